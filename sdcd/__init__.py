@@ -1,0 +1,53 @@
+"""Track communities in evolving networks."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sdcd.grassmann.diagnostic import geodesic_check
+    from sdcd.io import read_edges
+    from sdcd.labelled import LabelledNetwork
+    from sdcd.methods import Method, register_method
+    from sdcd.network import TemporalNetwork
+    from sdcd.selection import select_n_communities
+    from sdcd.tracker import CommunityTracker
+
+__version__ = "0.1.0"
+__all__ = [
+    "CommunityTracker",
+    "LabelledNetwork",
+    "Method",
+    "TemporalNetwork",
+    "geodesic_check",
+    "read_edges",
+    "register_method",
+    "select_n_communities",
+]
+
+# The wheel holds generators/, experiments/ and conf/ inside this package; a checkout, beside it.
+_ROOT = Path(__file__).resolve().parent.parent
+if not (_ROOT / "sdcd" / "conf").is_dir():
+    __path__.append(str(_ROOT))
+
+# Names load on first use, so that `sdcd --help` does not wait for the numerical stack.
+_HOMES = {
+    "CommunityTracker": "tracker",
+    "LabelledNetwork": "labelled",
+    "Method": "methods",
+    "TemporalNetwork": "network",
+    "geodesic_check": "grassmann.diagnostic",
+    "read_edges": "io",
+    "register_method": "methods",
+    "select_n_communities": "selection",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sdcd' has no attribute {name!r}")
+    return getattr(import_module(f"sdcd.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,191 @@
+"""The validated input of every method."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from sdcd import graphs, validation
+from sdcd.threads import thread_map
+
+
+class TemporalNetwork:
+    """Sparse snapshots of a network over one set of nodes, validated once.
+
+    Parameters
+    ----------
+    snapshots : array or sequence
+        A (T, d, d) array, or a sequence of scipy sparse matrices, arrays or graphs (networkx or
+        igraph, matched by node name), or a tnetwork snapshot graph. Entry (i, j) weighs the edge
+        from i to j. A multiview snapshot is a sequence of views; a bipartite one is rectangular.
+    times : sequence of numbers or dates, optional
+        Increasing times of the snapshots. The default is 0, 1, ...
+    nodes, column_nodes : sequence, optional
+        Names of the rows and, for a bipartite network, of the columns. Giving ``column_nodes``
+        marks square matrices as bipartite.
+    present, column_present : bool array of shape (T, d), optional
+        Which nodes exist at each snapshot. By default all do, or those that each graph holds.
+
+    Attributes
+    ----------
+    views : list of tuple of scipy.sparse.csr_array
+        ``views[t][s]`` is view s of snapshot t. Matrices that are already canonical floating-point
+        CSR share memory with the caller's; sdcd never writes to them.
+    times, nodes, column_nodes, present, column_present
+        As above. Unless the network is bipartite, the columns' values are the rows'.
+    is_bipartite, is_directed, is_signed, is_weighted, is_multiview : bool
+        What the matrices are. Directed means that a square matrix is not symmetric.
+    """
+
+    def __init__(
+        self,
+        snapshots: Any,
+        times: Any = None,
+        *,
+        nodes: Iterable[Hashable] | None = None,
+        column_nodes: Iterable[Hashable] | None = None,
+        present: Any = None,
+        column_present: Any = None,
+    ) -> None:
+        if isinstance(snapshots, TemporalNetwork):
+            snapshots, found = snapshots.views, snapshots._arguments()
+        else:
+            snapshots, found = graphs.to_matrices(snapshots, nodes, column_nodes)
+        times = found.get("times") if times is None else times
+        nodes = found.get("nodes") if nodes is None else nodes
+        column_nodes = found.get("column_nodes") if column_nodes is None else column_nodes
+        present = found.get("present") if present is None else present
+        column_present = found.get("column_present") if column_present is None else column_present
+
+        checked = _check_snapshots(snapshots)
+        self.views = [tuple(view.matrix for view in snapshot) for snapshot in checked]
+        n_rows, n_columns = self.views[0][0].shape
+        self.is_bipartite = n_rows != n_columns or column_nodes is not None
+        self.is_multiview = len(self.views[0]) > 1
+        self.is_weighted = any(view.weighted for snapshot in checked for view in snapshot)
+        # The first snapshot that shows each trait, so that a refusal can name it.
+        self._first_signed = _first(any(v.signed for v in views) for views in checked)
+        self._first_directed = _first(any(not v.symmetric for v in views) for views in checked)
+        self.is_signed = self._first_signed is not None
+        self.is_directed = self._first_directed is not None and not self.is_bipartite
+
+        self.times = validation.check_times(times, len(self.views))
+        self.nodes = validation.check_names(nodes, n_rows, "nodes")
+        self._row_has_edge, self._column_has_edge = self._edge_masks()
+        self.present = validation.check_presence(present, self._row_has_edge, "present")
+        self.column_nodes, self.column_present = self.nodes, self.present
+        if self.is_bipartite:
+            self.column_nodes = validation.check_names(column_nodes, n_columns, "column_nodes")
+            self.column_present = validation.check_presence(
+                column_present, self._column_has_edge, "column_present"
+            )
+
+    @classmethod
+    def from_networkx(cls, snapshots: Any, times: Any = None) -> "TemporalNetwork":
+        """Build a network from networkx graphs, matching their nodes by name."""
+        return cls(snapshots, times)
+
+    def to_networkx(self) -> list[Any]:
+        """Return one networkx graph of the present nodes per snapshot (per view, if multiview)."""
+        return graphs.to_networkx(self)
+
+    @property
+    def snapshots(self) -> list[Any]:
+        """The adjacency matrices, or a tuple of them per snapshot if the network is multiview."""
+        return list(self.views) if self.is_multiview else [views[0] for views in self.views]
+
+    @property
+    def n_snapshots(self) -> int:
+        """The number of snapshots, T."""
+        return len(self.views)
+
+    @property
+    def n_nodes(self) -> int:
+        """The number of nodes, d; of rows, if the network is bipartite."""
+        return len(self.nodes)
+
+    @property
+    def n_edges(self) -> int:
+        """The number of edges in all snapshots and views."""
+        matrices = [view for views in self.views for view in views]
+        entries = sum(matrix.nnz for matrix in matrices)
+        if self.is_directed or self.is_bipartite:
+            return entries
+        return (entries + sum(int(np.count_nonzero(m.diagonal())) for m in matrices)) // 2
+
+    @property
+    def kind(self) -> str:
+        """``"simple"``, or the traits that apply, such as ``"signed"`` or ``"signed directed"``."""
+        traits = ("signed", "directed", "bipartite", "multiview")
+        return " ".join(trait for trait in traits if getattr(self, f"is_{trait}")) or "simple"
+
+    def __len__(self) -> int:
+        return self.n_snapshots
+
+    def __getitem__(self, index: int) -> Any:
+        return self.snapshots[index]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.snapshots)
+
+    def __repr__(self) -> str:
+        size = f"{self.n_nodes}" + (f" x {len(self.column_nodes)}" if self.is_bipartite else "")
+        return f"TemporalNetwork({self.kind}, {size} nodes, {self.n_snapshots} snapshots)"
+
+    def _arguments(self) -> dict[str, Any]:
+        shared = {"times": self.times, "nodes": self.nodes, "present": self.present}
+        if self.is_bipartite:
+            shared.update(column_nodes=self.column_nodes, column_present=self.column_present)
+        return shared
+
+    def _edge_masks(self) -> tuple[np.ndarray, np.ndarray]:
+        rows = np.zeros((len(self.views), self.n_nodes), dtype=bool)
+        shape = (len(self.views), self.views[0][0].shape[1])
+        columns = np.zeros(shape, dtype=bool) if self.is_bipartite else rows
+        for t, views in enumerate(self.views):
+            for view in views:
+                rows[t] |= np.diff(view.indptr) > 0
+                if self.is_directed or self.is_bipartite:
+                    columns[t, view.indices] = True
+        return rows, columns
+
+
+def _first(flags: Iterable[bool]) -> int | None:
+    return next((index for index, flag in enumerate(flags) if flag), None)
+
+
+def _split_views(snapshot: Any) -> list[Any]:
+    if isinstance(snapshot, np.ndarray):
+        return list(snapshot) if snapshot.ndim == 3 else [snapshot]
+    if isinstance(snapshot, list | tuple) and snapshot and np.ndim(snapshot[0]) == 2:
+        return list(snapshot)
+    return [snapshot]
+
+
+def _check_snapshots(snapshots: Any) -> list[list[validation.CheckedMatrix]]:
+    if sparse.issparse(snapshots) and snapshots.ndim == 2:
+        raise ValueError("snapshots is one matrix; pass a sequence of them, such as [matrix]")
+    nested = [_split_views(snapshot) for snapshot in snapshots]
+    if not nested:
+        raise ValueError("there are no snapshots; pass at least one")
+
+    def check(t: int) -> list[validation.CheckedMatrix]:
+        return [validation.check_matrix(view, f"snapshot {t}") for view in nested[t]]
+
+    work = sum(getattr(view, "size", 0) for views in nested for view in views)
+    checked = thread_map(check, range(len(nested)), work)
+    shape, n_views = checked[0][0].matrix.shape, len(checked[0])
+    for t, views in enumerate(checked):
+        if len(views) != n_views:
+            raise ValueError(
+                f"snapshot {t} has {len(views)} views but snapshot 0 has {n_views}; "
+                "use an all-zero matrix for a missing view"
+            )
+        for view in views:
+            if view.matrix.shape != shape:
+                raise ValueError(
+                    f"snapshot {t} has shape {view.matrix.shape} but snapshot 0 has {shape}; give "
+                    "every snapshot the same nodes, or pass graphs, which are matched by node name"
+                )
+    return checked

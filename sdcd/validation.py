@@ -1,0 +1,127 @@
+"""Checks that turn a caller's matrices, times and names into the forms that we store."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+_SYMMETRY_TOLERANCE = 1e-6
+
+
+class CheckedMatrix(NamedTuple):
+    """A canonical CSR matrix, with what checking it revealed."""
+
+    matrix: sparse.csr_array
+    signed: bool
+    weighted: bool
+    symmetric: bool
+
+
+def check_matrix(matrix: Any, where: str) -> CheckedMatrix:
+    """Validate one adjacency matrix; copy it only if its storage has to change."""
+    csr = _as_csr(matrix, where)
+    low, high = (csr.data.min(), csr.data.max()) if csr.nnz else (1.0, 1.0)
+    if not (np.isfinite(low) and np.isfinite(high)):
+        entry = int(np.argmin(np.isfinite(csr.data)))
+        row = np.searchsorted(csr.indptr, entry, side="right") - 1
+        raise ValueError(
+            f"{where} has a NaN or infinite weight at ({row}, {csr.indices[entry]}); "
+            "give it a finite weight, or 0 for no edge"
+        )
+    if not csr.has_canonical_format or (low <= 0 <= high and not csr.data.all()):
+        csr = csr.copy()
+        csr.sum_duplicates()
+        csr.eliminate_zeros()
+        return check_matrix(csr, where)
+    return CheckedMatrix(csr, bool(low < 0), not (low == high == 1), _is_symmetric(csr))
+
+
+def _as_csr(matrix: Any, where: str) -> sparse.csr_array:
+    if not sparse.issparse(matrix):
+        try:
+            matrix = np.ma.filled(matrix, 0) if np.ma.isMaskedArray(matrix) else np.asarray(matrix)
+        except ValueError as error:
+            raise ValueError(f"{where} has rows of different lengths; pass a matrix") from error
+    if matrix.ndim != 2:
+        raise ValueError(
+            f"{where} is {matrix.ndim}-dimensional, not a matrix; pass a sequence of adjacency "
+            "matrices (for a single one, write [matrix])"
+        )
+    if matrix.dtype.kind not in "biuf":
+        raise ValueError(f"{where} holds {matrix.dtype} values; weights must be real numbers")
+    dtype = np.float32 if np.can_cast(matrix.dtype, np.float32) else np.float64
+    # Casting first keeps repeated boolean or small-integer entries from wrapping when summed.
+    csr = sparse.csr_array(matrix.astype(dtype, copy=False))
+    if max(csr.nnz, *csr.shape) < 2**31:
+        csr.indices = csr.indices.astype(np.int32, copy=False)
+        csr.indptr = csr.indptr.astype(np.int32, copy=False)
+    return csr
+
+
+def _is_symmetric(matrix: sparse.csr_array) -> bool:
+    if matrix.shape[0] != matrix.shape[1]:
+        return False
+    # With sorted indices both products add the same terms in the same order, so they agree
+    # exactly for a symmetric matrix. That is far cheaper than transposing.
+    probe = np.sin(np.arange(1, matrix.shape[0] + 1) ** 1.5).astype(matrix.dtype)
+    if np.array_equal(matrix @ probe, matrix.T @ probe):
+        return True
+    excess = abs(matrix - matrix.T) - _SYMMETRY_TOLERANCE * abs(matrix)
+    return bool(excess.max() <= np.finfo(np.float64).eps * abs(matrix.data).max())
+
+
+def check_times(times: Any, n_snapshots: int) -> np.ndarray:
+    """Return strictly increasing numbers or datetime64 values, one per snapshot."""
+    if times is None:
+        return np.arange(n_snapshots)
+    values = np.array(times)
+    if values.shape != (n_snapshots,):
+        raise ValueError(
+            f"times has shape {values.shape}; give one for each of {n_snapshots} snapshots"
+        )
+    if values.dtype.kind not in "iufM":
+        import pandas as pd
+
+        try:
+            values = pd.to_datetime(values, utc=True, format="ISO8601").tz_localize(None).to_numpy()
+        except (TypeError, ValueError) as error:
+            raise ValueError("times must be numbers, dates or ISO 8601 text") from error
+    if not np.isfinite(values).all():
+        raise ValueError(f"the time of snapshot {np.argmin(np.isfinite(values))} is not finite")
+    rising = values[1:] > values[:-1]
+    if not rising.all():
+        raise ValueError(
+            f"times must increase, but snapshot {np.argmin(rising) + 1} is not after the one "
+            "before it; sort the snapshots, and merge those that share a time"
+        )
+    return values
+
+
+def check_names(names: Iterable[Hashable] | None, count: int, argument: str) -> list[Hashable]:
+    """Return ``count`` distinct node names; positions by default."""
+    if names is None:
+        return list(range(count))
+    checked = names.tolist() if isinstance(names, np.ndarray) else list(names)
+    if len(checked) != count or len(set(checked)) != count:
+        raise ValueError(
+            f"{argument} must hold {count} distinct names, but has {len(checked)}, "
+            f"of which {len(set(checked))} are distinct"
+        )
+    return checked
+
+
+def check_presence(present: Any, has_edge: np.ndarray, argument: str) -> np.ndarray:
+    """Return the (T, d) presence mask; everyone is present by default."""
+    if present is None:
+        return np.ones_like(has_edge)
+    mask = np.array(present, dtype=bool)
+    if mask.shape != has_edge.shape:
+        raise ValueError(f"{argument} has shape {mask.shape}; it must be {has_edge.shape}")
+    if (has_edge & ~mask).any():
+        snapshot, node = np.argwhere(has_edge & ~mask)[0]
+        raise ValueError(
+            f"{argument} marks node {node} absent from snapshot {snapshot}, where it has an edge; "
+            "mark it present or remove its edges"
+        )
+    return mask
