@@ -1,0 +1,1 @@
+"""Reading edge lists and writing results."""

@@ -1,0 +1,1 @@
+"""Plots of tracked communities. Each takes and returns matplotlib axes."""
