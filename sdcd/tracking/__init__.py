@@ -1,0 +1,1 @@
+"""Following communities through time: refinement, lasting ids and events."""
