@@ -5,12 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sdcd.grassmann.diagnostic import geodesic_check
     from sdcd.io import read_edges
     from sdcd.labelled import LabelledNetwork
     from sdcd.methods import Method, register_method
     from sdcd.network import TemporalNetwork
-    from sdcd.selection import select_n_communities
+    from sdcd.selection import geodesic_check, select_n_communities
     from sdcd.tracker import CommunityTracker
 
 __version__ = "0.1.0"
@@ -36,7 +35,7 @@ _HOMES = {
     "LabelledNetwork": "labelled",
     "Method": "methods",
     "TemporalNetwork": "network",
-    "geodesic_check": "grassmann.diagnostic",
+    "geodesic_check": "selection",
     "read_edges": "io",
     "register_method": "methods",
     "select_n_communities": "selection",

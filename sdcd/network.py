@@ -1,6 +1,6 @@
 """The validated input of every method."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -72,13 +72,13 @@ class TemporalNetwork:
 
         self.times = validation.check_times(times, len(self.views))
         self.nodes = validation.check_names(nodes, n_rows, "nodes")
-        self._row_has_edge, self._column_has_edge = self._edge_masks()
-        self.present = validation.check_presence(present, self._row_has_edge, "present")
+        row_has_edge, column_has_edge = edge_masks(self.views, self.is_directed, self.is_bipartite)
+        self.present = validation.check_presence(present, row_has_edge, "present")
         self.column_nodes, self.column_present = self.nodes, self.present
         if self.is_bipartite:
             self.column_nodes = validation.check_names(column_nodes, n_columns, "column_nodes")
             self.column_present = validation.check_presence(
-                column_present, self._column_has_edge, "column_present"
+                column_present, column_has_edge, "column_present"
             )
 
     @classmethod
@@ -139,16 +139,20 @@ class TemporalNetwork:
             shared.update(column_nodes=self.column_nodes, column_present=self.column_present)
         return shared
 
-    def _edge_masks(self) -> tuple[np.ndarray, np.ndarray]:
-        rows = np.zeros((len(self.views), self.n_nodes), dtype=bool)
-        shape = (len(self.views), self.views[0][0].shape[1])
-        columns = np.zeros(shape, dtype=bool) if self.is_bipartite else rows
-        for t, views in enumerate(self.views):
-            for view in views:
-                rows[t] |= np.diff(view.indptr) > 0
-                if self.is_directed or self.is_bipartite:
-                    columns[t, view.indices] = True
-        return rows, columns
+
+def edge_masks(
+    snapshots: Sequence[Sequence[sparse.csr_array]], directed: bool, bipartite: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return which rows and which columns have an edge at each snapshot."""
+    n_rows, n_columns = snapshots[0][0].shape
+    rows = np.zeros((len(snapshots), n_rows), dtype=bool)
+    columns = np.zeros((len(snapshots), n_columns), dtype=bool) if bipartite else rows
+    for t, views in enumerate(snapshots):
+        for view in views:
+            rows[t] |= view.indptr[1:] > view.indptr[:-1]
+            if directed or bipartite:
+                columns[t, view.indices] = True
+    return rows, columns
 
 
 def _first(flags: Iterable[bool]) -> int | None:

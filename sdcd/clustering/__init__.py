@@ -1,0 +1,1 @@
+"""From embeddings to communities: the Euclidean steps, benefit functions and the choice of k."""

@@ -1,0 +1,86 @@
+"""k-means with all restarts in one batch.
+
+A fit clusters thousands of small point sets, on which scikit-learn's set-up per call costs many
+times the arithmetic.
+"""
+
+import numpy as np
+
+_RESTARTS = 10
+_MAX_STEPS = 100
+_SAMPLE_PER_CLUSTER = 100
+_LEAST_SAMPLE = 500
+
+
+def kmeans(
+    points: np.ndarray, k: int, rng: np.random.Generator, centers: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Minimise sum_i |x_i - c_label(i)|^2 by Lloyd's algorithm.
+
+    Parameters
+    ----------
+    points : ndarray of shape (n, dim)
+        At least k points.
+    k : int
+        The number of clusters.
+    rng : numpy.random.Generator
+        Seeds the restarts.
+    centers : ndarray of shape (k, dim), optional
+        A warm start, whose order is kept. Without it, the best of several k-means++ starts wins.
+
+    Returns
+    -------
+    labels : ndarray of shape (n,)
+    centers : ndarray of shape (k, dim)
+    """
+    if centers is None:
+        size = max(_LEAST_SAMPLE, _SAMPLE_PER_CLUSTER * k)
+        sample = points if len(points) <= size else rng.choice(points, size, replace=False)
+        _, candidates, costs = _lloyd(sample, _seed(sample, k, rng))
+        centers = candidates[np.argmin(costs)]
+    labels, fitted, _ = _lloyd(points, centers[None].astype(points.dtype))
+    return labels[0], fitted[0]
+
+
+def _seed(points: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:
+    """Greedy k-means++ (Arthur and Vassilvitskii) for every restart at once."""
+    norms = np.einsum("ij,ij->i", points, points)
+    restarts, n_trials = np.arange(_RESTARTS), 2 + int(np.log(k))
+
+    def distances(indices: np.ndarray) -> np.ndarray:
+        return np.maximum(norms[indices][..., None] + norms - 2 * points[indices] @ points.T, 0)
+
+    chosen = [rng.integers(len(points), size=_RESTARTS)]
+    nearest = distances(chosen[0])
+    for _ in range(k - 1):
+        cumulative = np.cumsum(nearest, axis=1)[:, None]
+        draws = rng.random((_RESTARTS, n_trials, 1)) * cumulative[..., -1:]
+        trials = np.minimum((cumulative < draws).sum(axis=2), len(points) - 1)
+        outcomes = np.minimum(nearest[:, None], distances(trials))
+        best = outcomes.sum(axis=2).argmin(axis=1)
+        chosen.append(trials[restarts, best])
+        nearest = outcomes[restarts, best]
+    return points[np.transpose(chosen)]
+
+
+def _lloyd(points: np.ndarray, centers: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Iterate (runs, k, dim) centres; return labels, centres and costs up to a constant."""
+    clusters = np.arange(centers.shape[1])[:, None]
+    settled = len(points) // 1000  # the last stragglers among many points are not worth a round
+    labels = np.full((len(centers), len(points)), -1)
+    for _ in range(_MAX_STEPS):
+        offsets = np.einsum("rkj,rkj->rk", centers, centers)[:, None] / 2
+        costs = offsets - points @ centers.swapaxes(1, 2)
+        previous, labels = labels, costs.argmin(axis=2)
+        if np.count_nonzero(labels != previous) <= settled:
+            break
+        members = (labels[:, None] == clusters).astype(points.dtype)
+        sizes = members.sum(axis=2, keepdims=True)
+        centers = np.where(sizes > 0, members @ points / np.maximum(sizes, 1), centers)
+        for run in np.flatnonzero((sizes == 0).any(axis=(1, 2))):
+            misfit = np.linalg.norm(points - centers[run, labels[run]], axis=1)
+            # An empty cluster moves to the worst-served point, unless all are served exactly.
+            if misfit.max() > 1e-5 * np.abs(points).max():
+                centers[run, np.argmin(sizes[run])] = points[np.argmax(misfit)]
+    totals = costs.min(axis=2).sum(axis=1) if len(centers) > 1 else np.zeros(1)
+    return labels, centers, totals

@@ -1,0 +1,134 @@
+"""The record that describes a spectral method."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from sdcd.clustering.benefit import Benefit, partition_modularity
+from sdcd.clustering.kmeans import kmeans
+from sdcd.clustering.sequence import EuclideanStep
+from sdcd.network import TemporalNetwork
+from sdcd.operators import Matrix
+
+TRAITS = frozenset({"signed", "directed", "bipartite", "multiview"})
+_SUPPLIED = ("n_components", "rng")
+
+
+def _one_per_community(k: int, network: TemporalNetwork, params: Mapping[str, Any]) -> int:
+    return k
+
+
+@dataclass(frozen=True)
+class Method:
+    """A static spectral clustering method. The tracker supplies all that concerns time.
+
+    Parameters
+    ----------
+    name : str
+        What ``method=`` calls it, once registered.
+    matrix : callable
+        ``matrix(adjacency, **method_params)`` returns the symmetric clustering matrix R, as a
+        sparse matrix, an array or a ``LinearOperator``. ``adjacency`` is a float32 ``csr_array``
+        that must not be changed, or a tuple of them if the method accepts ``"multiview"``.
+        Parameters named ``n_components`` and ``rng`` are filled in by the tracker.
+    end : {"leading", "trailing"}
+        Whether the eigenvectors of R's largest or smallest eigenvalues embed the nodes.
+    accepts : set of str
+        Which of ``"signed"``, ``"directed"``, ``"bipartite"`` and ``"multiview"`` it can take.
+    normalize_rows : bool
+        Whether embeddings are scaled to unit length before they are clustered.
+    family : str
+        The kind of network that it is for, in tables and figures.
+    spectral_bound : callable, optional
+        ``spectral_bound(adjacency)`` returns a b that makes b I + R (leading) or b I - R (trailing)
+        positive semidefinite; that is then the modeled clustering matrix (MCM). By default the
+        MCM is I +- R / |R|_F.
+    n_components : callable
+        ``n_components(k, network, method_params)`` is the embedding size for k communities.
+    embed : callable, optional
+        ``embed(basis, adjacency, k)`` turns a (d, k_e) basis into the points to cluster.
+    cluster : callable
+        ``cluster(points, k, rng, centers)`` returns labels, or (n, k) memberships if
+        ``overlapping``, and centres. ``centers`` is None or the neighbouring snapshot's.
+    overlapping : bool
+        Whether ``cluster`` returns memberships.
+    hierarchy : callable, optional
+        ``hierarchy(adjacency, labels)`` builds a tree on each snapshot's communities.
+    column_matrix : callable, optional
+        Like ``matrix``, for a second partition: that of the columns. Both are then taken to be
+        M M' for a rectangular MCM M.
+    benefit : callable
+        ``benefit(views, partitions, column_partitions)`` scores a snapshot's candidate
+        partitions, to choose k. The default is the modularity that suits the network.
+    max_nodes : int, optional
+        Larger networks are refused.
+    """
+
+    name: str
+    matrix: Callable[..., Matrix]
+    end: str = "leading"
+    accepts: frozenset[str] = frozenset()
+    normalize_rows: bool = True
+    _: KW_ONLY
+    family: str = "simple"
+    spectral_bound: Callable[[Any], float] | None = None
+    n_components: Callable[[int, TemporalNetwork, Mapping[str, Any]], int] = _one_per_community
+    embed: Callable[[np.ndarray, Any, int], np.ndarray] | None = None
+    cluster: EuclideanStep = kmeans
+    overlapping: bool = False
+    hierarchy: Callable[[Any, np.ndarray], list[Any]] | None = None
+    column_matrix: Callable[..., Matrix] | None = None
+    benefit: Benefit = partition_modularity
+    max_nodes: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.end not in ("leading", "trailing"):
+            raise ValueError(f"end is {self.end!r}; it must be 'leading' or 'trailing'")
+        accepts = frozenset([self.accepts] if isinstance(self.accepts, str) else self.accepts)
+        if not accepts <= TRAITS:
+            raise ValueError(f"accepts holds {sorted(accepts - TRAITS)}; use {sorted(TRAITS)}")
+        if "bipartite" in accepts and self.column_matrix is None:
+            raise ValueError("a method that accepts 'bipartite' needs a column_matrix")
+        object.__setattr__(self, "accepts", accepts)
+
+    def fits(self, network: TemporalNetwork) -> bool:
+        """Tell whether the method can take a network of this kind and size."""
+        small_enough = self.max_nodes is None or network.n_nodes <= self.max_nodes
+        return small_enough and not self._unsupported(network)
+
+    def _unsupported(self, network: TemporalNetwork) -> list[str]:
+        return [trait for trait in sorted(TRAITS - self.accepts) if getattr(network, f"is_{trait}")]
+
+    def _input(self, views: tuple[Any, ...]) -> Any:
+        return views if "multiview" in self.accepts else views[0]
+
+    def _supplied_parameters(self) -> list[str]:
+        return [name for name in _SUPPLIED if name in inspect.signature(self.matrix).parameters]
+
+    def _check_params(self, params: Mapping[str, Any]) -> None:
+        parameters = list(inspect.signature(self.matrix).parameters.values())[1:]
+        if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+            return
+        known = {each.name: each.default for each in parameters if each.name not in _SUPPLIED}
+        for name, value in params.items():
+            if name not in known:
+                raise ValueError(
+                    f"method {self.name!r} has no parameter {name!r}; "
+                    f"it takes {', '.join(known) or 'none'}"
+                )
+            numeric = isinstance(value, int | float | np.number) and np.isfinite(value)
+            if isinstance(known[name], float) and not numeric:
+                raise ValueError(f"method_params[{name!r}] is {value!r}; give a finite number")
+
+
+def unit_bound(adjacency: Any) -> float:
+    """Bound the spectrum of a normalised adjacency matrix N; the MCM I + N is Q_sym."""
+    return 1.0
+
+
+def laplacian_bound(adjacency: Any) -> float:
+    """Bound the spectrum of a normalised Laplacian, or of a mean of them."""
+    return 2.0

@@ -1,0 +1,79 @@
+"""Look methods up by name, or choose one for a network."""
+
+from sdcd.methods import (
+    coblock,
+    directed,
+    general,
+    hierarchical,
+    multiview,
+    overlapping,
+    signed,
+    simple,
+)
+from sdcd.methods.method import Method
+from sdcd.network import TemporalNetwork
+
+_BUILT_IN = {
+    method.name: method
+    for module in (simple, signed, overlapping, directed, multiview, coblock, hierarchical)
+    for method in module.METHODS
+}
+_REGISTRY = dict(_BUILT_IN)
+_DEFAULT_FOR_KIND = {
+    "simple": "nsc",
+    "signed": "spmsc",
+    "directed": "ddsc",
+    "multiview": "gmvsc",
+    "bipartite": "scc",
+}
+
+
+def register_method(method: Method) -> Method:
+    """Make ``method=method.name`` work in this process, and return the method.
+
+    Registering a name again replaces it, unless it is built in.
+    """
+    if method.name in (*_BUILT_IN, "auto", general.ONE_MODE.name):
+        raise ValueError(f"{method.name!r} names a built-in method; choose another name")
+    _REGISTRY[method.name] = method
+    return method
+
+
+def method_names() -> list[str]:
+    """Return the names of the registered methods."""
+    return list(_REGISTRY)
+
+
+def get_method(method: str | Method) -> Method:
+    """Return the method of that name. A `Method` is returned as it is."""
+    if isinstance(method, Method):
+        return method
+    if not isinstance(method, str) or method not in _REGISTRY:
+        raise ValueError(f"unknown method {method!r}; choose from auto, {', '.join(_REGISTRY)}")
+    return _REGISTRY[method]
+
+
+def method_for(network: TemporalNetwork, requested: str | Method) -> Method:
+    """Resolve ``"auto"``, or check that the requested method can take the network."""
+    if network.kind in _DEFAULT_FOR_KIND:
+        default = _REGISTRY[_DEFAULT_FOR_KIND[network.kind]]
+    else:
+        default = general.TWO_MODE if network.is_bipartite else general.ONE_MODE
+    if requested in ("auto", default.name):
+        return default
+    method = get_method(requested)
+    if method.fits(network):
+        return method
+    causes = {
+        "signed": f"snapshot {network._first_signed} has negative weights",
+        "directed": f"snapshot {network._first_directed} is not symmetric (directed)",
+        "bipartite": f"snapshot 0 is bipartite, of shape {network.views[0][0].shape}",
+        "multiview": f"snapshot 0 has {len(network.views[0])} views",
+    }
+    cause = " and ".join(causes[trait] for trait in method._unsupported(network)) or (
+        f"it has {network.n_nodes} nodes, and the method's dense matrices allow {method.max_nodes}"
+    )
+    remedy = default.name if default.name in _REGISTRY else "auto"
+    raise ValueError(
+        f"method {method.name!r} cannot take this network: {cause}; use method={remedy!r}"
+    )

@@ -1,0 +1,123 @@
+"""Check a tracker's parameters, alone and against a network."""
+
+from collections.abc import Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from sdcd.clustering.choice import FILTERS
+from sdcd.grassmann.fit import SolverOptions
+from sdcd.methods import get_method
+from sdcd.methods.registry import method_for
+from sdcd.network import TemporalNetwork
+from sdcd.tracking.plan import Plan
+from sdcd.working import Side, WorkingNetwork
+
+_CHOICES = {
+    "smoothing": ("auto", "static", "aggregate", "geodesic"),
+    "k_filter": FILTERS,
+    "solver": ("fast", "bmm"),
+    "objective": ("root", "literal", "subspaces"),
+    "init": ("pooled", "ends"),
+}
+_OPTIONAL_COUNTS = (
+    "n_components",
+    "min_communities",
+    "max_communities",
+    "n_column_communities",
+    "max_iter",
+)
+# A sweep embeds in as many dimensions as its bound, so its bound must be low. Ours need not be.
+_SWEEP_BOUND, _SEARCH_BOUND = 10, 64
+
+
+def check_parameters(tracker: Any) -> None:
+    """Raise a ValueError for any parameter that no network could make right."""
+    for name, choices in _CHOICES.items():
+        if getattr(tracker, name) not in choices:
+            raise ValueError(
+                f"unknown {name} {getattr(tracker, name)!r}; "
+                f"choose from {', '.join(map(str, choices))}"
+            )
+    for name in _OPTIONAL_COUNTS:
+        value = getattr(tracker, name)
+        if not (value is None or _is_count(value)):
+            raise ValueError(f"{name} is {value!r}; it must be a whole number, 1 or more")
+    _given_counts(tracker.n_communities)
+    if (tracker.min_communities or 1) > (tracker.max_communities or np.inf):
+        raise ValueError("min_communities is above max_communities; lower it")
+    if not (isinstance(tracker.tol, Real) and 0 <= float(tracker.tol) < np.inf):
+        raise ValueError(f"tol is {tracker.tol!r}; it must be a number, 0 or more")
+    if not (tracker.n_jobs is None or (isinstance(tracker.n_jobs, Integral) and tracker.n_jobs)):
+        raise ValueError(f"n_jobs is {tracker.n_jobs!r}; give a number of threads, or -1 for all")
+    if not isinstance(tracker.method_params, Mapping | None):
+        raise ValueError("method_params must be a dict, such as {'regularization': 1.0}")
+    if tracker.method not in ("auto", "general"):
+        get_method(tracker.method)._check_params(tracker.method_params or {})
+
+
+def make_plan(tracker: Any, network: TemporalNetwork) -> Plan:
+    """Resolve the parameters for one network, refusing those that do not fit it."""
+    method = method_for(network, tracker.method)
+    method._check_params(tracker.method_params or {})
+    working = WorkingNetwork.of(network)
+    counts = _given_counts(tracker.n_communities)
+    if counts is not None:
+        if counts.ndim and len(counts) != len(network):
+            raise ValueError(
+                f"n_communities has {len(counts)} values for {len(network)} snapshots; "
+                "give one number, or one for each"
+            )
+        where = f" at snapshot {counts.argmax()}" if counts.ndim else ""
+        _check_size(f"n_communities{where}", counts.max(), working.rows)
+        counts = np.broadcast_to(counts, len(network))
+    _check_size("n_components", tracker.n_components, working.rows)
+    _check_size("min_communities", tracker.min_communities, working.rows)
+    _check_size("n_column_communities", tracker.n_column_communities, working.columns)
+    if tracker.n_column_communities and method.column_matrix is None:
+        raise ValueError(
+            f"n_column_communities is set, but method {method.name!r} does not cluster columns; "
+            "use method='scc'"
+        )
+    searches = tracker.smoothing == "auto"
+    least = tracker.min_communities or (1 if searches else 2)
+    most = tracker.max_communities or max(least, _SEARCH_BOUND if searches else _SWEEP_BOUND)
+    most = min(most, working.rows.size)
+    return Plan(
+        network=working,
+        method=method,
+        method_is_given=tracker.method != "auto",
+        method_params=dict(tracker.method_params or {}),
+        counts=counts,
+        column_count=tracker.n_column_communities,
+        k_range=range(min(least, most), most + 1),
+        n_components=tracker.n_components,
+        k_filter=tracker.k_filter,
+        objective=tracker.objective,
+        options=SolverOptions(tracker.solver, tracker.init, tracker.tol, tracker.max_iter),
+    )
+
+
+def _is_count(value: Any) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1
+
+
+def _given_counts(n_communities: Any) -> np.ndarray | None:
+    if isinstance(n_communities, str) and n_communities == "auto":
+        return None
+    counts = np.asarray(n_communities, dtype=object)
+    if counts.ndim > 1 or not counts.size or not all(map(_is_count, counts.flat)):
+        raise ValueError(
+            f"n_communities is {n_communities!r}; give a whole number of 1 or more, "
+            "one for each snapshot, or 'auto'"
+        )
+    return counts.astype(int)
+
+
+def _check_size(name: str, value: int | None, side: Side) -> None:
+    if value is not None and value > side.size:
+        raise ValueError(
+            f"{name} is {value}, but the snapshots have only {side.size} nodes with an edge; "
+            f"ask for at most {side.size}"
+        )

@@ -1,0 +1,72 @@
+"""The paper's model selection: how many communities, and whether a geodesic suits them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from sdcd.grassmann.diagnostic import GeodesicCheck, check_lines
+from sdcd.methods import Method
+from sdcd.methods.registry import method_for
+from sdcd.network import TemporalNetwork
+from sdcd.tracker import CommunityTracker
+
+
+def select_n_communities(
+    snapshots: Any, candidates: Iterable[int] = range(2, 11), **parameters: Any
+) -> int:
+    """Choose one number of communities for the whole sequence.
+
+    Each candidate k gets a fit of its own, with its own embedding size. Each snapshot with an edge
+    votes for the k whose partition has the highest modularity, and the mode wins.
+
+    Parameters
+    ----------
+    snapshots : TemporalNetwork, or anything that it takes
+    candidates : iterable of int
+        The numbers of communities to try.
+    **parameters
+        Passed to `CommunityTracker`; ``smoothing`` defaults to ``"geodesic"``.
+    """
+    network, ks = TemporalNetwork(snapshots), sorted(set(candidates))
+    if not ks:
+        raise ValueError("candidates is empty; give the numbers of communities to try")
+    parameters = {"smoothing": "geodesic", **parameters}
+    benefit = method_for(network, parameters.get("method", "auto")).benefit
+    rows, columns = [], []
+    for k in ks:
+        fit = CommunityTracker(k, **parameters).fit(network)
+        rows.append(fit.labels_ if fit.memberships_ is None else fit.memberships_)
+        if fit.column_labels_ is not None:
+            columns.append(fit.column_labels_)
+    votes = [
+        benefit(views, [each[t] for each in rows], [each[t] for each in columns] or None).argmax()
+        for t, views in enumerate(network.views)
+        if any(view.nnz for view in views)
+    ]
+    return ks[int(np.bincount(votes).argmax())]
+
+
+def geodesic_check(
+    snapshots: Any, method: str | Method = "smm", *, random_state: Any = 0
+) -> GeodesicCheck:
+    """Check whether two communities evolve along a geodesic (the paper's Proposition 4).
+
+    Each snapshot gives the eigenvector u_i that splits it in two. They lie on a geodesic exactly
+    if [u_1, ..., u_T, -u_1, ..., -u_T] has rank 2 or less. Snapshots without edges are left out.
+
+    Parameters
+    ----------
+    snapshots : TemporalNetwork, or anything that it takes
+    method : str or Method
+        Whose eigenvector: the first for ``"smm"``, the second for ``"nsc"``.
+    random_state : int, numpy.random.Generator or None
+        Seeds the eigensolver.
+
+    See Also
+    --------
+    sdcd.plotting.plot_geodesic_check
+    """
+    fit = CommunityTracker(2, method, "static", random_state=random_state).fit(snapshots)
+    vectors = fit.embeddings_[:, :, -1].astype(np.float64)
+    return check_lines(vectors[vectors.any(axis=1)])

@@ -1,0 +1,243 @@
+"""The estimator: operators, smoothing, clustering and identities, in that order."""
+
+import logging
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils.validation import check_is_fitted
+
+from sdcd.methods import Method
+from sdcd.network import TemporalNetwork
+from sdcd.parameters import check_parameters, make_plan
+from sdcd.threads import use_threads
+from sdcd.tracking.events import Event, find_events
+from sdcd.tracking.finish import finish
+from sdcd.tracking.plan import Communities, Plan
+from sdcd.tracking.spectral import track_spectral
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+logger = logging.getLogger(__name__)
+
+
+class CommunityTracker(ClusterMixin, BaseEstimator):
+    """Find the communities of each snapshot of an evolving network, and follow them in time.
+
+    Parameters
+    ----------
+    n_communities : int, sequence of int or "auto"
+        The number of communities, the number at each snapshot, or ``"auto"`` to find it.
+    method : str or Method
+        The spectral method: a name from `sdcd.methods.method_names`, a `Method`, or ``"auto"`` to
+        pick one by the network's kind.
+    smoothing : {"auto", "geodesic", "aggregate", "static"}
+        ``"static"`` clusters each snapshot alone, and ``"aggregate"`` their sum. ``"geodesic"`` is
+        Hume and Balzano's algorithm: it clusters the points U(t_i) of the Grassmann geodesic that
+        minimises sum_i |M_i - U(t_i) U(t_i)' M_i|^2. ``"auto"`` tries several such starts and
+        refines the best under a dynamic block model.
+    n_components : int, optional
+        The embedding size k_e. By default it follows from the number of communities.
+    min_communities, max_communities : int, optional
+        Bounds for ``n_communities="auto"``: by default 1 and 64 with ``smoothing="auto"``, and 2
+        and 10 otherwise.
+    n_column_communities : int, optional
+        The number of receiving communities in coclustering, if it is not the senders'.
+    method_params : dict, optional
+        Parameters of the method's matrix, such as ``{"regularization": 1.0}`` or ``{"p": -2}``.
+    k_filter : {"gaussian", "median", None}
+        How the geodesic's modularity scores are smoothed in time before k is chosen.
+    solver : {"fast", "bmm"}
+        The accelerated solver, or the paper's plain block majorize-minimize iteration.
+    objective : {"root", "literal", "subspaces"}
+        Whether the geodesic is fitted to the square roots of the matrices M_i, to the M_i as in
+        the paper, or through each snapshot's own subspace.
+    init : {"pooled", "ends"}
+        Whether it starts from the early and late snapshots pooled, or from the first and the last.
+    tol : float
+        The solver's tolerance; for the fast one, an angle in radians.
+    max_iter : int, optional
+        The most iterations: by default 100 for the fast solver and 2000 for the plain one.
+    n_jobs : int
+        Threads over snapshots; -1 for one per core. The result does not depend on it.
+    random_state : int, numpy.random.Generator or None
+        The seed.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (T, d)
+        Community ids, each kept for as long as its community lives. -1 where a node is absent or
+        never has an edge to another.
+    nodes_, times_
+        The names of the d nodes and the times of the T snapshots.
+    n_communities_ : ndarray of shape (T,)
+        The number of communities at each snapshot.
+    confidence_ : ndarray of shape (T, d) or None
+        Each label's probability, with ``smoothing="auto"``; NaN where the label is -1.
+    events_ : list of Event
+        Births, deaths, merges, splits and moves, in order of time.
+    method_ : str
+        The name of the method used.
+    embeddings_ : ndarray of shape (T, d, n_components_)
+        The spectral embeddings that were clustered.
+    geodesic_ : Geodesic or None
+        The fitted geodesic, where one spans the whole sequence.
+    memberships_ : ndarray of shape (T, d, number of ids) or None
+        For overlapping methods, each node's shares of the communities.
+    hierarchies_ : list or None
+        For hierarchical methods, each snapshot's tree as nested lists of node positions.
+    column_labels_, column_nodes_, column_confidence_, column_events_
+        For coclustering, the same about the receivers (columns); otherwise None.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> two_cliques = np.kron(np.eye(2), np.ones((3, 3)))
+    >>> CommunityTracker(2, random_state=0).fit([two_cliques, two_cliques]).labels_.tolist()
+    [[0, 0, 0, 1, 1, 1], [0, 0, 0, 1, 1, 1]]
+    """
+
+    def __init__(
+        self,
+        n_communities: int | Sequence[int] | str = "auto",
+        method: str | Method = "auto",
+        smoothing: str = "auto",
+        *,
+        n_components: int | None = None,
+        min_communities: int | None = None,
+        max_communities: int | None = None,
+        n_column_communities: int | None = None,
+        method_params: Mapping[str, Any] | None = None,
+        k_filter: str | None = "gaussian",
+        solver: str = "fast",
+        objective: str = "root",
+        init: str = "pooled",
+        tol: float = 0.01,
+        max_iter: int | None = None,
+        n_jobs: int | None = -1,
+        random_state: Any = None,
+    ) -> None:
+        self.n_communities = n_communities
+        self.method = method
+        self.smoothing = smoothing
+        self.n_components = n_components
+        self.min_communities = min_communities
+        self.max_communities = max_communities
+        self.n_column_communities = n_column_communities
+        self.method_params = method_params
+        self.k_filter = k_filter
+        self.solver = solver
+        self.objective = objective
+        self.init = init
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def fit(self, snapshots: Any, y: None = None, *, times: Any = None) -> "CommunityTracker":
+        """Track the communities of a network.
+
+        Parameters
+        ----------
+        snapshots : TemporalNetwork, or anything that it takes
+            A (T, d, d) array, or a sequence of sparse matrices, arrays or graphs.
+        y : None
+            Ignored, as scikit-learn's clusterers do.
+        times : sequence of numbers or dates, optional
+            The snapshots' times, if they are uneven.
+        """
+        check_parameters(self)
+        seed = self.random_state
+        rng = np.random.default_rng(seed.randint(2**31) if hasattr(seed, "randint") else seed)
+        with use_threads(self.n_jobs):
+            ready = isinstance(snapshots, TemporalNetwork) and times is None
+            network = snapshots if ready else TemporalNetwork(snapshots, times)
+            plan = make_plan(self, network)
+            logger.info("Tracking %r with %s", network, plan.method.name)
+            found = track_spectral(plan, self.smoothing, rng)
+            self._store(plan, found)
+        self._warn_about_count(plan)
+        return self
+
+    def fit_predict(self, snapshots: Any, y: None = None, *, times: Any = None) -> np.ndarray:
+        """Fit, and return ``labels_``."""
+        return self.fit(snapshots, times=times).labels_
+
+    @property
+    def events_(self) -> list[Event]:
+        """The events of ``labels_``, found on demand: noisy labels can have millions."""
+        check_is_fitted(self, "labels_")
+        return find_events(self.labels_, self.nodes_, self.times_)
+
+    @property
+    def column_events_(self) -> list[Event] | None:
+        """The events of ``column_labels_``."""
+        check_is_fitted(self, "labels_")
+        if self.column_labels_ is None or self.column_nodes_ is None:
+            return None
+        return find_events(self.column_labels_, self.column_nodes_, self.times_)
+
+    def to_frame(self, side: str = "rows") -> "pd.DataFrame":
+        """Return a table of snapshot, time, node, community and confidence, one row per label.
+
+        ``side="columns"`` gives the receivers of a coclustering.
+        """
+        import pandas as pd
+
+        check_is_fitted(self, "labels_")
+        sides = {
+            "rows": (self.labels_, self.nodes_, self.confidence_),
+            "columns": (self.column_labels_, self.column_nodes_, self.column_confidence_),
+        }
+        labels, nodes, confidence = sides.get(side, (None, None, None))
+        if labels is None:
+            raise ValueError(f"side is {side!r}; use 'rows', or 'columns' after method='scc'")
+        snapshot, node = np.nonzero(labels >= 0)
+        columns = {
+            "snapshot": snapshot,
+            "time": self.times_[snapshot],
+            "node": pd.Series(nodes).array.take(node),
+            "community": labels[snapshot, node],
+            "confidence": np.nan if confidence is None else confidence[snapshot, node],
+        }
+        return pd.DataFrame(columns)
+
+    def _store(self, plan: Plan, found: list[Communities]) -> None:
+        working, network = plan.network, plan.network.source
+        rows, *columns = (
+            finish(communities, working.side(side), working.times)
+            for side, communities in zip(plan.sides, found, strict=True)
+        )
+        self.method_ = plan.method.name
+        self.nodes_, self.times_ = list(network.nodes), network.times.copy()
+        self.labels_, self.confidence_ = rows.labels, rows.confidence
+        self.n_communities_ = np.array(
+            [np.count_nonzero(np.bincount(x + 1)[1:]) for x in rows.labels]
+        )
+        self.embeddings_, self.geodesic_ = rows.embedding.bases, rows.embedding.geodesic
+        self.n_components_ = self.embeddings_.shape[2]
+        self.memberships_ = rows.memberships
+        self.column_labels_ = columns[0].labels if columns else None
+        self.column_confidence_ = columns[0].confidence if columns else None
+        self.column_nodes_ = list(network.column_nodes) if columns else None
+        self.hierarchies_ = None
+        if plan.method.hierarchy is not None:
+            inputs = map(plan.method._input, network.views)
+            self.hierarchies_ = list(map(plan.method.hierarchy, inputs, rows.labels))
+
+    def _warn_about_count(self, plan: Plan) -> None:
+        most, limit = int(self.n_communities_.max()), plan.largest_k
+        if plan.counts is not None and most < limit:
+            message = f"no snapshot has more than {most} of the {limit} communities asked for"
+            message += "; try n_communities='auto'"
+        elif plan.counts is None and limit <= most < plan.network.rows.size:
+            message = f"the number of communities reached max_communities={limit}; raise it"
+        elif plan.counts is None and most == 1:
+            message = "found no community structure: all nodes are in one community"
+            message += "; to force a division, give n_communities"
+        else:
+            return
+        warnings.warn(message, UserWarning, stacklevel=3)

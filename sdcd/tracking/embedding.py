@@ -1,0 +1,62 @@
+"""The three spectral smoothings: embed each snapshot alone, all pooled, or along a geodesic."""
+
+import logging
+
+import numpy as np
+
+from sdcd.grassmann.fit import fit_geodesic
+from sdcd.grassmann.search_space import leading_subspace
+from sdcd.threads import thread_map
+from sdcd.tracking.plan import Embedding, Plan
+
+logger = logging.getLogger(__name__)
+
+
+def embed_static(plan: Plan, columns: bool, dimension: int, rng: np.random.Generator) -> Embedding:
+    """Take each snapshot's own eigenvectors, over the nodes that have an edge in it."""
+    network, modeler = plan.network, plan.modeler(columns)
+    placed = network.side(columns).has_edge
+    bases = np.zeros((*placed.shape, dimension), dtype=np.float32)
+    seeds = rng.integers(2**63, size=len(placed))
+
+    def embed(t: int) -> None:
+        views, rows, others = (
+            network.views[t],
+            network.rows.has_edge[t],
+            network.columns.has_edge[t],
+        )
+        k = min(dimension, int(placed[t].sum()))
+        if not k:
+            return
+        if not (rows.all() and others.all()):
+            views = tuple(view[rows][:, others] for view in views)
+        own_rng = np.random.default_rng(seeds[t])
+        (gram,) = modeler.grams([views], k, own_rng)
+        bases[t, placed[t], :k] = leading_subspace(gram, k, own_rng)
+
+    thread_map(embed, range(len(placed)), network.n_entries)
+    return Embedding(bases, placed)
+
+
+def embed_aggregate(
+    plan: Plan, columns: bool, dimension: int, rng: np.random.Generator
+) -> Embedding:
+    """Take the eigenvectors of the sum of all snapshots."""
+    (gram,) = plan.modeler(columns).grams([plan.network.pooled_views], dimension, rng)
+    basis = leading_subspace(gram, dimension, rng).astype(np.float32)
+    present = plan.network.side(columns).present
+    return Embedding(np.broadcast_to(basis, (*present.shape, dimension)), present)
+
+
+def embed_geodesic(
+    plan: Plan, columns: bool, dimension: int, rng: np.random.Generator
+) -> Embedding:
+    """Sample the geodesic that fits all snapshots best."""
+    network = plan.network
+    grams = plan.modeler(columns).grams(network.views, dimension, rng)
+    geodesic = fit_geodesic(grams, network.times, dimension, rng, plan.options)
+    logger.info("Fitted a geodesic in %d iterations (%s)", geodesic.n_iter, geodesic.stop_reason)
+    return Embedding(geodesic.sample(network.times), network.side(columns).present, geodesic)
+
+
+EMBEDDERS = {"static": embed_static, "aggregate": embed_aggregate, "geodesic": embed_geodesic}

@@ -1,0 +1,75 @@
+"""What a fit is asked to do, and what each stage hands on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sdcd.grassmann.fit import SolverOptions
+from sdcd.grassmann.geodesic import Geodesic
+from sdcd.methods import Method
+from sdcd.methods.mcm import Modeler
+from sdcd.working import WorkingNetwork
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The tracker's parameters, checked against a network."""
+
+    network: WorkingNetwork
+    method: Method
+    method_is_given: bool
+    method_params: Mapping[str, Any]
+    counts: np.ndarray | None  # communities at each snapshot; None to choose from `k_range`
+    column_count: int | None  # None for as many as the rows have
+    k_range: range
+    n_components: int | None
+    k_filter: str | None
+    objective: str
+    options: SolverOptions
+
+    @property
+    def sides(self) -> tuple[bool, ...]:
+        """For each partition to find, whether it is of the columns."""
+        return (False,) if self.method.column_matrix is None else (False, True)
+
+    @property
+    def largest_k(self) -> int:
+        """The most communities that the rows can have at once."""
+        return self.k_range[-1] if self.counts is None else int(self.counts.max())
+
+    def modeler(self, columns: bool) -> Modeler:
+        """Return the builder of one side's matrices."""
+        return Modeler(self.method, self.method_params, self.objective, columns)
+
+    def side_k(self, k: int, columns: bool) -> int:
+        """Return a side's number of communities when the rows have k."""
+        return min((columns and self.column_count) or k, self.network.side(columns).size)
+
+    def dimension(self, k: int) -> int:
+        """Return the embedding size k_e for k communities of rows."""
+        fewest = min(self.side_k(k, columns) for columns in self.sides)
+        own = self.method.n_components(fewest, self.network.source, self.method_params)
+        return max(
+            1, min(self.n_components or own, self.network.rows.size, self.network.columns.size)
+        )
+
+
+@dataclass(frozen=True)
+class Embedding:
+    """Orthonormal bases of shape (T, d, k_e), and the (T, d) mask of the nodes that they place."""
+
+    bases: np.ndarray
+    placed: np.ndarray
+    geodesic: Geodesic | None = None
+
+
+@dataclass(frozen=True)
+class Communities:
+    """One side's result. ``labels`` is (T, d), with -1 for none and any numbering."""
+
+    labels: np.ndarray
+    embedding: Embedding
+    memberships: np.ndarray | None = None
+    confidence: np.ndarray | None = None
