@@ -1,0 +1,110 @@
+"""Reading one column as text or numbers, and reporting the rows that cannot be read."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+_SIGN_WORDS = {"+": "1", "pos": "1", "positive": "1", "-": "-1", "neg": "-1", "negative": "-1"}
+_MINUS = "\N{MINUS SIGN}"
+_GROUP_MARKS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def where(column: pd.Series, position: int) -> str:
+    """Name a row as its file does."""
+    return f"{'line' if column.index.name == 'line' else 'row'} {column.index[position]}"
+
+
+def refuse_rows(column: pd.Series, bad: np.ndarray, problem: str, remedy: str = "") -> None:
+    """Raise a ValueError that names the first bad row and counts the others, if there are any."""
+    positions = np.flatnonzero(bad)
+    if not len(positions):
+        return
+    value = column.iloc[positions[0]]
+    is_empty = (pd.api.types.is_scalar(value) and pd.isna(value)) or not str(value).strip()
+    fault = "is empty" if is_empty else f"holds {str(value)[:60]!r}, which {problem}"
+    more = ""
+    if len(positions) > 1:
+        more = f" ({len(positions):,} bad rows; the next is {where(column, positions[1])})"
+    advice = f", or {remedy}" if remedy and not is_empty else ""
+    raise ValueError(
+        f"{where(column, positions[0])}: column {column.name!r} {fault}{more}; "
+        f"mend or delete the row{advice}"
+    )
+
+
+def is_numeric(column: pd.Series) -> bool:
+    """Tell whether a column's type is a numeric one."""
+    return column.dtype.kind in "biuf"
+
+
+def as_text(column: pd.Series) -> pa.ChunkedArray:
+    """Return a column as Arrow text, with missing cells empty."""
+    if column.dtype == pd.ArrowDtype(pa.large_string()):
+        text = pa.array(column)
+    else:
+        text = pc.utf8_trim_whitespace(pa.array(column.astype("string"), pa.large_string()))
+    return pa.chunked_array(text if isinstance(text, pa.ChunkedArray) else [text]).fill_null("")
+
+
+def to_numbers(column: pd.Series, decimal: str | None = None) -> np.ndarray:
+    """Return integers if all cells are, or else floats with NaN for what is not a number."""
+    if column.dtype.kind in "iu" and not column.hasnans:
+        return column.to_numpy(np.int64)
+    if is_numeric(column):
+        return column.to_numpy(float, na_value=np.nan)
+    text = as_text(column)
+    # Where semicolons separate the cells, 1.234 may well be more than a thousand.
+    semicolons = column.attrs.get("delimiter") == ";"
+    plain_types = [pa.int64()] + [pa.float64()] * (decimal != "," and not semicolons)
+    for plain_type in plain_types:
+        try:
+            return text.cast(plain_type).to_numpy()
+        except pa.ArrowInvalid:
+            continue
+    encoded = text.combine_chunks().dictionary_encode()
+    distinct, codes = (
+        pc.replace_substring(encoded.dictionary, _MINUS, "-"),
+        encoded.indices.to_numpy(),
+    )
+    if decimal:
+        return _with_mark(distinct, decimal)[codes]
+    point, comma = _with_mark(distinct, ".")[codes], _with_mark(distinct, ",")[codes]
+    failures = np.isnan(point).sum(), np.isnan(comma).sum()
+    differ = np.abs(point - comma) > 0
+    if failures[0] != failures[1] or not differ.any():
+        return point if failures[0] <= failures[1] else comma
+    at = int(np.argmax(differ))
+    if semicolons and (np.abs(comma) <= np.abs(point))[differ].all():
+        return comma
+    raise ValueError(
+        f"{where(column, at)}: {column.iloc[at]!r} in column {column.name!r} could be "
+        f"{point[at]:g} or {comma[at]:g}; pass decimal='.' or decimal=',' to name the decimal mark"
+    )
+
+
+def _with_mark(text: pa.Array, mark: str) -> np.ndarray:
+    group = f"[{_OTHER_MARK[mark]}{_GROUP_MARKS}]"
+    whole = rf"([1-9]\d{{0,2}}({group}\d{{3}})+|\d+)"
+    valid = pc.match_substring_regex(
+        text, rf"^[+-]?({whole}([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?$"
+    )
+    digits = pc.replace_substring(pc.replace_substring_regex(text, group, ""), mark, ".")
+    return pc.if_else(valid, digits, "nan").cast(pa.float64()).to_numpy()
+
+
+def to_weights(column: pd.Series, decimal: str | None) -> np.ndarray:
+    """Return finite numbers."""
+    weights = to_numbers(column, decimal).astype(float)
+    refuse_rows(column, ~np.isfinite(weights), "is not a finite number")
+    return weights
+
+
+def to_signs(column: pd.Series, decimal: str | None) -> np.ndarray:
+    """Return -1, 0 or 1 from numbers, from + and -, or from words."""
+    words = as_text(column).to_pandas(types_mapper=pd.ArrowDtype).str.lower()
+    numbers = words.str.replace(_MINUS, "-").replace(_SIGN_WORDS).set_axis(column.index)
+    signs = np.sign(to_numbers(numbers.rename(column.name), decimal))
+    refuse_rows(column, np.isnan(signs), "is not a sign such as +, -, 1 or -1")
+    return signs

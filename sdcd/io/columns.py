@@ -1,0 +1,95 @@
+"""Deciding which column of a table is which."""
+
+from collections.abc import Hashable, Mapping
+
+import pandas as pd
+
+from sdcd.io.layouts import recognise_layout
+from sdcd.io.names import ROLES, plain, role_of
+
+_REQUIRED = ("source", "target", "time")
+
+
+def choose_columns(
+    table: pd.DataFrame, given: Mapping[str, Hashable | None], bipartite: bool = False
+) -> dict[str, int]:
+    """Return the position of the column for each role that has one.
+
+    ``given`` maps roles to a name or a number counted from 1, to None for "recognise it", or to
+    the empty string for "there is none".
+    """
+    chosen: dict[str, int] = {}
+    for role, wanted in given.items():
+        if wanted is not None and wanted != "":
+            position = find_column(table, wanted, role)
+            if twin := next((other for other in chosen if chosen[other] == position), None):
+                raise ValueError(
+                    f"{twin}={given[twin]!r} and {role}={wanted!r} are the same column; change one"
+                )
+            chosen[role] = position
+    free = [at for at in range(table.shape[1]) if at not in chosen.values()]
+    open_roles = [role for role in ROLES if given.get(role) is None]
+    if all(isinstance(name, int) for name in table.columns):
+        found = recognise_layout(table, free, chosen, bipartite)
+        chosen |= {role: at for role, at in found.items() if role in open_roles}
+    else:
+        chosen |= _by_name(table, free, open_roles)
+    if missing := [role for role in _REQUIRED if role not in chosen]:
+        raise ValueError(_ask_for(table, missing, [at for at in free if at not in chosen.values()]))
+    return {role: chosen[role] for role in ROLES if role in chosen}
+
+
+def find_column(table: pd.DataFrame, wanted: Hashable, argument: str) -> int:
+    """Return the position of a column given by name, in any letter case, or by number."""
+    names = list(table.columns)
+    exact = [at for at, name in enumerate(names) if str(name) == str(wanted)]
+    matches = exact or [at for at, name in enumerate(names) if plain(name) == plain(wanted) != ""]
+    if len(matches) > 1:
+        raise ValueError(
+            f"{len(matches)} columns are called {wanted!r}; give the number of one, as in "
+            f"{argument}={matches[0] + 1}"
+        )
+    if matches:
+        return matches[0]
+    if str(wanted).isdecimal() and 1 <= int(str(wanted)) <= len(names):
+        return int(str(wanted)) - 1
+    raise ValueError(f"{argument}={wanted!r} is not a column; the columns are {_listing(table)}")
+
+
+def _by_name(table: pd.DataFrame, free: list[int], roles: list[str]) -> dict[str, int]:
+    found = {}
+    for role in roles:
+        matches = [at for at in free if role_of(table.columns[at]) == role]
+        if len(matches) > 1:
+            names = [table.columns[at] for at in matches]
+            example = names[0] if names[0] != names[1] else matches[0] + 1
+            raise ValueError(
+                f"the {role} column is ambiguous: it could be {' or '.join(map(repr, names))}; "
+                f"choose one, as in {role}={example!r}"
+            )
+        if matches:
+            found[role] = matches[0]
+    return found
+
+
+def _listing(table: pd.DataFrame) -> str:
+    shown = [
+        f"{name} ({str(first)[:20]!r}, ...)" if isinstance(name, int) else repr(str(name)[:40])
+        for name, first in table.iloc[0, :12].items()
+    ]
+    return ", ".join(shown) + (", ..." if table.shape[1] > 12 else "")
+
+
+def _ask_for(table: pd.DataFrame, missing: list[str], unused: list[int]) -> str:
+    if table.shape[1] < 3:
+        return (
+            f"an edge needs a source, a target and a time, but the only columns are "
+            f"{_listing(table)}; add the missing ones, or name the separator, as in delimiter=':'"
+        )
+    examples = [table.columns[at] for at in unused] + ["COLUMN"] * 3
+    flags = " ".join(f"{role}={name!r}" for role, name in zip(missing, examples, strict=False))
+    roles = " and ".join(", ".join(missing).rsplit(", ", 1))
+    return (
+        f"cannot tell which column holds the {roles}: among {_listing(table)} it is ambiguous "
+        f"or absent; say which, as in {flags}"
+    )

@@ -1,0 +1,105 @@
+"""Dates as people write them."""
+
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sdcd.io.cells import as_text, refuse_rows, where
+
+# Days are matched after their punctuation has become single spaces.
+_CLEAR = ("%Y %m %d", "%Y%m%d", "%Y %m", "%m %Y")
+_CLEAR_BY_NAME = ("%d %b %Y", "%b %d %Y", "%Y %b %d", "%b %Y", "%d %b %y", "%b %d %y")
+ORDERS = {"dmy": ("%d %m %Y", "%d %m %y"), "mdy": ("%m %d %Y", "%m %d %y"), "ymd": ("%y %m %d",)}
+_DAY_AND_CLOCK = r"^(?P<day>.*?)(?:[\sT,_]+(?P<clock>\d{1,2}:\d{2}.*))?$"
+_ORNAMENT = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\bat$")
+_MONTH = re.compile(
+    r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+    r"(uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)\b"
+)
+_MICROSECONDS = "datetime64[us]"
+
+
+def to_dates(column: pd.Series, time_format: str | None) -> tuple[np.ndarray, str]:
+    """Return UTC datetime64 values, and a few words on how they were read."""
+    text = as_text(column)
+    if time_format and "%" in time_format:
+        try:
+            dates = _parse(text.to_pandas(), time_format)
+        except (ValueError, re.error) as error:
+            raise ValueError(
+                f"time_format={time_format!r} is not a valid pattern: {error}"
+            ) from error
+        refuse_rows(column, np.isnat(dates), f"does not match time_format={time_format!r}")
+        return dates, f"dates as {time_format}"
+    for iso_type in (pa.timestamp("us"), pa.timestamp("us", "UTC")):
+        try:
+            return text.cast(iso_type).to_numpy(), "dates"
+        except pa.ArrowInvalid:
+            continue
+
+    # Even where every time differs, few days and few clock readings occur.
+    parts = pc.extract_regex(text, _DAY_AND_CLOCK).combine_chunks()
+    days, clocks = (
+        pc.struct_field(parts, part).fill_null("").dictionary_encode() for part in (0, 1)
+    )
+    dates, reading = _read_days(column, days, time_format)
+    dates = dates + _read_clocks(clocks.dictionary.to_pylist())[clocks.indices.to_numpy()]
+    remedy = "give its pattern, as in time_format='%d/%m/%Y %H:%M'"
+    refuse_rows(column, np.isnat(dates), "is not a number or a date that we know", remedy)
+    return dates, reading
+
+
+def _parse(text: pd.Series, pattern: str) -> np.ndarray:
+    # pandas would read "now" and "today" under any pattern.
+    dated = text.where(~text.isin(["now", "today"]), "")
+    dates = pd.to_datetime(dated, format=pattern, errors="coerce", utc=True)
+    return dates.dt.tz_localize(None).to_numpy(_MICROSECONDS)
+
+
+def _read_days(
+    column: pd.Series, days: pa.DictionaryArray, order: str | None
+) -> tuple[np.ndarray, str]:
+    written, codes = days.dictionary.to_pylist(), days.indices.to_numpy()
+    words = (_MONTH.sub(r"\1", _ORNAMENT.sub("", day.lower())) for day in written)
+    spaced = pd.Series([re.sub(r"[\s,./-]+", " ", day).strip() for day in words], dtype=object)
+
+    def read(patterns: tuple[str, ...], dates: np.ndarray) -> np.ndarray:
+        dates = dates.copy()
+        for pattern in patterns:
+            # Without a fixed length, 202011 would pass for the first of January.
+            unread = np.isnat(dates) & ((spaced.str.len() == 8).to_numpy() | (pattern != "%Y%m%d"))
+            dates[unread] = _parse(spaced[unread], pattern)
+        return dates
+
+    clear = read(_CLEAR + _CLEAR_BY_NAME, np.full(len(spaced), "NaT", _MICROSECONDS))
+    if not np.isnat(clear).any():
+        return clear[codes], "dates"
+    dotted = all(re.fullmatch(r"\d+\. ?\d+\. ?\d{4}", day) for day in written)
+    readings = {name: read(ORDERS[name], clear) for name in ([order] if order else ORDERS)}
+    failures = {name: np.isnat(dates)[codes].sum() for name, dates in readings.items()}
+    best, *rivals = (name for name in readings if failures[name] == min(failures.values()))
+    for rival in [] if dotted else rivals:  # with dots, the day comes first by convention
+        differ = np.abs(readings[best] - readings[rival]) > np.timedelta64(0, "us")
+        if differ.any():
+            at = int(np.argmax(differ[codes]))
+            one, other = (readings[n][codes[at]].astype("M8[D]") for n in (best, rival))
+            raise ValueError(
+                f"{where(column, at)}: the date {column.iloc[at]!r} is ambiguous; name the order "
+                f"of day, month and year: time_format={best!r} for {one}, or "
+                f"time_format={rival!r} for {other}"
+            )
+    return readings[best][codes], f"dates in the order {best}"
+
+
+def _read_clocks(clocks: list[str]) -> np.ndarray:
+    """Return the time since midnight UTC."""
+    stamps = pd.Series([f"2000-01-02 {clock}".strip() for clock in clocks], dtype=object)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        # Abbreviations such as EST mean different zones in different places.
+        known = ~stamps.str.contains(r"(?i)\b(?!utc\b|gmt$|[ap]m\b)[a-z]{2,}")
+        return _parse(stamps.where(known, ""), "mixed") - np.datetime64("2000-01-02", "us")

@@ -1,0 +1,192 @@
+"""A file or a table of timestamped edges as a temporal network."""
+
+import logging
+import os
+import re
+import warnings
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdcd.io import cells, limits
+from sdcd.io.assembly import assemble, encode_names
+from sdcd.io.columns import choose_columns
+from sdcd.io.snapshots import Snapshots, make_snapshots
+from sdcd.io.table import read_table
+from sdcd.io.times import parse_times
+from sdcd.io.windows import parse_window
+from sdcd.network import TemporalNetwork
+
+logger = logging.getLogger("sdcd")
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A network, with what was read and chosen on the way to it."""
+
+    network: TemporalNetwork
+    columns: dict[str, Hashable]  # the column that played each role
+    unused_columns: list[Hashable]
+    time_meaning: str
+    snapshots: Snapshots  # its of_row lines further columns of the table up with the network
+    view_names: list[Hashable]
+    source_notes: dict[str, Any]  # the table's delimiter or sheet, and skipped title lines
+
+
+def read_edges(
+    data: str | os.PathLike[str] | pd.DataFrame,
+    *,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    time: Hashable | None = None,
+    weight: Hashable | None = None,
+    sign: Hashable | None = None,
+    view: Hashable | None = None,
+    window: Any = None,
+    directed: bool = False,
+    bipartite: bool = False,
+    weighted: bool = True,
+    presence: str = "span",
+    time_format: str | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> TemporalNetwork:
+    """Read timestamped edges, one per row, into snapshots.
+
+    Repeated edges within a snapshot add up, in either direction unless ``directed``. A
+    self-loop goes on the diagonal, once.
+
+    Parameters
+    ----------
+    data : path or DataFrame
+        CSV, TSV or whitespace-separated text (possibly compressed), xlsx or Parquet.
+    source, target, time, weight, sign, view : str or int, optional
+        A column's name, or its number counted from 1. By default, columns are recognised by
+        their usual names or, without a header, by the SocioPatterns, SNAP and KONECT layouts.
+        The empty string turns off a weight, sign or view column that would be recognised.
+    window : number, str or timedelta, optional
+        The length of a snapshot: a number in the time column's own unit, a duration
+        (``"10min"``) or a calendar unit (``"month"``). Empty windows are skipped. By default,
+        few distinct times become the snapshots; otherwise a window is chosen, with a warning.
+    directed : bool
+        Edges run from source to target.
+    bipartite : bool
+        Sources and targets are different kinds of node, even where they share a name.
+    weighted : bool
+        If false, each edge of a snapshot weighs 1, or -1 if its sum is negative.
+    presence : {"span", "always"}
+        A node exists from its first edge to its last, or in every snapshot.
+    time_format : str, optional
+        ``"number"``; a unit of Unix time (``"s"``, ``"ms"``, ``"us"``, ``"ns"``); the order of
+        a date's parts (``"dmy"``, ``"mdy"``, ``"ymd"``); or a `strptime` pattern.
+    decimal, delimiter, encoding, sheet : str, optional
+        The decimal mark, cell separator, text encoding and worksheet, if detection fails.
+
+    Returns
+    -------
+    TemporalNetwork
+        Nodes are sorted by name. Times are the windows' starts: numbers, or datetime64 in UTC.
+
+    Raises
+    ------
+    ValueError
+        For a bad row, with its line number, and for anything ambiguous or too large, with the
+        argument that settles it.
+    """
+    reading = read_and_describe(**locals())
+    if window is None and (chosen := reading.snapshots.window):
+        warnings.warn(
+            f"the times are too many to be snapshots, so they were grouped by window={chosen!r} "
+            f"into {len(reading.network)}; pass a window to choose for yourself",
+            stacklevel=2,
+        )
+    return reading.network
+
+
+def read_and_describe(data: Any, **arguments: Any) -> Reading:
+    """Do the work of `read_edges`, which has the same arguments, and keep the record."""
+    options = (read_edges.__kwdefaults__ or {}) | arguments
+    if options["presence"] not in ("span", "always"):
+        raise ValueError(f"presence={options['presence']!r} must be 'span' or 'always'")
+    if options["decimal"] not in (None, ".", ","):
+        raise ValueError(f"decimal={options['decimal']!r} must be '.' or ','")
+    window = None if options["window"] is None else parse_window(options["window"])
+    table = _load(data, options)
+    bipartite = options["bipartite"] or _declared_bipartite(table, options["directed"])
+    roles = ("source", "target", "time", "weight", "sign", "view")
+    positions = choose_columns(table, {role: options[role] for role in roles}, bipartite)
+    column = {role: table.iloc[:, at] for role, at in positions.items()}
+    names = {role: table.columns[at] for role, at in positions.items()}
+    unused = [name for at, name in enumerate(table.columns) if at not in positions.values()]
+    notes = table.attrs
+    logger.info("read %s rows; building snapshots", f"{len(table):,}")
+    del table  # from here on, each column's text is freed as soon as it has been read
+
+    times = parse_times(column.pop("time"), options["time_format"], options["decimal"])
+    if bipartite:
+        (sources,), (targets,) = (encode_names(column.pop(end)) for end in roles[:2])
+    else:
+        sources, targets = encode_names(column.pop("source"), column.pop("target"))
+    views = encode_names(column.pop("view"))[0] if "view" in column else None
+    view_names = views.names if views else []
+    if len(view_names) > limits.MAX_VIEWS:
+        raise ValueError(
+            f"column {names['view']!r} names {len(view_names):,} views, and the limit is "
+            f"{limits.MAX_VIEWS}; pass view='' to ignore it"
+        )
+    n_nodes = len(sources.names) + (len(targets.names) if bipartite else 0)
+    snapshots = make_snapshots(times, window, n_nodes, len(view_names) or 1)
+    network = assemble(
+        sources,
+        targets,
+        views,
+        _signed_weights(column, options["decimal"]),
+        snapshots,
+        directed=options["directed"],
+        bipartite=bipartite,
+        weighted=options["weighted"],
+        always_present=options["presence"] == "always",
+    )
+    return Reading(network, names, unused, times.meaning, snapshots, view_names, notes)
+
+
+def _load(data: Any, options: dict[str, Any]) -> pd.DataFrame:
+    if isinstance(data, str | os.PathLike):
+        data = read_table(data, **{key: options[key] for key in ("delimiter", "encoding", "sheet")})
+    if not isinstance(data, pd.DataFrame):
+        raise ValueError(
+            f"read_edges takes a path or a pandas DataFrame, not {type(data).__name__}; for "
+            "matrices or graphs, use TemporalNetwork"
+        )
+    if data.empty:
+        raise ValueError("there are no edges; give one row per edge: source, target and time")
+    return data
+
+
+def _declared_bipartite(table: pd.DataFrame, directed: bool) -> bool:
+    """A KONECT file states its kind on its first line. Its two sides reuse the same numbers."""
+    opening = "\n".join(table.attrs.get("comments", []))
+    if re.match(r"% *asym\b", opening) and not directed:
+        warnings.warn(
+            "the file says that its edges are directed; pass directed=True to keep their direction",
+            stacklevel=2,
+        )
+    return re.match(r"% *bip\b", opening) is not None
+
+
+def _signed_weights(column: dict[str, pd.Series], decimal: str | None) -> np.ndarray | None:
+    weights = cells.to_weights(column["weight"], decimal) if "weight" in column else None
+    if "sign" not in column:
+        return weights
+    signs = cells.to_signs(column["sign"], decimal)
+    if weights is None:
+        return signs.astype(float)
+    cells.refuse_rows(
+        column["weight"], (weights < 0) & (signs > 0), "contradicts the positive sign"
+    )
+    return np.abs(weights) * signs

@@ -1,0 +1,32 @@
+"""The usual names of an edge list's columns."""
+
+import re
+from collections.abc import Iterable
+
+_USUAL_NAMES = {
+    "source": "source from i u src team1 node1 id1 sender home hometeam sourceid fromnodeid",
+    "target": "target to j v dst tgt team2 node2 id2 receiver recipient away awayteam targetid "
+    "tonodeid",
+    "time": "time timestamp date year t ts datetime unixtime unixts snapshot timestep day week "
+    "month season",
+    "weight": "weight w",
+    "sign": "sign",
+    "view": "view layer",
+}
+ROLES = tuple(_USUAL_NAMES)
+_ROLE_OF = {name: role for role, names in _USUAL_NAMES.items() for name in names.split()}
+
+
+def plain(name: object) -> str:
+    """Return a column's name without its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", str(name).casefold())
+
+
+def role_of(name: object) -> str | None:
+    """Return the role that a column of this name usually has. A unit in brackets is ignored."""
+    return _ROLE_OF.get(plain(re.sub(r"[(\[].*", "", str(name))))
+
+
+def count_roles(names: Iterable[object]) -> int:
+    """Return how many different roles these names suggest."""
+    return len({role_of(name) for name in names} - {None})

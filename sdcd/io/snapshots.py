@@ -1,0 +1,75 @@
+"""Grouping the rows' times into snapshots."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdcd.io import limits
+from sdcd.io.times import Times
+from sdcd.io.windows import Window, cut, fit_to_times, round_windows
+
+_FEW_TIMES, _FEW_FULL_TIMES, _MOST_CHOSEN = 100, 1000, 120
+
+
+class Snapshots(NamedTuple):
+    """The snapshot of every row, and the time at which each snapshot starts."""
+
+    of_row: np.ndarray
+    times: np.ndarray
+    window: str | None
+    n_empty: int
+
+
+def make_snapshots(times: Times, window: Window | None, n_nodes: int, n_views: int) -> Snapshots:
+    """Group rows by the given window, by their distinct times if those are few, or by our own."""
+    if window is not None:
+        window = fit_to_times(times, window)
+    distinct, of_row = np.unique(times.values, return_inverse=True)
+    allowed = limits.max_snapshots(n_nodes, n_views)
+    # With more snapshots than this, the average node has less than one edge in each.
+    filled = 2 * len(of_row) // n_nodes
+    if window is None and len(distinct) <= min(
+        allowed, np.clip(filled, _FEW_TIMES, _FEW_FULL_TIMES)
+    ):
+        return Snapshots(of_row, _coarsest(distinct), None, 0)
+
+    def suggestion() -> Window:
+        return _choose(distinct, min(allowed, int(np.clip(filled, 10, _MOST_CHOSEN))))
+
+    window = window or suggestion()
+    numbers, starts = cut(distinct, window)
+    is_first = np.concatenate([[True], numbers[1:] != numbers[:-1]])
+    n_snapshots, n_windows = int(is_first.sum()), int(numbers[-1] - numbers[0]) + 1
+    if n_windows > limits.MAX_WINDOWS:
+        excess = (
+            f"cuts the times into {n_windows:,} windows, and the limit is {limits.MAX_WINDOWS:,}"
+        )
+    elif n_snapshots > allowed:
+        excess = (
+            f"gives {n_snapshots:,} snapshots, and the limit for {n_nodes:,} nodes is {allowed:,}"
+        )
+    else:
+        of_distinct = np.cumsum(is_first) - 1
+        return Snapshots(
+            of_distinct[of_row], _coarsest(starts[is_first]), window.name, n_windows - n_snapshots
+        )
+    raise ValueError(f"window={window.name!r} {excess}; try window={suggestion().name!r}")
+
+
+def _choose(times: np.ndarray, most: int) -> Window:
+    """Return the shortest round window that gives at most so many snapshots."""
+    for window in round_windows(times):
+        numbers, _ = cut(times, window)
+        if (
+            numbers[-1] - numbers[0] < limits.MAX_WINDOWS
+            and np.count_nonzero(np.diff(numbers)) < most
+        ):
+            break
+    return window
+
+
+def _coarsest(times: np.ndarray) -> np.ndarray:
+    """Store dates in whole seconds where that loses nothing."""
+    if times.dtype.kind == "M" and (times.astype("M8[s]") == times).all():
+        return times.astype("M8[s]")
+    return times

@@ -1,0 +1,71 @@
+"""Excel workbooks."""
+
+import datetime
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import openpyxl
+import pandas as pd
+
+from sdcd.io.records import SAMPLE_ROWS, build_table, in_batches, is_usual_header
+
+
+def read_workbook(data: bytes, sheet: str | None) -> pd.DataFrame:
+    """Return one sheet as a table of text, indexed by the sheet's row numbers."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which we do not use
+        try:
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        except Exception as error:  # openpyxl passes on whatever its parsers raise
+            raise ValueError(
+                "this is a zip archive or a damaged workbook; unpack it, or save it again as xlsx"
+            ) from error
+        name = _choose_sheet(book, sheet)
+        rows = list(_rows(book[name]))
+    width = max((len(row) for _, row in rows), default=0)
+    padded = ((line, row + [""] * (width - len(row))) for line, row in rows)
+    table = build_table(in_batches(padded), allow_short_rows=True)
+    table.attrs["sheet"] = name
+    return table
+
+
+def _choose_sheet(book: Any, sheet: str | None) -> str:
+    samples = {
+        page.title: [row for _, row in islice(_rows(page), SAMPLE_ROWS)] for page in book.worksheets
+    }
+    if sheet is None:
+        filled = [name for name, rows in samples.items() if rows] or list(samples)[:1]
+        likely = [name for name in filled if any(map(is_usual_header, samples[name]))] or filled
+        if len(likely) == 1:
+            return likely[0]
+        raise ValueError(
+            f"the edges could be on any of {likely}; choose, as in sheet={likely[0]!r}"
+        )
+    if sheet not in samples:
+        raise ValueError(f"sheet={sheet!r} is not in the workbook; it has {list(samples)}")
+    return sheet
+
+
+def _rows(page: Any) -> Iterator[tuple[int, list[str]]]:
+    page.reset_dimensions()  # some programs store a wrong size, which would cut the sheet short
+    for line, cells in enumerate(page.iter_rows(), 1):
+        row = [_text(cell) for cell in cells]
+        while row and not row[-1]:
+            row.pop()
+        if row:
+            yield line, row
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    if type(value) in (int, float) and value == int(value):
+        # Excel keeps 007 as the number 7 with the format 000.
+        digits = len(cell.number_format) if re.fullmatch("0+", cell.number_format) else 1
+        return f"{int(value):0{digits}d}"
+    return "" if value is None else str(value)
