@@ -1,0 +1,46 @@
+# Every key of the harness, with its default. An experiment's file overrides them.
+defaults:
+  - _self_
+  - parallel: local
+  - generator: null
+  - dataset: null
+  - method: []
+  - experiment: ???
+
+# The run
+name: null        # the output folder and figure; by default, the experiment's name
+out: outputs
+n_jobs: -1        # worker processes; -1 is one per core
+redraw: false     # draw the figure from stored scores, and simulate nothing
+figure:
+  _target_: sdcd.experiments.figures.over_time.draw
+include: []       # other experiments, whose settings make up this one
+runner: null      # a function that runs the experiment in place of the simulation runner
+
+# The simulations
+n_sims: 50
+seed: 0
+settings: null    # name -> the keys that it changes
+sweep: null       # dotted key -> the values at which every setting runs
+
+# The series: each method under each smoothing, the baselines, and any others by name
+smoothing: [static, aggregate, geodesic]
+tracker:          # shared by every CommunityTracker; null keeps its default
+  n_communities: ${oc.select:generator.n_communities,auto}
+  n_components: null
+  min_communities: null
+  max_communities: null
+  n_column_communities: null
+  k_filter: null
+  solver: null
+  objective: null
+  init: null
+  tol: null
+  max_iter: null
+baselines: []
+series: {}
+only_fitting: false   # leave out series that cannot take the dataset, rather than refuse
+
+# What is recorded
+metrics: [ami]
+extras: []

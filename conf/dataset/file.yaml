@@ -1,0 +1,20 @@
+# Your own edge list. From `source` on, the keys are the arguments of read_edges.
+_target_: sdcd.experiments.custom.load
+path: ???
+labels: null  # a table of true labels: node, community, and time if they change
+source: null
+target: null
+time: null
+weight: null
+sign: null
+view: null
+window: null
+directed: false
+bipartite: false
+weighted: true
+presence: span
+time_format: null
+decimal: null
+delimiter: null
+encoding: null
+sheet: null

@@ -1,0 +1,9 @@
+_target_: sdcd.generators.signed_sbm
+n_nodes: 120
+n_snapshots: 20
+n_communities: 2
+p_in: 0.3
+p_out: 0.2
+p_switch: 0.01
+eta_in: 0.4
+eta_out: 0.4

@@ -1,0 +1,2 @@
+pmlsc:
+  method_params: {p: 10}

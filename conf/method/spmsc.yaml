@@ -1,0 +1,2 @@
+spmsc:
+  method_params: {p: -2}

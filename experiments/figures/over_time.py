@@ -1,0 +1,28 @@
+"""The default figure: each series' median over time, with a panel for each setting and metric."""
+
+from itertools import product
+
+from matplotlib.figure import Figure
+
+from ..results import Results
+from . import panels
+from .look import drawable_metrics, looks
+
+
+def draw(
+    results: Results, metrics: list[str] | None = None, titles: dict[str, str] | None = None
+) -> Figure:
+    """Draw ``metrics`` (by default the first), with ``titles`` for settings or metrics."""
+    metrics, titles = drawable_metrics(results.summary, metrics), titles or {}
+    names = [setting["name"] for setting in results.settings]
+    styles = looks(results.summary)
+    n_columns = len(metrics) if len(metrics) > 1 else None
+    figure, axes = panels.grid(len(names) * len(metrics), n_columns)
+    for ax, (name, metric) in zip(axes, product(names, metrics), strict=True):
+        scores = results.scores[results.scores["setting"] == name]
+        panels.plot_over_time(ax, scores, metric, styles)
+        parts = [titles.get(name, name)] if len(names) > 1 or metric not in titles else []
+        parts += [titles[metric]] if metric in titles else []
+        ax.set_title(panels.title(": ".join(parts)))
+    panels.add_legend(figure, styles)
+    return figure

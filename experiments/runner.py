@@ -1,0 +1,118 @@
+"""Running one experiment: load what is stored, simulate the rest, and write the folder."""
+
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from . import backends, output, report, targets
+from .composition import Composer, Request
+from .errors import ConfigError, RunError
+from .manifest import provenance
+from .plan import Plan, make_plan
+from .results import collect, load_results
+from .settings import resolve
+from .simulation import Task
+from .store import Store, check_writable
+
+
+def prepare(request: Request, composer: Composer) -> Callable[[], int]:
+    """Check a request, and return the function that runs it and returns its exit status."""
+    config = resolve(request.config, allow_missing=bool(request.config.redraw))
+    if not re.fullmatch(r"\w[\w .+-]*", str(config["name"])) or str(config["name"])[0] == "_":
+        raise ConfigError(f"name={config['name']} names a folder: use letters, digits, - and _")
+    if config["out"] in (None, ""):
+        raise ConfigError("out must name a folder")
+    folder = Path(str(config["out"])).expanduser().resolve() / str(config["name"])
+    if config["runner"]:
+        if len(request.variants) > 1:
+            raise ConfigError(f"{folder.name} cannot be swept; run each value with its own out=")
+        return partial(targets.locate(config["runner"]), config, folder)
+    output.check_figure(config["figure"])
+    if config["redraw"]:
+        return partial(_redraw, config, folder)
+    backends.check_backend(config.get("parallel") or {}, config["n_jobs"])
+    return partial(_run, make_plan(request), request, composer, config, folder)
+
+
+def _redraw(config: dict[str, Any], folder: Path) -> int:
+    results = load_results(folder)
+    failure = output.publish(results, config["figure"], folder, tables=False)
+    report.print_results(results, folder)
+    report.print_failures(folder.name, [failure] if failure else [])
+    return 1 if failure else 0
+
+
+def _run(
+    plan: Plan, request: Request, composer: Composer, config: dict[str, Any], folder: Path
+) -> int:
+    store = Store(folder.parent)
+    for writable in (folder, store.folder):
+        check_writable(writable)
+    for note in plan.notes:
+        print(f"note: {note}", file=sys.stderr)
+    units = plan.units
+    keys = dict.fromkeys(unit.key for unit in units)
+    outcomes = {key: outcome for key in keys if (outcome := store.load(key))}
+    for path in store.damaged:
+        print(f"note: {path} is damaged, and will be redone", file=sys.stderr)
+    counts = {"reused": len(outcomes), "to_run": len(keys) - len(outcomes)}
+    print(f"{folder.name}: {counts['reused']} units stored, {counts['to_run']} to run", flush=True)
+
+    tasks = list(_missing(plan.tasks, set(outcomes)))
+    if request.has_launcher:
+        from .launcher import launch
+
+        finishing = launch(tasks, request, composer, store)
+    else:
+        finishing = backends.run_tasks(tasks, config["parallel"], config["n_jobs"])
+    # A log file gets a line now and then, rather than ten a second.
+    interval = 0.1 if sys.stderr.isatty() else 10
+    bar = tqdm(
+        desc=folder.name,
+        total=counts["to_run"],
+        unit="unit",
+        mininterval=interval,
+        disable=not tasks,
+    )
+    with bar, closing(finishing):  # type: ignore[type-var]
+        for outcome in finishing:
+            store.save(outcome)
+            outcomes[outcome.key] = outcome
+            bar.update()
+
+    own_sweep = config["sweep"] or {}
+    manifest: dict[str, Any] = provenance() | {
+        "experiment": folder.name,
+        "seed": config["seed"],
+        "config": config,
+        "settings": [asdict(setting) for setting in plan.settings],
+        "compared": [key for key in plan.settings[0].swept if key not in own_sweep],
+        "units": counts,
+        "notes": plan.notes,
+        "warnings": report.count_warnings(units, outcomes),
+        "failures": report.list_failures(units, outcomes),
+    }
+    results = collect(units, outcomes, manifest)
+    if len(results.scores):
+        output.publish(results, config["figure"], folder)
+        report.print_results(results, folder)
+    elif not manifest["failures"]:
+        raise RunError(f"{folder.name}: none of the metrics applies to this data; change metrics=")
+    report.print_failures(folder.name, manifest["failures"])
+    return 1 if manifest["failures"] else 0
+
+
+def _missing(tasks: list[Task], done: set[str]) -> Iterator[Task]:
+    for task in tasks:
+        # Two series or settings under different names may come to the same unit.
+        units = {unit.key: unit for unit in task.units if unit.key not in done}
+        done.update(units)
+        if units:
+            yield replace(task, units=list(units.values()))

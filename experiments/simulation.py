@@ -1,0 +1,103 @@
+"""What a worker does: draw one network, and compute the units that are missing for it."""
+
+import os
+import threading
+import traceback
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import psutil
+
+from sdcd.labelled import LabelledNetwork
+from sdcd.threads import use_threads
+
+from . import extras, scoring
+from .series import Series
+from .sources import Source
+
+# Warning filters, thread limits and some baselines' generators are global to a process, and a
+# cluster's worker may have several threads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """The least piece of stored work: one series' scores on one network, or one extra."""
+
+    key: str
+    setting: str
+    sim: int
+    name: str
+    series: Series | None = None
+    extra: Callable[[LabelledNetwork], Any] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Units that share a network."""
+
+    source: Source
+    seeds: tuple[int, int]
+    metrics: list[str]
+    units: list[Unit]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A unit's value and the warnings it gave, or else its error."""
+
+    key: str
+    value: Any = None
+    warnings: list[str] = field(default_factory=list)
+    error: str | None = None
+    traceback: str = ""
+
+
+def simulate(task: Task, parent: int | None = None) -> list[Outcome]:
+    """Compute a task's units. One that fails does not stop the others.
+
+    A local worker is given the process id of its ``parent``, and does not outlive it.
+    """
+    if parent is not None and parent != os.getpid():
+        _exit_with(parent)
+    with _ONE_AT_A_TIME, use_threads(1):
+        try:
+            data = task.source.draw(task.seeds[0])
+        except (Exception, SystemExit) as error:
+            return [_failure(unit, error, f"{task.source.target}: ") for unit in task.units]
+        return [_compute(unit, task, data) for unit in task.units]
+
+
+def _compute(unit: Unit, task: Task, data: LabelledNetwork) -> Outcome:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            if unit.series is not None:
+                value = scoring.score(task.metrics, data, unit.series.run(data, task.seeds[1]))
+            elif unit.extra is not None:
+                value = extras.plain(unit.extra(data))
+        except (Exception, SystemExit) as error:
+            return _failure(unit, error)
+    return Outcome(unit.key, value, sorted({str(warning.message) for warning in caught}))
+
+
+def _failure(unit: Unit, error: BaseException, origin: str = "") -> Outcome:
+    message = f"{origin}{type(error).__name__}: {error}"
+    return Outcome(unit.key, error=message, traceback=traceback.format_exc())
+
+
+@cache
+def _exit_with(parent: int) -> None:
+    def watch() -> None:
+        try:
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                threading.Event().wait(0.5)
+        except psutil.NoSuchProcess:
+            pass
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
