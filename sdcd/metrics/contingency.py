@@ -27,9 +27,11 @@ def encode_labels(labels: ArrayLike) -> np.ndarray:
             f"labels must be a vector with one label per node, but have shape {values.shape}; "
             "score one snapshot at a time, and skip those without nodes"
         )
-    if values.dtype.kind == "f" and (np.isnan(values).any() or (values != values.round()).any()):
-        raise ValueError("labels hold NaN or fractions; use whole numbers or names")
     try:
+        if (values != values).any() or (
+            values.dtype.kind == "f" and (values != values.round()).any()
+        ):
+            raise ValueError("labels hold NaN or fractions; use whole numbers or names")
         return np.searchsorted(np.unique(values), values)
     except TypeError as error:
         raise ValueError("labels mix types or have missing values; use numbers or names") from error

@@ -32,61 +32,61 @@ def lasting_ids(labels: ArrayLike) -> np.ndarray:
     last_known = np.full(labels.shape[1], -1, dtype=np.intp)
     # For each id: its size when last seen, and how many members it has lost since.
     sizes, lost = np.empty(0, np.intp), np.empty(0, np.intp)
-    for t, row in enumerate(labels):
-        nodes = slice(None) if row.min(initial=0) >= 0 else row >= 0
-        if not len(row := row[nodes]):
-            continue
-        _, communities = _compact(row)
-        old_ids, origins = _compact(last_known[nodes])
-        n_communities = communities.max() + 1
-        overlaps = np.bincount(
-            origins * n_communities + communities, minlength=len(old_ids) * n_communities
-        ).reshape(-1, n_communities)
-        new_sizes = overlaps.sum(axis=0)
-
-        ids = _plain_heirs(overlaps, new_sizes, old_ids, lost)
+    lowest, highest = labels.min(axis=1, initial=0), labels.max(axis=1, initial=0)
+    for t in np.flatnonzero((labels >= 0).any(axis=1)).tolist():
+        nodes = slice(None) if lowest[t] == 0 else labels[t] >= 0
+        communities, new_sizes = _compact(labels[t, nodes], int(highest[t]))
+        origins = last_known[nodes]
+        ids = _plain_heirs(origins, communities, new_sizes, lost)
         if ids is None:
-            ids = _assign(overlaps, communities, old_ids, sizes, lost)
+            ids = _assign(origins, communities, sizes, lost)
             n_born = max(ids.max() + 1 - len(sizes), 0)
             sizes, lost = (np.append(x, np.zeros(n_born, np.intp)) for x in (sizes, lost))
-            lost[old_ids[old_ids >= 0]] += overlaps.sum(axis=1)[old_ids >= 0]
+            lost += np.bincount(origins[origins >= 0], minlength=len(lost))
         sizes[ids], lost[ids] = new_sizes, 0
         result[t, nodes] = last_known[nodes] = ids[communities]
     return result
 
 
-def _compact(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Do what ``np.unique(values, return_inverse=True)`` does, without sorting if possible."""
-    if values.max() > 8 * len(values):
-        return np.unique(values, return_inverse=True)
-    shifted = np.add(values, 1, dtype=np.intp, casting="unsafe")
-    occurs = np.bincount(shifted) > 0
-    return occurs.nonzero()[0] - 1, (occurs.cumsum() - 1)[shifted]
+def _compact(labels: np.ndarray, highest: int) -> tuple[np.ndarray, np.ndarray]:
+    """Number the communities from 0 without gaps, and count their members."""
+    if highest < len(labels):
+        labels = labels.astype(np.intp, copy=False)
+        sizes = np.bincount(labels)
+        if np.count_nonzero(sizes) == len(sizes):
+            return labels, sizes
+    return np.unique(labels, return_inverse=True, return_counts=True)[1:]
 
 
 def _plain_heirs(
-    overlaps: np.ndarray, new_sizes: np.ndarray, old_ids: np.ndarray, lost: np.ndarray
+    origins: np.ndarray, communities: np.ndarray, new_sizes: np.ndarray, lost: np.ndarray
 ) -> np.ndarray | None:
     """Settle the usual case cheaply: every id makes up most of exactly one community."""
-    if old_ids[0] < 0 or len(old_ids) != len(new_sizes) or lost[old_ids].any():
+    # Any one member's id is a good guess. If it is wrong, the assignment decides.
+    ids = np.empty(len(new_sizes), np.intp)
+    ids[communities] = origins
+    distinct = set(ids.tolist())
+    if len(distinct) < len(ids) or -1 in distinct or np.count_nonzero(lost[ids]):
         return None
-    majorities = 2 * overlaps > new_sizes
-    return old_ids[majorities.argmax(axis=0)] if majorities.any(axis=1).all() else None
+    movers = (ids[communities] != origins).nonzero()[0]
+    outnumbered = 2 * np.bincount(communities[movers], minlength=len(ids)) >= new_sizes
+    if np.count_nonzero(outnumbered) or not distinct.issuperset(origins[movers].tolist()):
+        return None
+    return ids
 
 
 def _assign(
-    overlaps: np.ndarray,
-    communities: np.ndarray,
-    old_ids: np.ndarray,
-    sizes: np.ndarray,
-    lost: np.ndarray,
+    origins: np.ndarray, communities: np.ndarray, sizes: np.ndarray, lost: np.ndarray
 ) -> np.ndarray:
     """Give each community the id that an optimal assignment finds, or the next unused one."""
     # Ordering by first node makes the outcome independent of how the labels were numbered.
-    first_nodes = np.full(overlaps.shape[1], len(communities))
+    first_nodes = np.full(communities.max() + 1, len(communities))
     np.minimum.at(first_nodes, communities, np.arange(len(communities)))
     order = first_nodes.argsort()
-    overlaps = overlaps[:, order]
+    occurs = np.bincount(origins + 1) > 0
+    old_ids = np.flatnonzero(occurs) - 1
+    cells = (occurs.cumsum() - 1)[origins + 1] * len(order) + order.argsort()[communities]
+    overlaps = np.bincount(cells, minlength=len(old_ids) * len(order)).reshape(-1, len(order))
     largest = overlaps.max(axis=0)
     has_one_origin = largest >= (1 - _STRAY_SHARE) * overlaps.sum(axis=0)
 
