@@ -1,5 +1,7 @@
 """From rows of edges to sparse snapshots."""
 
+import unicodedata
+import warnings
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
@@ -29,11 +31,24 @@ def encode_names(*columns: pd.Series) -> list[Named]:
         blank = np.array([isinstance(name, str) and not name.strip() for name in distinct] + [True])
         refuse_rows(column, blank[codes], "is not a name")
     names = sorted({name for _, distinct in factors for name in distinct.tolist()}, key=_natural)
+    _warn_of_lookalikes(names)
     position = {name: at for at, name in enumerate(names)}
     return [
         Named(names, np.array([position[name] for name in distinct.tolist()], np.int32)[codes])
         for codes, distinct in factors
     ]
+
+
+def _warn_of_lookalikes(names: list[Hashable]) -> None:
+    seen: dict[str, Hashable] = {}
+    for name in names:
+        look = unicodedata.normalize("NFKC", str(name)).casefold().strip()
+        if (twin := seen.setdefault(look, name)) is not name:
+            warnings.warn(
+                f"{twin!a} and {name!a} are different names; to join them, spell them alike",
+                stacklevel=2,
+            )
+            return
 
 
 def _natural(name: Hashable) -> tuple[Any, ...]:

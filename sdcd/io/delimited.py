@@ -12,8 +12,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sdcd.io.header import is_usual_header, is_value
 from sdcd.io.limits import check_memory
-from sdcd.io.records import SAMPLE_ROWS, Batch, build_table, in_batches, is_usual_header, is_value
+from sdcd.io.records import SAMPLE_ROWS, Batch, build_table, in_batches
 
 _SPACE = " "  # stands for any run of spaces and tabs
 _DELIMITERS = ("\t", ";", "|", ",", _SPACE)
@@ -33,7 +34,7 @@ def read_delimited(text: bytes, delimiter: str | None) -> pd.DataFrame:
     head = text[: text.find(b"\n", 1 << 18) + 1 or None].decode().split("\n")
     filled = [line for line in head if line.strip()]
     sample = [line for line in filled if not re.match(_COMMENT, line)][:SAMPLE_ROWS]
-    opening = filled[: filled.index(sample[0])] if sample else []
+    opening = filled[: filled.index(sample[0])] if sample else filled
 
     delimiter = _DELIMITER_NAMES.get(delimiter, delimiter) if delimiter else _sniff(sample)
     if len(delimiter) != 1 or delimiter in '"\r\n':

@@ -124,7 +124,7 @@ def read_and_describe(data: Any, **arguments: Any) -> Reading:
     names = {role: table.columns[at] for role, at in positions.items()}
     unused = [name for at, name in enumerate(table.columns) if at not in positions.values()]
     notes = table.attrs
-    logger.info("read %s rows; building snapshots", f"{len(table):,}")
+    logger.info("Building snapshots from %s rows", f"{len(table):,}")
     del table  # from here on, each column's text is freed as soon as it has been read
 
     times = parse_times(column.pop("time"), options["time_format"], options["decimal"])

@@ -1,8 +1,6 @@
-"""From the rows of a text file or a sheet to a table: its header, its width, its line numbers."""
+"""From the rows of a text file or a sheet to columns of text with line numbers."""
 
-import re
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
@@ -12,12 +10,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.names import count_roles
+from sdcd.io.header import find_header
 
 SAMPLE_ROWS = 200
 _BATCH_ROWS = 20_000
-# A number or a date, as against a name.
-_VALUE = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[-+\d.,:/\seETZ]*|(?=.*\b\d{4}\b).*[a-z]{3}.*\d.*")
 
 
 class Batch(NamedTuple):
@@ -35,16 +31,6 @@ def in_batches(numbered_rows: Iterable[tuple[int, list[str]]]) -> Iterator[Batch
         yield Batch(pa.array(rows, pa.list_(pa.large_string())), np.array(lines))
 
 
-def is_value(cell: str) -> bool:
-    """Tell whether a cell holds a number or a date."""
-    return _VALUE.fullmatch(cell) is not None
-
-
-def is_usual_header(row: list[str]) -> bool:
-    """Tell whether a row names columns that we know. ``i j 5`` is an edge between i and j."""
-    return count_roles(row) >= (3 if any(map(is_value, row)) else 2)
-
-
 def build_table(
     batches: Iterable[Batch], *, allow_short_rows: bool, last_comment: list[str] | None = None
 ) -> pd.DataFrame:
@@ -54,11 +40,7 @@ def build_table(
     if first is None:
         raise ValueError("the file has no rows; it needs one per edge: source, target and time")
     sample = first.rows[:SAMPLE_ROWS].to_pylist()
-    header, start = _find_header(sample, first.lines)
-    width = len(header) if header else _usual_width(sample[start:])
-    if not header and last_comment and len(last_comment) == width and is_usual_header(last_comment):
-        header = last_comment
-    title = first.lines[: start - (header is not None and header is not last_comment)].tolist()
+    header, width, start, title = find_header(sample, first.lines.tolist(), last_comment)
 
     pieces, lines, short = [], [], []
     for batch in chain([Batch(first.rows[start:], first.lines[start:])], cleaned):
@@ -91,41 +73,6 @@ def _trim(batch: Batch) -> Batch:
     filled = np.diff(characters[offsets]) > 0
     rows = pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), cells)
     return Batch(rows if filled.all() else rows.filter(filled), batch.lines[filled])
-
-
-def _usual_width(rows: list[list[str]]) -> int:
-    widths = Counter(map(len, rows))
-    return max(widths, key=lambda width: (widths[width], width))
-
-
-def _find_header(rows: list[list[str]], lines: np.ndarray) -> tuple[list[str] | None, int]:
-    """Return the header, if there is one, and the position of the first row of data."""
-    shapes = [tuple(is_value(cell) for cell in row if cell) for row in rows]
-    typical = Counter(reversed(shapes)).most_common(1)[0][0]
-    first_data = shapes.index(typical)
-    named = [at for at, row in enumerate(rows) if is_usual_header(row)]
-    if named and (named[0] <= first_data or first_data == 0 == sum(typical)):
-        return rows[named[0]], named[0] + 1
-    if named and count_roles(rows[named[0]]) >= 3:
-        raise ValueError(
-            f"line {lines[first_data]} looks like an edge, but the header comes later, on line "
-            f"{lines[named[0]]}; move the header to the top"
-        )
-    width = len(typical)
-    for at, (row, shape) in enumerate(zip(rows, shapes, strict=True)):
-        if any(shape) and not (at < first_data and _is_title(row, shape, width)):
-            above = at - 1
-            if at and not any(shapes[above]) and len(shapes[above]) >= max(len(shape), 2):
-                return rows[above], at
-            return None, at
-    return rows[first_data], first_data + 1
-
-
-def _is_title(row: list[str], shape: tuple[bool, ...], width: int) -> bool:
-    """Tell a title that holds a number from a faulty first edge, which has to be reported."""
-    if row[0].startswith(("#", "%")):
-        return len(shape) != width
-    return len(shape) != width and not shape[0] and (len(shape) == 1 or len(shape) > width + 1)
 
 
 def _to_columns(batch: Batch, width: int, allow_short_rows: bool) -> list[pa.Array]:

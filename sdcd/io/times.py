@@ -7,6 +7,7 @@ import pandas as pd
 
 from sdcd.io.cells import is_numeric, refuse_rows, to_numbers
 from sdcd.io.dates import ORDERS, to_dates
+from sdcd.io.names import plain
 
 # Each unit in microseconds, and its name.
 _UNITS = {
@@ -18,6 +19,7 @@ _UNITS = {
 _SMALLEST_UNIX_TIME = 1e8  # March 1973 in seconds; each finer unit starts 1000 times higher
 _LATEST_MICROSECOND = 2.5e17  # short of the year 10000
 _PACKED_DATES = {6: "%Y%m", 8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_SPREADSHEET_1970 = 25_569
 _SAMPLE_ROWS = 1000
 
 
@@ -58,11 +60,17 @@ def parse_times(
     if time_format is None:
         if (packed := _packed_dates(column, numbers)) is not None:
             return packed
+        if plain(column.name) in ("date", "datetime") and np.all(abs(numbers - 40_000) < 20_000):
+            # A spreadsheet that loses a date's format shows the days since the end of 1899.
+            seconds = np.round((numbers - _SPREADSHEET_1970) * 86_400)
+            return Times(_from_unix(seconds, "s").values, "spreadsheet day numbers")
         time_format = _guess_unit(column, numbers)
-    return Times(numbers, "numbers") if time_format == "number" else from_unix(numbers, time_format)
+    return (
+        Times(numbers, "numbers") if time_format == "number" else _from_unix(numbers, time_format)
+    )
 
 
-def from_unix(numbers: np.ndarray, unit: str) -> Times:
+def _from_unix(numbers: np.ndarray, unit: str) -> Times:
     """Read numbers as time since 1970."""
     scale, name = _UNITS[unit]
     if (largest := np.abs(numbers).max()) * scale > _LATEST_MICROSECOND:

@@ -1,0 +1,87 @@
+"""Telling a file's title, header and first edge apart."""
+
+import re
+import warnings
+from collections import Counter
+from typing import NamedTuple
+
+from sdcd.io.names import count_roles
+
+_NUMBER_OR_DATE = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[-+\d.,:/\seETZ]*(?i:[ap]m|utc)?")
+_NAMED_MONTH = re.compile(
+    r"(?i)(\w+,? )?(\d+\w*[ -])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*[ ,.-]+\d.*"
+)
+
+
+class Top(NamedTuple):
+    """What the first rows show."""
+
+    header: list[str] | None
+    width: int
+    start: int  # the position of the first edge among the rows
+    title_lines: list[int]
+
+
+def is_value(cell: str) -> bool:
+    """Tell whether a cell holds a number or a date, as against a name."""
+    return bool(_NUMBER_OR_DATE.fullmatch(cell) or _NAMED_MONTH.fullmatch(cell))
+
+
+def is_usual_header(row: list[str]) -> bool:
+    """Tell whether a row names columns that we know. ``i j 5`` is an edge between i and j."""
+    return count_roles(row) >= (3 if any(map(is_value, row)) else 2)
+
+
+def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str] | None) -> Top:
+    """Find the header among the first rows or, failing that, in the comment just above them."""
+    for at, row in enumerate(rows):
+        if not is_usual_header(row):
+            continue
+        edges = [line for line, above in zip(lines, rows[:at], strict=False) if _fits(above, row)]
+        if not edges:
+            return Top(row, len(row), at + 1, lines[:at])
+        if count_roles(row) >= 3:
+            raise ValueError(
+                f"line {edges[0]} looks like an edge, but the header comes later, on line "
+                f"{lines[at]}; move the header to the top"
+            )
+        break
+
+    widths = Counter(_filled(row) for row in rows)
+    usual = max(widths, key=lambda width: (widths[width], width))
+    start = next((at for at, row in enumerate(rows) if _may_be_edge(row, usual)), None)
+    if start is None:  # no times that we know, so the first full row has to be the header
+        start = 1 + next(at for at, row in enumerate(rows) if _filled(row) >= usual)
+    above = rows[start - 1] if start else []
+    if _filled(above) >= usual and not any(map(is_value, above)):
+        top = Top(above, len(above), start, lines[: start - 1])
+    else:
+        width = Counter(map(len, reversed(rows[start:]))).most_common(1)[0][0]
+        commented = last_comment and len(last_comment) == width and is_usual_header(last_comment)
+        top = Top(last_comment if commented else None, width, start, lines[:start])
+    for line, row in zip(top.title_lines, rows, strict=False):
+        if not _is_marked(row):
+            warnings.warn(f"skipped line {line} as a title: {' '.join(row)[:60]!r}", stacklevel=2)
+    return top
+
+
+def _filled(row: list[str]) -> int:
+    return sum(map(bool, row))
+
+
+def _is_marked(row: list[str]) -> bool:
+    return row[0].startswith(("#", "%"))
+
+
+def _fits(row: list[str], header: list[str]) -> bool:
+    """Tell whether a row could be an edge under this header."""
+    return 3 <= _filled(row) <= _filled(header) and any(map(is_value, row))
+
+
+def _may_be_edge(row: list[str], width: int) -> bool:
+    """A faulty first edge counts as one, so that it is reported and not skipped as a title."""
+    if not any(map(is_value, row)):
+        return False
+    if _is_marked(row):
+        return _filled(row) == width
+    return is_value(row[0]) or min(2, width) <= _filled(row) <= width + 1

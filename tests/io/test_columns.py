@@ -1,0 +1,79 @@
+import pandas as pd
+import pytest
+
+from sdcd import read_edges
+
+
+@pytest.mark.parametrize(
+    "header", ["source,target,time", "From,To,Date", "i,j,t", "Team1,Team 2,year", "u,v,timestamp"]
+)
+def test_usual_names(read, edges_of, header):
+    assert edges_of(read(f"{header}\nb,a,5\n", directed=True)) == {(0, "b", "a"): 1}
+
+
+def test_columns_by_name_or_number(read, edges_of):
+    content = "Title\nWhen,Caller,Callee,Mins\n5,b,a,3\n"
+    with pytest.raises(ValueError, match=r"'When', 'Caller'.* source=.* target=.* time="):
+        read(content)
+    network = read(content, source="caller", target=3, time="1", weight="Mins", directed=True)
+    assert edges_of(network) == {(0, "b", "a"): 3}
+
+
+def test_a_recognised_column_can_be_turned_off(read):
+    assert read("source,target,time,weight\na,b,1,heavy\n", weight="").n_edges == 1
+
+
+@pytest.mark.parametrize(
+    ("content", "weight"),
+    [
+        ("1254386420\t1\t2\t3B\t3B\n1254386440\t2\t3\t3B\t1A\n", 1),
+        ("31220 1 2\n31240 2 3\n", 1),
+        ("1 2 1082040961\n2 3 1082155839\n", 1),
+        ("# SNAP\n# Nodes: 3 Edges: 2\n1\t2\t1\n2\t3\t2\n", 1),
+        ("#SNAP\n1 2 1\n2 3 2\n", 1),
+        ("% sym positive\n% 2 3 3\n1 2\t4\t1\n2 3\t4\t2\n", 4),
+        ("1,2,4,1289241911.72\n2,3,4,1289241941.53\n", 4),
+    ],
+)
+def test_headerless_layouts(read, edges_of, content, weight):
+    assert edges_of(read(content)) == {(0, "1", "2"): weight, (1, "2", "3"): weight}
+
+
+def test_nodes_named_like_columns_are_not_a_header(read):
+    assert read("i j 1\nu v 2\n").nodes == ["i", "j", "u", "v"]
+
+
+def test_a_frame_without_column_names():
+    assert read_edges(pd.DataFrame([["a", "b", 5], ["b", "c", 6]])).times.tolist() == [5, 6]
+
+
+def test_konect_files_state_their_kind(read):
+    assert read("% bip unweighted\n1 1 1 5\n1 2 1 5\n")[0].toarray().tolist() == [[1, 1]]
+    with pytest.warns(UserWarning, match="directed=True"):
+        read("% asym unweighted\n1 2 1 5\n")
+
+
+def test_naming_the_time_settles_an_ambiguous_list(read):
+    content = "1 2 3\n2 3 1\n3 1 2\n"
+    with pytest.raises(ValueError, match=r"ambiguous.* source=1 target=2 time=3"):
+        read(content)
+    assert read(content, time=1, directed=True)[0][1, 2] == 1
+    assert read(content, time=3, directed=True)[0][1, 2] == 1
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        ("source,target,date,year\na,b,1,2\n", {}, "ambiguous.*'date' or 'year'.*time='date'"),
+        ("source,target,time,time\na,b,1,2\n", {}, "time=3"),
+        ("source,target,time\na,b,1\n", {"weight": "size"}, "weight='size' is not a column"),
+        ("source,target,time\na,b,1\n", {"source": 1, "target": "source"}, "same column"),
+        ("source,target,weight\na,b,1\n", {}, "holds the time"),
+        ("source,target\na,b\n", {}, "needs a source, a target and a time"),
+        ("% sym weighted\n1 2 5\n2 3 7\n", {}, "ambiguous"),
+        ("1 2 1600000000 5\n2 3 1600000009 7\n", {}, "ambiguous"),
+    ],
+)
+def test_ambiguity_names_the_argument(read, content, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(content, **options)
