@@ -1,0 +1,90 @@
+"""The map of every node's community over time."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy import sparse
+
+from sdcd.plotting.common import (
+    add_legend,
+    axes_or_new,
+    colours_of,
+    label_time_axis,
+    short_name,
+    unpack,
+)
+
+_GAP_STEPS = 4
+_MOST_GAPS = 20
+_MOST_NAMES = 40
+_MOST_ROWS = 2000  # more than a printed page can show
+
+
+def plot_communities(tracker_or_labels: Any, ax: Axes | None = None) -> Axes:
+    """Draw one row per node and one column per snapshot, coloured by community.
+
+    Nodes are grouped by their usual community, then by where and when they move. Up to 40 are
+    named; beyond 2,000, evenly spaced rows of that order are drawn. White means absent, and a
+    dashed line marks a long gap between two snapshots.
+
+    Parameters
+    ----------
+    tracker_or_labels : fitted CommunityTracker, or integer array of shape (T, d)
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    labels, nodes, times = unpack(tracker_or_labels)
+    n_snapshots, n_nodes = labels.shape
+    ax = axes_or_new(ax, figure_size(n_nodes))
+    order = _node_order(labels)
+    drawn = order[np.linspace(0, n_nodes - 1, min(n_nodes, _MOST_ROWS)).round().astype(int)]
+    extent = (-0.5, n_snapshots - 0.5, n_nodes - 0.5, -0.5)
+    ax.imshow(colours_of(labels[:, drawn].T), aspect="auto", interpolation="nearest", extent=extent)
+    if n_nodes <= _MOST_NAMES:
+        ax.set_yticks(range(n_nodes), [short_name(nodes[node]) for node in order])
+        ax.hlines(np.arange(1, n_nodes) - 0.5, *extent[:2], color="white", linewidth=0.6)
+        ax.tick_params(axis="y", length=0)
+        ax.set_ylabel("Node")
+    else:
+        ax.set_yticks([])
+        ax.set_ylabel(f"{n_nodes:,} nodes, grouped by community")
+    ax.spines[["left", "top", "right"]].set_visible(False)
+    steps = np.diff(times)
+    gaps = np.flatnonzero(steps > _GAP_STEPS * np.median(steps)) if len(steps) else steps[:0]
+    if 0 < len(gaps) <= _MOST_GAPS:
+        ax.vlines(gaps + 0.5, *extent[2:], color="white", linewidth=1, linestyle="dashed")
+    label_time_axis(ax, times)
+    add_legend(ax, labels, show_absent=True)
+    return ax
+
+
+def figure_size(n_nodes: int) -> tuple[float, float]:
+    """Return inches that leave room for the nodes' names."""
+    return 6.4, max(3.8, 0.9 + 0.13 * n_nodes) if n_nodes <= _MOST_NAMES else 4.2
+
+
+def _node_order(labels: np.ndarray) -> np.ndarray:
+    usual = _commonest(labels)
+    away = np.where(labels == usual, -1, labels)
+    clock = np.arange(1, len(labels) + 1)
+
+    def mean_time(mask: np.ndarray) -> np.ndarray:
+        return clock @ mask / np.maximum(mask.sum(axis=0), 1)
+
+    keys = (usual < 0, usual, _commonest(away), mean_time(away >= 0), mean_time(labels < 0))
+    return np.lexsort(keys[::-1])
+
+
+def _commonest(labels: np.ndarray) -> np.ndarray:
+    """Return each node's commonest community, or -1 if it has none."""
+    snapshot, node = np.nonzero(labels >= 0)
+    ids, codes = np.unique(labels[snapshot, node], return_inverse=True)
+    if not len(ids):
+        return np.full(labels.shape[1], -1)
+    counts = sparse.csr_array((np.ones(len(node)), (node, codes)), (labels.shape[1], len(ids)))
+    return np.where(np.diff(counts.indptr) > 0, ids[np.ravel(counts.argmax(axis=1))], -1)

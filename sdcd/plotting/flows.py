@@ -1,0 +1,104 @@
+"""The alluvial diagram of nodes flowing between communities."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from sdcd.plotting.common import add_legend, axes_or_new, colours_of, label_time_axis, unpack
+
+_DEFAULT_COLUMNS = 6
+_BAR_WIDTH = 0.1
+_GAP_SHARE = 0.15  # of the height, left between the bars of a column
+
+
+def plot_flows(
+    tracker_or_labels: Any, ax: Axes | None = None, *, snapshots: Sequence[int] | None = None
+) -> Axes:
+    """Draw communities as bars, joined by ribbons as thick as the number of nodes they share.
+
+    Where a bar is taller than its ribbons, nodes have arrived or left.
+
+    Parameters
+    ----------
+    tracker_or_labels : fitted CommunityTracker, or integer array of shape (T, d)
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, in a new figure.
+    snapshots : sequence of int, optional
+        The positions of the snapshots to show; by default six, evenly spaced.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    labels, _, times = unpack(tracker_or_labels)
+    shown = _choose_snapshots(snapshots, len(labels))
+    labels = labels[shown]
+    ax = axes_or_new(ax)
+    ids, codes = np.unique(labels, return_inverse=True)
+    order = _stacking_order(codes.reshape(labels.shape), ids >= 0)
+    ids, codes = ids[order], np.argsort(order)[codes.reshape(labels.shape)]
+    sizes = np.array([np.bincount(row, minlength=len(ids)) for row in codes]) * (ids >= 0)
+    gap = _GAP_SHARE * sizes.sum(axis=1).max() / max((sizes > 0).sum(axis=1).max() - 1, 1)
+    room = sizes + gap * (sizes > 0)
+    tops = np.cumsum(room, axis=1) - room - (room.sum(axis=1, keepdims=True) - gap) / 2
+
+    for x in range(len(shown) - 1):
+        both = (labels[x] >= 0) & (labels[x + 1] >= 0)
+        ax.add_collection(_ribbons(x, codes[x : x + 2, both], tops[x : x + 2], ids))
+    column, community = np.nonzero(sizes)
+    heights, starts = sizes[column, community], tops[column, community]
+    ax.bar(column, heights, _BAR_WIDTH, starts, color=colours_of(ids[community]), zorder=2)
+    reach = max(-1.02 * tops.min(), 1)
+    ax.set(xlim=(-_BAR_WIDTH, len(shown) - 1 + _BAR_WIDTH), ylim=(reach, -reach), yticks=[])
+    ax.set_ylabel(f"Nodes (up to {sizes.sum(axis=1).max():,} at a time)")
+    label_time_axis(ax, times, only=shown)
+    ax.spines[:].set_visible(False)
+    ax.tick_params(axis="x", length=0)
+    add_legend(ax, labels)
+    return ax
+
+
+def _choose_snapshots(snapshots: Sequence[int] | None, count: int) -> np.ndarray:
+    if snapshots is None:
+        return np.linspace(0, count - 1, min(count, _DEFAULT_COLUMNS)).round().astype(int)
+    shown = np.asarray(snapshots)
+    if shown.ndim != 1 or shown.dtype.kind not in "iu" or not np.all(abs(shown + 0.5) < count):
+        raise ValueError(f"snapshots must list positions from 0 to {count - 1}, not {snapshots}")
+    return shown
+
+
+def _stacking_order(codes: np.ndarray, is_community: np.ndarray) -> np.ndarray:
+    """Chain the communities that exchange the most nodes, so that few ribbons cross."""
+    before, after = codes[:-1].ravel(), codes[1:].ravel()
+    moved = (before != after) & is_community[before] & is_community[after]
+    pairs, counts = np.unique(
+        np.sort([before[moved], after[moved]], axis=0), axis=1, return_counts=True
+    )
+    chains = {code: [code] for code in range(len(is_community))}
+    for one, other in pairs.T[np.argsort(-counts, kind="stable")].tolist():
+        left, right = chains[one], chains[other]
+        if left is not right:
+            left = left if left.index(one) >= len(left) / 2 else left[::-1]
+            right = right if right.index(other) < len(right) / 2 else right[::-1]
+            chains.update(dict.fromkeys(left + right, left + right))
+    return np.array(list(dict.fromkeys(code for chain in chains.values() for code in chain)))
+
+
+def _ribbons(x: int, codes: np.ndarray, tops: np.ndarray, ids: np.ndarray) -> PolyCollection:
+    (sources, targets), counts = np.unique(codes, axis=1, return_counts=True)
+    leaving, arriving = tops.copy()
+    across = np.linspace(0, 1, 30)
+    xs = x + _BAR_WIDTH / 2 + across * (1 - _BAR_WIDTH)
+    outlines = []
+    for source, target, count in zip(sources, targets, counts, strict=True):
+        rise = arriving[target] - leaving[source]
+        upper = leaving[source] + rise * across**2 * (3 - 2 * across)
+        outlines.append(np.column_stack([np.r_[xs, xs[::-1]], np.r_[upper, upper[::-1] + count]]))
+        leaving[source] += count
+        arriving[target] += count
+    # Those who move are the news, so their ribbons are the stronger.
+    colours = np.column_stack([colours_of(ids[sources]), np.where(sources == targets, 0.3, 0.65)])
+    return PolyCollection(outlines, facecolors=colours, linewidths=0)

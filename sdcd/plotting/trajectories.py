@@ -1,0 +1,140 @@
+"""The paths of nodes through the spectral embedding."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from scipy.linalg import orthogonal_procrustes
+
+from sdcd.plotting.common import (
+    add_legend,
+    axes_or_new,
+    colours_of,
+    label_time_axis,
+    short_name,
+    unpack,
+)
+
+_MOST_PATHS = 200
+_MOST_MOVERS = 30
+_MOST_NAMES = 15
+
+
+def plot_trajectories(
+    tracker: Any, ax: Axes | None = None, *, nodes: Iterable[Hashable] | None = None
+) -> Axes:
+    """Draw each node's path through the embedding, coloured by its community on the way.
+
+    Each snapshot's basis is rotated to match the one before, and the paths are projected on
+    a plane: that of their principal axes or, with more than three communities, the one that best
+    spreads these around a circle. A dot marks the end of a path; nodes that change community are
+    drawn more strongly. A one-dimensional embedding is drawn against time.
+
+    Parameters
+    ----------
+    tracker : fitted CommunityTracker
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, in a new figure.
+    nodes : iterable of node names, optional
+        Whose paths to draw. By default all, or about 200 spread over the communities.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    if not hasattr(tracker, "fit"):
+        raise ValueError("pass a fitted CommunityTracker: labels alone have no embedding")
+    labels, names, times = unpack(tracker)
+    moves = labels.max(axis=0) != np.where(labels < 0, labels.max(), labels).min(axis=0)
+    usual = _sample(labels, moves)
+    chosen = usual if nodes is None else _positions(nodes, names, labels)
+    paths = _project(tracker.embeddings_, chosen, usual, labels[:, usual])
+    ax = axes_or_new(ax, (5.6, 4.2))
+    if paths.shape[2] == 1:
+        clock = np.broadcast_to(np.arange(len(times))[:, None, None], paths.shape)
+        paths = np.concatenate([clock, paths], axis=2)
+        label_time_axis(ax, times)
+        ax.set_ylabel("Embedding")
+    else:
+        ax.set(
+            xlabel="Embedding, first axis", ylabel="Embedding, second axis", xticks=[], yticks=[]
+        )
+
+    few = len(chosen) <= _MOST_NAMES
+    for at, node in enumerate(chosen):
+        seen = labels[:, node] >= 0
+        points, colours = paths[seen, at], colours_of(labels[seen, node])
+        strong = few or moves[node]
+        line = LineCollection(
+            list(np.stack([points[:-1], points[1:]], axis=1)),
+            colors=colours[1:],
+            linewidths=1.2 if strong else 0.6,
+            alpha=0.9 if strong else 0.35,
+            zorder=1 + strong,
+        )
+        ax.add_collection(line)
+        if few:
+            name = short_name(names[node])
+            ax.annotate(name, points[-1], (4, 3), textcoords="offset points", fontsize="small")
+    last = len(labels) - 1 - np.argmax(labels[::-1, chosen] >= 0, axis=0)
+    ends, colours = paths[last, np.arange(len(chosen))], colours_of(labels[last, chosen])
+    ax.scatter(
+        ends[:, 0], ends[:, 1], s=28 if few else 10, c=colours, edgecolors="white", lw=0.3, zorder=3
+    )
+    ax.margins(0.1 if few else 0.04)
+    ax.autoscale_view()
+    add_legend(ax, labels[:, chosen])
+    return ax
+
+
+def _sample(labels: np.ndarray, moves: np.ndarray) -> np.ndarray:
+    by_community = np.argsort(labels.max(axis=0), kind="stable")
+    labelled = by_community[labels.max(axis=0)[by_community] >= 0]
+    if len(labelled) <= _MOST_PATHS:
+        return labelled
+
+    def spread(nodes: np.ndarray, most: int) -> np.ndarray:
+        return nodes[np.linspace(0, len(nodes) - 1, min(most, len(nodes))).astype(int)]
+
+    movers, others = labelled[moves[labelled]], labelled[~moves[labelled]]
+    return np.r_[spread(others, _MOST_PATHS - _MOST_MOVERS), spread(movers, _MOST_MOVERS)]
+
+
+def _positions(
+    nodes: Iterable[Hashable], names: Sequence[Hashable], labels: np.ndarray
+) -> np.ndarray:
+    labelled = {names[at]: at for at in np.flatnonzero(labels.max(axis=0) >= 0).tolist()}
+    wanted = [nodes] if isinstance(nodes, str) else list(nodes)
+    if not wanted or (unknown := [name for name in wanted if name not in labelled]):
+        cause = f"{unknown[0]!r} is not one" if wanted else "it is empty"
+        raise ValueError(f"nodes must name nodes that have a community, but {cause}")
+    return np.array([labelled[name] for name in wanted])
+
+
+def _project(
+    embeddings: np.ndarray, chosen: np.ndarray, usual: np.ndarray, labels: np.ndarray
+) -> np.ndarray:
+    """Return the chosen nodes' aligned coordinates in a plane that suits the usual nodes."""
+    aligned, previous = [], embeddings[0]
+    for basis in embeddings:
+        if basis.any() and previous.any():
+            basis = basis @ orthogonal_procrustes(basis, previous)[0]
+        previous = basis if basis.any() else previous
+        aligned.append(basis[np.r_[chosen, usual]])
+    paths, reference = np.split(np.array(aligned), [len(chosen)], axis=1)
+    points, communities = reference[labels >= 0], labels[labels >= 0]
+    centre = points.mean(axis=0)
+    return (paths - centre) @ _plane(points - centre, communities)
+
+
+def _plane(points: np.ndarray, communities: np.ndarray) -> np.ndarray:
+    _, codes, sizes = np.unique(communities, return_inverse=True, return_counts=True)
+    if len(sizes) <= 3 or points.shape[1] <= 2:
+        return np.linalg.svd(points, full_matrices=False)[2][:2].T
+    # An orthonormal basis varies equally along all axes, so the principal two would show a few
+    # communities and heap up the rest.
+    arcs = np.sqrt(sizes) / np.sqrt(sizes).sum()
+    angles = 2 * np.pi * (np.cumsum(arcs) - arcs / 2)[codes]
+    return np.linalg.lstsq(points, np.column_stack([np.cos(angles), np.sin(angles)]), rcond=1e-4)[0]

@@ -1,0 +1,101 @@
+from copy import copy
+
+import numpy as np
+import pytest
+from matplotlib.colors import to_rgb
+from scipy.stats import ortho_group
+
+from sdcd import CommunityTracker
+from sdcd.grassmann.diagnostic import check_lines
+from sdcd.plotting import plot_communities, plot_flows, plot_geodesic_check, plot_trajectories
+from sdcd.plotting.style import PALETTE
+
+
+def texts(labels):
+    return [label.get_text() for label in labels]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("plot", [plot_communities, plot_flows, plot_trajectories])
+def test_plots_return_their_axes_and_survive_any_name(plot, tracker, ax):
+    assert plot(tracker, ax) is ax
+    ax.figure.draw_without_rendering()
+    assert texts(ax.get_legend().get_texts()) == ["0", "1"]
+
+
+def test_the_map_groups_nodes_and_leaves_the_absent_white(ax):
+    plot_communities([[1, 0, -1, 0], [1, 0, 1, 0], [1, 1, 1, 0]], ax)
+    blue, orange, white = to_rgb(PALETTE[0]), to_rgb(PALETTE[1]), (1, 1, 1)
+    assert texts(ax.get_yticklabels()) == ["3", "1", "0", "2"]
+    expected = [[blue] * 3, [blue, blue, orange], [orange] * 3, [white, orange, orange]]
+    np.testing.assert_allclose(ax.images[0].get_array(), expected)
+
+
+def test_the_map_shows_real_times(tracker, ax):
+    assert {"2020-01", "2020-04"} <= set(texts(plot_communities(tracker, ax).get_xticklabels()))
+
+
+def test_a_large_map_keeps_the_communities_shares_and_a_short_legend(ax):
+    labels = np.random.default_rng(0).permutation(np.r_[np.zeros(5000, int), np.arange(5000) % 30])
+    plot_communities([labels, labels], ax)
+    is_blue = (ax.images[0].get_array()[:, 0] == to_rgb(PALETTE[0])).all(axis=1)
+    assert is_blue.mean() == pytest.approx((labels == 0).mean(), abs=0.001)
+    assert not len(ax.get_yticks())
+    assert "16 of\n30" in ax.get_legend().get_title().get_text()
+
+
+def test_bars_and_ribbons_are_as_thick_as_their_nodes(ax):
+    plot_flows([[0, 0, 0, 0, 1, 1, -1], [9] * 7, [0, 0, 0, 1, 1, 1, 1]], ax, snapshots=[0, 2])
+    assert sorted(bar.get_height() for bar in ax.patches) == pytest.approx([2, 3, 4, 4])
+    outlines = [path.vertices for path in ax.collections[0].get_paths()]
+    widths = [np.ptp(points[points[:, 0] == points[0, 0], 1]) for points in outlines]
+    assert sorted(widths) == pytest.approx([1, 2, 3])
+    assert texts(ax.get_xticklabels()) == ["0", "2"]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("plot", [plot_communities, plot_flows])
+@pytest.mark.parametrize("labels", [[[0]], [[-1, -1]], [[-1, -1], [0, 10**9]]])
+def test_degenerate_labels_draw(plot, labels, ax):
+    plot(labels, ax).figure.draw_without_rendering()
+    assert ax.get_xlabel() == "Snapshot"
+
+
+def test_trajectories_do_not_move_when_only_the_basis_turns(tracker, ax):
+    turning = copy(tracker)
+    turning.embeddings_ = tracker.embeddings_[0] @ ortho_group.rvs(2, 4, random_state=0)
+    plot_trajectories(turning, ax, nodes=["$x^$", "e"])
+    paths = [np.vstack(line.get_segments()) for line in ax.collections[:2]]
+    assert max(np.ptp(path, axis=0).max() for path in paths) < 1e-6
+    assert np.linalg.norm(paths[0][0] - paths[1][0]) > 0.1
+
+
+def test_many_communities_lie_apart(tracker, ax):
+    many = copy(tracker)
+    many.labels_, many.nodes_ = np.tile(np.arange(8), (4, 1)), list(range(8))
+    many.embeddings_ = np.tile(np.eye(8), (4, 1, 1))
+    ends = plot_trajectories(many, ax).collections[-1].get_offsets()
+    assert np.sort(np.linalg.norm(ends[:, None] - ends, axis=2))[:, 1].min() > 0.7
+
+
+def test_the_geodesic_check_is_mirrored_and_bare_as_an_inset(ax):
+    angles = np.linspace(0, 1, 5)
+    check = check_lines(np.column_stack([np.cos(angles), np.sin(angles)]))
+    inset = plot_geodesic_check(check, ax.inset_axes((0, 0, 0.3, 0.3)))
+    points = plot_geodesic_check(check, ax).collections[0]
+    np.testing.assert_allclose(points.get_offsets(), np.r_[check.trajectory, -check.trajectory])
+    assert points.get_array().tolist() == [0, 1, 2, 3, 4] * 2
+    assert (ax.get_title()[-4:], inset.get_title(), inset.axison) == ("0.0%", "", False)
+
+
+def test_wrong_input_is_refused(tracker, ax):
+    for call, message in [
+        (lambda: plot_communities([0, 1], ax), "shape"),
+        (lambda: plot_communities(CommunityTracker(), ax), "not fitted"),
+        (lambda: plot_flows(tracker, ax, snapshots=[4]), "0 to 3"),
+        (lambda: plot_trajectories(tracker.labels_, ax), "no embedding"),
+        (lambda: plot_trajectories(tracker, ax, nodes=["z"]), "'z'"),
+        (lambda: plot_geodesic_check(tracker, ax), "geodesic_check"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            call()
