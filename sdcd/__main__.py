@@ -1,0 +1,8 @@
+"""``python -m sdcd``."""
+
+import sys
+
+from sdcd.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,110 @@
+"""The `sdcd` command: everything that it prints, and its exit status."""
+
+import io
+import logging
+import os
+import shutil
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from sdcd.command.arguments import build_parser
+from sdcd.command.messages import in_flags
+
+_PATIENCE_SECONDS = 3.0  # quicker work shows no progress
+_LOG_SECONDS = 10.0  # between progress lines, where they cannot overwrite each other
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    arguments = build_parser().parse_args(argv)
+    try:
+        with _reporting(show_progress=not arguments.quiet):
+            from sdcd.command.track import track
+
+            summary = track(arguments)
+    except ValueError as error:
+        return _fail(in_flags(str(error)), 2)
+    except OSError as error:
+        return _fail(f"cannot write {error.filename}: {error.strerror}; try another --out", 1)
+    except MemoryError:
+        return _fail("out of memory; try a longer --window, or fewer communities", 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    if not arguments.quiet:
+        try:
+            print(*(f"{name:<12} {text}" for name, text in summary.items()), sep="\n", flush=True)
+        except BrokenPipeError:  # as after `| head`; Python would complain again on exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"sdcd: error: {message}", file=sys.stderr)
+    return status
+
+
+class _Console(logging.Handler):
+    """Shows warnings as notes, and the latest log message while work goes on."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.step = "Starting"
+        self.finished = threading.Event()
+        self.notes: set[str] = set()
+        self.progress_width = 0
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.step = record.getMessage()
+
+    def note(self, message: Warning | str, *_: Any, **__: Any) -> None:
+        text = in_flags(str(message))
+        if "missing from font" in text:  # matplotlib says so once for every character
+            text = "the figure's font lacks some characters of the names; the tables have them all"
+        if text not in self.notes:
+            self.notes.add(text)
+            self.erase_progress()
+            print(f"note: {text}", file=sys.stderr)
+
+    def show_progress(self) -> None:
+        start, wait = time.monotonic(), _PATIENCE_SECONDS
+        while not self.finished.wait(wait):
+            line = f"[{time.monotonic() - start:.0f} s] {self.step}"
+            if sys.stderr.isatty():
+                line = line[: shutil.get_terminal_size().columns - 1]
+                print(f"\r{line:<{self.progress_width}}", end="", file=sys.stderr, flush=True)
+                self.progress_width, wait = len(line), 0.5
+            else:
+                print(line, file=sys.stderr)
+                wait = _LOG_SECONDS
+
+    def erase_progress(self) -> None:
+        if self.progress_width:
+            print(f"\r{'':<{self.progress_width}}\r", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _reporting(show_progress: bool) -> Iterator[None]:
+    console, logger = _Console(), logging.getLogger("sdcd")
+    level = logger.level
+    logger.addHandler(console)
+    logger.setLevel(logging.INFO)
+    ticker = threading.Thread(target=console.show_progress if show_progress else None, daemon=True)
+    ticker.start()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = console.note
+            yield
+    finally:
+        console.finished.set()
+        ticker.join()
+        console.erase_progress()
+        logger.removeHandler(console)
+        logger.setLevel(level)

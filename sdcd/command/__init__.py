@@ -1,0 +1,1 @@
+"""The parts of the `sdcd` command that do not print."""

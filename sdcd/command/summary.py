@@ -1,0 +1,101 @@
+"""What `sdcd track` read, chose and found, in a few lines."""
+
+from collections import Counter
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from sdcd.io.edges import Reading
+from sdcd.tracking.events import Event
+
+
+def summarise(
+    reading: Reading, tracker: Any, events: list[Event], window_given: bool
+) -> dict[str, str]:
+    """Return each line's heading and text."""
+    network = reading.network
+    nodes = f"{network.n_nodes:,}"
+    if network.is_bipartite:
+        nodes = (
+            f"{_count(network.n_nodes, 'source')}, {_count(len(network.column_nodes), 'target')}"
+        )
+    elif not network.present.all():
+        nodes += f" ({_span(network.present.sum(axis=1))} present at a time)"
+    kind = [network.kind, "weighted" if network.is_weighted else "unweighted"]
+    if not (network.is_directed or network.is_bipartite):
+        kind.insert(1, "undirected")
+    if network.is_multiview:
+        kind.append(f"views {_listing(reading.view_names)}")
+    chosen = " (chosen for this kind of network)" if tracker.method == "auto" else ""
+    settings = f"smoothing {tracker.smoothing}, seed {tracker.random_state}"
+    kinds = Counter(event.kind for event in events)
+    return {
+        "Rows": _rows(reading),
+        "Columns": _columns(reading),
+        "Times": _times(reading),
+        "Snapshots": _snapshots(reading, window_given),
+        "Nodes": nodes,
+        "Network": f"{', '.join(kind)}; {_count(network.n_edges, 'edge')} in all",
+        "Method": f"{tracker.method_}{chosen}, {settings}",
+        "Communities": _communities(tracker),
+        "Events": ", ".join(_count(n, name) for name, n in sorted(kinds.items())) or "none",
+    }
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _span(counts: Any) -> str:
+    low, high = min(counts), max(counts)
+    return f"{low:,}" if low == high else f"{low:,} to {high:,}"
+
+
+def _listing(names: list[Hashable]) -> str:
+    return ", ".join(map(repr, names[:6])) + (f" and {len(names) - 6} more" if names[6:] else "")
+
+
+def _rows(reading: Reading) -> str:
+    text = f"{len(reading.snapshots.of_row):,}"
+    if sheet := reading.source_notes.get("sheet"):
+        text += f" from the sheet {sheet!r}"
+    if title := reading.source_notes.get("title_lines"):
+        text += f", below {_count(len(title), 'title line')}"
+    return text
+
+
+def _columns(reading: Reading) -> str:
+    text = ", ".join(f"{role} = {name!r}" for role, name in reading.columns.items())
+    return text + (
+        f"; not used: {_listing(reading.unused_columns)}" if reading.unused_columns else ""
+    )
+
+
+def _times(reading: Reading) -> str:
+    is_utc = reading.time_meaning.startswith("Unix")
+    return reading.time_meaning + (", shown in UTC" if is_utc else "")
+
+
+def _snapshots(reading: Reading, window_given: bool) -> str:
+    _, times, window, n_empty = reading.snapshots
+    ends = times[[0, -1]]
+    if times.dtype.kind == "M":
+        ends = np.char.replace(np.datetime_as_string(ends, "auto"), "T", " ")
+    text = f"{len(times):,} ({ends[0]} to {ends[1]}), one per "
+    if window is None:
+        return text + "distinct time"
+    text += window + ("" if window_given else " (chosen; --window sets another)")
+    return text + (f"; {_count(n_empty, 'empty window')} skipped" if n_empty else "")
+
+
+def _communities(tracker: Any) -> str:
+    def describe(labels: np.ndarray) -> str:
+        counts = [len(np.unique(row[row >= 0])) for row in labels]
+        ever = len(np.unique(labels[labels >= 0]))
+        return _span(counts) + (f" at a time, {ever:,} in all" if ever > min(counts) else "")
+
+    text = describe(tracker.labels_)
+    if tracker.column_labels_ is not None:
+        text = f"of sources {text}; of targets {describe(tracker.column_labels_)}"
+    return text + (" (found from the data; -k sets it)" if tracker.n_communities == "auto" else "")

@@ -1,0 +1,172 @@
+import errno
+import json
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import sdcd
+from sdcd import cli
+from sdcd.command import outputs
+from sdcd.command.messages import in_flags
+from sdcd.io.safe_text import read_csv
+from sdcd.methods import method_names
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+GROUPS = (["007", "7", "NA", "=1+1"], ["$x^$", "Zoë", "a b", "名"])
+QUICK = ("-k", "2", "--smoothing", "static", "--out", "out")
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run the command in a folder with edges.csv: two cliques, which 007 changes at time 30."""
+    monkeypatch.chdir(tmp_path)
+    later = (GROUPS[0][1:], GROUPS[1] + GROUPS[0][:1])
+    rows = [
+        (a, b, time)
+        for time, groups in ((10, GROUPS), (20, GROUPS), (30, later))
+        for group in groups
+        for a in group
+        for b in group
+        if a != b
+    ]
+    pd.DataFrame(rows, columns=["From", "To", "t"]).to_csv("edges.csv", index=False)
+
+    def call(*arguments):
+        try:
+            status = cli.main(["track", *arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return call
+
+
+def files():
+    return {path.name: path.read_bytes() for path in Path("out").iterdir()}
+
+
+def test_the_example_runs_as_written(run):
+    status, out, _ = run(str(EXAMPLES / "contacts.csv"))
+    assert status == 0
+    assert "Communities  3 " in out
+    assert len(read_csv("outputs/contacts/labels.csv")) == 36 * 12
+
+
+def test_the_example_is_what_its_script_makes():
+    made = runpy.run_path(str(EXAMPLES / "make_contacts.py"))["make_contacts"]()
+    assert made.to_csv(index=False).split() == (EXAMPLES / "contacts.csv").read_text().split()
+
+
+def test_outputs_and_summary(run):
+    status, out, err = run("edges.csv", *QUICK)
+    assert status == 0
+    for fact in (
+        "source = 'From'",
+        "3 (10 to 30)",
+        "Nodes        8",
+        "undirected",
+        "nsc",
+        "1 move",
+    ):
+        assert fact in out
+    assert err.count("note: the figure's font lacks") == 1
+    labels = read_csv("out/labels.csv", dtype={"node": str})
+    assert list(labels) == ["snapshot", "time", "node", "community", "confidence"]
+    first = labels[labels["time"] == 10].groupby("community")["node"].agg(frozenset)
+    assert set(first) == set(map(frozenset, GROUPS))
+    assert b",'=1+1," in files()["labels.csv"]
+    events = read_csv("out/events.csv", dtype={"node": str})
+    assert events[["time", "kind", "node"]].to_numpy().tolist() == [[30, "move", "007"]]
+    assert files()["communities.png"].startswith(b"\x89PNG")
+    assert json.loads(files()["track.json"])["format_version"] == 1
+
+    before = files()
+    assert run("edges.csv", *QUICK, "--quiet")[:2] == (0, "")
+    assert files() == before
+
+
+def test_special_methods_write_their_own_files_and_leave_no_stale_ones(run):
+    run("edges.csv", *QUICK, "--method", "csc")
+    shares = read_csv("out/memberships.csv").groupby(["snapshot", "node"])["membership"].sum()
+    assert shares.tolist() == pytest.approx([1] * 24, abs=1e-3)
+
+    run("edges.csv", *QUICK, "--bipartite")
+    assert "memberships.csv" not in files()
+    assert len(read_csv("out/column_labels.csv")) == 24
+    assert read_csv("out/column_events.csv", dtype=str)["node"].tolist() == ["007"]
+
+    run("edges.csv", *QUICK, "--method", "hsc")
+    tree = json.loads(files()["hierarchies.json"])[0]["tree"]
+    assert set(map(frozenset, tree)) == set(map(frozenset, GROUPS))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["missing.csv"], "does not exist"),
+        (["."], "is a folder"),
+        (["edges.csv", "-k", "0"], "-k: give a whole number"),
+        (["edges.csv", "-k", "99"], "-k is 99"),
+        (["edges.csv", "--method", "louvain"], "choose from auto"),
+        (["edges.csv", "--bipartite", "--method", "nsc"], "--method scc"),
+        (["edges.csv", "--window", "month"], "--time-format s"),
+        (["edges.csv", "--time", "when"], "--time when is not a column"),
+        (["edges.csv", "--out", "edges.csv/out"], "is a file"),
+        (["edges.csv", "--windw", "1"], "unrecognized"),
+    ],
+)
+def test_a_mistake_gets_a_short_message_and_writes_nothing(run, arguments, message):
+    status, out, err = run(*arguments)
+    assert (status, out) == (2, "")
+    assert message in err
+    assert len(err.splitlines()) <= 2
+    assert [path.name for path in Path().iterdir()] == ["edges.csv"]
+
+
+def test_the_input_is_never_overwritten(run):
+    Path("out").mkdir()
+    Path("edges.csv").rename("out/events.csv")
+    before = files()
+    status, _, err = run("out/../out/events.csv", *QUICK)
+    assert (status, files()) == (2, before)
+    assert "is the input" in err
+
+
+@pytest.mark.parametrize(
+    ("failure", "expected"),
+    [(OSError(errno.ENOSPC, "No space left"), 1), (MemoryError(), 1), (KeyboardInterrupt(), 130)],
+)
+def test_a_failure_while_writing_leaves_the_earlier_run_whole(run, monkeypatch, failure, expected):
+    Path("out").mkdir()
+    Path("out/labels.csv").write_text("earlier")
+
+    def fail(*_):
+        raise failure
+
+    monkeypatch.setattr(outputs.Figure, "savefig", fail)
+    assert run("edges.csv", *QUICK)[0] == expected
+    assert files() == {"labels.csv": b"earlier"}
+
+
+def test_long_work_shows_progress(run, monkeypatch):
+    monkeypatch.setattr(cli, "_PATIENCE_SECONDS", 0)
+    assert run("edges.csv", *QUICK)[2].startswith("[0 s] ")
+
+
+def test_help_loads_nothing_numerical_and_lists_the_methods(run):
+    command = [sys.executable, "-X", "importtime", "-m", "sdcd", "track", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert not {"numpy", "scipy", "pandas", "matplotlib"} & set(result.stderr.split())
+    built_in = {"nsc", "smm", "spmsc", "osc", "rwsc", "pmlsc", "scc", "hsc"}
+    assert built_in <= set(method_names()) & set(result.stdout.split())
+    assert run("--version")[:2] == (0, f"sdcd {sdcd.__version__}\n")
+
+
+def test_messages_name_flags_but_leave_the_users_text_alone():
+    message = "the times' column 'time=3' needs time_format='%d %m', directed=True or view=''"
+    expected = "the times' column 'time=3' needs --time-format '%d %m', --directed or --view ''"
+    assert in_flags(message) == expected
