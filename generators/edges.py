@@ -67,24 +67,21 @@ def sample_degree_corrected_pairs(
     return first[kept], second[kept]
 
 
-def adjacency(edges: Edges, shape: tuple[int, int]) -> sparse.csr_array:
-    """Return the canonical float32 matrix with a one at each of these distinct entries."""
-    n_rows, n_columns = shape
-    # Sorting flat positions is several times quicker than scipy's conversion from coordinates.
-    dtype = np.int32 if n_rows * n_columns < 2**31 else np.int64
-    positions = (edges[0] * n_columns + edges[1]).astype(dtype, copy=False)
-    positions.sort()
-    row_starts = np.arange(n_rows + 1, dtype=dtype) * n_columns
-    indptr = positions.searchsorted(row_starts)
-    positions -= np.repeat(row_starts[:-1], np.diff(indptr))
-    index = np.int32 if len(positions) < 2**31 else np.int64
-    ones = np.ones(len(positions), dtype=np.float32)
-    return sparse.csr_array((ones, positions.astype(index), indptr.astype(index)), shape=shape)
+def adjacency(
+    edges: Edges, shape: tuple[int, int], weights: np.ndarray | None = None
+) -> sparse.csr_array:
+    """Return the canonical float32 matrix of these distinct entries, which weigh 1 by default."""
+    weights = np.ones(len(edges[0]), np.float32) if weights is None else weights.astype(np.float32)
+    rows, columns = (ends.astype(np.int32) for ends in edges)
+    return sparse.csr_array((weights, (rows, columns)), shape=shape)
 
 
-def symmetric_adjacency(edges: Edges, n_nodes: int) -> sparse.csr_array:
+def symmetric_adjacency(
+    edges: Edges, n_nodes: int, weights: np.ndarray | None = None
+) -> sparse.csr_array:
     """Return the adjacency matrix that holds each of these pairs in both directions."""
-    return adjacency((np.concatenate(edges), np.concatenate(edges[::-1])), (n_nodes, n_nodes))
+    half = adjacency(edges, (n_nodes, n_nodes), weights)
+    return half + half.T
 
 
 def _sort_into_groups(

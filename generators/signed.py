@@ -43,8 +43,6 @@ def signed_sbm(
     for now in labels:
         first, second = edges.sample_pairs(now, blocks, rng)
         p_negative = np.where(now[first] == now[second], eta_in, 1 - eta_out)
-        negative = rng.random(len(first)) < p_negative
-        friends = edges.symmetric_adjacency((first[~negative], second[~negative]), n_nodes)
-        foes = edges.symmetric_adjacency((first[negative], second[negative]), n_nodes)
-        snapshots.append(friends - foes)
+        signs = np.where(rng.random(len(first)) < p_negative, -1, 1)
+        snapshots.append(edges.symmetric_adjacency((first, second), n_nodes, signs))
     return LabelledNetwork(TemporalNetwork(snapshots), labels)
