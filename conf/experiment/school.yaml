@@ -1,0 +1,30 @@
+# @package _global_
+# Contacts in a primary school, whose ten classes are the communities.
+defaults:
+  - override /dataset: school
+  - override /method: [nsc, smm, bhc]
+
+# There is one network; further simulations only vary the methods' seeds.
+n_sims: 1
+
+settings:
+  recorded: {}
+  bridged:
+    dataset: {bridge_edges: true}
+
+tracker: {n_communities: 10}
+# These take nearly all of the time. With baselines=null, the run takes seconds.
+baselines: [multislice_leiden, label_smoothing, smoothed_louvain, smoothed_graph]
+series:
+  nsc_variable_k: {method: nsc, smoothing: geodesic, n_communities: auto}
+  smm_variable_k: {method: smm, smoothing: geodesic, n_communities: auto}
+  bhc_variable_k: {method: bhc, smoothing: geodesic, n_communities: auto}
+  ours: {method: auto, smoothing: auto}
+  ours_variable_k: {method: auto, smoothing: auto, n_communities: auto}
+
+metrics: [ami, n_communities]
+extras: [times, labels]
+
+figure:
+  _target_: sdcd.experiments.figures.school.draw
+  titles: {recorded: Contacts as recorded, bridged: "With bridge edges, as in the paper"}

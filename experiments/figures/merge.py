@@ -1,0 +1,38 @@
+"""The paper's merge figure: the planted communities, and accuracy over time."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+
+from ..results import Results
+from . import panels
+from .look import COLOURS, drawable_metrics, looks
+
+
+def draw(results: Results) -> Figure:
+    """Draw a row for each setting: its first network's communities, then each metric's median."""
+    metrics = drawable_metrics(results.summary, ["ami", "n_communities"])
+    styles = looks(results.summary)
+    n_columns = 1 + len(metrics)
+    figure, axes = panels.grid(n_columns * len(results.settings), n_columns)
+    for row, setting in enumerate(results.settings):
+        left, *others = axes[row * n_columns : (row + 1) * n_columns]
+        labels = np.array(results.extras[setting["name"]]["labels"])
+        _plot_planted(left, labels)
+        scores = results.scores[results.scores["setting"] == setting["name"]]
+        for ax, metric in zip(others, metrics, strict=True):
+            panels.plot_over_time(ax, scores, metric, styles)
+            if metric == "n_communities":
+                ax.set_title("Number of communities")
+            else:
+                ax.set_title("Accuracy on the nodes that are not merging")
+    panels.add_legend(figure, styles)
+    return figure
+
+
+def _plot_planted(ax: Axes, labels: np.ndarray) -> None:
+    colours = ListedColormap(COLOURS).with_extremes(bad="0.85")
+    shown = np.ma.masked_where(labels.T < 0, labels.T % len(COLOURS))
+    ax.imshow(shown, colours, vmin=0, vmax=len(COLOURS), aspect="auto", interpolation="nearest")
+    ax.set(title="Planted communities (grey: merging)", xlabel="Snapshot", ylabel="Node")
