@@ -13,6 +13,7 @@ from sdcd.methods import Method
 from sdcd.network import TemporalNetwork
 from sdcd.parameters import check_parameters, make_plan
 from sdcd.threads import use_threads
+from sdcd.tracking.auto.search import track_auto
 from sdcd.tracking.events import Event, find_events
 from sdcd.tracking.finish import finish
 from sdcd.tracking.plan import Communities, Plan
@@ -157,7 +158,10 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
             network = snapshots if ready else TemporalNetwork(snapshots, times)
             plan = make_plan(self, network)
             logger.info("Tracking %r with %s", network, plan.method.name)
-            found = track_spectral(plan, self.smoothing, rng)
+            if self.smoothing == "auto":
+                found = track_auto(plan, rng)
+            else:
+                found = track_spectral(plan, self.smoothing, rng)
             self._store(plan, found)
         self._warn_about_count(plan)
         return self

@@ -4,7 +4,7 @@ import numpy as np
 
 from sdcd.grassmann.bmm import momentum_bmm
 from sdcd.grassmann.geodesic import Geodesic, coefficients, polar
-from sdcd.grassmann.search_space import SearchSpace, relative_error
+from sdcd.grassmann.search_space import SearchSpace, relative_error, typical_gap
 
 _STEPS_PER_ROUND = 20
 _FINAL_STEPS = 200
@@ -24,9 +24,7 @@ def accelerated_bmm(space: SearchSpace, start: Geodesic, tol: float, max_iter: i
     previous = np.empty((space.size, 0))
     energies: list[float] = []
     while True:
-        least_gain = (
-            0.01 * tol**2 * np.median(np.abs(_gaps(space, current, times))) * len(start.angles)
-        )
+        least_gain = 0.01 * tol**2 * typical_gap(_gaps(space, current, times)) * len(start.angles)
         current, energy = momentum_bmm(
             space.projected, current, times, least_gain, _STEPS_PER_ROUND
         )

@@ -119,12 +119,17 @@ def leading_pairs(matrix: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
     return values[::-1][:k], vectors[:, ::-1][:, :k]
 
 
+def typical_gap(gaps: np.ndarray) -> float:
+    """Return the lower median, which one huge gap, as of a constant eigenvector, cannot raise."""
+    return max(float(np.sort(gaps)[(len(gaps) - 1) // 2]), 1e-6 * float(np.abs(gaps).max()), 1e-30)
+
+
 def relative_error(residual: np.ndarray, gaps: np.ndarray) -> float:
     """Return the root-mean-square angle by which one power step would move the vectors.
 
     Spare dimensions have tiny gaps and never settle, so no gap counts as less than the median.
     """
-    floor = max(float(np.median(gaps)), 1e-6 * float(np.abs(gaps).max()), 1e-30)
+    floor = typical_gap(gaps)
     return float(
         np.sqrt(np.mean((np.linalg.norm(residual, axis=0) / np.maximum(gaps, floor)) ** 2))
     )

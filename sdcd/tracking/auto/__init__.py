@@ -1,0 +1,1 @@
+"""``smoothing="auto"``: spectral starts, refined under a dynamic block model."""

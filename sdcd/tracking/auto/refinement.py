@@ -1,0 +1,58 @@
+"""Variational EM: alternate the nodes' chains with the block rates and the switching rate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdcd.tracking.auto.blocks import Blocks, block_score, evidence
+from sdcd.tracking.auto.chain import Paths, Prior, forward_backward
+from sdcd.tracking.auto.channels import Channels
+from sdcd.tracking.auto.tempering import Temper, estimate_temper
+
+_SETTLED = 5e-4  # the share of belief that still moves in a round
+_FORBIDDEN = -1e30
+
+
+@dataclass(frozen=True)
+class Model:
+    """A refined solution. ``sides`` holds 1 for each community of columns, else 0."""
+
+    paths: Paths
+    sides: np.ndarray
+    blocks: Blocks
+    temper: Temper
+    settled: bool
+
+    def score(self, temper: float) -> float:
+        """Return a lower bound on the tempered log evidence, over a model with no communities."""
+        pooled = self.blocks.pooled()
+        gain = block_score(pooled.observed, pooled.expected, temper).sum()
+        return float(gain) - self.paths.divergence
+
+
+def refine(
+    channels: Channels,
+    paths: Paths,
+    sides: np.ndarray,
+    max_rounds: int,
+    alive: np.ndarray | None = None,
+) -> Model:
+    """Run EM until the beliefs settle. ``alive`` is a (T, K) mask of where communities may exist."""
+    settled = False
+    for remaining in range(max_rounds, -1, -1):
+        beliefs = paths.beliefs
+        neighbours = channels.neighbours(beliefs)
+        blocks = Blocks.count(channels, beliefs, neighbours)
+        temper = estimate_temper(channels, beliefs, neighbours, blocks)
+        if settled or not remaining:
+            break
+        support = evidence(channels, beliefs, neighbours, blocks.rates(temper.total))
+        del neighbours
+        support /= np.float32(temper.total)
+        if sides.any():
+            support[:, sides[:, None] != channels.sides] = _FORBIDDEN
+        if alive is not None:
+            support[~alive] = _FORBIDDEN
+        paths = forward_backward(support, Prior.estimate(paths, channels.gaps, sides))
+        settled = np.abs(paths.beliefs - beliefs).sum() / 2 < _SETTLED * beliefs[:, 0].size
+    return Model(paths, sides, blocks, temper, bool(settled))

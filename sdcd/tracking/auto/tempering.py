@@ -1,0 +1,74 @@
+"""How much less a network says than independent Poisson edges would.
+
+Real contacts cluster and repeat. Taken at face value they make every accident look like a
+community, so log-likelihoods are divided by the overdispersion of the model's residuals and by
+their integrated autocorrelation time.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from sdcd.tracking.auto.blocks import Blocks
+from sdcd.tracking.auto.channels import Channels
+
+_SAMPLE_VALUES = 1000  # nodes times communities whose residuals are followed through time
+
+
+@dataclass(frozen=True)
+class Temper:
+    """The two factors; ``persistence`` is 1 for snapshots that are independent given the model."""
+
+    dispersion: float
+    persistence: float
+
+    @property
+    def total(self) -> float:
+        """What log-likelihoods are divided by."""
+        return self.dispersion * self.persistence
+
+
+def estimate_temper(
+    channels: Channels, beliefs: np.ndarray, neighbours: np.ndarray, blocks: Blocks
+) -> Temper:
+    """Regress where each node's edges go on its own community, and measure what is left."""
+    degrees, k = channels.degrees, beliefs.shape[1]
+    stubs = beliefs * degrees[:, None]
+    overlaps = (stubs @ beliefs.swapaxes(1, 2)).astype(np.float64)
+    purity = np.einsum("taa->t", overlaps)
+    ridge = (1e-5 * purity + 1e-9)[:, None, None] * np.eye(k)
+    profiles = np.linalg.solve((overlaps + ridge)[:, None], blocks.observed)
+
+    stride = max(1, beliefs.shape[2] // max(_SAMPLE_VALUES // k, 250))
+    residuals = neighbours[..., ::stride] - (
+        profiles.swapaxes(2, 3).astype(np.float32) @ stubs[:, None, :, ::stride]
+    )
+    residuals /= np.sqrt(np.maximum(degrees[:, None, None, ::stride], 1e-20))
+
+    # Per unit of degree: the variance of one edge's far end, were edges drawn independently.
+    volumes = np.maximum(degrees.sum(axis=1), 1e-20)
+    variance = (purity - np.einsum("tcab,tcab->t", profiles, blocks.observed)) / volumes
+    active = np.count_nonzero(degrees, axis=1)
+    free = np.count_nonzero(degrees[:, ::stride], axis=1) * (1 - k / np.maximum(active, k))
+    # Where the communities leave nothing to vary, the edges' own dispersion takes over.
+    anchor = 0.01 * free.sum() + 1e-3
+    squares = float(np.square(residuals).sum(dtype=np.float64))
+    dispersion = (squares + anchor * channels.dispersion) / (
+        free @ np.maximum(variance, 0) + anchor
+    )
+    return Temper(
+        max(float(dispersion), 0.25 * channels.dispersion),
+        _autocorrelation_time(residuals.reshape(len(residuals), -1), anchor * channels.dispersion),
+    )
+
+
+def _autocorrelation_time(series: np.ndarray, anchor: float) -> float:
+    """Return 1 + 2 * (sum of autocorrelations), up to the lag at which it is most clearly high."""
+    length = len(series)
+    spectrum = fft.rfft(series, fft.next_fast_len(2 * length), axis=0)
+    power = (spectrum.real**2 + spectrum.imag**2).sum(axis=1, dtype=np.float64)
+    covariance = fft.irfft(power, fft.next_fast_len(2 * length))[:length]
+    times = 1 + 2 * np.cumsum(covariance[1:]) / (covariance[0] + 0.01 * anchor)
+    errors = np.sqrt(8 * np.arange(1, length) / length / series.shape[1])
+    return float(np.max(times / (1 + errors), initial=1.0))
