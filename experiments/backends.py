@@ -43,7 +43,10 @@ def run_tasks(tasks: list[Task], parallel: dict[str, Any], n_jobs: int) -> Itera
 def check_source(found: str, expected: str, where: str) -> None:
     """Refuse to let other code store its results under our keys."""
     if found != expected:
-        raise RunError(f"{where} has another version of sdcd; install this one there, and restart")
+        raise RunError(
+            f"{where} has another version of sdcd, numpy, scipy or scikit-learn; "
+            "install the same ones there, and restart it"
+        )
 
 
 def _locally(tasks: list[Task], _: dict[str, Any], n_workers: int) -> Iterator[list[Outcome]]:
@@ -98,7 +101,7 @@ def _connect(parallel: dict[str, Any], n_workers: int, stack: ExitStack) -> None
     try:
         client = stack.enter_context(Client(address, timeout=timeout))
         client.wait_for_workers(1, timeout=timeout)
-        client.run(exec, "import sdcd.experiments.backends")
+        client.run(fingerprint.source_hash)  # Fails at once where sdcd is missing.
     except (OSError, ValueError, ImportError) as error:
         raise RunError(
             f"cannot use the Dask scheduler at {address} ({first_line(error)}); "

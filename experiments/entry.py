@@ -1,7 +1,6 @@
 """The command line of the harness: ``python run.py`` in a checkout, ``sdcd-run`` if installed."""
 
 import argparse
-import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -27,8 +26,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     The status is 0 on success, 1 if anything failed, 2 for a wrong command and 130 on Ctrl-C.
     """
     options = _parser().parse_intermixed_args(arguments)
-    # A shell starts background jobs with SIGINT ignored, which would make a run unstoppable.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         composer = Composer(options.config_dir)
         requests = composer.requests(options.overrides)

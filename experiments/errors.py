@@ -15,7 +15,7 @@ class RunError(Exception):
 def unknown(kind: str, name: object, known: Iterable[str]) -> ConfigError:
     """Return the error for a name that is not among ``known``, with the nearest one."""
     choices = sorted(known)
-    nearest = get_close_matches(str(name), choices, n=1, cutoff=0.7)
+    nearest = get_close_matches(str(name), choices, n=1, cutoff=0.65)
     advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(choices)}"
     return ConfigError(f"unknown {kind} {name!r}; {advice}")
 

@@ -37,7 +37,10 @@ def versions(*distributions: str) -> dict[str, str]:
 
 @cache
 def source_hash() -> str:
-    """Hash the code of sdcd that can affect a score; equally in a checkout and installed."""
+    """Hash the code that can affect a score: ours, and the numerical libraries' versions.
+
+    A checkout and an installed copy of it give the same hash.
+    """
     folders = {
         "sdcd": Path(sdcd.__file__).resolve().parent,
         "generators": _HERE.parent / "generators",
@@ -49,7 +52,7 @@ def source_hash() -> str:
         for path in folder.rglob("*.py"):
             if path.relative_to(folder).parts[0] not in skipped:
                 files[f"{name}/{path.relative_to(folder).as_posix()}"] = _file_hash(path)
-    return digest(files)
+    return digest(files, versions("numpy", "scipy", "scikit-learn"))
 
 
 def plugin_hash(target: str) -> str:
@@ -58,7 +61,6 @@ def plugin_hash(target: str) -> str:
     return digest({name: [_file_hash(path) for path in paths] for name, paths in modules.items()})
 
 
-@cache
 def plugin_modules(target: str) -> dict[str, list[Path]]:
     """Return the source files of an imported ``_target_``, by top-level module; none for ours."""
     top = target.partition(".")[0]

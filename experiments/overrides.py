@@ -47,6 +47,8 @@ def parse(arguments: Sequence[str]) -> dict[str, list[Choice]]:
 
 def _choices(override: Override, parser: OverridesParser) -> list[Choice]:
     key, prefix = override.key_or_group, override.get_key_element()
+    if override.is_delete() and key.isidentifier() and key not in GROUPS:
+        return [Choice(key, None, f"{key}=null")]
     if not override.is_sweep_override():
         return [Choice(key, override.value(), str(override.input_line))]
     if not override.is_discrete_sweep():

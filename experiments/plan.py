@@ -17,7 +17,6 @@ _KEYS = (
     *("n_sims", "seed", "generator", "dataset", "method", "smoothing", "tracker"),
     *("baselines", "series", "only_fitting", "metrics", "extras"),
 )
-_NUMERICAL_LIBRARIES = ("numpy", "scipy", "scikit-learn")
 
 
 @dataclass(frozen=True)
@@ -57,8 +56,8 @@ def make_plan(request: Request) -> Plan:
 def _check_keys(config: dict[str, Any]) -> None:
     for key in config.keys() - set(_KEYS):
         raise unknown("key", key, _KEYS)
-    for key in set(_KEYS) - config.keys() - {"generator", "dataset", "method"}:
-        raise ConfigError(f"{key} cannot be removed; to empty it, write {key}=null")
+    if not isinstance(config["tracker"], dict | None):
+        raise ConfigError("tracker holds parameters; set one as in tracker.n_communities=3")
     for key, least in (("n_sims", 1), ("seed", 0)):
         if type(config[key]) is not int or config[key] < least:
             raise ConfigError(f"{key} must be an integer of at least {least}, not {config[key]!r}")
@@ -90,10 +89,9 @@ def _runnable(
 def _tasks(setting: Setting, source: Source, series: list[Series]) -> Iterator[Task]:
     config = setting.config
     metrics = list(dict.fromkeys(as_list(config["metrics"])))
-    code = fingerprint.source_hash(), fingerprint.versions(*_NUMERICAL_LIBRARIES)
     for sim in range(config["n_sims"]):
         seeds = source.seeds(config["seed"], sim)
-        network = fingerprint.digest(code, source.identity, seeds)
+        network = fingerprint.digest(fingerprint.source_hash(), source.identity, seeds)
         units = [
             Unit(
                 fingerprint.digest(network, one.identity, metrics), setting.name, sim, one.name, one

@@ -108,7 +108,7 @@ def load_results(folder: Path) -> Results:
                 f"{folder} has format version {manifest['format_version']}, but this sdcd reads "
                 f"up to {FORMAT_VERSION}; install a newer one"
             )
-        scores = read_csv(folder / "scores.csv")[list(_COLUMNS)].astype(_COLUMNS)
+        scores = read_csv(folder / "scores.csv", dtype=_COLUMNS)[list(_COLUMNS)]
         if len(scores) != manifest["n_scores"]:
             raise ValueError(f"scores.csv has {len(scores)} of its {manifest['n_scores']} rows")
         path = folder / "extras.json"

@@ -23,7 +23,7 @@ def draw(results: Results) -> Figure:
     figure, axes = panels.grid(len(groups))
     for ax, (name, values) in zip(axes, groups.items(), strict=True):
         summary = results.summary[results.summary["setting"].isin(values)]
-        panels.plot_against(ax, summary, values, drawable_metrics(summary)[0], styles)
+        panels.plot_against(ax, results.scores, values, drawable_metrics(summary)[0], styles)
         ax.set(title=panels.title(name), xlabel=literal(key))
     panels.add_legend(figure, styles)
     return figure

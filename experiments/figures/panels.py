@@ -37,26 +37,24 @@ def title(text: str) -> str:
 def plot_over_time(ax: Axes, scores: pd.DataFrame, metric: str, looks: Looks) -> None:
     """Draw one setting's median over simulations at each snapshot, with its quartiles."""
     rows = scores[scores["metric"] == metric]
-    groups = rows.groupby(["method", "smoothing", "snapshot"])["value"]
-    quantiles = {"median": 0.5, "q25": 0.25, "q75": 0.75}
-    table = pd.DataFrame({name: groups.quantile(q) for name, q in quantiles.items()}).reset_index()
-    plot_bands(ax, table.assign(x=table["snapshot"]), metric, looks)
+    plot_bands(ax, _quartiles(rows.assign(x=rows["snapshot"])), metric, looks)
     ax.set_xlabel("Snapshot")
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     ax.margins(x=0.02)
 
 
 def plot_against(
-    ax: Axes, summary: pd.DataFrame, values: Mapping[str, Any], metric: str, looks: Looks
+    ax: Axes, scores: pd.DataFrame, values: Mapping[str, Any], metric: str, looks: Looks
 ) -> None:
-    """Draw the summary's medians and quartiles against ``values``, which has one per setting."""
+    """Draw the simulations' medians over time against ``values``, which has one per setting."""
     is_numeric = all(type(value) in (int, float) for value in values.values())
     x = values if is_numeric else {name: index for index, name in enumerate(values)}
-    rows = summary[summary["setting"].isin(values) & (summary["metric"] == metric)]
-    plot_bands(ax, rows.assign(x=rows["setting"].map(x)).sort_values("x"), metric, looks)
+    rows = scores[scores["setting"].isin(list(values)) & (scores["metric"] == metric)]
+    rows = rows.groupby(["setting", "method", "smoothing", "sim"])["value"].median().reset_index()
+    plot_bands(ax, _quartiles(rows.assign(x=rows["setting"].map(x))), metric, looks)
     if is_numeric and min(x.values()) > 0 and max(x.values()) >= 50 * min(x.values()):
         ax.set_xscale("log")
-    elif not is_numeric or len(x) <= 6:
+    elif not is_numeric or len(x) <= 4:
         ax.set_xticks(list(x.values()), [literal(fill(str(v), 14)) for v in values.values()])
 
 
@@ -83,8 +81,10 @@ def add_legend(figure: Figure, looks: Looks) -> None:
     """Name every series below the panels; where it can, with a column for each method."""
     handles = [Line2D([], [], label=look.label, **look.line) for look in looks.values()]
     methods = [method for method, _ in looks]
-    longest = max(len(look.label) for look in looks.values())
-    most_columns = max(1, int(figure.get_figwidth() / (0.5 + 0.045 * longest)))
+    # An entry's width in inches, leaning towards the longest, which sets its column's.
+    lengths = [len(look.label) for look in looks.values()]
+    width = 0.55 + 0.06 * (max(lengths) + np.mean(lengths)) / 2
+    most_columns = max(1, int(figure.get_figwidth() / width))
     n_rows = -(-len(handles) // most_columns)
     if len(handles) > most_columns:
         n_rows = max(n_rows, min(3, methods.count(methods[0])))
@@ -97,3 +97,9 @@ def add_legend(figure: Figure, looks: Looks) -> None:
         handlelength=2.8,
         columnspacing=1.2,
     )
+
+
+def _quartiles(rows: pd.DataFrame) -> pd.DataFrame:
+    groups = rows.groupby(["method", "smoothing", "x"])["value"]
+    levels = {"median": 0.5, "q25": 0.25, "q75": 0.75}
+    return pd.DataFrame({name: groups.quantile(q) for name, q in levels.items()}).reset_index()

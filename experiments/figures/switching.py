@@ -21,12 +21,12 @@ def draw(results: Results, inset_p_in: float = 0.4) -> Figure:
     figure, axes = panels.grid(len(rates))
     for ax, settings in zip(axes, rates.values(), strict=True):
         p_in = {setting["name"]: setting["config"]["generator"]["p_in"] for setting in settings}
-        panels.plot_against(ax, results.summary, p_in, metric, styles)
+        panels.plot_against(ax, results.scores, p_in, metric, styles)
         rate = settings[0]["config"]["generator"]["p_switch"]
         ax.set(title=rf"$p_\mathrm{{switch}}$ = {rate:.3g}", xlabel=r"$p_\mathrm{in}$")
         _, nearest = min((abs(value - inset_p_in), name) for name, value in p_in.items())
         if check := results.extras.get(nearest, {}).get("geodesic_check"):
-            _plot_circle(ax.inset_axes((0.66, 0.36, 0.34, 0.36)), check, p_in[nearest])
+            _plot_circle(ax.inset_axes((0.62, 0.09, 0.36, 0.36)), check, p_in[nearest])
     panels.add_legend(figure, styles)
     return figure
 
@@ -40,5 +40,5 @@ def _plot_circle(ax: Axes, check: dict[str, Any], p_in: float) -> None:
         )
     ax.set(xlim=(-1.08, 1.08), ylim=(-1.08, 1.08), aspect="equal")
     ax.set_axis_off()
-    caption = rf"$p_\mathrm{{in}}$ = {p_in:g}: {check['residual_energy']:.0%} off the plane"
+    caption = rf"$p_\mathrm{{in}}$ = {p_in:g}: {check['residual_energy']:.0%} residual"
     ax.text(0.5, -0.02, caption, transform=ax.transAxes, ha="center", va="top", fontsize=6.5)
