@@ -13,7 +13,7 @@ from sdcd.methods import Method
 from sdcd.network import TemporalNetwork
 from sdcd.parameters import check_parameters, make_plan
 from sdcd.threads import use_threads
-from sdcd.tracking.auto.search import track_auto
+from sdcd.tracking.auto.stages import track_auto
 from sdcd.tracking.events import Event, find_events
 from sdcd.tracking.finish import finish
 from sdcd.tracking.plan import Communities, Plan

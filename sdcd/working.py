@@ -87,6 +87,15 @@ class WorkingNetwork:
         """The number of stored entries: the work of one product with every snapshot."""
         return count_entries(self.views)
 
+    def during(self, snapshots: slice) -> "WorkingNetwork":
+        """Return a stretch of time, over the same nodes."""
+        rows, columns = (
+            Side(side.kept, side.present[snapshots], side.has_edge[snapshots])
+            for side in (self.rows, self.columns)
+        )
+        times = unit_interval(self.times[snapshots])
+        return WorkingNetwork(self.source, self.views[snapshots], times, rows, columns)
+
     def side(self, columns: bool) -> Side:
         """Return the rows or the columns."""
         return self.columns if columns else self.rows

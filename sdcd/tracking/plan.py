@@ -1,7 +1,7 @@
 """What a fit is asked to do, and what each stage hands on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,11 @@ class Plan:
     def largest_k(self) -> int:
         """The most communities that the rows can have at once."""
         return self.k_range[-1] if self.counts is None else int(self.counts.max())
+
+    def during(self, snapshots: slice) -> "Plan":
+        """Return the plan for a stretch of time."""
+        counts = None if self.counts is None else self.counts[snapshots]
+        return replace(self, network=self.network.during(snapshots), counts=counts)
 
     def modeler(self, columns: bool) -> Modeler:
         """Return the builder of one side's matrices."""

@@ -12,6 +12,7 @@ import numpy as np
 from sdcd.tracking.auto.channels import Channels
 
 TINY = 1e-12
+_WINDOWS = 6
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ class Blocks:
     def pooled(self, snapshots: slice = slice(None)) -> "Blocks":
         """Sum over time."""
         return Blocks(self.observed[snapshots].sum(axis=0), self.expected[snapshots].sum(axis=0))
+
+    def windows(self) -> "Blocks":
+        """Sum over a few equal stretches of time, which show what holds only for a while."""
+        starts = np.unique(np.arange(_WINDOWS) * len(self.observed) // _WINDOWS)
+        return Blocks(*(np.add.reduceat(x, starts) for x in (self.observed, self.expected)))
 
     def grouped(self, groups: np.ndarray) -> "Blocks":
         """Merge communities by a (new, old) 0/1 matrix."""

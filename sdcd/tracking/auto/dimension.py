@@ -9,42 +9,44 @@ from sdcd.grassmann.search_space import SearchSpace, capacity_for, converge_subs
 
 _FIRST_GUESS = 8
 _PROBES = 8
-_MARGIN = 1.1
+_EDGE = 2.2  # standard deviations: the semicircle law's 2, and a margin
 
 
 def count_dimensions(
     grams: Sequence[Gram], times: np.ndarray, most: int, rng: np.random.Generator
 ) -> int:
-    """Count the pooled matrix's eigenvalues beyond the edge of its bulk, up to ``most``.
+    """Count the pooled matrix's eigenvalues beyond the bulk of those below them, up to ``most``.
 
-    A bulk of noise ends two standard deviations above its mean, by the semicircle law. Both are
-    measured on the matrix itself, so repeated and weighted edges need no special case.
+    The bulk's mean and spread are measured on the matrix itself, so repeated and weighted edges
+    need no special case.
     """
     pool = Pool(grams, times)
-    most = min(most, pool.size - 1)
-    guess = min(_FIRST_GUESS, most, max(pool.size // 3, 1))
+    most = max(min(most, pool.size // 2), 1)
+    guess = most if pool.dense is not None else min(_FIRST_GUESS, most)
     while True:
-        values, vectors = _leading(pool, guess, rng)
-        probes = rng.standard_normal((pool.size, _PROBES))
-        probes -= vectors @ (vectors.T @ probes)
-        probes /= np.linalg.norm(probes)
-        products = pool.apply(probes).sum(axis=0)
-        mean = (probes * products).sum()
-        deviation = np.linalg.norm(products - mean * probes)
-        count = np.count_nonzero(values > mean + 2 * _MARGIN * deviation + 1e-3 * abs(values[0]))
-        # Structure that is not yet found swells the bulk, and then hides what has been found.
-        cliff = values[-1] - mean < 1.3 * deviation or values[-1] < values[min(1, guess - 1)] / 2
-        if guess >= min(most, pool.size // 2) or (
-            count < guess and (cliff or guess > _FIRST_GUESS)
-        ):
-            return int(count)
-        guess = min(3 * guess if guess == _FIRST_GUESS else 2 * guess, most, pool.size // 2)
+        values, rest = _spectrum(pool, guess, rng)
+        # The first two moments of all eigenvalues below each one.
+        powers = np.array([values, values**2])
+        below = rest[:, None] + powers.sum(axis=1, keepdims=True) - np.cumsum(powers, axis=1)
+        mean, square = below / (pool.size - 1 - np.arange(guess))
+        edges = mean + _EDGE * np.sqrt(np.maximum(square - mean**2, 0)) + 1e-3 * abs(values[0])
+        count = int(np.flatnonzero(values > edges).max(initial=-1)) + 1
+        if count < guess or guess == most:
+            return count
+        guess = min(2 * guess, most)
 
 
-def _leading(pool: Pool, k: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def _spectrum(pool: Pool, k: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Return the k largest eigenvalues, and the sum and the sum of squares of the others."""
     if pool.dense is not None:
-        return leading_pairs(pool.dense.sum(axis=0), k)
+        values = np.linalg.eigvalsh(pool.dense.sum(axis=0).astype(np.float64))[::-1]
+        return values[:k], np.array([values[k:].sum(), values[k:] @ values[k:]])
     space = SearchSpace(pool, capacity_for(k), rng)
     converge_subspaces(space, np.ones((1, len(pool.times))), k, tol=0.1, max_rounds=20)
     values, coordinates = leading_pairs(space.projected.sum(axis=0), k)
-    return values, space.lift(coordinates)
+    vectors = space.lift(coordinates)
+    probes = rng.standard_normal((pool.size, _PROBES))
+    probes -= vectors @ (vectors.T @ probes)
+    products = pool.apply(probes / np.linalg.norm(probes)).sum(axis=0)
+    moments = [(probes * products).sum() / np.linalg.norm(probes), np.square(products).sum()]
+    return values, (pool.size - k) * np.array(moments)

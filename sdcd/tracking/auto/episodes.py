@@ -18,7 +18,8 @@ def merged_episodes(model: Model) -> np.ndarray:
     groups = np.tile(np.eye(k), (n_snapshots, 1, 1))
     if not pairs:
         return groups
-    support = np.transpose([_support_for_one(model, a, b) for a, b in pairs])
+    strengths = _strengths(model)
+    support = np.transpose([_support_for_one(model, strengths, a, b) for a, b in pairs])
     merged = _best_states(support, np.log(n_snapshots * len(pairs)))
     sizes = model.paths.beliefs.sum(axis=(0, 2))
     for t in np.flatnonzero(merged.any(axis=1)):
@@ -30,17 +31,30 @@ def merged_episodes(model: Model) -> np.ndarray:
     return groups
 
 
-def _support_for_one(model: Model, a: int, b: int) -> np.ndarray:
+def _strengths(model: Model) -> np.ndarray:
+    """Return (2, T, K): how much of its usual pattern each community shows, and would show."""
+    blocks, pooled = model.blocks, model.blocks.pooled()
+    pattern = (pooled.observed + TINY) / (pooled.expected + TINY) - 1
+    terms = [(blocks.observed - blocks.expected) * pattern, blocks.expected * pattern**2]
+    return np.sum(terms, axis=(2, 4))
+
+
+def _support_for_one(model: Model, strengths: np.ndarray, a: int, b: int) -> np.ndarray:
     """Return each snapshot's log-likelihood ratio of no contrast between a and b against some.
 
     The contrast is measured along the direction in which the two differ over all time.
     """
     observed, expected = (x[:, :, [a, b]] for x in (model.blocks.observed, model.blocks.expected))
-    totals = [x.sum(axis=2, keepdims=True) for x in (observed, expected)]
-    for total in totals:
-        total[..., [a, b]] = total[..., [a, b]].sum(axis=-1, keepdims=True)
-    mean = expected * totals[0] / (totals[1] + TINY)
+
+    def merged(values: np.ndarray) -> np.ndarray:
+        totals = values.sum(axis=2, keepdims=True)
+        totals[..., [a, b]] = totals[..., [a, b]].sum(axis=-1, keepdims=True)
+        return totals
+
+    mean = expected * merged(observed) / (merged(expected) + TINY)
     direction = (observed - mean).sum(axis=0) / (mean.sum(axis=0) + TINY)
+    # Centred, so that a snapshot in which one of the two is silent says nothing.
+    direction = direction - merged(mean * direction) / (merged(mean) + TINY)
     weights = np.full(observed.shape[-1], 1 / model.temper.total)
     weights[[a, b]] /= 2  # these rows hold both ends of the pair's own edges
     score = ((observed - mean) * direction * weights).sum(axis=(1, 2, 3))
@@ -48,6 +62,9 @@ def _support_for_one(model: Model, a: int, b: int) -> np.ndarray:
     # Weighting by the score itself gives the level of the snapshots in which they do differ.
     clear = np.maximum(score, 0)
     level = _DISTINCT * (clear @ (score / (information + 1))) / (clear.sum() + TINY)
+    # When all communities blur together, as at a school's lunch, no two of them have merged.
+    shown, usual = np.delete(strengths, [a, b], axis=2).sum(axis=2) + model.temper.total
+    level = level * np.clip(shown / usual, 0, 1)
     return level**2 / 2 * information - level * score
 
 

@@ -23,11 +23,24 @@ class Model:
     temper: Temper
     settled: bool
 
-    def score(self, temper: float) -> float:
+    @property
+    def has_structure(self) -> bool:
+        """Whether the communities repay their description."""
+        return len(self.sides) > self.sides.max() + 1 and self.score() > 0
+
+    def score(self, temper: float | None = None) -> float:
         """Return a lower bound on the tempered log evidence, over a model with no communities."""
-        pooled = self.blocks.pooled()
-        gain = block_score(pooled.observed, pooled.expected, temper).sum()
-        return float(gain) - self.paths.divergence
+        temper = temper or self.temper.total
+        null = self.blocks.grouped(np.eye(self.sides.max() + 1)[:, self.sides])
+        return _best_score(self.blocks, temper) - _best_score(null, temper) - self.paths.divergence
+
+
+def _best_score(blocks: Blocks, temper: float) -> float:
+    """Give each block one rate, or one per window of time, whichever scores higher."""
+    pooled, windows = blocks.pooled(), blocks.windows()
+    steady = block_score(pooled.observed, pooled.expected, temper)
+    varying = block_score(windows.observed, windows.expected, temper).sum(axis=0)
+    return float(np.maximum(steady, varying).sum())
 
 
 def refine(

@@ -1,140 +1,120 @@
 """Refine several starts, and keep the one that explains the network best."""
 
 import logging
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from sdcd.tracking.auto.blocks import TINY, block_gain
 from sdcd.tracking.auto.chain import Paths
 from sdcd.tracking.auto.channels import Channels
-from sdcd.tracking.auto.episodes import merged_episodes
-from sdcd.tracking.auto.merging import merge_communities
+from sdcd.tracking.auto.merging import merge_communities, most_confused
+from sdcd.tracking.auto.pieces import piece_counts
 from sdcd.tracking.auto.refinement import Model, refine
 from sdcd.tracking.auto.starts import Start, method_start, piecewise_start
-from sdcd.tracking.plan import Communities, Plan
+from sdcd.tracking.plan import Plan
 
 logger = logging.getLogger(__name__)
 
-_TRIAL_ROUNDS = 6
+TRIAL_ROUNDS = 6
 _FINAL_ROUNDS = 30
-_PIECE_FACTOR = 3
+_INDEPENDENT = 1.25  # residuals that persist less than this leave nothing to explain
+_CERTAIN = 0.998
 
 
-def track_auto(plan: Plan, rng: np.random.Generator) -> list[Communities]:
-    """Return the rows' communities and, for a coclustering method, the columns'."""
-    channels = Channels.of(plan.network, two_sided=len(plan.sides) > 1)
-    search = _Search(plan, channels)
-    start, model = search.run(rng)
-    logger.info("Kept the start from %s", start.name)
-    if not model.settled:
-        model = search.settle(model.paths, model.sides, _FINAL_ROUNDS)
-    paths = _vary_in_time(plan, channels, model)
+class Search:
+    """Tries starts from the simplest on, until the best leaves nothing for another to find."""
 
-    found = []
-    for side, embedding in enumerate(start.embeddings):
-        beliefs = paths.beliefs
-        if len(plan.sides) > 1:
-            beliefs = beliefs[:, model.sides == side][..., channels.sides == side]
-        labels = np.where(plan.network.side(bool(side)).present, beliefs.argmax(axis=1), -1)
-        found.append(Communities(labels, embedding, confidence=beliefs.max(axis=1)))
-    return found
-
-
-@dataclass
-class _Search:
-    plan: Plan
-    channels: Channels
-    best: tuple[Start, Model] = field(init=False)
-    n_tried: int = 0
-    confirmed: bool = False
+    def __init__(self, plan: Plan, channels: Channels) -> None:
+        self.plan, self.channels = plan, channels
+        least = plan.k_range[0] if plan.counts is None else plan.largest_k
+        self._fewest, self._most = (
+            np.array([plan.side_k(k, columns) for columns in plan.sides])
+            for k in (least, plan.largest_k)
+        )
+        self._best: tuple[Start, Model] | None = None
+        self._confirmed = False
 
     def run(self, rng: np.random.Generator) -> tuple[Start, Model]:
+        """Return the winning start and its refined model."""
         plan, channels = self.plan, self.channels
-        self.consider(piecewise_start(plan, channels, 1, rng, spare=plan.counts is None))
+        free = plan.counts is None
+        self._consider(piecewise_start(plan, channels, 1, plan.largest_k, rng, spare=free))
         for smoothing in ("geodesic", "aggregate"):
-            if not self.finished() or (plan.method_is_given and smoothing == "geodesic"):
-                k = np.count_nonzero(self.best[1].sides == 0)
-                self.consider(method_start(plan, min(max(k, 2), plan.largest_k), smoothing, rng))
-        if plan.counts is not None and not self.finished():
-            self.consider(piecewise_start(plan, channels, 1, rng, spare=True))
-        n_pieces, previous = 1, None
-        while n_pieces < len(channels.times) and not self.finished():
-            n_pieces = min(n_pieces * _PIECE_FACTOR, len(channels.times))
-            model = self.consider(piecewise_start(plan, channels, n_pieces, rng))
-            if previous is not None and _lead(model, previous) < 0 and self.has_structure():
+            if not self._finished() or (plan.method_is_given and smoothing == "geodesic"):
+                k = min(max(self._count(), 2), plan.largest_k)
+                self._consider(method_start(plan, k, smoothing, rng))
+        if not (free or self._finished()):
+            self._consider(piecewise_start(plan, channels, 1, plan.largest_k, rng, spare=True))
+        previous = None
+        for n_pieces in piece_counts(len(channels.times)):
+            if self._finished():
+                break
+            most = min(plan.largest_k, 2 * self._count() + 8)
+            model = self._consider(piecewise_start(plan, channels, n_pieces, most, rng))
+            if previous is not None and _lead(model, previous) < 0 and self._model.has_structure:
                 break
             previous = model
-        return self.best
+        assert self._best is not None
+        start, model = self._best
+        logger.info("Kept the start from %s", start.name)
+        if not model.settled:
+            model = self._settle(model.paths, model.sides, _FINAL_ROUNDS)
+        return start, model
 
-    def consider(self, start: Start) -> Model:
+    @property
+    def _model(self) -> Model:
+        assert self._best is not None
+        return self._best[1]
+
+    def _count(self) -> int:
+        return int(np.count_nonzero(self._model.sides == 0))
+
+    def _consider(self, start: Start) -> Model:
         paths = Paths.of_labels(start.labels, len(start.sides))
-        model = self.settle(paths, start.sides, _TRIAL_ROUNDS)
-        lead = _lead(model, self.best[1]) if self.n_tried else np.inf
-        score = model.score(model.temper.total)
-        logger.info(
-            "Start from %s: %d communities, score %.0f", start.name, len(model.sides), score
-        )
-        logger.debug("%s %s %d", model.temper, lead, len(start.sides))
-        agrees = abs(lead) < 0.01 * abs(score)
-        self.confirmed = agrees or (self.confirmed and lead < 0)
-        self.n_tried += 1
+        model = self._settle(paths, start.sides, TRIAL_ROUNDS)
+        logger.info("Start from %s: %d communities", start.name, len(model.sides))
+        lead = np.inf if self._best is None else _lead(model, self._model)
+        logger.debug("%s, score %.0f, lead %.0f", model.temper, model.score(), lead)
+        self._confirmed = abs(lead) < 0.01 * model.score() or (self._confirmed and lead < 0)
         if lead > 0:
-            self.best = start, model
+            self._best = start, model
         return model
 
-    def settle(self, paths: Paths, sides: np.ndarray, max_rounds: int) -> Model:
+    def _settle(self, paths: Paths, sides: np.ndarray, max_rounds: int) -> Model:
         """Refine and merge in turn, until nothing merges."""
-        plan = self.plan
-        fewest, most = (
-            np.array([plan.side_k(k, columns) for columns in plan.sides])
-            for k in (plan.k_range[0] if plan.counts is None else plan.largest_k, plan.largest_k)
-        )
+        model = refine(self.channels, paths, sides, max_rounds)
         while True:
-            model = refine(self.channels, paths, sides, max_rounds)
-            groups = merge_communities(model, fewest, most)
-            if len(groups) == len(sides):
+            groups = merge_communities(model, self._fewest, self._most)
+            # The price of doubtful paths is only estimated there, so such a pair gets a trial.
+            on_trial = len(groups) == len(model.sides)
+            if on_trial:
+                groups = most_confused(model, self._fewest)
+            if len(groups) == len(model.sides):
                 return model
-            paths, sides = model.paths.grouped(groups), sides[groups.argmax(axis=1)]
+            sides = model.sides[groups.argmax(axis=1)]
+            merged = refine(self.channels, model.paths.grouped(groups), sides, max_rounds)
+            if on_trial and _lead(merged, model) < 0:
+                return model
+            model = merged
 
-    def has_structure(self) -> bool:
-        model = self.best[1]
-        return len(model.sides) > len(self.plan.sides) and model.score(model.temper.total) > 0
-
-    def finished(self) -> bool:
-        """Tell whether the best model leaves nothing that another start could find."""
-        model = self.best[1]
-        if not self.has_structure() or model.temper.persistence > 1.25:
+    def _finished(self) -> bool:
+        model = self._model
+        if not model.has_structure or model.temper.persistence > _INDEPENDENT:
             return False
+        # A stretch of time that the labels do not explain shows as a dip in the gain per edge.
         gains = block_gain(model.blocks.observed, model.blocks.expected).sum(axis=(1, 2, 3))
         weights = self.channels.degrees.sum(axis=1)
-        usual = gains.sum() / weights.sum()
-        even = (gains + TINY >= 0.4 * usual * weights).all()
-        return bool(even and (self.confirmed or model.paths.beliefs.max(axis=1).mean() > 0.998))
+        if (gains + TINY < 0.4 * weights * gains.sum() / weights.sum()).any():
+            return False
+        return self._confirmed or bool(model.paths.beliefs.max(axis=1).mean() > _CERTAIN)
 
 
 def _lead(model: Model, rival: Model) -> float:
+    """Return by how much a model is better than its rival."""
     # What a worse model leaves unexplained looks like noise to it, so the lower temper is fairer.
     temper = min(model.temper.total, rival.temper.total)
-    return model.score(temper) - rival.score(temper)
-
-
-def _vary_in_time(plan: Plan, channels: Channels, model: Model) -> Paths:
-    """Merge communities for a part of the time, as the data or the given counts say."""
-    k = len(model.sides)
-    if plan.counts is None:
-        groups = merged_episodes(model)
-        groups[np.einsum("taa->t", groups[:, :, :]) < plan.k_range[0]] = np.eye(k)
-    else:
-        groups = np.tile(np.eye(k), (len(plan.counts), 1, 1))
-        edges = np.flatnonzero(np.diff(plan.counts, prepend=0, append=0))
-        for first, stop in zip(edges[:-1], edges[1:], strict=True):
-            wanted = np.array([plan.side_k(plan.counts[first], side) for side in plan.sides])
-            if wanted.sum() < k:
-                merged = merge_communities(model, wanted, wanted, slice(first, stop))
-                groups[first:stop] = 0
-                groups[first:stop, merged.argmax(axis=1)] = merged
-    alive = groups.any(axis=2)
-    if alive.all():
-        return model.paths
-    return refine(channels, model.paths.grouped(groups), model.sides, _TRIAL_ROUNDS, alive).paths
+    # Where even the finer model misfits, more communities always find something: ask for more.
+    coarse, fine = sorted((model, rival), key=lambda each: len(each.sides))
+    misfit = 1 - 1 / fine.temper.persistence
+    toll = misfit / 4 * np.log(len(model.sides) / len(rival.sides)) * max(coarse.score(temper), 0)
+    return model.score(temper) - rival.score(temper) - float(toll)

@@ -1,10 +1,8 @@
 """Spectral starting points for the refinement."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from sdcd.clustering.kmeans import kmeans
 from sdcd.clustering.sequence import cluster_along_time
@@ -13,6 +11,7 @@ from sdcd.grassmann.geodesic import Geodesic
 from sdcd.operators import unit_rows
 from sdcd.tracking.auto.channels import Channels
 from sdcd.tracking.auto.dimension import count_dimensions
+from sdcd.tracking.auto.pieces import join_embeddings, link_labels, pieces
 from sdcd.tracking.auto.steady import steady_grams
 from sdcd.tracking.plan import Embedding, Plan
 from sdcd.tracking.spectral import track_spectral
@@ -44,32 +43,42 @@ def method_start(plan: Plan, k: int, smoothing: str, rng: np.random.Generator) -
 
 
 def piecewise_start(
-    plan: Plan, channels: Channels, n_pieces: int, rng: np.random.Generator, spare: bool = False
+    plan: Plan,
+    channels: Channels,
+    n_pieces: int,
+    most: int,
+    rng: np.random.Generator,
+    spare: bool = False,
 ) -> Start:
     """Fit one geodesic to each stretch of time, cluster along it, and link the stretches.
 
-    With ``spare`` it asks for more communities than there seem to be, to be merged later.
+    Unless k is given, each stretch counts its own communities, up to ``most``. With ``spare`` it
+    asks for more than there seem to be, to be merged later.
     """
-    bounds = np.linspace(0, len(channels.times), n_pieces + 1).round().astype(int)
-    pieces = [_fit_piece(plan, channels, slice(*ends), spare, rng) for ends in pairwise(bounds)]
-    sizes = np.max([np.bincount(piece.sides) for piece in pieces], axis=0)
+    stretches = pieces(len(channels.times), n_pieces)
+    fits = [_fit_piece(plan, channels, stretch, most, spare, rng) for stretch in stretches]
+    sizes = np.max([np.bincount(fit.sides) for fit in fits], axis=0).tolist()
     labels, embeddings = [], []
     for side, size in enumerate(sizes):
         parts = []
-        for piece in pieces:
-            own = piece.labels[:, channels.sides == side]
-            parts.append(np.where(own < 0, -1, own - np.count_nonzero(piece.sides < side)))
-        labels.append(_link(parts, size))
-        embeddings.append(_concatenate([piece.embeddings[side] for piece in pieces]))
+        for fit in fits:
+            own = fit.labels[:, channels.sides == side]
+            parts.append(np.where(own < 0, -1, own - np.count_nonzero(fit.sides < side)))
+        labels.append(link_labels(parts, size))
+        embeddings.append(join_embeddings([fit.embeddings[side] for fit in fits]))
     name = "one geodesic" if n_pieces == 1 else f"{n_pieces} geodesics"
-    return Start(name, _side_by_side(labels, sizes.tolist()), _label_sides(sizes), embeddings)
+    return Start(name, _side_by_side(labels, sizes), _label_sides(sizes), embeddings)
 
 
 def _fit_piece(
-    plan: Plan, channels: Channels, snapshots: slice, spare: bool, rng: np.random.Generator
+    plan: Plan,
+    channels: Channels,
+    snapshots: slice,
+    k: int,
+    spare: bool,
+    rng: np.random.Generator,
 ) -> Start:
     grams, times = steady_grams(channels, snapshots), unit_interval(channels.times[snapshots])
-    k = plan.largest_k
     if plan.counts is None:
         k = min(k, max(count_dimensions(grams, times, k, rng), plan.k_range[0], 2))
     elif spare:
@@ -96,30 +105,10 @@ def _fit_piece(
     return Start("piece", _side_by_side(labels, sizes), _label_sides(sizes), embeddings)
 
 
-def _link(parts: list[np.ndarray], k: int) -> np.ndarray:
-    """Renumber each part so that most nodes keep their last label across the boundary."""
-    linked, last = [], np.full(parts[0].shape[1], -1)
-    for part in parts:
-        both = (last >= 0) & (part[0] >= 0)
-        overlaps = np.bincount(part[0][both] * k + last[both], minlength=k * k).reshape(k, k)
-        renamed = np.append(linear_sum_assignment(overlaps, maximize=True)[1], -1)[part]
-        last = np.where(renamed[-1] >= 0, renamed[-1], last)
-        linked.append(renamed)
-    return np.concatenate(linked)
-
-
-def _concatenate(parts: list[Embedding]) -> Embedding:
-    if len(parts) == 1:
-        return parts[0]
-    width = max(part.bases.shape[2] for part in parts)
-    bases = [np.pad(p.bases, ((0, 0), (0, 0), (0, width - p.bases.shape[2]))) for p in parts]
-    return Embedding(np.concatenate(bases), np.concatenate([part.placed for part in parts]))
-
-
 def _side_by_side(labels: list[np.ndarray], sizes: list[int]) -> np.ndarray:
     offsets = np.cumsum([0, *sizes])
     return np.hstack([np.where(x < 0, -1, x + n) for x, n in zip(labels, offsets, strict=False)])
 
 
-def _label_sides(sizes: list[int] | np.ndarray) -> np.ndarray:
+def _label_sides(sizes: list[int]) -> np.ndarray:
     return np.repeat(np.arange(len(sizes)), sizes)

@@ -40,23 +40,32 @@ def estimate_temper(
     ridge = (1e-5 * purity + 1e-9)[:, None, None] * np.eye(k)
     profiles = np.linalg.solve((overlaps + ridge)[:, None], blocks.observed)
 
-    stride = max(1, beliefs.shape[2] // max(_SAMPLE_VALUES // k, 250))
-    residuals = neighbours[..., ::stride] - (
-        profiles.swapaxes(2, 3).astype(np.float32) @ stubs[:, None, :, ::stride]
-    )
-    residuals /= np.sqrt(np.maximum(degrees[:, None, None, ::stride], 1e-20))
+    # The variance of one edge's far end, were edges drawn independently: E[q^2] - E[q]^2.
+    volumes = np.maximum(stubs.sum(axis=2, dtype=np.float64), 1e-20)
+    squares = stubs @ np.square(beliefs).swapaxes(1, 2) / volumes[:, :, None]
+    reach = blocks.observed / volumes[:, None, :, None]
+    second = reach @ squares[:, None]
+    first = reach @ (overlaps / volumes[:, :, None])[:, None]
+    variance = np.maximum(second - first**2, 0)
+    # Pearson's weights: rare destinations weigh most in the evidence too.
+    pooled = blocks.observed.sum(axis=0) / volumes.sum(axis=0)[:, None]
+    weights = 1 / (pooled + 0.1 * pooled.mean())
 
-    # Per unit of degree: the variance of one edge's far end, were edges drawn independently.
-    volumes = np.maximum(degrees.sum(axis=1), 1e-20)
-    variance = (purity - np.einsum("tcab,tcab->t", profiles, blocks.observed)) / volumes
-    active = np.count_nonzero(degrees, axis=1)
-    free = np.count_nonzero(degrees[:, ::stride], axis=1) * (1 - k / np.maximum(active, k))
-    # Where the communities leave nothing to vary, the edges' own dispersion takes over.
-    anchor = 0.01 * free.sum() + 1e-3
-    squares = float(np.square(residuals).sum(dtype=np.float64))
-    dispersion = (squares + anchor * channels.dispersion) / (
-        free @ np.maximum(variance, 0) + anchor
+    stride = max(1, beliefs.shape[2] // max(_SAMPLE_VALUES // k, 250))
+    own, own_degrees = beliefs[:, None, :, ::stride], degrees[:, None, None, ::stride]
+    residuals = neighbours[..., ::stride] - (
+        profiles.swapaxes(2, 3).astype(np.float32) @ own * own_degrees
     )
+    scale = weights.swapaxes(1, 2).astype(np.float32) @ own
+    residuals *= np.sqrt(scale / np.maximum(own_degrees, 1e-20))
+
+    members = (own * (own_degrees > 0)).sum(axis=3)
+    free = 1 - k / np.maximum(np.count_nonzero(degrees, axis=1), k)
+    expected = np.einsum("t,tca,tcab->", free, members, variance * weights)
+    # Where the communities leave nothing to vary, the edges' own dispersion takes over.
+    anchor = 0.01 * float(members.sum()) + 1e-3
+    found = float(np.square(residuals).sum(dtype=np.float64))
+    dispersion = (found + anchor * channels.dispersion) / (expected + anchor)
     return Temper(
         max(float(dispersion), 0.25 * channels.dispersion),
         _autocorrelation_time(residuals.reshape(len(residuals), -1), anchor * channels.dispersion),

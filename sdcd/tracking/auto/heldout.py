@@ -1,0 +1,67 @@
+"""For overlapping communities: choose the smoothing that best predicts edges it was not shown."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from sdcd.tracking.auto.pieces import join_embeddings, join_padded, piece_counts, pieces
+from sdcd.tracking.plan import Communities, Plan
+from sdcd.tracking.spectral import track_spectral
+from sdcd.working import Views, with_weights
+
+logger = logging.getLogger(__name__)
+
+_HELD_OUT = 0.15
+_STANDARD_ERRORS = 2
+
+
+def track_by_held_out(plan: Plan, rng: np.random.Generator) -> Communities:
+    """Go from the aggregate to ever more geodesics, and keep the last that is clearly better."""
+    n_snapshots = len(plan.network.views)
+    shown, hidden = zip(*(_split(views, rng) for views in plan.network.views), strict=True)
+    training = replace(plan, network=replace(plan.network, views=list(shown)))
+
+    def scores(n_pieces: int) -> np.ndarray:
+        memberships = _track(training, n_pieces, rng).memberships
+        assert memberships is not None
+        pairs = zip(hidden, memberships, strict=True)
+        return np.array([plan.method.benefit(views, [each], None)[0] for views, each in pairs])
+
+    best, best_scores = 0, scores(0)
+    for n_pieces in (1, *piece_counts(n_snapshots)) if n_snapshots > 1 else ():
+        gains = (trial := scores(n_pieces)) - best_scores
+        margin = _STANDARD_ERRORS * gains.std(ddof=1) / np.sqrt(n_snapshots)
+        if gains.mean() > margin:
+            best, best_scores = n_pieces, trial
+        elif gains.mean() < -margin and n_pieces > 1:
+            break
+    logger.info("Kept %s", f"{best} geodesics" if best else "the aggregate")
+    return _track(plan, best, rng)
+
+
+def _track(plan: Plan, n_pieces: int, rng: np.random.Generator) -> Communities:
+    """Fit that many geodesics; none means the aggregate."""
+    if not n_pieces:
+        return track_spectral(plan, "aggregate", rng)[0]
+    stretches = pieces(len(plan.network.views), n_pieces)
+    parts = [track_spectral(plan.during(each), "geodesic", rng)[0] for each in stretches]
+    return Communities(
+        np.concatenate([part.labels for part in parts]),
+        join_embeddings([part.embedding for part in parts]),
+        join_padded([part.memberships for part in parts if part.memberships is not None]),
+    )
+
+
+def _split(views: Views, rng: np.random.Generator) -> tuple[Views, Views]:
+    """Hide a random share of node pairs, in both directions at once."""
+    tickets = rng.random(views[0].shape[0])
+
+    def part(view: sparse.csr_array, hidden: bool) -> sparse.csr_array:
+        draws = (np.repeat(tickets, np.diff(view.indptr)) + tickets[view.indices]) * 997 % 1
+        matrix = with_weights(view, view.data * ((draws < _HELD_OUT) == hidden)).copy()
+        matrix.eliminate_zeros()
+        return matrix
+
+    return tuple(part(view, False) for view in views), tuple(part(view, True) for view in views)
