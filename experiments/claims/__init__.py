@@ -1,0 +1,1 @@
+"""The paper's claims and our own targets, judged from stored results."""

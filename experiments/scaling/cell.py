@@ -1,0 +1,67 @@
+"""One measurement: one series on one network."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdcd.labelled import LabelledNetwork
+from sdcd.tracker import CommunityTracker
+
+from .. import scoring, targets
+from ..series import Labelling, Series, make_series
+from .timing import best_seconds, pass_seconds, peak_gb
+
+Record = Callable[..., None]
+
+COLUMNS = (
+    *("n_nodes", "n_snapshots", "n_edges", "method", "smoothing", "status", "stage"),
+    *("mean_ami", "std_ami", "seconds", "pass_seconds", "passes", "peak_gb"),
+)
+
+
+def measure(
+    record: Record, generator: dict[str, Any], config: dict[str, Any], index: int, n_jobs: int = 1
+) -> None:
+    """Record the accuracy and cost of the configuration's series number ``index``.
+
+    ``seconds`` is the algorithm alone: neither generation, nor conversion to a baseline's graph
+    type. ``peak_gb`` includes both.
+    """
+    record(stage="generating")
+    target, params = targets.split(generator, "generator")
+    data = targets.locate(target)(**params, random_state=config["seed"])
+    record(n_edges=data.network.n_edges)
+    seconds, labels = _time(make_series(config)[index], data, config["seed"], n_jobs, record)
+    record(stage="scoring", seconds=seconds, peak_gb=peak_gb())
+    unit = pass_seconds(data.network, int(data.labels.max()) + 1)
+    ami = scoring.score(["ami"], data, Labelling(labels))["ami"]
+    record(ami=ami, mean_ami=np.mean(ami), std_ami=np.std(ami))
+    record(stage=None, pass_seconds=unit, passes=seconds / unit)
+
+
+def to_frame(cells: list[dict[str, Any]], *leading: str) -> pd.DataFrame:
+    """Return recorded cells as a table, with ``leading`` before the usual columns."""
+    table = pd.DataFrame(cells, columns=[*leading, *COLUMNS])
+    return table.astype({"n_edges": "Int64"}).round(6)
+
+
+def _time(
+    series: Series, data: LabelledNetwork, seed: int, n_jobs: int, record: Record
+) -> tuple[float, np.ndarray]:
+    if series.smoothing == "baseline":
+        baseline = series.algorithm
+        baseline.load()
+        record(stage="converting")
+        graph = baseline.convert(data.network)
+        record(stage="running")
+        seconds, found = best_seconds(lambda: baseline.detect(graph, seed, **series.params))
+        return seconds, baseline.read(found, data.network)
+    record(stage="running")
+    if series.smoothing in ("external", "oracle"):
+        return best_seconds(lambda: series.run(data, seed).labels_)
+    # Plain matrices, so that the time includes their validation.
+    matrices = data.network.snapshots
+    params: dict[str, Any] = series.params | {"n_jobs": n_jobs, "random_state": seed}
+    return best_seconds(lambda: CommunityTracker(**params).fit(matrices).labels_)

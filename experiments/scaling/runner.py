@@ -1,0 +1,117 @@
+"""Running the missing cells, one at a time, and writing the result folder."""
+
+import json
+import sys
+from dataclasses import asdict
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sdcd.io.atomic import atomic_path
+from sdcd.io.safe_text import write_csv
+from sdcd.plotting.style import paper_style
+
+from .. import fingerprint, report
+from ..errors import ConfigError
+from ..figures.look import label
+from ..manifest import provenance
+from ..series import Series, make_series
+from ..simulation import Outcome
+from ..store import Store, check_writable, writing_to
+from . import cell, plan, tables
+from .isolation import FAILED, Limits, run_alone
+
+
+def run(config: dict[str, Any], folder: Path) -> int:
+    """Fill in the scaling table, and return the exit status. Reaching a limit is no failure."""
+    generators, series = plan.generators(config), _series(config)
+    limits = plan.limits(config["time_limit"], config["memory_limit"])
+    _check_common_keys(config)
+    store, manifest = Store(folder.parent), provenance()
+    for writable in (folder, store.folder):
+        check_writable(writable)
+    # Unlike a score, a time belongs to the machine as well as to the code.
+    context = manifest["versions"], manifest["cpu"], asdict(limits), config["seed"]
+
+    cells: list[dict[str, Any]] = []
+    failures = []
+    for generator, (index, one) in product(generators, enumerate(series)):
+        size = {key: generator[key] for key in ("n_nodes", "n_snapshots")}
+        name = f"{tables.row_name(**size)}, {label(one.method, one.smoothing)}"
+        code = plan.code_hash(one), fingerprint.plugin_hash(generator["_target_"])
+        key = fingerprint.digest("scaling", context, generator, one.identity, code)
+        stored = store.load(key)
+        if stored is None and config["redraw"]:
+            raise ConfigError(f"{name} is not stored for this code and machine; drop redraw=true")
+        print(f"[{len(cells) + 1}/{len(generators) * len(series)}] {name}: ", end="", flush=True)
+        arguments = {"generator": generator, "config": config, "index": index}
+        value = stored.value if stored else run_alone(cell.measure, arguments, limits)
+        if value["status"] == FAILED:
+            failures.append({"what": name, "error": value["error"]})
+        elif stored is None:
+            store.save(Outcome(key, value))
+        print(tables.describe(value, limits) + (" [stored]" if stored else ""), flush=True)
+        cells.append(size | {"method": one.method, "smoothing": one.smoothing} | value)
+    for path in store.damaged:
+        print(f"note: {path} was damaged, and has been redone", file=sys.stderr)
+
+    manifest |= {"experiment": folder.name, "seed": config["seed"], "config": config}
+    manifest |= {"limits": asdict(limits), "failures": failures}
+    with writing_to(folder):
+        _write(cells, limits, manifest, folder)
+    print("\nMean AMI ± its spread over snapshots (time, peak memory)\n")
+    print(tables.markdown(cell.to_frame(cells), limits))
+    print(f"Files in {folder}: scaling.csv, .md, .tex, .png and .pdf, scores.csv, manifest.json")
+    report.print_failures(folder.name, failures)
+    return 1 if failures else 0
+
+
+def _series(config: dict[str, Any]) -> list[Series]:
+    series = make_series(config)
+    try:
+        for one in series:
+            if one.smoothing == "baseline":
+                one.algorithm.require()
+    except ImportError as error:
+        raise ConfigError(f"{error}\nTo run without baselines, add baselines=null") from error
+    return series
+
+
+def _check_common_keys(config: dict[str, Any]) -> None:
+    if type(config["seed"]) is not int or config["seed"] < 0:
+        raise ConfigError(f"seed must be an integer of at least 0, not {config['seed']!r}")
+    if config.get("generator") or config.get("dataset"):
+        raise ConfigError("scaling takes its networks from the keys model and presets")
+    if (config["n_sims"], config["n_jobs"], config["parallel"]["backend"]) != (1, 1, "local"):
+        print("note: scaling times one network per row, here and on one thread", file=sys.stderr)
+
+
+def _write(
+    cells: list[dict[str, Any]], limits: Limits, manifest: dict[str, Any], folder: Path
+) -> None:
+    from ..figures.scaling import draw
+
+    table = cell.to_frame(cells)
+    keys = ["n_nodes", "n_snapshots", "method", "smoothing"]
+    scores = [
+        [*map(one.__getitem__, keys), snapshot, ami]
+        for one in cells
+        for snapshot, ami in enumerate(one.get("ami", []))
+    ]
+    write_csv(table, folder / "scaling.csv")
+    write_csv(pd.DataFrame(scores, columns=[*keys, "snapshot", "ami"]), folder / "scores.csv")
+    texts = {
+        "scaling.md": tables.markdown(table, limits),
+        "scaling.tex": tables.latex(table, limits),
+        "manifest.json": json.dumps(manifest, indent=2) + "\n",
+    }
+    for name, text in texts.items():
+        with atomic_path(folder / name) as temporary:
+            temporary.write_text(text, encoding="utf-8")
+    with paper_style():
+        figure = draw(table)
+        for name in ("scaling.png", "scaling.pdf"):
+            with atomic_path(folder / name) as temporary:
+                figure.savefig(temporary)
