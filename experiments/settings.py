@@ -1,6 +1,6 @@
 """An experiment's settings, crossed with its own sweep and the user's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -11,8 +11,6 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 from .composition import RUN_KEYS, Request, Variant
 from .errors import ConfigError, first_line
 from .overrides import GROUPS
-
-_ABSENT = object()
 
 
 @dataclass(frozen=True)
@@ -75,11 +73,13 @@ def _settings(variant: Variant, notes: list[str]) -> Iterator[Setting]:
     config = variant.config
     given = {c.key: c for c in variant.choices if not c.text.startswith("~")}
     fragments, sweep = _mapping(config, "settings"), _mapping(config, "sweep")
+    plain: Any = OmegaConf.to_container(config)
+    notes += _shadowed(plain, given)
     replaced = [key for key in sweep if key in given]
     notes += [f"the command line replaces the experiment's sweep of {key}" for key in replaced]
     sweep.update({key: [given[key].value] for key in replaced})
     for key, values in sweep.items():
-        if not _has(config, key) or not isinstance(values, list):
+        if not _has(plain, key) or not isinstance(values, list):
             raise ConfigError(
                 f"sweep: {key} must be a key of the experiment, with a list of values"
             )
@@ -87,7 +87,7 @@ def _settings(variant: Variant, notes: list[str]) -> Iterator[Setting]:
     for name, fragment in (fragments or {"default": {}}).items():
         if not isinstance(fragment, dict) or set(fragment) & set(RUN_KEYS):
             raise ConfigError(f"settings.{name} must hold keys of a simulation, such as generator")
-        clashes = [k for k in given if k not in GROUPS and _has(OmegaConf.create(fragment), k)]
+        clashes = [k for k in given if k not in GROUPS and _has(fragment, k)]
         notes += [f"the command line replaces {key} of the setting {name!r}" for key in clashes]
         fixed = {k: given[k].value for k in clashes if not given[k].is_swept and k not in sweep}
         base = _label(f"{variant.part}/{name}" if variant.part else str(name), fixed)
@@ -116,9 +116,24 @@ def _mapping(config: DictConfig, key: str) -> dict[str, Any]:
     return {str(k): v for k, v in OmegaConf.to_container(node).items() if v is not None}  # type: ignore[union-attr]
 
 
-def _has(config: DictConfig, key: str) -> bool:
-    found = OmegaConf.select(config, key, default=_ABSENT, throw_on_resolution_failure=False)
-    return found is not _ABSENT
+def _has(node: Any, key: str) -> bool:
+    """Tell whether plain containers set a dotted key, or a list or interpolation that holds it."""
+    for step in key.split("."):
+        if not isinstance(node, dict):
+            break
+        if step not in node:
+            return False
+        node = node[step]
+    return True
+
+
+def _shadowed(config: dict[str, Any], given: Iterable[str]) -> Iterator[str]:
+    """Yield a note wherever a series keeps a value of its own against the command line."""
+    entries = config.get("series")
+    for name, entry in entries.items() if isinstance(entries, dict) else ():
+        for key in entry if isinstance(entry, dict) else ():
+            if f"tracker.{key}" in given or key in {"method", "smoothing"}.intersection(given):
+                yield f"series.{name} keeps its own {key}={entry[key]}"
 
 
 def _label(name: str, values: dict[str, Any]) -> str:

@@ -1,0 +1,85 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+from sdcd.experiments.custom import load
+from sdcd.generators import signed_sbm
+
+QUICK = "experiment=custom", "dataset.path=edges.csv", "smoothing=geodesic", "series=null"
+
+
+def write_edges(path, random_state=0):
+    network, truth = signed_sbm(
+        24, 3, 2, 0.6, 0.4, 0, eta_in=0, eta_out=0, random_state=random_state
+    )
+    rows = [
+        (f"n{i}", f"n{j}", t, sign)
+        for t, matrix in enumerate(network)
+        for i, j, sign in zip(*sparse.find(sparse.triu(matrix)), strict=True)
+    ]
+    pd.DataFrame(rows, columns=["source", "target", "time", "weight"]).to_csv(path, index=False)
+    return truth
+
+
+def test_fitting_methods_are_scored_against_the_users_labels(run, read, tmp_path):
+    truth = write_edges(tmp_path / "edges.csv")
+    labels = pd.DataFrame({"Node": [f"n{i}" for i in range(24)], "Class": truth[0]})
+    labels[::-1].to_csv(tmp_path / "truth.csv", index=False)
+    done = run(*QUICK, "dataset.labels=truth.csv", "tracker.n_communities=2")
+    assert done.status == 0, done.err
+    medians = read("custom").summary.query("metric == 'ami'").set_index("method")["median"]
+    assert medians.to_dict() == {"srsc": 1, "gmsc": 1, "spmsc": 1}
+    assert "left out, because the network is signed: usc" in done.err
+    assert (read("custom").folder / "custom.png").exists()
+
+
+def test_without_labels_and_after_the_file_changes(run, read, tmp_path):
+    for seed, to_run in ((0, 1), (0, 0), (1, 1)):
+        write_edges(tmp_path / "edges.csv", seed)
+        assert run(*QUICK, "method=srsc", "figure=null").status == 0
+        assert read("custom").manifest["units"]["to_run"] == to_run
+    assert set(read("custom").scores.metric) == {"modularity", "smoothness", "n_communities"}
+    assert set(read("custom").scores.smoothing) == {"geodesic_variable_k"}
+    assert run(*QUICK, "only_fitting=false").status == 2
+
+
+@pytest.fixture
+def labels_from(tmp_path):
+    days = [f"2020-01-0{day}" for day in (1, 2, 3)]
+    rows = "".join(f"007,7,{day}\n7,NA,{day}\n" for day in days)
+    (tmp_path / "edges.csv").write_text("source,target,date\n" + rows)
+
+    def labels_from(text):
+        (tmp_path / "truth.csv").write_text(text)
+        data = load(tmp_path / "edges.csv", tmp_path / "truth.csv")
+        return dict(zip(data.network.nodes, np.transpose(data.labels).tolist(), strict=True))
+
+    return labels_from
+
+
+def test_a_label_holds_until_the_nodes_next_row(labels_from):
+    rows = "7,b,2020-01-03\n7,a,2019-05-01\n007,b,2020-01-02\nNA,a,2020-01-01\nNA,,2020-01-02\n"
+    expected = {"7": [0, 0, 1], "007": [-1, 1, 1], "NA": [0, -1, -1]}
+    assert labels_from("node,community,date\n" + rows) == expected
+
+
+def test_nodes_on_one_side_only_are_reported(labels_from):
+    with pytest.warns(UserWarning) as caught:
+        labels_from("node,community\n7,a\nstranger,b\n")
+    assert "'stranger'" in str(caught[0].message)
+    assert "2 nodes have no true label" in str(caught[1].message)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("node,community\n7,a\n7,b\n", "line 3 gives '7' a second community"),
+        ("node,colour\n7,a\n", "a column called community"),
+        ("node,community\nx,a\n", "no row matches"),
+        ("node,community,time\n7,a,1\n", "as the edge list writes its times"),
+    ],
+)
+def test_bad_labels_are_refused(labels_from, text, message):
+    with pytest.raises(ValueError, match=message):
+        labels_from(text)
