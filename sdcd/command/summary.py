@@ -67,6 +67,8 @@ def _rows(reading: Reading) -> str:
 
 def _columns(reading: Reading) -> str:
     text = ", ".join(f"{role} = {name!r}" for role, name in reading.columns.items())
+    if isinstance(reading.columns["source"], int):
+        text = f"no header, so by number: {text}"
     return text + (
         f"; not used: {_listing(reading.unused_columns)}" if reading.unused_columns else ""
     )

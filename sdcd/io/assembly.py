@@ -42,7 +42,8 @@ def encode_names(*columns: pd.Series) -> list[Named]:
 def _warn_of_lookalikes(names: list[Hashable]) -> None:
     seen: dict[str, Hashable] = {}
     for name in names:
-        look = unicodedata.normalize("NFKC", str(name)).casefold().strip()
+        look = unicodedata.normalize("NFKC", str(name)).casefold().strip(" .")
+        look = look.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
         if (twin := seen.setdefault(look, name)) is not name:
             warnings.warn(
                 f"{twin!a} and {name!a} are different names; to join them, spell them alike",

@@ -1,11 +1,10 @@
-"""Text files: their separator, their comments and their quotes."""
+"""Text files: their separator and their comments."""
 
 import csv
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -14,16 +13,15 @@ import pyarrow.compute as pc
 
 from sdcd.io.header import is_usual_header, is_value
 from sdcd.io.limits import check_memory
-from sdcd.io.records import SAMPLE_ROWS, Batch, build_table, in_batches
+from sdcd.io.records import SAMPLE_ROWS, build_table
+from sdcd.io.splitting import SPACE, Lines, split_cells
 
-_SPACE = " "  # stands for any run of spaces and tabs
-_DELIMITERS = ("\t", ";", "|", ",", _SPACE)
-_DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": _SPACE}
+_DELIMITERS = ("\t", ";", "|", ",", SPACE)
+_DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": SPACE}
 # The space after the mark keeps a node such as #python from being a comment.
 _COMMENT = r"^\s*[#%]+( |$)"
+_DATE_AND_CLOCK = r"(\d[-/.]\d\d?[-/.]\d+) (?=\d\d?:\d\d)"
 _CHUNK_BYTES = 1 << 22
-
-_Lines = Iterable[tuple[pa.Array, np.ndarray]]
 
 
 def read_delimited(text: bytes, delimiter: str | None) -> pd.DataFrame:
@@ -39,10 +37,11 @@ def read_delimited(text: bytes, delimiter: str | None) -> pd.DataFrame:
     delimiter = _DELIMITER_NAMES.get(delimiter, delimiter) if delimiter else _sniff(sample)
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise ValueError(f"delimiter={delimiter!r} must be one character, 'tab' or 'space'")
-    split = _split_quoted if b'"' in text else _split_plain
+    if delimiter == SPACE and _has_split_dates(sample):
+        text = re.sub(_DATE_AND_CLOCK.encode(), rb"\1T", text)
     table = build_table(
-        split(_lines(text, len(opening)), delimiter),
-        allow_short_rows=delimiter != _SPACE,
+        split_cells(_lines(text, len(opening)), delimiter),
+        allow_short_rows=delimiter != SPACE,
         last_comment=_cells(opening[-1].lstrip("#% "), delimiter) if opening else None,
     )
     table.attrs.update(
@@ -53,7 +52,7 @@ def read_delimited(text: bytes, delimiter: str | None) -> pd.DataFrame:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    line = " ".join(line.split()) if delimiter == _SPACE else line
+    line = " ".join(line.split()) if delimiter == SPACE else line
     row = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True), [])
     return [cell.strip() for cell in row]
 
@@ -73,55 +72,35 @@ def _sniff(sample: list[str]) -> str:
         is_value(cell) and not re.search("[:/]|.-", cell) for s in sample for cell in s.split()
     )
     mixed = any(re.search(r"\d +-?\d", line) for line in sample)
-    return _SPACE if best == "\t" and numeric and mixed else best
+    return SPACE if best == "\t" and numeric and mixed else best
 
 
-def _lines(text: bytes, n_opening_comments: int) -> _Lines:
+def _has_split_dates(sample: list[str]) -> bool:
+    """Tell whether the space in ``2020-03-14 15:09`` lies within a cell."""
+    joined = [re.sub(_DATE_AND_CLOCK, r"\1T", line) for line in sample]
+    headers = [row for row in map(str.split, sample) if is_usual_header(row)]
+    return joined != sample and all(len(row) == len(joined[-1].split()) for row in headers)
+
+
+def _lines(text: bytes, n_opening_comments: int) -> Iterator[Lines]:
     """Yield chunks of lines with their numbers. Comments become blank lines."""
     start, line, comments = 0, 1, []
     while start < len(text):
         end = text.find(b"\n", start + _CHUNK_BYTES)
         end = len(text) if end < 0 else end
-        lines = pc.split_pattern(pa.array([text[start:end]], pa.large_string()), "\n").flatten()
+        chunk = text[start:end]
+        lines = pc.split_pattern(pa.array([chunk], pa.large_string()), "\n").flatten()
         numbers = np.arange(line, line + len(lines))
-        is_comment = pc.match_substring_regex(lines, _COMMENT)
-        comments.extend(numbers[np.asarray(is_comment)].tolist())
-        yield pc.if_else(is_comment, "", lines), numbers
+        if b"#" in chunk or b"%" in chunk:
+            is_comment = pc.match_substring_regex(lines, _COMMENT)
+            comments.extend(numbers[np.asarray(is_comment)].tolist())
+            lines = pc.if_else(is_comment, "", lines)
+        yield lines, numbers
         start, line = end + 1, line + len(lines)
     if later := comments[n_opening_comments:]:
         warnings.warn(
             f"skipped {len(later):,} comment(s), the first on line {later[0]}", stacklevel=2
         )
-
-
-def _split_plain(chunks: _Lines, delimiter: str) -> Iterator[Batch]:
-    for lines, numbers in chunks:
-        if delimiter == _SPACE:
-            yield Batch(pc.ascii_split_whitespace(pc.utf8_trim_whitespace(lines)), numbers)
-        else:
-            yield Batch(pc.split_pattern(lines, delimiter), numbers)
-
-
-def _split_quoted(chunks: _Lines, delimiter: str) -> Iterator[Batch]:
-    lines = chain.from_iterable(chunk.to_pylist() for chunk, _ in chunks)
-    if delimiter == _SPACE:
-        lines = chain(line.replace("\t", " ").strip() for line in lines)
-    ended = (f"{line}\n" for line in lines)
-    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
-
-    def numbered_rows() -> Iterator[tuple[int, list[str]]]:
-        line = 1
-        try:
-            for row in reader:
-                yield line, row
-                line = reader.line_num + 1
-        except csv.Error as error:
-            raise ValueError(
-                f"line {line} opens a double quote that does not close at the end of its cell; "
-                'quote the whole cell, and write a quote inside it as ""'
-            ) from error
-
-    return in_batches(numbered_rows())
 
 
 def _warn_of_marked_rows(table: pd.DataFrame) -> None:

@@ -53,10 +53,12 @@ def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str]
     if start is None:  # no times that we know, so the first full row has to be the header
         start = 1 + next(at for at, row in enumerate(rows) if _filled(row) >= usual)
     above = rows[start - 1] if start else []
-    if _filled(above) >= usual and not any(map(is_value, above)):
+    # pandas leaves the name of its index column empty.
+    is_full = len(above) >= usual and _filled(above) >= max(2, usual - 1)
+    if is_full and not any(map(is_value, above)):
         top = Top(above, len(above), start, lines[: start - 1])
     else:
-        width = Counter(map(len, reversed(rows[start:]))).most_common(1)[0][0]
+        width = Counter(map(len, reversed(rows[start:] or rows))).most_common(1)[0][0]
         commented = last_comment and len(last_comment) == width and is_usual_header(last_comment)
         top = Top(last_comment if commented else None, width, start, lines[:start])
     for line, row in zip(top.title_lines, rows, strict=False):

@@ -7,7 +7,7 @@ MAX_NODE_SNAPSHOTS = 50_000_000  # nodes x snapshots x views
 MAX_WINDOWS = 10_000_000  # from the first time to the last, empty ones included
 MAX_VIEWS = 100
 
-_BYTES_PER_ROW = 150
+_BYTES_PER_ROW = 170
 _BYTES_PER_CHARACTER = 3
 
 

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from sdcd.io.header import find_header
 
 SAMPLE_ROWS = 200
-_BATCH_ROWS = 20_000
+_BATCH_ROWS = 5_000
 
 
 class Batch(NamedTuple):

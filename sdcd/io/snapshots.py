@@ -24,14 +24,14 @@ def make_snapshots(times: Times, window: Window | None, n_nodes: int, n_views: i
     """Group rows by the given window, by their distinct times if those are few, or by our own."""
     if window is not None:
         window = fit_to_times(times, window)
-    distinct, of_row = np.unique(times.values, return_inverse=True)
+    values, distinct = times.values, _distinct(times.values)
     allowed = limits.max_snapshots(n_nodes, n_views)
     # With more snapshots than this, the average node has less than one edge in each.
-    filled = 2 * len(of_row) // n_nodes
+    filled = 2 * len(values) // n_nodes
     if window is None and len(distinct) <= min(
         allowed, np.clip(filled, _FEW_TIMES, _FEW_FULL_TIMES)
     ):
-        return Snapshots(of_row, _coarsest(distinct), None, 0)
+        return Snapshots(np.searchsorted(distinct, values), _coarsest(distinct), None, 0)
 
     def suggestion() -> Window:
         return _choose(distinct, min(allowed, int(np.clip(filled, 10, _MOST_CHOSEN))))
@@ -49,11 +49,15 @@ def make_snapshots(times: Times, window: Window | None, n_nodes: int, n_views: i
             f"gives {n_snapshots:,} snapshots, and the limit for {n_nodes:,} nodes is {allowed:,}"
         )
     else:
-        of_distinct = np.cumsum(is_first) - 1
-        return Snapshots(
-            of_distinct[of_row], _coarsest(starts[is_first]), window.name, n_windows - n_snapshots
-        )
+        of_row = np.searchsorted(distinct[is_first], values, side="right") - 1
+        return Snapshots(of_row, _coarsest(starts[is_first]), window.name, n_windows - n_snapshots)
     raise ValueError(f"window={window.name!r} {excess}; try window={suggestion().name!r}")
+
+
+def _distinct(times: np.ndarray) -> np.ndarray:
+    # numpy sorts integers several times faster than dates.
+    ordered = np.sort(times.view(np.int64) if times.dtype.kind == "M" else times).view(times.dtype)
+    return ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])]
 
 
 def _choose(times: np.ndarray, most: int) -> Window:

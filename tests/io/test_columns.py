@@ -11,12 +11,22 @@ def test_usual_names(read, edges_of, header):
     assert edges_of(read(f"{header}\nb,a,5\n", directed=True)) == {(0, "b", "a"): 1}
 
 
+@pytest.mark.filterwarnings("ignore:skipped line 1 as a title")
 def test_columns_by_name_or_number(read, edges_of):
     content = "Title\nWhen,Caller,Callee,Mins\n5,b,a,3\n"
     with pytest.raises(ValueError, match=r"'When', 'Caller'.* source=.* target=.* time="):
         read(content)
     network = read(content, source="caller", target=3, time="1", weight="Mins", directed=True)
     assert edges_of(network) == {(0, "b", "a"): 3}
+
+
+def test_an_unknown_header_may_leave_its_index_unnamed(read):
+    assert read(",A,B,When\n0,a,b,5\n", source="A", target="B", time="When").nodes == ["a", "b"]
+
+
+@pytest.mark.parametrize("header", ["", "source target time\n"])
+def test_a_space_within_a_date_does_not_end_its_column(read, header):
+    assert str(read(header + "a b 2020-03-14 15:09\n").times[0]) == "2020-03-14T15:09:00"
 
 
 def test_a_recognised_column_can_be_turned_off(read):

@@ -1,9 +1,11 @@
 """A file as people really save it gives the same network as a clean one."""
 
 import bz2
+import csv
 import datetime
 import gzip
 import io
+import random
 from types import SimpleNamespace
 
 import openpyxl
@@ -80,6 +82,18 @@ def test_hashtags_and_quoted_names_are_nodes(read):
     assert network.nodes == ["#py", "#rs", 'Lee, "Ann"', "two\nlines"]
 
 
+@pytest.mark.parametrize("delimiter", [",", "\t", "|", " "])
+@pytest.mark.parametrize("last_name", ["plain", "two\nlines"])
+def test_random_cells_written_by_the_csv_module_come_back(save, monkeypatch, delimiter, last_name):
+    monkeypatch.setattr(delimited, "_CHUNK_BYTES", 200)
+    rng = random.Random(0)
+    names = ["".join(rng.choices('ab",|é', k=4)) + rng.choice(["", " x"]) for _ in range(200)]
+    rows = [[name, "1", rng.choice(names)] for name in names] + [[last_name, "1", "a"]] * 30
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter).writerows([["source", "time", "target"], *rows])
+    assert read_table(save(text.getvalue())).to_numpy().tolist() == rows
+
+
 @pytest.mark.parametrize("quote", ["", '"'])
 def test_line_numbers_count_every_line_across_chunks(save, monkeypatch, quote):
     monkeypatch.setattr(delimited, "_CHUNK_BYTES", 100)
@@ -101,6 +115,7 @@ def test_line_numbers_count_every_line_across_chunks(save, monkeypatch, quote):
         ("1 2 1600000000\n2 3 1600000000\n1 2\n", "line 3 has 2 cells"),
         (CLEAN.encode() + b"\xff,b,1,1\n", "line 5 is not valid UTF-8"),
         ("", "no rows"),
+        ("hello\n", "no edges"),
         ("# only a comment\n", "no rows"),
         (HEADER, "no edges"),
         (gzip.compress(CLEAN.encode())[:-12], "cut short"),
@@ -109,6 +124,7 @@ def test_line_numbers_count_every_line_across_chunks(save, monkeypatch, quote):
         (b"\x89PNG\0\0\0\r" + bytes(range(200)), "not a text file"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:skipped line 1 as a title")
 def test_faults_are_named(read, content, message):
     with pytest.raises(ValueError, match=message):
         read(content)
