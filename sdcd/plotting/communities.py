@@ -71,12 +71,8 @@ def figure_size(n_nodes: int) -> tuple[float, float]:
 def _node_order(labels: np.ndarray) -> np.ndarray:
     usual = _commonest(labels)
     away = np.where(labels == usual, -1, labels)
-    clock = np.arange(1, len(labels) + 1)
-
-    def mean_time(mask: np.ndarray) -> np.ndarray:
-        return clock @ mask / np.maximum(mask.sum(axis=0), 1)
-
-    keys = (usual < 0, usual, _commonest(away), mean_time(away >= 0), mean_time(labels < 0))
+    when_away = np.arange(1, len(labels) + 1) @ (away >= 0) / np.maximum((away >= 0).sum(axis=0), 1)
+    keys = (usual < 0, usual, _commonest(away), when_away, (labels < 0).sum(axis=0))
     return np.lexsort(keys[::-1])
 
 

@@ -20,6 +20,7 @@ from sdcd.plotting.common import (
 _MOST_PATHS = 200
 _MOST_MOVERS = 30
 _MOST_NAMES = 15
+_NAME_POINTS = 8
 
 
 def plot_trajectories(
@@ -75,9 +76,6 @@ def plot_trajectories(
             zorder=1 + strong,
         )
         ax.add_collection(line)
-        if few:
-            name = short_name(names[node])
-            ax.annotate(name, points[-1], (4, 3), textcoords="offset points", fontsize="small")
     last = len(labels) - 1 - np.argmax(labels[::-1, chosen] >= 0, axis=0)
     ends, colours = paths[last, np.arange(len(chosen))], colours_of(labels[last, chosen])
     ax.scatter(
@@ -85,8 +83,30 @@ def plot_trajectories(
     )
     ax.margins(0.1 if few else 0.04)
     ax.autoscale_view()
+    if few:
+        _name_ends(ax, [short_name(names[node]) for node in chosen], ends)
     add_legend(ax, labels[:, chosen])
     return ax
+
+
+def _name_ends(ax: Axes, names: list[str], ends: np.ndarray) -> None:
+    """Put each name beside its dot, raised clear of the names below it."""
+    points = ax.transData.transform(ends) * 72 / ax.figure.dpi
+    placed: list[tuple[float, float, float]] = []
+    for at in np.argsort(points[:, 1]):
+        (left, y), width = points[at], _NAME_POINTS * (0.6 * len(names[at]) + 1)
+        below = [top for start, end, top in placed if start < left + width and left < end]
+        bottom = max([y, *below])
+        placed.append((left, left + width, bottom + 1.3 * _NAME_POINTS))
+        leader = {"arrowstyle": "-", "color": "0.5", "linewidth": 0.4, "relpos": (0, 0.5)}
+        ax.annotate(
+            names[at],
+            ends[at],
+            (5, 2 + bottom - y),
+            textcoords="offset points",
+            fontsize=_NAME_POINTS,
+            arrowprops=leader if bottom > y else None,
+        )
 
 
 def _sample(labels: np.ndarray, moves: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@ from copy import copy
 import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
+from matplotlib.text import Text
 from scipy.stats import ortho_group
 
 from sdcd import CommunityTracker
@@ -68,6 +69,12 @@ def test_trajectories_do_not_move_when_only_the_basis_turns(tracker, ax):
     paths = [np.vstack(line.get_segments()) for line in ax.collections[:2]]
     assert max(np.ptp(path, axis=0).max() for path in paths) < 1e-6
     assert np.linalg.norm(paths[0][0] - paths[1][0]) > 0.1
+
+
+def test_names_at_one_place_do_not_overlap(tracker, ax):
+    plot_trajectories(tracker, ax).figure.draw_without_rendering()
+    boxes = [Text.get_window_extent(name) for name in ax.texts]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 7
 
 
 def test_many_communities_lie_apart(tracker, ax):
