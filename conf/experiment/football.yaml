@@ -12,7 +12,7 @@ settings:
 
 # The paper's upper bound. A season has ten or eleven conferences, and a few independent teams.
 tracker: {n_communities: 10}
-baselines: [multislice_leiden, label_smoothing, smoothed_louvain, smoothed_graph]
+baselines: [label_smoothing, smoothed_louvain, smoothed_graph, multislice_leiden]
 series:
   nsc_variable_k: {method: nsc, smoothing: geodesic, n_communities: auto}
   ours: {method: auto, smoothing: auto}

@@ -13,8 +13,9 @@ settings:
     dataset: {bridge_edges: true}
 
 tracker: {n_communities: 10}
-# These take nearly all of the time. With baselines=null, the run takes seconds.
-baselines: [multislice_leiden, label_smoothing, smoothed_louvain, smoothed_graph]
+# The paper's baselines, which take most of the time. scripts/reproduce adds multislice_leiden,
+# whose cost grows with T squared, to some minutes here.
+baselines: [label_smoothing, smoothed_louvain, smoothed_graph]
 series:
   nsc_variable_k: {method: nsc, smoothing: geodesic, n_communities: auto}
   smm_variable_k: {method: smm, smoothing: geodesic, n_communities: auto}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..composition import Composer
+from ..composition import Composer, Request
 from ..settings import resolve
 
 BENCHMARK_SUITES = ("first-row", "methods", "large")
@@ -19,7 +19,7 @@ _FREE_KEYS = (
 
 @dataclass(frozen=True)
 class Step:
-    """One result folder: its name, what it shows, and any arguments beyond experiment=NAME."""
+    """One result folder: its name, what it shows, and its arguments if not experiment=NAME."""
 
     name: str
     in_paper: str
@@ -46,9 +46,9 @@ class Step:
         tables = ["scaling.csv", "scaling.md", "scaling.tex"] if self.name == "scaling" else []
         return [f"{self.name}.png", *(tables or ["summary.csv"])]
 
-    def config(self) -> dict[str, Any]:
-        """Return the resolved configuration."""
-        return resolve(Composer().requests(self.arguments)[0].config)
+    def request(self) -> Request:
+        """Return the composed configuration."""
+        return Composer().requests(self.arguments)[0]
 
     def manifest(self, out: Path) -> dict[str, Any] | None:
         """Return the folder's manifest, unless it is absent or of a run with other parameters."""
@@ -58,13 +58,18 @@ class Step:
             return None
         if self.name == "benchmark":
             return manifest
-        stored, wanted = manifest["config"], self.config()
+        request = self.request()
+        stored, wanted = manifest["config"], resolve(request.config)
         differs = any(stored.get(key) != wanted[key] for key in wanted.keys() - set(_FREE_KEYS))
         # The stored configuration is only the first point of a sweep.
-        is_swept = bool(manifest.get("compared")) and not self.overrides
-        return None if differs or is_swept else manifest
+        swept = [choice.key for choice in request.variants[0].choices if choice.is_swept]
+        return None if differs or manifest.get("compared", []) != swept else manifest
 
 
+_SCHOOL = (
+    "experiment=school",
+    "baselines=[multislice_leiden,label_smoothing,smoothed_louvain,smoothed_graph]",
+)
 _SPARE_DIMENSIONS = (
     *("experiment=sbm", "name=spare_dimensions", "method=[nsc]", "smoothing=[geodesic]"),
     *("series=null", "settings=null", "metrics=[ami]", "tracker.n_components=2,3,4,6,10"),
@@ -73,7 +78,7 @@ _SPARE_DIMENSIONS = (
 STEPS = [
     Step("switching", "Figure 1", "AMI against p_in, at three switching rates"),
     Step("summary", "Figure 2, Table 1", "Every method, static against geodesic"),
-    Step("school", "Figure 3", "Contacts in a primary school"),
+    Step("school", "Figure 3", "Contacts in a primary school", _SCHOOL),
     Step("sbm", "Figure 4", "Simple networks"),
     Step("signed_sbm", "Figure 5", "Signed networks"),
     Step("mixed_sbm", "Figure 6", "Overlapping communities"),

@@ -6,14 +6,15 @@ from matplotlib.figure import Figure
 
 from ..results import Results
 from . import panels
-from .look import drawable_metrics, looks
+from .emphasis import looks_with_baselines
+from .look import drawable_metrics
 
 _GIVEN_K = ("static", "aggregate", "geodesic", "auto")
 
 
 def draw(results: Results) -> Figure:
     """Draw the series that choose k for themselves beside those that are given it."""
-    metric, styles = drawable_metrics(results.summary)[0], looks(results.summary)
+    metric, styles = drawable_metrics(results.summary)[0], looks_with_baselines(results.summary)
     figure = Figure(figsize=(8.4, 2.9 * len(results.settings) + 0.8))
     rows = figure.subplots(len(results.settings), 2, squeeze=False)
     for row, setting in zip(rows, results.settings, strict=True):

@@ -7,13 +7,16 @@ from matplotlib.figure import Figure
 
 from ..results import Results
 from . import panels
-from .look import COLOURS, drawable_metrics, looks
+from .emphasis import looks_with_baselines
+from .look import COLOURS, drawable_metrics
+
+_UNSTEADY = ("static_variable_k", "baseline")
 
 
 def draw(results: Results) -> Figure:
     """Draw a row for each setting: its first network's communities, then each metric's median."""
     metrics = drawable_metrics(results.summary, ["ami", "n_communities"])
-    styles = looks(results.summary)
+    styles = looks_with_baselines(results.summary)
     n_columns = 1 + len(metrics)
     figure, axes = panels.grid(n_columns * len(results.settings), n_columns)
     for row, setting in enumerate(results.settings):
@@ -22,11 +25,14 @@ def draw(results: Results) -> Figure:
         _plot_planted(left, labels)
         scores = results.scores[results.scores["setting"] == setting["name"]]
         for ax, metric in zip(others, metrics, strict=True):
-            panels.plot_over_time(ax, scores, metric, styles)
             if metric == "n_communities":
+                # A count that is chosen afresh at each snapshot jumps too much to be read.
+                steady = {key: look for key, look in styles.items() if key[1] not in _UNSTEADY}
+                panels.plot_over_time(ax, scores, metric, steady)
                 ax.set_title("Number of communities")
             else:
-                ax.set_title("Accuracy on the nodes that are not merging")
+                panels.plot_over_time(ax, scores, metric, styles)
+                ax.set_title("Accuracy, without the merging nodes")
     panels.add_legend(figure, styles)
     return figure
 

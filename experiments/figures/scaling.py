@@ -5,12 +5,12 @@ from matplotlib.figure import Figure
 
 from ..scaling.isolation import FINISHED
 from ..scaling.tables import format_seconds, row_name
-from .look import looks
+from .emphasis import looks_with_baselines
 
 
 def draw(table: pd.DataFrame) -> Figure:
     """Draw a panel for each row of ``scaling.csv``."""
-    styles = looks(table)
+    styles = looks_with_baselines(table)
     order = list(styles)
     sizes = table.groupby(["n_nodes", "n_snapshots"], sort=False)
     figure = Figure(figsize=(1.9 + 3 * len(sizes), 1 + 0.27 * len(order)))

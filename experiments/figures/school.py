@@ -9,7 +9,8 @@ from scipy.signal import savgol_filter
 from ..datasets import school_lunch
 from ..results import Results
 from . import panels
-from .look import Look, drawable_metrics, looks
+from .emphasis import looks_with_baselines
+from .look import Look, drawable_metrics
 
 _TREND_WINDOW, _TREND_ORDER = 21, 3
 _TICK_HOURS = (9, 12, 15)
@@ -18,7 +19,7 @@ _TICK_HOURS = (9, 12, 15)
 def draw(results: Results, titles: dict[str, str] | None = None) -> Figure:
     """Draw a row for each setting: the baselines, fixed against variable k, and the controls."""
     metric = drawable_metrics(results.summary)[0]
-    styles = looks(results.summary)
+    styles = looks_with_baselines(results.summary)
     against_baselines = _only(styles, "geodesic", "baseline", "external", "auto")
     controls = _only(styles, "static", "aggregate", "auto", "auto_variable_k")
     figure = Figure(figsize=(11.4, 2.7 * len(results.settings) + 1.1))
