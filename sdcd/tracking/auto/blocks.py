@@ -77,6 +77,20 @@ class Blocks:
         return steady * (1 + looseness * self.observed) / (1 + looseness * mean)
 
 
+def diagonal_sums(values: np.ndarray) -> np.ndarray:
+    """Return values[..., a, a] + values[..., b, b] for every pair."""
+    diagonal = np.einsum("...aa->...a", values)
+    return diagonal[..., :, None] + diagonal[..., None, :]
+
+
+def join_pair(groups: np.ndarray, preference: np.ndarray) -> np.ndarray:
+    """Join the two rows of a 0/1 matrix of groups whose pair is preferred most."""
+    first, second = divmod(int(preference.argmax()), len(groups))
+    joined = groups.copy()
+    joined[first] += groups[second]
+    return np.delete(joined, second, axis=0)
+
+
 def block_gain(observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
     """Return each block's Poisson log-likelihood at its own rate, over that at rate 1."""
     return (observed * np.log((observed + TINY) / (expected + TINY)) - observed + expected) / 2

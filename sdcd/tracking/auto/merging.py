@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import xlogy
 
-from sdcd.tracking.auto.blocks import TINY, Blocks, block_gain, block_score
+from sdcd.tracking.auto.blocks import TINY, Blocks, block_score, diagonal_sums, join_pair
 from sdcd.tracking.auto.refinement import Model
+from sdcd.tracking.auto.subdivisions import join_subdivisions
 
 _CONFUSED = 0.05
 
@@ -22,6 +23,8 @@ def merge_communities(
     groups = np.eye(len(model.sides))
     stretch = Blocks(model.blocks.observed[snapshots], model.blocks.expected[snapshots])
     all_windows, prices, temper = stretch.windows(), _PathPrices.of(model), model.temper.total
+    if not model.sides.any():
+        groups = join_subdivisions(all_windows, model.temper, int(fewest[0]))
     while True:
         sides = model.sides[groups.argmax(axis=1)]
         counts = np.bincount(sides, minlength=len(most))
@@ -34,12 +37,10 @@ def merge_communities(
         losses = np.maximum(
             _merge_losses(windows.pooled(), temper), _merge_losses(windows, temper).sum(axis=0)
         )
-        losses -= prices.savings(groups)
-        if not excess.any():
-            eligible &= (losses < 0) | (_subdivisions(windows, temper) if not sides.any() else False)
-        if not eligible.any():
+        gains = np.where(eligible, prices.savings(groups) - losses, -np.inf)
+        if gains.max() < 0 and not excess.any():
             return groups
-        groups = _join(groups, int(np.where(eligible, losses, np.inf).argmin()))
+        groups = join_pair(groups, gains)
 
 
 def most_confused(model: Model, fewest: np.ndarray) -> np.ndarray:
@@ -51,13 +52,7 @@ def most_confused(model: Model, fewest: np.ndarray) -> np.ndarray:
     doubt = np.triu(overlaps / np.minimum(sizes[:, None], sizes), 1) * mergeable
     if doubt.max() < _CONFUSED:
         return groups
-    return _join(groups, int(doubt.argmax()))
-
-
-def _join(groups: np.ndarray, pair: int) -> np.ndarray:
-    first, second = divmod(pair, len(groups))
-    groups[first] += groups[second]
-    return np.delete(groups, second, axis=0)
+    return join_pair(groups, doubt)
 
 
 def _merge_losses(blocks: Blocks, temper: float) -> np.ndarray:
@@ -67,7 +62,7 @@ def _merge_losses(blocks: Blocks, temper: float) -> np.ndarray:
         return values[..., :, None, :] + values[..., None, :, :]
 
     def corners(values: np.ndarray) -> np.ndarray:
-        return _diagonal_sums(values) + values + values.swapaxes(-1, -2)
+        return diagonal_sums(values) + values + values.swapaxes(-1, -2)
 
     observed, expected = blocks.observed, blocks.expected
     apart = block_score(observed, expected, temper)
@@ -76,42 +71,6 @@ def _merge_losses(blocks: Blocks, temper: float) -> np.ndarray:
     outside = rows.sum(axis=-1) - np.einsum("...aba->...ab", rows) - np.einsum("...abb->...ab", rows)
     inside = corners(apart) - block_score(corners(observed), corners(expected), temper)
     return (2 * outside + inside).sum(axis=-3)
-
-
-def _diagonal_sums(values: np.ndarray) -> np.ndarray:
-    diagonal = np.einsum("...aa->...a", values)
-    return diagonal[..., :, None] + diagonal[..., None, :]
-
-
-def _subdivisions(windows: Blocks, temper: float) -> np.ndarray:
-    """Mark the pairs whose ties look more like those within communities than between them.
-
-    Real communities have significant inner structure, such as circles of friends in a class.
-    The rule applies only where one rate within and one between explain much of the network, and
-    spares a pair that is clearly two in some window of time.
-    """
-    pooled = windows.pooled()
-    inside, between = (rates[:, None, None] for rates in pooled.planted_rates())
-    rates = np.where(np.eye(pooled.observed.shape[1], dtype=bool), inside, between)
-    planted_gain = (pooled.observed * np.log(rates) - pooled.expected * (rates - 1)).sum() / 2
-    if planted_gain < block_gain(pooled.observed, pooled.expected).sum() / 5:
-        return np.zeros(rates.shape[1:], dtype=bool)
-    usual = np.log(inside / between)
-    weights = usual * pooled.observed.sum(axis=(1, 2), keepdims=True)
-
-    def tied(blocks: Blocks, margin: float) -> np.ndarray:
-        like_inside = (blocks.observed * usual - blocks.expected * (inside - between)).sum(axis=-3)
-        mutual = (like_inside + like_inside.swapaxes(-1, -2)) / 2 > -margin
-        # A group without inner ties, such as hubs that reach everyone, is no community.
-        loose = _diagonal_sums(like_inside < temper)
-        # Small communities have low degrees, which inflates the rate between them; this ratio of
-        # rates does not depend on degrees.
-        logs = np.log((blocks.observed + 0.5) / (blocks.expected + 0.5))
-        contrast = (_diagonal_sums(logs) - logs - logs.swapaxes(-1, -2)) / 2
-        faint = (weights * (contrast - usual / 2)).sum(axis=-3) < 0
-        return (mutual | loose) & faint if not margin else mutual | loose | faint
-
-    return tied(pooled, 0) & tied(windows, temper).all(axis=0)
 
 
 @dataclass(frozen=True)

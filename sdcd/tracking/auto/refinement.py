@@ -30,7 +30,7 @@ class Model:
 
     def score(self, temper: float | None = None) -> float:
         """Return a lower bound on the tempered log evidence, over a model with no communities."""
-        temper = temper or self.temper.total
+        temper = temper or self.temper.cautious
         null = self.blocks.grouped(np.eye(self.sides.max() + 1)[:, self.sides])
         return _best_score(self.blocks, temper) - _best_score(null, temper) - self.paths.divergence
 
@@ -49,8 +49,13 @@ def refine(
     sides: np.ndarray,
     max_rounds: int,
     alive: np.ndarray | None = None,
+    caution: float = 1.0,
 ) -> Model:
-    """Run EM until the beliefs settle. ``alive`` is a (T, K) mask of where communities may exist."""
+    """Run EM until the beliefs settle.
+
+    ``alive`` is a (T, K) mask of where communities may exist. ``caution`` weakens the evidence
+    beyond what the temper does.
+    """
     settled = False
     for remaining in range(max_rounds, -1, -1):
         beliefs = paths.beliefs
@@ -61,7 +66,7 @@ def refine(
             break
         support = evidence(channels, beliefs, neighbours, blocks.rates(temper.total))
         del neighbours
-        support /= np.float32(temper.total)
+        support /= np.float32(temper.total * caution)
         if sides.any():
             support[:, sides[:, None] != channels.sides] = _FORBIDDEN
         if alive is not None:

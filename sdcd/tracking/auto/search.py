@@ -17,7 +17,6 @@ logger = logging.getLogger(__name__)
 
 TRIAL_ROUNDS = 6
 _FINAL_ROUNDS = 30
-_INDEPENDENT = 1.25  # residuals that persist less than this leave nothing to explain
 _CERTAIN = 0.998
 
 
@@ -74,7 +73,7 @@ class Search:
         model = self._settle(paths, start.sides, TRIAL_ROUNDS)
         logger.info("Start from %s: %d communities", start.name, len(model.sides))
         lead = np.inf if self._best is None else _lead(model, self._model)
-        logger.debug("%s, score %.0f, lead %.0f", model.temper, model.score(), lead)
+        logger.debug("%s, score %.0f, lead %.0f %.0f %d", model.temper, model.score(), lead, model.paths.divergence, len(start.sides))
         self._confirmed = abs(lead) < 0.01 * model.score() or (self._confirmed and lead < 0)
         if lead > 0:
             self._best = start, model
@@ -99,7 +98,7 @@ class Search:
 
     def _finished(self) -> bool:
         model = self._model
-        if not model.has_structure or model.temper.persistence > _INDEPENDENT:
+        if not model.has_structure or not model.temper.independent:
             return False
         # A stretch of time that the labels do not explain shows as a dip in the gain per edge.
         gains = block_gain(model.blocks.observed, model.blocks.expected).sum(axis=(1, 2, 3))
@@ -111,10 +110,8 @@ class Search:
 
 def _lead(model: Model, rival: Model) -> float:
     """Return by how much a model is better than its rival."""
+    if model.has_structure != rival.has_structure:
+        return np.inf if model.has_structure else -np.inf
     # What a worse model leaves unexplained looks like noise to it, so the lower temper is fairer.
-    temper = min(model.temper.total, rival.temper.total)
-    # Where even the finer model misfits, more communities always find something: ask for more.
-    coarse, fine = sorted((model, rival), key=lambda each: len(each.sides))
-    misfit = 1 - 1 / fine.temper.persistence
-    toll = misfit / 4 * np.log(len(model.sides) / len(rival.sides)) * max(coarse.score(temper), 0)
-    return model.score(temper) - rival.score(temper) - float(toll)
+    temper = min(model.temper.cautious, rival.temper.cautious)
+    return model.score(temper) - rival.score(temper)

@@ -13,7 +13,10 @@ from sdcd.tracking.auto.merging import merge_communities
 from sdcd.tracking.auto.refinement import Model, refine
 from sdcd.tracking.auto.search import TRIAL_ROUNDS, Search
 from sdcd.tracking.auto.starts import Start, method_start
+from sdcd.tracking.auto.visits import mostly_visits
 from sdcd.tracking.plan import Communities, Plan
+
+_CAUTIONS = (2, 4, 8, 16)
 
 
 def track_auto(plan: Plan, rng: np.random.Generator) -> list[Communities]:
@@ -30,9 +33,9 @@ def track_auto(plan: Plan, rng: np.random.Generator) -> list[Communities]:
 def _track_partitions(plan: Plan, rng: np.random.Generator) -> list[Communities]:
     channels = Channels.of(plan.network, two_sided=len(plan.sides) > 1)
     start, model = Search(plan, channels).run(rng)
-    if plan.counts is not None and not model.has_structure:
-        start, model = _near_threshold(plan, channels, rng)
-    beliefs = _vary_in_time(plan, channels, model).beliefs
+    if not model.has_structure:
+        start, model = _without_structure(plan, channels, start, rng)
+    beliefs = _finalize(channels, model, _groups_in_time(plan, model)).beliefs
     found = []
     for side, embedding in enumerate(start.embeddings):
         own = beliefs
@@ -43,19 +46,26 @@ def _track_partitions(plan: Plan, rng: np.random.Generator) -> list[Communities]
     return found
 
 
-def _near_threshold(plan: Plan, channels: Channels, rng: np.random.Generator) -> tuple[Start, Model]:
-    """Divide a network in which the model finds too little to pay for the labels.
+def _without_structure(
+    plan: Plan, channels: Channels, start: Start, rng: np.random.Generator
+) -> tuple[Start, Model]:
+    """Divide, as little as is allowed, a network in which labels do not repay their description.
 
     There, each round of EM shrinks the beliefs towards uniform and forgets more of the start. The
     paper's geodesic, corrected once, keeps what signal there is.
     """
-    start = method_start(plan, plan.largest_k, "geodesic", rng)
+    k = plan.k_range[0] if plan.counts is None else plan.largest_k
+    if k > 1 or plan.column_count:
+        start = method_start(plan, k, "geodesic", rng)
+    else:
+        labels = np.broadcast_to(channels.sides, start.labels.shape)
+        start = replace(start, labels=labels, sides=np.arange(len(plan.sides)))
     paths = Paths.of_labels(start.labels, len(start.sides))
     return start, refine(channels, paths, start.sides, max_rounds=1)
 
 
-def _vary_in_time(plan: Plan, channels: Channels, model: Model) -> Paths:
-    """Merge communities for a part of the time, as the data or the given counts say."""
+def _groups_in_time(plan: Plan, model: Model) -> np.ndarray:
+    """Return the (T, K, K) merges that hold for a while, as the data or the given counts say."""
     k = len(model.sides)
     if plan.counts is None:
         groups = merged_episodes(model)
@@ -68,7 +78,17 @@ def _vary_in_time(plan: Plan, channels: Channels, model: Model) -> Paths:
                 merged = merge_communities(model, wanted, wanted, slice(first, stop))
                 groups[first:stop] = 0
                 groups[first:stop, merged.argmax(axis=1)] = merged
+    return groups
+
+
+def _finalize(channels: Channels, model: Model, groups: np.ndarray) -> Paths:
+    """Apply the merges, then doubt the evidence more until moves are no longer mere visits."""
     alive = groups.any(axis=2)
-    if alive.all():
-        return model.paths
-    return refine(channels, model.paths.grouped(groups), model.sides, TRIAL_ROUNDS, alive).paths
+    if not alive.all():
+        model = refine(channels, model.paths.grouped(groups), model.sides, TRIAL_ROUNDS, alive)
+    paths = model.paths
+    for caution in () if model.temper.independent else _CAUTIONS:
+        if not mostly_visits(paths.beliefs):
+            break
+        paths = refine(channels, paths, model.sides, 2, alive, caution).paths
+    return paths

@@ -22,11 +22,22 @@ class Temper:
 
     dispersion: float
     persistence: float
+    n_snapshots: int
 
     @property
     def total(self) -> float:
         """What log-likelihoods are divided by."""
         return self.dispersion * self.persistence
+
+    @property
+    def cautious(self) -> float:
+        """The same, for judging labels: fitted to noise that persists, they hide up to half of it."""
+        return self.dispersion * min(2 * self.persistence - 1, self.n_snapshots)
+
+    @property
+    def independent(self) -> bool:
+        """Whether the residuals are as good as independent from one snapshot to the next."""
+        return self.persistence < 1.25
 
 
 def estimate_temper(
@@ -66,10 +77,14 @@ def estimate_temper(
     anchor = 0.01 * float(members.sum()) + 1e-3
     found = float(np.square(residuals).sum(dtype=np.float64))
     dispersion = (found + anchor * channels.dispersion) / (expected + anchor)
-    return Temper(
-        max(float(dispersion), 0.25 * channels.dispersion),
-        _autocorrelation_time(residuals.reshape(len(residuals), -1), anchor * channels.dispersion),
+    # No node may weigh more than a typical one, or a few ill-fitting hubs would set the temper.
+    power = np.square(residuals).sum(axis=(0, 1, 2))
+    residuals /= np.sqrt(np.maximum(power / (np.median(power) + 1e-20), 1))
+    persistence = _autocorrelation_time(
+        residuals.reshape(len(residuals), -1), anchor * channels.dispersion
     )
+    # Labels fitted to these very edges make the residuals look calmer than the edges are.
+    return Temper(max(float(dispersion), float(channels.dispersion)), persistence, len(beliefs))
 
 
 def _autocorrelation_time(series: np.ndarray, anchor: float) -> float:
