@@ -17,10 +17,18 @@ from scipy import sparse
 import sdcd
 from sdcd.network import TemporalNetwork
 
-# Code that only presents results. Editing it keeps the stored simulations valid.
-_PRESENTATION = {
+# Code that no unit depends on. Editing it keeps the stored simulations valid.
+_NOT_HASHED = {
     "sdcd": {"cli.py", "plotting"},
-    "experiments": {"benchmark.py", "claims", "figures", "report.py", "reproduce.py"},
+    "experiments": {
+        "benchmark.py",
+        "claims",
+        "figures",
+        "markup.py",
+        "report.py",
+        "reproduce.py",
+        "scaling",
+    },
 }
 _HERE = Path(__file__).resolve().parent
 
@@ -48,7 +56,7 @@ def source_hash() -> str:
     }
     files = {}
     for name, folder in folders.items():
-        skipped = {*_PRESENTATION.get(name, ()), *folders}
+        skipped = {*_NOT_HASHED.get(name, ()), *folders}
         for path in folder.rglob("*.py"):
             if path.relative_to(folder).parts[0] not in skipped:
                 files[f"{name}/{path.relative_to(folder).as_posix()}"] = _file_hash(path)

@@ -52,7 +52,7 @@ def print_results(results: Results, folder: Path) -> None:
         cells = tables.setdefault(setting, {}).setdefault(
             (method, smoothing), {"method": method, "smoothing": smoothing, "sims": row["n_sims"]}
         )
-        text = "{median:.3f} [{q25:.3f}, {q75:.3f}] {mean:.3f}".format(**row)
+        text = "{median:z.3f} [{q25:z.3f}, {q75:z.3f}] {mean:z.3f}".format(**row)
         cells[row["metric"]] = f"{row['median']:g}" if row["metric"] == "n_communities" else text
     for (setting, *series), error in errors.items():
         if setting in tables:

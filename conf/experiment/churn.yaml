@@ -20,4 +20,5 @@ series:
 metrics: [ami, n_communities, events, calibration]
 
 figure:
+  pool: 5
   titles: {steady: Steady churn, redrawn: Communities redrawn half-way}

@@ -11,6 +11,10 @@ def units(tmp_path):
     return sorted((tmp_path / "outputs" / "_units").glob("*/[0-9a-f]*.json"))
 
 
+def edit(path):
+    path.write_text(path.read_text() + "# Edited.\n")
+
+
 def is_alive(pid):
     try:
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
@@ -18,10 +22,15 @@ def is_alive(pid):
         return False
 
 
-def test_interrupted_runs_resume_to_the_same_scores(start, finish, wait_for, calls, read, tmp_path):
+def test_interrupted_runs_resume_to_the_same_scores(
+    start, finish, wait_for, calls, run, read, tmp_path
+):
     sweep = "generator.p_in=0.5,0.6", "n_sims=2", "-m"
     (tmp_path / "gate").touch()
-    process = start(*sweep, "n_jobs=2")
+    # Tests that run in the background inherit an ignored SIGINT.
+    process = start(
+        *sweep, "n_jobs=2", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
     wait_for(lambda: len(calls()) >= 4 and len(units(tmp_path)) == 6)
     os.killpg(process.pid, signal.SIGINT)
     assert "only what is missing" in finish(process, 130)
@@ -35,18 +44,20 @@ def test_interrupted_runs_resume_to_the_same_scores(start, finish, wait_for, cal
 
     (tmp_path / "calls").unlink()
     (tmp_path / "gate").unlink()
-    finish(start(*sweep, "n_jobs=2"))
+    finish(start(*sweep, "n_jobs=1"))
     assert len(calls()) == 8 - 4
-    finish(start(*sweep, "n_jobs=1", "out=unbroken"))
+    run("experiment=tiny", "method=[nsc,probe]", *sweep, "out=unbroken")
     assert read().text == read(out="unbroken").text
 
 
-def test_two_runs_share_a_folder_and_a_full_disk_spoils_nothing(start, finish, read, checkout):
+def test_a_folder_outlasts_two_runs_a_full_disk_and_edited_source(start, finish, read, checkout):
     for process in [start("n_jobs=1"), start("n_jobs=1")]:
         finish(process)
     folder = read().folder
     assert len(read().scores) == 2 * 3 * 3 * 4
     before = {path.name: path.read_bytes() for path in folder.iterdir()}
+
+    edit(checkout / "experiments" / "figures" / "look.py")  # This cannot change a score.
 
     def limit_file_size():  # Units still fit, but scores.csv does not.
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
@@ -57,17 +68,8 @@ def test_two_runs_share_a_folder_and_a_full_disk_spoils_nothing(start, finish, r
     assert "Traceback" not in output
     assert {path.name: path.read_bytes() for path in folder.iterdir()} == before
 
-
-def test_changed_source_is_never_reused_but_a_changed_figure_is(start, finish, read, checkout):
-    def rerun_after_editing(name, old, new):
-        path = checkout / name
-        path.write_text(path.read_text().replace(old, new, 1))
-        finish(start("n_jobs=1", "n_sims=1"))
-        return read().manifest["units"]["to_run"]
-
-    finish(start("n_jobs=1", "n_sims=1"))
-    assert rerun_after_editing("experiments/figures/look.py", '"""', '"""Edited. ') == 0
-    assert rerun_after_editing("sdcd/grassmann/bmm.py", '"""', '"""Edited. ') == 6
+    edit(checkout / "sdcd" / "grassmann" / "bmm.py")
+    assert "0 units stored, 6 to run" in finish(start("n_jobs=1", "n_sims=1"))
 
 
 def test_only_new_simulations_and_changed_parameters_run(run, read, calls):
