@@ -68,7 +68,9 @@ def _merge_losses(blocks: Blocks, temper: float) -> np.ndarray:
     apart = block_score(observed, expected, temper)
     # [a, b, x]: the loss in merging rows a and b at column x. Columns mirror rows.
     rows = stacked(apart) - block_score(stacked(observed), stacked(expected), temper)
-    outside = rows.sum(axis=-1) - np.einsum("...aba->...ab", rows) - np.einsum("...abb->...ab", rows)
+    outside = (
+        rows.sum(axis=-1) - np.einsum("...aba->...ab", rows) - np.einsum("...abb->...ab", rows)
+    )
     inside = corners(apart) - block_score(corners(observed), corners(expected), temper)
     return (2 * outside + inside).sum(axis=-3)
 

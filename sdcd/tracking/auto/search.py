@@ -73,7 +73,14 @@ class Search:
         model = self._settle(paths, start.sides, TRIAL_ROUNDS)
         logger.info("Start from %s: %d communities", start.name, len(model.sides))
         lead = np.inf if self._best is None else _lead(model, self._model)
-        logger.debug("%s, score %.0f, lead %.0f %.0f %d", model.temper, model.score(), lead, model.paths.divergence, len(start.sides))
+        logger.debug(
+            "%s, score %.0f, lead %.0f %.0f %d",
+            model.temper,
+            model.score(),
+            lead,
+            model.paths.divergence,
+            len(start.sides),
+        )
         self._confirmed = abs(lead) < 0.01 * model.score() or (self._confirmed and lead < 0)
         if lead > 0:
             self._best = start, model

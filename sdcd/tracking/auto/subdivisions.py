@@ -1,17 +1,17 @@
 """Tell communities from their inner structure, such as circles of friends in a class.
 
 In real networks both are statistically significant, so likelihood alone would keep dividing.
-We keep the coarsest partition that is self-consistent under Newman's equivalence between
-modularity and the planted-partition model: at the resolution that its own rates imply,
-gamma = (within - between) / log(within / between), no two groups should be joined.
+Groups are joined where that raises the modularity, first at resolution 1 and then afresh at the
+resolution that this coarse partition implies under Newman's equivalence with the planted-partition
+model: gamma = (within - between) / log(within / between). Iterating further drifts ever finer.
 """
 
 import numpy as np
+from scipy.special import exprel
 
 from sdcd.tracking.auto.blocks import Blocks, block_gain, diagonal_sums, join_pair
 from sdcd.tracking.auto.tempering import Temper
 
-_MAX_PASSES = 6
 _PLANTED_SHARE = 0.2
 
 
@@ -25,15 +25,14 @@ def join_subdivisions(windows: Blocks, temper: Temper, fewest: int) -> np.ndarra
     if planted_gain <= _PLANTED_SHARE * block_gain(pooled.observed, pooled.expected).sum():
         return groups  # the structure is not one of density, as in a cycle of flows
 
-    usual, resolution = np.log(within / between), np.ones_like(within)
-    for _ in range(_MAX_PASSES):
-        previous, groups = groups, _join_greedily(windows, usual, resolution, temper, fewest)
-        if len(groups) in (1, len(previous), groups.shape[1]):
-            break
-        within, between = (x[:, None, None] for x in pooled.grouped(groups).planted_rates())
-        ratio = np.log(within / between)
-        resolution = between * np.divide(np.expm1(ratio), ratio, np.ones_like(ratio), where=ratio != 0)
-    return groups
+    usual = np.log(within / between)
+    coarse = _join_greedily(windows, usual, np.ones_like(usual), temper, fewest)
+    if len(coarse) in (1, len(groups)):
+        return coarse
+    within, between = (rates[:, None, None] for rates in pooled.grouped(coarse).planted_rates())
+    return _join_greedily(
+        windows, usual, between * exprel(np.log(within / between)), temper, fewest
+    )
 
 
 def _join_greedily(
