@@ -90,7 +90,7 @@ def _run(step: Step, out: Path, most_sims: int | None) -> int:
     quoted = str(out).replace("'", r"\'")
     arguments = [*step.arguments, f"out='{quoted}'"]
     if most_sims is not None:
-        arguments.append(f"n_sims={min(most_sims, step.request().config.n_sims)}")
+        arguments.append(f"n_sims={min(most_sims, step.config()['n_sims'])}")
     return entry.main(arguments)
 
 

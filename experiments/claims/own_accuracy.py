@@ -44,7 +44,7 @@ def _against_best(setting: Setting, metric: str, method: str, smoothing: str) ->
         own = setting.scores(method, smoothing, metric)
         where = setting.name + (f", {metric}" if metric != "ami" else "")
         names = f"{label(method, smoothing)} ({np.nanmean(own):.3f}) minus {label(*best)}"
-        yield at_least(f"{where}: {names}", mean(own - scores[best]), -0.01)
+        yield at_least(f"{where}, {names}", mean(own - scores[best]), -0.01)
 
 
 def _gap(
@@ -52,7 +52,7 @@ def _gap(
 ) -> Iterator[Check]:
     for setting in evidence.settings("sbm", "churn"):
         top = setting.scores(*ceiling)
-        name = f"{setting.title}: below {np.nanmean(top):.3f} by"
+        name = f"{setting.title}, gap to {np.nanmean(top):.3f}"
         yield at_most(name, mean(top - setting.scores(*series)), most)
 
 
@@ -77,7 +77,7 @@ def _calibration(evidence: Evidence) -> Iterator[Check]:
                 setting.scores(*series, f"calibration_gap_{i}") for i in range(CALIBRATION_BINS)
             ]
             error = bootstrap(lambda *gaps: np.abs(np.mean(gaps, axis=1)).sum(), *bins)
-            yield at_most(f"{setting.title}: {label(*series)}", error, 0.03)
+            yield at_most(f"{setting.title}, {label(*series)}", error, 0.03)
 
 
 def _merge_events(evidence: Evidence) -> Iterator[Check]:
@@ -94,7 +94,7 @@ def _signed(evidence: Evidence) -> Iterator[Check]:
                 ("geodesic", at_least, 0.85),
                 ("static", at_most, 0.4),
             ):
-                name = f"{setting.name}: {label(method, smoothing)}"
+                name = f"{setting.name}, {label(method, smoothing)}"
                 yield wanted(name, median(setting.scores(method, smoothing)), bound)
 
 
@@ -112,7 +112,7 @@ def _geodesic_rows(evidence: Evidence) -> Iterator[Check]:
     for size in ROWS:
         for series in (("nsc", "geodesic"), VARIABLE_K):
             scores = evidence.cell_scores(size, *series)
-            yield at_least(f"{row_name(*size)}: {label(*series)}", mean(scores), 0.97)
+            yield at_least(f"{row_name(*size)}, {label(*series)}", mean(scores), 0.97)
 
 
 def _target(experiment: str, name: str, bounds: dict[tuple[str, str], float]) -> Claim:

@@ -16,7 +16,9 @@ from .verdicts import (
     DOES_NOT_HOLD,
     IN_PART,
     MISSING,
+    VERDICTS,
     Check,
+    Claim,
     Judgement,
     by_intervals,
     by_values,
@@ -66,7 +68,7 @@ def render(judged: dict[str, list[Judgement]], manifests: Manifests, results: Pa
 def tally(judgements: list[Judgement]) -> str:
     """Count the verdicts."""
     counts = Counter(judgement.verdict for judgement in judgements)
-    return "; ".join(f"{verdict}: {count}" for verdict, count in counts.most_common())
+    return ", ".join(f'{counts[verdict]} "{verdict}"' for verdict in VERDICTS if counts[verdict])
 
 
 def checks_table(judged: dict[str, list[Judgement]]) -> pd.DataFrame:
@@ -83,7 +85,7 @@ def checks_table(judged: dict[str, list[Judgement]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).round(5)
 
 
-def _place(claim: Any) -> tuple[int, int]:
+def _place(claim: Claim) -> tuple[int, int]:
     kind, _, number = claim.where.partition(" ")
     digits = "".join(filter(str.isdigit, number))
     return ("Section", "Figure", "Appendix", "Table").index(kind), int(digits or 0)
@@ -121,7 +123,7 @@ def _ours(judgement: Judgement, flagged: list[Check]) -> str:
         checks = sorted(checks, key=lambda check: (check not in flagged, check.margin))[:n_shown]
     for check in checks:
         value = f"**{check.estimate}**" if check in flagged else check.estimate
-        lines.append(f"{check.label} {value} ({check.wanted})")
+        lines.append(f"{check.label}: {value} ({check.wanted})")
     return "<br>".join(lines) or f"Not measured: {judgement.missing}."
 
 

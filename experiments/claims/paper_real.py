@@ -47,8 +47,8 @@ def _size(setting: Setting, n_nodes: int, n_snapshots: int) -> Iterator[Check]:
 def _good_on_real_data(evidence: Evidence) -> Iterator[Check]:
     for method in _METHODS:
         scores = _school(evidence).scores(method, "geodesic")
-        yield above(f"school, {method_label(method)}: mean", mean(scores), GOOD)
-    yield above("football: mean", mean(evidence.setting("football").scores(*VARIABLE_K)), GOOD)
+        yield above(f"school, {method_label(method)}, mean", mean(scores), GOOD)
+    yield above("football, mean", mean(evidence.setting("football").scores(*VARIABLE_K)), GOOD)
 
 
 def _school_is_recovered(evidence: Evidence) -> Iterator[Check]:
@@ -60,14 +60,14 @@ def _school_is_recovered(evidence: Evidence) -> Iterator[Check]:
 def _school_is_nearly_recovered(evidence: Evidence) -> Iterator[Check]:
     for method in _METHODS[1:]:
         scores = _school(evidence).scores(method, "geodesic")
-        yield at_least(f"{method_label(method)}: mean AMI", mean(scores), 0.95)
+        yield at_least(f"{method_label(method)}, mean AMI", mean(scores), 0.95)
 
 
 def _school_leads(evidence: Evidence) -> Iterator[Check]:
     for method in _METHODS:
         lead = _lead(_school(evidence), method, "geodesic")
         yield at_least(
-            f"{method_label(method)}: share of snapshots ahead", share(lead > 0, lead), 1
+            f"{method_label(method)}, share of snapshots ahead", share(lead > 0, lead), 1
         )
 
 
@@ -75,14 +75,16 @@ def _lunch(evidence: Evidence) -> Iterator[Check]:
     lunch = school_lunch(_school(evidence).extra("times"))
     for method in _METHODS:
         extra = _contrast(_lead(_school(evidence), method, "geodesic"), lunch)
-        yield above(f"{method_label(method)}: lead at lunch minus lead otherwise", extra)
+        yield above(f"{method_label(method)}, lead at lunch minus lead otherwise", extra)
 
 
 def _variable_k_is_alike(evidence: Evidence) -> Iterator[Check]:
-    for method in _METHODS:
-        scores = partial(_school(evidence).scores, method)
-        difference = mean(scores("geodesic") - scores("geodesic_variable_k"))
-        yield near(f"{method_label(method)}: fixed minus variable k", difference, 0, 0.03)
+    lunch = school_lunch(_school(evidence).extra("times"))
+    for when, mask in (("outside lunch", ~lunch), ("at lunch", lunch)):
+        for method in _METHODS:
+            scores = partial(_school(evidence).scores, method)
+            difference = mean((scores("geodesic") - scores("geodesic_variable_k"))[:, mask])
+            yield near(f"{method_label(method)} {when}, AMI lost", difference, 0, 0.03)
 
 
 def _merge_scenario(evidence: Evidence) -> Iterator[Check]:
@@ -106,7 +108,7 @@ def _merge_is_recovered(evidence: Evidence) -> Iterator[Check]:
     yield at_least("share of snapshots recovered", share(scores >= PERFECT, scores), 1)
     for name in TNETWORK:
         yield at_most(
-            f"{method_label(name)}: mean", mean(setting.scores(name, "baseline")), PERFECT
+            f"{method_label(name)}, mean", mean(setting.scores(name, "baseline")), PERFECT
         )
 
 
@@ -121,7 +123,7 @@ def _september(evidence: Evidence) -> Iterator[Check]:
     is_later = pd.DatetimeIndex(setting.extra("times")).month > 9
     for name in TNETWORK:
         rise = _contrast(setting.scores(name, "baseline"), is_later)
-        yield above(f"{method_label(name)}: rise after September", rise)
+        yield above(f"{method_label(name)}, rise after September", rise)
 
 
 CLAIMS = [
@@ -161,7 +163,7 @@ CLAIMS = [
         "Variable k performs nearly as fixed k does.",
         _variable_k_is_alike,
         "about 0",
-        "A snapshot's modularity often peaks at fewer than ten communities.",
+        "When classes mingle, a snapshot's modularity peaks at fewer than ten communities.",
     ),
     Claim(
         "Figure 11",

@@ -36,27 +36,25 @@ _LINES: dict[str, list[Line]] = {
 
 
 def _pairs(evidence: Evidence, *kinds: str) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    """Yield the name, geodesic scores and static scores of each method on these lines."""
+    """Yield the name, geodesic scores and static scores of each method on these lines, or all."""
     lines = [line for kind in kinds or _LINES for line in _LINES[kind]]
     for experiment, name, metric, methods in lines:
         setting = evidence.setting(experiment, name)
+        details = [setting.title] * (len({line[:2] for line in lines}) > 1)
+        details += [metric] * (metric != "ami")
         for method in methods:
-            title = (
-                f"{method_label(method)} ({setting.title})" if not kinds else method_label(method)
-            )
-            title += f", {name}" if kinds == ("signed",) else ""
-            title += f", {metric}" if metric != "ami" else ""
-            yield title, *(setting.scores(method, s, metric) for s in ("geodesic", "static"))  # type: ignore[misc]
+            geodesic, static = (setting.scores(method, s, metric) for s in ("geodesic", "static"))
+            yield ", ".join([method_label(method), *details]), geodesic, static
 
 
 def _good(evidence: Evidence, *kinds: str) -> Iterator[Check]:
     for name, geodesic, _ in _pairs(evidence, *kinds):
-        yield above(f"{name}: median", median(geodesic), GOOD)
+        yield above(f"{name}, median", median(geodesic), GOOD)
 
 
 def _better(evidence: Evidence, *kinds: str) -> Iterator[Check]:
     for name, geodesic, static in _pairs(evidence, *kinds):
-        yield above(f"{name}: gain over static", median_gain(geodesic, static))
+        yield above(f"{name}, gain over static", median_gain(geodesic, static))
 
 
 def _good_and_better(kind: str, evidence: Evidence) -> Iterator[Check]:
@@ -67,7 +65,7 @@ def _good_and_better(kind: str, evidence: Evidence) -> Iterator[Check]:
 def _rescues_chance(evidence: Evidence) -> Iterator[Check]:
     for name, geodesic, static in _pairs(evidence):
         if np.nanmedian(static) < _CHANCE:
-            yield above(f"{name}: median", median(geodesic), GOOD)
+            yield above(f"{name}, median", median(geodesic), GOOD)
 
 
 def _perfect(name: str, evidence: Evidence) -> Iterator[Check]:
@@ -76,7 +74,7 @@ def _perfect(name: str, evidence: Evidence) -> Iterator[Check]:
         # The paper excepts modularity maximisation at the first snapshot.
         scores = scores[:, 1:] if method == "smm" else scores
         worst = bootstrap(lambda rows: np.median(rows, axis=0).min(), scores)
-        yield at_least(f"{method_label(method)}: lowest median of a snapshot", worst, PERFECT)
+        yield at_least(f"{method_label(method)}, lowest median of a snapshot", worst, PERFECT)
 
 
 def _switching(evidence: Evidence, rate: str) -> Setting:
@@ -84,10 +82,13 @@ def _switching(evidence: Evidence, rate: str) -> Setting:
 
 
 def _circle(evidence: Evidence) -> Iterator[Check]:
-    for rate, wanted in (("low", at_least), ("medium", at_least), ("high", at_most)):
+    radii = {}
+    for rate in ("low", "medium", "high"):
         points = _switching(evidence, rate).extra("geodesic_check")["trajectory"]
-        radius = mean(np.linalg.norm(points, axis=1)[None])
-        yield wanted(f"{rate} rate: mean radius", radius, _ON_THE_CIRCLE)
+        radii[rate] = np.linalg.norm(points, axis=1)[None]
+    for rate in ("low", "medium"):
+        yield at_least(f"{rate} rate, mean radius", mean(radii[rate]), _ON_THE_CIRCLE)
+    yield at_least("radius lost from low to high", mean(radii["low"] - radii["high"]), 0.1)
 
 
 def _better_while_smooth(evidence: Evidence) -> Iterator[Check]:
@@ -95,18 +96,18 @@ def _better_while_smooth(evidence: Evidence) -> Iterator[Check]:
         setting = _switching(evidence, rate)
         for method in _SIMPLE:
             gain = median_gain(setting.scores(method, "geodesic"), setting.scores(method, "static"))
-            yield above(f"{method_label(method)}, {rate} rate: gain over static", gain)
+            yield above(f"{method_label(method)}, {rate} rate, gain over static", gain)
 
 
-def _spare_dimensions(evidence: Evidence) -> Iterator[Check]:
+def _spare_dimensions(smoothing: str, evidence: Evidence) -> Iterator[Check]:
     exact, *larger = evidence.settings("spare_dimensions")
     for setting in larger:
-        loss = mean(exact.scores("nsc", "geodesic") - setting.scores("nsc", "geodesic"))
-        yield at_most(f"{setting.name.rpartition(' ')[2]}: mean AMI lost", loss, 0.02)
+        loss = mean(exact.scores("nsc", "geodesic") - setting.scores("nsc", smoothing))
+        yield at_most(f"{setting.name.rpartition(' ')[2]}, mean AMI lost", loss, 0.02)
 
 
 def _figure(where: str, networks: str, kind: str, note: str = "") -> Claim:
-    statement = f"{networks}: the geodesic methods score above 0.8, and beat the static ones."
+    statement = f"{networks}, the geodesic methods score above 0.8, and beat the static ones."
     return Claim(where, statement, partial(_good_and_better, kind), "> 0.8", note)
 
 
@@ -133,7 +134,7 @@ CLAIMS = [
         "and fall off it at the high one.",
         _circle,
         "on, on, off",
-        "At d = 50, one snapshot's eigenvector is mostly noise, so no rate keeps it on the circle.",
+        "At d = 50, a snapshot's noise moves its eigenvector further than the switches do.",
     ),
     Claim(
         "Figure 1",
@@ -184,8 +185,15 @@ CLAIMS = [
     Claim(
         "Appendix C",
         "An embedding moderately larger than the number of communities costs no accuracy.",
-        _spare_dimensions,
+        partial(_spare_dimensions, "geodesic"),
         "no loss",
         "On a noisy network the spare dimensions hold only noise, which k-means weighs equally.",
+    ),
+    Claim(
+        "Appendix C",
+        "So an upper bound on k is enough: choosing k below it by modularity costs no accuracy.",
+        partial(_spare_dimensions, "geodesic_variable_k"),
+        "no loss",
+        "On a noisy network, splitting a community along a spare dimension can raise modularity.",
     ),
 ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..composition import Composer, Request
+from ..composition import Composer
 from ..settings import resolve
 
 BENCHMARK_SUITES = ("first-row", "methods", "large")
@@ -46,9 +46,9 @@ class Step:
         tables = ["scaling.csv", "scaling.md", "scaling.tex"] if self.name == "scaling" else []
         return [f"{self.name}.png", *(tables or ["summary.csv"])]
 
-    def request(self) -> Request:
-        """Return the composed configuration."""
-        return Composer().requests(self.arguments)[0]
+    def config(self) -> dict[str, Any]:
+        """Return the resolved configuration."""
+        return resolve(Composer().requests(self.arguments)[0].config)
 
     def manifest(self, out: Path) -> dict[str, Any] | None:
         """Return the folder's manifest, unless it is absent or of a run with other parameters."""
@@ -58,21 +58,15 @@ class Step:
             return None
         if self.name == "benchmark":
             return manifest
-        request = self.request()
-        stored, wanted = manifest["config"], resolve(request.config)
+        stored, wanted = manifest["config"], self.config()
         differs = any(stored.get(key) != wanted[key] for key in wanted.keys() - set(_FREE_KEYS))
-        # The stored configuration is only the first point of a sweep.
-        swept = [choice.key for choice in request.variants[0].choices if choice.is_swept]
-        return None if differs or manifest.get("compared", []) != swept else manifest
+        # The stored configuration is only the first point of a user's sweep.
+        return None if differs or manifest.get("compared") else manifest
 
 
 _SCHOOL = (
     "experiment=school",
     "baselines=[multislice_leiden,label_smoothing,smoothed_louvain,smoothed_graph]",
-)
-_SPARE_DIMENSIONS = (
-    *("experiment=sbm", "name=spare_dimensions", "method=[nsc]", "smoothing=[geodesic]"),
-    *("series=null", "settings=null", "metrics=[ami]", "tracker.n_components=2,3,4,6,10"),
 )
 # The timings come last, so that the figures are there if a run is cut short.
 STEPS = [
@@ -88,7 +82,7 @@ STEPS = [
     Step("multiview_sbm", "Figure 10", "Multiview networks"),
     Step("merge", "Figure 11", "Merging communities"),
     Step("football", "Figure 12", "College football"),
-    Step("spare_dimensions", "Appendix C", "An embedding larger than k", _SPARE_DIMENSIONS),
+    Step("spare_dimensions", "Appendix C", "An embedding larger than k"),
     Step("churn", "", "Nodes that switch again and again"),
     Step("uneven", "", "Uneven, heavy-tailed and very sparse networks"),
     Step("benchmark", "", "Passes and peak memory"),

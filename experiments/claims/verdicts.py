@@ -9,6 +9,7 @@ from .evidence import Evidence, MissingResultError
 
 HOLDS, IN_PART, DOES_NOT_HOLD, MISSING = "holds", "holds in part", "does not hold", "missing"
 MET, MISSED = "met", "missed"
+VERDICTS = (HOLDS, IN_PART, DOES_NOT_HOLD, MET, MISSED, MISSING)
 
 # Scores are stored to ten decimals; a smaller difference is rounding.
 _ROUNDING = 1e-9

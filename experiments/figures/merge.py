@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from ..results import Results
 from . import panels
@@ -30,6 +31,8 @@ def draw(results: Results) -> Figure:
                 steady = {key: look for key, look in styles.items() if key[1] not in _UNSTEADY}
                 panels.plot_over_time(ax, scores, metric, steady)
                 ax.set_title("Number of communities")
+                ax.set_ylim(0, ax.get_ylim()[1] + 1)
+                ax.yaxis.set_major_locator(MaxNLocator(integer=True))
             else:
                 panels.plot_over_time(ax, scores, metric, styles)
                 ax.set_title("Accuracy, without the merging nodes")
