@@ -41,7 +41,7 @@ class Paths:
 
 @dataclass(frozen=True)
 class Prior:
-    """The (K,) initial and (T - 1, K, K) transition probabilities, and the price of their bursts."""
+    """Initial (K,) and transition (T - 1, K, K) probabilities, and the price of their bursts."""
 
     initial: np.ndarray
     transitions: np.ndarray

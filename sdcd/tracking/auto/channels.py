@@ -1,6 +1,6 @@
 """One form for every kind of network: non-negative square matrices over one set of nodes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -59,7 +59,7 @@ class Channels:
         matrices = thread_map(split, network.views, network.n_entries)
         signs = np.repeat([1, -1] if source.is_signed else [1], 2 if directed else 1)
         sides = [network.rows, network.columns] if two_sided else [network.rows]
-        return cls(
+        channels = cls(
             matrices,
             np.tile(signs, len(network.views[0])),
             np.repeat(np.arange(len(sides)), [side.size for side in sides]),
@@ -67,6 +67,25 @@ class Channels:
             network.times,
             directed,
         )
+        return channels._with_damped_hubs()
+
+    def _with_damped_hubs(self) -> "Channels":
+        """Scale down the nodes whose degree nears the root of the total, the structural cut-off.
+
+        Such hubs run out of partners in their own community, so the model misfits them and would
+        spend a community on them. Scaling a node keeps the form of a degree-corrected model.
+        """
+        typical = self.degrees.sum(axis=0) / np.maximum(np.count_nonzero(self.degrees, axis=0), 1)
+        cutoff = max(np.sqrt(typical.sum()) / 2, 2 * np.median(typical))
+        if typical.max() <= cutoff:
+            return self
+        scale = (cutoff / np.maximum(typical, cutoff)).astype(np.float32)
+
+        def damp(matrix: sparse.csr_array) -> sparse.csr_array:
+            data = matrix.data * np.repeat(scale, np.diff(matrix.indptr)) * scale[matrix.indices]
+            return type(matrix)((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+        return replace(self, matrices=[tuple(map(damp, each)) for each in self.matrices])
 
     @cached_property
     def work(self) -> int:
@@ -109,7 +128,7 @@ class Channels:
         return max(squares / total - total / pairs, 1e-4 * squares / total)
 
     def neighbours(self, beliefs: np.ndarray) -> np.ndarray:
-        """Return the (T, C, K, d) weight from each node to each community, given (T, K, d) beliefs."""
+        """Return each node's (T, C, K, d) weight to each community, given (T, K, d) beliefs."""
         weights = np.empty((len(beliefs), len(self.signs), *beliefs.shape[1:]), dtype=np.float32)
 
         def fill(t: int) -> None:

@@ -83,7 +83,7 @@ def _groups_in_time(plan: Plan, model: Model) -> np.ndarray:
 
 def _finalize(channels: Channels, model: Model, groups: np.ndarray) -> Paths:
     """Apply the merges, then doubt the evidence more until moves are no longer mere visits."""
-    alive = groups.any(axis=2)
+    alive = groups.sum(axis=2) > 0
     if not alive.all():
         model = refine(channels, model.paths.grouped(groups), model.sides, TRIAL_ROUNDS, alive)
     paths = model.paths

@@ -68,7 +68,7 @@ def _attraction(blocks: Blocks, usual: np.ndarray, resolution: np.ndarray) -> np
 
 
 def _separation(blocks: Blocks, usual: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return how separate each pair is, how separate from the rest, and how separate pairs usually are.
+    """Return each pair's separation from each other and from the rest, and the usual one.
 
     Small communities have low degrees, which inflates the rate between them. The separation
     log(rate_aa rate_bb / rate_ab^2) / 2 does not depend on degrees.

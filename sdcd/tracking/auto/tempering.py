@@ -31,7 +31,7 @@ class Temper:
 
     @property
     def cautious(self) -> float:
-        """The same, for judging labels: fitted to noise that persists, they hide up to half of it."""
+        """The same, for judging labels, which hide up to half of any noise that persists."""
         return self.dispersion * min(2 * self.persistence - 1, self.n_snapshots)
 
     @property

@@ -20,5 +20,5 @@ def mostly_visits(beliefs: np.ndarray) -> bool:
     node, step = np.nonzero((labels[1:] != labels[:-1]).T)
     returns = labels[step[:-1], node[:-1]] == labels[step[1:] + 1, node[1:]]
     quick = (node[:-1] == node[1:]) & (np.diff(step) <= _SHORT * len(labels))
-    visits = np.count_nonzero(returns & quick)
+    visits = int(np.count_nonzero(returns & quick))
     return visits >= _LEAST_VISITS and 2 * visits > _VISIT_SHARE * len(step)
