@@ -35,7 +35,8 @@ class TemporalNetwork:
     times, nodes, column_nodes, present, column_present
         As above. Unless the network is bipartite, the columns' values are the rows'.
     is_bipartite, is_directed, is_signed, is_weighted, is_multiview : bool
-        What the matrices are. Directed means that a square matrix is not symmetric.
+        What the matrices are. Directed means that a square matrix is not symmetric, and
+        weighted that some weight is neither 1 nor -1.
     """
 
     def __init__(
@@ -63,12 +64,10 @@ class TemporalNetwork:
         n_rows, n_columns = self.views[0][0].shape
         self.is_bipartite = n_rows != n_columns or column_nodes is not None
         self.is_multiview = len(self.views[0]) > 1
-        self.is_weighted = any(view.weighted for snapshot in checked for view in snapshot)
-        # The first snapshot that shows each trait, so that a refusal can name it.
-        self._first_signed = _first(any(v.signed for v in views) for views in checked)
-        self._first_directed = _first(any(not v.symmetric for v in views) for views in checked)
-        self.is_signed = self._first_signed is not None
-        self.is_directed = self._first_directed is not None and not self.is_bipartite
+        every = [view for snapshot in checked for view in snapshot]
+        self.is_weighted = any(view.weighted for view in every)
+        self.is_signed = any(view.signed for view in every)
+        self.is_directed = not (self.is_bipartite or all(view.symmetric for view in every))
 
         self.times = validation.check_times(times, len(self.views))
         self.nodes = validation.check_names(nodes, n_rows, "nodes")
@@ -153,10 +152,6 @@ def edge_masks(
             if directed or bipartite:
                 columns[t, view.indices] = True
     return rows, columns
-
-
-def _first(flags: Iterable[bool]) -> int | None:
-    return next((index for index, flag in enumerate(flags) if flag), None)
 
 
 def _split_views(snapshot: Any) -> list[Any]:

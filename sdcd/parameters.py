@@ -9,6 +9,7 @@ import numpy as np
 from sdcd.clustering.choice import FILTERS
 from sdcd.grassmann.fit import SolverOptions
 from sdcd.methods import get_method
+from sdcd.methods.calling import check_method_params
 from sdcd.methods.registry import method_for
 from sdcd.network import TemporalNetwork
 from sdcd.tracking.plan import Plan
@@ -51,17 +52,25 @@ def check_parameters(tracker: Any) -> None:
         raise ValueError(f"tol is {tracker.tol!r}; it must be a number, 0 or more")
     if not (tracker.n_jobs is None or (isinstance(tracker.n_jobs, Integral) and tracker.n_jobs)):
         raise ValueError(f"n_jobs is {tracker.n_jobs!r}; give a number of threads, or -1 for all")
+    if not isinstance(tracker.random_state, np.random.RandomState):
+        try:
+            np.random.default_rng(tracker.random_state)
+        except (TypeError, ValueError) as error:
+            raise ValueError(
+                f"random_state is {tracker.random_state!r}; give a whole number of 0 or more, "
+                "a numpy Generator or None"
+            ) from error
     if not isinstance(tracker.method_params, Mapping | None):
         raise ValueError("method_params must be a dict, such as {'regularization': 1.0}")
     if tracker.method not in ("auto", "general"):
-        get_method(tracker.method)._check_params(tracker.method_params or {})
+        check_method_params(get_method(tracker.method), tracker.method_params or {})
 
 
 def make_plan(tracker: Any, network: TemporalNetwork) -> Plan:
     """Resolve the parameters for one network, refusing those that do not fit it."""
     method = method_for(network, tracker.method)
-    method._check_params(tracker.method_params or {})
-    working = WorkingNetwork.of(network)
+    check_method_params(method, tracker.method_params or {})
+    working = WorkingNetwork.of(network, two_sided="bipartite" in method.accepts)
     counts = _given_counts(tracker.n_communities)
     if counts is not None:
         if counts.ndim and len(counts) != len(network):

@@ -1,15 +1,18 @@
 """The paper's model selection: how many communities, and whether a geodesic suits them."""
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from sdcd.clustering.choice import best_candidates
 from sdcd.grassmann.diagnostic import GeodesicCheck, check_lines
 from sdcd.methods import Method
 from sdcd.methods.registry import method_for
 from sdcd.network import TemporalNetwork
 from sdcd.tracker import CommunityTracker
+from sdcd.working import WorkingNetwork
 
 
 def select_n_communities(
@@ -24,7 +27,7 @@ def select_n_communities(
     ----------
     snapshots : TemporalNetwork, or anything that it takes
     candidates : iterable of int
-        The numbers of communities to try.
+        The numbers of communities to try. Those above the number of nodes are skipped.
     **parameters
         Passed to `CommunityTracker`; ``smoothing`` defaults to ``"geodesic"``.
     """
@@ -32,18 +35,24 @@ def select_n_communities(
     if not ks:
         raise ValueError("candidates is empty; give the numbers of communities to try")
     parameters = {"smoothing": "geodesic", **parameters}
-    benefit = method_for(network, parameters.get("method", "auto")).benefit
+    method = method_for(network, parameters.get("method", "auto"))
+    working = WorkingNetwork.of(network, two_sided="bipartite" in method.accepts)
+    ks = [k for k in ks if k <= working.rows.size] or ks[:1]
     rows, columns = [], []
     for k in ks:
-        fit = CommunityTracker(k, **parameters).fit(network)
-        rows.append(fit.labels_ if fit.memberships_ is None else fit.memberships_)
+        with warnings.catch_warnings():  # some candidates are bound to be too large
+            warnings.filterwarnings("ignore", "no snapshot has more than")
+            fit = CommunityTracker(k, **parameters).fit(network)
+        found = fit.labels_ if fit.memberships_ is None else fit.memberships_
+        rows.append(found[:, working.rows.kept])
         if fit.column_labels_ is not None:
-            columns.append(fit.column_labels_)
-    votes = [
-        benefit(views, [each[t] for each in rows], [each[t] for each in columns] or None).argmax()
-        for t, views in enumerate(network.views)
-        if any(view.nnz for view in views)
+            columns.append(fit.column_labels_[:, working.columns.kept])
+    scores = [
+        method.benefit(views, [each[t] for each in rows], [each[t] for each in columns] or None)
+        for t, views in enumerate(working.views)
+        if working.rows.has_edge[t].any()
     ]
+    votes = best_candidates(np.transpose(scores), np.ones(len(scores), dtype=bool), None)
     return ks[int(np.bincount(votes).argmax())]
 
 

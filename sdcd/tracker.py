@@ -1,7 +1,6 @@
 """The estimator: operators, smoothing, clustering and identities, in that order."""
 
 import logging
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -10,14 +9,17 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted
 
 from sdcd.methods import Method
+from sdcd.methods.calling import adjacency_for
 from sdcd.network import TemporalNetwork
 from sdcd.parameters import check_parameters, make_plan
 from sdcd.threads import use_threads
 from sdcd.tracking.auto.stages import track_auto
+from sdcd.tracking.cautions import warn_about_count, warn_unless_converged
 from sdcd.tracking.events import Event, find_events
 from sdcd.tracking.finish import finish
 from sdcd.tracking.plan import Communities, Plan
 from sdcd.tracking.spectral import track_spectral
+from sdcd.working import without_loops
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -157,13 +159,15 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
             ready = isinstance(snapshots, TemporalNetwork) and times is None
             network = snapshots if ready else TemporalNetwork(snapshots, times)
             plan = make_plan(self, network)
-            logger.info("Tracking %r with %s", network, plan.method.name)
+            logger.info("Tracking %s nodes with %s", f"{network.n_nodes:,}", plan.method.name)
             if self.smoothing == "auto":
                 found = track_auto(plan, rng)
             else:
                 found = track_spectral(plan, self.smoothing, rng)
             self._store(plan, found)
-        self._warn_about_count(plan)
+        if self.smoothing == "geodesic":
+            warn_unless_converged(found)
+        warn_about_count(plan, int(self.n_communities_.max()))
         return self
 
     def fit_predict(self, snapshots: Any, y: None = None, *, times: Any = None) -> np.ndarray:
@@ -210,10 +214,9 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         return pd.DataFrame(columns)
 
     def _store(self, plan: Plan, found: list[Communities]) -> None:
-        working, network = plan.network, plan.network.source
+        network = plan.network.source
         rows, *columns = (
-            finish(communities, working.side(side), working.times)
-            for side, communities in zip(plan.sides, found, strict=True)
+            finish(each, plan, side) for each, side in zip(found, plan.sides, strict=True)
         )
         self.method_ = plan.method.name
         self.nodes_, self.times_ = list(network.nodes), network.times.copy()
@@ -229,19 +232,6 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         self.column_nodes_ = list(network.column_nodes) if columns else None
         self.hierarchies_ = None
         if plan.method.hierarchy is not None:
-            inputs = map(plan.method._input, network.views)
+            snapshots = (tuple(map(without_loops, views)) for views in network.views)
+            inputs = (adjacency_for(plan.method, views) for views in snapshots)
             self.hierarchies_ = list(map(plan.method.hierarchy, inputs, rows.labels))
-
-    def _warn_about_count(self, plan: Plan) -> None:
-        most, limit = int(self.n_communities_.max()), plan.largest_k
-        if plan.counts is not None and most < limit:
-            message = f"no snapshot has more than {most} of the {limit} communities asked for"
-            message += "; try n_communities='auto'"
-        elif plan.counts is None and limit <= most < plan.network.rows.size:
-            message = f"the number of communities reached max_communities={limit}; raise it"
-        elif plan.counts is None and most == 1:
-            message = "found no community structure: all nodes are in one community"
-            message += "; to force a division, give n_communities"
-        else:
-            return
-        warnings.warn(message, UserWarning, stacklevel=3)

@@ -34,7 +34,8 @@ def check_matrix(matrix: Any, where: str) -> CheckedMatrix:
         csr.sum_duplicates()
         csr.eliminate_zeros()
         return check_matrix(csr, where)
-    return CheckedMatrix(csr, bool(low < 0), not (low == high == 1), _is_symmetric(csr))
+    weighted = not (low == high == 1 or (low == -1 and (np.abs(csr.data) == 1).all()))
+    return CheckedMatrix(csr, bool(low < 0), weighted, _is_symmetric(csr))
 
 
 def _as_csr(matrix: Any, where: str) -> sparse.csr_array:

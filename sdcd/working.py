@@ -56,19 +56,23 @@ class WorkingNetwork:
     columns: Side
 
     @classmethod
-    def of(cls, network: TemporalNetwork) -> "WorkingNetwork":
-        """Prepare a network, sharing its matrices where they need no change."""
-        views = network.views
+    def of(cls, network: TemporalNetwork, two_sided: bool = False) -> "WorkingNetwork":
+        """Prepare a network, sharing its matrices where they need no change.
+
+        With ``two_sided``, a node's sending and its receiving count apart, as in a bipartite
+        network: one that never sends is not among the rows.
+        """
+        views, two_sided = network.views, two_sided or network.is_bipartite
         if not network.is_bipartite:
             work = count_entries(views)
-            views = thread_map(lambda each: tuple(map(_without_loops, each)), views, work)
-        row_edges, column_edges = edge_masks(views, network.is_directed, network.is_bipartite)
+            views = thread_map(lambda each: tuple(map(without_loops, each)), views, work)
+        row_edges, column_edges = edge_masks(views, network.is_directed, two_sided)
         if not row_edges.any():
             raise ValueError(
                 "no snapshot has an edge between two nodes: there is nothing to cluster"
             )
         rows = columns = Side.of(network.present, row_edges)
-        if network.is_bipartite:
+        if two_sided:
             columns = Side.of(network.column_present, column_edges)
         unit = _mean_weight(views) if network.is_weighted else 1.0
 
@@ -122,6 +126,8 @@ def sum_matrices(matrices: list[sparse.csr_array]) -> sparse.csr_array:
 
 def unit_interval(times: np.ndarray) -> np.ndarray:
     """Map increasing numbers or dates linearly onto [0, 1]."""
+    if times.dtype.itemsize < 8:  # differences of narrow types can overflow
+        times = times.astype(np.float64)
     elapsed = (times - times[0]).astype(np.float64)
     return elapsed / elapsed[-1] if len(times) > 1 else elapsed
 
@@ -131,7 +137,8 @@ def count_entries(snapshots: Sequence[Views]) -> int:
     return sum(view.nnz for views in snapshots for view in views)
 
 
-def _without_loops(matrix: sparse.csr_array) -> sparse.csr_array:
+def without_loops(matrix: sparse.csr_array) -> sparse.csr_array:
+    """Return a square matrix less its diagonal; the same object if that is empty."""
     loops = matrix.diagonal()
     return sparse.csr_array(matrix - sparse.diags_array(loops)) if loops.any() else matrix
 

@@ -6,7 +6,8 @@ times the arithmetic.
 
 import numpy as np
 
-_RESTARTS = 10
+from sdcd.clustering.restarts import draw_starts
+
 _MAX_STEPS = 100
 _SAMPLE_PER_CLUSTER = 100
 _LEAST_SAMPLE = 500
@@ -36,31 +37,10 @@ def kmeans(
     if centers is None:
         size = max(_LEAST_SAMPLE, _SAMPLE_PER_CLUSTER * k)
         sample = points if len(points) <= size else rng.choice(points, size, replace=False)
-        _, candidates, costs = _lloyd(sample, _seed(sample, k, rng))
+        _, candidates, costs = _lloyd(sample, draw_starts(sample, k, rng))
         centers = candidates[np.argmin(costs)]
     labels, fitted, _ = _lloyd(points, centers[None].astype(points.dtype))
     return labels[0], fitted[0]
-
-
-def _seed(points: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:
-    """Greedy k-means++ (Arthur and Vassilvitskii) for every restart at once."""
-    norms = np.einsum("ij,ij->i", points, points)
-    restarts, n_trials = np.arange(_RESTARTS), 2 + int(np.log(k))
-
-    def distances(indices: np.ndarray) -> np.ndarray:
-        return np.maximum(norms[indices][..., None] + norms - 2 * points[indices] @ points.T, 0)
-
-    chosen = [rng.integers(len(points), size=_RESTARTS)]
-    nearest = distances(chosen[0])
-    for _ in range(k - 1):
-        cumulative = np.cumsum(nearest, axis=1)[:, None]
-        draws = rng.random((_RESTARTS, n_trials, 1)) * cumulative[..., -1:]
-        trials = np.minimum((cumulative < draws).sum(axis=2), len(points) - 1)
-        outcomes = np.minimum(nearest[:, None], distances(trials))
-        best = outcomes.sum(axis=2).argmin(axis=1)
-        chosen.append(trials[restarts, best])
-        nearest = outcomes[restarts, best]
-    return points[np.transpose(chosen)]
 
 
 def _lloyd(points: np.ndarray, centers: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

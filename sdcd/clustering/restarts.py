@@ -4,12 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy.spatial.distance import cdist
-from sklearn.cluster import kmeans_plusplus
 
 # From points, starting centres and a tolerance, to the final centres and their cost.
 Descent = Callable[[np.ndarray, np.ndarray, float], tuple[np.ndarray, float]]
 
-_N_RESTARTS = 8
+_RESTARTS = 10
 # As shares of the points' spread: the step that ends a descent, and the gap that parts centres.
 _TOLERANCE, _LEAST_GAP = 1e-5, 1e-2
 
@@ -27,8 +26,7 @@ def best_centers(
         raise ValueError(f"cannot find {k} clusters in {len(points)} points; ask for fewer")
     spread = float(np.sqrt(points.var(axis=0).sum()))
     if centers is None:
-        seeds = rng.integers(2**32, size=_N_RESTARTS)
-        starts = [kmeans_plusplus(points, k, random_state=seed)[0] for seed in seeds]
+        starts = list(draw_starts(points, k, rng))
     elif np.shape(centers) != (k, points.shape[1]):
         raise ValueError(f"centers has shape {np.shape(centers)}, not {(k, points.shape[1])}")
     else:
@@ -38,6 +36,27 @@ def best_centers(
         starts = [relocate(points, start, repeated)]
     fits = [descend(points, start, _TOLERANCE * spread) for start in starts]
     return min(fits, key=lambda fit: fit[1])[0]
+
+
+def draw_starts(points: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:
+    """Return (restarts, k, dim) centres, by greedy k-means++ (Arthur and Vassilvitskii)."""
+    norms = np.einsum("ij,ij->i", points, points)
+    restarts, n_trials = np.arange(_RESTARTS), 2 + int(np.log(k))
+
+    def distances(indices: np.ndarray) -> np.ndarray:
+        return np.maximum(norms[indices][..., None] + norms - 2 * points[indices] @ points.T, 0)
+
+    chosen = [rng.integers(len(points), size=_RESTARTS)]
+    nearest = distances(chosen[0])
+    for _ in range(k - 1):
+        cumulative = np.cumsum(nearest, axis=1)[:, None]
+        draws = rng.random((_RESTARTS, n_trials, 1)) * cumulative[..., -1:]
+        trials = np.minimum((cumulative < draws).sum(axis=2), len(points) - 1)
+        outcomes = np.minimum(nearest[:, None], distances(trials))
+        best = outcomes.sum(axis=2).argmin(axis=1)
+        chosen.append(trials[restarts, best])
+        nearest = outcomes[restarts, best]
+    return points[np.transpose(chosen)]
 
 
 def relocate(points: np.ndarray, centers: np.ndarray, idle: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from sdcd.grassmann.pooling import Gram
 from sdcd.grassmann.search_space import leading_subspace
+from sdcd.methods.calling import adjacency_for, supplied_parameters
 from sdcd.methods.method import Method
 from sdcd.operators import DENSE_NODES, Matrix, Operator, frobenius_norm, to_dense
 from sdcd.threads import thread_map
@@ -31,7 +32,7 @@ class Modeler:
 
     def grams(self, snapshots: Sequence[Views], k: int, rng: np.random.Generator) -> list[Gram]:
         """Return G_i for each snapshot. An empty snapshot gets 0: it says nothing."""
-        supplied = self.method._supplied_parameters()
+        supplied = supplied_parameters(self.method)
         seeds = rng.integers(2**63, size=len(snapshots))
 
         def build(index: int) -> Gram:
@@ -54,7 +55,7 @@ class Modeler:
     def _matrix(self, views: Views, supplied: dict[str, Any]) -> Matrix:
         method, size = self.method, views[0].shape[self.columns]
         build = (self.columns and method.column_matrix) or method.matrix
-        matrix = build(method._input(views), **self.params, **supplied)
+        matrix = build(adjacency_for(method, views), **self.params, **supplied)
         if getattr(matrix, "shape", None) != (size, size):
             raise ValueError(
                 f"method {method.name!r} returned {getattr(matrix, 'shape', type(matrix))}; "
@@ -70,7 +71,7 @@ class Modeler:
         if method.column_matrix is not None:
             return Gram(matrix)
         if method.spectral_bound is not None:
-            return Gram(matrix, sign, method.spectral_bound(method._input(views)))
+            return Gram(matrix, sign, method.spectral_bound(adjacency_for(method, views)))
         exact = to_dense(matrix) if matrix.shape[0] <= DENSE_NODES else matrix
         norm = frobenius_norm(exact, rng)
         return Gram(matrix, sign / norm if norm else 0.0, 1.0)

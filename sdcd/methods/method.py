@@ -1,6 +1,5 @@
 """The record that describes a spectral method."""
 
-import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -14,7 +13,6 @@ from sdcd.network import TemporalNetwork
 from sdcd.operators import Matrix
 
 TRAITS = frozenset({"signed", "directed", "bipartite", "multiview"})
-_SUPPLIED = ("n_components", "rng")
 
 
 def _one_per_community(k: int, network: TemporalNetwork, params: Mapping[str, Any]) -> int:
@@ -33,7 +31,8 @@ class Method:
         ``matrix(adjacency, **method_params)`` returns the symmetric clustering matrix R, as a
         sparse matrix, an array or a ``LinearOperator``. ``adjacency`` is a float32 ``csr_array``
         that must not be changed, or a tuple of them if the method accepts ``"multiview"``.
-        Parameters named ``n_components`` and ``rng`` are filled in by the tracker.
+        Parameters named ``n_components`` and ``rng`` are filled in by the tracker. To pickle a
+        tracker that holds the method, define this function in a module: a lambda cannot be.
     end : {"leading", "trailing"}
         Whether the eigenvectors of R's largest or smallest eigenvalues embed the nodes.
     accepts : set of str
@@ -97,31 +96,12 @@ class Method:
     def fits(self, network: TemporalNetwork) -> bool:
         """Tell whether the method can take a network of this kind and size."""
         small_enough = self.max_nodes is None or network.n_nodes <= self.max_nodes
-        return small_enough and not self._unsupported(network)
+        return small_enough and traits_of(network) <= self.accepts
 
-    def _unsupported(self, network: TemporalNetwork) -> list[str]:
-        return [trait for trait in sorted(TRAITS - self.accepts) if getattr(network, f"is_{trait}")]
 
-    def _input(self, views: tuple[Any, ...]) -> Any:
-        return views if "multiview" in self.accepts else views[0]
-
-    def _supplied_parameters(self) -> list[str]:
-        return [name for name in _SUPPLIED if name in inspect.signature(self.matrix).parameters]
-
-    def _check_params(self, params: Mapping[str, Any]) -> None:
-        parameters = list(inspect.signature(self.matrix).parameters.values())[1:]
-        if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
-            return
-        known = {each.name: each.default for each in parameters if each.name not in _SUPPLIED}
-        for name, value in params.items():
-            if name not in known:
-                raise ValueError(
-                    f"method {self.name!r} has no parameter {name!r}; "
-                    f"it takes {', '.join(known) or 'none'}"
-                )
-            numeric = isinstance(value, int | float | np.number) and np.isfinite(value)
-            if isinstance(known[name], float) and not numeric:
-                raise ValueError(f"method_params[{name!r}] is {value!r}; give a finite number")
+def traits_of(network: TemporalNetwork) -> set[str]:
+    """Return those of `TRAITS` that a network has."""
+    return {trait for trait in TRAITS if getattr(network, f"is_{trait}")}
 
 
 def unit_bound(adjacency: Any) -> float:

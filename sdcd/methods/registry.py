@@ -10,8 +10,9 @@ from sdcd.methods import (
     signed,
     simple,
 )
-from sdcd.methods.method import Method
+from sdcd.methods.method import Method, traits_of
 from sdcd.network import TemporalNetwork
+from sdcd.validation import check_matrix
 
 _BUILT_IN = {
     method.name: method
@@ -64,16 +65,24 @@ def method_for(network: TemporalNetwork, requested: str | Method) -> Method:
     method = get_method(requested)
     if method.fits(network):
         return method
-    causes = {
-        "signed": f"snapshot {network._first_signed} has negative weights",
-        "directed": f"snapshot {network._first_directed} is not symmetric (directed)",
-        "bipartite": f"snapshot 0 is bipartite, of shape {network.views[0][0].shape}",
-        "multiview": f"snapshot 0 has {len(network.views[0])} views",
-    }
-    cause = " and ".join(causes[trait] for trait in method._unsupported(network)) or (
+    unsupported = sorted(traits_of(network) - method.accepts)
+    cause = " and ".join(_evidence(network, trait) for trait in unsupported) or (
         f"it has {network.n_nodes} nodes, and the method's dense matrices allow {method.max_nodes}"
     )
     remedy = default.name if default.name in _REGISTRY else "auto"
     raise ValueError(
         f"method {method.name!r} cannot take this network: {cause}; use method={remedy!r}"
     )
+
+
+def _evidence(network: TemporalNetwork, trait: str) -> str:
+    """Name the first snapshot that shows a trait."""
+    if trait == "bipartite":
+        return f"snapshot 0 is bipartite, of shape {network.views[0][0].shape}"
+    if trait == "multiview":
+        return f"snapshot 0 has {len(network.views[0])} views"
+    checked = ((t, check_matrix(v, "")) for t, views in enumerate(network.views) for v in views)
+    if trait == "signed":
+        return f"snapshot {next(t for t, view in checked if view.signed)} has negative weights"
+    first = next(t for t, view in checked if not view.symmetric)
+    return f"snapshot {first} is not symmetric (directed)"

@@ -5,6 +5,7 @@ import logging
 import numpy as np
 
 from sdcd.grassmann.fit import fit_geodesic
+from sdcd.grassmann.pooling import Gram
 from sdcd.grassmann.search_space import leading_subspace
 from sdcd.threads import thread_map
 from sdcd.tracking.plan import Embedding, Plan
@@ -14,6 +15,7 @@ logger = logging.getLogger(__name__)
 
 def embed_static(plan: Plan, columns: bool, dimension: int, rng: np.random.Generator) -> Embedding:
     """Take each snapshot's own eigenvectors, over the nodes that have an edge in it."""
+    logger.info("Embedding each snapshot")
     network, modeler = plan.network, plan.modeler(columns)
     placed = network.side(columns).has_edge
     bases = np.zeros((*placed.shape, dimension), dtype=np.float32)
@@ -42,6 +44,7 @@ def embed_aggregate(
     plan: Plan, columns: bool, dimension: int, rng: np.random.Generator
 ) -> Embedding:
     """Take the eigenvectors of the sum of all snapshots."""
+    logger.info("Embedding the sum of the snapshots")
     (gram,) = plan.modeler(columns).grams([plan.network.pooled_views], dimension, rng)
     basis = leading_subspace(gram, dimension, rng).astype(np.float32)
     present = plan.network.side(columns).present
@@ -53,10 +56,22 @@ def embed_geodesic(
 ) -> Embedding:
     """Sample the geodesic that fits all snapshots best."""
     network = plan.network
+    logger.info("Fitting a geodesic to the snapshots")
     grams = plan.modeler(columns).grams(network.views, dimension, rng)
     geodesic = fit_geodesic(grams, network.times, dimension, rng, plan.options)
-    logger.info("Fitted a geodesic in %d iterations (%s)", geodesic.n_iter, geodesic.stop_reason)
-    return Embedding(geodesic.sample(network.times), network.side(columns).present, geodesic)
+    logger.debug("The geodesic took %d iterations (%s)", geodesic.n_iter, geodesic.stop_reason)
+    bases = geodesic.sample(network.times)
+    if plan.method.overlapping and (plan.counts is None or np.ptp(plan.counts)):
+        # Spare dimensions blur memberships until all are equal, so each k takes only its own.
+        bases = _strongest_first(bases, grams)
+    return Embedding(bases, network.side(columns).present, geodesic)
+
+
+def _strongest_first(bases: np.ndarray, grams: list[Gram]) -> np.ndarray:
+    """Rotate all bases alike, so that their columns' total energies are in falling order."""
+    pairs = zip(bases, grams, strict=True)
+    energies = np.sum([g.scale * basis.T @ (g.matrix @ basis) for basis, g in pairs], axis=0)
+    return bases @ np.linalg.eigh(energies)[1][:, ::-1].astype(np.float32)
 
 
 EMBEDDERS = {"static": embed_static, "aggregate": embed_aggregate, "geodesic": embed_geodesic}

@@ -5,21 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from sdcd.tracking.identities import lasting_ids
-from sdcd.tracking.plan import Communities, Embedding
-from sdcd.working import Side
+from sdcd.tracking.isolated import label_isolated
+from sdcd.tracking.plan import Communities, Embedding, Plan
 
 
-def finish(found: Communities, side: Side, times: np.ndarray) -> Communities:
+def finish(found: Communities, plan: Plan, columns: bool) -> Communities:
     """Match ids along time, label present nodes that have none, and bring back edgeless nodes."""
+    side = plan.network.side(columns)
+    counts = [plan.largest_k] * len(found.labels) if plan.counts is None else plan.counts
+    limits = np.array([plan.side_k(k, columns) for k in counts])
     labels, memberships = lasting_ids(found.labels), found.memberships
     if memberships is not None:
         memberships = _by_id(memberships, found.labels, labels)
-    snapshot, node = np.nonzero(side.present & (labels < 0))
-    if len(node):
-        source = nearest_snapshot(labels >= 0, times)[snapshot, node]
-        labels[snapshot, node] = labels[source, node]
-        if memberships is not None:
-            memberships[snapshot, node] = memberships[source, node]
+    label_isolated(labels, memberships, side.present, plan.network.times, limits)
 
     geodesic = found.embedding.geodesic
     if geodesic is not None:
@@ -33,16 +31,6 @@ def finish(found: Communities, side: Side, times: np.ndarray) -> Communities:
         if confidence is None
         else side.restore(np.where(labels < 0, np.nan, confidence), np.nan),
     )
-
-
-def nearest_snapshot(known: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """For a (T, n) mask with a True in each column, return the row of the nearest one."""
-    steps = np.arange(len(known))[:, None]
-    before = np.maximum.accumulate(np.where(known, steps, -1), axis=0)
-    after = np.minimum.accumulate(np.where(known, steps, len(known))[::-1], axis=0)[::-1]
-    padded = np.append(times, np.inf)  # indices -1 and T both mean that there is none
-    now = times[:, None]
-    return np.where(np.abs(padded[before] - now) <= padded[after] - now, before, after)
 
 
 def _by_id(memberships: np.ndarray, labels: np.ndarray, ids: np.ndarray) -> np.ndarray:

@@ -1,18 +1,27 @@
 """The paper's pipeline: embed the snapshots, cluster the embeddings, and choose k if need be."""
 
+import logging
+
 import numpy as np
 
 from sdcd.clustering.choice import best_candidates
 from sdcd.clustering.sequence import cluster_along_time
+from sdcd.methods.calling import adjacency_for
 from sdcd.operators import unit_rows
 from sdcd.threads import thread_map
 from sdcd.tracking.embedding import EMBEDDERS
 from sdcd.tracking.plan import Communities, Embedding, Plan
 
+logger = logging.getLogger(__name__)
+
 
 def track_spectral(plan: Plan, smoothing: str, rng: np.random.Generator) -> list[Communities]:
     """Return the rows' communities and, for a coclustering method, the columns'."""
     dimension = plan.dimension(plan.largest_k)
+    if smoothing == "geodesic" and plan.counts is None and plan.n_components is None:
+        # A subspace that fills the space places all nodes equally far apart.
+        half = min(plan.network.rows.size, plan.network.columns.size) // 2
+        dimension = min(dimension, max(half, plan.dimension(plan.k_range[0])))
     embeddings = [EMBEDDERS[smoothing](plan, side, dimension, rng) for side in plan.sides]
     return cluster_embeddings(plan, embeddings, smoothing, rng)
 
@@ -21,6 +30,7 @@ def cluster_embeddings(
     plan: Plan, embeddings: list[Embedding], smoothing: str, rng: np.random.Generator
 ) -> list[Communities]:
     """Cluster each side for every k in question, and keep each snapshot's given or best one."""
+    logger.info("Clustering the nodes")
     ks = list(plan.k_range) if plan.counts is None else np.unique(plan.counts).tolist()
     candidates = [
         [_partition(plan, embedding, side, k, smoothing, rng) for k in ks]
@@ -46,14 +56,16 @@ def _partition(
 ) -> np.ndarray:
     method, network = plan.method, plan.network
     bases, placed, snapshots = embedding.bases, embedding.placed, network.views
-    if smoothing != "geodesic":  # eigenvectors are ordered; a geodesic's columns are not
+    if smoothing != "geodesic" or method.overlapping:  # the columns are in order of strength
         bases = bases[..., : plan.dimension(k)]
     if smoothing == "aggregate":
         bases, placed, snapshots = bases[:1], np.ones_like(placed[:1]), [network.pooled_views]
     k = plan.side_k(k, columns)
     if method.embed is not None:
         pairs = zip(bases, snapshots, strict=True)
-        bases = np.array([method.embed(basis, method._input(views), k) for basis, views in pairs])
+        bases = np.array(
+            [method.embed(basis, adjacency_for(method, views), k) for basis, views in pairs]
+        )
     # On a line, unit length leaves only two positions.
     if method.normalize_rows and (bases.shape[2] > 1 or k <= 2):
         bases = unit_rows(bases)

@@ -1,0 +1,35 @@
+"""Warnings about a finished fit."""
+
+import warnings
+
+from sklearn.exceptions import ConvergenceWarning
+
+from sdcd.tracking.plan import Communities, Plan
+
+_CALLER_OF_FIT = 3
+
+
+def warn_unless_converged(found: list[Communities]) -> None:
+    """Warn if a geodesic ran out of iterations."""
+    for geodesic in (each.embedding.geodesic for each in found):
+        if geodesic is not None and geodesic.stop_reason == "max_iter":
+            message = f"the geodesic had not converged at max_iter={geodesic.n_iter}; "
+            message += "raise max_iter or tol"
+            warnings.warn(message, ConvergenceWarning, stacklevel=_CALLER_OF_FIT)
+            return
+
+
+def warn_about_count(plan: Plan, most: int) -> None:
+    """Warn if the ``most`` communities of any snapshot are too few, at their bound, or one."""
+    limit = plan.largest_k
+    if plan.counts is not None and most < limit:
+        message = f"no snapshot has more than {most} of the {limit} communities asked for"
+        message += "; try n_communities='auto'"
+    elif plan.counts is None and limit <= most < plan.network.rows.size:
+        message = f"the number of communities reached max_communities={limit}; raise it"
+    elif plan.counts is None and most == 1:
+        message = "found no community structure: all nodes are in one community"
+        message += "; to force a division, give n_communities"
+    else:
+        return
+    warnings.warn(message, UserWarning, stacklevel=_CALLER_OF_FIT)
