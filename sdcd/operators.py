@@ -90,7 +90,7 @@ def frobenius_norm(matrix: Matrix, rng: np.random.Generator) -> float:
     return float(np.linalg.norm(matrix))
 
 
-def unit_rows(points: np.ndarray) -> np.ndarray:
-    """Scale each row to length 1; zero rows stay zero."""
+def unit_rows(points: np.ndarray, least: float = 0.0) -> np.ndarray:
+    """Divide each row by its length, or by ``least`` if that is more; zero rows stay zero."""
     lengths = np.sqrt(np.einsum("...i,...i->...", points, points))[..., None]
-    return points / np.maximum(lengths, np.finfo(points.dtype).tiny)
+    return points / np.maximum(lengths, max(least, float(np.finfo(points.dtype).tiny)))

@@ -34,13 +34,19 @@ def kmeans(
     labels : ndarray of shape (n,)
     centers : ndarray of shape (k, dim)
     """
-    if centers is None:
-        size = max(_LEAST_SAMPLE, _SAMPLE_PER_CLUSTER * k)
-        sample = points if len(points) <= size else rng.choice(points, size, replace=False)
-        _, candidates, costs = _lloyd(sample, draw_starts(sample, k, rng))
-        centers = candidates[np.argmin(costs)]
-    labels, fitted, _ = _lloyd(points, centers[None].astype(points.dtype))
-    return labels[0], fitted[0]
+    starts = _cold_starts(points, k, rng) if centers is None else centers[None]
+    labels, fitted, costs = _lloyd(points, starts.astype(points.dtype))
+    return labels[costs.argmin()], fitted[costs.argmin()]
+
+
+def _cold_starts(points: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:
+    size = max(_LEAST_SAMPLE, _SAMPLE_PER_CLUSTER * k)
+    if len(points) <= size:
+        return draw_starts(points, k, rng)
+    # Restarts run on a sample. That can miss a tiny cluster, so one more start sees every point.
+    sample = rng.choice(points, size, replace=False)
+    _, candidates, costs = _lloyd(sample, draw_starts(sample, k, rng))
+    return np.stack([candidates[costs.argmin()], draw_starts(points, k, rng, 1)[0]])
 
 
 def _lloyd(points: np.ndarray, centers: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -62,5 +68,5 @@ def _lloyd(points: np.ndarray, centers: np.ndarray) -> tuple[np.ndarray, np.ndar
             # An empty cluster moves to the worst-served point, unless all are served exactly.
             if misfit.max() > 1e-5 * np.abs(points).max():
                 centers[run, np.argmin(sizes[run])] = points[np.argmax(misfit)]
-    totals = costs.min(axis=2).sum(axis=1) if len(centers) > 1 else np.zeros(1)
+    totals = costs.min(axis=2).sum(axis=1, dtype=float) if len(centers) > 1 else np.zeros(1)
     return labels, centers, totals

@@ -38,19 +38,21 @@ def best_centers(
     return min(fits, key=lambda fit: fit[1])[0]
 
 
-def draw_starts(points: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:
-    """Return (restarts, k, dim) centres, by greedy k-means++ (Arthur and Vassilvitskii)."""
+def draw_starts(
+    points: np.ndarray, k: int, rng: np.random.Generator, count: int = _RESTARTS
+) -> np.ndarray:
+    """Return (count, k, dim) centres, by greedy k-means++ (Arthur and Vassilvitskii)."""
     norms = np.einsum("ij,ij->i", points, points)
-    restarts, n_trials = np.arange(_RESTARTS), 2 + int(np.log(k))
+    restarts, n_trials = np.arange(count), 2 + int(np.log(k))
 
     def distances(indices: np.ndarray) -> np.ndarray:
         return np.maximum(norms[indices][..., None] + norms - 2 * points[indices] @ points.T, 0)
 
-    chosen = [rng.integers(len(points), size=_RESTARTS)]
+    chosen = [rng.integers(len(points), size=count)]
     nearest = distances(chosen[0])
     for _ in range(k - 1):
         cumulative = np.cumsum(nearest, axis=1)[:, None]
-        draws = rng.random((_RESTARTS, n_trials, 1)) * cumulative[..., -1:]
+        draws = rng.random((count, n_trials, 1)) * cumulative[..., -1:]
         trials = np.minimum((cumulative < draws).sum(axis=2), len(points) - 1)
         outcomes = np.minimum(nearest[:, None], distances(trials))
         best = outcomes.sum(axis=2).argmin(axis=1)

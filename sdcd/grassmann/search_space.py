@@ -120,8 +120,11 @@ def leading_pairs(matrix: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def typical_gap(gaps: np.ndarray) -> float:
-    """Return the lower median, which one huge gap, as of a constant eigenvector, cannot raise."""
-    return max(float(np.sort(gaps)[(len(gaps) - 1) // 2]), 1e-6 * float(np.abs(gaps).max()), 1e-30)
+    """Return the lower median, which one huge gap, as of a constant eigenvector, cannot raise.
+
+    Its floor keeps float32's rounding errors from counting as a residual.
+    """
+    return max(float(np.sort(gaps)[(len(gaps) - 1) // 2]), 1e-3 * float(np.abs(gaps).max()), 1e-30)
 
 
 def relative_error(residual: np.ndarray, gaps: np.ndarray) -> float:

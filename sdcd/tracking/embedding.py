@@ -61,8 +61,7 @@ def embed_geodesic(
     geodesic = fit_geodesic(grams, network.times, dimension, rng, plan.options)
     logger.debug("The geodesic took %d iterations (%s)", geodesic.n_iter, geodesic.stop_reason)
     bases = geodesic.sample(network.times)
-    if plan.method.overlapping and (plan.counts is None or np.ptp(plan.counts)):
-        # Spare dimensions blur memberships until all are equal, so each k takes only its own.
+    if plan.ranks_dimensions:
         bases = _strongest_first(bases, grams)
     return Embedding(bases, network.side(columns).present, geodesic)
 

@@ -12,6 +12,8 @@ from sdcd.methods import Method
 from sdcd.methods.mcm import Modeler
 from sdcd.working import WorkingNetwork
 
+_NODES_PER_DIMENSION = 4
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -38,6 +40,18 @@ class Plan:
     def largest_k(self) -> int:
         """The most communities that the rows can have at once."""
         return self.k_range[-1] if self.counts is None else int(self.counts.max())
+
+    @property
+    def ranks_dimensions(self) -> bool:
+        """Whether each k takes only its strongest columns of a geodesic that several k share.
+
+        The paper clusters all columns. But spare ones blur fuzzy memberships until all are equal,
+        and outweigh the communities of a network with few nodes.
+        """
+        if self.counts is not None and not np.ptp(self.counts):
+            return False
+        crowded = self.network.rows.size < _NODES_PER_DIMENSION * self.dimension(self.largest_k)
+        return self.method.overlapping or crowded
 
     def during(self, snapshots: slice) -> "Plan":
         """Return the plan for a stretch of time."""

@@ -1,29 +1,42 @@
 """The paper's pipeline: embed the snapshots, cluster the embeddings, and choose k if need be."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 
 from sdcd.clustering.choice import best_candidates
 from sdcd.clustering.sequence import cluster_along_time
 from sdcd.methods.calling import adjacency_for
-from sdcd.operators import unit_rows
+from sdcd.operators import DENSE_NODES, unit_rows
 from sdcd.threads import thread_map
 from sdcd.tracking.embedding import EMBEDDERS
 from sdcd.tracking.plan import Communities, Embedding, Plan
 
 logger = logging.getLogger(__name__)
 
+# Spare dimensions hold noise, settle slowly and change no label, so a sweep stops sooner.
+_SWEEP_SLACK = 5
+# A row this much shorter than is typical holds only rounding errors, which must not be magnified.
+_LEAST_LENGTH = 1e-3
+
 
 def track_spectral(plan: Plan, smoothing: str, rng: np.random.Generator) -> list[Communities]:
     """Return the rows' communities and, for a coclustering method, the columns'."""
     dimension = plan.dimension(plan.largest_k)
-    if smoothing == "geodesic" and plan.counts is None and plan.n_components is None:
-        # A subspace that fills the space places all nodes equally far apart.
-        half = min(plan.network.rows.size, plan.network.columns.size) // 2
-        dimension = min(dimension, max(half, plan.dimension(plan.k_range[0])))
+    if smoothing == "geodesic" and plan.counts is None:
+        plan, dimension = _for_sweep(plan, dimension)
     embeddings = [EMBEDDERS[smoothing](plan, side, dimension, rng) for side in plan.sides]
     return cluster_embeddings(plan, embeddings, smoothing, rng)
+
+
+def _for_sweep(plan: Plan, dimension: int) -> tuple[Plan, int]:
+    """Adapt to the one geodesic that all k share, many of whose dimensions are spare."""
+    size, options = min(plan.network.rows.size, plan.network.columns.size), plan.options
+    if options.solver == "fast" and size > DENSE_NODES:
+        plan = replace(plan, options=replace(options, tol=_SWEEP_SLACK * options.tol))
+    # A subspace that fills the space places all nodes equally far apart.
+    return plan, min(dimension, max(size // 2, plan.dimension(plan.k_range[0])))
 
 
 def cluster_embeddings(
@@ -56,7 +69,7 @@ def _partition(
 ) -> np.ndarray:
     method, network = plan.method, plan.network
     bases, placed, snapshots = embedding.bases, embedding.placed, network.views
-    if smoothing != "geodesic" or method.overlapping:  # the columns are in order of strength
+    if smoothing != "geodesic" or plan.ranks_dimensions:  # the columns are in order of strength
         bases = bases[..., : plan.dimension(k)]
     if smoothing == "aggregate":
         bases, placed, snapshots = bases[:1], np.ones_like(placed[:1]), [network.pooled_views]
@@ -68,7 +81,7 @@ def _partition(
         )
     # On a line, unit length leaves only two positions.
     if method.normalize_rows and (bases.shape[2] > 1 or k <= 2):
-        bases = unit_rows(bases)
+        bases = unit_rows(bases, _LEAST_LENGTH * (bases.shape[2] / bases.shape[1]) ** 0.5)
     warm = smoothing == "geodesic"
     result = cluster_along_time(
         bases, placed, k, method.cluster, rng, warm=warm, overlapping=method.overlapping
