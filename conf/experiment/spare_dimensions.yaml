@@ -5,7 +5,7 @@ defaults:
   - override /method: [nsc]
 
 settings:
-  paper: {}
+  two_communities: {}
 
 sweep:
   tracker.n_components: [2, 3, 4, 6, 10]

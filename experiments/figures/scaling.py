@@ -23,7 +23,7 @@ def draw(table: pd.DataFrame) -> Figure:
             y, end, text = order.index(series), left, f"N/A: {cell['status']}"
             if cell["status"] == FINISHED:
                 end = cell["seconds"]
-                text = f"{format_seconds(end)}, AMI {cell['mean_ami']:.3f}"
+                text = f"{format_seconds(end)}, AMI {cell['mean_ami']:.4f}"
                 ax.barh(y, end, height=0.65, color=styles[series].line["color"])
             ax.annotate(text, (end, y), (3, 0), textcoords="offset points", va="center", size=7.5)
         ax.set(title=row_name(*size), xlabel="Seconds on one thread", xscale="log")

@@ -37,7 +37,8 @@ def run(config: dict[str, Any], folder: Path) -> int:
 
     cells: list[dict[str, Any]] = []
     failures = []
-    for generator, (index, one) in product(generators, enumerate(series)):
+    baselines_last = sorted(enumerate(series), key=lambda pair: pair[1].smoothing == "baseline")
+    for generator, (index, one) in product(generators, baselines_last):
         size = {key: generator[key] for key in ("n_nodes", "n_snapshots")}
         name = f"{tables.row_name(**size)}, {label(one.method, one.smoothing)}"
         code = plan.code_hash(one), fingerprint.plugin_hash(generator["_target_"])

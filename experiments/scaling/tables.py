@@ -12,7 +12,7 @@ from .isolation import FINISHED, MEMORY_LIMIT, TIME_LIMIT, Limits
 def describe(cell: Any, limits: Limits) -> str:
     """Return a cell's AMI, time and memory, or else why it has none."""
     if cell["status"] == FINISHED:
-        accuracy = f"{cell['mean_ami']:.3f} ± {cell['std_ami']:.3f}"
+        accuracy = f"{cell['mean_ami']:.4f} ± {cell['std_ami']:.4f}"
         return f"{accuracy} ({format_seconds(cell['seconds'])}, {cell['peak_gb']:.1f} GB)"
     reached = {
         TIME_LIMIT: f"time limit of {limits.seconds:g} s",

@@ -8,6 +8,7 @@ import pytest
 
 from sdcd.generators import merge, merge_scenario
 
+pytestmark = pytest.mark.filterwarnings("ignore:sorted_dict.iloc")  # inside tnetwork
 SMALL = {"n_communities": 5, "community_size": 6, "n_before": 3, "n_after": 4}
 
 

@@ -68,3 +68,23 @@ def test_speed_ratios_need_finished_cells(tmp_path, status):
     ratios = [check.estimate.value for check in judgement.checks]
     expected = ("missed", [200, 25, 100, 50]) if status == "finished" else ("missing", [])
     assert (judgement.verdict, ratios) == expected
+
+
+def test_the_papers_own_scaling_table_holds(tmp_path):
+    series = [paper_real.VARIABLE_K, *BASELINES]
+    stated = [
+        [(1.0, 36), (0.65, 481), (0.86, 144), (0.80, 349)],
+        [(1.0, 387), (0.65, 5893), (0.87, 2172), (0.79, 5445)],
+        [(0.99, 641), (None, None), (0.71, 7266), (None, None)],
+    ]
+    rows = [
+        (*size, *one, "finished" if ami else "time limit", ami, seconds)
+        for size, cells in zip(paper_scaling.ROWS, stated, strict=True)
+        for one, (ami, seconds) in zip(series, cells, strict=True)
+    ]
+    columns = ["n_nodes", "n_snapshots", "method", "smoothing", "status", "ami", "seconds"]
+    for name in ("scaling.csv", "scores.csv"):
+        pd.DataFrame(rows, columns=columns).to_csv(tmp_path / name, index=False)
+    evidence = Evidence({"scaling": tmp_path})
+    verdicts = [judge(claim, evidence, by_intervals).verdict for claim in paper_scaling.CLAIMS]
+    assert verdicts == ["holds"] * 7

@@ -34,26 +34,26 @@ def calls(monkeypatch):
 def test_the_table_is_measured_and_only_changed_cells_run_again(tmp_path, calls, monkeypatch):
     assert main([*SMALL, f"out={tmp_path}"]) == 0
     table = pd.read_csv(tmp_path / "scaling" / "scaling.csv")
-    assert table["method"].tolist() == ["smoothed_louvain", "nsc"]
+    assert table["method"].tolist() == ["nsc", "smoothed_louvain"]
     assert table["mean_ami"].tolist() == [1, 1]
     assert (
         table["n_edges"]
         == dynamic_sbm(60, 3, 5, 55 / 60, 1 / 60, 0, random_state=0).network.n_edges
     ).all()
-    assert "| Geodesic NSC | 1.000 ± 0.000 (" in (tmp_path / "scaling" / "scaling.md").read_text()
-    assert r"1.000 $\pm$ 0.000" in (tmp_path / "scaling" / "scaling.tex").read_text()
+    assert "| Geodesic NSC | 1.0000 ± 0.0000 (" in (tmp_path / "scaling" / "scaling.md").read_text()
+    assert r"1.0000 $\pm$ 0.0000" in (tmp_path / "scaling" / "scaling.tex").read_text()
 
     assert main([*SMALL, f"out={tmp_path}"]) == 0
-    assert calls == [0, 1]
+    assert calls == [1, 0]
     monkeypatch.setattr(fingerprint, "source_hash", lambda: "an edited tracker")
     assert main([*SMALL, f"out={tmp_path}"]) == 0
-    assert calls == [0, 1, 1]
+    assert calls == [1, 0, 1]
 
 
 def test_a_limit_is_a_result_but_a_failure_is_tried_again(tmp_path, monkeypatch, capsys):
     outcomes = [
-        {"status": "memory limit", "stage": "converting", "peak_gb": 1.1},
         {"status": "failed", "error": "ValueError: no"},
+        {"status": "memory limit", "stage": "converting", "peak_gb": 1.1},
         {"status": "time limit", "stage": "running", "peak_gb": 0.5},
     ]
     monkeypatch.setattr(runner, "run_alone", lambda *_: outcomes.pop(0))
@@ -62,8 +62,8 @@ def test_a_limit_is_a_result_but_a_failure_is_tried_again(tmp_path, monkeypatch,
     assert "Geodesic NSC: ValueError: no" in capsys.readouterr().err
     assert main(arguments) == 0
     assert (tmp_path / "scaling" / "scaling.md").read_text().splitlines()[2:] == [
-        "| Smoothed Louvain | N/A: memory limit of 1 GB, while converting |",
         "| Geodesic NSC | N/A: time limit of 5 s, while running |",
+        "| Smoothed Louvain | N/A: memory limit of 1 GB, while converting |",
     ]
 
 
