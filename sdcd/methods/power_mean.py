@@ -37,6 +37,8 @@ def power_mean(layers: Sequence[Layer], p: float, shift: float, regularization: 
     the eigenvectors and their order, and makes the mean matrix-free.
     """
     size = layers[0][0].shape[0]
+    if len(layers) == 1:  # any mean of one matrix is that matrix
+        p, shift = 1.0, 0.0
     if size > ROOTED_NODES or p == 1:
         return _unrooted_mean(layers, p, shift, regularization)
     identity = np.eye(size)

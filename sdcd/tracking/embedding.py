@@ -60,7 +60,10 @@ def embed_geodesic(
     grams = plan.modeler(columns).grams(network.views, dimension, rng)
     geodesic = fit_geodesic(grams, network.times, dimension, rng, plan.options)
     logger.debug("The geodesic took %d iterations (%s)", geodesic.n_iter, geodesic.stop_reason)
-    bases = geodesic.sample(network.times)
+    # Beyond the first and last edges the curve is an extrapolation, which magnifies its noise.
+    observed = network.times[network.rows.has_edge.any(axis=1)]
+    times = np.clip(network.times, observed[0], observed[-1]) if len(observed) else network.times
+    bases = geodesic.sample(times)
     if plan.ranks_dimensions:
         bases = _strongest_first(bases, grams)
     return Embedding(bases, network.side(columns).present, geodesic)

@@ -45,6 +45,18 @@ def test_a_long_sparse_sequence_is_tracked_without_dense_matrices():
     assert score(truth, fit(network, 3).labels_) > 0.9
 
 
+def test_empty_ends_take_the_nearest_embedding_rather_than_an_extrapolation():
+    network, truth = dynamic_sbm(300, 2, 3, 0.12, 0.012, 0, random_state=0)
+    tracker = fit([0 * network[0], *network, 0 * network[0]], 3)
+    np.testing.assert_array_equal(tracker.embeddings_[[0, 3]], tracker.embeddings_[[1, 2]])
+    assert score(truth, tracker.labels_[[0, 3]]) > 0.9
+
+
+def test_the_power_mean_of_one_large_view_is_its_laplacian():
+    network, truth = dynamic_sbm(510, 3, 3, 0.07, 0.007, 0, random_state=0)
+    assert score(truth, fit(network, 3, method="pmlsc").labels_) > 0.9
+
+
 def test_the_aggregate_is_the_static_method_on_the_sum(merging):
     pooled, summed = fit(merging[0], 4, "aggregate"), fit([merging[0].sum(axis=0)], 4, "static")
     assert (pooled.labels_ == summed.labels_).all()
