@@ -167,7 +167,7 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
             self._store(plan, found)
         if self.smoothing == "geodesic":
             warn_unless_converged(found)
-        warn_about_count(plan, int(self.n_communities_.max()))
+        warn_about_count(plan, int(self.n_communities_.max()), found[0].doubtful)
         return self
 
     def fit_predict(self, snapshots: Any, y: None = None, *, times: Any = None) -> np.ndarray:

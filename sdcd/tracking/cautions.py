@@ -19,8 +19,8 @@ def warn_unless_converged(found: list[Communities]) -> None:
             return
 
 
-def warn_about_count(plan: Plan, most: int) -> None:
-    """Warn if the ``most`` communities of any snapshot are too few, at their bound, or one."""
+def warn_about_count(plan: Plan, most: int, doubtful: bool) -> None:
+    """Warn if the ``most`` communities of any snapshot are too few, at a bound, or doubtful."""
     limit = plan.largest_k
     if plan.counts is not None and most < limit:
         message = f"no snapshot has more than {most} of the {limit} communities asked for"
@@ -30,6 +30,9 @@ def warn_about_count(plan: Plan, most: int) -> None:
     elif plan.counts is None and most == 1:
         message = "found no community structure: all nodes are in one community"
         message += "; to force a division, give n_communities"
+    elif doubtful and most > 1:
+        message = "the communities asked for fit the edges no better than chance would"
+        message += "; treat the labels as a guess, or try n_communities='auto'"
     else:
         return
     warnings.warn(message, UserWarning, stacklevel=_CALLER_OF_FIT)

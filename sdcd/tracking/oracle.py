@@ -5,7 +5,7 @@ import numpy as np
 from sdcd.network import TemporalNetwork
 from sdcd.tracking.auto.blocks import Blocks, evidence
 from sdcd.tracking.auto.chain import Paths, Prior, forward_backward
-from sdcd.tracking.auto.channels import Channels
+from sdcd.tracking.auto.damping import damped_channels
 from sdcd.tracking.auto.tempering import estimate_temper
 from sdcd.working import WorkingNetwork
 
@@ -16,7 +16,7 @@ def oracle_labels(network: TemporalNetwork, true_labels: np.ndarray) -> np.ndarr
     The block rates and the switching rates come from the true labels too. It is not a method.
     """
     working = WorkingNetwork.of(network)
-    channels, k = Channels.of(working), int(true_labels.max()) + 1
+    channels, k = damped_channels(working), int(true_labels.max()) + 1
     truth = Paths.of_labels(true_labels[:, working.rows.kept], k)
     neighbours = channels.neighbours(truth.beliefs)
     blocks = Blocks.count(channels, truth.beliefs, neighbours)

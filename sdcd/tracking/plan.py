@@ -92,3 +92,4 @@ class Communities:
     embedding: Embedding
     memberships: np.ndarray | None = None
     confidence: np.ndarray | None = None
+    doubtful: bool = False  # whether chance would explain the communities as well

@@ -1,6 +1,6 @@
 """One form for every kind of network: non-negative square matrices over one set of nodes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +8,7 @@ from scipy import sparse
 
 from sdcd.operators import column_sums, row_sums, split_signs
 from sdcd.threads import thread_map
-from sdcd.working import Views, WorkingNetwork, count_entries, with_weights
+from sdcd.working import Views, WorkingNetwork, count_entries
 
 _LONGEST_GAP = 10  # times the usual one; past that, a longer wait says little more
 
@@ -42,14 +42,11 @@ class Channels:
         """Split a network into channels."""
         source = network.source
         directed = source.is_directed and not two_sided
-        compress = _compression(network) if source.is_weighted else None
 
         def split(views: Views) -> Views:
             parts = [
                 p for view in views for p in (split_signs(view) if source.is_signed else [view])
             ]
-            if compress is not None:
-                parts = [with_weights(part, np.log1p(part.data / compress)) for part in parts]
             if two_sided:
                 return tuple(
                     sparse.block_array([[None, p], [p.T, None]], format="csr") for p in parts
@@ -59,7 +56,7 @@ class Channels:
         matrices = thread_map(split, network.views, network.n_entries)
         signs = np.repeat([1, -1] if source.is_signed else [1], 2 if directed else 1)
         sides = [network.rows, network.columns] if two_sided else [network.rows]
-        channels = cls(
+        return cls(
             matrices,
             np.tile(signs, len(network.views[0])),
             np.repeat(np.arange(len(sides)), [side.size for side in sides]),
@@ -67,25 +64,6 @@ class Channels:
             network.times,
             directed,
         )
-        return channels._with_damped_hubs()
-
-    def _with_damped_hubs(self) -> "Channels":
-        """Scale down the nodes whose degree nears the root of the total, the structural cut-off.
-
-        Such hubs run out of partners in their own community, so the model misfits them and would
-        spend a community on them. Scaling a node keeps the form of a degree-corrected model.
-        """
-        typical = self.degrees.sum(axis=0) / np.maximum(np.count_nonzero(self.degrees, axis=0), 1)
-        cutoff = max(np.sqrt(typical.sum()) / 2, 2 * np.median(typical))
-        if typical.max() <= cutoff:
-            return self
-        scale = (cutoff / np.maximum(typical, cutoff)).astype(np.float32)
-
-        def damp(matrix: sparse.csr_array) -> sparse.csr_array:
-            data = matrix.data * np.repeat(scale, np.diff(matrix.indptr)) * scale[matrix.indices]
-            return type(matrix)((data, matrix.indices, matrix.indptr), shape=matrix.shape)
-
-        return replace(self, matrices=[tuple(map(damp, each)) for each in self.matrices])
 
     @cached_property
     def work(self) -> int:
@@ -138,10 +116,3 @@ class Channels:
 
         thread_map(fill, range(len(beliefs)), self.work)
         return weights
-
-
-def _compression(network: WorkingNetwork) -> float:
-    """Return the median weight m. The model sees log(1 + w / m), so no single edge decides."""
-    stride = max(1, network.n_entries // 100_000)
-    sample = np.concatenate([view.data[::stride] for views in network.views for view in views])
-    return max(float(np.median(np.abs(sample))), 1e-20)

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from sdcd.tracking.auto.blocks import TINY
 from sdcd.tracking.auto.refinement import Model
 
-_DISTINCT = 0.5  # a pair's contrast while apart is at least this share of its usual best
+_DISTINCT = 0.25  # a pair's contrast while apart is at least this share of its usual best
 
 
 def merged_episodes(model: Model) -> np.ndarray:

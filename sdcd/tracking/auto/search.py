@@ -6,7 +6,7 @@ import numpy as np
 
 from sdcd.tracking.auto.blocks import TINY, block_gain
 from sdcd.tracking.auto.chain import Paths
-from sdcd.tracking.auto.channels import Channels
+from sdcd.tracking.auto.damping import damp_repeats, damped_channels
 from sdcd.tracking.auto.merging import merge_communities, most_confused
 from sdcd.tracking.auto.pieces import piece_counts
 from sdcd.tracking.auto.refinement import Model, refine
@@ -23,8 +23,9 @@ _CERTAIN = 0.998
 class Search:
     """Tries starts from the simplest on, until the best leaves nothing for another to find."""
 
-    def __init__(self, plan: Plan, channels: Channels) -> None:
-        self.plan, self.channels = plan, channels
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.channels = damped_channels(plan.network, two_sided=len(plan.sides) > 1)
         least = plan.k_range[0] if plan.counts is None else plan.largest_k
         self._fewest, self._most = (
             np.array([plan.side_k(k, columns) for columns in plan.sides])
@@ -35,9 +36,13 @@ class Search:
 
     def run(self, rng: np.random.Generator) -> tuple[Start, Model]:
         """Return the winning start and its refined model."""
-        plan, channels = self.plan, self.channels
-        free = plan.counts is None
-        self._consider(piecewise_start(plan, channels, 1, plan.largest_k, rng, spare=free))
+        plan, free = self.plan, self.plan.counts is None
+        first = piecewise_start(plan, self.channels, 1, plan.largest_k, rng, spare=free)
+        if not self._consider(first).temper.independent:
+            # Scores on the damped edges cannot be compared with this one, so begin again.
+            self.channels, self._best = damp_repeats(self.channels), None
+            self._consider(piecewise_start(plan, self.channels, 1, plan.largest_k, rng, spare=free))
+        channels = self.channels
         for smoothing in ("geodesic", "aggregate"):
             if not self._finished() or (plan.method_is_given and smoothing == "geodesic"):
                 k = min(max(self._count(), 2), plan.largest_k)
@@ -55,7 +60,7 @@ class Search:
             previous = model
         assert self._best is not None
         start, model = self._best
-        logger.info("Kept the start from %s", start.name)
+        logger.info("Kept the best start (%s)", start.name)
         if not model.settled:
             model = self._settle(model.paths, model.sides, _FINAL_ROUNDS)
         return start, model
@@ -71,16 +76,9 @@ class Search:
     def _consider(self, start: Start) -> Model:
         paths = Paths.of_labels(start.labels, len(start.sides))
         model = self._settle(paths, start.sides, TRIAL_ROUNDS)
-        logger.info("Start from %s: %d communities", start.name, len(model.sides))
+        logger.info("Refined a start (%s): %d communities", start.name, len(model.sides))
         lead = np.inf if self._best is None else _lead(model, self._model)
-        logger.debug(
-            "%s, score %.0f, lead %.0f %.0f %d",
-            model.temper,
-            model.score(),
-            lead,
-            model.paths.divergence,
-            len(start.sides),
-        )
+        logger.debug("Score %.0f, a lead of %.0f, at %s", model.score(), lead, model.temper)
         self._confirmed = abs(lead) < 0.01 * model.score() or (self._confirmed and lead < 0)
         if lead > 0:
             self._best = start, model

@@ -31,18 +31,24 @@ def track_auto(plan: Plan, rng: np.random.Generator) -> list[Communities]:
 
 
 def _track_partitions(plan: Plan, rng: np.random.Generator) -> list[Communities]:
-    channels = Channels.of(plan.network, two_sided=len(plan.sides) > 1)
-    start, model = Search(plan, channels).run(rng)
-    if not model.has_structure:
+    search = Search(plan)
+    start, model = search.run(rng)
+    channels = search.channels
+    doubtful = not model.has_structure
+    if not doubtful:
+        beliefs = _finalize(channels, model, _groups_in_time(plan, model)).beliefs
+        labels = beliefs.argmax(axis=1)
+    else:
         start, model = _without_structure(plan, channels, start, rng)
-    beliefs = _finalize(channels, model, _groups_in_time(plan, model)).beliefs
+        paths = model.paths.grouped(_groups_in_time(plan, model))
+        labels = paths.beliefs.argmax(axis=1)
+        beliefs = refine(channels, paths, model.sides, TRIAL_ROUNDS).paths.beliefs
+    confidence = np.take_along_axis(beliefs, labels[:, None], axis=1)[:, 0]
     found = []
     for side, embedding in enumerate(start.embeddings):
-        own = beliefs
-        if len(plan.sides) > 1:
-            own = beliefs[:, model.sides == side][..., channels.sides == side]
-        labels = np.where(plan.network.side(bool(side)).present, own.argmax(axis=1), -1)
-        found.append(Communities(labels, embedding, confidence=own.max(axis=1)))
+        nodes = channels.sides == side
+        own = np.where(channels.present[:, nodes], labels[:, nodes], -1)
+        found.append(Communities(own, embedding, None, confidence[:, nodes], doubtful))
     return found
 
 
@@ -52,7 +58,7 @@ def _without_structure(
     """Divide, as little as is allowed, a network in which labels do not repay their description.
 
     There, each round of EM shrinks the beliefs towards uniform and forgets more of the start. The
-    paper's geodesic, corrected once, keeps what signal there is.
+    paper's geodesic, corrected once, keeps what signal there is; later rounds say how little.
     """
     k = plan.k_range[0] if plan.counts is None else plan.largest_k
     if k > 1 or plan.column_count:

@@ -12,6 +12,7 @@ from scipy.special import exprel
 from sdcd.tracking.auto.blocks import Blocks, block_gain, diagonal_sums, join_pair
 from sdcd.tracking.auto.tempering import Temper
 
+_PASSES = 3
 _PLANTED_SHARE = 0.2
 
 
@@ -25,14 +26,14 @@ def join_subdivisions(windows: Blocks, temper: Temper, fewest: int) -> np.ndarra
     if planted_gain <= _PLANTED_SHARE * block_gain(pooled.observed, pooled.expected).sum():
         return groups  # the structure is not one of density, as in a cycle of flows
 
-    usual = np.log(within / between)
-    coarse = _join_greedily(windows, usual, np.ones_like(usual), temper, fewest)
-    if len(coarse) in (1, len(groups)):
-        return coarse
-    within, between = (rates[:, None, None] for rates in pooled.grouped(coarse).planted_rates())
-    return _join_greedily(
-        windows, usual, between * exprel(np.log(within / between)), temper, fewest
-    )
+    usual, resolution = np.log(within / between), np.ones_like(within)
+    for _ in range(_PASSES):
+        previous, groups = groups, _join_greedily(windows, usual, resolution, temper, fewest)
+        if len(groups) in (1, len(previous), groups.shape[1]):
+            break
+        within, between = (rates[:, None, None] for rates in pooled.grouped(groups).planted_rates())
+        resolution = between * exprel(np.log(within / between))
+    return groups
 
 
 def _join_greedily(

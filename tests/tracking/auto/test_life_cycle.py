@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+
+from sdcd import CommunityTracker
+
+
+def community_events(tracker):
+    return [(event.snapshot, event.kind) for event in tracker.events_ if event.kind != "move"]
+
+
+def test_births_splits_merges_and_deaths_are_dated(planted, equal_blocks, mean_ami):
+    truth = equal_blocks(32, 180, 6)
+    truth[:8, 150:] = -1
+    truth[14:, 30:45] = 6
+    truth[20:, 90:120] = 2
+    truth[26:, :30] = -1
+    tracker = CommunityTracker(random_state=0).fit(planted(truth, 0.5, 0.03))
+    assert community_events(tracker) == [(8, "birth"), (14, "split"), (20, "merge"), (26, "death")]
+    assert mean_ami(truth, tracker.labels_) > 0.995
+    assert np.array_equal(tracker.labels_ < 0, truth < 0)
+    assert np.array_equal(np.isnan(tracker.confidence_), truth < 0)
+    assert len(np.unique(tracker.labels_[:, 120:150])) == 1
+
+
+def test_given_counts_may_change(planted, equal_blocks, mean_ami):
+    truth = equal_blocks(12, 80, 4)
+    truth[6:, 60:] = 2
+    counts = [4] * 6 + [3] * 6
+    tracker = CommunityTracker(counts, random_state=0).fit(planted(truth, 0.5, 0.05))
+    assert tracker.n_communities_.tolist() == counts
+    assert mean_ami(truth, tracker.labels_) > 0.99
+
+
+def test_a_node_without_edges_is_labelled_from_other_snapshots(planted, equal_blocks):
+    edges = np.array([each.toarray() for each in planted(equal_blocks(8, 40, 2), 0.6, 0.05)])
+    edges[2:6, 0] = edges[2:6, :, 0] = 0
+    labels = CommunityTracker(random_state=0).fit_predict(edges)
+    assert np.array_equal(labels[:, 0], labels[:, 1])
+
+
+@pytest.mark.parametrize(
+    ("n_snapshots", "size", "p", "keep"),
+    [(10, 150, 0.1, 0), (1, 200, 0.05, 0), (12, 150, 0.06, 0.95), (12, 300, 0.004, 0.5)],
+)
+def test_noise_gives_one_community_and_a_warning(planted, n_snapshots, size, p, keep):
+    network = planted(np.zeros((n_snapshots, size), int), p, p, keep)
+    with pytest.warns(UserWarning, match="no community structure"):
+        assert CommunityTracker(random_state=0).fit_predict(network).max() == 0
+
+
+def test_communities_forced_on_noise_are_called_a_guess(planted):
+    network = planted(np.zeros((10, 150), int), 0.1, 0.1)
+    with pytest.warns(UserWarning, match="no better than chance"):
+        tracker = CommunityTracker(2, random_state=0).fit(network)
+    assert tracker.n_communities_.max() == 2
+    assert tracker.confidence_.mean() < 0.7
+
+
+def test_a_binding_bound_warns(planted, equal_blocks):
+    network = planted(equal_blocks(5, 90, 6), 0.6, 0.03)
+    with pytest.warns(UserWarning, match="max_communities=4"):
+        tracker = CommunityTracker(max_communities=4, random_state=0).fit(network)
+    assert tracker.n_communities_.max() == 4
+
+
+def test_circles_of_friends_do_not_split_their_class(planted, equal_blocks, mean_ami):
+    classes, circles = equal_blocks(20, 160, 5), equal_blocks(20, 160, 10)
+    layers = planted(classes, 0.2, 0.01, keep=0.6), planted(circles, 0.3, 0, keep=0.6, seed=1)
+    edges = [(a + b) > 0 for a, b in zip(*layers, strict=True)]
+    assert mean_ami(classes, CommunityTracker(random_state=0).fit_predict(edges)) == 1
