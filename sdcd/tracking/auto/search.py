@@ -11,6 +11,7 @@ from sdcd.tracking.auto.merging import merge_communities, most_confused
 from sdcd.tracking.auto.pieces import piece_counts
 from sdcd.tracking.auto.refinement import Model, refine
 from sdcd.tracking.auto.starts import Start, method_start, piecewise_start
+from sdcd.tracking.auto.visits import count_homecomings
 from sdcd.tracking.plan import Plan
 
 logger = logging.getLogger(__name__)
@@ -18,6 +19,7 @@ logger = logging.getLogger(__name__)
 TRIAL_ROUNDS = 6
 _FINAL_ROUNDS = 30
 _CERTAIN = 0.998
+_RESTLESS_TOLL = 0.3
 
 
 class Search:
@@ -119,4 +121,9 @@ def _lead(model: Model, rival: Model) -> float:
         return np.inf if model.has_structure else -np.inf
     # What a worse model leaves unexplained looks like noise to it, so the lower temper is fairer.
     temper = min(model.temper.cautious, rival.temper.cautious)
-    return model.score(temper) - rival.score(temper)
+    scores = model.score(temper), rival.score(temper)
+    # Sending crowds away and home again fits any break in routine; it must gain a lot to count.
+    trips = [count_homecomings(each.paths.beliefs) for each in (model, rival)]
+    restless = max(trips) > 2 * min(trips) + model.paths.beliefs.shape[2] / 4
+    toll = restless * _RESTLESS_TOLL * max(min(scores), 0) * np.sign(trips[0] - trips[1])
+    return float(scores[0] - scores[1] - toll)

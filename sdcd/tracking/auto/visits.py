@@ -22,3 +22,10 @@ def mostly_visits(beliefs: np.ndarray) -> bool:
     quick = (node[:-1] == node[1:]) & (np.diff(step) <= _SHORT * len(labels))
     visits = int(np.count_nonzero(returns & quick))
     return visits >= _LEAST_VISITS and 2 * visits > _VISIT_SHARE * len(step)
+
+
+def count_homecomings(beliefs: np.ndarray) -> int:
+    """Count the times that a node returns to its main community, however long it was away."""
+    at_home = beliefs.argmax(axis=1) == beliefs.sum(axis=0).argmax(axis=0)
+    stays = at_home[0] + np.count_nonzero(at_home[1:] & ~at_home[:-1], axis=0)
+    return int(np.maximum(stays - 1, 0).sum())
