@@ -85,7 +85,7 @@ def frobenius_norm(matrix: Matrix, rng: np.random.Generator) -> float:
     if sparse.issparse(matrix):
         return float(sparse.linalg.norm(matrix))
     if isinstance(matrix, LinearOperator):
-        probes = rng.choice(np.float32([-1, 1]), (matrix.shape[0], _NORM_PROBES))
+        probes = rng.choice(np.array([-1, 1], np.float32), (matrix.shape[0], _NORM_PROBES))
         return float(np.linalg.norm(matrix @ probes) / np.sqrt(_NORM_PROBES))
     return float(np.linalg.norm(matrix))
 

@@ -24,7 +24,7 @@ class Side:
     @classmethod
     def of(cls, present: np.ndarray, has_edge: np.ndarray) -> "Side":
         """Drop the nodes that never have an edge."""
-        kept = has_edge.any(axis=0)
+        kept = np.asarray(has_edge.any(axis=0))
         return cls(kept, present[:, kept], has_edge[:, kept])
 
     @property

@@ -31,7 +31,7 @@ def cluster_along_time(
         result = np.full(placed.shape, -1, dtype=np.int32)
 
     def cluster(t: int, centers: np.ndarray | None) -> np.ndarray | None:
-        count = np.count_nonzero(placed[t])
+        count = int(np.count_nonzero(placed[t]))
         if count < k:  # too few nodes: each is a community
             result[t, placed[t]] = np.eye(count, k) if overlapping else np.arange(count)
             return centers

@@ -108,7 +108,7 @@ def _choose(plan: Plan, candidates: list[list[np.ndarray]], smoothing: str) -> n
     if smoothing == "aggregate":
         scores = np.broadcast_to(scores.mean(axis=1, keepdims=True), scores.shape)
     k_filter = plan.k_filter if smoothing == "geodesic" else None
-    return best_candidates(scores, network.rows.has_edge.any(axis=1), k_filter)
+    return best_candidates(scores, np.asarray(network.rows.has_edge.any(axis=1)), k_filter)
 
 
 def _assemble(

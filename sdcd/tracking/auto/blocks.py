@@ -44,8 +44,7 @@ class Blocks:
 
     def windows(self) -> "Blocks":
         """Sum over a few equal stretches of time, which show what holds only for a while."""
-        starts = np.unique(np.arange(_WINDOWS) * len(self.observed) // _WINDOWS)
-        return Blocks(*(np.add.reduceat(x, starts) for x in (self.observed, self.expected)))
+        return Blocks(sum_windows(self.observed), sum_windows(self.expected))
 
     def grouped(self, groups: np.ndarray) -> "Blocks":
         """Merge communities by a (new, old) 0/1 matrix."""
@@ -75,6 +74,11 @@ class Blocks:
         error = noise * np.sqrt(2 * power + noise * mean.sum(axis=0))
         looseness = np.maximum(excess - 2 * error, 0) / power / noise
         return steady * (1 + looseness * self.observed) / (1 + looseness * mean)
+
+
+def sum_windows(values: np.ndarray) -> np.ndarray:
+    """Sum the first axis over a few equal stretches."""
+    return np.add.reduceat(values, np.unique(np.arange(_WINDOWS) * len(values) // _WINDOWS))
 
 
 def diagonal_sums(values: np.ndarray) -> np.ndarray:

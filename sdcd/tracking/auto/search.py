@@ -6,7 +6,8 @@ import numpy as np
 
 from sdcd.tracking.auto.blocks import TINY, block_gain
 from sdcd.tracking.auto.chain import Paths
-from sdcd.tracking.auto.damping import damp_repeats, damped_channels
+from sdcd.tracking.auto.channels import Channels
+from sdcd.tracking.auto.damping import damp_repeats
 from sdcd.tracking.auto.merging import merge_communities, most_confused
 from sdcd.tracking.auto.pieces import piece_counts
 from sdcd.tracking.auto.refinement import Model, refine
@@ -25,9 +26,8 @@ _RESTLESS_TOLL = 0.3
 class Search:
     """Tries starts from the simplest on, until the best leaves nothing for another to find."""
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
-        self.channels = damped_channels(plan.network, two_sided=len(plan.sides) > 1)
+    def __init__(self, plan: Plan, channels: Channels) -> None:
+        self.plan, self.channels = plan, channels
         least = plan.k_range[0] if plan.counts is None else plan.largest_k
         self._fewest, self._most = (
             np.array([plan.side_k(k, columns) for columns in plan.sides])

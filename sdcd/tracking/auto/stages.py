@@ -7,6 +7,7 @@ import numpy as np
 
 from sdcd.tracking.auto.chain import Paths
 from sdcd.tracking.auto.channels import Channels
+from sdcd.tracking.auto.damping import damped_channels
 from sdcd.tracking.auto.episodes import merged_episodes
 from sdcd.tracking.auto.heldout import track_by_held_out
 from sdcd.tracking.auto.merging import merge_communities
@@ -31,12 +32,16 @@ def track_auto(plan: Plan, rng: np.random.Generator) -> list[Communities]:
 
 
 def _track_partitions(plan: Plan, rng: np.random.Generator) -> list[Communities]:
-    search = Search(plan)
+    with_repeats = damped_channels(plan.network, two_sided=len(plan.sides) > 1)
+    search = Search(plan, with_repeats)
     start, model = search.run(rng)
     channels = search.channels
     doubtful = not model.has_structure
     if not doubtful:
-        beliefs = _finalize(channels, model, _groups_in_time(plan, model)).beliefs
+        # Damping repeats lends weight to stray edges, which blurs when two communities are one.
+        damped = channels is not with_repeats
+        counted = refine(with_repeats, model.paths, model.sides, 0) if damped else model
+        beliefs = _finalize(channels, model, _groups_in_time(plan, counted)).beliefs
         labels = beliefs.argmax(axis=1)
     else:
         start, model = _without_structure(plan, channels, start, rng)
