@@ -60,7 +60,9 @@ class TemporalNetwork:
         column_present = found.get("column_present") if column_present is None else column_present
 
         checked = _check_snapshots(snapshots)
-        self.views = [tuple(view.matrix for view in snapshot) for snapshot in checked]
+        self.views: list[tuple[sparse.csr_array, ...]] = [
+            tuple(view.matrix for view in snapshot) for snapshot in checked
+        ]
         n_rows, n_columns = self.views[0][0].shape
         self.is_bipartite = n_rows != n_columns or column_nodes is not None
         self.is_multiview = len(self.views[0]) > 1
