@@ -1,5 +1,7 @@
 """Reading one column as text or numbers, and reporting the rows that cannot be read."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -27,10 +29,13 @@ def refuse_rows(column: pd.Series, bad: np.ndarray, problem: str, remedy: str = 
     more = ""
     if len(positions) > 1:
         more = f" ({len(positions):,} bad rows; the next is {where(column, positions[1])})"
-    advice = f", or {remedy}" if remedy and not is_empty else ""
+    advice = "mend or delete the row"
+    if len(positions) == len(column) > 1:
+        more, advice = " (every row is bad)", "check that this is the right column"
+    if remedy and not is_empty:
+        advice += f", or {remedy}"
     raise ValueError(
-        f"{where(column, positions[0])}: column {column.name!r} {fault}{more}; "
-        f"mend or delete the row{advice}"
+        f"{where(column, positions[0])}: column {column.name!r} {fault}{more}; {advice}"
     )
 
 
@@ -50,7 +55,7 @@ def as_text(column: pd.Series) -> pa.ChunkedArray:
 
 def to_numbers(column: pd.Series, decimal: str | None = None) -> np.ndarray:
     """Return integers if all cells are, or else floats with NaN for what is not a number."""
-    if column.dtype.kind in "iu" and not column.hasnans:
+    if column.dtype.kind in "iu" and not column.hasnans and column.max() < 2**63:
         return column.to_numpy(np.int64)
     if is_numeric(column):
         return column.to_numpy(float, na_value=np.nan)
@@ -107,4 +112,10 @@ def to_signs(column: pd.Series, decimal: str | None) -> np.ndarray:
     numbers = words.str.replace(_MINUS, "-").replace(_SIGN_WORDS).set_axis(column.index)
     signs = np.sign(to_numbers(numbers.rename(column.name), decimal))
     refuse_rows(column, np.isnan(signs), "is not a sign such as +, -, 1 or -1")
+    if signs.min() == 0:
+        warnings.warn(
+            f"{where(column, int(signs.argmin()))}: the sign 0 was read as no edge; if it means "
+            "negative, write -1",
+            stacklevel=2,
+        )
     return signs

@@ -20,7 +20,12 @@ _MONTH = re.compile(
     r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
     r"(uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)\b"
 )
+_QUARTER = re.compile(r"(\d{4}) ?q([1-4])")
+# dateutil would turn UTC+1 round, as POSIX does. A zone's name after its offset adds nothing.
+_AROUND_OFFSET = re.compile(r"(?i)(?:utc|gmt)? ?([+-][\d:]+)(?: \([a-z ]+\))?$")
+_ZONE = r"(?i)(z|utc|gmt|[+-][\d:]+|\))$"
 _MICROSECONDS = "datetime64[us]"
+IN_UTC = ", shown in UTC"
 
 
 def to_dates(column: pd.Series, time_format: str | None) -> tuple[np.ndarray, str]:
@@ -34,10 +39,12 @@ def to_dates(column: pd.Series, time_format: str | None) -> tuple[np.ndarray, st
                 f"time_format={time_format!r} is not a valid pattern: {error}"
             ) from error
         refuse_rows(column, np.isnat(dates), f"does not match time_format={time_format!r}")
-        return dates, f"dates as {time_format}"
-    for iso_type in (pa.timestamp("us"), pa.timestamp("us", "UTC")):
+        if "%y" in time_format:
+            _warn_of_wrong_century(column, dates)
+        return dates, f"dates as {time_format}" + IN_UTC * ("%z" in time_format.lower())
+    for zone in (None, "UTC"):
         try:
-            return text.cast(iso_type).to_numpy(), "dates"
+            return text.cast(pa.timestamp("us", zone)).to_numpy(), "dates" + IN_UTC * bool(zone)
         except pa.ArrowInvalid:
             continue
 
@@ -48,9 +55,23 @@ def to_dates(column: pd.Series, time_format: str | None) -> tuple[np.ndarray, st
     )
     dates, reading = _read_days(column, days, time_format)
     dates = dates + _read_clocks(clocks.dictionary.to_pylist())[clocks.indices.to_numpy()]
-    remedy = "give its pattern, as in time_format='%d/%m/%Y %H:%M'"
+    remedy = "give a pattern, as in time_format='%d/%m/%Y %H:%M', or number the snapshots"
     refuse_rows(column, np.isnat(dates), "is not a number or a date that we know", remedy)
-    return dates, reading
+    if not pc.all(pc.match_substring_regex(days.dictionary, r"\d{4}")).as_py():
+        _warn_of_wrong_century(column, dates)
+    has_zones = pc.any(pc.match_substring_regex(clocks.dictionary, _ZONE)).as_py()
+    return dates, reading + IN_UTC * has_zones
+
+
+def _warn_of_wrong_century(column: pd.Series, dates: np.ndarray) -> None:
+    """Two-digit years are read as 1969 to 2068, which puts older ones in the future."""
+    if (latest := dates.max()) > np.datetime64("today") + np.timedelta64(366, "D"):
+        at = int(dates.argmax())
+        warnings.warn(
+            f"{where(column, at)}: {column.iloc[at]!r} was read as {latest.astype('M8[D]')}; if "
+            "that is the wrong century, write the years with four digits",
+            stacklevel=2,
+        )
 
 
 def _parse(text: pd.Series, pattern: str) -> np.ndarray:
@@ -65,7 +86,8 @@ def _read_days(
 ) -> tuple[np.ndarray, str]:
     written, codes = days.dictionary.to_pylist(), days.indices.to_numpy()
     words = (_MONTH.sub(r"\1", _ORNAMENT.sub("", day.lower())) for day in written)
-    spaced = pd.Series([re.sub(r"[\s,./-]+", " ", day).strip() for day in words], dtype=object)
+    words = (re.sub(r"[\s,./-]+", " ", day).strip() for day in words)
+    spaced = pd.Series([_QUARTER.sub(_first_month, day) for day in words], dtype=object)
 
     def read(patterns: tuple[str, ...], dates: np.ndarray) -> np.ndarray:
         dates = dates.copy()
@@ -95,8 +117,13 @@ def _read_days(
     return readings[best][codes], f"dates in the order {best}"
 
 
+def _first_month(quarter: re.Match[str]) -> str:
+    return f"{quarter[1]} {3 * int(quarter[2]) - 2}"
+
+
 def _read_clocks(clocks: list[str]) -> np.ndarray:
     """Return the time since midnight UTC."""
+    clocks = [_AROUND_OFFSET.sub(r" \1", clock) for clock in clocks]
     stamps = pd.Series([f"2000-01-02 {clock}".strip() for clock in clocks], dtype=object)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

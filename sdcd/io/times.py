@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sdcd.io.cells import is_numeric, refuse_rows, to_numbers
-from sdcd.io.dates import ORDERS, to_dates
+from sdcd.io.dates import IN_UTC, ORDERS, to_dates
 from sdcd.io.names import plain
 
 # Each unit in microseconds, and its name.
@@ -18,7 +18,7 @@ _UNITS = {
 }
 _SMALLEST_UNIX_TIME = 1e8  # March 1973 in seconds; each finer unit starts 1000 times higher
 _LATEST_MICROSECOND = 2.5e17  # short of the year 10000
-_PACKED_DATES = {6: "%Y%m", 8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_PACKED_DATES = {digits: "%Y%m%d%H%M%S"[: digits - 2] for digits in (6, 8, 10, 12, 14)}
 _SPREADSHEET_1970 = 25_569
 _SAMPLE_ROWS = 1000
 
@@ -36,15 +36,21 @@ def parse_times(
 ) -> Times:
     """Read a time column; see `read_edges` for the formats."""
     formats = ("number", *_UNITS, *ORDERS)
-    if time_format is not None and time_format not in formats and "%" not in time_format:
+    if time_format is not None and time_format not in formats and "%" not in str(time_format):
         raise ValueError(
             f"time_format={time_format!r} is unknown; use one of {', '.join(formats)}, or a "
             "pattern such as %d/%m/%Y"
         )
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = column.dt.start_time
+    elif column.dtype.kind == "m":
+        column, time_format = column.dt.total_seconds(), "number"
     if column.dtype.kind == "M":
         refuse_rows(column, column.isna().to_numpy(), "is not a date")
         dates = pd.DatetimeIndex(column)
-        return Times((dates.tz_convert(None) if dates.tz else dates).to_numpy("M8[us]"), "dates")
+        if dates.tz:
+            return Times(dates.tz_convert(None).to_numpy("M8[us]"), "dates" + IN_UTC)
+        return Times(dates.to_numpy("M8[us]"), "dates")
     if time_format in ORDERS or "%" in (time_format or ""):
         return Times(*to_dates(column, time_format))
     if time_format is None and not is_numeric(column):
@@ -55,6 +61,7 @@ def parse_times(
 
     numbers = to_numbers(column, decimal)
     refuse_rows(column, ~np.isfinite(numbers), "is not a number, as the other times are")
+    refuse_rows(column, np.abs(numbers) >= 2.0**63, "is too large for a time")
     if numbers.dtype.kind == "f" and np.abs(numbers).max() < 2**53 and not (numbers % 1).any():
         numbers = numbers.astype(np.int64)
     if time_format is None:
@@ -92,23 +99,32 @@ def _guess_unit(column: pd.Series, numbers: np.ndarray) -> str:
     if 0 < rank < len(_UNITS):
         problem = "is far larger than the other times, as if in another unit"
         refuse_rows(column, sizes >= 3 * thresholds[rank], problem, "pass time_format='number'")
-    if rank > 1:
-        problem = "is far smaller than the other times, as if in another unit"
-        unit = list(_UNITS)[rank - 1]
-        if (sizes < thresholds[rank - 1] / 10).any() and numbers.min() > 0:
-            refuse_rows(
-                column, sizes < thresholds[rank - 1] / 10, problem, f"pass time_format={unit!r}"
-            )
+    if rank > 0:
+        # Times that run through 1970 are small too, but they do not stand apart as these do: a
+        # coarser unit, or the 0 or -1 that stands for a missing time.
+        small = sizes < thresholds[rank - 1] / 10
+        apart = numbers.min() >= -1 and (small | (sizes >= thresholds[rank - 1])).all()
+        if apart or (rank > 1 and numbers.min() > 0):
+            problem = "is far smaller than the other times, as if missing or in another unit"
+            refuse_rows(column, small, problem, f"pass time_format={list(_UNITS)[rank - 1]!r}")
     return ["number", *_UNITS][rank]
 
 
 def _packed_dates(column: pd.Series, numbers: np.ndarray) -> Times | None:
-    """Recognise 20200314 and its like, if every number is such a date."""
-    low, high = str(numbers.min()), str(numbers.max())
-    pattern = _PACKED_DATES.get(len(low))
-    if not (pattern and len(low) == len(high) and "1800" <= low[:4] <= high[:4] <= "2100"):
+    """Recognise 20200314 and its like, if most of the numbers are such dates."""
+    sample = np.unique(numbers[:: len(numbers) // _SAMPLE_ROWS + 1])
+    digits = len(str(int(sample[len(sample) // 2])))
+    if digits not in _PACKED_DATES or np.isnat(_unpack(sample, digits)).mean() >= 0.5:
         return None
-    try:
-        return Times(*to_dates(pd.Series(numbers, column.index), pattern))
-    except ValueError:
-        return None
+    codes, distinct = pd.factorize(numbers)
+    dates, pattern = _unpack(distinct, digits)[codes], _PACKED_DATES[digits]
+    problem = f"is not a date like the others ({pattern})"
+    refuse_rows(column, np.isnat(dates), problem, "pass time_format='number'")
+    return Times(dates, f"dates as {pattern}")
+
+
+def _unpack(numbers: np.ndarray, digits: int) -> np.ndarray:
+    years = numbers // 10 ** (digits - 4)
+    fits = (years >= 1800) & (years <= 2100) & (numbers % 1 == 0)
+    text = np.where(fits, numbers, 0).astype(np.int64).astype(str)
+    return pd.to_datetime(text, format=_PACKED_DATES[digits], errors="coerce").to_numpy("M8[us]")

@@ -46,7 +46,7 @@ def parse_window(window: Any) -> Window:
         window = f"{pd.Timedelta(window).total_seconds():f}".rstrip("0").rstrip(".") + "s"
     name = str(window).strip()
     match = re.fullmatch(r"(\d*\.?\d+(?:e[+-]?\d+)?)?\s*([a-z]*)", name.lower())
-    if match and name and (isinstance(window, str | Real)) and 0 < float(match[1] or 1) < 1e18:
+    if match and name and (isinstance(window, str | Real)) and 1e-18 < float(match[1] or 1) < 1e18:
         number, unit = float(match[1] or 1), match[2]
         if not unit:
             return Window(int(number) if number.is_integer() else number, "number", name)

@@ -42,3 +42,8 @@ def test_signs_with_weights(read):
     assert [m[0, 1] for m in read(header + "a,b,1,2,-\na,b,2,-3,-\n")] == [-2, -3]
     with pytest.raises(ValueError, match=r"line 2: .*contradicts"):
         read(header + "a,b,1,-2,+\n")
+
+
+def test_signs_coded_as_0_and_1_get_a_note(read):
+    with pytest.warns(UserWarning, match="line 3: the sign 0 was read as no edge"):
+        read(table(["1", "0"], column="sign"))
