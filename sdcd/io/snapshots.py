@@ -9,6 +9,7 @@ from sdcd.io.times import Times
 from sdcd.io.windows import Window, cut, fit_to_times, round_windows
 
 _FEW_TIMES, _FEW_FULL_TIMES, _MOST_CHOSEN = 100, 1000, 120
+_SAMPLE_TIMES = 10_000
 
 
 class Snapshots(NamedTuple):
@@ -62,14 +63,17 @@ def _distinct(times: np.ndarray) -> np.ndarray:
 
 def _choose(times: np.ndarray, most: int) -> Window:
     """Return the shortest round window that gives at most so many snapshots."""
-    for window in round_windows(times):
-        numbers, _ = cut(times, window)
-        if (
+
+    def suits(window: Window, some: np.ndarray) -> bool:
+        numbers, _ = cut(some, window)
+        return bool(
             numbers[-1] - numbers[0] < limits.MAX_WINDOWS
             and np.count_nonzero(np.diff(numbers)) < most
-        ):
-            break
-    return window
+        )
+
+    # A window that is too short for a sample is too short for all, which is slow to find out.
+    sample = times[:: len(times) // _SAMPLE_TIMES + 1]
+    return next(w for w in round_windows(times) if suits(w, sample) and suits(w, times))
 
 
 def _coarsest(times: np.ndarray) -> np.ndarray:
