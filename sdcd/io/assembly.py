@@ -13,6 +13,11 @@ from sdcd.io.cells import is_numeric, refuse_rows
 from sdcd.io.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
 
+_SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!")
+# A curly apostrophe, a soft hyphen and the characters of no width.
+_UNSEEN = str.maketrans("\u2019", "'", "\xad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff")
+_ROUNDING = 1e-13
+
 
 class Named(NamedTuple):
     """The distinct names in a column, and the position among them of each row's name."""
@@ -26,24 +31,45 @@ def encode_names(*columns: pd.Series) -> list[Named]:
     if len({is_numeric(column) for column in columns}) > 1:
         # pandas reads one column as numbers and the other as text if only one holds a word.
         columns = tuple(column.convert_dtypes().astype("string") for column in columns)
-    factors = [pd.factorize(column) for column in columns]
-    for column, (codes, distinct) in zip(columns, factors, strict=True):
-        blank = np.array([isinstance(name, str) and not name.strip() for name in distinct] + [True])
-        refuse_rows(column, blank[codes], "is not a name")
-    names = sorted({name for _, distinct in factors for name in distinct.tolist()}, key=_natural)
+    factors = [_factorize(column) for column in columns]
+    names = sorted({name for _, distinct in factors for name in distinct}, key=_natural)
     _warn_of_lookalikes(names)
     position = {name: at for at, name in enumerate(names)}
+    if error := next((name for name in _SPREADSHEET_ERRORS if name in position), None):
+        warnings.warn(
+            f"{error!r} was read as a name; if it is a spreadsheet's error, mend its rows",
+            stacklevel=2,
+        )
     return [
-        Named(names, np.array([position[name] for name in distinct.tolist()], np.int32)[codes])
+        Named(names, np.array([position[name] for name in distinct], np.int32)[codes])
         for codes, distinct in factors
     ]
+
+
+def _factorize(column: pd.Series) -> tuple[np.ndarray, list[Hashable]]:
+    try:
+        codes, distinct = pd.factorize(column)
+    except (TypeError, NotImplementedError) as error:
+        raise ValueError(
+            f"column {column.name!r} holds lists or the like; give each edge a row of its own"
+        ) from error
+    # Arrow's cells are slow to fetch one by one.
+    listed = distinct.to_numpy(object).tolist()
+    names = [name.strip() if isinstance(name, str) else name for name in listed]
+    blank = np.array([isinstance(name, str) and not name for name in names] + [True])
+    refuse_rows(column, blank[codes], "is not a name")
+    return codes, names
 
 
 def _warn_of_lookalikes(names: list[Hashable]) -> None:
     seen: dict[str, Hashable] = {}
     for name in names:
-        look = unicodedata.normalize("NFKC", str(name)).casefold().strip(" .")
-        look = look.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
+        look = str(name)
+        if not look.isascii():
+            look = unicodedata.normalize("NFKC", look).translate(_UNSEEN)
+        look = " ".join(look.casefold().split()).strip(" .")
+        if look.endswith(".0") and look[:-2].isdecimal():  # a column once stored as floats
+            look = look[:-2]
         if (twin := seen.setdefault(look, name)) is not name:
             warnings.warn(
                 f"{twin!a} and {name!a} are different names; to join them, spell them alike",
@@ -81,14 +107,16 @@ def assemble(
     row_seen = np.zeros((n_snapshots, shape[0]), dtype=bool)
     column_seen = np.zeros((n_snapshots, shape[1]), dtype=bool) if bipartite else row_seen
 
-    matrices = []
+    matrices, mirror = [], not (directed or bipartite)
     for at, rows in enumerate(np.split(order, ends[:-1])):
         i, j = sources.codes[rows], targets.codes[rows]
         row_seen[at // n_views, i] = column_seen[at // n_views, j] = True
         values = np.ones(len(rows)) if weights is None else weights[rows]
-        matrix = sparse.csr_array((values, (i, j)), shape=shape)
-        if not (directed or bipartite):
-            matrix = matrix + matrix.T - sparse.diags_array(matrix.diagonal())
+        matrix = _add_up(values, i, j, shape, mirror)
+        if (values < 0).any():
+            # 0.1 + 0.2 - 0.3 is no edge, although rounding leaves a trace.
+            noise = _ROUNDING * _add_up(np.abs(values), i, j, shape, mirror)
+            matrix = matrix.multiply(abs(matrix) > noise)
         matrices.append(matrix if weighted else matrix.sign())
 
     return TemporalNetwork(
@@ -99,6 +127,13 @@ def assemble(
         present=None if always_present else _first_to_last(row_seen),
         column_present=None if always_present or not bipartite else _first_to_last(column_seen),
     )
+
+
+def _add_up(
+    values: np.ndarray, i: np.ndarray, j: np.ndarray, shape: tuple[int, int], mirror: bool
+) -> sparse.csr_array:
+    matrix = sparse.csr_array((values, (i, j)), shape=shape)
+    return matrix + matrix.T - sparse.diags_array(matrix.diagonal()) if mirror else matrix
 
 
 def _first_to_last(seen: np.ndarray) -> np.ndarray:

@@ -1,11 +1,12 @@
 """Deciding which column of a table is which."""
 
+import warnings
 from collections.abc import Hashable, Mapping
 
 import pandas as pd
 
 from sdcd.io.layouts import recognise_layout
-from sdcd.io.names import ROLES, plain, role_of
+from sdcd.io.names import ROLES, count_roles, plain, role_of
 
 _REQUIRED = ("source", "target", "time")
 
@@ -34,6 +35,7 @@ def choose_columns(
         chosen |= {role: at for role, at in found.items() if role in open_roles}
     else:
         chosen |= _by_name(table, free, open_roles)
+        _warn_of_unconfirmed_header(table, given)
     if missing := [role for role in _REQUIRED if role not in chosen]:
         raise ValueError(_ask_for(table, missing, [at for at in free if at not in chosen.values()]))
     return {role: chosen[role] for role in ROLES if role in chosen}
@@ -72,6 +74,17 @@ def _by_name(table: pd.DataFrame, free: list[int], roles: list[str]) -> dict[str
     return found
 
 
+def _warn_of_unconfirmed_header(table: pd.DataFrame, given: Mapping[str, Hashable | None]) -> None:
+    """A first edge whose time we cannot read passes for a header, and would be lost unseen."""
+    by_number = all(str(given.get(role)).isdecimal() for role in _REQUIRED)
+    if by_number and table.index.name == "line" and not count_roles(table.columns):
+        warnings.warn(
+            f"the row {_listing(table)} was read as the header; if it is an edge, put a header "
+            "above it",
+            stacklevel=2,
+        )
+
+
 def _listing(table: pd.DataFrame) -> str:
     shown = [
         f"{name} ({str(first)[:20]!r}, ...)" if isinstance(name, int) else repr(str(name)[:40])
@@ -82,9 +95,12 @@ def _listing(table: pd.DataFrame) -> str:
 
 def _ask_for(table: pd.DataFrame, missing: list[str], unused: list[int]) -> str:
     if table.shape[1] < 3:
+        remedy = "add the third (for a network that does not change, the same time in every row)"
+        if table.shape[1] == 1:
+            remedy = "if this is an edge list, name its separator, as in delimiter=':'"
         return (
             f"an edge needs a source, a target and a time, but the only columns are "
-            f"{_listing(table)}; add the missing ones, or name the separator, as in delimiter=':'"
+            f"{_listing(table)}; {remedy}"
         )
     examples = [table.columns[at] for at in unused] + ["COLUMN"] * 3
     flags = " ".join(f"{role}={name!r}" for role, name in zip(missing, examples, strict=False))

@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from sdcd.io import cells, limits
-from sdcd.io.assembly import assemble, encode_names
+from sdcd.io.assembly import Named, assemble, encode_names
 from sdcd.io.columns import choose_columns
+from sdcd.io.names import ROLES, role_of
 from sdcd.io.snapshots import Snapshots, make_snapshots
 from sdcd.io.table import read_table
 from sdcd.io.times import parse_times
@@ -34,6 +35,7 @@ class Reading:
     snapshots: Snapshots  # its of_row lines further columns of the table up with the network
     view_names: list[Hashable]
     source_notes: dict[str, Any]  # the table's delimiter or sheet, and skipped title lines
+    looks_bipartite: bool  # read as one kind of node, though no source is ever a target
 
 
 def read_edges(
@@ -118,8 +120,7 @@ def read_and_describe(data: Any, **arguments: Any) -> Reading:
     window = None if options["window"] is None else parse_window(options["window"])
     table = _load(data, options)
     bipartite = options["bipartite"] or _declared_bipartite(table, options["directed"])
-    roles = ("source", "target", "time", "weight", "sign", "view")
-    positions = choose_columns(table, {role: options[role] for role in roles}, bipartite)
+    positions = choose_columns(table, {role: options[role] for role in ROLES}, bipartite)
     column = {role: table.iloc[:, at] for role, at in positions.items()}
     names = {role: table.columns[at] for role, at in positions.items()}
     unused = [name for at, name in enumerate(table.columns) if at not in positions.values()]
@@ -128,8 +129,15 @@ def read_and_describe(data: Any, **arguments: Any) -> Reading:
     del table  # from here on, each column's text is freed as soon as it has been read
 
     times = parse_times(column.pop("time"), options["time_format"], options["decimal"])
+    guessed = options["time"] is None and names["time"] == 3 and "weight" not in names
+    if guessed and times.values.dtype.kind == "f":
+        warnings.warn(
+            "column 3 was read as the time, but its fractions could be weights; if it is the "
+            "time, say so with time=3",
+            stacklevel=2,
+        )
     if bipartite:
-        (sources,), (targets,) = (encode_names(column.pop(end)) for end in roles[:2])
+        (sources,), (targets,) = (encode_names(column.pop(end)) for end in ROLES[:2])
     else:
         sources, targets = encode_names(column.pop("source"), column.pop("target"))
     views = encode_names(column.pop("view"))[0] if "view" in column else None
@@ -152,7 +160,15 @@ def read_and_describe(data: Any, **arguments: Any) -> Reading:
         weighted=options["weighted"],
         always_present=options["presence"] == "always",
     )
-    return Reading(network, names, unused, times.meaning, snapshots, view_names, notes)
+    apart = not bipartite and _are_apart(sources, targets)
+    return Reading(network, names, unused, times.meaning, snapshots, view_names, notes, apart)
+
+
+def _are_apart(sources: Named, targets: Named) -> bool:
+    is_source = np.zeros(len(sources.names), bool)
+    is_source[sources.codes] = True
+    # With fewer rows than nodes, the two ends may differ by chance.
+    return len(sources.codes) > len(sources.names) and not is_source[targets.codes].any()
 
 
 def _load(data: Any, options: dict[str, Any]) -> pd.DataFrame:
@@ -163,6 +179,12 @@ def _load(data: Any, options: dict[str, Any]) -> pd.DataFrame:
             f"read_edges takes a path or a pandas DataFrame, not {type(data).__name__}; for "
             "matrices or graphs, use TemporalNetwork"
         )
+    wanted = [options[role] for role in ROLES]
+    levels = [name for name in data.index.names if name is not None and name not in data.columns]
+    # As after groupby or set_index. A column that has the role already keeps it.
+    taken = {None, *map(role_of, data.columns)}
+    if levels := [name for name in levels if name in wanted or role_of(name) not in taken]:
+        data = data.assign(**{str(name): data.index.get_level_values(name) for name in levels})
     if data.empty:
         raise ValueError("there are no edges; give one row per edge: source, target and time")
     return data

@@ -39,6 +39,13 @@ def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str]
             continue
         edges = [line for line, above in zip(lines, rows[:at], strict=False) if _fits(above, row)]
         if not edges:
+            if _has_row_numbers(rows[at + 1 :], len(row)):
+                warnings.warn(
+                    f"the header on line {lines[at]} is one cell short, so the first column was "
+                    "taken to number the rows, as in R's write.table",
+                    stacklevel=2,
+                )
+                row = ["", *row]
             return Top(row, len(row), at + 1, lines[:at])
         if count_roles(row) >= 3:
             raise ValueError(
@@ -61,10 +68,24 @@ def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str]
         width = Counter(map(len, reversed(rows[start:] or rows))).most_common(1)[0][0]
         commented = last_comment and len(last_comment) == width and is_usual_header(last_comment)
         top = Top(last_comment if commented else None, width, start, lines[:start])
+    counting = [str(number) for number in range(top.width)]
+    if not top.header and top.width > 2 and rows[0] == counting:
+        warnings.warn(
+            f"line {lines[0]} was read as an edge; if {', '.join(counting)} are the names that "
+            "pandas gave the columns, delete it",
+            stacklevel=2,
+        )
     for line, row in zip(top.title_lines, rows, strict=False):
         if not _is_marked(row):
             warnings.warn(f"skipped line {line} as a title: {' '.join(row)[:60]!r}", stacklevel=2)
     return top
+
+
+def _has_row_numbers(rows: list[list[str]], n_names: int) -> bool:
+    return len(rows) > 1 and all(
+        len(row) == n_names + 1 and row[-1] and row[0] == str(number)
+        for number, row in enumerate(rows, 1)
+    )
 
 
 def _filled(row: list[str]) -> int:

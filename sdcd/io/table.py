@@ -28,7 +28,7 @@ def read_table(
         numbers, so `read_edges` can still name a bad line after rows have been filtered. The
         columns of a file without a header are the integers 1, 2, ...
     """
-    data = read_bytes(Path(path).expanduser())
+    data = read_bytes(expand_home(path))
     if data.startswith(b"PK\x03\x04"):
         from sdcd.io.workbook import read_workbook  # openpyxl is slow to import
 
@@ -41,6 +41,14 @@ def read_table(
         return _read_parquet(data)
     data = to_utf8(data, encoding)
     return read_delimited(data, delimiter)
+
+
+def expand_home(path: str | os.PathLike[str]) -> Path:
+    """Expand a leading ``~``, unless it is part of a name such as ``~$edges.xlsx``."""
+    try:
+        return Path(path).expanduser()
+    except RuntimeError:
+        return Path(path)
 
 
 def _read_parquet(data: bytes) -> pd.DataFrame:

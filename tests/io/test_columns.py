@@ -53,6 +53,25 @@ def test_nodes_named_like_columns_are_not_a_header(read):
     assert read("i j 1\nu v 2\n").nodes == ["i", "j", "u", "v"]
 
 
+@pytest.mark.parametrize(
+    ("content", "options", "note"),
+    [
+        ("a,b,NA\nb,c,1\nc,d,2\n", {"source": 1, "target": 2, "time": 3}, "read as the header"),
+        ("0,1,2\na,b,1\nb,c,2\n", {}, "line 1 was read as an edge"),
+        ("a b 0.5\nb c 0.7\n", {}, "could be weights"),
+    ],
+)
+def test_a_doubtful_guess_gets_a_note(read, content, options, note):
+    with pytest.warns(UserWarning, match=note):
+        read(content, **options)
+
+
+def test_rows_numbered_by_r(read, edges_of):
+    with pytest.warns(UserWarning, match="one cell short"):
+        network = read('"from" "to" "time"\n"1" "a" "b" 5\n"2" "b" "c" 6\n')
+    assert edges_of(network) == {(0, "a", "b"): 1, (1, "b", "c"): 1}
+
+
 def test_a_frame_without_column_names():
     assert read_edges(pd.DataFrame([["a", "b", 5], ["b", "c", 6]])).times.tolist() == [5, 6]
 
@@ -79,7 +98,7 @@ def test_naming_the_time_settles_an_ambiguous_list(read):
         ("source,target,time\na,b,1\n", {"weight": "size"}, "weight='size' is not a column"),
         ("source,target,time\na,b,1\n", {"source": 1, "target": "source"}, "same column"),
         ("source,target,weight\na,b,1\n", {}, "holds the time"),
-        ("source,target\na,b\n", {}, "needs a source, a target and a time"),
+        ("source,target\na,b\n", {}, "needs a source, a target and a time.*add the third"),
         ("% sym weighted\n1 2 5\n2 3 7\n", {}, "ambiguous"),
         ("1 2 1600000000 5\n2 3 1600000009 7\n", {}, "ambiguous"),
     ],

@@ -41,9 +41,47 @@ def test_presence_runs_from_first_edge_to_last(read):
 
 
 def test_names_stay_as_typed_in_natural_order(read):
-    with pytest.warns(UserWarning, match="'Ann' and 'ann' are different"):
+    with pytest.warns(UserWarning, match="are different names"):
         network = read("source,target,time\n10,2,1\n2.0,null,1\nAnn,ann,1\n=1+1,$x^$,1\n")
     assert network.nodes == ["2", "10", "$x^$", "2.0", "=1+1", "Ann", "ann", "null"]
+
+
+@pytest.mark.parametrize(
+    "twins", [("Ann", "ann"), ("12", "12.0"), ("a b", "a  b"), ("a", "a\N{ZERO WIDTH SPACE}")]
+)
+def test_names_that_look_alike_get_a_note(read, twins):
+    with pytest.warns(UserWarning, match="are different names"):
+        assert read("i,j,t\n{},{},1\n".format(*twins)).n_nodes == 2
+
+
+def test_a_spreadsheets_error_as_a_name_gets_a_note(read):
+    with pytest.warns(UserWarning, match="'#N/A' was read as a name"):
+        read("i,j,t\na,#N/A,1\n")
+
+
+def test_a_frame_loses_the_spaces_around_names_as_a_file_does():
+    assert read_edges(pd.DataFrame({"i": ["a ", "a"], "j": " b", "t": 0})).nodes == ["a", "b"]
+
+
+def test_a_frames_index_may_hold_columns(edges_of):
+    frame = pd.DataFrame({"i": "a", "j": "b", "when": [5, 5]})
+    sums = frame.groupby(["i", "j", "when"]).size().to_frame("weight")
+    assert edges_of(read_edges(sums, time="when")) == {(0, "a", "b"): 2}
+    assert read_edges(frame.assign(t=7).rename_axis("date")).times.tolist() == [7]
+
+
+def test_lists_are_not_names(tmp_path):
+    frame = pd.DataFrame({"i": ["a"], "j": [["b", "c"]], "t": 0})
+    frame.to_parquet(tmp_path / "edges.parquet")
+    for data in (frame, tmp_path / "edges.parquet"):
+        with pytest.raises(ValueError, match="column 'j' holds lists"):
+            read_edges(data)
+
+
+@pytest.mark.parametrize("weighted", [True, False])
+def test_weights_that_cancel_leave_no_edge(read, edges_of, weighted):
+    content = "i,j,t,w\na,b,1,0.1\na,b,1,0.2\nb,a,1,-0.3\nb,c,1,1e-30\n"
+    assert list(edges_of(read(content, weighted=weighted))) == [(0, "b", "c")]
 
 
 def test_a_numeric_and_a_text_column_share_their_nodes():
@@ -75,6 +113,7 @@ def test_a_filtered_table_keeps_its_lines_and_lines_up_with_the_snapshots(save):
         {"delimiter": "::"},
         {"encoding": "x"},
         {"sheet": "x"},
+        {"window": "1e-320"},
     ],
 )
 def test_bad_options_are_named(read, options):
