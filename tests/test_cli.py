@@ -108,6 +108,7 @@ def test_special_methods_write_their_own_files_and_leave_no_stale_ones(run):
     ("arguments", "message"),
     [
         (["missing.csv"], "does not exist"),
+        (["~$edges.xlsx"], "does not exist"),
         (["."], "is a folder"),
         (["edges.csv", "-k", "0"], "-k: give a whole number"),
         (["edges.csv", "-k", "99"], "-k is 99"),
@@ -136,6 +137,25 @@ def test_the_input_is_never_overwritten(run):
     assert "is the input" in err
 
 
+@pytest.mark.parametrize("name", ["labels.csv", "track.json"])
+def test_a_users_own_file_is_never_overwritten(run, name):
+    Path("out").mkdir()
+    Path("out", name).write_text("mine")
+    status, _, err = run("edges.csv", *QUICK)
+    assert (status, files()) == (2, {name: b"mine"})
+    assert "not from an earlier run" in err
+
+
+def test_a_forgotten_kind_of_network_shows(run):
+    _, out, err = run("edges.csv", *QUICK)
+    assert "undirected, weighted by repeated rows" in out
+    assert "--bipartite" not in err
+    rows = [(user, film, 1) for user in "abcd" for film in "xyz"]
+    pd.DataFrame(rows, columns=["i", "j", "t"]).to_csv("films.csv", index=False)
+    assert "pass --bipartite" in run("films.csv", *QUICK)[2]
+    assert "--bipartite" not in run("films.csv", *QUICK, "--bipartite")[2]
+
+
 @pytest.mark.parametrize(
     ("failure", "expected"),
     [(OSError(errno.ENOSPC, "No space left"), 1), (MemoryError(), 1), (KeyboardInterrupt(), 130)],
@@ -143,13 +163,15 @@ def test_the_input_is_never_overwritten(run):
 def test_a_failure_while_writing_leaves_the_earlier_run_whole(run, monkeypatch, failure, expected):
     Path("out").mkdir()
     Path("out/labels.csv").write_text("earlier")
+    Path("out/track.json").write_text('{"files": ["labels.csv"]}')
+    before = files()
 
     def fail(*_):
         raise failure
 
     monkeypatch.setattr(outputs.Figure, "savefig", fail)
     assert run("edges.csv", *QUICK)[0] == expected
-    assert files() == {"labels.csv": b"earlier"}
+    assert files() == before
 
 
 def test_long_work_shows_progress(run, monkeypatch):
@@ -163,6 +185,7 @@ def test_help_loads_nothing_numerical_and_lists_the_methods(run):
     assert not {"numpy", "scipy", "pandas", "matplotlib"} & set(result.stderr.split())
     built_in = {"nsc", "smm", "spmsc", "osc", "rwsc", "pmlsc", "scc", "hsc"}
     assert built_in <= set(method_names()) & set(result.stdout.split())
+    assert "general" in result.stdout.split()
     assert run("--version")[:2] == (0, f"sdcd {sdcd.__version__}\n")
 
 

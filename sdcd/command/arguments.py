@@ -24,6 +24,7 @@ methods:
   signed      srsc gmsc spmsc     multiview     gmvsc pmlsc
   directed    ddsc bsc rwsc       hierarchical  hsc
   bipartite, or senders and receivers apart: scc
+  several kinds at once, such as signed and directed: general
 
 exit status: 0 done, 1 out of memory or cannot write, 2 bad arguments or input, 130 interrupted"""
 

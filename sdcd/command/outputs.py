@@ -28,7 +28,7 @@ _ALWAYS = ("labels.csv", "events.csv", "communities.png", _RECORD)
 
 
 def check_folder(folder: Path, source: Path) -> None:
-    """Refuse, before any work, a folder that cannot be written or where the input would be lost."""
+    """Refuse, before any work, a folder that cannot be written or holds a user's file at risk."""
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir():
         raise ValueError(f"{str(existing)!r} is a file; give --out a folder")
@@ -39,6 +39,12 @@ def check_folder(folder: Path, source: Path) -> None:
             raise ValueError(f"{str(path)!r} is a folder; move it, or choose another --out")
         if path.exists() and path.samefile(source):
             raise ValueError(f"{str(path)!r} is the input; choose another folder with --out")
+    ours = _written_earlier(folder)
+    for path in (folder / name for name in _ALWAYS + _SOMETIMES if name not in ours):
+        if path.exists():
+            raise ValueError(
+                f"{str(path)!r} is not from an earlier run; move it, or choose another --out"
+            )
 
 
 def write_outputs(
@@ -66,7 +72,8 @@ def write_outputs(
     versions = {"format_version": FORMAT_VERSION, "sdcd_version": __version__}
     contents[_RECORD] = versions | record | {"files": names}
 
-    stale = _written_earlier(folder) - set(names)
+    # Another method's extra files would pass for this run's.
+    stale = _written_earlier(folder) - set(contents)
     with ExitStack() as renames:
         for name, content in contents.items():
             _write(content, renames.enter_context(atomic_path(folder / name)))
@@ -86,9 +93,10 @@ def _write(content: Any, path: Path) -> None:
 
 
 def _written_earlier(folder: Path) -> set[str]:
-    """Another method's extra files would pass for this run's. Only our own are removed."""
+    """Return the only files that may be replaced or removed."""
     with suppress(OSError, ValueError, KeyError, TypeError):
-        return set(json.loads((folder / _RECORD).read_text())["files"]) & set(_SOMETIMES)
+        listed = json.loads((folder / _RECORD).read_text())["files"]
+        return {_RECORD, *listed} & {*_ALWAYS, *_SOMETIMES}
     return set()
 
 

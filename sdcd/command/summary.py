@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sdcd.io.dates import IN_UTC
 from sdcd.io.edges import Reading
 from sdcd.tracking.events import Event
 
@@ -23,6 +24,8 @@ def summarise(
     elif not network.present.all():
         nodes += f" ({_span(network.present.sum(axis=1))} present at a time)"
     kind = [network.kind, "weighted" if network.is_weighted else "unweighted"]
+    if network.is_weighted and "weight" not in reading.columns:
+        kind[1] += " by repeated rows"
     if not (network.is_directed or network.is_bipartite):
         kind.insert(1, "undirected")
     if network.is_multiview:
@@ -75,8 +78,7 @@ def _columns(reading: Reading) -> str:
 
 
 def _times(reading: Reading) -> str:
-    is_utc = reading.time_meaning.startswith("Unix")
-    return reading.time_meaning + (", shown in UTC" if is_utc else "")
+    return reading.time_meaning + IN_UTC * reading.time_meaning.startswith("Unix")
 
 
 def _snapshots(reading: Reading, window_given: bool) -> str:

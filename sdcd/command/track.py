@@ -2,6 +2,7 @@
 
 import logging
 import re
+import warnings
 from argparse import Namespace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from sdcd.command.arguments import FORMAT_OPTIONS, READER_OPTIONS, TRACKER_OPTIO
 from sdcd.command.outputs import check_folder, write_outputs
 from sdcd.command.summary import summarise
 from sdcd.io.edges import Reading, read_and_describe
+from sdcd.io.table import expand_home
 from sdcd.tracker import CommunityTracker, check_parameters
 
 logger = logging.getLogger(__name__)
@@ -16,7 +18,7 @@ logger = logging.getLogger(__name__)
 
 def track(arguments: Namespace) -> dict[str, str]:
     """Read, fit and write; return the summary. A user's mistake raises ValueError."""
-    source, options = arguments.file.expanduser(), vars(arguments)
+    source, options = expand_home(arguments.file), vars(arguments)
     tracker_options = {name: options[name] for name in TRACKER_OPTIONS}
     reader_options = {name: options[name] for name in READER_OPTIONS + FORMAT_OPTIONS}
     tracker = CommunityTracker(**tracker_options)
@@ -25,11 +27,16 @@ def track(arguments: Namespace) -> dict[str, str]:
         fault = "is a folder" if source.is_dir() else "does not exist"
         raise ValueError(f"{str(source)!r} {fault}; give the path of a file of edges")
     stem = Path(re.sub(r"\.(gz|bz2|xz)$", "", source.name)).stem
-    folder = (arguments.out or Path("outputs", stem)).expanduser()
+    folder = expand_home(arguments.out or Path("outputs", stem))
     check_folder(folder, source)
 
     logger.info("Reading %s", source)
     reading = _read(source, reader_options)
+    if reading.looks_bipartite:
+        warnings.warn(
+            "no source is ever a target; if they are different kinds of node, pass bipartite=True",
+            stacklevel=1,
+        )
     tracker.fit(reading.network)
     logger.info("Writing to %s", folder)
     events = tracker.events_
