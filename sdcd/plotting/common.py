@@ -1,13 +1,14 @@
 """What the plots share: their input, the communities' colours, the legend and the time axis."""
 
 from collections.abc import Hashable, Sequence
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, Locator
 from sklearn.utils.validation import check_is_fitted
 
 from sdcd.plotting.style import PALETTE, literal
@@ -19,6 +20,8 @@ _HUES = to_rgba_array(
 _COLOURS = np.vstack([_HUES, 0.45 * _HUES + 0.55, 0.55 * _HUES])
 _LEGEND_ENTRIES = 16
 _NAME_LENGTH = 24
+_MOST_TICKS = 12
+_DIGIT_WIDTH = 0.62  # as a share of the font's size
 
 
 class Tracked(NamedTuple):
@@ -46,8 +49,10 @@ def unpack(tracker_or_labels: Any) -> Tracked:
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] = (6.4, 3.8)) -> Axes:
     """Return the caller's axes, or those of a new figure."""
-    if ax is not None:
+    if isinstance(ax, Axes):
         return ax
+    if ax is not None:
+        raise ValueError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
     import matplotlib.pyplot as plt  # only now, because it chooses a back end
 
     return plt.subplots(figsize=size, layout="constrained")[1]
@@ -92,17 +97,31 @@ def label_time_axis(ax: Axes, times: np.ndarray, *, only: np.ndarray | None = No
     """Mark x = 0, 1, ... with the times of all snapshots, or of ``only`` some."""
     texts = _time_texts(times)
     if only is not None:
-        ax.set_xticks(range(len(only)), [texts[snapshot] for snapshot in only])
-    else:
-        widest = max(len(line) for text in texts for line in text.split("\n"))
-        ax.xaxis.set_major_locator(
-            MaxNLocator(10 if widest < 7 else 6, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
-        )
-        ax.xaxis.set_major_formatter(
-            FuncFormatter(lambda at, _: texts[round(at)] if 0 <= round(at) < len(texts) else "")
-        )
+        texts = [texts[snapshot] for snapshot in only]
+    ax.xaxis.set_major_locator(_SpacedLocator(ax, texts))
+    ax.xaxis.set_major_formatter(
+        FuncFormatter(lambda at, _: texts[round(at)] if 0 <= round(at) < len(texts) else "")
+    )
     are_positions = times.dtype.kind != "M" and np.array_equal(times, np.arange(len(times)))
     ax.set_xlabel("Snapshot" if are_positions else "Time")
+
+
+class _SpacedLocator(Locator):
+    """Marks as many positions as their texts have room for, once the layout has sized the axes."""
+
+    def __init__(self, ax: Axes, texts: list[str]) -> None:
+        self.ax, self.count = ax, len(texts)
+        self.characters = max(len(line) for text in texts for line in text.split("\n"))
+
+    def __call__(self) -> list[int]:
+        low, high = sorted(self.ax.get_xlim())
+        font = self.ax.xaxis.get_major_ticks(1)[0].label1.get_fontproperties()
+        needed = (_DIGIT_WIDTH * self.characters + 0.5) * font.get_size_in_points()
+        room = max(self.ax.bbox.width * 72 / self.ax.figure.dpi, 1)
+        least = (high - low) * max(needed / room, 1 / _MOST_TICKS)
+        steps = (step * 10**power for power in count() for step in (1, 2, 3, 5))
+        step = next(step for step in steps if step >= least)
+        return [at for at in range(0, self.count, step) if low <= at <= high]
 
 
 def _time_texts(times: np.ndarray) -> list[str]:

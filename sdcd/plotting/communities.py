@@ -48,7 +48,9 @@ def plot_communities(tracker_or_labels: Any, ax: Axes | None = None) -> Axes:
     if n_nodes <= _MOST_NAMES:
         ax.set_yticks(range(n_nodes), [short_name(nodes[node]) for node in order])
         ax.hlines(np.arange(1, n_nodes) - 0.5, *extent[:2], color="white", linewidth=0.6)
-        ax.tick_params(axis="y", length=0)
+        row_points = ax.bbox.height * 72 / ax.figure.dpi / n_nodes
+        usual_points = ax.get_yticklabels()[0].get_fontproperties().get_size_in_points()
+        ax.tick_params(axis="y", length=0, labelsize=min(usual_points, 0.95 * row_points))
         ax.set_ylabel("Node")
     else:
         ax.set_yticks([])

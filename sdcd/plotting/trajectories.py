@@ -126,7 +126,7 @@ def _positions(
     nodes: Iterable[Hashable], names: Sequence[Hashable], labels: np.ndarray
 ) -> np.ndarray:
     labelled = {names[at]: at for at in np.flatnonzero(labels.max(axis=0) >= 0).tolist()}
-    wanted = [nodes] if isinstance(nodes, str) else list(nodes)
+    wanted = list(nodes) if isinstance(nodes, Iterable) and not isinstance(nodes, str) else [nodes]
     if not wanted or (unknown := [name for name in wanted if name not in labelled]):
         cause = f"{unknown[0]!r} is not one" if wanted else "it is empty"
         raise ValueError(f"nodes must name nodes that have a community, but {cause}")

@@ -3,12 +3,14 @@ from copy import copy
 import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 from scipy.stats import ortho_group
 
 from sdcd import CommunityTracker
 from sdcd.grassmann.diagnostic import check_lines
 from sdcd.plotting import plot_communities, plot_flows, plot_geodesic_check, plot_trajectories
+from sdcd.plotting.common import Tracked
 from sdcd.plotting.style import PALETTE
 
 
@@ -34,6 +36,20 @@ def test_the_map_groups_nodes_and_leaves_the_absent_white(ax):
 
 def test_the_map_shows_real_times(tracker, ax):
     assert {"2020-01", "2020-04"} <= set(texts(plot_communities(tracker, ax).get_xticklabels()))
+
+
+@pytest.mark.parametrize("plot", [plot_communities, plot_flows])
+@pytest.mark.parametrize("unit", ["D", "h"])
+@pytest.mark.parametrize("width", [4, 6.4])
+def test_dates_and_names_do_not_overlap_on_small_axes(plot, unit, width):
+    times = np.datetime64("2020-03-14", unit) + np.arange(12)
+    labels = np.tile(np.arange(36) % 3, (12, 1))
+    ax = Figure(figsize=(width, 4), layout="constrained").subplots()
+    plot(Tracked(labels, range(36), times), ax).figure.draw_without_rendering()
+    assert len(ax.get_xticks()) > 1
+    for ticks in (ax.get_xticklabels(), ax.get_yticklabels()):
+        boxes = [tick.get_window_extent().padded(0, -1) for tick in ticks]
+        assert all(box.count_overlaps(boxes) == 1 for box in boxes)
 
 
 def test_a_large_map_keeps_the_communities_shares_and_a_short_legend(ax):
@@ -102,6 +118,8 @@ def test_wrong_input_is_refused(tracker, ax):
         (lambda: plot_flows(tracker, ax, snapshots=[4]), "0 to 3"),
         (lambda: plot_trajectories(tracker.labels_, ax), "no embedding"),
         (lambda: plot_trajectories(tracker, ax, nodes=["z"]), "'z'"),
+        (lambda: plot_trajectories(tracker, ax, nodes=3), "3 is not one"),
+        (lambda: plot_flows(tracker, [0, 1]), "one matplotlib Axes"),
         (lambda: plot_geodesic_check(tracker, ax), "geodesic_check"),
     ]:
         with pytest.raises(ValueError, match=message):
