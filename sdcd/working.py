@@ -111,9 +111,9 @@ class WorkingNetwork:
 
 
 def with_weights(matrix: sparse.csr_array, weights: np.ndarray) -> sparse.csr_array:
-    """Return a float32 matrix with the same edges and other weights."""
+    """Return a float32 matrix with the same edges and format, and other weights."""
     data = weights.astype(np.float32, copy=False)
-    return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+    return type(matrix)((data, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
 def sum_matrices(matrices: list[sparse.csr_array]) -> sparse.csr_array:

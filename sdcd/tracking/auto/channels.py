@@ -1,7 +1,7 @@
 """One form for every kind of network: non-negative square matrices over one set of nodes."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +11,7 @@ from sdcd.threads import thread_map
 from sdcd.working import Views, WorkingNetwork, count_entries
 
 _LONGEST_GAP = 10  # times the usual one; past that, a longer wait says little more
+_BATCH_WORK = 12_000  # entries and nodes
 
 
 @dataclass(frozen=True)
@@ -107,12 +108,24 @@ class Channels:
 
     def neighbours(self, beliefs: np.ndarray) -> np.ndarray:
         """Return each node's (T, C, K, d) weight to each community, given (T, K, d) beliefs."""
-        weights = np.empty((len(beliefs), len(self.signs), *beliefs.shape[1:]), dtype=np.float32)
+        n_snapshots, k, size = beliefs.shape
+        weights = np.empty((n_snapshots, len(self.signs), k, size), dtype=np.float32)
 
-        def fill(t: int) -> None:
-            block = np.ascontiguousarray(beliefs[t].T)
-            for channel, matrix in enumerate(self.matrices[t]):
-                weights[t, channel] = (matrix @ block).T
+        def fill(batch: tuple[slice, Views]) -> None:
+            snapshots, matrices = batch
+            block = np.ascontiguousarray(beliefs[snapshots].swapaxes(1, 2)).reshape(-1, k)
+            for channel, matrix in enumerate(matrices):
+                weights[snapshots, channel] = (matrix @ block).reshape(-1, size, k).swapaxes(1, 2)
 
-        thread_map(fill, range(len(beliefs)), self.work)
+        thread_map(fill, self._batches, self.work)
         return weights
+
+    @cached_property
+    def _batches(self) -> list[tuple[slice, Views]]:
+        """Small snapshots joined block-diagonally: alone, each costs more to call than to apply."""
+        length = _BATCH_WORK // (self.work // len(self.matrices) + len(self.sides))
+        if length < 4:
+            return [(slice(t, t + 1), matrices) for t, matrices in enumerate(self.matrices)]
+        stretches = [slice(t, t + length) for t in range(0, len(self.matrices), length)]
+        joined = partial(sparse.block_diag, format="csr")
+        return [(s, tuple(map(joined, zip(*self.matrices[s], strict=True)))) for s in stretches]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from sdcd.tracking.auto.channels import Channels
-from sdcd.working import WorkingNetwork, sum_matrices
+from sdcd.working import WorkingNetwork, sum_matrices, with_weights
 
 _CLOSE_PAIRS = 2 / 3  # the share of all weight that lies on pairs which count as close
 
@@ -22,7 +22,9 @@ def _damp_weights(channels: Channels) -> Channels:
     stride = max(1, channels.work // 100_000)
     sample = np.concatenate([m.data[::stride] for matrices in channels.matrices for m in matrices])
     median = max(float(np.median(sample)), 1e-20)
-    damped = [tuple(_reweigh(m, np.log1p(m.data / median)) for m in x) for x in channels.matrices]
+    damped = [
+        tuple(with_weights(m, np.log1p(m.data / median)) for m in x) for x in channels.matrices
+    ]
     return replace(channels, matrices=damped)
 
 
@@ -37,12 +39,17 @@ def _damp_hubs(channels: Channels) -> Channels:
     cutoff = max(np.sqrt(typical.sum()) / 2, 2 * np.median(typical))
     if typical.max() <= cutoff:
         return channels
-    scale = (cutoff / np.maximum(typical, cutoff)).astype(np.float32)
-    damped = [
-        tuple(_reweigh(m, m.data * scale[_lines(m)] * scale[m.indices]) for m in matrices)
-        for matrices in channels.matrices
+    return scale_nodes(channels, (cutoff / np.maximum(typical, cutoff)).astype(np.float32))
+
+
+def scale_nodes(channels: Channels, factors: np.ndarray) -> Channels:
+    """Multiply each edge by the factors of both its ends, given as (d,) or (T, d)."""
+    factors = np.broadcast_to(factors, channels.degrees.shape)
+    scaled = [
+        tuple(with_weights(m, m.data * scale[_lines(m)] * scale[m.indices]) for m in matrices)
+        for matrices, scale in zip(channels.matrices, factors, strict=True)
     ]
-    return replace(channels, matrices=damped)
+    return replace(channels, matrices=scaled)
 
 
 def damp_repeats(channels: Channels) -> Channels:
@@ -60,7 +67,7 @@ def damp_repeats(channels: Channels) -> Channels:
             factors, keys = np.log1p(ratios) / ratios, _pair_keys(pooled)
             places = (np.searchsorted(keys, _pair_keys(m)) for m in series)
             series = tuple(
-                _reweigh(m, m.data * factors.take(place, mode="clip"))
+                with_weights(m, m.data * factors.take(place, mode="clip"))
                 for m, place in zip(series, places, strict=True)
             )
         by_channel.append(series)
@@ -74,8 +81,3 @@ def _lines(matrix: sparse.csr_array) -> np.ndarray:
 
 def _pair_keys(matrix: sparse.csr_array) -> np.ndarray:
     return _lines(matrix) * matrix.shape[0] + matrix.indices
-
-
-def _reweigh(matrix: sparse.csr_array, weights: np.ndarray) -> sparse.csr_array:
-    data = weights.astype(np.float32, copy=False)
-    return type(matrix)((data, matrix.indices, matrix.indptr), shape=matrix.shape)

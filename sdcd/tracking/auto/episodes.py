@@ -13,6 +13,7 @@ from sdcd.tracking.auto.refinement import Model
 _BRIEFLY, _LASTINGLY = 0.25, 0.7
 _LARGE_PART = 1 / 3
 _LEAST_MEMBERS = 1.5
+_MOST_LIVES = 3  # a label that returns more often stands for one recurring group
 
 
 def merged_episodes(model: Model) -> np.ndarray:
@@ -48,6 +49,20 @@ def merged_episodes(model: Model) -> np.ndarray:
     # A lone node is no community, unless its side has nothing larger.
     largest = (members[:, None] * (model.sides[:, None] == model.sides)).max(axis=2)
     return groups * ((members > _LEAST_MEMBERS) | (members >= largest))[:, None]
+
+
+def separate_lives(model: Model) -> np.ndarray:
+    """Return a (T, new, K) 0/1 array that renames a label each time it fills again after emptying.
+
+    Otherwise its first life would vouch for whatever it holds later, however slight that is.
+    """
+    inhabited = model.paths.beliefs.sum(axis=2) > _LEAST_MEMBERS
+    arrivals = np.diff(inhabited.astype(int), axis=0, prepend=0) > 0
+    lives = np.maximum(np.cumsum(arrivals, axis=0) - 1, 0)
+    lives *= lives[-1] < _MOST_LIVES
+    counts = lives[-1] + 1
+    names = lives + np.cumsum(counts) - counts
+    return (names[:, None] == np.arange(counts.sum())[:, None]).astype(np.float64)
 
 
 def _strengths(model: Model) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Variational EM: alternate the nodes' chains with the block rates and the switching rate."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -23,7 +24,7 @@ class Model:
     temper: Temper
     settled: bool
 
-    @property
+    @cached_property
     def has_structure(self) -> bool:
         """Whether the communities repay their description."""
         return len(self.sides) > self.sides.max() + 1 and self.score() > 0

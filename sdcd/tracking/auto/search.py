@@ -8,6 +8,7 @@ from sdcd.tracking.auto.blocks import TINY, block_gain
 from sdcd.tracking.auto.chain import Paths
 from sdcd.tracking.auto.channels import Channels
 from sdcd.tracking.auto.damping import damp_repeats
+from sdcd.tracking.auto.episodes import separate_lives
 from sdcd.tracking.auto.merging import merge_communities, most_confused
 from sdcd.tracking.auto.pieces import piece_counts
 from sdcd.tracking.auto.refinement import Model, refine
@@ -63,6 +64,9 @@ class Search:
         assert self._best is not None
         start, model = self._best
         logger.info("Kept the best start (%s)", start.name)
+        if free and (lives := separate_lives(model)).shape[1] > len(model.sides):
+            sides = model.sides[lives.any(axis=0).argmax(axis=1)]
+            model = self._settle(model.paths.grouped(lives), sides, TRIAL_ROUNDS)
         if not model.settled:
             model = self._settle(model.paths, model.sides, _FINAL_ROUNDS)
         return start, model

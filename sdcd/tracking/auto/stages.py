@@ -1,5 +1,6 @@
 """The stages of ``smoothing="auto"``, in order."""
 
+import logging
 from dataclasses import replace
 from itertools import pairwise
 
@@ -10,12 +11,15 @@ from sdcd.tracking.auto.channels import Channels
 from sdcd.tracking.auto.damping import damped_channels
 from sdcd.tracking.auto.episodes import merged_episodes
 from sdcd.tracking.auto.heldout import track_by_held_out
+from sdcd.tracking.auto.lapses import without_lapses
 from sdcd.tracking.auto.merging import merge_communities
 from sdcd.tracking.auto.refinement import Model, refine
 from sdcd.tracking.auto.search import TRIAL_ROUNDS, Search
 from sdcd.tracking.auto.starts import Start, method_start
 from sdcd.tracking.auto.visits import mostly_visits
 from sdcd.tracking.plan import Communities, Plan
+
+logger = logging.getLogger(__name__)
 
 _CAUTIONS = (2, 4, 8, 16)
 
@@ -35,6 +39,12 @@ def _track_partitions(plan: Plan, rng: np.random.Generator) -> list[Communities]
     with_repeats = damped_channels(plan.network, two_sided=len(plan.sides) > 1)
     search = Search(plan, with_repeats)
     start, model = search.run(rng)
+    if search.channels is not with_repeats and model.has_structure:
+        cleaned = without_lapses(with_repeats, model)
+        if cleaned is not with_repeats:
+            logger.info("Set aside the stray edges of nodes that were away, and began again")
+            with_repeats, search = cleaned, Search(plan, cleaned)
+            start, model = search.run(rng)
     channels = search.channels
     doubtful = not model.has_structure
     if not doubtful:

@@ -47,6 +47,14 @@ def test_counts_and_evidence_equal_the_dense_poisson_model(soft):
     assert np.allclose(evidence(channels, beliefs, neighbours, rates), expected, atol=1e-3)
 
 
+@pytest.mark.parametrize("size", [30, 200])
+def test_neighbours_equal_the_dense_product_in_batches_and_singly(size):
+    channels = channels_of(directed_sbm(size, 45, random_state=0).network)
+    beliefs = np.random.default_rng(0).random((45, 3, size), dtype=np.float32)
+    expected = np.einsum("tcij,tbj->tcbi", dense(channels), beliefs)
+    assert np.allclose(channels.neighbours(beliefs), expected, rtol=1e-4)
+
+
 def test_merge_losses_equal_scoring_each_merge(soft):
     blocks = Blocks.count(*soft).pooled()
     losses = _merge_losses(blocks, 0.8)
