@@ -9,10 +9,11 @@ from sdcd.operators import Operator, column_sums, inverse_root, row_sums, scaled
 def sender_gram(adjacency: sparse.csr_array, regularization: float = 1.0) -> Operator:
     """Return L L' for L = (D_out + tau I)^-1/2 A (D_in + tau I)^-1/2.
 
-    On each side, tau is ``regularization`` times the mean degree.
+    The degrees are those of abs(A). On each side, tau is ``regularization`` times their mean.
     """
-    out = inverse_root(row_sums(adjacency), regularization)
-    into = inverse_root(column_sums(adjacency), regularization)
+    unsigned = abs(adjacency)
+    out = inverse_root(row_sums(unsigned), regularization)
+    into = inverse_root(column_sums(unsigned), regularization)
     forward, backward = scaled(out, adjacency, into), scaled(into, adjacency.T, out)
     return Operator(adjacency.shape[0], lambda block: forward(backward(block)))
 

@@ -5,21 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
+from sdcd.methods.coblock import sender_gram
 from sdcd.methods.method import TRAITS, Method, unit_bound
-from sdcd.operators import Operator, column_sums, inverse_root, row_sums, scaled
+from sdcd.operators import Operator
 
 
 def _row_gram(views: Sequence[sparse.csr_array]) -> Operator:
-    """Return the mean of L_s L_s', with L_s as in SCC but on the degrees of abs(A_s)."""
-    factors = []
-    for view in views:
-        out, into = (inverse_root(sums(abs(view)), 1.0) for sums in (row_sums, column_sums))
-        factors.append((scaled(out, view, into), scaled(into, view.T, out)))
-
-    def product(block: np.ndarray) -> np.ndarray:
-        return np.mean([forward(backward(block)) for forward, backward in factors], axis=0)
-
-    return Operator(views[0].shape[0], product)
+    """Return the mean over the views of SCC's L L'."""
+    grams = [sender_gram(view) for view in views]
+    return Operator(views[0].shape[0], lambda block: np.mean([g @ block for g in grams], axis=0))
 
 
 def _column_gram(views: Sequence[sparse.csr_array]) -> Operator:
