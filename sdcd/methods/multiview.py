@@ -9,9 +9,11 @@ from scipy import sparse
 from sdcd.grassmann.pooling import Gram
 from sdcd.grassmann.search_space import leading_subspace
 from sdcd.methods.method import Method, laplacian_bound
-from sdcd.methods.power_mean import power_mean
+from sdcd.methods.power_mean import ROOTED_NODES, UNROOTED_POWER, power_mean
 from sdcd.methods.simple import normalized_adjacency
 from sdcd.operators import Matrix, Operator
+
+_DEFAULT_POWER = 10.0
 
 
 def merged_laplacian(
@@ -35,9 +37,14 @@ def merged_laplacian(
 
 
 def power_mean_laplacian(
-    views: Sequence[sparse.csr_array], p: float = 10.0, regularization: float = 0.0
+    views: Sequence[sparse.csr_array], p: float | None = None, regularization: float = 0.0
 ) -> Matrix:
-    """Return the power mean of the views' L_sym; p <= 0 shifts by ln(1 + |p|) + 1."""
+    """Return the power mean of the views' L_sym; p <= 0 shifts by ln(1 + |p|) + 1.
+
+    By default p is the paper's 10, or `UNROOTED_POWER` where the mean goes without its root.
+    """
+    if p is None:
+        p = _DEFAULT_POWER if views[0].shape[0] <= ROOTED_NODES else UNROOTED_POWER
     shift = float(np.log(1 + abs(p)) + 1) if p <= 0 else 0.0
     return power_mean([(view, -1) for view in views], p, shift, regularization)
 

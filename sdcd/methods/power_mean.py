@@ -1,5 +1,6 @@
 """Matrix power means of normalised Laplacians (Mercado, Gautier, Tudisco and Hein)."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 
@@ -10,6 +11,10 @@ from sdcd.operators import Matrix, Operator, Product, inverse_root, row_sums, sc
 
 # The root of the mean needs an eigendecomposition, which is affordable up to here.
 ROOTED_NODES = 500
+# Without the root, a higher power squeezes the wanted eigenvalues too close to tell apart.
+UNROOTED_POWER = 3.0
+# Beyond these sizes of p, rounding loses the order of the powered eigenvalues.
+_LEAST_POWER, _MOST_POWER = 0.01, 20
 _CHEBYSHEV_TOLERANCE = 1e-5
 
 # An adjacency matrix, and -1 for its Laplacian I - N or +1 for its signless Laplacian I + N.
@@ -36,9 +41,17 @@ def power_mean(layers: Sequence[Layer], p: float, shift: float, regularization: 
     the increasing straight line that maps the spectrum's bounds to the same 0 and 2. That keeps
     the eigenvectors and their order, and makes the mean matrix-free.
     """
+    if p and not _LEAST_POWER <= abs(p) <= _MOST_POWER:
+        raise ValueError(
+            f"p is {p}; it must be 0, or of either sign and from {_LEAST_POWER} to {_MOST_POWER}"
+        )
     size = layers[0][0].shape[0]
     if len(layers) == 1:  # any mean of one matrix is that matrix
         p, shift = 1.0, 0.0
+    if size > ROOTED_NODES and p > UNROOTED_POWER:
+        message = f"above {ROOTED_NODES} nodes, a power mean with p={p:g} can miss clear "
+        message += f"communities; use p={UNROOTED_POWER:g} or less"
+        warnings.warn(message, UserWarning, stacklevel=1)
     if size > ROOTED_NODES or p == 1:
         return _unrooted_mean(layers, p, shift, regularization)
     identity = np.eye(size)

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from scipy import linalg, sparse
 
+from sdcd import CommunityTracker, generators
 from sdcd.methods import get_method, method_names
 from sdcd.methods.calling import adjacency_for
+from sdcd.metrics import ami
 from sdcd.operators import Operator, to_dense
 
 REGULARIZED = ["nsc", "gmsc", "spmsc", "ddsc", "bsc", "gmvsc", "pmlsc", "scc"]
@@ -43,7 +45,7 @@ def test_the_random_walk_leaves_dead_ends_uniformly(snapshot, formulas):
     np.testing.assert_allclose(found, formulas["rwsc"](dense), atol=1e-5)
 
 
-@pytest.mark.parametrize(("name", "p"), [("spmsc", -2), ("spmsc", 0), ("pmlsc", 10), ("pmlsc", -1)])
+@pytest.mark.parametrize(("name", "p"), [("spmsc", -2), ("spmsc", 0), ("pmlsc", 3), ("pmlsc", -1)])
 def test_a_large_power_mean_is_matrix_free_with_the_same_eigenvectors(snapshot, formulas, name, p):
     dense, views = snapshot(name, 501)
     operator = build(name, views, p=p)
@@ -58,9 +60,27 @@ def test_a_large_power_mean_is_matrix_free_with_the_same_eigenvectors(snapshot, 
     assert values.min() > -1e-4 and values.max() < 2
 
 
+def test_a_large_power_mean_finds_the_communities_of_like_views():
+    network, truth = generators.dynamic_sbm(600, 1, 3, 0.04, 0.003, random_state=0)
+    tracker = CommunityTracker(3, "pmlsc", "static", random_state=0)
+    assert ami(truth[0], tracker.fit_predict([[network[0]] * 2])[0]) > 0.9
+
+
+@pytest.mark.parametrize("name", ["spmsc", "pmlsc"])
+def test_a_high_power_warns_where_it_has_no_root(snapshot, name):
+    with pytest.warns(UserWarning, match="use p=3 or less"):
+        build(name, snapshot(name, 501)[1], p=10)
+
+
 @pytest.mark.parametrize(
-    ("name", "params"), [("nsc", {"regularization": -1.0}), ("rwsc", {"teleport": 0.0})]
+    ("name", "params"),
+    [
+        ("nsc", {"regularization": -1.0}),
+        ("rwsc", {"teleport": 0.0}),
+        *((name, {"p": p}) for name in ("spmsc", "pmlsc") for p in (-100, 1e-9, 100)),
+    ],
+    ids=str,
 )
 def test_parameters_out_of_range_are_refused(snapshot, name, params):
-    with pytest.raises(ValueError, match=next(iter(params))):
+    with pytest.raises(ValueError, match=f"{next(iter(params))} is"):
         build(name, snapshot(name)[1], **params)
