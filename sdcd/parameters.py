@@ -36,10 +36,10 @@ _SWEEP_BOUND, _SEARCH_BOUND = 10, 64
 def check_parameters(tracker: Any) -> None:
     """Raise a ValueError for any parameter that no network could make right."""
     for name, choices in _CHOICES.items():
-        if getattr(tracker, name) not in choices:
+        value = getattr(tracker, name)
+        if not isinstance(value, str | None) or value not in choices:
             raise ValueError(
-                f"unknown {name} {getattr(tracker, name)!r}; "
-                f"choose from {', '.join(map(str, choices))}"
+                f"unknown {name} {value!r}; choose from {', '.join(map(str, choices))}"
             )
     for name in _OPTIONAL_COUNTS:
         value = getattr(tracker, name)
@@ -62,7 +62,7 @@ def check_parameters(tracker: Any) -> None:
             ) from error
     if not isinstance(tracker.method_params, Mapping | None):
         raise ValueError("method_params must be a dict, such as {'regularization': 1.0}")
-    if tracker.method not in ("auto", "general"):
+    if not (isinstance(tracker.method, str) and tracker.method in ("auto", "general")):
         check_method_params(get_method(tracker.method), tracker.method_params or {})
 
 

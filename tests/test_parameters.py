@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sdcd import CommunityTracker
+from sdcd import CommunityTracker, Method, register_method
 from sdcd.parameters import check_parameters
 
 
@@ -17,6 +17,8 @@ from sdcd.parameters import check_parameters
         ({"random_state": -1}, "random_state"),
         ({"method": "nsc", "method_params": {"p": 1}}, "no parameter 'p'; it takes regularization"),
         ({"method": "spmsc", "method_params": {"p": "1"}}, "finite number"),
+        ({"method": "pmlsc", "method_params": {"p": "1"}}, "finite number"),
+        *(({name: np.array(["a", "b"])}, f"unknown {name}") for name in ("method", "smoothing")),
     ],
     ids=str,
 )
@@ -46,3 +48,20 @@ def test_parameters_that_do_not_suit_the_network_are_refused(parameters, message
 def test_a_network_of_self_loops_is_refused():
     with pytest.raises(ValueError, match="nothing to cluster"):
         CommunityTracker().fit([np.eye(3)])
+
+
+@pytest.mark.parametrize(
+    ("params", "message"), [({}, "needs 'q'"), ({"q": 1, "rng": 0}, "no parameter 'rng'")], ids=str
+)
+def test_a_users_method_is_not_called_with_parameters_that_it_cannot_take(params, message):
+    method = Method("own", lambda adjacency, q, rng, **others: adjacency)
+    check_parameters(CommunityTracker(method=method, method_params={"q": 1, "other": 2}))
+    with pytest.raises(ValueError, match=message):
+        check_parameters(CommunityTracker(method=method, method_params=params))
+
+
+def test_a_matrix_or_a_function_is_not_taken_for_a_method():
+    with pytest.raises(ValueError, match="must be a function"):
+        Method("own", np.eye(3))
+    with pytest.raises(ValueError, match="not a Method"):
+        register_method(abs)

@@ -9,6 +9,7 @@ import numpy as np
 from sdcd.methods.method import Method
 
 _SUPPLIED = ("n_components", "rng")
+_VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
 
 def adjacency_for(method: Method, views: tuple[Any, ...]) -> Any:
@@ -24,15 +25,24 @@ def supplied_parameters(method: Method) -> list[str]:
 def check_method_params(method: Method, params: Mapping[str, Any]) -> None:
     """Raise a ValueError unless the method's matrix can be called with these parameters."""
     parameters = list(inspect.signature(method.matrix).parameters.values())[1:]
-    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
-        return
-    known = {each.name: each.default for each in parameters if each.name not in _SUPPLIED}
+    named = [each for each in parameters if each.kind not in _VARIADIC]
+    known = {each.name: each for each in named if each.name not in _SUPPLIED}
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
     for name, value in params.items():
-        if name not in known:
+        if name in known:
+            _check_value(known[name], value)
+        elif not takes_any or name in supplied_parameters(method):
             raise ValueError(
                 f"method {method.name!r} has no parameter {name!r}; "
                 f"it takes {', '.join(known) or 'none'}"
             )
-        numeric = isinstance(value, int | float | np.number) and np.isfinite(value)
-        if isinstance(known[name], float) and not numeric:
-            raise ValueError(f"method_params[{name!r}] is {value!r}; give a finite number")
+    for name, parameter in known.items():
+        if parameter.default is parameter.empty and name not in params:
+            raise ValueError(f"method {method.name!r} needs {name!r}; give it in method_params")
+
+
+def _check_value(parameter: inspect.Parameter, value: Any) -> None:
+    optional = parameter.annotation == float | None
+    wants_number = isinstance(parameter.default, float) or (optional and value is not None)
+    if wants_number and not (isinstance(value, int | float | np.number) and np.isfinite(value)):
+        raise ValueError(f"method_params[{parameter.name!r}] is {value!r}; give a finite number")

@@ -84,6 +84,8 @@ class Method:
     max_nodes: int | None = None
 
     def __post_init__(self) -> None:
+        if not callable(self.matrix):
+            raise ValueError("matrix must be a function from a snapshot to its clustering matrix")
         if self.end not in ("leading", "trailing"):
             raise ValueError(f"end is {self.end!r}; it must be 'leading' or 'trailing'")
         accepts = frozenset([self.accepts] if isinstance(self.accepts, str) else self.accepts)

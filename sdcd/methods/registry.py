@@ -34,6 +34,8 @@ def register_method(method: Method) -> Method:
 
     Registering a name again replaces it, unless it is built in.
     """
+    if not isinstance(method, Method):
+        raise ValueError(f"{method!r} is not a Method; pass Method(name, matrix)")
     if method.name in (*_BUILT_IN, "auto", general.ONE_MODE.name):
         raise ValueError(f"{method.name!r} names a built-in method; choose another name")
     _REGISTRY[method.name] = method
