@@ -14,7 +14,7 @@ from sdcd.network import TemporalNetwork
 from sdcd.parameters import check_parameters, make_plan
 from sdcd.threads import use_threads
 from sdcd.tracking.auto.stages import track_auto
-from sdcd.tracking.cautions import warn_about_count, warn_unless_converged
+from sdcd.tracking.cautions import warn_about_count, warn_about_target, warn_unless_converged
 from sdcd.tracking.events import Event, find_events
 from sdcd.tracking.finish import finish
 from sdcd.tracking.plan import Communities, Plan
@@ -150,7 +150,7 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         y : None
             Ignored, as scikit-learn's clusterers do.
         times : sequence of numbers or dates, optional
-            The snapshots' times, if they are uneven.
+            The snapshots' times, if they are uneven. Give them by keyword.
         """
         check_parameters(self)
         seed = self.random_state
@@ -158,6 +158,8 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         with use_threads(self.n_jobs):
             ready = isinstance(snapshots, TemporalNetwork) and times is None
             network = snapshots if ready else TemporalNetwork(snapshots, times)
+            if times is None:
+                warn_about_target(y, len(network))
             plan = make_plan(self, network)
             logger.info("Tracking %s nodes with %s", f"{network.n_nodes:,}", plan.method.name)
             if self.smoothing == "auto":
@@ -167,12 +169,12 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
             self._store(plan, found)
         if self.smoothing == "geodesic":
             warn_unless_converged(found)
-        warn_about_count(plan, int(self.n_communities_.max()), found[0].doubtful)
+        warn_about_count(plan, self.smoothing, int(self.n_communities_.max()), found[0].doubtful)
         return self
 
     def fit_predict(self, snapshots: Any, y: None = None, *, times: Any = None) -> np.ndarray:
         """Fit, and return ``labels_``."""
-        return self.fit(snapshots, times=times).labels_
+        return self.fit(snapshots, y, times=times).labels_
 
     @property
     def events_(self) -> list[Event]:

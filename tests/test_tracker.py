@@ -1,5 +1,6 @@
 import doctest
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ from sklearn.exceptions import ConvergenceWarning, NotFittedError
 
 import sdcd.tracker
 from sdcd import CommunityTracker, TemporalNetwork, generators, threads
+from sdcd.parameters import make_plan
+from sdcd.tracking.cautions import warn_about_count
 
 SMOOTHINGS = ["static", "aggregate", "geodesic", "auto"]
 CLIQUES = np.kron(np.eye(2), np.ones((4, 4)))
@@ -126,10 +129,25 @@ def test_the_geodesic_covers_nodes_that_have_no_edge():
     ("parameters", "category", "message"),
     [
         ({"n_communities": 3, "max_iter": 1, "tol": 1e-9}, ConvergenceWarning, "max_iter=1"),
-        ({"max_communities": 3}, UserWarning, "reached max_communities=3"),
+        ({"max_communities": 3}, UserWarning, "=3; try max_communities=6, best with smoothing"),
     ],
 )
 def test_a_limit_that_binds_is_reported_to_the_caller(network, parameters, category, message):
     with pytest.warns(category, match=message) as caught:
         CommunityTracker(smoothing="geodesic", random_state=0, **parameters).fit(network)
     assert caught[0].filename == __file__
+
+
+def test_fewer_communities_than_the_lower_bound_are_reported(network):
+    plan = make_plan(CommunityTracker(min_communities=5), network)
+    with pytest.warns(UserWarning, match="4 of the 5 communities that min_communities"):
+        warn_about_count(plan, "auto", 4, False)
+
+
+@pytest.mark.parametrize("call", ["fit", "fit_predict"])
+def test_times_given_by_position_are_not_silently_ignored(call):
+    fit = getattr(CommunityTracker(2, "nsc", "static", random_state=0), call)
+    with pytest.warns(UserWarning, match="pass them as times="):
+        fit([CLIQUES] * 3, [0, 1, 10])
+    with warnings.catch_warnings(action="error"):
+        fit([CLIQUES] * 3, np.zeros((3, 8)))

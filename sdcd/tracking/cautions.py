@@ -1,12 +1,22 @@
-"""Warnings about a finished fit."""
+"""Warnings about a fit."""
 
 import warnings
+from collections.abc import Collection
+from typing import Any
 
 from sklearn.exceptions import ConvergenceWarning
 
 from sdcd.tracking.plan import Communities, Plan
 
 _CALLER_OF_FIT = 3
+
+
+def warn_about_target(y: Any, n_snapshots: int) -> None:
+    """Warn if the ignored ``y`` looks like times that were given by position."""
+    if isinstance(y, Collection) and len(y) == n_snapshots and not any(map(_is_nested, y)):
+        message = "the second argument, y, is ignored; if it holds the snapshots' times, "
+        message += "pass them as times=..."
+        warnings.warn(message, UserWarning, stacklevel=_CALLER_OF_FIT)
 
 
 def warn_unless_converged(found: list[Communities]) -> None:
@@ -19,14 +29,21 @@ def warn_unless_converged(found: list[Communities]) -> None:
             return
 
 
-def warn_about_count(plan: Plan, most: int, doubtful: bool) -> None:
+def warn_about_count(plan: Plan, smoothing: str, most: int, doubtful: bool) -> None:
     """Warn if the ``most`` communities of any snapshot are too few, at a bound, or doubtful."""
     limit = plan.largest_k
     if plan.counts is not None and most < limit:
         message = f"no snapshot has more than {most} of the {limit} communities asked for"
         message += "; try n_communities='auto'"
     elif plan.counts is None and limit <= most < plan.network.rows.size:
-        message = f"the number of communities reached max_communities={limit}; raise it"
+        message = f"the number of communities reached max_communities={limit}; "
+        message += f"try max_communities={min(2 * limit, plan.network.rows.size)}"
+        # The other smoothings embed in as many dimensions as the bound, and spare ones are noise.
+        message += "" if smoothing == "auto" else ", best with smoothing='auto'"
+        message += ", or give n_communities"
+    elif plan.counts is None and most < plan.k_range[0]:
+        message = f"no snapshot has more than {most} of the {plan.k_range[0]} communities "
+        message += "that min_communities asks for; lower it"
     elif plan.counts is None and most == 1:
         message = "found no community structure: all nodes are in one community"
         message += "; to force a division, give n_communities"
@@ -36,3 +53,7 @@ def warn_about_count(plan: Plan, most: int, doubtful: bool) -> None:
     else:
         return
     warnings.warn(message, UserWarning, stacklevel=_CALLER_OF_FIT)
+
+
+def _is_nested(item: Any) -> bool:
+    return isinstance(item, Collection) and not isinstance(item, str)
