@@ -46,6 +46,8 @@ def power_mean(layers: Sequence[Layer], p: float, shift: float, regularization: 
             f"p is {p}; it must be 0, or of either sign and from {_LEAST_POWER} to {_MOST_POWER}"
         )
     size = layers[0][0].shape[0]
+    if p > 1:  # an empty layer is I: it changes no eigenvector, but swamps the wanted powers
+        layers = [layer for layer in layers if layer[0].nnz] or layers
     if len(layers) == 1:  # any mean of one matrix is that matrix
         p, shift = 1.0, 0.0
     if size > ROOTED_NODES and p > UNROOTED_POWER:

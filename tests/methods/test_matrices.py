@@ -84,3 +84,12 @@ def test_a_high_power_warns_where_it_has_no_root(snapshot, name):
 def test_parameters_out_of_range_are_refused(snapshot, name, params):
     with pytest.raises(ValueError, match=f"{next(iter(params))} is"):
         build(name, snapshot(name)[1], **params)
+
+
+@pytest.mark.parametrize("smoothing", ["static", "geodesic"])
+def test_a_missing_view_does_not_swamp_a_high_power(smoothing):
+    network, truth = generators.dynamic_sbm(90, 5, 3, 0.4, 0.05, random_state=0)
+    tracker = CommunityTracker(3, "pmlsc", smoothing, random_state=0)
+    alone = tracker.fit_predict(network)
+    assert ami(truth.ravel(), alone.ravel()) > 0.9
+    np.testing.assert_array_equal(tracker.fit_predict([[a, 0 * a] for a in network]), alone)
