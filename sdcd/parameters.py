@@ -109,7 +109,7 @@ def make_plan(tracker: Any, network: TemporalNetwork) -> Plan:
 
 
 def _is_count(value: Any) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1
+    return isinstance(value, Integral) and not isinstance(value, bool) and 1 <= int(value) < 2**63
 
 
 def _given_counts(n_communities: Any) -> np.ndarray | None:

@@ -16,7 +16,11 @@ from sdcd.working import WorkingNetwork
 
 
 def select_n_communities(
-    snapshots: Any, candidates: Iterable[int] = range(2, 11), **parameters: Any
+    snapshots: Any,
+    candidates: Iterable[int] = range(2, 11),
+    *,
+    times: Any = None,
+    **parameters: Any,
 ) -> int:
     """Choose one number of communities for the whole sequence.
 
@@ -28,10 +32,12 @@ def select_n_communities(
     snapshots : TemporalNetwork, or anything that it takes
     candidates : iterable of int
         The numbers of communities to try. Those above the number of nodes are skipped.
+    times : sequence of numbers or dates, optional
+        The snapshots' times, if they are uneven.
     **parameters
         Passed to `CommunityTracker`; ``smoothing`` defaults to ``"geodesic"``.
     """
-    network, ks = TemporalNetwork(snapshots), sorted(set(candidates))
+    network, ks = TemporalNetwork(snapshots, times), sorted(set(candidates))
     if not ks:
         raise ValueError("candidates is empty; give the numbers of communities to try")
     parameters = {"smoothing": "geodesic", **parameters}

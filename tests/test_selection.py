@@ -27,6 +27,7 @@ def test_the_planted_number_is_chosen(model, method, extra):
 def test_a_small_network_with_an_empty_snapshot_and_a_lone_node():
     a = np.pad(np.kron(np.eye(2), np.ones((3, 3))), (0, 1))
     assert select_n_communities([a, 0 * a, a], random_state=0) == 2
+    assert select_n_communities([a, a, a], times=[0, 1, 5], random_state=0) == 2
     with pytest.raises(ValueError, match="candidates is empty"):
         select_n_communities([a], [])
     with pytest.raises(ValueError, match="only 6 nodes"):

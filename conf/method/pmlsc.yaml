@@ -1,2 +1,1 @@
-pmlsc:
-  method_params: {p: 10}
+pmlsc: {}

@@ -1,5 +1,6 @@
 """Warnings about a fit."""
 
+import inspect
 import warnings
 from collections.abc import Collection
 from typing import Any
@@ -8,15 +9,13 @@ from sklearn.exceptions import ConvergenceWarning
 
 from sdcd.tracking.plan import Communities, Plan
 
-_CALLER_OF_FIT = 3
-
 
 def warn_about_target(y: Any, n_snapshots: int) -> None:
     """Warn if the ignored ``y`` looks like times that were given by position."""
     if isinstance(y, Collection) and len(y) == n_snapshots and not any(map(_is_nested, y)):
         message = "the second argument, y, is ignored; if it holds the snapshots' times, "
         message += "pass them as times=..."
-        warnings.warn(message, UserWarning, stacklevel=_CALLER_OF_FIT)
+        _warn(message)
 
 
 def warn_unless_converged(found: list[Communities]) -> None:
@@ -25,7 +24,7 @@ def warn_unless_converged(found: list[Communities]) -> None:
         if geodesic is not None and geodesic.stop_reason == "max_iter":
             message = f"the geodesic had not converged at max_iter={geodesic.n_iter}; "
             message += "raise max_iter or tol"
-            warnings.warn(message, ConvergenceWarning, stacklevel=_CALLER_OF_FIT)
+            _warn(message, ConvergenceWarning)
             return
 
 
@@ -52,7 +51,15 @@ def warn_about_count(plan: Plan, smoothing: str, most: int, doubtful: bool) -> N
         message += "; treat the labels as a guess, or try n_communities='auto'"
     else:
         return
-    warnings.warn(message, UserWarning, stacklevel=_CALLER_OF_FIT)
+    _warn(message)
+
+
+def _warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Point at the caller's own line, whichever of our functions it called."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("sdcd."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def _is_nested(item: Any) -> bool:

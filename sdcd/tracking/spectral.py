@@ -72,7 +72,10 @@ def _partition(
     if smoothing != "geodesic" or plan.ranks_dimensions:  # the columns are in order of strength
         bases = bases[..., : plan.dimension(k)]
     if smoothing == "aggregate":
-        bases, placed, snapshots = bases[:1], np.ones_like(placed[:1]), [network.pooled_views]
+        # Nodes that are absent whenever this k applies must not take one of its communities.
+        applies = slice(None) if plan.counts is None else plan.counts == k
+        placed = placed[applies].any(axis=0)[None]
+        bases, snapshots = bases[:1], [network.pooled_views]
     k = plan.side_k(k, columns)
     if method.embed is not None:
         pairs = zip(bases, snapshots, strict=True)

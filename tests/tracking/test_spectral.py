@@ -127,3 +127,18 @@ def test_a_node_that_never_sends_has_no_sending_community(smoothing):
     tracker = fit([a] * 3, 2, smoothing, "scc")
     assert (tracker.labels_ == [-1] + [0] * 5 + [1] * 6).all()
     assert (tracker.column_labels_ == [0] * 6 + [1] * 5 + [-1]).all()
+
+
+@pytest.mark.parametrize("smoothing", SMOOTHINGS)
+def test_absent_nodes_take_none_of_a_snapshots_communities(smoothing):
+    full = np.kron([[1, 0.2, 0], [0.2, 1, 0.01], [0, 0.01, 1]], np.ones((5, 5)))
+    present = np.arange(15) < np.array([[15], [10], [15]])
+    network = TemporalNetwork([full * np.outer(x, x) for x in present], present=present)
+    assert fit(network, [3, 2, 3], smoothing).n_communities_.tolist() == [3, 2, 3]
+
+
+@pytest.mark.parametrize("call", ["fit", "fit_predict"])
+def test_a_warning_points_at_the_callers_line(merging, call):
+    with pytest.warns(UserWarning, match="max_communities=3") as caught:
+        getattr(CommunityTracker(smoothing="geodesic", max_communities=3), call)(merging[0])
+    assert caught[0].filename == __file__
