@@ -92,7 +92,7 @@ def _check_common_keys(config: dict[str, Any]) -> None:
 def _write(
     cells: list[dict[str, Any]], limits: Limits, manifest: dict[str, Any], folder: Path
 ) -> None:
-    from ..figures.scaling import draw
+    from .figure import draw
 
     table = cell.to_frame(cells)
     keys = ["n_nodes", "n_snapshots", "method", "smoothing"]

@@ -3,9 +3,9 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..scaling.isolation import FINISHED
-from ..scaling.tables import format_seconds, row_name
-from .emphasis import looks_with_baselines
+from ..figures.emphasis import looks_with_baselines
+from .isolation import FINISHED
+from .tables import format_seconds, row_name
 
 
 def draw(table: pd.DataFrame) -> Figure:
