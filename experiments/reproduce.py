@@ -6,7 +6,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
+from scipy.spatial import KDTree
 
 from sdcd.io.atomic import atomic_path
 from sdcd.io.safe_text import write_csv
@@ -101,9 +103,24 @@ def _copy(source: Path, copy: Path) -> None:
             return
         # A palette takes a third of the space, which matters in a repository.
         with Image.open(source) as image:
-            image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
-                temporary, optimize=True
-            )
+            _with_palette(image.convert("RGB")).save(temporary, optimize=True)
+
+
+def _with_palette(image: Image.Image) -> Image.Image:
+    """Keep the commonest colours exact: a palette that only covers them turns grey areas green."""
+    pixels = np.asarray(image).astype(np.int32)
+    shifts = np.array([16, 8, 0], np.int32)
+    codes, of_pixel, counts = np.unique(
+        (pixels << shifts).sum(axis=2).ravel(), return_inverse=True, return_counts=True
+    )
+    colours = codes[:, None] >> shifts & 255
+    covering = image.quantize(128, Image.Quantize.MAXCOVERAGE).getpalette() or []
+    commonest = colours[np.argsort(-counts, kind="stable")[:128]]
+    palette = np.vstack([commonest, np.reshape(covering, (-1, 3))[:128]])
+    nearest = KDTree(palette).query(colours)[1].astype(np.uint8)
+    result = Image.fromarray(nearest[of_pixel].reshape(pixels.shape[:2]))
+    result.putpalette(palette.astype(np.uint8).tobytes())
+    return result
 
 
 def _parser() -> argparse.ArgumentParser:

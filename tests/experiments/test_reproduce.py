@@ -1,8 +1,10 @@
 import json
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 
 from sdcd.experiments import entry, reproduce
 from sdcd.experiments.claims.steps import STEPS
@@ -38,6 +40,16 @@ def test_a_page_is_assembled_from_what_has_finished(tmp_path, monkeypatch):
     path.write_text(json.dumps(manifest))
     assert reproduce.main([*folders, "--report-only"]) == 1
     assert (results / "README.md").read_text() == page
+
+
+def test_a_copied_figure_keeps_the_colour_of_its_areas(tmp_path):
+    pixels = np.random.default_rng(0).integers(256, size=(90, 90, 3), dtype=np.uint8)
+    pixels[:30], pixels[30:60] = 255, 234
+    Image.fromarray(pixels).save(tmp_path / "full.png")
+    reproduce._copy(tmp_path / "full.png", tmp_path / "copy.png")
+    with Image.open(tmp_path / "copy.png") as copy:
+        assert copy.mode == "P"
+        assert (np.asarray(copy.convert("RGB"))[:60] == pixels[:60]).all()
 
 
 def test_a_failed_step_is_named_and_the_others_still_run(tmp_path, monkeypatch, capsys):
