@@ -65,6 +65,7 @@ class Composer:
             for path in (self.config_dir / group).glob("*.yaml"):
                 if self.config_dir != CONF and (CONF / group / path.name).exists():
                     raise ConfigError(f"{path} is hidden by a built-in {group}; rename the file")
+        _check_methods(self.config_dir)
         sys.path.extend([str(self.config_dir), str(Path.cwd())])
 
     def options(self, group: str) -> list[str]:
@@ -98,7 +99,7 @@ class Composer:
         firsts = [choices[0] for choices in axes]
         own = [choice for choice in firsts if choice.root in RUN_KEYS]
         config, has_launcher = self._compose(name, own)
-        parts = config.include or [""]
+        parts = [config.include] if isinstance(config.include, str) else config.include or [""]
         if config.include:
             axes = [choices for choices in axes if choices[0].root not in RUN_KEYS]
             own += [choice for choice in firsts if choice.root in ("n_sims", "seed")]
@@ -139,6 +140,8 @@ class Composer:
             if option.startswith("submitit"):
                 return ConfigError('this launcher needs an extra: pip install ".[slurm]"')
         for choice in choices:
+            if choice.key.startswith("hydra.launcher.") and f"'{choice.key}'" in str(error):
+                return ConfigError(f"unknown key {choice.key!r}; check it, and add parallel=slurm")
             if f"Could not override '{choice.key}'" in str(error) and choice.key not in GROUPS:
                 groups = [other for other in choices if other.key in GROUPS]
                 config = OmegaConf.to_container(self._compose(name, groups)[0])
@@ -146,6 +149,24 @@ class Composer:
         is_yaml = isinstance(error, yaml.YAMLError)
         cause = f" ({first_line(error.__cause__)})" if error.__cause__ else ""
         return ConfigError(" ".join(str(error).split()) if is_yaml else first_line(error) + cause)
+
+
+def _check_methods(folder: Path) -> None:
+    """Refuse files of which Hydra would silently make nothing, or merge two methods into one."""
+    owners = {path.stem: path for path in (CONF / "method").glob("*.yaml")}
+    for path in sorted((folder / "method").glob("*.yaml")):
+        try:
+            content = yaml.safe_load(path.read_bytes()) or {}
+        except (OSError, yaml.YAMLError):
+            continue  # Hydra explains it, if the file is used.
+        if not isinstance(content, dict) or "defaults" in content:
+            continue
+        names = [name for name, entry in content.items() if isinstance(entry, dict)]
+        if not names or None in content.values():
+            raise ConfigError(f"{path} must name its method: `{path.stem}: {{_target_: ...}}`")
+        for name in names:
+            if owners.setdefault(name, path) != path:
+                raise ConfigError(f"{path} and {owners[name]} both define {name!r}; rename one")
 
 
 def _unknown_key(key: str, config: Any, experiment: str) -> ConfigError:

@@ -1,7 +1,10 @@
 """Faults that the user can mend, which are printed without a traceback."""
 
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
 
 
 class ConfigError(Exception):
@@ -18,6 +21,23 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> ConfigError:
     nearest = get_close_matches(str(name), choices, n=1, cutoff=0.65)
     advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(choices)}"
     return ConfigError(f"unknown {kind} {name!r}; {advice}")
+
+
+def check_flag(key: str, value: Any) -> None:
+    """Refuse text such as ``no`` for a flag, since Python would take it for true."""
+    if isinstance(value, str):
+        raise ConfigError(f"{key} must be true or false, not {value!r}")
+
+
+def describe(error: BaseException, target: str | None = None) -> str:
+    """Return an error's type and message, with the line of the plug-in that it came through."""
+    top = (target or "sdcd").partition(".")[0]
+    lines = [
+        f" ({Path(frame.f_code.co_filename).name}, line {number})"
+        for frame, number in traceback.walk_tb(error.__traceback__)
+        if top != "sdcd" and frame.f_globals.get("__name__", "").partition(".")[0] == top
+    ]
+    return f"{type(error).__name__}: {error}" + "".join(lines[-1:])
 
 
 def first_line(error: BaseException) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 from filelock import FileLock
 
 from . import targets
+from .errors import ConfigError, describe, unknown
 from .results import Results
 from .store import writing_to
 
@@ -20,6 +21,21 @@ def check_figure(figure: Any) -> None:
     if figure is not None:
         target, params = targets.split(figure, "figure")
         targets.check_call(targets.locate(target), "figure", None, **params)
+        if str(target).startswith(f"{__package__}.figures."):
+            _check_options(params)
+
+
+def _check_options(params: dict[str, Any]) -> None:
+    from .figures.look import METRIC_LABELS
+
+    for key, kind, example in (("metrics", list, "[ami]"), ("titles", dict, "{paper: Title}")):
+        if not isinstance(params.get(key) or kind(), kind):
+            raise ConfigError(f"figure.{key} must be a {kind.__name__}, such as {example}")
+    for metric in params.get("metrics") or ():
+        if str(metric) not in METRIC_LABELS:
+            raise unknown("figure metric", metric, METRIC_LABELS)
+    if type(pool := params.get("pool", 1)) is not int or pool < 1:
+        raise ConfigError(f"figure.pool must be a positive integer, not {pool!r}")
 
 
 def publish(
@@ -65,7 +81,10 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
     if results.manifest["compared"]:
         from .figures import comparison
 
-        draw, params = comparison.draw, {}
+        if draw is not comparison.draw:
+            is_ours = target.startswith(f"{__package__}.figures.")
+            shared = params.keys() & {"metrics", "titles"} if is_ours else ()
+            draw, params = comparison.draw, {key: params[key] for key in shared}
     logging.getLogger("fontTools").setLevel(logging.WARNING)
     png, pdf = paths
     try:
@@ -80,10 +99,9 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
             raise
         for path in paths:
             path.unlink(missing_ok=True)
-        message = f"{type(error).__name__}: {error}"
         return {
             "what": f"the figure {target}",
-            "error": message,
+            "error": describe(error, target),
             "traceback": traceback.format_exc(),
         }
     return None

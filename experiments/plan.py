@@ -6,7 +6,7 @@ from typing import Any
 
 from . import extras, fingerprint, targets
 from .composition import Request
-from .errors import ConfigError, unknown
+from .errors import ConfigError, check_flag, unknown
 from .scoring import METRICS
 from .series import Series, as_list, make_series
 from .settings import Setting, expand
@@ -58,6 +58,7 @@ def _check_keys(config: dict[str, Any]) -> None:
         raise unknown("key", key, _KEYS)
     if not isinstance(config["tracker"], dict | None):
         raise ConfigError("tracker holds parameters; set one as in tracker.n_communities=3")
+    check_flag("only_fitting", config["only_fitting"])
     for key, least in (("n_sims", 1), ("seed", 0)):
         if type(config[key]) is not int or config[key] < least:
             raise ConfigError(f"{key} must be an integer of at least {least}, not {config[key]!r}")

@@ -10,9 +10,12 @@ import pandas as pd
 
 from .results import SERIES, Results, calibration_error
 from .scoring import COMMUNITY_EVENTS
-from .simulation import Outcome, Unit
+from .series import as_list
+from .simulation import Outcome, Task, Unit
 
 _MOST_LISTED = 5
+# A row of each metric whose rows do not bear its name.
+_STORED_AS = {"events": "births", "calibration": "calibration_gap_0"}
 
 
 def list_failures(units: list[Unit], outcomes: Mapping[str, Outcome]) -> list[dict[str, Any]]:
@@ -33,6 +36,22 @@ def list_failures(units: list[Unit], outcomes: Mapping[str, Outcome]) -> list[di
     return list(records.values())
 
 
+def list_unscored(tasks: list[Task], outcomes: Mapping[str, Outcome]) -> list[str]:
+    """Return a note for each metric that no finished series has a value of."""
+    has_value: dict[str, bool] = {}
+    for task in tasks:
+        finished = (outcomes.get(unit.key) for unit in task.units if unit.series)
+        for scores in (outcome.value for outcome in finished if outcome and not outcome.error):
+            for metric in task.metrics:
+                values = as_list(scores.get(_STORED_AS.get(metric, metric)))
+                has_value[metric] = has_value.get(metric) or any(v is not None for v in values)
+    return [
+        f"{metric} is left out: it does not apply to this data or these series"
+        for metric, found in has_value.items()
+        if not found
+    ]
+
+
 def count_warnings(units: list[Unit], outcomes: Mapping[str, Outcome]) -> dict[str, int]:
     """Count the simulations in which each series gave each warning."""
     finished = [(unit, outcomes[unit.key]) for unit in units if unit.key in outcomes]
@@ -42,8 +61,11 @@ def count_warnings(units: list[Unit], outcomes: Mapping[str, Outcome]) -> dict[s
 
 def print_results(results: Results, folder: Path) -> None:
     """Print a table for each setting, the commonest warnings, and where the files are."""
-    skipped = ("calibration_gap_", *(f"{kind}s" for kind in COMMUNITY_EVENTS))
-    summary = results.summary[~results.summary["metric"].str.startswith(skipped)]
+    metrics = results.summary["metric"]
+    is_gap = metrics.str.startswith("calibration_gap_")
+    is_event = metrics.isin([f"{kind}s" for kind in COMMUNITY_EVENTS])
+    # Four more columns of events would not fit beside the other metrics.
+    summary = results.summary if (is_gap | is_event).all() else results.summary[~is_event]
     gaps = results.scores[results.scores["metric"].str.startswith("calibration_gap_")]
     errors = {series: calibration_error(rows) for series, rows in gaps.groupby(SERIES)}
     tables: dict[str, dict[tuple[str, str], dict[str, str]]] = {}
@@ -53,10 +75,12 @@ def print_results(results: Results, folder: Path) -> None:
             (method, smoothing), {"method": method, "smoothing": smoothing, "sims": row["n_sims"]}
         )
         text = "{median:z.3f} [{q25:z.3f}, {q75:z.3f}] {mean:z.3f}".format(**row)
-        cells[row["metric"]] = f"{row['median']:g}" if row["metric"] == "n_communities" else text
+        if row["metric"] == "n_communities":
+            text = f"{row['median']:g}"
+        if not row["metric"].startswith("calibration_gap_"):
+            cells[row["metric"]] = text
     for (setting, *series), error in errors.items():
-        if setting in tables:
-            tables[setting][series[0], series[1]]["calibration_error"] = f"{error:.3f}"
+        tables[setting][series[0], series[1]]["calibration_error"] = f"{error:.3f}"
     print(f"\n{folder.name}: median [quartiles] mean, over simulations and snapshots")
     for setting, rows in tables.items():
         print(f"\n{setting}\n{pd.DataFrame(rows.values()).fillna('').to_string(index=False)}")

@@ -12,8 +12,8 @@ from typing import Any
 from tqdm import tqdm
 
 from . import backends, output, report, targets
-from .composition import Composer, Request
-from .errors import ConfigError, RunError
+from .composition import RUN_KEYS, Composer, Request
+from .errors import ConfigError, RunError, check_flag
 from .manifest import provenance
 from .plan import Plan, make_plan
 from .results import collect, load_results
@@ -24,6 +24,7 @@ from .store import Store, check_writable
 
 def prepare(request: Request, composer: Composer) -> Callable[[], int]:
     """Check a request, and return the function that runs it and returns its exit status."""
+    check_flag("redraw", request.config.redraw)
     config = resolve(request.config, allow_missing=bool(request.config.redraw))
     if not re.fullmatch(r"\w[\w .+-]*", str(config["name"])) or str(config["name"])[0] == "_":
         raise ConfigError(f"name={config['name']} names a folder: use letters, digits, - and _")
@@ -36,13 +37,15 @@ def prepare(request: Request, composer: Composer) -> Callable[[], int]:
         return partial(targets.locate(config["runner"]), config, folder)
     output.check_figure(config["figure"])
     if config["redraw"]:
-        return partial(_redraw, config, folder)
+        return partial(_redraw, request, config, folder)
     backends.check_backend(config.get("parallel") or {}, config["n_jobs"])
     return partial(_run, make_plan(request), request, composer, config, folder)
 
 
-def _redraw(config: dict[str, Any], folder: Path) -> int:
+def _redraw(request: Request, config: dict[str, Any], folder: Path) -> int:
     results = load_results(folder)
+    if unused := [one.key for one in request.variants[0].choices if one.root not in RUN_KEYS]:
+        print(f"note: redraw uses stored scores, and ignores {', '.join(unused)}", file=sys.stderr)
     failure = output.publish(results, config["figure"], folder, tables=False)
     report.print_results(results, folder)
     report.print_failures(folder.name, [failure] if failure else [])
@@ -87,6 +90,7 @@ def _run(
             outcomes[outcome.key] = outcome
             bar.update()
 
+    unscored = report.list_unscored(plan.tasks, outcomes)
     own_sweep = config["sweep"] or {}
     manifest: dict[str, Any] = provenance() | {
         "experiment": folder.name,
@@ -95,16 +99,20 @@ def _run(
         "settings": [asdict(setting) for setting in plan.settings],
         "compared": [key for key in plan.settings[0].swept if key not in own_sweep],
         "units": counts,
-        "notes": plan.notes,
+        "notes": plan.notes + unscored,
         "warnings": report.count_warnings(units, outcomes),
         "failures": report.list_failures(units, outcomes),
     }
     results = collect(units, outcomes, manifest)
     if len(results.scores):
+        for note in unscored:
+            print(f"note: {note}", file=sys.stderr)
         output.publish(results, config["figure"], folder)
         report.print_results(results, folder)
     elif not manifest["failures"]:
         raise RunError(f"{folder.name}: none of the metrics applies to this data; change metrics=")
+    elif (folder / "manifest.json").exists():
+        print(f"note: nothing succeeded, so {folder} still holds an earlier run", file=sys.stderr)
     report.print_failures(folder.name, manifest["failures"])
     return 1 if manifest["failures"] else 0
 

@@ -13,7 +13,7 @@ from sdcd.network import TemporalNetwork
 from sdcd.tracker import CommunityTracker, check_parameters
 
 from . import fingerprint, targets
-from .errors import ConfigError, unknown
+from .errors import ConfigError, check_flag, unknown
 from .sources import check_labels
 
 _BASELINE_LIBRARIES = ("tnetwork", "leidenalg", "igraph", "networkx")
@@ -113,8 +113,14 @@ def _make(key: str, entry: dict[str, Any], shared: dict[str, Any]) -> Series:
     if max_sims is not None and (type(max_sims) is not int or max_sims < 1):
         raise ConfigError(f"{key}.max_sims must be a positive integer, not {max_sims!r}")
     target = params.pop("_target_", None)
+    if target is None:
+        for misspelt in (word for word in params if str(word).strip("_") == "target"):
+            raise unknown("key", f"{key}.{misspelt}", [f"{key}._target_"])
+    check_flag(f"{key}.oracle", params.get("oracle"))
     algorithm = targets.locate(target) if target else None
     if params.pop("oracle", False):
+        if params:
+            raise ConfigError(f"{key}: the oracle takes no {', '.join(map(str, params))}")
         method, smoothing, code = "oracle", "oracle", None
     elif "baseline" in params:
         method, smoothing = params.pop("baseline"), "baseline"

@@ -74,7 +74,7 @@ def _settings(variant: Variant, notes: list[str]) -> Iterator[Setting]:
     given = {c.key: c for c in variant.choices if not c.text.startswith("~")}
     fragments, sweep = _mapping(config, "settings"), _mapping(config, "sweep")
     plain: Any = OmegaConf.to_container(config)
-    notes += _shadowed(plain, given)
+    notes += [*_shadowed(plain, given), *_blank(plain, given)]
     replaced = [key for key in sweep if key in given]
     notes += [f"the command line replaces the experiment's sweep of {key}" for key in replaced]
     sweep.update({key: [given[key].value] for key in replaced})
@@ -134,6 +134,15 @@ def _shadowed(config: dict[str, Any], given: Iterable[str]) -> Iterator[str]:
         for key in entry if isinstance(entry, dict) else ():
             if f"tracker.{key}" in given or key in {"method", "smoothing"}.intersection(given):
                 yield f"series.{name} keeps its own {key}={entry[key]}"
+
+
+def _blank(config: dict[str, Any], given: Iterable[str]) -> Iterator[str]:
+    """Yield a note for each name that a file leaves without a value, which YAML reads as null."""
+    for key in ("settings", "series", "sweep"):
+        for name, value in config[key].items() if isinstance(config.get(key), dict) else ():
+            if value is None and f"{key}.{name}" not in given:
+                advice = "give it a list" if key == "sweep" else "write {} for the defaults"
+                yield f"{key}.{name} has no value, and is left out; {advice}"
 
 
 def _label(name: str, values: dict[str, Any]) -> str:

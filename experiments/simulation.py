@@ -15,6 +15,7 @@ from sdcd.labelled import LabelledNetwork
 from sdcd.threads import use_threads
 
 from . import extras, scoring
+from .errors import describe
 from .series import Series
 from .sources import Source
 
@@ -67,7 +68,8 @@ def simulate(task: Task, parent: int | None = None) -> list[Outcome]:
         try:
             data = task.source.draw(task.seeds[0])
         except (Exception, SystemExit) as error:
-            return [_failure(unit, error, f"{task.source.target}: ") for unit in task.units]
+            message = f"{task.source.target}: {describe(error, task.source.target)}"
+            return [_failure(unit, message) for unit in task.units]
         return [_compute(unit, task, data) for unit in task.units]
 
 
@@ -80,12 +82,11 @@ def _compute(unit: Unit, task: Task, data: LabelledNetwork) -> Outcome:
             elif unit.extra is not None:
                 value = extras.plain(unit.extra(data))
         except (Exception, SystemExit) as error:
-            return _failure(unit, error)
+            return _failure(unit, describe(error, unit.series.target if unit.series else None))
     return Outcome(unit.key, value, sorted({str(warning.message) for warning in caught}))
 
 
-def _failure(unit: Unit, error: BaseException, origin: str = "") -> Outcome:
-    message = f"{origin}{type(error).__name__}: {error}"
+def _failure(unit: Unit, message: str) -> Outcome:
     return Outcome(unit.key, error=message, traceback=traceback.format_exc())
 
 

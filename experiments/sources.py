@@ -11,7 +11,7 @@ from sdcd.labelled import LabelledNetwork
 from sdcd.network import TemporalNetwork
 
 from . import fingerprint, targets
-from .errors import ConfigError
+from .errors import ConfigError, describe
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +64,10 @@ def make_source(config: dict[str, Any], notes: list[str]) -> Source:
             function.check(**params)
     except (ValueError, TypeError, OSError, ImportError) as error:
         raise ConfigError(f"{key}: {error}") from error
+    except ConfigError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise ConfigError(f"{key}: {describe(error, target)}") from error
     hashes = fingerprint.plugin_hash(target), fingerprint.named_files_hash(params)
     return Source(target, params, fingerprint.digest(target, params, hashes), generator=function)
 
@@ -77,6 +81,8 @@ def _labelled(data: Any, target: str) -> LabelledNetwork:
     if not isinstance(network, TemporalNetwork):
         network = TemporalNetwork(network)
     labels = check_labels(data.labels, network, target)
+    if labels.min() == -1 and labels.max() == 1 and labels.all():
+        raise ValueError(f"{target} labels its sides -1 and 1, but -1 means none; use 0 and 1")
     return LabelledNetwork(network, labels, data.column_labels, data.memberships, data.hierarchies)
 
 
@@ -88,4 +94,6 @@ def check_labels(labels: Any, network: TemporalNetwork, origin: str) -> np.ndarr
             f"{origin} must return integer labels of shape {shape}, "
             f"not {array.dtype} of shape {array.shape}"
         )
+    if array.min() < -1:
+        raise ValueError(f"{origin} gave the label {array.min()}; count from 0, with -1 for none")
     return array.astype(np.int64, copy=False)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any
 
-from .errors import ConfigError, first_line, unknown
+from .errors import ConfigError, check_flag, describe, unknown
 
 
 def locate(path: Any) -> Any:
@@ -13,11 +13,14 @@ def locate(path: Any) -> Any:
     module, _, name = str(path).rpartition(".")
     try:
         return getattr(import_module(module), name)
-    except Exception as error:  # The user's module may raise anything.
-        raise ConfigError(
-            f"cannot load {path} ({type(error).__name__}: {first_line(error)}); write "
-            "module.name, with the module in the --config-dir folder or on PYTHONPATH"
-        ) from error
+    except (Exception, SystemExit) as error:  # The user's module may raise anything.
+        message = f"cannot load {path}: " + " ".join(describe(error, str(path)).split())
+        is_absent = isinstance(error, ImportError) and f"{module}.".startswith(f"{error.name}.")
+        if is_absent or not module:
+            message += (
+                "; write module.name, with the module in the --config-dir folder or on PYTHONPATH"
+            )
+        raise ConfigError(message) from error
 
 
 def split(node: Any, key: str) -> tuple[str, dict[str, Any]]:
@@ -36,6 +39,11 @@ def check_call(function: Callable[..., Any], key: str, *args: Any, **params: Any
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in known.values()):
         for name in params.keys() - known.keys() - {"random_state"}:
             raise unknown("key", f"{key}.{name}", [f"{key}.{other}" for other in known])
+        if "random_state" in params.keys() - known.keys():
+            raise ConfigError(f"{key}: its function must take the argument random_state")
+    for name, value in params.items():
+        if name in known and isinstance(known[name].default, bool):
+            check_flag(f"{key}.{name}", value)
     try:
         signature.bind(*args, **params)
     except TypeError as error:

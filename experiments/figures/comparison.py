@@ -1,5 +1,6 @@
-"""The figure of a user's sweep: each series' median against the swept value."""
+"""The figure of a sweep: each series' median against the swept value."""
 
+from itertools import product
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -11,19 +12,27 @@ from . import panels
 from .look import drawable_metrics, looks
 
 
-def draw(results: Results) -> Figure:
-    """Draw the first swept key along x, with a panel for each setting and other swept value."""
-    key = (results.manifest["compared"] or list(results.settings[0]["swept"]))[0]
-    groups: dict[str, dict[str, Any]] = {}
+def draw(
+    results: Results, metrics: list[str] | None = None, titles: dict[str, str] | None = None
+) -> Figure:
+    """Draw the first swept key along x, with a panel for each setting, other value and metric.
+
+    ``titles`` renames settings and the swept key.
+    """
+    keys = results.manifest["compared"] or list(results.settings[0]["swept"])
+    if not keys:
+        raise ValueError("this figure needs a sweep")
+    key, titles = keys[0], titles or {}
+    groups: dict[tuple[str, ...], dict[str, Any]] = {}
     for setting in results.settings:
         others = [f"{k.rpartition('.')[2]}={v}" for k, v in setting["swept"].items() if k != key]
-        name = ", ".join([setting["base"], *others])
-        groups.setdefault(name, {})[setting["name"]] = setting["swept"][key]
-    styles = looks(results.summary)
-    figure, axes = panels.grid(len(groups))
-    for ax, (name, values) in zip(axes, groups.items(), strict=True):
-        summary = results.summary[results.summary["setting"].isin(values)]
-        panels.plot_against(ax, results.scores, values, drawable_metrics(summary)[0], styles)
-        ax.set(title=panels.title(name), xlabel=literal(key))
+        groups.setdefault((setting["base"], *others), {})[setting["name"]] = setting["swept"][key]
+    styles, metrics = looks(results.summary), drawable_metrics(results.summary, metrics)
+    n_columns = len(metrics) if len(metrics) > 1 else None
+    figure, axes = panels.grid(len(groups) * len(metrics), n_columns)
+    for ax, ((base, *others), metric) in zip(axes, product(groups, metrics), strict=True):
+        panels.plot_against(ax, results.scores, groups[base, *others], metric, styles)
+        name = ", ".join([str(titles.get(base, base)), *others])
+        ax.set(title=panels.title(name), xlabel=literal(str(titles.get(key, key))))
     panels.add_legend(figure, styles)
     return figure

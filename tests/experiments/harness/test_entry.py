@@ -91,6 +91,17 @@ def test_an_include_reuses_finished_simulations(run, read):
         ("experiment=sbm figure._target_=no.where", "cannot load no.where"),
         ("experiment=sbm redraw=true", "run the experiment first"),
         ("experiment=sbm p_in", "as KEY=VALUE"),
+        ("experiment=sbm redraw=no", "redraw must be true or false"),
+        ("experiment=sbm only_fitting=no", "only_fitting must be true or false"),
+        ("experiment=sbm series.oracle.oracle=no", "oracle must be true or false"),
+        ("experiment=custom dataset.path=a.csv dataset.directed=no", "directed must be true or"),
+        ("experiment=sbm +series.oracle.tol=1", "the oracle takes no tol"),
+        ("experiment=sbm +series.own={target:own.track}", "did you mean 'series.own._target_'"),
+        ("experiment=sbm +figure.metrics=[modularty]", "did you mean 'modularity'"),
+        ("experiment=sbm +figure.metrics=ami", "figure.metrics must be a list"),
+        ("experiment=sbm +figure.pool=0", "figure.pool must be"),
+        ("experiment=sbm hydra.launcher.partition=cpu", "add parallel=slurm"),
+        ("experiment=summary include=absent", "unknown experiment 'absent'"),
         ("experiment=custom", "dataset.path is required"),
         ("experiment=custom dataset.path=absent.csv", "absent.csv"),
     ],
@@ -116,6 +127,27 @@ def test_a_faulty_file_is_refused(run, mine, name, text, message):
     done = run(f"experiment={name}")
     assert done.status == 2
     assert message in done.err
+
+
+def test_a_name_without_a_value_is_not_dropped_silently(run, mine):
+    mine("experiment/blank.yaml", "# @package _global_\ndefaults: [tiny]\nsettings:\n  third:\n")
+    done = run("experiment=blank", "n_sims=1", "settings.fast=null")
+    assert "settings.third has no value, and is left out" in done.err
+    assert "settings.fast" not in done.err
+
+
+def test_a_metric_that_does_not_apply_is_not_dropped_silently(run, read):
+    done = run("experiment=tiny", "n_sims=1", "metrics=events,hierarchical_nmi")
+    (note,) = read().manifest["notes"]
+    assert note.startswith("hierarchical_nmi is left out")
+    assert note in done.err
+    assert "births" in done.out
+
+
+def test_redraw_names_the_keys_that_it_ignores(run):
+    run("experiment=tiny", "n_sims=1")
+    assert "ignores" not in run("experiment=tiny", "redraw=true").err
+    assert "ignores method" in run("experiment=tiny", "redraw=true", "method=smm").err
 
 
 def test_a_missing_baseline_gives_the_install_command(run, monkeypatch):

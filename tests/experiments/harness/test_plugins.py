@@ -18,7 +18,7 @@ def test_the_manuals_plugins_run_in_workers(mine, spawn, checkout, finish, read)
         "median"
     ]
     assert medians["triangles", "geodesic"] > 0.7
-    assert ("voting", "external") in medians
+    assert medians["voting", "external"] > 0.3
     assert (result.folder / "rings.png").exists()
 
 
@@ -65,7 +65,8 @@ def test_a_network_is_drawn_once_and_a_plugin_cannot_spoil_it(run, mine, read, t
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        ("1 / 0", "ZeroDivisionError"),
+        ("1 / 0", "ZeroDivisionError: division by zero (own.py, line 2)"),
+        ("return -2 * network.present", "gave the label -2"),
         ("raise SystemExit(0)", "SystemExit"),
         ("return [[0, 1]]", "must return integer labels of shape (4, 30)"),
     ],
@@ -81,6 +82,47 @@ def test_a_failing_method_is_named_and_spares_the_others(run, mine, read, body, 
         assert read().manifest["units"]["to_run"] == to_run
     assert len(read().scores) == 2 * 2 * 2 * 4
     assert "Traceback" in read().manifest["failures"][0]["traceback"]
+
+
+def test_a_run_without_any_result_says_that_the_folder_is_older(run, mine):
+    mine("own.py", "def draw(random_state, **_):\n    return [[[0, 1], [1, 0]]], [[-1, 1]]\n")
+    run("experiment=tiny", "n_sims=1")
+    done = run("experiment=tiny", "n_sims=1", "generator._target_=own.draw")
+    assert done.status == 1
+    assert "-1 means none; use 0 and 1" in done.err
+    assert "still holds an earlier run" in done.err
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("raise SystemExit(0)", "SystemExit: 0 (own.py, line 1)"),
+        ("import absent", "No module named 'absent' (own.py, line 1)"),
+        ("def load(): return {}['x']", "KeyError: 'x' (own.py, line 1)"),
+    ],
+)
+def test_a_plugin_that_fails_before_the_work_gives_its_line(run, mine, code, message):
+    mine("own.py", code)
+    mine("experiment/own.yaml", "# @package _global_\ndataset: {_target_: own.load}\n")
+    done = run("experiment=own", "method=nsc")
+    assert done.status == 2
+    assert done.err.strip().endswith(message)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "must name its method"),
+        ("own:", "must name its method"),
+        ("probe: {_target_: own.track}", "both define 'probe'"),
+        ("nsc: {n_components: 3}", "both define 'nsc'"),
+    ],
+)
+def test_a_method_file_that_would_add_no_series_is_refused(run, mine, text, message):
+    mine("method/own.yaml", text)
+    done = run("experiment=tiny", "method=[nsc,probe,own]")
+    assert done.status == 2
+    assert message in done.err
 
 
 def test_a_failing_figure_is_named_and_leaves_no_stale_picture(run, mine, read):
