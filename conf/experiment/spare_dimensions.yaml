@@ -20,3 +20,6 @@ series:
 
 figure:
   _target_: sdcd.experiments.figures.comparison.draw
+  titles:
+    two_communities: Two communities in a larger embedding
+    tracker.n_components: Dimensions of the embedding

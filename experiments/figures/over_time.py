@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from ..results import Results
 from . import panels
-from .look import drawable_metrics, looks
+from .look import METRIC_LABELS, drawable_metrics, looks
 
 
 def draw(
@@ -26,12 +26,14 @@ def draw(
     figure, axes = panels.grid(len(names) * len(metrics), n_columns)
     for ax, (name, metric) in zip(axes, product(names, metrics), strict=True):
         scores = results.scores[results.scores["setting"] == name]
-        scores = scores.assign(snapshot=scores["snapshot"] // pool * pool + (pool - 1) / 2)
+        is_pooled = pool > 1 and metric in METRIC_LABELS
+        if is_pooled:
+            scores = scores.assign(snapshot=scores["snapshot"] // pool * pool + (pool - 1) / 2)
         panels.plot_over_time(ax, scores, metric, styles)
-        if pool > 1:
+        if is_pooled:
             ax.set_xlabel(f"Snapshot ({pool} to a point)")
         parts = [titles.get(name, name)] if len(names) > 1 or metric not in titles else []
         parts += [titles[metric]] if metric in titles else []
-        ax.set_title(panels.title(": ".join(parts)))
+        ax.set_title(panels.title(": ".join(map(str, parts))))
     panels.add_legend(figure, styles)
     return figure

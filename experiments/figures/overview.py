@@ -1,5 +1,6 @@
 """The paper's overview: every method from static to geodesic, coloured by the kind of network."""
 
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -8,22 +9,27 @@ from sdcd.plotting.style import literal
 
 from ..results import Results
 from . import dots
-from .look import COLOURS, drawable_metrics, method_label
+from .look import COLOURS, METRIC_LABELS, drawable_metrics, method_label
 
-_SHOWN = ("static", "aggregate", "geodesic", "auto", "baseline", "external")
+_IN_A_SENTENCE = {
+    "element_centric": "element-centric similarity (E-cS)",
+    "modularity": "modularity",
+}
 
 
 def draw(results: Results) -> Figure:
     """Draw a row for each setting and method, at its median of the setting's first metric."""
-    summary = results.summary[results.summary["smoothing"].isin(_SHOWN)]
+    summary = _shown(results.summary)
     figure = Figure()
     ax = figure.add_subplot()
     colours: dict[str, str] = {}
     positions: list[float] = []
     labels: list[str] = []
+    drawn: dict[str, float] = {}
     for setting, table in summary.groupby("setting", sort=False):
         metric = drawable_metrics(table)[0]
         table = table[table["metric"] == metric]
+        drawn[metric] = max(drawn.get(metric, 1), table["median"].max())
         known = (get_method(name).family for name in table["method"] if name in method_names())
         colour = colours.setdefault(next(known, "other"), COLOURS[len(colours) % len(COLOURS)])
         top = positions[-1] + 1.7 if positions else 0
@@ -41,8 +47,9 @@ def draw(results: Results) -> Figure:
         middle, place = (top + positions[-1]) / 2, ax.get_yaxis_transform()
         ax.text(1.01, middle, literal(name), transform=place, va="center", fontsize=7.5)
     dots.style_rows(ax, positions, labels)
-    ax.set_xlim(min(summary["median"].min(), 0) - 0.03, 1.03)
-    ax.set_xlabel("Median AMI, or element-centric similarity (E-cS)")
+    ax.set_xlim(min(summary["median"].min(), 0) - 0.03, 1.03 * max(drawn.values()))
+    names = METRIC_LABELS | _IN_A_SENTENCE
+    ax.set_xlabel("Median " + ", or ".join(names.get(metric, metric) for metric in drawn))
     figure.set_size_inches(7.2, 1.5 + 0.155 * positions[-1])
     kinds = [Patch(color=colour, label=kind.capitalize()) for kind, colour in colours.items()]
     figure.legend(handles=dots.handles(summary["smoothing"]), loc="outside upper center", ncols=6)
@@ -50,3 +57,12 @@ def draw(results: Results) -> Figure:
         handles=kinds, loc="outside lower center", ncols=8, handlelength=1, columnspacing=1.2
     )
     return figure
+
+
+def _shown(summary: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the oracle, and a series without k where its twin with k has the same mark."""
+    rows = summary[summary["smoothing"] != "oracle"]
+    kinds = rows["smoothing"].str.removesuffix("_variable_k")
+    has_k = kinds == rows["smoothing"]
+    has_twin = has_k.groupby([rows["setting"], rows["method"], kinds]).transform("any")
+    return rows[has_k | ~has_twin].assign(smoothing=kinds)

@@ -13,12 +13,13 @@ from matplotlib.ticker import MaxNLocator
 
 from sdcd.plotting.style import literal
 
+from ..results import WHOLE_SEQUENCE
 from .look import METRIC_LABELS, Look
 
 Looks = Mapping[tuple[str, str], Look]
 
 _MARKERS_PER_LINE = 5
-_AT_MOST_ONE = ("ami", "column_ami", "element_centric", "hierarchical_nmi", "smoothness")
+AT_MOST_ONE = ("ami", "column_ami", "element_centric", "hierarchical_nmi", "smoothness")
 
 
 def grid(n_panels: int, n_columns: int | None = None) -> tuple[Figure, list[Axes]]:
@@ -34,12 +35,19 @@ def title(text: str) -> str:
     return literal(fill(text, 44))
 
 
+def whole_numbers() -> MaxNLocator:
+    """Return the ticks of a count or an index, which stay whole even if it has one value."""
+    return MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+
+
 def plot_over_time(ax: Axes, scores: pd.DataFrame, metric: str, looks: Looks) -> None:
     """Draw one setting's median over simulations at each snapshot, with its quartiles."""
     rows = scores[scores["metric"] == metric]
     plot_bands(ax, _quartiles(rows.assign(x=rows["snapshot"])), metric, looks)
     ax.set_xlabel("Snapshot")
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_locator(whole_numbers())
+    if set(rows["snapshot"]) == {WHOLE_SEQUENCE}:
+        ax.set_xticks([WHOLE_SEQUENCE], ["All"])
     ax.margins(x=0.02)
 
 
@@ -73,7 +81,9 @@ def plot_bands(ax: Axes, table: pd.DataFrame, metric: str, looks: Looks) -> None
     ax.set_ylabel(METRIC_LABELS.get(metric, literal(metric)))
     ax.grid(axis="y", color="0.92", linewidth=0.6)
     ax.set_axisbelow(True)
-    if metric in _AT_MOST_ONE:
+    if metric == "n_communities":
+        ax.yaxis.set_major_locator(whole_numbers())
+    if metric in AT_MOST_ONE:
         ax.set_ylim(np.min(table["q25"].to_numpy(), initial=0) - 0.04, 1.04)
 
 

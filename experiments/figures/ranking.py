@@ -2,6 +2,7 @@
 
 from textwrap import fill
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sdcd.plotting.style import PALETTE
@@ -9,7 +10,7 @@ from sdcd.plotting.style import PALETTE
 from ..results import Results
 from . import dots
 from .look import METRIC_LABELS, drawable_metrics, method_label
-from .panels import title
+from .panels import AT_MOST_ONE, title, whole_numbers
 
 _COLOURS = {"static": PALETTE[1], "aggregate": PALETTE[2], "geodesic": PALETTE[0], "auto": "black"}
 _COLOURS |= {"baseline": PALETTE[3], "external": PALETTE[4], "oracle": "0.5"}
@@ -39,8 +40,18 @@ def draw(results: Results) -> Figure:
             labels = ["Ours" if method == "auto" else method_label(method) for method in methods]
             dots.style_rows(ax, list(range(len(methods))), labels)
             ax.set_xlabel(fill(METRIC_LABELS.get(metric, metric), 26))
+            _scale(ax, metric)
         if len(settings) > 1:
             axes[0].set_title(title(setting["name"]))
     handles = dots.handles(summary["smoothing"], _COLOURS)
     figure.legend(handles=handles, loc="outside upper center", ncols=len(handles))
     return figure
+
+
+def _scale(ax: Axes, metric: str) -> None:
+    """Take in zero, so that the third decimal does not pass for a gap between methods."""
+    low, high = min(ax.dataLim.x0, 0), 1 if metric in AT_MOST_ONE else max(ax.dataLim.x1, 0.1)
+    margin = 0.07 * (high - low)
+    ax.set_xlim(low - margin, high + margin)
+    if metric == "n_communities":
+        ax.xaxis.set_major_locator(whole_numbers())

@@ -1,10 +1,11 @@
 import io
 
 import pytest
+from matplotlib.figure import Figure
 
 from sdcd.experiments import targets
 from sdcd.experiments.composition import Composer
-from sdcd.experiments.figures import comparison, over_time, overview
+from sdcd.experiments.figures import comparison, over_time, overview, ranking
 from sdcd.experiments.figures.look import looks
 from sdcd.experiments.results import load_results
 
@@ -80,6 +81,40 @@ def test_a_sweep_gives_one_figure_that_compares_its_values(results_of):
         line = lines_of(ax)["Static NSC"]
         assert list(line.get_xdata()) == [0.25, 0.9]
         assert line.get_ydata()[0] < 0.5 < line.get_ydata()[1]
+
+
+def test_a_sweep_keeps_the_figures_metrics_and_titles(run, monkeypatch):
+    drawn = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: drawn.append(figure))
+    options = "metrics=ami,modularity", "+figure.metrics=[modularity]", "seed=0,1"
+    done = run("experiment=signed_sbm", *SMALL, *options, "method=srsc", "series=null")
+    assert done.status == 0, done.err
+    ax = drawn[0].axes[0]
+    assert (ax.get_title(), ax.get_ylabel()) == ("Denser inside communities", "Modularity")
+
+
+def test_spare_dimensions_shows_no_raw_key(results_of):
+    (request,) = Composer().requests(["experiment=spare_dimensions"])
+    results = results_of("spare_dimensions", *SMALL)
+    (ax,) = comparison.draw(results, titles=request.config.figure.titles).axes
+    assert "_" not in ax.get_title() + ax.get_xlabel()
+
+
+def test_the_overview_names_its_metric_and_shows_series_without_k(results_of):
+    results = results_of("tiny", "n_sims=1", "metrics=modularity", "tracker.n_communities=auto")
+    (ax,) = overview.draw(results).axes
+    assert ax.get_xlabel() == "Median modularity"
+    assert len(ax.get_yticks()) == 2
+
+
+def test_one_value_gives_no_fractions_of_a_snapshot_or_a_community(results_of):
+    results = results_of("tiny", "n_sims=1", "generator.n_snapshots=1", "metrics=ami,n_communities")
+    ax = over_time.draw(results, ["n_communities"]).axes[0]
+    scores, counts, *_ = ranking.draw(results).axes
+    for axis in (ax.xaxis, ax.yaxis, counts.xaxis):
+        low, high = axis.get_view_interval()
+        assert all(tick % 1 == 0 for tick in axis.get_ticklocs() if low <= tick <= high)
+    assert scores.get_xlim()[0] < 0 < 1 < scores.get_xlim()[1]
 
 
 def test_a_users_names_stay_text(results_of, read):
