@@ -8,26 +8,27 @@ import pandas as pd
 
 from sdcd.io import read_edges
 from sdcd.io.names import plain, role_of
-from sdcd.io.table import read_table
 from sdcd.io.times import parse_times
 from sdcd.labelled import LabelledNetwork
 from sdcd.network import TemporalNetwork
 
-_NODE_NAMES = ("node", "id", "name")
-_COMMUNITY_NAMES = ("community", "label", "class", "group", "cluster")
+from .label_table import read_label_table
+from .targets import check_call
 
 
 def load(path: str, labels: str | None = None, **options: Any) -> LabelledNetwork:
     """Read an edge list with `read_edges`, to which ``options`` go, and a table of true labels.
 
     The table has the columns node and community. With a time column as well, a snapshot takes
-    each node's latest row at or before the snapshot's time. An empty community means none.
+    each node's latest row at or before the snapshot's time. An empty time, or 0 among dates, means
+    from the start. An empty community means none.
     """
+    check_call(read_edges, "dataset", path, **options)
     network = read_edges(str(path), **options)
     if labels is None:
         return LabelledNetwork(network, np.full(network.present.shape, -1))
     try:
-        truth = _read_labels(read_table(str(labels)), network, options.get("time_format"))
+        truth = _read_labels(read_label_table(str(labels)), network, options.get("time_format"))
     except ValueError as error:
         raise ValueError(f"labels in {labels}: {error}") from error
     return LabelledNetwork(network, truth)
@@ -36,12 +37,15 @@ def load(path: str, labels: str | None = None, **options: Any) -> LabelledNetwor
 def _read_labels(
     table: pd.DataFrame, network: TemporalNetwork, time_format: str | None
 ) -> np.ndarray:
-    names = _column(table, _NODE_NAMES).astype(str)
-    communities = _column(table, _COMMUNITY_NAMES).astype("string").replace("", pd.NA)
+    names = table["node"].astype(str)
+    communities = table["community"].astype("string").replace("", pd.NA)
     rows = pd.DataFrame(index=table.index)
     rows["node"] = pd.Index(map(str, network.nodes)).get_indexer(names)
     rows["community"] = pd.factorize(communities, sort=True)[0]
-    rows["time"], rows["start"] = _starts(table, network.times, time_format)
+    clock = _time_column(table)
+    rows["time"], rows["start"] = 0, 0
+    if clock is not None:
+        rows["time"], rows["start"] = _starts(table[clock], network.times, time_format)
     strangers = names[rows["node"] < 0].unique()
     rows = rows[rows["node"] >= 0].drop_duplicates()
     if len(clashes := rows.index[rows.duplicated(["node", "time"])]):
@@ -51,34 +55,49 @@ def _read_labels(
         )
 
     truth = np.full(network.present.shape, -1)
+    first = np.zeros(network.n_nodes, int)
+    earliest = rows.groupby("node")["start"].min()
+    first[earliest.index] = earliest
     for node, community, _, start in rows.sort_values("time").itertuples(index=False):
         truth[start:, node] = community
     truth[~network.present] = -1
     if (truth < 0).all():
         raise ValueError("no row matches a node and a time of the network; spell them as it does")
     if len(strangers):
-        message = f"{len(strangers)} labelled nodes have no edge, such as {strangers[0]!r}"
+        lack = "are not sources, which alone are scored" if network.is_bipartite else "have no edge"
+        message = f"{len(strangers)} labelled nodes {lack}, such as {strangers[0]!r}"
         warnings.warn(message, stacklevel=2)
     if n_unlabelled := int((truth < 0).all(axis=0).sum()):
         warnings.warn(f"{n_unlabelled} nodes have no true label, and are not scored", stacklevel=2)
+    too_early = network.present & (np.arange(len(truth))[:, None] < first)
+    if too_early.any():
+        warnings.warn(
+            f"{too_early.any(axis=0).sum()} nodes are not scored in snapshots that start before "
+            f"their first {clock!r} in the labels; leave it empty to mean from the start",
+            stacklevel=2,
+        )
     return truth
 
 
-def _column(table: pd.DataFrame, usual: tuple[str, ...]) -> pd.Series:
-    columns = {plain(name): name for name in table.columns}
-    for name in usual:
-        if name in columns:
-            return table[columns[name]]
-    raise ValueError(f"it needs a header with a column called {' or '.join(usual)}")
-
-
-def _starts(table: pd.DataFrame, times: np.ndarray, time_format: str | None) -> tuple[Any, Any]:
-    """Return each row's time, and the first snapshot that it applies to."""
+def _time_column(table: pd.DataFrame) -> Any:
     candidates = [name for name in table.columns if role_of(name) == "time"]
-    if not candidates:
-        return 0, 0
-    name = min(candidates, key=lambda name: plain(name) != "time")
-    values = parse_times(table[name], time_format).values
-    if (values.dtype.kind == "M") != (times.dtype.kind == "M"):
-        raise ValueError(f"write the column {name!r} as the edge list writes its times")
-    return values, np.searchsorted(times, values)
+    return min(candidates, key=lambda name: plain(name) != "time", default=None)
+
+
+def _starts(
+    column: pd.Series, times: np.ndarray, time_format: str | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the rank of each row's time, and the first snapshot that it applies to."""
+    text = column.astype("string").fillna("")
+    is_dated = (text != "").to_numpy(bool)
+    # Among Unix times that run through 1970, 0 is a time like any other.
+    if times.dtype.kind == "M" and times[0] >= np.datetime64(0, "s"):
+        is_dated = is_dated & ~text.str.fullmatch(r"0([.,]0*)?").to_numpy(bool)
+    ranks, starts = np.full(len(column), -1), np.zeros(len(column), int)
+    if is_dated.any():
+        values = parse_times(column[is_dated], time_format).values
+        if (values.dtype.kind == "M") != (times.dtype.kind == "M"):
+            raise ValueError(f"write the column {column.name!r} as the edge list writes its times")
+        ranks[is_dated] = np.unique(values, return_inverse=True)[1]
+        starts[is_dated] = np.searchsorted(times, values)
+    return ranks, starts

@@ -61,7 +61,35 @@ def labels_from(tmp_path):
 def test_a_label_holds_until_the_nodes_next_row(labels_from):
     rows = "7,b,2020-01-03\n7,a,2019-05-01\n007,b,2020-01-02\nNA,a,2020-01-01\nNA,,2020-01-02\n"
     expected = {"7": [0, 0, 1], "007": [-1, 1, 1], "NA": [0, -1, -1]}
-    assert labels_from("node,community,date\n" + rows) == expected
+    with pytest.warns(UserWarning, match="1 nodes are not scored .* their first 'date'"):
+        assert labels_from("node,community,date\n" + rows) == expected
+
+
+@pytest.mark.parametrize("start", ["0", "0.0", ""])
+@pytest.mark.parametrize("change", ["2020-01-03", "1578009600"])
+def test_zero_or_no_time_means_from_the_start(labels_from, start, change):
+    rows = f"7,b,{change}\n7,a,{start}\n007,b,{start}\nNA,a,{start}\n"
+    expected = {"7": [0, 0, 1], "007": [1, 1, 1], "NA": [0, 0, 0]}
+    assert labels_from("node,community,time\n" + rows) == expected
+
+
+def test_zero_is_a_time_like_any_other_among_numbers(tmp_path):
+    (tmp_path / "edges.csv").write_text("source,target,time\na,b,-1\na,b,0\n")
+    (tmp_path / "truth.csv").write_text("node,community,time\na,x,\nb,x,\na,y,0\n")
+    assert load(tmp_path / "edges.csv", tmp_path / "truth.csv").labels.tolist() == [[0, 0], [1, 0]]
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", " "])
+@pytest.mark.parametrize("header", ["node,community", "Name,CLASS"])
+def test_rows_above_the_first_number_are_no_title(labels_from, header, separator):
+    text = f"{header}\nNA,a\n7,b\n007,a\n".replace(",", separator)
+    assert labels_from(text) == {"NA": [0] * 3, "7": [1] * 3, "007": [0] * 3}
+
+
+def test_labels_may_come_as_a_workbook(labels_from, tmp_path):
+    table = pd.DataFrame({"ID": ["007", "7", "NA"], "Group": list("aba")})
+    table.to_excel(tmp_path / "truth.xlsx", index=False)
+    assert load(tmp_path / "edges.csv", tmp_path / "truth.xlsx").labels[0].sum() == 1
 
 
 def test_nodes_on_one_side_only_are_reported(labels_from):
@@ -75,6 +103,7 @@ def test_nodes_on_one_side_only_are_reported(labels_from):
     ("text", "message"),
     [
         ("node,community\n7,a\n7,b\n", "line 3 gives '7' a second community"),
+        ("node,community,time\n7,a,0\n7,b,\n", "line 3 gives '7' a second community"),
         ("node,colour\n7,a\n", "a column called community"),
         ("node,community\nx,a\n", "no row matches"),
         ("node,community,time\n7,a,1\n", "as the edge list writes its times"),
