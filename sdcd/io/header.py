@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 from typing import NamedTuple
 
-from sdcd.io.names import count_roles
+from sdcd.io.names import LABEL_NAMES, count_roles, find_label_columns
 
 _NUMBER_OR_DATE = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[-+\d.,:/\seETZ]*(?i:[ap]m|utc)?")
 _NAMED_MONTH = re.compile(
@@ -34,8 +34,9 @@ def is_usual_header(row: list[str]) -> bool:
 
 def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str] | None) -> Top:
     """Find the header among the first rows or, failing that, in the comment just above them."""
+    is_header = is_usual_header if any(map(is_usual_header, rows)) else _is_label_header
     for at, row in enumerate(rows):
-        if not is_usual_header(row):
+        if not is_header(row):
             continue
         edges = [line for line, above in zip(lines, rows[:at], strict=False) if _fits(above, row)]
         if not edges:
@@ -79,6 +80,10 @@ def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str]
         if not _is_marked(row):
             warnings.warn(f"skipped line {line} as a title: {' '.join(row)[:60]!r}", stacklevel=2)
     return top
+
+
+def _is_label_header(row: list[str]) -> bool:
+    return len(find_label_columns(row)) == len(LABEL_NAMES) and not any(map(is_value, row))
 
 
 def _has_row_numbers(rows: list[list[str]], n_names: int) -> bool:

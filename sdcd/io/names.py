@@ -1,4 +1,4 @@
-"""The usual names of an edge list's columns."""
+"""The usual names of the columns of an edge list, and of a table of labels."""
 
 import re
 from collections.abc import Iterable
@@ -15,6 +15,11 @@ _USUAL_NAMES = {
 }
 ROLES = tuple(_USUAL_NAMES)
 _ROLE_OF = {name: role for role, names in _USUAL_NAMES.items() for name in names.split()}
+# The columns of a table of true labels, likeliest first.
+LABEL_NAMES = {
+    "node": ("node", "id", "name"),
+    "community": ("community", "label", "class", "group", "cluster"),
+}
 
 
 def plain(name: object) -> str:
@@ -30,3 +35,14 @@ def role_of(name: object) -> str | None:
 def count_roles(names: Iterable[object]) -> int:
     """Return how many different roles these names suggest."""
     return len({role_of(name) for name in names} - {None})
+
+
+def find_label_columns(names: Iterable[object]) -> dict[str, int]:
+    """Return the position of the likeliest name for each role in `LABEL_NAMES` that has one."""
+    positions = {plain(name): at for at, name in enumerate(names)}
+    return {
+        role: positions[name]
+        for role, usual in LABEL_NAMES.items()
+        for name in reversed(usual)
+        if name in positions
+    }

@@ -86,8 +86,13 @@ def test_rows_above_the_first_number_are_no_title(labels_from, header, separator
     assert labels_from(text) == {"NA": [0] * 3, "7": [1] * 3, "007": [0] * 3}
 
 
+def test_labels_may_have_a_title(labels_from):
+    text = "Pupils in spring\nnode,community\nNA,a\n7,b\n007,a\n"
+    assert labels_from(text) == {"NA": [0] * 3, "7": [1] * 3, "007": [0] * 3}
+
+
 def test_labels_may_come_as_a_workbook(labels_from, tmp_path):
-    table = pd.DataFrame({"ID": ["007", "7", "NA"], "Group": list("aba")})
+    table = pd.DataFrame({"ID": ["NA", "7", "007"], "Group": list("aba")})
     table.to_excel(tmp_path / "truth.xlsx", index=False)
     assert load(tmp_path / "edges.csv", tmp_path / "truth.xlsx").labels[0].sum() == 1
 
