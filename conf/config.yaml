@@ -38,6 +38,7 @@ tracker:          # shared by every CommunityTracker; null keeps its default
   tol: null
   max_iter: null
 baselines: []
+baseline_sims: null   # run the baselines on only this many of the simulations
 series: {}
 only_fitting: false   # leave out series that cannot take the dataset, rather than refuse
 

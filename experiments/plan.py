@@ -15,7 +15,7 @@ from .sources import Source, make_source
 
 _KEYS = (
     *("n_sims", "seed", "generator", "dataset", "method", "smoothing", "tracker"),
-    *("baselines", "series", "only_fitting", "metrics", "extras"),
+    *("baselines", "baseline_sims", "series", "only_fitting", "metrics", "extras"),
 )
 
 
@@ -62,6 +62,8 @@ def _check_keys(config: dict[str, Any]) -> None:
     for key, least in (("n_sims", 1), ("seed", 0)):
         if type(config[key]) is not int or config[key] < least:
             raise ConfigError(f"{key} must be an integer of at least {least}, not {config[key]!r}")
+    if (most := config["baseline_sims"]) is not None and (type(most) is not int or most < 1):
+        raise ConfigError(f"baseline_sims must be a positive integer or null, not {most!r}")
     for name in as_list(config["metrics"]) or [None]:
         if not isinstance(name, str) or name not in METRICS:
             raise unknown("metric", name, METRICS)

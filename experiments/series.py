@@ -95,7 +95,7 @@ def _entries(config: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
         for smoothing in as_list(config["smoothing"]):
             yield f"method.{name}", {"name": name, "method": name, "smoothing": smoothing, **entry}
     for name in as_list(config["baselines"]):
-        yield "baselines", {"baseline": name}
+        yield "baselines", {"baseline": name, "max_sims": config.get("baseline_sims")}
     for name, entry in _named(config, "series"):
         yield f"series.{name}", {"name": name, **entry} if "_target_" in entry else entry
 

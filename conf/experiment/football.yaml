@@ -5,7 +5,7 @@ defaults:
   - override /method: [nsc]
 
 # There is one network; the simulations only vary the methods' seeds.
-n_sims: 5
+baseline_sims: 5
 
 settings:
   paper: {}

@@ -4,7 +4,8 @@ defaults:
   - override /generator: merge
   - override /method: [nsc]
 
-n_sims: 4
+n_sims: 20
+baseline_sims: 4
 
 settings:
   paper: {}

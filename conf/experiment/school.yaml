@@ -4,8 +4,9 @@ defaults:
   - override /dataset: school
   - override /method: [nsc, smm, bhc]
 
-# There is one network; further simulations only vary the methods' seeds.
-n_sims: 1
+# There is one network, so simulations only vary the methods' seeds. Slow series run fewer of them,
+# and tnetwork draws no random numbers.
+baseline_sims: 1
 
 settings:
   recorded: {}
@@ -13,15 +14,15 @@ settings:
     dataset: {bridge_edges: true}
 
 tracker: {n_communities: 10}
-# The paper's baselines, which take most of the time. scripts/reproduce adds multislice_leiden,
+# The paper's baselines. scripts/reproduce adds multislice_leiden,
 # whose cost grows with T squared, to some minutes here.
 baselines: [label_smoothing, smoothed_louvain, smoothed_graph]
 series:
-  nsc_variable_k: {method: nsc, smoothing: geodesic, n_communities: auto}
-  smm_variable_k: {method: smm, smoothing: geodesic, n_communities: auto}
-  bhc_variable_k: {method: bhc, smoothing: geodesic, n_communities: auto}
-  ours: {method: auto, smoothing: auto}
-  ours_variable_k: {method: auto, smoothing: auto, n_communities: auto}
+  nsc_variable_k: {method: nsc, smoothing: geodesic, n_communities: auto, max_sims: 5}
+  smm_variable_k: {method: smm, smoothing: geodesic, n_communities: auto, max_sims: 5}
+  bhc_variable_k: {method: bhc, smoothing: geodesic, n_communities: auto, max_sims: 5}
+  ours: {method: auto, smoothing: auto, max_sims: 5}
+  ours_variable_k: {method: auto, smoothing: auto, n_communities: auto, max_sims: 5}
 
 metrics: [ami, n_communities]
 extras: [times, labels]

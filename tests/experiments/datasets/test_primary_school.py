@@ -53,7 +53,7 @@ def test_without_tnetwork_it_says_where_the_file_goes(monkeypatch, data_dir):
 
 
 def test_the_geodesic_finds_the_classes(tmp_path):
-    small = ["method=[nsc]", "smoothing=[geodesic]", "series=null", "baselines=null"]
+    small = ["method=[nsc]", "smoothing=[geodesic]", "series=null", "baselines=null", "n_sims=1"]
     arguments = ["experiment=school", *small, "~settings.bridged", "n_jobs=1", f"out={tmp_path}"]
     assert main(arguments) == 0
     assert load_results(tmp_path / "school").summary.query("metric == 'ami'")["mean"].item() >= 0.95

@@ -80,6 +80,7 @@ def test_an_include_reuses_finished_simulations(run, read):
         ("experiment=sbm generator.p_in=0.3,1.5", "p_in must be a probability"),
         ("experiment=tiny,coblock generator.p_in=0.3", "coblock: unknown key"),
         ("experiment=sbm n_sims=0", "n_sims must be"),
+        ("experiment=sbm baseline_sims=0", "baseline_sims must be"),
         ("experiment=sbm n_jobs=0", "n_jobs must be"),
         ("experiment=sbm ~n_jobs", "n_jobs must be"),
         ("experiment=sbm tracker=3", "tracker holds parameters"),
@@ -148,6 +149,12 @@ def test_redraw_names_the_keys_that_it_ignores(run):
     run("experiment=tiny", "n_sims=1")
     assert "ignores" not in run("experiment=tiny", "redraw=true").err
     assert "ignores method" in run("experiment=tiny", "redraw=true", "method=smm").err
+
+
+def test_baselines_may_run_on_fewer_simulations(run, read):
+    assert run("experiment=tiny", "baselines=multislice_leiden", "baseline_sims=2").status == 0
+    counts = read().summary.groupby("method")["n_sims"].max().to_dict()
+    assert counts == {"multislice_leiden": 2, "nsc": 3}
 
 
 def test_a_missing_baseline_gives_the_install_command(run, monkeypatch):
