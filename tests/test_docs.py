@@ -150,8 +150,8 @@ def test_the_help_and_the_configs_name_every_built_in_method(capsys):
         main(["track", "--help"])
     table = capsys.readouterr().out.partition("\nmethods:\n")[2].partition("\n\n")[0]
     families = "|".join({method.family for method in _BUILT_IN.values()})
-    names = re.sub(rf"\b({families})\b|bipartite.*:", "", table).split()
-    assert sorted(names) == sorted(_BUILT_IN)
+    names = re.sub(rf"\b({families})\b|(bipartite|several).*:", "", table).split()
+    assert sorted(names) == sorted([*_BUILT_IN, "general"])
     assert sorted(path.stem for path in ROOT.glob("conf/method/*.yaml")) == sorted(_BUILT_IN)
 
 

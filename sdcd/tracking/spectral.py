@@ -74,7 +74,7 @@ def _partition(
     if smoothing == "aggregate":
         # Nodes that are absent whenever this k applies must not take one of its communities.
         applies = slice(None) if plan.counts is None else plan.counts == k
-        placed = placed[applies].any(axis=0)[None]
+        placed = np.atleast_2d(placed[applies].any(axis=0))
         bases, snapshots = bases[:1], [network.pooled_views]
     k = plan.side_k(k, columns)
     if method.embed is not None:
