@@ -94,6 +94,8 @@ def _connect(parallel: dict[str, Any], n_workers: int, stack: ExitStack) -> None
             threads_per_worker=1,
             host="127.0.0.1",
             dashboard_address=None,
+            # Left unset, the workers of older versions serve HTTP on every interface.
+            worker_dashboard_address="127.0.0.1:0",
             scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
             silence_logs=logging.ERROR,
         )
