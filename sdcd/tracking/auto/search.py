@@ -114,7 +114,9 @@ class Search:
         # A stretch of time that the labels do not explain shows as a dip in the gain per edge.
         gains = block_gain(model.blocks.observed, model.blocks.expected).sum(axis=(1, 2, 3))
         weights = self.channels.degrees.sum(axis=1)
-        if (gains + TINY < 0.4 * weights * gains.sum() / weights.sum()).any():
+        usual = weights * gains.sum() / weights.sum()
+        noise = np.sqrt(2 * np.maximum(usual, 0) * model.temper.total)
+        if (gains + TINY < np.maximum(0.4 * usual, 0.8 * usual - 4 * noise)).any():
             return False
         return self._confirmed or bool(model.paths.beliefs.max(axis=1).mean() > _CERTAIN)
 

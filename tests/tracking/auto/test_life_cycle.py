@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from sdcd import CommunityTracker
+from sdcd.generators import dynamic_sbm
 from sdcd.tracking.auto.chain import Paths
 from sdcd.tracking.auto.episodes import separate_lives
 
@@ -90,3 +91,8 @@ def test_communities_that_merge_and_part_again_are_reported(planted, equal_block
     tracker = CommunityTracker(random_state=0).fit(planted(truth, 0.4, 0.03))
     assert community_events(tracker) == [(9, "merge"), (18, "split")]
     assert mean_ami(truth, tracker.labels_) > 0.995
+
+
+def test_a_snapshot_that_a_start_gets_half_right_is_searched_again(mean_ami):
+    network, truth = dynamic_sbm(200, 12, 3, 0.4, 0.05, 0.5, repeat_switches=True, random_state=0)
+    assert mean_ami(truth, CommunityTracker(random_state=0).fit_predict(network)) > 0.999
