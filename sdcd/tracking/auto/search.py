@@ -1,6 +1,7 @@
 """Refine several starts, and keep the one that explains the network best."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 
@@ -41,10 +42,14 @@ class Search:
         """Return the winning start and its refined model."""
         plan, free = self.plan, self.plan.counts is None
         first = piecewise_start(plan, self.channels, 1, plan.largest_k, rng, spare=free)
-        if not self._consider(first).temper.independent:
+        if not (model := self._consider(first)).temper.independent:
             # Scores on the damped edges cannot be compared with this one, so begin again.
             self.channels, self._best = damp_repeats(self.channels), None
             self._consider(piecewise_start(plan, self.channels, 1, plan.largest_k, rng, spare=free))
+            # Later starts ask for as many communities as the best has, so none may be lost here.
+            if len(model.sides) > len(self._model.sides):
+                labels = model.paths.beliefs.argmax(axis=1)
+                self._consider(replace(first, labels=labels, sides=model.sides))
         channels = self.channels
         for smoothing in ("geodesic", "aggregate"):
             if not self._finished() or (plan.method_is_given and smoothing == "geodesic"):

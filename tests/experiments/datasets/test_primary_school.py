@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import connected_components
 
+from sdcd import CommunityTracker
 from sdcd.experiments.datasets import primary_school, school, school_lunch
 from sdcd.experiments.entry import main
 from sdcd.experiments.results import load_results
@@ -58,3 +59,8 @@ def test_the_geodesic_finds_the_classes(tmp_path):
     assert main(arguments) == 0
     assert load_results(tmp_path / "school").summary.query("metric == 'ami'")["mean"].item() >= 0.95
     assert (tmp_path / "school" / "school.png").exists()
+
+
+def test_the_default_tracker_recovers_from_a_start_that_joins_two_classes():
+    tracker = CommunityTracker(random_state=945432926).fit(primary_school.school().network)
+    assert set(tracker.n_communities_) == {10}
