@@ -11,7 +11,7 @@ def sender_gram(adjacency: sparse.csr_array, regularization: float = 1.0) -> Ope
 
     The degrees are those of abs(A). On each side, tau is ``regularization`` times their mean.
     """
-    unsigned = abs(adjacency)
+    unsigned = abs(adjacency) if adjacency.data.min(initial=0) < 0 else adjacency
     out = inverse_root(row_sums(unsigned), regularization)
     into = inverse_root(column_sums(unsigned), regularization)
     forward, backward = scaled(out, adjacency, into), scaled(into, adjacency.T, out)
