@@ -21,8 +21,12 @@ def check_figure(figure: Any) -> None:
     if figure is not None:
         target, params = targets.split(figure, "figure")
         targets.check_call(targets.locate(target), "figure", None, **params)
-        if str(target).startswith(f"{__package__}.figures."):
+        if _is_built_in(target):
             _check_options(params)
+
+
+def _is_built_in(target: Any) -> bool:
+    return str(target).startswith(f"{__package__}.figures.")
 
 
 def _check_options(params: dict[str, Any]) -> None:
@@ -82,8 +86,7 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
         from .figures import comparison
 
         if draw is not comparison.draw:
-            is_ours = target.startswith(f"{__package__}.figures.")
-            shared = params.keys() & {"metrics", "titles"} if is_ours else ()
+            shared = params.keys() & {"metrics", "titles"} if _is_built_in(target) else ()
             draw, params = comparison.draw, {key: params[key] for key in shared}
     logging.getLogger("fontTools").setLevel(logging.WARNING)
     png, pdf = paths

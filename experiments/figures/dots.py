@@ -6,6 +6,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from .look import kind_of
+
 _MARKS: dict[str, tuple[str, dict[str, Any]]] = {
     "static": ("Static", {"marker": "o", "markersize": 5, "markerfacecolor": "white"}),
     "aggregate": ("Aggregate", {"marker": "|", "markersize": 8, "markeredgewidth": 1.5}),
@@ -19,12 +21,12 @@ _MARKS: dict[str, tuple[str, dict[str, Any]]] = {
 
 def mark(smoothing: str, colour: str) -> dict[str, Any]:
     """Return the keywords for ``Axes.plot`` that mark one smoothing."""
-    return {"linestyle": "", "color": colour, **_MARKS[_kind(smoothing)][1]}
+    return {"linestyle": "", "color": colour, **_MARKS[kind_of(smoothing)][1]}
 
 
 def handles(smoothings: Iterable[str], colours: dict[str, str] | None = None) -> list[Line2D]:
     """Return a legend entry for each smoothing that was drawn."""
-    drawn = set(map(_kind, smoothings))
+    drawn = set(map(kind_of, smoothings))
     return [
         Line2D([], [], label=name, **mark(kind, (colours or {}).get(kind, "0.35")))
         for kind, (name, _) in _MARKS.items()
@@ -40,7 +42,3 @@ def style_rows(ax: Axes, positions: list[float], labels: list[str]) -> None:
     ax.spines["left"].set_visible(False)
     ax.grid(axis="x", color="0.92", linewidth=0.6)
     ax.set_axisbelow(True)
-
-
-def _kind(smoothing: str) -> str:
-    return smoothing.removesuffix("_variable_k")

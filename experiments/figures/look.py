@@ -45,11 +45,11 @@ def looks(table: pd.DataFrame) -> dict[tuple[str, str], Look]:
     """Return the look of each (method, smoothing) in a table of scores or a summary."""
     pairs = list(table[["method", "smoothing"]].drop_duplicates().itertuples(False, None))
     methods = list(dict.fromkeys(method for method, _ in pairs if method not in ("auto", "oracle")))
-    pairs.sort(key=lambda pair: _kind(pair[1]) in ("auto", "oracle"))
+    pairs.sort(key=lambda pair: kind_of(pair[1]) in ("auto", "oracle"))
     found = {}
     for method, smoothing in pairs:
         index = methods.index(method) if method in methods else None
-        line = _line(index, smoothing, (method, _kind(smoothing)) in pairs)
+        line = _line(index, smoothing, (method, kind_of(smoothing)) in pairs)
         if len(methods) == 1 and smoothing in _CONTROL_COLOURS:
             line["color"] = _CONTROL_COLOURS[smoothing]
         turn = (0.25 if smoothing == "auto" else 0.75) if index is None else index / len(methods)
@@ -59,7 +59,7 @@ def looks(table: pd.DataFrame) -> dict[tuple[str, str], Look]:
 
 def label(method: str, smoothing: str) -> str:
     """Return a series' name for a reader, such as "Geodesic NSC"."""
-    kind, name = _kind(smoothing), method_label(method)
+    kind, name = kind_of(smoothing), method_label(method)
     if kind == "auto":
         name = "Ours" if method == "auto" else f"Ours with {name}"
     elif kind in ("static", "aggregate", "geodesic"):
@@ -83,12 +83,13 @@ def drawable_metrics(table: pd.DataFrame, wanted: Iterable[str] | None = None) -
     return [metric for metric in wanted or () if metric in present] or first[:1]
 
 
-def _kind(smoothing: str) -> str:
+def kind_of(smoothing: str) -> str:
+    """Return a series' smoothing, whether or not it is given k."""
     return smoothing.removesuffix(_VARIABLE_K)
 
 
 def _line(index: int | None, smoothing: str, has_fixed_k: bool) -> dict[str, Any]:
-    kind = _kind(smoothing)
+    kind = kind_of(smoothing)
     if kind == "oracle":
         return {
             "color": "0.75",

@@ -9,7 +9,7 @@ from sdcd.plotting.style import literal
 
 from ..results import Results
 from . import dots
-from .look import COLOURS, METRIC_LABELS, drawable_metrics, method_label
+from .look import COLOURS, METRIC_LABELS, drawable_metrics, kind_of, method_label
 
 _IN_A_SENTENCE = {
     "element_centric": "element-centric similarity (E-cS)",
@@ -62,7 +62,7 @@ def draw(results: Results) -> Figure:
 def _shown(summary: pd.DataFrame) -> pd.DataFrame:
     """Leave out the oracle, and a series without k where its twin with k has the same mark."""
     rows = summary[summary["smoothing"] != "oracle"]
-    kinds = rows["smoothing"].str.removesuffix("_variable_k")
+    kinds = rows["smoothing"].map(kind_of)
     has_k = kinds == rows["smoothing"]
     has_twin = has_k.groupby([rows["setting"], rows["method"], kinds]).transform("any")
     return rows[has_k | ~has_twin].assign(smoothing=kinds)

@@ -9,7 +9,7 @@ from sdcd.plotting.style import PALETTE
 
 from ..results import Results
 from . import dots
-from .look import METRIC_LABELS, drawable_metrics, method_label
+from .look import METRIC_LABELS, drawable_metrics, kind_of, method_label
 from .panels import AT_MOST_ONE, title, whole_numbers
 
 _COLOURS = {"static": PALETTE[1], "aggregate": PALETTE[2], "geodesic": PALETTE[0], "auto": "black"}
@@ -31,7 +31,7 @@ def draw(results: Results) -> Figure:
         table = summary[summary["setting"] == setting["name"]]
         for ax, metric in zip(axes, metrics, strict=True):
             for row in table[table["metric"] == metric].to_dict("records"):
-                kind = row["smoothing"].removesuffix("_variable_k")
+                kind = kind_of(row["smoothing"])
                 y = methods.index(row["method"]) + _OFFSETS.get(kind, 0)
                 ax.plot([row["q25"], row["q75"]], [y, y], color=_COLOURS[kind], alpha=0.45)
                 ax.plot(row["median"], y, **dots.mark(kind, _COLOURS[kind]))

@@ -61,6 +61,6 @@ def test_the_geodesic_finds_the_classes(tmp_path):
     assert (tmp_path / "school" / "school.png").exists()
 
 
-def test_the_default_tracker_recovers_from_a_start_that_joins_two_classes():
-    tracker = CommunityTracker(random_state=945432926).fit(primary_school.school().network)
+def test_the_default_tracker_recovers_from_a_start_that_joins_two_classes(recorded):
+    tracker = CommunityTracker(random_state=945432926).fit(recorded.network)
     assert set(tracker.n_communities_) == {10}
