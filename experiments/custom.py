@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from sdcd.io import read_edges
-from sdcd.io.names import plain, role_of
-from sdcd.io.times import parse_times
-from sdcd.labelled import LabelledNetwork
+from sdcd.io.tables.names import plain, role_of
+from sdcd.io.times.parsing import parse_times
 from sdcd.network import TemporalNetwork
+from sdcd.network.labelled import LabelledNetwork
 
 from .label_table import read_label_table
 from .targets import check_call

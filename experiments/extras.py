@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import sdcd
-from sdcd.labelled import LabelledNetwork
+from sdcd.network.labelled import LabelledNetwork
 
 _LARGEST_PICTURE = 240
 

@@ -19,7 +19,7 @@ from sdcd.network import TemporalNetwork
 
 # Code that no unit depends on. Editing it keeps the stored simulations valid.
 _NOT_HASHED = {
-    "sdcd": {"cli.py", "plotting"},
+    "sdcd": {"cli", "plotting"},
     "experiments": {
         "benchmark.py",
         "claims",

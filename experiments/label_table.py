@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from sdcd.io.names import LABEL_NAMES, find_label_columns
-from sdcd.io.table import read_table
+from sdcd.io.tables.names import LABEL_NAMES, find_label_columns
+from sdcd.io.tables.reading import read_table
 
 
 def read_label_table(path: str) -> pd.DataFrame:

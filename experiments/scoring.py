@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from sdcd import metrics
-from sdcd.labelled import LabelledNetwork
+from sdcd.network.labelled import LabelledNetwork
 
 Scores = dict[str, Any]
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from sdcd.labelled import LabelledNetwork
 from sdcd.methods import Method, get_method
 from sdcd.network import TemporalNetwork
+from sdcd.network.labelled import LabelledNetwork
 from sdcd.tracker import CommunityTracker, check_parameters
 
 from . import fingerprint, targets

@@ -11,7 +11,7 @@ from typing import Any
 
 import psutil
 
-from sdcd.labelled import LabelledNetwork
+from sdcd.network.labelled import LabelledNetwork
 from sdcd.threads import use_threads
 
 from . import extras, scoring

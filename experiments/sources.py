@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from sdcd.labelled import LabelledNetwork
 from sdcd.network import TemporalNetwork
+from sdcd.network.labelled import LabelledNetwork
 
 from . import fingerprint, targets
 from .errors import ConfigError, describe

@@ -8,7 +8,7 @@ from typing import Any, ParamSpec
 
 import numpy as np
 
-from sdcd.labelled import LabelledNetwork
+from sdcd.network.labelled import LabelledNetwork
 
 Parameters = ParamSpec("Parameters")
 RandomState = int | np.random.Generator | None

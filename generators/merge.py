@@ -12,8 +12,8 @@ from unittest import mock
 import numpy as np
 from scipy import sparse
 
-from sdcd.labelled import LabelledNetwork
 from sdcd.network import TemporalNetwork
+from sdcd.network.labelled import LabelledNetwork
 
 from . import checks
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from sdcd.labelled import LabelledNetwork
 from sdcd.network import TemporalNetwork
+from sdcd.network.labelled import LabelledNetwork
 
 from . import checks, edges, membership
 

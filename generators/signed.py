@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sdcd.labelled import LabelledNetwork
 from sdcd.network import TemporalNetwork
+from sdcd.network.labelled import LabelledNetwork
 
 from . import checks, edges, membership
 

@@ -1,14 +1,17 @@
 """Track communities in evolving networks."""
 
+import sys
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sdcd.moved import Forwarder
+
 if TYPE_CHECKING:
     from sdcd.io import read_edges
-    from sdcd.labelled import LabelledNetwork
     from sdcd.methods import Method, register_method
     from sdcd.network import TemporalNetwork
+    from sdcd.network.labelled import LabelledNetwork
     from sdcd.selection import geodesic_check, select_n_communities
     from sdcd.tracker import CommunityTracker
 
@@ -28,11 +31,12 @@ __all__ = [
 _ROOT = Path(__file__).resolve().parent.parent
 if not (_ROOT / "sdcd" / "conf").is_dir():
     __path__.append(str(_ROOT))
+sys.meta_path.append(Forwarder())
 
 # Names load on first use, so that `sdcd --help` does not wait for the numerical stack.
 _HOMES = {
     "CommunityTracker": "tracker",
-    "LabelledNetwork": "labelled",
+    "LabelledNetwork": "network.labelled",
     "Method": "methods",
     "TemporalNetwork": "network",
     "geodesic_check": "selection",

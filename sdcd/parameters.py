@@ -12,8 +12,8 @@ from sdcd.methods import get_method
 from sdcd.methods.calling import check_method_params
 from sdcd.methods.registry import method_for
 from sdcd.network import TemporalNetwork
+from sdcd.network.working import Side, WorkingNetwork
 from sdcd.tracking.plan import Plan
-from sdcd.working import Side, WorkingNetwork
 
 _CHOICES = {
     "smoothing": ("auto", "static", "aggregate", "geodesic"),

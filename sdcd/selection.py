@@ -11,8 +11,8 @@ from sdcd.grassmann.diagnostic import GeodesicCheck, check_lines
 from sdcd.methods import Method
 from sdcd.methods.registry import method_for
 from sdcd.network import TemporalNetwork
+from sdcd.network.working import WorkingNetwork
 from sdcd.tracker import CommunityTracker
-from sdcd.working import WorkingNetwork
 
 
 def select_n_communities(

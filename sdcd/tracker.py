@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from sdcd.methods import Method
 from sdcd.methods.calling import adjacency_for
 from sdcd.network import TemporalNetwork
+from sdcd.network.working import without_loops
 from sdcd.parameters import check_parameters, make_plan
 from sdcd.threads import use_threads
 from sdcd.tracking.auto.stages import track_auto
@@ -19,7 +20,6 @@ from sdcd.tracking.events import Event, find_events
 from sdcd.tracking.finish import finish
 from sdcd.tracking.plan import Communities, Plan
 from sdcd.tracking.spectral import track_spectral
-from sdcd.working import without_loops
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,9 +9,8 @@ import pandas as pd
 import pytest
 
 import sdcd
-from sdcd import cli
-from sdcd.command import outputs
-from sdcd.command.messages import in_flags
+from sdcd.cli import console, outputs
+from sdcd.cli.messages import in_flags
 from sdcd.io.safe_text import read_csv
 from sdcd.methods import method_names
 
@@ -37,7 +36,7 @@ def run(tmp_path, monkeypatch, capsys):
 
     def call(*arguments):
         try:
-            status = cli.main(["track", *arguments])
+            status = console.main(["track", *arguments])
         except SystemExit as stop:
             status = stop.code
         return status, *capsys.readouterr()
@@ -175,7 +174,7 @@ def test_a_failure_while_writing_leaves_the_earlier_run_whole(run, monkeypatch, 
 
 
 def test_long_work_shows_progress(run, monkeypatch):
-    monkeypatch.setattr(cli, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(console, "_PATIENCE_SECONDS", 0)
     assert run("edges.csv", *QUICK)[2].startswith("[0 s] ")
 
 

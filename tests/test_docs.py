@@ -113,7 +113,7 @@ def test_the_api_page_lists_exactly_the_public_names():
     }
     public = {name: sorted(import_module(name).__all__) for name in modules_with("\n__all__ = ")}
     # These only gather names for sdcd itself, or for the harness.
-    for internal in ("sdcd.io", "sdcd.experiments.baselines"):
+    for internal in ("sdcd.io", "sdcd.cli", "sdcd.network", "sdcd.experiments.baselines"):
         public.pop(internal, None)
     assert listed == public
 

@@ -20,16 +20,14 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 
 # From the bottom up. A part imports only itself and the layers below its own.
 LAYERS = [
-    {"threads", "graphs", "validation", "operators"},
+    {"threads", "operators", "moved"},
     {"network"},
-    {"labelled", "working"},
     {"grassmann", "clustering", "metrics", "io"},
     {"methods"},
     {"tracking"},
     {"parameters"},
     {"tracker"},
     {"selection", "plotting"},
-    {"command"},
     {"cli"},
     {"__main__", "generators", "experiments"},
 ]
@@ -99,7 +97,7 @@ def test_imports_run_one_way(imports):
         ("sdcd/io/edges.py", "def late():\n    import sdcd.tracker", "not below"),
         ("generators/sbm.py", "from ..experiments import store", "not below"),
         ("experiments/plan.py", "import sdcd.generators.sbm", "not below"),
-        ("sdcd/cli.py", "from hydra import compose", "harness alone"),
+        ("sdcd/cli/console.py", "from hydra import compose", "harness alone"),
         ("experiments/plan.py", "from . import store", "cycle"),
         ("sdcd/stray.py", "", "no layer"),
     ],

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from sdcd.io import read_edges
-from sdcd.io.table import read_table
-from sdcd.labelled import LabelledNetwork
+from sdcd.io.tables.reading import read_table
+from sdcd.network.labelled import LabelledNetwork
 
 from .files import fetch
 

@@ -10,9 +10,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from sdcd.io import read_edges
-from sdcd.io.table import read_table
-from sdcd.labelled import LabelledNetwork
+from sdcd.io.tables.reading import read_table
 from sdcd.network import TemporalNetwork
+from sdcd.network.labelled import LabelledNetwork
 
 from .files import data_folder, verified
 

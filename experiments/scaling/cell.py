@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sdcd.labelled import LabelledNetwork
+from sdcd.network.labelled import LabelledNetwork
 from sdcd.tracker import CommunityTracker
 
 from .. import scoring, targets

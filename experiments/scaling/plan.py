@@ -17,7 +17,10 @@ from .timing import GB
 
 _USABLE_SHARE = 0.9
 # All of our code that a baseline's cell runs, in the library and beside it.
-_BASELINE_LIBRARY = ("network.py", "validation.py", "graphs.py", "labelled.py", "metrics/*.py")
+_BASELINE_LIBRARY = (
+    *(f"network/{name}.py" for name in ("temporal", "validation", "graphs", "labelled")),
+    "metrics/*.py",
+)
 _BASELINE_HARNESS = (
     *("generators/*.py", "experiments/baselines/*.py", "experiments/scoring.py"),
     *(f"experiments/scaling/{name}.py" for name in ("cell", "isolation", "timing")),

@@ -1,7 +1,7 @@
 """Reading edge lists and writing results.
 
-An edge list passes through `table` (file to cells), `columns` (which is which), `times` and
-`snapshots` (rows to snapshots) and `assembly` (snapshots to network); `edges` joins the steps.
+An edge list passes through `tables` (file to columns), `times` (rows to snapshots) and `assembly`
+(snapshots to network); `edges` joins the steps.
 """
 
 from typing import TYPE_CHECKING, Any

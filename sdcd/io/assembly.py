@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from sdcd.io.cells import is_numeric, refuse_rows
-from sdcd.io.snapshots import Snapshots
+from sdcd.io.tables.cells import is_numeric, refuse_rows
+from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
 
 _SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!")

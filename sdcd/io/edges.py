@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sdcd.io import cells, limits
+from sdcd.io import limits
 from sdcd.io.assembly import Named, assemble, encode_names
-from sdcd.io.columns import choose_columns
-from sdcd.io.names import ROLES, role_of
-from sdcd.io.snapshots import Snapshots, make_snapshots
-from sdcd.io.table import read_table
-from sdcd.io.times import parse_times
-from sdcd.io.windows import parse_window
+from sdcd.io.tables import cells
+from sdcd.io.tables.columns import choose_columns
+from sdcd.io.tables.names import ROLES, role_of
+from sdcd.io.tables.reading import read_table
+from sdcd.io.times.parsing import parse_times
+from sdcd.io.times.snapshots import Snapshots, make_snapshots
+from sdcd.io.times.windows import parse_window
 from sdcd.network import TemporalNetwork
 
 logger = logging.getLogger("sdcd")

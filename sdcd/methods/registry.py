@@ -12,7 +12,7 @@ from sdcd.methods import (
 )
 from sdcd.methods.method import Method, traits_of
 from sdcd.network import TemporalNetwork
-from sdcd.validation import check_matrix
+from sdcd.network.validation import check_matrix
 
 _BUILT_IN = {
     method.name: method

@@ -3,11 +3,11 @@
 import numpy as np
 
 from sdcd.network import TemporalNetwork
+from sdcd.network.working import WorkingNetwork
 from sdcd.tracking.auto.blocks import Blocks, evidence
 from sdcd.tracking.auto.chain import Paths, Prior, forward_backward
 from sdcd.tracking.auto.damping import damped_channels
 from sdcd.tracking.auto.tempering import estimate_temper
-from sdcd.working import WorkingNetwork
 
 
 def oracle_labels(network: TemporalNetwork, true_labels: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from sdcd.grassmann.fit import SolverOptions
 from sdcd.grassmann.geodesic import Geodesic
 from sdcd.methods import Method
 from sdcd.methods.mcm import Modeler
-from sdcd.working import WorkingNetwork
+from sdcd.network.working import WorkingNetwork
 
 _NODES_PER_DIMENSION = 4
 

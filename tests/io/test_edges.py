@@ -4,7 +4,7 @@ import pytest
 
 from sdcd import read_edges
 from sdcd.io.edges import read_and_describe
-from sdcd.io.table import read_table
+from sdcd.io.tables.reading import read_table
 
 
 @pytest.mark.parametrize("kind", ["undirected", "directed", "bipartite"])

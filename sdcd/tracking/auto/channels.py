@@ -6,9 +6,9 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import sparse
 
+from sdcd.network.working import Views, WorkingNetwork, count_entries
 from sdcd.operators import column_sums, row_sums, split_signs
 from sdcd.threads import thread_map
-from sdcd.working import Views, WorkingNetwork, count_entries
 
 _LONGEST_GAP = 10  # times the usual one; past that, a longer wait says little more
 _BATCH_WORK = 12_000  # entries and nodes

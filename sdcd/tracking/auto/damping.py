@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from sdcd.network.working import WorkingNetwork, sum_matrices, with_weights
 from sdcd.tracking.auto.channels import Channels
-from sdcd.working import WorkingNetwork, sum_matrices, with_weights
 
 _CLOSE_PAIRS = 2 / 3  # the share of all weight that lies on pairs which count as close
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from sdcd.network.working import Views, with_weights
 from sdcd.tracking.auto.pieces import join_embeddings, join_padded, piece_counts, pieces
 from sdcd.tracking.plan import Communities, Plan
 from sdcd.tracking.spectral import track_spectral
-from sdcd.working import Views, with_weights
 
 logger = logging.getLogger(__name__)
 

@@ -8,6 +8,7 @@ from sdcd.clustering.kmeans import kmeans
 from sdcd.clustering.sequence import cluster_along_time
 from sdcd.grassmann.fit import SolverOptions, fit_geodesic
 from sdcd.grassmann.geodesic import Geodesic
+from sdcd.network.working import unit_interval
 from sdcd.operators import unit_rows
 from sdcd.tracking.auto.channels import Channels
 from sdcd.tracking.auto.dimension import count_dimensions
@@ -15,7 +16,6 @@ from sdcd.tracking.auto.pieces import join_embeddings, link_labels, pieces
 from sdcd.tracking.auto.steady import steady_grams
 from sdcd.tracking.plan import Embedding, Plan
 from sdcd.tracking.spectral import track_spectral
-from sdcd.working import unit_interval
 
 # A start need only be near: the refinement does the rest.
 _ROUGH = SolverOptions(tol=0.05, max_iter=10)

@@ -7,9 +7,9 @@ noise cancels over time before any product of two edges is taken.
 import numpy as np
 
 from sdcd.grassmann.pooling import Gram
+from sdcd.network.working import Views
 from sdcd.operators import Operator, inverse_root
 from sdcd.tracking.auto.channels import Channels
-from sdcd.working import Views
 
 _REGULARIZATION = 0.25
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork
+from sdcd.network.working import WorkingNetwork
 from sdcd.tracking.auto import stages
 from sdcd.tracking.auto.channels import Channels
 from sdcd.tracking.auto.lapses import _count_echoes
-from sdcd.working import WorkingNetwork
 
 
 def dense(network):

@@ -3,6 +3,7 @@ import pytest
 
 from sdcd import TemporalNetwork
 from sdcd.generators import directed_sbm, dynamic_sbm
+from sdcd.network.working import WorkingNetwork
 from sdcd.tracking.auto.blocks import Blocks, block_score, evidence
 from sdcd.tracking.auto.chain import Paths
 from sdcd.tracking.auto.channels import Channels
@@ -11,7 +12,6 @@ from sdcd.tracking.auto.dimension import count_dimensions
 from sdcd.tracking.auto.merging import _merge_losses
 from sdcd.tracking.auto.refinement import refine
 from sdcd.tracking.auto.steady import steady_grams
-from sdcd.working import WorkingNetwork
 
 
 def channels_of(network):

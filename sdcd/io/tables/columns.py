@@ -5,8 +5,8 @@ from collections.abc import Hashable, Mapping
 
 import pandas as pd
 
-from sdcd.io.layouts import recognise_layout
-from sdcd.io.names import ROLES, count_roles, plain, role_of
+from sdcd.io.tables.layouts import recognise_layout
+from sdcd.io.tables.names import ROLES, count_roles, plain, role_of
 
 _REQUIRED = ("source", "target", "time")
 

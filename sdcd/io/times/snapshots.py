@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sdcd.io import limits
-from sdcd.io.times import Times
-from sdcd.io.windows import Window, cut, fit_to_times, round_windows
+from sdcd.io.times.parsing import Times
+from sdcd.io.times.windows import Window, cut, fit_to_times, round_windows
 
 _FEW_TIMES, _FEW_FULL_TIMES, _MOST_CHOSEN = 100, 1000, 120
 _SAMPLE_TIMES = 10_000

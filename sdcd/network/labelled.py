@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sdcd.network import TemporalNetwork
+from sdcd.network.temporal import TemporalNetwork
 
 
 @dataclass(frozen=True, eq=False)

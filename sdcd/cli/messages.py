@@ -3,7 +3,7 @@
 import re
 import shlex
 
-from sdcd.command.arguments import FORMAT_OPTIONS, READER_OPTIONS, TRACKER_OPTIONS
+from sdcd.cli.arguments import FORMAT_OPTIONS, READER_OPTIONS, TRACKER_OPTIONS
 
 _OTHER_NAMES = {"n_communities": "-k", "random_state": "--seed"}
 

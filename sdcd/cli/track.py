@@ -6,11 +6,11 @@ import warnings
 from argparse import Namespace
 from pathlib import Path
 
-from sdcd.command.arguments import FORMAT_OPTIONS, READER_OPTIONS, TRACKER_OPTIONS
-from sdcd.command.outputs import check_folder, write_outputs
-from sdcd.command.summary import summarise
+from sdcd.cli.arguments import FORMAT_OPTIONS, READER_OPTIONS, TRACKER_OPTIONS
+from sdcd.cli.outputs import check_folder, write_outputs
+from sdcd.cli.summary import summarise
 from sdcd.io.edges import Reading, read_and_describe
-from sdcd.io.table import expand_home
+from sdcd.io.tables.reading import expand_home
 from sdcd.tracker import CommunityTracker, check_parameters
 
 logger = logging.getLogger(__name__)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from sdcd.io.dates import IN_UTC
 from sdcd.io.edges import Reading
+from sdcd.io.times.dates import IN_UTC
 from sdcd.tracking.events import Event
 
 

@@ -7,9 +7,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sdcd.io.decoding import read_bytes, to_utf8
-from sdcd.io.delimited import read_delimited
 from sdcd.io.limits import check_memory
+from sdcd.io.tables.decoding import read_bytes, to_utf8
+from sdcd.io.tables.delimited import read_delimited
 
 
 def read_table(
@@ -30,7 +30,7 @@ def read_table(
     """
     data = read_bytes(expand_home(path))
     if data.startswith(b"PK\x03\x04"):
-        from sdcd.io.workbook import read_workbook  # openpyxl is slow to import
+        from sdcd.io.tables.workbook import read_workbook  # openpyxl is slow to import
 
         return read_workbook(data, sheet)
     if data.startswith(b"\xd0\xcf\x11\xe0"):

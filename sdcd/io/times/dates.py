@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.cells import as_text, refuse_rows, where
+from sdcd.io.tables.cells import as_text, refuse_rows, where
 
 # Days are matched after their punctuation has become single spaces.
 _CLEAR = ("%Y %m %d", "%Y%m%d", "%Y %m", "%m %Y")

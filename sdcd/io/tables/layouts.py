@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from sdcd.io.cells import as_text
-from sdcd.io.header import is_value
+from sdcd.io.tables.cells import as_text
+from sdcd.io.tables.header import is_value
 
 _SNAP = ("source", "target", "time")
 _KONECT = ("source", "target", "weight", "time")

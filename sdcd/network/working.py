@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from sdcd.network import TemporalNetwork, edge_masks
+from sdcd.network.temporal import TemporalNetwork, edge_masks
 from sdcd.threads import thread_map
 
 Views = tuple[sparse.csr_array, ...]

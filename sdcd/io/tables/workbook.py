@@ -11,8 +11,8 @@ from typing import Any
 import openpyxl
 import pandas as pd
 
-from sdcd.io.header import is_usual_header
-from sdcd.io.records import SAMPLE_ROWS, build_table, in_batches
+from sdcd.io.tables.header import is_usual_header
+from sdcd.io.tables.records import SAMPLE_ROWS, build_table, in_batches
 
 
 def read_workbook(data: bytes, sheet: str | None) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sdcd import graphs, validation
+from sdcd.network import graphs, validation
 from sdcd.threads import thread_map
 
 

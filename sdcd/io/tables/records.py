@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.header import find_header
+from sdcd.io.tables.header import find_header
 
 SAMPLE_ROWS = 200
 _BATCH_ROWS = 5_000

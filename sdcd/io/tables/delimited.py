@@ -11,10 +11,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.header import is_usual_header, is_value
 from sdcd.io.limits import check_memory
-from sdcd.io.records import SAMPLE_ROWS, build_table
-from sdcd.io.splitting import SPACE, Lines, split_cells
+from sdcd.io.tables.header import is_usual_header, is_value
+from sdcd.io.tables.records import SAMPLE_ROWS, build_table
+from sdcd.io.tables.splitting import SPACE, Lines, split_cells
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACE)
 _DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": SPACE}

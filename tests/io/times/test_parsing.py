@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sdcd.io.times import parse_times
+from sdcd.io.times.parsing import parse_times
 
 DAY, MOMENT = "2020-03-14", "2020-03-14T15:09:26"
 

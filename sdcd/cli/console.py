@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from sdcd.command.arguments import build_parser
-from sdcd.command.messages import in_flags
+from sdcd.cli.arguments import build_parser
+from sdcd.cli.messages import in_flags
 
 _PATIENCE_SECONDS = 3.0  # quicker work shows no progress
 _LOG_SECONDS = 10.0  # between progress lines, where they cannot overwrite each other
@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     try:
         with _reporting(show_progress=not arguments.quiet):
-            from sdcd.command.track import track
+            from sdcd.cli.track import track
 
             summary = track(arguments)
     except ValueError as error:

@@ -13,8 +13,9 @@ import pandas as pd
 import pytest
 
 from sdcd import read_edges
-from sdcd.io import delimited, limits
-from sdcd.io.table import read_table
+from sdcd.io import limits
+from sdcd.io.tables import delimited
+from sdcd.io.tables.reading import read_table
 
 CLEAN = "source,target,time,weight\nZoë,007,1,1.5\n7,NA,1,2\n007,7,3,0.25\n"
 HEADER, *ROWS = CLEAN.splitlines(keepends=True)

@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 from typing import NamedTuple
 
-from sdcd.io.names import LABEL_NAMES, count_roles, find_label_columns
+from sdcd.io.tables.names import LABEL_NAMES, count_roles, find_label_columns
 
 _NUMBER_OR_DATE = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[-+\d.,:/\seETZ]*(?i:[ap]m|utc)?")
 _NAMED_MONTH = re.compile(

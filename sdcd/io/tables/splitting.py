@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.records import Batch, in_batches
+from sdcd.io.tables.records import Batch, in_batches
 
 SPACE = " "  # as a delimiter, any run of spaces and tabs
 Lines = tuple[pa.Array, np.ndarray]  # consecutive lines, and their numbers

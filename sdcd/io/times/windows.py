@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sdcd.io.times import Times
+from sdcd.io.times.parsing import Times
 
 _SECOND, _DAY = 10**6, 86_400 * 10**6
 # Spellings of each unit, with its length in microseconds or in calendar months.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sdcd.io.cells import is_numeric, refuse_rows, to_numbers
-from sdcd.io.dates import IN_UTC, ORDERS, to_dates
-from sdcd.io.names import plain
+from sdcd.io.tables.cells import is_numeric, refuse_rows, to_numbers
+from sdcd.io.tables.names import plain
+from sdcd.io.times.dates import IN_UTC, ORDERS, to_dates
 
 # Each unit in microseconds, and its name.
 _UNITS = {

@@ -1,1 +1,0 @@
-"""The parts of the `sdcd` command that do not print."""
