@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from .composition import Composer, Request
+from .config.composition import Composer, Request
 from .errors import ConfigError, RunError
 
 _EXAMPLES = """\
@@ -44,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(requests: list[Request], composer: Composer) -> int:
     # Imported late, so that --help and a mistyped key do not wait for the numerical stack.
-    from .runner import prepare
+    from .running.runner import prepare
 
     # Every experiment is checked before the first one starts.
     runs = [prepare(request, composer) for request in requests]

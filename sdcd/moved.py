@@ -8,6 +8,8 @@ from typing import Any
 
 MOVED = {
     "sdcd.labelled": "sdcd.network.labelled",
+    "sdcd.experiments.custom": "sdcd.experiments.datasets.custom",
+    "sdcd.experiments.extras": "sdcd.experiments.running.extras",
 }
 
 

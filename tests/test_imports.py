@@ -96,14 +96,14 @@ def test_imports_run_one_way(imports):
         ("sdcd/tracker.py", "from sdcd import generators", "not below"),
         ("sdcd/io/edges.py", "def late():\n    import sdcd.tracker", "not below"),
         ("generators/sbm.py", "from ..experiments import store", "not below"),
-        ("experiments/plan.py", "import sdcd.generators.sbm", "not below"),
+        ("experiments/tasks.py", "import sdcd.generators.sbm", "not below"),
         ("sdcd/cli/console.py", "from hydra import compose", "harness alone"),
-        ("experiments/plan.py", "from . import store", "cycle"),
+        ("experiments/tasks.py", "from . import store", "cycle"),
         ("sdcd/stray.py", "", "no layer"),
     ],
 )
 def test_a_wrong_import_is_found(path, line, fault):
-    sources = {"generators/__init__.py": "", "experiments/store.py": "from .plan import Plan"}
+    sources = {"generators/__init__.py": "", "experiments/store.py": "from .tasks import Plan"}
     assert list(direction_faults(read_imports(sources))) == []
     (found,) = direction_faults(read_imports(sources | {path: line}))
     assert fault in found

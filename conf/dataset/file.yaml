@@ -1,5 +1,5 @@
 # Your own edge list. From `source` on, the keys are the arguments of read_edges.
-_target_: sdcd.experiments.custom.load
+_target_: sdcd.experiments.datasets.custom.load
 path: ???
 labels: null  # a table of true labels: node, community, and time if they change
 source: null

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from sdcd.plotting.style import literal
 
-from ..results import Results
+from ..storage.results import Results
 from . import panels
 from .look import drawable_metrics, looks
 

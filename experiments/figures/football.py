@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..results import Results
+from ..storage.results import Results
 from . import panels
 from .emphasis import looks_with_baselines
 from .look import drawable_metrics

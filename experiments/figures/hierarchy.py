@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..results import Results
+from ..storage.results import Results
 from . import panels
 from .look import drawable_metrics, looks
 

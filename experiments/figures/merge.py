@@ -6,7 +6,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..results import Results
+from ..storage.results import Results
 from . import panels
 from .emphasis import looks_with_baselines
 from .look import COLOURS, drawable_metrics

@@ -4,7 +4,7 @@ from itertools import product
 
 from matplotlib.figure import Figure
 
-from ..results import Results
+from ..storage.results import Results
 from . import panels
 from .look import METRIC_LABELS, drawable_metrics, looks
 

@@ -7,7 +7,7 @@ from matplotlib.patches import Patch
 from sdcd.methods import get_method, method_names
 from sdcd.plotting.style import literal
 
-from ..results import Results
+from ..storage.results import Results
 from . import dots
 from .look import COLOURS, METRIC_LABELS, drawable_metrics, kind_of, method_label
 

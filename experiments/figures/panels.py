@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from sdcd.plotting.style import literal
 
-from ..results import WHOLE_SEQUENCE
+from ..storage.results import WHOLE_SEQUENCE
 from .look import METRIC_LABELS, Look
 
 Looks = Mapping[tuple[str, str], Look]

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from sdcd.plotting.style import PALETTE
 
-from ..results import Results
+from ..storage.results import Results
 from . import dots
 from .look import METRIC_LABELS, drawable_metrics, kind_of, method_label
 from .panels import AT_MOST_ONE, title, whole_numbers

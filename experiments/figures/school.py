@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from scipy.signal import savgol_filter
 
 from ..datasets import school_lunch
-from ..results import Results
+from ..storage.results import Results
 from . import panels
 from .emphasis import looks_with_baselines
 from .look import Look, drawable_metrics

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from ..results import Results
+from ..storage.results import Results
 from . import panels
 from .look import drawable_metrics, looks
 

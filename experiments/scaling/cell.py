@@ -9,8 +9,9 @@ import pandas as pd
 from sdcd.network.labelled import LabelledNetwork
 from sdcd.tracker import CommunityTracker
 
-from .. import scoring, targets
-from ..series import Labelling, Series, make_series
+from ..config import targets
+from ..planning.series import Labelling, Series, make_series
+from ..running import scoring
 from .timing import best_seconds, pass_seconds, peak_gb
 
 Record = Callable[..., None]

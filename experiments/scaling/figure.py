@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..figures.emphasis import looks_with_baselines
-from .isolation import FINISHED
+from ..running.isolation import FINISHED
 from .tables import format_seconds, row_name
 
 

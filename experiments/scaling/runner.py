@@ -13,21 +13,22 @@ from sdcd.io.atomic import atomic_path
 from sdcd.io.safe_text import write_csv
 from sdcd.plotting.style import paper_style
 
-from .. import fingerprint, report
 from ..errors import ConfigError
 from ..figures.look import label
-from ..manifest import provenance
-from ..series import Series, make_series
-from ..simulation import Outcome
-from ..store import Store, check_writable, writing_to
-from . import cell, plan, tables
-from .isolation import FAILED, Limits, run_alone
+from ..planning import fingerprint
+from ..planning.series import Series, make_series
+from ..planning.units import Outcome
+from ..running import console
+from ..running.isolation import FAILED, Limits, run_alone
+from ..storage.cache import Store, check_writable, writing_to
+from ..storage.manifest import provenance
+from . import cell, rows, tables
 
 
 def run(config: dict[str, Any], folder: Path) -> int:
     """Fill in the scaling table, and return the exit status. Reaching a limit is no failure."""
-    generators, series = plan.generators(config), _series(config)
-    limits = plan.limits(config["time_limit"], config["memory_limit"])
+    generators, series = rows.generators(config), _series(config)
+    limits = rows.limits(config["time_limit"], config["memory_limit"])
     _check_common_keys(config)
     store, manifest = Store(folder.parent), provenance()
     for writable in (folder, store.folder):
@@ -41,7 +42,7 @@ def run(config: dict[str, Any], folder: Path) -> int:
     for generator, (index, one) in product(generators, baselines_last):
         size = {key: generator[key] for key in ("n_nodes", "n_snapshots")}
         name = f"{tables.row_name(**size)}, {label(one.method, one.smoothing)}"
-        code = plan.code_hash(one), fingerprint.plugin_hash(generator["_target_"])
+        code = rows.code_hash(one), fingerprint.plugin_hash(generator["_target_"])
         key = fingerprint.digest("scaling", context, generator, one.identity, code)
         stored = store.load(key)
         if stored is None and config["redraw"]:
@@ -65,7 +66,7 @@ def run(config: dict[str, Any], folder: Path) -> int:
     print("\nMean AMI ± its spread over snapshots (time, peak memory)\n")
     print(tables.markdown(cell.to_frame(cells), limits))
     print(f"Files in {folder}: scaling.csv, .md, .tex, .png and .pdf, scores.csv, manifest.json")
-    report.print_failures(folder.name, failures)
+    console.print_failures(folder.name, failures)
     return 1 if failures else 0
 
 

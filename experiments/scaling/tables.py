@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from ..figures.look import label
-from ..markup import latex_text, markdown_table
-from .isolation import FINISHED, MEMORY_LIMIT, TIME_LIMIT, Limits
+from ..figures.markup import latex_text, markdown_table
+from ..running.isolation import FINISHED, MEMORY_LIMIT, TIME_LIMIT, Limits
 
 
 def describe(cell: Any, limits: Limits) -> str:

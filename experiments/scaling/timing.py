@@ -12,9 +12,10 @@ import psutil
 
 from sdcd.network import TemporalNetwork
 
+from ..running.isolation import GB
+
 Result = TypeVar("Result")
 
-GB = 10**9
 _MOST_REPEATS = 5
 _ENOUGH_SECONDS = 4
 

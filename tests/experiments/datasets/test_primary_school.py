@@ -5,7 +5,7 @@ from scipy.sparse.csgraph import connected_components
 from sdcd import CommunityTracker
 from sdcd.experiments.datasets import primary_school, school, school_lunch
 from sdcd.experiments.entry import main
-from sdcd.experiments.results import load_results
+from sdcd.experiments.storage.results import load_results
 
 
 @pytest.fixture(scope="module")

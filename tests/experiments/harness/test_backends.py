@@ -7,9 +7,9 @@ import signal
 import psutil
 import pytest
 
-from sdcd.experiments.backends import check_source
-from sdcd.experiments.composition import Composer
+from sdcd.experiments.config.composition import Composer
 from sdcd.experiments.errors import RunError
+from sdcd.experiments.running.backends import check_source
 
 
 @pytest.fixture

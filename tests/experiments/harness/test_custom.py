@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from sdcd.experiments.custom import load
+from sdcd.experiments.datasets.custom import load
 from sdcd.generators import signed_sbm
 
 QUICK = "experiment=custom", "dataset.path=edges.csv", "smoothing=geodesic", "series=null"

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from sdcd import CommunityTracker
-from sdcd.experiments.composition import Composer
-from sdcd.experiments.plan import make_plan
+from sdcd.experiments.config.composition import Composer
+from sdcd.experiments.planning.tasks import make_plan
 from sdcd.generators import dynamic_sbm
 from sdcd.metrics import ami
 

@@ -3,11 +3,11 @@ import io
 import pytest
 from matplotlib.figure import Figure
 
-from sdcd.experiments import targets
-from sdcd.experiments.composition import Composer
+from sdcd.experiments.config import targets
+from sdcd.experiments.config.composition import Composer
 from sdcd.experiments.figures import comparison, over_time, overview, ranking
 from sdcd.experiments.figures.look import looks
-from sdcd.experiments.results import load_results
+from sdcd.experiments.storage.results import load_results
 
 SMALL = "n_sims=1", "generator.n_nodes=24", "generator.n_snapshots=4"
 

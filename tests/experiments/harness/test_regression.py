@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sdcd.experiments import regression
+from sdcd.experiments.reference import regression
 from sdcd.methods import method_names
 from sdcd.tracking import embedding
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from sdcd.experiments.results import load_results
+from sdcd.experiments.storage.results import load_results
 
 # Written by the first release. Never regenerate it: every later version must open it as it is.
 VERSION_1 = Path(__file__).parent / "format_1"

@@ -6,8 +6,8 @@ import pytest
 from sklearn.metrics import adjusted_mutual_info_score
 
 from sdcd import LabelledNetwork, TemporalNetwork
-from sdcd.experiments.results import calibration_error
-from sdcd.experiments.scoring import score
+from sdcd.experiments.running.scoring import score
+from sdcd.experiments.storage.results import calibration_error
 from sdcd.tracking.events import find_events
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from sdcd.experiments.composition import Composer
-from sdcd.experiments.settings import expand
+from sdcd.experiments.config.composition import Composer
+from sdcd.experiments.config.settings import expand
 
 
 def settings_of(*arguments):

@@ -3,8 +3,9 @@ import json
 import pandas as pd
 import pytest
 
-from sdcd.experiments import benchmark, fingerprint
 from sdcd.experiments.entry import main
+from sdcd.experiments.planning import fingerprint
+from sdcd.experiments.reference import benchmark
 from sdcd.experiments.scaling import cell, runner
 from sdcd.generators import dynamic_sbm
 

@@ -1,0 +1,1 @@
+"""Step 1: from the command line and the YAML files to resolved settings."""

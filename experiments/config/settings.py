@@ -1,0 +1,151 @@
+"""An experiment's settings, crossed with its own sweep and the user's."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
+
+from ..errors import ConfigError, first_line
+from .composition import RUN_KEYS, Request, Variant
+from .overrides import GROUPS
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One fully resolved configuration to simulate.
+
+    Attributes
+    ----------
+    name : str
+        The ``setting`` column: ``base``, followed by the swept values.
+    base : str
+        The name in the YAML file, followed by any of its values that the user replaced.
+    swept : dict
+        The value of each swept key.
+    config : dict
+        Every key that describes the simulations.
+    """
+
+    name: str
+    base: str
+    swept: dict[str, Any]
+    config: dict[str, Any]
+
+
+def resolve(config: Any, allow_missing: bool = False) -> dict[str, Any]:
+    """Return a configuration as plain containers, with its interpolations filled in."""
+    try:
+        plain: Any = OmegaConf.to_container(
+            config, resolve=True, throw_on_missing=not allow_missing
+        )
+    except MissingMandatoryValue as error:
+        raise ConfigError(f"{error.full_key} is required: add {error.full_key}=VALUE") from error
+    except OmegaConfBaseException as error:
+        raise ConfigError(f"{error.full_key}: {first_line(error)}") from error
+    return plain
+
+
+def expand(request: Request) -> tuple[list[Setting], list[str]]:
+    """Return a request's settings, and notes on where the command line changed them.
+
+    The command line wins over a setting. Settings that it makes equal are run once.
+    """
+    settings: list[Setting] = []
+    notes: list[str] = []
+    for variant in request.variants:
+        own: list[Setting] = []
+        for setting in _settings(variant, notes):
+            same = (s for s in own if (s.config, s.swept) == (setting.config, setting.swept))
+            if twin := next(same, None):
+                notes.append(f"{setting.base!r} is now the same as {twin.base!r}, and is left out")
+            else:
+                own.append(setting)
+        settings += own
+    if len({setting.name for setting in settings}) < len(settings):
+        raise ConfigError("a sweep or an include lists one value twice")
+    return settings, list(dict.fromkeys(notes))
+
+
+def _settings(variant: Variant, notes: list[str]) -> Iterator[Setting]:
+    config = variant.config
+    given = {c.key: c for c in variant.choices if not c.text.startswith("~")}
+    fragments, sweep = _mapping(config, "settings"), _mapping(config, "sweep")
+    plain: Any = OmegaConf.to_container(config)
+    notes += [*_shadowed(plain, given), *_blank(plain, given)]
+    replaced = [key for key in sweep if key in given]
+    notes += [f"the command line replaces the experiment's sweep of {key}" for key in replaced]
+    sweep.update({key: [given[key].value] for key in replaced})
+    for key, values in sweep.items():
+        if not _has(plain, key) or not isinstance(values, list):
+            raise ConfigError(
+                f"sweep: {key} must be a key of the experiment, with a list of values"
+            )
+
+    for name, fragment in (fragments or {"default": {}}).items():
+        if not isinstance(fragment, dict) or set(fragment) & set(RUN_KEYS):
+            raise ConfigError(f"settings.{name} must hold keys of a simulation, such as generator")
+        clashes = [k for k in given if k not in GROUPS and _has(fragment, k)]
+        notes += [f"the command line replaces {key} of the setting {name!r}" for key in clashes]
+        fixed = {k: given[k].value for k in clashes if not given[k].is_swept and k not in sweep}
+        base = _label(f"{variant.part}/{name}" if variant.part else str(name), fixed)
+        for values in product(*sweep.values()):
+            point = dict(zip(sweep, values, strict=True))
+            swept = point | {key: c.value for key, c in given.items() if c.is_swept}
+            changes = point | {key: given[key].value for key in clashes}
+            yield Setting(_label(base, swept), base, swept, _merge(config, fragment, changes))
+
+
+def _merge(config: DictConfig, fragment: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    kept = [key for key in config if key not in (*RUN_KEYS, "settings", "sweep", "runner")]
+    try:
+        merged = OmegaConf.merge(OmegaConf.masked_copy(config, kept), fragment)  # type: ignore[arg-type]
+        for key, value in changes.items():
+            OmegaConf.update(merged, key, value)
+    except (OmegaConfBaseException, TypeError) as error:
+        raise ConfigError(f"cannot apply {fragment}: {first_line(error)}") from error
+    return resolve(merged)
+
+
+def _mapping(config: DictConfig, key: str) -> dict[str, Any]:
+    node = config.get(key) or OmegaConf.create({})
+    if not isinstance(node, DictConfig):
+        raise ConfigError(f"{key} must map names to values; drop one with '~{key}.NAME'")
+    return {str(k): v for k, v in OmegaConf.to_container(node).items() if v is not None}  # type: ignore[union-attr]
+
+
+def _has(node: Any, key: str) -> bool:
+    """Tell whether plain containers set a dotted key, or a list or interpolation that holds it."""
+    for step in key.split("."):
+        if not isinstance(node, dict):
+            break
+        if step not in node:
+            return False
+        node = node[step]
+    return True
+
+
+def _shadowed(config: dict[str, Any], given: Iterable[str]) -> Iterator[str]:
+    """Yield a note wherever a series keeps a value of its own against the command line."""
+    entries = config.get("series")
+    for name, entry in entries.items() if isinstance(entries, dict) else ():
+        for key in entry if isinstance(entry, dict) else ():
+            if f"tracker.{key}" in given or key in {"method", "smoothing"}.intersection(given):
+                yield f"series.{name} keeps its own {key}={entry[key]}"
+
+
+def _blank(config: dict[str, Any], given: Iterable[str]) -> Iterator[str]:
+    """Yield a note for each name that a file leaves without a value, which YAML reads as null."""
+    for key in ("settings", "series", "sweep"):
+        for name, value in config[key].items() if isinstance(config.get(key), dict) else ():
+            if value is None and f"{key}.{name}" not in given:
+                advice = "give it a list" if key == "sweep" else "write {} for the defaults"
+                yield f"{key}.{name} has no value, and is left out; {advice}"
+
+
+def _label(name: str, values: dict[str, Any]) -> str:
+    short = [key.rpartition(".")[2] for key in values]
+    keys = short if len(set(short)) == len(short) else list(values)
+    return ", ".join([name, *(f"{k}={v}" for k, v in zip(keys, values.values(), strict=True))])

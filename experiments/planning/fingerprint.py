@@ -1,0 +1,152 @@
+"""Hashes of everything that a result depends on: parameters, source code and data."""
+
+import ast
+import hashlib
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, is_dataclass
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+import sdcd
+from sdcd.network import TemporalNetwork
+
+# Code that no unit depends on. Editing it keeps the stored simulations valid.
+_NOT_HASHED = {
+    "sdcd": {"cli", "plotting"},
+    "experiments": {"figures", "reference", "running/console.py", "scaling"},
+}
+_HARNESS = Path(__file__).resolve().parents[1]
+
+
+def digest(*parts: Any) -> str:
+    """Hash plain data, whatever the order of its keys, and with 1.0 equal to 1."""
+    return hashlib.sha256(json.dumps(_canonical(parts), sort_keys=True).encode()).hexdigest()[:32]
+
+
+def versions(*distributions: str) -> dict[str, str]:
+    """Return the versions of those distributions that are installed."""
+    return {name: found for name in distributions if (found := _version(name))}
+
+
+@cache
+def source_hash() -> str:
+    """Hash the code that can affect a score: ours, and the numerical libraries' versions.
+
+    A checkout and an installed copy of it give the same hash.
+    """
+    folders = {
+        "sdcd": Path(sdcd.__file__).resolve().parent,
+        "generators": _HARNESS.parent / "generators",
+        "experiments": _HARNESS,
+    }
+    files = {}
+    for name, folder in folders.items():
+        skipped = {*_NOT_HASHED.get(name, ()), *folders}
+        for path in folder.rglob("*.py"):
+            inner = path.relative_to(folder)
+            if skipped.isdisjoint([inner.parts[0], inner.as_posix()]):
+                files[f"{name}/{inner.as_posix()}"] = _file_hash(path)
+    return digest(files, versions("numpy", "scipy", "scikit-learn"))
+
+
+def plugin_hash(target: str) -> str:
+    """Hash the source of an outside ``_target_``, with the modules beside it that it imports."""
+    modules = plugin_modules(target)
+    return digest({name: [_file_hash(path) for path in paths] for name, paths in modules.items()})
+
+
+def plugin_modules(target: str) -> dict[str, list[Path]]:
+    """Return the source files of an imported ``_target_``, by top-level module; none for ours."""
+    top = target.partition(".")[0]
+    module = sys.modules[top]
+    home = next(iter(getattr(module, "__path__", [])), getattr(module, "__file__", None))
+    if top == "sdcd" or home is None:
+        return {}
+    root, found, pending = Path(home).parent, {}, {top}
+    while pending:
+        name = pending.pop()
+        paths = sorted([*root.glob(f"{name}.py"), *(root / name).rglob("*.py")])
+        if paths and name != "sdcd" and name not in found:
+            found[name] = paths
+            # Beside an installed package lies every other one.
+            if not is_installed(root):
+                pending.update(imported for path in paths for imported in _imports(path))
+    return found
+
+
+def is_installed(path: Path) -> bool:
+    """Tell whether a path lies among the installed packages."""
+    return not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+
+
+def named_files_hash(params: dict[str, Any]) -> str:
+    """Hash the content of every file that a parameter names."""
+    return digest([_file_hash(Path(text)) for text in _strings(params) if _is_file(text)])
+
+
+def data_hash(data: Any) -> str:
+    """Hash the content of a labelled network."""
+    if is_dataclass(data):
+        return digest([data_hash(getattr(data, field.name)) for field in fields(data)])
+    if isinstance(data, TemporalNetwork):
+        matrices = [view for views in data.views for view in views]
+        parts = (data.times, data.nodes, data.present, data.column_present, *matrices)
+        return digest(data.kind, [data_hash(part) for part in parts])
+    if sparse.issparse(data):
+        return digest(data.shape, [data_hash(a) for a in (data.indptr, data.indices, data.data)])
+    if isinstance(data, np.ndarray) and data.dtype != object:
+        return digest(data.shape, data.dtype.str, hashlib.sha256(data.tobytes()).hexdigest())
+    return digest(repr(data.tolist() if isinstance(data, np.ndarray) else data))
+
+
+def _canonical(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _canonical(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_canonical(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+@cache
+def _version(distribution: str) -> str | None:
+    try:
+        return metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def _file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _is_file(text: str) -> bool:
+    try:
+        return Path(text).is_file()
+    except (OSError, ValueError):  # Text that cannot be a path.
+        return False
+
+
+def _strings(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _strings(item)
+
+
+def _imports(path: Path) -> Iterable[str]:
+    try:
+        nodes = list(ast.walk(ast.parse(path.read_bytes())))
+    except SyntaxError:  # Python cannot import it either.
+        return []
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    names += [n.module for n in nodes if isinstance(n, ast.ImportFrom) and n.module and not n.level]
+    return {name.partition(".")[0] for name in names}

@@ -1,0 +1,100 @@
+"""Where a setting's networks come from: a generator or a dataset."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sdcd.network import TemporalNetwork
+from sdcd.network.labelled import LabelledNetwork
+
+from ..config import targets
+from ..errors import ConfigError, describe
+from . import fingerprint
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A generator with its parameters, or a loaded dataset, which then travels to the workers.
+
+    ``identity`` hashes all that decides the networks, apart from the seed and our own source.
+    """
+
+    target: str
+    params: dict[str, Any]
+    identity: str
+    generator: Callable[..., Any] | None = None
+    dataset: LabelledNetwork | None = None
+
+    def seeds(self, seed: int, sim: int) -> tuple[int, int]:
+        """Return the seeds of a simulation's network and of the methods that run on it."""
+        # A dataset's parameters hold paths, which should not change a result.
+        text = fingerprint.digest(seed, self.params if self.generator else None, sim)
+        return int(text[:8], 16) >> 1, int(text[8:16], 16) >> 1
+
+    def draw(self, random_state: int) -> LabelledNetwork:
+        """Return one simulation's network."""
+        if self.generator is None:
+            assert self.dataset is not None
+            return self.dataset
+        return _labelled(self.generator(**self.params, random_state=random_state), self.target)
+
+
+def make_source(config: dict[str, Any], notes: list[str]) -> Source:
+    """Check a setting's generator, or load its dataset and add what was read to ``notes``."""
+    keys = [key for key in ("generator", "dataset") if config.get(key)]
+    if len(keys) != 1:
+        raise ConfigError("an experiment needs either a generator or a dataset, and not both")
+    key = keys[0]
+    target, params = targets.split(config[key], key)
+    function = targets.locate(target)
+    if "random_state" in params and key == "generator":
+        raise ConfigError("generator.random_state is set for each simulation; change seed instead")
+    try:
+        if key == "dataset":
+            targets.check_call(function, key, **params)
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", UserWarning)
+                data = _labelled(function(**params), target)
+            notes += [f"the dataset is {data.network!r}", *(str(w.message) for w in caught)]
+            return Source(target, params, fingerprint.data_hash(data), dataset=data)
+        targets.check_call(function, key, **params, random_state=0)
+        if hasattr(function, "check"):
+            function.check(**params)
+    except (ValueError, TypeError, OSError, ImportError) as error:
+        raise ConfigError(f"{key}: {error}") from error
+    except ConfigError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise ConfigError(f"{key}: {describe(error, target)}") from error
+    hashes = fingerprint.plugin_hash(target), fingerprint.named_files_hash(params)
+    return Source(target, params, fingerprint.digest(target, params, hashes), generator=function)
+
+
+def _labelled(data: Any, target: str) -> LabelledNetwork:
+    if isinstance(data, tuple) and len(data) == 2:
+        data = LabelledNetwork(*data)
+    if not isinstance(data, LabelledNetwork):
+        raise ValueError(f"{target} must return a LabelledNetwork, or a pair (snapshots, labels)")
+    network = data.network
+    if not isinstance(network, TemporalNetwork):
+        network = TemporalNetwork(network)
+    labels = check_labels(data.labels, network, target)
+    if labels.min() == -1 and labels.max() == 1 and labels.all():
+        raise ValueError(f"{target} labels its sides -1 and 1, but -1 means none; use 0 and 1")
+    return LabelledNetwork(network, labels, data.column_labels, data.memberships, data.hierarchies)
+
+
+def check_labels(labels: Any, network: TemporalNetwork, origin: str) -> np.ndarray:
+    """Return labels as an array, provided that they hold one integer per snapshot and node."""
+    array, shape = np.asarray(labels), (network.n_snapshots, network.n_nodes)
+    if array.shape != shape or array.dtype.kind not in "biu":
+        raise ValueError(
+            f"{origin} must return integer labels of shape {shape}, "
+            f"not {array.dtype} of shape {array.shape}"
+        )
+    if array.min() < -1:
+        raise ValueError(f"{origin} gave the label {array.min()}; count from 0, with -1 for none")
+    return array.astype(np.int64, copy=False)

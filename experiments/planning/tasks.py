@@ -1,0 +1,114 @@
+"""From a request to checked tasks. Every fault of the configuration is found here."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ..config import targets
+from ..config.composition import Request
+from ..config.settings import Setting, expand
+from ..errors import ConfigError, check_flag, unknown
+from ..running import extras
+from ..running.scoring import METRICS
+from . import fingerprint
+from .series import Series, as_list, make_series
+from .sources import Source, make_source
+from .units import Task, Unit
+
+_KEYS = (
+    *("n_sims", "seed", "generator", "dataset", "method", "smoothing", "tracker"),
+    *("baselines", "baseline_sims", "series", "only_fitting", "metrics", "extras"),
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """An experiment's settings, its tasks in the order of the output, and notes for the user."""
+
+    settings: list[Setting]
+    tasks: list[Task]
+    notes: list[str]
+
+    @property
+    def units(self) -> list[Unit]:
+        """Every task's units."""
+        return [unit for task in self.tasks for unit in task.units]
+
+
+def make_plan(request: Request) -> Plan:
+    """Check a request, and list its work."""
+    settings, notes = expand(request)
+    sources: dict[str, Source] = {}
+    tasks: list[Task] = []
+    for setting in settings:
+        config = setting.config
+        try:
+            _check_keys(config)
+            series = make_series(config)
+            data = fingerprint.digest(config.get("generator"), config.get("dataset"))
+            source = sources[data] = sources.get(data) or make_source(config, notes)
+            series = _runnable(series, source, config["only_fitting"], notes)
+            tasks += _tasks(setting, source, series)
+        except ConfigError as error:
+            where = f" ({setting.name})" if len(settings) > 1 else ""
+            raise ConfigError(f"{request.config.name}{where}: {error}") from error
+    return Plan(settings, tasks, list(dict.fromkeys(notes)))
+
+
+def _check_keys(config: dict[str, Any]) -> None:
+    for key in config.keys() - set(_KEYS):
+        raise unknown("key", key, _KEYS)
+    if not isinstance(config["tracker"], dict | None):
+        raise ConfigError("tracker holds parameters; set one as in tracker.n_communities=3")
+    check_flag("only_fitting", config["only_fitting"])
+    for key, least in (("n_sims", 1), ("seed", 0)):
+        if type(config[key]) is not int or config[key] < least:
+            raise ConfigError(f"{key} must be an integer of at least {least}, not {config[key]!r}")
+    if (most := config["baseline_sims"]) is not None and (type(most) is not int or most < 1):
+        raise ConfigError(f"baseline_sims must be a positive integer or null, not {most!r}")
+    for name in as_list(config["metrics"]) or [None]:
+        if not isinstance(name, str) or name not in METRICS:
+            raise unknown("metric", name, METRICS)
+
+
+def _runnable(
+    series: list[Series], source: Source, only_fitting: bool, notes: list[str]
+) -> list[Series]:
+    if source.dataset is not None:
+        network = source.dataset.network
+        unfit = ", ".join(dict.fromkeys(one.method for one in series if not one.fits(network)))
+        series = [one for one in series if one.fits(network)]
+        if unfit and not (only_fitting and series):
+            raise ConfigError(f"{unfit} cannot take a {network.kind} network; change method=[...]")
+        if unfit:
+            notes.append(f"left out, because the network is {network.kind}: {unfit}")
+    for one in series:
+        try:
+            if one.smoothing == "baseline":
+                one.algorithm.require()
+        except ImportError as error:
+            raise ConfigError(f"{error}\nTo run without baselines, add baselines=null") from error
+    return series
+
+
+def _tasks(setting: Setting, source: Source, series: list[Series]) -> Iterator[Task]:
+    config = setting.config
+    metrics = list(dict.fromkeys(as_list(config["metrics"])))
+    for sim in range(config["n_sims"]):
+        seeds = source.seeds(config["seed"], sim)
+        network = fingerprint.digest(fingerprint.source_hash(), source.identity, seeds)
+        units = [
+            Unit(
+                fingerprint.digest(network, one.identity, metrics), setting.name, sim, one.name, one
+            )
+            for one in series
+            if one.max_sims is None or sim < one.max_sims
+        ]
+        for path in as_list(config["extras"]) if sim == 0 else []:
+            target = path if "." in str(path) else f"{extras.__name__}.{path}"
+            function, name = targets.locate(target), target.rpartition(".")[2]
+            key = fingerprint.digest(network, target, fingerprint.plugin_hash(target))
+            units.append(Unit(key, setting.name, sim, name, extra=function))
+        # A dataset costs nothing to draw, so its series can run side by side.
+        groups = [units] if source.generator else [[unit] for unit in units]
+        yield from (Task(source, seeds, metrics, group) for group in groups)

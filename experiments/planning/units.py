@@ -1,0 +1,43 @@
+"""The pieces of work that travel to the workers, and what comes back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from sdcd.network.labelled import LabelledNetwork
+
+from .series import Series
+from .sources import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """The least piece of stored work: one series' scores on one network, or one extra."""
+
+    key: str
+    setting: str
+    sim: int
+    name: str
+    series: Series | None = None
+    extra: Callable[[LabelledNetwork], Any] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Units that share a network."""
+
+    source: Source
+    seeds: tuple[int, int]
+    metrics: list[str]
+    units: list[Unit]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A unit's value and the warnings it gave, or else its error."""
+
+    key: str
+    value: Any = None
+    warnings: list[str] = field(default_factory=list)
+    error: str | None = None
+    traceback: str = ""

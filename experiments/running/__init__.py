@@ -1,0 +1,1 @@
+"""Step 3: computing the missing units, on this machine or on a cluster."""

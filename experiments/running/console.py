@@ -1,0 +1,104 @@
+"""What a run prints."""
+
+import sys
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..planning.series import as_list
+from ..planning.units import Outcome, Task, Unit
+from ..storage.results import SERIES, Results, calibration_error
+from .scoring import COMMUNITY_EVENTS
+
+_MOST_LISTED = 5
+# A row of each metric whose rows do not bear its name.
+_STORED_AS = {"events": "births", "calibration": "calibration_gap_0"}
+
+
+def list_failures(units: list[Unit], outcomes: Mapping[str, Outcome]) -> list[dict[str, Any]]:
+    """Return one record for each setting, series and error, with the simulations that it hit."""
+    records: dict[tuple[str, str, str], dict[str, Any]] = {}
+    for unit in units:
+        outcome = outcomes.get(unit.key)
+        if outcome is not None and outcome.error is not None:
+            record = {
+                "what": unit.name,
+                "setting": unit.setting,
+                "sims": [],
+                "error": outcome.error,
+                "traceback": outcome.traceback,
+            }
+            record = records.setdefault((unit.setting, unit.name, outcome.error), record)
+            record["sims"].append(unit.sim)  # type: ignore[attr-defined]
+    return list(records.values())
+
+
+def list_unscored(tasks: list[Task], outcomes: Mapping[str, Outcome]) -> list[str]:
+    """Return a note for each metric that no finished series has a value of."""
+    has_value: dict[str, bool] = {}
+    for task in tasks:
+        finished = (outcomes.get(unit.key) for unit in task.units if unit.series)
+        for scores in (outcome.value for outcome in finished if outcome and not outcome.error):
+            for metric in task.metrics:
+                values = as_list(scores.get(_STORED_AS.get(metric, metric)))
+                has_value[metric] = has_value.get(metric) or any(v is not None for v in values)
+    return [
+        f"{metric} is left out: it does not apply to this data or these series"
+        for metric, found in has_value.items()
+        if not found
+    ]
+
+
+def count_warnings(units: list[Unit], outcomes: Mapping[str, Outcome]) -> dict[str, int]:
+    """Count the simulations in which each series gave each warning."""
+    finished = [(unit, outcomes[unit.key]) for unit in units if unit.key in outcomes]
+    texts = [f"{unit.name}: {text}" for unit, outcome in finished for text in outcome.warnings]
+    return dict(Counter(texts).most_common())
+
+
+def print_results(results: Results, folder: Path) -> None:
+    """Print a table for each setting, the commonest warnings, and where the files are."""
+    metrics = results.summary["metric"]
+    is_gap = metrics.str.startswith("calibration_gap_")
+    is_event = metrics.isin([f"{kind}s" for kind in COMMUNITY_EVENTS])
+    # Four more columns of events would not fit beside the other metrics.
+    summary = results.summary if (is_gap | is_event).all() else results.summary[~is_event]
+    gaps = results.scores[results.scores["metric"].str.startswith("calibration_gap_")]
+    errors = {series: calibration_error(rows) for series, rows in gaps.groupby(SERIES)}
+    tables: dict[str, dict[tuple[str, str], dict[str, str]]] = {}
+    for row in summary.to_dict("records"):
+        setting, method, smoothing = (row[key] for key in SERIES)
+        cells = tables.setdefault(setting, {}).setdefault(
+            (method, smoothing), {"method": method, "smoothing": smoothing, "sims": row["n_sims"]}
+        )
+        text = "{median:z.3f} [{q25:z.3f}, {q75:z.3f}] {mean:z.3f}".format(**row)
+        if row["metric"] == "n_communities":
+            text = f"{row['median']:g}"
+        if not row["metric"].startswith("calibration_gap_"):
+            cells[row["metric"]] = text
+    for (setting, *series), error in errors.items():
+        tables[setting][series[0], series[1]]["calibration_error"] = f"{error:.3f}"
+    print(f"\n{folder.name}: median [quartiles] mean, over simulations and snapshots")
+    for setting, rows in tables.items():
+        print(f"\n{setting}\n{pd.DataFrame(rows.values()).fillna('').to_string(index=False)}")
+
+    warnings = list(results.manifest["warnings"].items())
+    for text, count in warnings[:_MOST_LISTED]:
+        print(f"warning, in {count} simulations: {text}", file=sys.stderr)
+    if len(warnings) > _MOST_LISTED:
+        print(f"manifest.json lists {len(warnings) - _MOST_LISTED} more warnings", file=sys.stderr)
+    names = sorted(path.name for path in folder.iterdir() if not path.name.startswith("."))
+    print(f"\nFiles in {folder}: {', '.join(names)}", flush=True)
+
+
+def print_failures(name: str, failures: list[dict[str, Any]]) -> None:
+    """Name everything that failed."""
+    for failure in failures:
+        where = ""
+        if sims := failure.get("sims"):
+            listed = ", ".join(map(str, sims[:_MOST_LISTED])) + ", ..." * (len(sims) > _MOST_LISTED)
+            where = f", setting {failure['setting']}, simulation {listed}"
+        print(f"FAILED {name}: {failure['what']}{where}: {failure['error']}", file=sys.stderr)

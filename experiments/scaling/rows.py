@@ -1,0 +1,82 @@
+"""From the configuration to checked networks and limits."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+import sdcd
+
+from ..errors import ConfigError, unknown
+from ..planning import fingerprint
+from ..planning.series import Series
+from ..planning.sources import make_source
+from ..running.isolation import GB, Limits
+
+_USABLE_SHARE = 0.9
+# All of our code that a baseline's cell runs, in the library and beside it.
+_BASELINE_LIBRARY = (
+    *(f"network/{name}.py" for name in ("temporal", "validation", "graphs", "labelled")),
+    "metrics/*.py",
+)
+_BASELINE_HARNESS = (
+    *("generators/*.py", "experiments/baselines/*.py"),
+    *(f"experiments/running/{name}.py" for name in ("scoring", "isolation")),
+    *(f"experiments/scaling/{name}.py" for name in ("cell", "timing")),
+)
+
+
+def generators(config: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return the generator of each row of the chosen preset, with its parameters."""
+    if str(config["preset"]) not in config["presets"]:
+        raise unknown("preset", config["preset"], config["presets"])
+    rows, model = config["presets"][config["preset"]], config["model"]
+    if not isinstance(rows, list) or not rows or not all(map(_is_row, rows)):
+        raise ConfigError(f"presets.{config['preset']} must list rows as [nodes, snapshots]")
+    for key in ("p_in_times_d", "p_out_times_d", "p_switch_times_t"):
+        _check_number(f"model.{key}", model[key], may_be_zero=True)
+    found = [
+        {
+            "_target_": model["_target_"],
+            "n_nodes": d,
+            "n_snapshots": t,
+            "n_communities": model["n_communities"],
+            "p_in": model["p_in_times_d"] / d,
+            "p_out": model["p_out_times_d"] / d,
+            "p_switch": model["p_switch_times_t"] / t,
+        }
+        for d, t in dict.fromkeys(map(tuple, rows))
+    ]
+    for generator in found:
+        make_source({"generator": generator}, [])
+    return found
+
+
+def limits(seconds: Any, gb: Any) -> Limits:
+    """Return the limits, with memory lowered to what the machine has."""
+    _check_number("time_limit", seconds)
+    _check_number("memory_limit", gb)
+    usable = round(_USABLE_SHARE * psutil.virtual_memory().total / GB, 1)
+    if gb > usable:
+        print(f"note: on this machine, the memory limit is {usable:g} GB", file=sys.stderr)
+    return Limits(seconds, min(gb, usable))
+
+
+def code_hash(series: Series) -> str:
+    """Hash the code that a cell runs, so that an hour of baselines outlives a tracker's edit."""
+    if series.smoothing != "baseline":
+        return fingerprint.source_hash()
+    library, beside = Path(sdcd.__file__).parent, Path(__file__).parents[2]
+    paths = [path for pattern in _BASELINE_LIBRARY for path in sorted(library.glob(pattern))]
+    paths += [path for pattern in _BASELINE_HARNESS for path in sorted(beside.glob(pattern))]
+    return fingerprint.digest([path.read_text(encoding="utf-8") for path in paths])
+
+
+def _is_row(row: Any) -> bool:
+    return isinstance(row, list) and len(row) == 2 and all(type(n) is int and n > 0 for n in row)
+
+
+def _check_number(key: str, value: Any, may_be_zero: bool = False) -> None:
+    if type(value) not in (int, float) or not (value > 0 or (may_be_zero and value == 0)):
+        raise ConfigError(f"{key} must be a positive number, not {value!r}")

@@ -1,0 +1,110 @@
+"""Putting a result folder in place, with its figure."""
+
+import logging
+import shutil
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from ..config import targets
+from ..errors import ConfigError, describe, unknown
+from .cache import writing_to
+from .results import Results
+
+
+def check_figure(figure: Any) -> None:
+    """Refuse a figure that cannot be called."""
+    if figure is not None:
+        target, params = targets.split(figure, "figure")
+        targets.check_call(targets.locate(target), "figure", None, **params)
+        if _is_built_in(target):
+            _check_options(params)
+
+
+def _is_built_in(target: Any) -> bool:
+    return str(target).startswith("sdcd.experiments.figures.")
+
+
+def _check_options(params: dict[str, Any]) -> None:
+    from ..figures.look import METRIC_LABELS
+
+    for key, kind, example in (("metrics", list, "[ami]"), ("titles", dict, "{paper: Title}")):
+        if not isinstance(params.get(key) or kind(), kind):
+            raise ConfigError(f"figure.{key} must be a {kind.__name__}, such as {example}")
+    for metric in params.get("metrics") or ():
+        if str(metric) not in METRIC_LABELS:
+            raise unknown("figure metric", metric, METRIC_LABELS)
+    if type(pool := params.get("pool", 1)) is not int or pool < 1:
+        raise ConfigError(f"figure.pool must be a positive integer, not {pool!r}")
+
+
+def publish(
+    results: Results, figure: dict[str, Any] | None, folder: Path, *, tables: bool = True
+) -> dict[str, Any] | None:
+    """Write the figure and the tables, and return the figure's failure if it has one.
+
+    Nothing is replaced until every file is written, and one run writes at a time.
+    """
+    pictures = [f"{folder.name}.png", f"{folder.name}.pdf"]
+    with writing_to(folder), _staging(folder) as stage:
+        failure = _draw(results, figure, [stage / name for name in pictures]) if figure else None
+        if tables:
+            results.manifest["n_scores"] = len(results.scores)
+            results.manifest["failures"] += [failure] if failure else []
+            results.write(stage)
+            # What an earlier run left would not match the new scores.
+            for name in (*pictures, "extras.json"):
+                if not (stage / name).exists():
+                    (folder / name).unlink(missing_ok=True)
+        for path in stage.iterdir():
+            path.replace(folder / path.name)
+    return failure
+
+
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    stage = folder / ".staging"
+    with FileLock(folder.with_name(f".{folder.name}.lock")):
+        shutil.rmtree(stage, ignore_errors=True)  # Left by a run that was killed.
+        stage.mkdir()
+        try:
+            yield stage
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+
+
+def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[str, Any] | None:
+    from sdcd.plotting.style import paper_style
+
+    target, params = targets.split(figure, "figure")
+    draw: Callable[..., Any] = targets.locate(target)
+    if results.manifest["compared"]:
+        from ..figures import comparison
+
+        if draw is not comparison.draw:
+            shared = params.keys() & {"metrics", "titles"} if _is_built_in(target) else ()
+            draw, params = comparison.draw, {key: params[key] for key in shared}
+    logging.getLogger("fontTools").setLevel(logging.WARNING)
+    png, pdf = paths
+    try:
+        with paper_style():
+            drawing = draw(results, **params)
+            drawing.savefig(png)
+            # The layout is settled, and costs more than the drawing.
+            drawing.set_layout_engine("none")
+            drawing.savefig(pdf, metadata={"CreationDate": None})
+    except Exception as error:
+        if isinstance(error, OSError) and not isinstance(error, FileNotFoundError):
+            raise
+        for path in paths:
+            path.unlink(missing_ok=True)
+        return {
+            "what": f"the figure {target}",
+            "error": describe(error, target),
+            "traceback": traceback.format_exc(),
+        }
+    return None
