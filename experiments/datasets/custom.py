@@ -1,6 +1,5 @@
 """A user's own edge list, with true labels if they have them."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from sdcd.io.tables.reading import read_table
 from sdcd.io.times.parsing import parse_times
 from sdcd.network import TemporalNetwork
 from sdcd.network.labelled import LabelledNetwork
+from sdcd.warning import warn
 
 from ..config.targets import check_call
 
@@ -77,15 +77,14 @@ def _read_labels(
     if len(strangers):
         lack = "are not sources, which alone are scored" if network.is_bipartite else "have no edge"
         message = f"{len(strangers)} labelled nodes {lack}, such as {strangers[0]!r}"
-        warnings.warn(message, stacklevel=2)
+        warn(message)
     if n_unlabelled := int((truth < 0).all(axis=0).sum()):
-        warnings.warn(f"{n_unlabelled} nodes have no true label, and are not scored", stacklevel=2)
+        warn(f"{n_unlabelled} nodes have no true label, and are not scored")
     too_early = network.present & (np.arange(len(truth))[:, None] < first)
     if too_early.any():
-        warnings.warn(
+        warn(
             f"{too_early.any(axis=0).sum()} nodes are not scored in snapshots that start before "
-            f"their first {clock!r} in the labels; leave it empty to mean from the start",
-            stacklevel=2,
+            f"their first {clock!r} in the labels; leave it empty to mean from the start"
         )
     return truth
 

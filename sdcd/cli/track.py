@@ -2,7 +2,6 @@
 
 import logging
 import re
-import warnings
 from argparse import Namespace
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from sdcd.cli.summary import summarise
 from sdcd.io.edges import Reading, read_and_describe
 from sdcd.io.tables.reading import expand_home
 from sdcd.tracker import CommunityTracker, check_parameters
+from sdcd.warning import warn
 
 logger = logging.getLogger(__name__)
 
@@ -33,10 +33,7 @@ def track(arguments: Namespace) -> dict[str, str]:
     logger.info("Reading %s", source)
     reading = _read(source, reader_options)
     if reading.looks_bipartite:
-        warnings.warn(
-            "no source is ever a target; if they are different kinds of node, pass bipartite=True",
-            stacklevel=1,
-        )
+        warn("no source is ever a target; if they are different kinds of node, pass bipartite=True")
     tracker.fit(reading.network)
     logger.info("Writing to %s", folder)
     events = tracker.events_

@@ -1,7 +1,6 @@
 """From rows of edges to sparse snapshots."""
 
 import unicodedata
-import warnings
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ from scipy import sparse
 from sdcd.io.tables.cells import is_numeric, refuse_rows
 from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
+from sdcd.warning import warn
 
 _SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!")
 # A curly apostrophe, a soft hyphen and the characters of no width.
@@ -36,10 +36,7 @@ def encode_names(*columns: pd.Series) -> list[Named]:
     _warn_of_lookalikes(names)
     position = {name: at for at, name in enumerate(names)}
     if error := next((name for name in _SPREADSHEET_ERRORS if name in position), None):
-        warnings.warn(
-            f"{error!r} was read as a name; if it is a spreadsheet's error, mend its rows",
-            stacklevel=2,
-        )
+        warn(f"{error!r} was read as a name; if it is a spreadsheet's error, mend its rows")
     return [
         Named(names, np.array([position[name] for name in distinct], np.int32)[codes])
         for codes, distinct in factors
@@ -71,10 +68,7 @@ def _warn_of_lookalikes(names: list[Hashable]) -> None:
         if look.endswith(".0") and look[:-2].isdecimal():  # a column once stored as floats
             look = look[:-2]
         if (twin := seen.setdefault(look, name)) is not name:
-            warnings.warn(
-                f"{twin!a} and {name!a} are different names; to join them, spell them alike",
-                stacklevel=2,
-            )
+            warn(f"{twin!a} and {name!a} are different names; to join them, spell them alike")
             return
 
 

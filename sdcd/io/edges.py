@@ -3,7 +3,6 @@
 import logging
 import os
 import re
-import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +20,7 @@ from sdcd.io.times.parsing import parse_times
 from sdcd.io.times.snapshots import Snapshots, make_snapshots
 from sdcd.io.times.windows import parse_window
 from sdcd.network import TemporalNetwork
+from sdcd.warning import warn
 
 logger = logging.getLogger("sdcd")
 
@@ -103,10 +103,9 @@ def read_edges(
     """
     reading = read_and_describe(**locals())
     if window is None and (chosen := reading.snapshots.window):
-        warnings.warn(
+        warn(
             f"the times are too many to be snapshots, so they were grouped by window={chosen!r} "
-            f"into {len(reading.network)}; pass a window to choose for yourself",
-            stacklevel=2,
+            f"into {len(reading.network)}; pass a window to choose for yourself"
         )
     return reading.network
 
@@ -132,10 +131,9 @@ def read_and_describe(data: Any, **arguments: Any) -> Reading:
     times = parse_times(column.pop("time"), options["time_format"], options["decimal"])
     guessed = options["time"] is None and names["time"] == 3 and "weight" not in names
     if guessed and times.values.dtype.kind == "f":
-        warnings.warn(
+        warn(
             "column 3 was read as the time, but its fractions could be weights; if it is the "
-            "time, say so with time=3",
-            stacklevel=2,
+            "time, say so with time=3"
         )
     if bipartite:
         (sources,), (targets,) = (encode_names(column.pop(end)) for end in ROLES[:2])
@@ -195,9 +193,8 @@ def _declared_bipartite(table: pd.DataFrame, directed: bool) -> bool:
     """A KONECT file states its kind on its first line. Its two sides reuse the same numbers."""
     opening = "\n".join(table.attrs.get("comments", []))
     if re.match(r"% *asym\b", opening) and not directed:
-        warnings.warn(
-            "the file says that its edges are directed; pass directed=True to keep their direction",
-            stacklevel=2,
+        warn(
+            "the file says that its edges are directed; pass directed=True to keep their direction"
         )
     return re.match(r"% *bip\b", opening) is not None
 

@@ -1,6 +1,5 @@
 """Matrix power means of normalised Laplacians (Mercado, Gautier, Tudisco and Hein)."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 
@@ -8,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from sdcd.operators import Matrix, Operator, Product, inverse_root, row_sums, scaled
+from sdcd.warning import warn
 
 # The root of the mean needs an eigendecomposition, which is affordable up to here.
 ROOTED_NODES = 500
@@ -53,7 +53,7 @@ def power_mean(layers: Sequence[Layer], p: float, shift: float, regularization: 
     if size > ROOTED_NODES and p > UNROOTED_POWER:
         message = f"above {ROOTED_NODES} nodes, a power mean with p={p:g} can miss clear "
         message += f"communities; use p={UNROOTED_POWER:g} or less"
-        warnings.warn(message, UserWarning, stacklevel=1)
+        warn(message)
     if size > ROOTED_NODES or p == 1:
         return _unrooted_mean(layers, p, shift, regularization)
     identity = np.eye(size)

@@ -1,13 +1,12 @@
 """Warnings about a fit."""
 
-import inspect
-import warnings
 from collections.abc import Collection
 from typing import Any
 
 from sklearn.exceptions import ConvergenceWarning
 
 from sdcd.tracking.plan import Communities, Plan
+from sdcd.warning import warn as _warn
 
 
 def warn_about_target(y: Any, n_snapshots: int) -> None:
@@ -52,14 +51,6 @@ def warn_about_count(plan: Plan, smoothing: str, most: int, doubtful: bool) -> N
     else:
         return
     _warn(message)
-
-
-def _warn(message: str, category: type[Warning] = UserWarning) -> None:
-    """Point at the caller's own line, whichever of our functions it called."""
-    frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("sdcd."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
 
 
 def _is_nested(item: Any) -> bool:

@@ -1,11 +1,11 @@
 """Reading one column as text or numbers, and reporting the rows that cannot be read."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+
+from sdcd.warning import warn
 
 _SIGN_WORDS = {"+": "1", "pos": "1", "positive": "1", "-": "-1", "neg": "-1", "negative": "-1"}
 _MINUS = "\N{MINUS SIGN}"
@@ -113,9 +113,8 @@ def to_signs(column: pd.Series, decimal: str | None) -> np.ndarray:
     signs = np.sign(to_numbers(numbers.rename(column.name), decimal))
     refuse_rows(column, np.isnan(signs), "is not a sign such as +, -, 1 or -1")
     if signs.min() == 0:
-        warnings.warn(
+        warn(
             f"{where(column, int(signs.argmin()))}: the sign 0 was read as no edge; if it means "
-            "negative, write -1",
-            stacklevel=2,
+            "negative, write -1"
         )
     return signs

@@ -1,12 +1,12 @@
 """Deciding which column of a table is which."""
 
-import warnings
 from collections.abc import Hashable, Mapping
 
 import pandas as pd
 
 from sdcd.io.tables.layouts import recognise_layout
 from sdcd.io.tables.names import ROLES, count_roles, plain, role_of
+from sdcd.warning import warn
 
 _REQUIRED = ("source", "target", "time")
 
@@ -78,10 +78,9 @@ def _warn_of_unconfirmed_header(table: pd.DataFrame, given: Mapping[str, Hashabl
     """A first edge whose time we cannot read passes for a header, and would be lost unseen."""
     by_number = all(str(given.get(role)).isdecimal() for role in _REQUIRED)
     if by_number and table.index.name == "line" and not count_roles(table.columns):
-        warnings.warn(
+        warn(
             f"the row {_listing(table)} was read as the header; if it is an edge, put a header "
-            "above it",
-            stacklevel=2,
+            "above it"
         )
 
 

@@ -6,13 +6,13 @@ import gzip
 import io
 import lzma
 import re
-import warnings
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from sdcd.io.limits import check_memory
+from sdcd.warning import warn
 
 _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
@@ -83,10 +83,9 @@ def _decode(data: bytes, encoding: str | None) -> str:
     if encoding is None and _looks_western(data):
         text = data.decode("cp1252")
         first = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text.split("\n", line)[line - 1])
-        warnings.warn(
+        warn(
             f"the file is not UTF-8, so it was read as Windows-1252; if {first and first[0]!r} on "
-            f"line {line} looks wrong, name its code page, as in encoding='cp1250'",
-            stacklevel=2,
+            f"line {line} looks wrong, name its code page, as in encoding='cp1250'"
         )
         return text
     raise ValueError(

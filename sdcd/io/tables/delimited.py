@@ -2,7 +2,6 @@
 
 import csv
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 
@@ -15,6 +14,7 @@ from sdcd.io.limits import check_memory
 from sdcd.io.tables.header import is_usual_header, is_value
 from sdcd.io.tables.records import SAMPLE_ROWS, build_table
 from sdcd.io.tables.splitting import SPACE, Lines, split_cells
+from sdcd.warning import warn
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACE)
 _DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": SPACE}
@@ -98,9 +98,7 @@ def _lines(text: bytes, n_opening_comments: int) -> Iterator[Lines]:
         yield lines, numbers
         start, line = end + 1, line + len(lines)
     if later := comments[n_opening_comments:]:
-        warnings.warn(
-            f"skipped {len(later):,} comment(s), the first on line {later[0]}", stacklevel=2
-        )
+        warn(f"skipped {len(later):,} comment(s), the first on line {later[0]}")
 
 
 def _warn_of_marked_rows(table: pd.DataFrame) -> None:
@@ -111,8 +109,7 @@ def _warn_of_marked_rows(table: pd.DataFrame) -> None:
         if pc.any(marked).as_py() and not any(
             pc.any(pc.starts_with(o, mark)).as_py() for o in others
         ):
-            warnings.warn(
+            warn(
                 f"line {table.index[np.asarray(marked)][0]} starts with {mark} and was read as an "
-                f"edge; to make it a comment, put a space after the {mark}",
-                stacklevel=2,
+                f"edge; to make it a comment, put a space after the {mark}"
             )

@@ -1,11 +1,11 @@
 """Telling a file's title, header and first edge apart."""
 
 import re
-import warnings
 from collections import Counter
 from typing import NamedTuple
 
 from sdcd.io.tables.names import LABEL_NAMES, count_roles, find_label_columns
+from sdcd.warning import warn
 
 _NUMBER_OR_DATE = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[-+\d.,:/\seETZ]*(?i:[ap]m|utc)?")
 _NAMED_MONTH = re.compile(
@@ -41,10 +41,9 @@ def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str]
         edges = [line for line, above in zip(lines, rows[:at], strict=False) if _fits(above, row)]
         if not edges:
             if _has_row_numbers(rows[at + 1 :], len(row)):
-                warnings.warn(
+                warn(
                     f"the header on line {lines[at]} is one cell short, so the first column was "
-                    "taken to number the rows, as in R's write.table",
-                    stacklevel=2,
+                    "taken to number the rows, as in R's write.table"
                 )
                 row = ["", *row]
             return Top(row, len(row), at + 1, lines[:at])
@@ -71,14 +70,13 @@ def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str]
         top = Top(last_comment if commented else None, width, start, lines[:start])
     counting = [str(number) for number in range(top.width)]
     if not top.header and top.width > 2 and rows[0] == counting:
-        warnings.warn(
+        warn(
             f"line {lines[0]} was read as an edge; if {', '.join(counting)} are the names that "
-            "pandas gave the columns, delete it",
-            stacklevel=2,
+            "pandas gave the columns, delete it"
         )
     for line, row in zip(top.title_lines, rows, strict=False):
         if not _is_marked(row):
-            warnings.warn(f"skipped line {line} as a title: {' '.join(row)[:60]!r}", stacklevel=2)
+            warn(f"skipped line {line} as a title: {' '.join(row)[:60]!r}")
     return top
 
 

@@ -1,6 +1,5 @@
 """From the rows of a text file or a sheet to columns of text with line numbers."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
@@ -11,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sdcd.io.tables.header import find_header
+from sdcd.warning import warn
 
 SAMPLE_ROWS = 200
 _BATCH_ROWS = 5_000
@@ -57,10 +57,9 @@ def build_table(
         table = _without_repeated_header(table, header)
     table.attrs["title_lines"] = title
     if len(short_lines := np.concatenate(short)):
-        warnings.warn(
+        warn(
             f"{len(short_lines):,} row(s) have fewer than {width} cells, the first on line "
-            f"{short_lines[0]}; their last cells were taken to be empty",
-            stacklevel=2,
+            f"{short_lines[0]}; their last cells were taken to be empty"
         )
     return table
 
@@ -98,5 +97,5 @@ def _without_repeated_header(table: pd.DataFrame, header: list[str]) -> pd.DataF
     repeated = np.logical_and.reduce(same)
     if not repeated.any():
         return table
-    warnings.warn(f"line {table.index[repeated][0]} repeats the header; skipped", stacklevel=2)
+    warn(f"line {table.index[repeated][0]} repeats the header; skipped")
     return table[~repeated]

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sdcd.io.tables.cells import as_text, refuse_rows, where
+from sdcd.warning import warn
 
 # Days are matched after their punctuation has become single spaces.
 _CLEAR = ("%Y %m %d", "%Y%m%d", "%Y %m", "%m %Y")
@@ -67,10 +68,9 @@ def _warn_of_wrong_century(column: pd.Series, dates: np.ndarray) -> None:
     """Two-digit years are read as 1969 to 2068, which puts older ones in the future."""
     if (latest := dates.max()) > np.datetime64("today") + np.timedelta64(366, "D"):
         at = int(dates.argmax())
-        warnings.warn(
+        warn(
             f"{where(column, at)}: {column.iloc[at]!r} was read as {latest.astype('M8[D]')}; if "
-            "that is the wrong century, write the years with four digits",
-            stacklevel=2,
+            "that is the wrong century, write the years with four digits"
         )
 
 

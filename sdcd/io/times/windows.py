@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import warnings
 from collections.abc import Iterator
 from itertools import count
 from numbers import Real
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sdcd.io.times.parsing import Times
+from sdcd.warning import warn
 
 _SECOND, _DAY = 10**6, 86_400 * 10**6
 # Spellings of each unit, with its length in microseconds or in calendar months.
@@ -79,10 +79,9 @@ def fit_to_times(times: Times, window: Window) -> Window:
     if window.kind == "months" and are_years and window.size % 12 == 0:
         return Window(int(window.size) // 12, "number", window.name)
     if window.kind != "months" and np.ptp(values) * _SECOND >= window.size:
-        warnings.warn(
+        warn(
             f"the times are plain numbers, taken as seconds to suit window={window.name!r}; if "
-            "they are not, name their unit, as in time_format='ms'",
-            stacklevel=2,
+            "they are not, name their unit, as in time_format='ms'"
         )
         return Window(_tidy(window.size / _SECOND), "seconds", window.name)
     raise ValueError(
