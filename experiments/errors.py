@@ -29,6 +29,12 @@ def check_flag(key: str, value: Any) -> None:
         raise ConfigError(f"{key} must be true or false, not {value!r}")
 
 
+def check_count(key: str, value: Any, least: int = 1) -> None:
+    """Refuse anything but an integer from ``least`` up."""
+    if type(value) is not int or value < least:
+        raise ConfigError(f"{key} must be an integer of at least {least}, not {value!r}")
+
+
 def describe(error: BaseException, target: str | None = None) -> str:
     """Return an error's type and message, with the line of the plug-in that it came through."""
     top = (target or "sdcd").partition(".")[0]

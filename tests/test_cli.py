@@ -10,7 +10,7 @@ import pytest
 
 import sdcd
 from sdcd.cli import console, outputs
-from sdcd.cli.messages import in_flags
+from sdcd.cli.arguments import in_flags
 from sdcd.io.safe_text import read_csv
 from sdcd.methods import method_names
 

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import pooch
 
+from sdcd.io.paths import expand_home
+
 _VARIABLE = "SDCD_DATA_DIR"
 
 
 def data_folder() -> Path:
     """Return the folder that ``SDCD_DATA_DIR`` names, or else the user's cache."""
-    return Path(os.environ.get(_VARIABLE) or pooch.os_cache("sdcd")).expanduser()
+    return expand_home(os.environ.get(_VARIABLE) or pooch.os_cache("sdcd"))
 
 
 def verified(path: Path, sha256: str) -> Path:

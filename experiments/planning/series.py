@@ -13,7 +13,7 @@ from sdcd.network.labelled import LabelledNetwork
 from sdcd.tracker import CommunityTracker, check_parameters
 
 from ..config import targets
-from ..errors import ConfigError, check_flag, unknown
+from ..errors import ConfigError, check_count, check_flag, unknown
 from . import fingerprint
 from .sources import check_labels
 
@@ -111,8 +111,8 @@ def _named(config: dict[str, Any], key: str) -> list[tuple[str, dict[str, Any]]]
 def _make(key: str, entry: dict[str, Any], shared: dict[str, Any]) -> Series:
     params = dict(entry)
     name, max_sims = params.pop("name", None), params.pop("max_sims", None)
-    if max_sims is not None and (type(max_sims) is not int or max_sims < 1):
-        raise ConfigError(f"{key}.max_sims must be a positive integer, not {max_sims!r}")
+    if max_sims is not None:
+        check_count(f"{key}.max_sims", max_sims)
     target = params.pop("_target_", None)
     if target is None:
         for misspelt in (word for word in params if str(word).strip("_") == "target"):

@@ -7,7 +7,7 @@ from typing import Any
 from ..config import targets
 from ..config.composition import Request
 from ..config.settings import Setting, expand
-from ..errors import ConfigError, check_flag, unknown
+from ..errors import ConfigError, check_count, check_flag, unknown
 from ..running import extras
 from ..running.scoring import METRICS
 from . import fingerprint
@@ -61,11 +61,10 @@ def _check_keys(config: dict[str, Any]) -> None:
     if not isinstance(config["tracker"], dict | None):
         raise ConfigError("tracker holds parameters; set one as in tracker.n_communities=3")
     check_flag("only_fitting", config["only_fitting"])
-    for key, least in (("n_sims", 1), ("seed", 0)):
-        if type(config[key]) is not int or config[key] < least:
-            raise ConfigError(f"{key} must be an integer of at least {least}, not {config[key]!r}")
-    if (most := config["baseline_sims"]) is not None and (type(most) is not int or most < 1):
-        raise ConfigError(f"baseline_sims must be a positive integer or null, not {most!r}")
+    check_count("n_sims", config["n_sims"])
+    check_count("seed", config["seed"], least=0)
+    if config["baseline_sims"] is not None:
+        check_count("baseline_sims", config["baseline_sims"])
     for name in as_list(config["metrics"]) or [None]:
         if not isinstance(name, str) or name not in METRICS:
             raise unknown("metric", name, METRICS)

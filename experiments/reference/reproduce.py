@@ -11,6 +11,7 @@ from PIL import Image
 from scipy.spatial import KDTree
 
 from sdcd.io.atomic import atomic_path
+from sdcd.io.paths import expand_home
 from sdcd.io.safe_text import write_csv
 
 from .. import entry
@@ -29,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run what is missing and refresh the results. Return 1 if any step failed."""
     parser = _parser()
     options = parser.parse_args(arguments)
-    out, results = options.out.expanduser().resolve(), options.results.expanduser().resolve()
+    out, results = expand_home(options.out).resolve(), expand_home(options.results).resolve()
     if out == results:
         parser.error("--out and --results must be different folders")
     if options.n_sims is not None and options.n_sims < 1:

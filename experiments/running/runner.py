@@ -11,6 +11,8 @@ from typing import Any
 
 from tqdm import tqdm
 
+from sdcd.io.paths import expand_home
+
 from ..config import targets
 from ..config.composition import RUN_KEYS, Composer, Request
 from ..config.settings import resolve
@@ -32,7 +34,7 @@ def prepare(request: Request, composer: Composer) -> Callable[[], int]:
         raise ConfigError(f"name={config['name']} names a folder: use letters, digits, - and _")
     if config["out"] in (None, ""):
         raise ConfigError("out must name a folder")
-    folder = Path(str(config["out"])).expanduser().resolve() / str(config["name"])
+    folder = expand_home(str(config["out"])).resolve() / str(config["name"])
     if config["runner"]:
         if len(request.variants) > 1:
             raise ConfigError(f"{folder.name} cannot be swept; run each value with its own out=")

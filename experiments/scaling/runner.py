@@ -13,7 +13,7 @@ from sdcd.io.atomic import atomic_path
 from sdcd.io.safe_text import write_csv
 from sdcd.plotting.style import paper_style
 
-from ..errors import ConfigError
+from ..errors import ConfigError, check_count
 from ..figures.look import label
 from ..planning import fingerprint
 from ..planning.series import Series, make_series
@@ -82,8 +82,7 @@ def _series(config: dict[str, Any]) -> list[Series]:
 
 
 def _check_common_keys(config: dict[str, Any]) -> None:
-    if type(config["seed"]) is not int or config["seed"] < 0:
-        raise ConfigError(f"seed must be an integer of at least 0, not {config['seed']!r}")
+    check_count("seed", config["seed"], least=0)
     if config.get("generator") or config.get("dataset"):
         raise ConfigError("scaling takes its networks from the keys model and presets")
     if (config["n_sims"], config["n_jobs"], config["parallel"]["backend"]) != (1, 1, "local"):

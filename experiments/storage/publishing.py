@@ -11,7 +11,7 @@ from typing import Any
 from filelock import FileLock
 
 from ..config import targets
-from ..errors import ConfigError, describe, unknown
+from ..errors import ConfigError, check_count, describe, unknown
 from .cache import writing_to
 from .results import Results
 
@@ -38,8 +38,7 @@ def _check_options(params: dict[str, Any]) -> None:
     for metric in params.get("metrics") or ():
         if str(metric) not in METRIC_LABELS:
             raise unknown("figure metric", metric, METRIC_LABELS)
-    if type(pool := params.get("pool", 1)) is not int or pool < 1:
-        raise ConfigError(f"figure.pool must be a positive integer, not {pool!r}")
+    check_count("figure.pool", params.get("pool", 1))
 
 
 def publish(

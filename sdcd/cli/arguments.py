@@ -1,6 +1,8 @@
 """The command's flags. This module loads nothing numerical, so that --help is instant."""
 
 import argparse
+import re
+import shlex
 from pathlib import Path
 from typing import NoReturn
 
@@ -11,6 +13,7 @@ COLUMNS = ("source", "target", "time", "weight", "sign", "view")
 READER_OPTIONS = (*COLUMNS, "window", "directed", "bipartite", "weighted", "presence")
 FORMAT_OPTIONS = ("time_format", "decimal", "delimiter", "encoding", "sheet")
 TRACKER_OPTIONS = ("n_communities", "max_communities", "method", "smoothing", "random_state")
+_OTHER_NAMES = {"n_communities": "-k", "random_state": "--seed"}
 
 _EXAMPLES = """\
 examples:
@@ -154,3 +157,22 @@ def _seed(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"give a whole number of 0 or more, not {text!r}")
     return int(text)
+
+
+def in_flags(message: str) -> str:
+    """Put a library message on one line, with ``window='1d'`` turned into ``--window 1d``."""
+    names = (*READER_OPTIONS, *FORMAT_OPTIONS, *TRACKER_OPTIONS)
+    quoted = r"""(?<!\w)(?:'[^']*'|"[^"]*")"""
+
+    def rewrite(match: re.Match[str]) -> str:
+        name, value = match.groups()
+        if name is None or (value is None and "_" not in name):
+            return match[0]  # the user's own text, or an ordinary word
+        flag = _OTHER_NAMES.get(name, f"--{name.replace('_', '-')}")
+        if value in (None, "True"):
+            return flag
+        word = value if value.isidentifier() or value.isdecimal() else value[1:-1]
+        return f"{flag} {word!r}" if word in (".", ",") else f"{flag} {shlex.quote(word)}"
+
+    pattern = rf"{quoted}|\b({'|'.join(names)})\b(?:=({quoted}|\w+))?"
+    return re.sub(pattern, rewrite, " ".join(message.splitlines()))

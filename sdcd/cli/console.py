@@ -12,8 +12,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from sdcd.cli.arguments import build_parser
-from sdcd.cli.messages import in_flags
+from sdcd.cli.arguments import build_parser, in_flags
 
 _PATIENCE_SECONDS = 3.0  # quicker work shows no progress
 _LOG_SECONDS = 10.0  # between progress lines, where they cannot overwrite each other

@@ -9,7 +9,7 @@ from sdcd.cli.arguments import FORMAT_OPTIONS, READER_OPTIONS, TRACKER_OPTIONS
 from sdcd.cli.outputs import check_folder, write_outputs
 from sdcd.cli.summary import summarise
 from sdcd.io.edges import Reading, read_and_describe
-from sdcd.io.tables.reading import expand_home
+from sdcd.io.paths import expand_home
 from sdcd.tracker import CommunityTracker, check_parameters
 from sdcd.warning import warn
 

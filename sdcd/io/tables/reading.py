@@ -1,13 +1,13 @@
 """Any supported file as one table whose rows remember where they came from."""
 
 import os
-from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sdcd.io.limits import check_memory
+from sdcd.io.paths import expand_home
 from sdcd.io.tables.decoding import read_bytes, to_utf8
 from sdcd.io.tables.delimited import read_delimited
 
@@ -41,14 +41,6 @@ def read_table(
         return _read_parquet(data)
     data = to_utf8(data, encoding)
     return read_delimited(data, delimiter)
-
-
-def expand_home(path: str | os.PathLike[str]) -> Path:
-    """Expand a leading ``~``, unless it is part of a name such as ``~$edges.xlsx``."""
-    try:
-        return Path(path).expanduser()
-    except RuntimeError:
-        return Path(path)
 
 
 def _read_parquet(data: bytes) -> pd.DataFrame:

@@ -162,3 +162,8 @@ def test_a_missing_baseline_gives_the_install_command(run, monkeypatch):
     done = run("experiment=tiny", "baselines=multislice_leiden")
     assert done.status == 2
     assert 'pip install ".[baselines]"' in done.err
+
+
+def test_a_tilde_that_names_no_user_is_part_of_the_folders_name(run, read):
+    assert run("experiment=tiny", "n_sims=1", "out='~no-such-user'").status == 0
+    assert len(read(out="~no-such-user").scores)

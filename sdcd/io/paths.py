@@ -1,0 +1,12 @@
+"""Paths as people type them."""
+
+import os
+from pathlib import Path
+
+
+def expand_home(path: str | os.PathLike[str]) -> Path:
+    """Expand a leading ``~``, unless it is part of a name such as ``~$edges.xlsx``."""
+    try:
+        return Path(path).expanduser()
+    except RuntimeError:
+        return Path(path)
