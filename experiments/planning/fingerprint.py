@@ -52,14 +52,14 @@ def source_hash() -> str:
         for path in folder.rglob("*.py"):
             inner = path.relative_to(folder)
             if skipped.isdisjoint([inner.parts[0], inner.as_posix()]):
-                files[f"{name}/{inner.as_posix()}"] = _file_hash(path)
+                files[f"{name}/{inner.as_posix()}"] = _code_hash(path)
     return digest(files, versions("numpy", "scipy", "scikit-learn"))
 
 
 def plugin_hash(target: str) -> str:
     """Hash the source of an outside ``_target_``, with the modules beside it that it imports."""
     modules = plugin_modules(target)
-    return digest({name: [_file_hash(path) for path in paths] for name, paths in modules.items()})
+    return digest({name: [_code_hash(path) for path in paths] for name, paths in modules.items()})
 
 
 def plugin_modules(target: str) -> dict[str, list[Path]]:
@@ -125,6 +125,11 @@ def _version(distribution: str) -> str | None:
 def _file_hash(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _code_hash(path: Path) -> str:
+    # Git on Windows may check the same code out with CRLF.
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
 
 
 def _is_file(text: str) -> bool:

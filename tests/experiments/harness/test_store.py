@@ -58,6 +58,8 @@ def test_a_folder_outlasts_two_runs_a_full_disk_and_edited_source(start, finish,
     before = {path.name: path.read_bytes() for path in folder.iterdir()}
 
     edit(checkout / "experiments" / "figures" / "look.py")  # This cannot change a score.
+    for path in [*checkout.rglob("*.py"), checkout.parent / "mine" / "probe.py"]:  # Nor can CRLF.
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
 
     def limit_file_size():  # Units still fit, but scores.csv does not.
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
