@@ -1,10 +1,13 @@
 """Finding a dataset's file on this machine, or downloading it once."""
 
 import os
+import shutil
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pooch
 
+from sdcd.io.atomic import atomic_path
 from sdcd.io.paths import expand_home
 
 _VARIABLE = "SDCD_DATA_DIR"
@@ -32,12 +35,22 @@ def fetch(url: str, sha256: str) -> Path:
     if path.exists():
         return verified(path, sha256)
     try:
-        pooch.retrieve(url, f"sha256:{sha256}", fname=path.name, path=path.parent)
+        with TemporaryDirectory() as folder, atomic_path(path) as temporary:
+            # A copy has ordinary permissions. Only its owner may read the file that pooch makes.
+            shutil.copyfile(pooch.retrieve(url, f"sha256:{sha256}", path=folder), temporary)
     except (OSError, ValueError) as error:
-        # pooch raises ValueError for a wrong checksum, and then keeps nothing.
-        cause = "wrong checksum" if isinstance(error, ValueError) else type(error).__name__
         raise OSError(
-            f"cannot download {path.name} ({cause}). Get it from {url} and put it in "
+            f"cannot download {path.name} ({_cause(error)}). Get it from {url} and put it in "
             f"{path.parent}, or set {_VARIABLE} to the folder that holds it"
         ) from error
     return path
+
+
+def _cause(error: BaseException) -> str:
+    # pooch raises a plain ValueError for this. Those of requests are OSErrors as well.
+    if type(error) is ValueError and "hash" in str(error):
+        return "wrong checksum"
+    # A refused connection or an unknown host lies under several wrappers.
+    while inner := error.__cause__ or error.__context__:
+        error = inner
+    return f"{type(error).__name__}: {error}"
