@@ -215,6 +215,17 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         }
         return pd.DataFrame(columns)
 
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        # The input is a sequence of snapshots, and never a table of samples.
+        tags.input_tags.two_d_array = False
+        tags.input_tags.three_d_array = tags.input_tags.sparse = True
+        return tags
+
+    def _more_tags(self) -> dict[str, Any]:
+        """The same, for scikit-learn before 1.6."""
+        return {"X_types": ["3darray", "sparse"]}
+
     def _store(self, plan: Plan, found: list[Communities]) -> None:
         network = plan.network.source
         rows, *columns = (
