@@ -5,6 +5,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from sdcd.cli.console import escape_unprintable
+
 from .config.composition import Composer, Request
 from .errors import ConfigError, RunError
 
@@ -25,6 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     The status is 0 on success, 1 if anything failed, 2 for a wrong command and 130 on Ctrl-C.
     """
+    escape_unprintable()
     options = _parser().parse_intermixed_args(arguments)
     try:
         composer = Composer(options.config_dir)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from sdcd.cli.console import escape_unprintable
 from sdcd.io.atomic import atomic_path
 from sdcd.io.safe_text import write_csv
 from sdcd.methods import get_method, method_names
@@ -105,6 +106,7 @@ Each line has a process of its own, whose peak memory includes generating the ne
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the suites that the arguments name, and return the exit status."""
+    escape_unprintable()
     parser = argparse.ArgumentParser(
         prog="scripts/benchmark",
         description="Time CommunityTracker.fit on plain scipy matrices.",

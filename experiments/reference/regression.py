@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from sdcd.cli.console import escape_unprintable
 from sdcd.io.safe_text import read_csv, write_csv
 
 from ..config.composition import Composer
@@ -81,6 +82,7 @@ def compare(measured: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Check or refresh the reference, and return the exit status."""
+    escape_unprintable()
     parser = argparse.ArgumentParser(prog="scripts/regression", description=__doc__)
     parser.add_argument("experiments", nargs="*", help="by default, all")
     parser.add_argument("--reference", type=Path, required=True, help="the table of medians")

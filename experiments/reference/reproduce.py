@@ -10,6 +10,7 @@ import numpy as np
 from PIL import Image
 from scipy.spatial import KDTree
 
+from sdcd.cli.console import escape_unprintable
 from sdcd.io.atomic import atomic_path
 from sdcd.io.paths import expand_home
 from sdcd.io.safe_text import write_csv
@@ -28,6 +29,7 @@ _INTERRUPTED = 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run what is missing and refresh the results. Return 1 if any step failed."""
+    escape_unprintable()
     parser = _parser()
     options = parser.parse_args(arguments)
     out, results = expand_home(options.out).resolve(), expand_home(options.results).resolve()

@@ -20,8 +20,7 @@ _LOG_SECONDS = 10.0  # between progress lines, where they cannot overwrite each 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    escape_unprintable()
     arguments = build_parser().parse_args(argv)
     try:
         with _reporting(show_progress=not arguments.quiet):
@@ -42,6 +41,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         except BrokenPipeError:  # as after `| head`; Python would complain again on exit
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+def escape_unprintable() -> None:
+    """Let the console show an escape for a character that it lacks, rather than fail."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _fail(message: str, status: int) -> int:

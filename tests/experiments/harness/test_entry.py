@@ -167,3 +167,10 @@ def test_a_missing_baseline_gives_the_install_command(run, monkeypatch):
 def test_a_tilde_that_names_no_user_is_part_of_the_folders_name(run, read):
     assert run("experiment=tiny", "n_sims=1", "out='~no-such-user'").status == 0
     assert len(read(out="~no-such-user").scores)
+
+
+def test_a_console_that_lacks_a_character_shows_an_escape(start, finish, read, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    output = finish(start("n_jobs=1", "n_sims=1", "name='网络'"))
+    assert r"\u7f51\u7edc: median" in output
+    assert len(read("网络").scores)
