@@ -5,7 +5,7 @@ defaults:
   - generator: null
   - dataset: null
   - method: []
-  - experiment: ???
+  - experiment: null
 
 # The run
 name: null        # the output folder and figure; by default, the experiment's name
@@ -45,3 +45,8 @@ only_fitting: false   # leave out series that cannot take the dataset, rather th
 # What is recorded
 metrics: [ami]
 extras: []
+
+# Empty rather than null, so that the command line can add to it.
+hydra:
+  sweeper:
+    params: {}

@@ -5,9 +5,12 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from omegaconf import OmegaConf
+
 from sdcd.cli.console import escape_unprintable
 
 from .config.composition import Composer, Request
+from .config.settings import resolve
 from .errors import ConfigError, RunError
 
 _EXAMPLES = """\
@@ -20,6 +23,13 @@ examples:
 
 experiments: {experiments}
 """
+_UNSUPPORTED = {
+    ("-cp", "--config-path"): "use --config-dir",
+    ("-p", "--package", "-i", "--info"): "--cfg job prints the whole configuration",
+    ("-r", "--run"): "leave it out",
+    ("--hydra-help", "-sc", "--shell-completion"): "--help lists the flags and the experiments",
+    ("--experimental-rerun",): "the same command runs only what is missing",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -28,13 +38,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     The status is 0 on success, 1 if anything failed, 2 for a wrong command and 130 on Ctrl-C.
     """
     escape_unprintable()
-    options = _parser().parse_intermixed_args(arguments)
     try:
-        composer = Composer(options.config_dir)
+        options = _read_flags(sys.argv[1:] if arguments is None else arguments)
+        composer = Composer(options.config_dir, options.config_name, options.multirun)
         requests = composer.requests(options.overrides)
         if options.cfg:
             for request in requests:
-                print(request.to_yaml())
+                _show(request, options.resolve)
             return 0
         return _run(requests, composer)
     except (ConfigError, RunError) as error:
@@ -45,6 +55,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
 
 
+def _show(request: Request, resolved: bool) -> None:
+    if any(choice.is_swept for choice in request.variants[0].choices):
+        print("note: this is the first point of the sweep", file=sys.stderr)
+    config = resolve(request.config, allow_missing=True) if resolved else request.config
+    print(OmegaConf.to_yaml(config))
+
+
 def _run(requests: list[Request], composer: Composer) -> int:
     # Imported late, so that --help and a mistyped key do not wait for the numerical stack.
     from .running.runner import prepare
@@ -53,6 +70,17 @@ def _run(requests: list[Request], composer: Composer) -> int:
     runs = [prepare(request, composer) for request in requests]
     statuses = [run() for run in runs]
     return max(statuses)
+
+
+def _read_flags(arguments: Sequence[str]) -> argparse.Namespace:
+    for flag in (argument.partition("=")[0] for argument in arguments):
+        for names, alternative in _UNSUPPORTED.items():
+            if flag in names:
+                raise ConfigError(f"Hydra's {flag} is not supported; {alternative}")
+    options = _parser().parse_intermixed_args(arguments)
+    if options.resolve and not options.cfg:
+        raise ConfigError("--resolve goes with --cfg job")
+    return options
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -70,6 +98,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "-cd", "--config-dir", type=Path, help="a folder with your own YAML files and modules"
     )
+    parser.add_argument(
+        "-cn", "--config-name", help="a YAML file in that folder to start from, without .yaml"
+    )
+    parser.add_argument("--resolve", action="store_true", help="with --cfg: fill in each ${...}")
     parser.add_argument(
         "-c", "--cfg", choices=["job"], help="print the configuration instead of running it"
     )

@@ -4,28 +4,30 @@
 one process check everything first, share its workers, and compare the points in one figure.
 """
 
-import json
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 import yaml
-from hydra import compose, initialize_config_dir
-from hydra.errors import HydraException, MissingConfigException
+from hydra.errors import MissingConfigException
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+
+from sdcd.io.paths import expand_home
 
 from ..errors import ConfigError, first_line, unknown
-from . import resolvers
+from . import hydra_keys, resolvers, search_path
 from .overrides import GROUPS, Choice, parse
 
-CONF = Path(__file__).resolve().parents[2] / "conf"
 # Keys of a whole run. The others describe its simulations.
 RUN_KEYS = ("name", "out", "n_jobs", "parallel", "redraw", "figure", "include", "hydra")
+_OURS = "config"
+
+Axes = list[list[Choice]]
 
 
 @dataclass(frozen=True)
@@ -39,102 +41,160 @@ class Variant:
 
 @dataclass(frozen=True)
 class Request:
-    """One experiment as the user asked for it: one output folder."""
+    """One experiment as the user asked for it: one output folder.
+
+    ``config`` is that of the sweep's first point.
+    """
 
     config: DictConfig
     variants: list[Variant]
     hydra_overrides: list[str]
     has_launcher: bool
 
-    def to_yaml(self) -> str:
-        """Return the configuration of the first point of the sweep."""
-        return OmegaConf.to_yaml(self.config)
-
 
 class Composer:
-    """Composes configurations from our folder and, if given, the user's."""
+    """Composes configurations from our folder and the user's. The arguments are Hydra's flags."""
 
-    def __init__(self, config_dir: Path | None = None) -> None:
+    def __init__(
+        self, config_dir: Path | None = None, config_name: str | None = None, multirun: bool = False
+    ) -> None:
         resolvers.register()
-        self.config_dir = config_dir.resolve() if config_dir else None
-        if self.config_dir is None:
-            return
-        if not self.config_dir.is_dir():
-            raise ConfigError(f"--config-dir {config_dir} is not a folder")
-        for group in GROUPS:
-            for path in (self.config_dir / group).glob("*.yaml"):
-                if self.config_dir != CONF and (CONF / group / path.name).exists():
-                    raise ConfigError(f"{path} is hidden by a built-in {group}; rename the file")
-        _check_methods(self.config_dir)
-        sys.path.extend([str(self.config_dir), str(Path.cwd())])
+        self.folders = [expand_home(config_dir).resolve()] if config_dir else []
+        self.config_name = (config_name or _OURS).removesuffix(".yaml")
+        self.multirun = multirun
+        for folder in self.folders:
+            if not folder.is_dir():
+                raise ConfigError(f"--config-dir {config_dir} is not a folder")
+            path = folder / f"{_OURS}.yaml"
+            is_named = config_name and self.config_name == _OURS
+            if is_named and folder != search_path.CONF and path.exists():
+                raise ConfigError(f"{path} is hidden by the built-in one; rename the file")
+        self.hydra = search_path.start_hydra(self.folders)
 
     def options(self, group: str) -> list[str]:
         """Return the names of the files in a group, such as ``experiment``."""
-        folders = [folder / group for folder in (CONF, self.config_dir) if folder]
-        return sorted({path.stem for folder in folders for path in folder.glob("*.yaml")})
+        return self.hydra.config_loader.get_group_options(group)
 
     def requests(self, arguments: Sequence[str]) -> list[Request]:
         """Return one request for each experiment that the arguments name."""
-        axes = parse(arguments)
-        for key, choices in axes.items():
-            if len(choices) > 1 and choices[0].root in RUN_KEYS:
-                raise ConfigError(f"{key} applies to the whole run, so it cannot be swept")
-        if "experiment" not in axes:
-            names = ", ".join(self.options("experiment"))
-            raise ConfigError(f"name an experiment with experiment=NAME: {names}")
-        experiments = axes.pop("experiment")
-        requests = [self._request(str(choice.value), list(axes.values())) for choice in experiments]
+        self._follow_search_path(arguments)
+        names = _experiments(self._parse(arguments))
+        if not names and (self.config_name != _OURS or "hydra.sweeper" in " ".join(arguments)):
+            names = _experiments(self._axes(None, arguments)[0])
+        if not names and self.config_name == _OURS:
+            choices = ", ".join(self.options("experiment"))
+            raise ConfigError(f"name an experiment with experiment=NAME: {choices}")
+        requests = [self._request(name, arguments) for name in names]
+        requests = requests or [self._request(None, arguments)]
         if len({request.config.name for request in requests}) < len(requests):
             raise ConfigError("two of these experiments have one name, and so one output folder")
         return requests
 
-    @contextmanager
-    def session(self) -> Iterator[list[str]]:
-        """Start Hydra, and yield the overrides that every composition needs."""
-        folders = [f"file://{self.config_dir}"] if self.config_dir else []
-        with initialize_config_dir(str(CONF), job_name="sdcd", version_base="1.3"):
-            yield [f"hydra.searchpath={json.dumps(folders, ensure_ascii=False)}"]
+    @cached_property
+    def _defaults(self) -> DictConfig:
+        return self.hydra.compose_config(None, [], RunMode.RUN)
 
-    def _request(self, name: str, axes: list[list[Choice]]) -> Request:
-        firsts = [choices[0] for choices in axes]
-        own = [choice for choice in firsts if choice.root in RUN_KEYS]
-        config, has_launcher = self._compose(name, own)
-        parts = [config.include] if isinstance(config.include, str) else config.include or [""]
-        if config.include:
-            axes = [choices for choices in axes if choices[0].root not in RUN_KEYS]
+    def _follow_search_path(self, arguments: Sequence[str]) -> None:
+        """Hydra reads ``hydra.searchpath`` too late for glob(), and for the checks of the files."""
+        axes = self._parse([text for text in arguments if "hydra.searchpath" in text])
+        typed = [axis[0] for axis in axes if axis[0].key == "hydra.searchpath"]
+        entries = typed[-1].value if typed else None
+        if not typed and self.config_name != _OURS:
+            entries = self._load(None, [], RunMode.MULTIRUN).hydra.searchpath  # Skips any ???.
+        if isinstance(entries, str):
+            raise ConfigError(f"hydra.searchpath is a list: write hydra.searchpath=[{entries}]")
+        if entries:
+            self.folders += [search_path.folder_of(str(entry)) for entry in entries]
+            self.hydra = search_path.start_hydra(self.folders)
+
+    def _parse(self, arguments: Sequence[str]) -> Axes:
+        axes = parse(arguments, self.hydra.config_loader)
+        for first, *others in axes:
+            if others and first.root in RUN_KEYS:
+                raise ConfigError(f"{first.key} applies to the whole run, so it cannot be swept")
+        return axes
+
+    def _axes(self, name: str | None, arguments: Sequence[str]) -> tuple[Axes, list[str]]:
+        """Return the overrides with ``hydra.sweeper.params`` before them, and those params."""
+        firsts = [axis[0] for axis in self._parse(arguments)]
+        choosing = [c for c in firsts if c.is_group or c.root == "hydra"]
+        params = hydra_keys.sweeper_params(self._load(name, choosing))
+        return self._parse([*params, *arguments]), params
+
+    def _request(self, name: str | None, arguments: Sequence[str]) -> Request:
+        axes, params = self._axes(name, arguments)
+        firsts = [axis[0] for axis in axes]
+        # The files of a user's own group may hold keys of the run.
+        own = [c for c in firsts if c.root in RUN_KEYS or (c.is_group and c.key not in GROUPS)]
+        files = [choice for choice in firsts if choice.is_group]
+        config = self._load(name, [*files, *(choice for choice in own if choice.key == "include")])
+        if parts := [config.include] if isinstance(config.include, str) else config.include:
             own += [choice for choice in firsts if choice.root in ("n_sims", "seed")]
-            config, _ = self._compose(name, own)
-        variants = []
-        for part in parts:
-            for point in product(*axes):
-                is_composed = not part and len(point) == len(own)
-                variant = config if is_composed else self._compose(part or name, point)[0]
-                if part and (variant.include or variant.runner):
-                    raise ConfigError(f"{name} cannot include {part}, which has no settings")
-                variants.append(Variant(variant, point, part))
-        overrides = [f"experiment={name}", *(choice.text for choice in own)]
-        return Request(
-            config if config.include else variants[0].config, variants, overrides, has_launcher
-        )
+            config = self._compose(name, own)
+            variants = [v for part in parts for v in self._part(part, [*params, *arguments])]
+        else:
+            variants = self._variants(name, axes)
+            config = variants[0].config
+        has_launcher = hydra_keys.has_launcher(config)
+        is_multirun = self.multirun or any(len(axis) > 1 for axis in axes)
+        out = hydra_keys.output_folder(config, self._defaults, own, is_multirun)
+        if out is not None:
+            config.out = out.replace("${", r"\${")
+        for one in (config, *(variant.config for variant in variants)):
+            one.pop("hydra", None)
+        overrides = _texts(name, [*own, *(choice for choice in files if choice not in own)])
+        return Request(config, variants, overrides, has_launcher)
 
-    def _compose(self, name: str, choices: Sequence[Choice]) -> tuple[DictConfig, bool]:
-        overrides = [f"experiment={name}", *(choice.text for choice in choices)]
-        try:
-            with self.session() as common:
-                config = compose("config", common + overrides, return_hydra_config=True)
-        except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
-            raise self._explain(error, name, choices) from error
-        has_launcher = config.hydra.runtime.choices["hydra/launcher"] != "basic"
+    def _part(self, name: str, arguments: Sequence[str]) -> list[Variant]:
+        axes = [axis for axis in self._axes(name, arguments)[0] if axis[0].root not in RUN_KEYS]
+        variants = self._variants(name, axes, part=name)
+        if variants[0].config.include or variants[0].config.runner:
+            raise ConfigError(f"cannot include {name}, which has no settings")
+        return variants
+
+    def _variants(self, name: str | None, axes: Axes, part: str = "") -> list[Variant]:
+        points = product(*(axis for axis in axes if axis[0].key != "experiment"))
+        variants = [Variant(self._compose(name, point), point, part) for point in points]
+        if len({tuple(hydra_keys.sweeper_params(one.config)) for one in variants}) > 1:
+            raise ConfigError("the swept files differ in hydra.sweeper.params; run them one by one")
+        return variants
+
+    def _compose(self, name: str | None, choices: Sequence[Choice]) -> DictConfig:
+        config = self._load(name, choices)
+        hydra_keys.check(config, self._defaults)
         OmegaConf.set_struct(config, False)
-        del config["hydra"]
+        name = config.hydra.runtime.choices.get("experiment")
         if "experiment" in config:
             raise ConfigError(f"experiment/{name}.yaml must start with '# @package _global_'")
-        config.name = config.name or name
-        return config, has_launcher
+        config.name = config.name or name or Path(self.config_name).name
+        return config
 
-    def _explain(self, error: Exception, name: str, choices: Sequence[Choice]) -> ConfigError:
+    def _load(
+        self, name: str | None, choices: Sequence[Choice], mode: RunMode = RunMode.RUN
+    ) -> DictConfig:
+        try:
+            with warnings.catch_warnings():
+                # We refuse such a folder ourselves.
+                warnings.filterwarnings("ignore", "provider=hydra.searchpath")
+                config = self.hydra.compose_config(self.config_name, _texts(name, choices), mode)
+        except Exception as error:  # Some mistakes end in one of Hydra's assertions.
+            raise self._explain(error, name, choices) from error
+        if not {"runner", "include", "name"} <= config.keys():
+            raise ConfigError(
+                f"{self.config_name}.yaml lacks the harness's keys; "
+                f"start it with `defaults: [{_OURS}, _self_]`"
+            )
+        return config
+
+    def _explain(
+        self, error: Exception, name: str | None, choices: Sequence[Choice]
+    ) -> ConfigError:
+        if "hydra/sweeper" in str(error):
+            return hydra_keys.other_sweeper()
         if isinstance(error, MissingConfigException):
             group, _, option = str(error.missing_cfg_file).rpartition("/")
+            if error.missing_cfg_file == self.config_name:
+                return ConfigError(f"cannot find {self.config_name}.yaml; add --config-dir FOLDER")
             if group in GROUPS:
                 return unknown(group, option, self.options(group))
             if option.startswith("submitit"):
@@ -143,30 +203,22 @@ class Composer:
             if choice.key.startswith("hydra.launcher.") and f"'{choice.key}'" in str(error):
                 return ConfigError(f"unknown key {choice.key!r}; check it, and add parallel=slurm")
             if f"Could not override '{choice.key}'" in str(error) and choice.key not in GROUPS:
-                groups = [other for other in choices if other.key in GROUPS]
-                config = OmegaConf.to_container(self._compose(name, groups)[0])
-                return _unknown_key(choice.key, config, name)
+                groups = [other for other in choices if other.is_group]
+                config = OmegaConf.to_container(self._load(name, groups))
+                return _unknown_key(choice.key, config, name or self.config_name)
         is_yaml = isinstance(error, yaml.YAMLError)
         cause = f" ({first_line(error.__cause__)})" if error.__cause__ else ""
         return ConfigError(" ".join(str(error).split()) if is_yaml else first_line(error) + cause)
 
 
-def _check_methods(folder: Path) -> None:
-    """Refuse files of which Hydra would silently make nothing, or merge two methods into one."""
-    owners = {path.stem: path for path in (CONF / "method").glob("*.yaml")}
-    for path in sorted((folder / "method").glob("*.yaml")):
-        try:
-            content = yaml.safe_load(path.read_bytes()) or {}
-        except (OSError, yaml.YAMLError):
-            continue  # Hydra explains it, if the file is used.
-        if not isinstance(content, dict) or "defaults" in content:
-            continue
-        names = [name for name, entry in content.items() if isinstance(entry, dict)]
-        if not names or None in content.values():
-            raise ConfigError(f"{path} must name its method: `{path.stem}: {{_target_: ...}}`")
-        for name in names:
-            if owners.setdefault(name, path) != path:
-                raise ConfigError(f"{path} and {owners[name]} both define {name!r}; rename one")
+def _experiments(axes: Axes) -> list[str]:
+    return [str(c.value) for axis in axes for c in axis if c.key == "experiment" and c.value]
+
+
+def _texts(name: str | None, choices: Sequence[Choice]) -> list[str]:
+    if name is None:
+        return [choice.text for choice in choices]
+    return [f"experiment={name}", *(c.text for c in choices if c.key != "experiment")]
 
 
 def _unknown_key(key: str, config: Any, experiment: str) -> ConfigError:

@@ -1,6 +1,6 @@
 """An experiment's settings, crossed with its own sweep and the user's."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -10,7 +10,7 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from ..errors import ConfigError, first_line
 from .composition import RUN_KEYS, Request, Variant
-from .overrides import GROUPS
+from .overrides import Choice, has_key
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,10 @@ def resolve(config: Any, allow_missing: bool = False) -> dict[str, Any]:
     except MissingMandatoryValue as error:
         raise ConfigError(f"{error.full_key} is required: add {error.full_key}=VALUE") from error
     except OmegaConfBaseException as error:
-        raise ConfigError(f"{error.full_key}: {first_line(error)}") from error
+        reason = first_line(error)
+        if "HydraConfig was not set" in reason:
+            reason = "${hydra:...} works only under hydra; write the value, or ${out} and ${name}"
+        raise ConfigError(f"{error.full_key}: {reason}") from error
     return plain
 
 
@@ -71,39 +74,54 @@ def expand(request: Request) -> tuple[list[Setting], list[str]]:
 
 def _settings(variant: Variant, notes: list[str]) -> Iterator[Setting]:
     config = variant.config
-    given = {c.key: c for c in variant.choices if not c.text.startswith("~")}
+    given = [choice for choice in variant.choices if not choice.is_replaced]
     fragments, sweep = _mapping(config, "settings"), _mapping(config, "sweep")
     plain: Any = OmegaConf.to_container(config)
-    notes += [*_shadowed(plain, given), *_blank(plain, given)]
-    replaced = [key for key in sweep if key in given]
-    notes += [f"the command line replaces the experiment's sweep of {key}" for key in replaced]
-    sweep.update({key: [given[key].value] for key in replaced})
+    typed = {choice.key for choice in given if not choice.is_deletion}
+    notes += [*_shadowed(plain, typed), *_blank(plain, typed)]
     for key, values in sweep.items():
-        if not _has(plain, key) or not isinstance(values, list):
+        if not has_key(plain, key) or not isinstance(values, list):
             raise ConfigError(
                 f"sweep: {key} must be a key of the experiment, with a list of values"
             )
+        if setters := [choice for choice in given if choice.sets(key)]:
+            notes.append(f"the command line replaces the experiment's sweep of {key}")
+            sweep[key] = [setters[-1].value_of(key)]
 
     for name, fragment in (fragments or {"default": {}}).items():
         if not isinstance(fragment, dict) or set(fragment) & set(RUN_KEYS):
             raise ConfigError(f"settings.{name} must hold keys of a simulation, such as generator")
-        clashes = [k for k in given if k not in GROUPS and _has(fragment, k)]
-        notes += [f"the command line replaces {key} of the setting {name!r}" for key in clashes]
-        fixed = {k: given[k].value for k in clashes if not given[k].is_swept and k not in sweep}
+        clashes = [c for c in given if not c.is_group and has_key(fragment, c.key)]
+        notes += [f"the command line replaces {c.key} of the setting {name!r}" for c in clashes]
+        fixed = {c.key: c.value for c in clashes if not c.is_swept and c.key not in sweep}
         base = _label(f"{variant.part}/{name}" if variant.part else str(name), fixed)
         for values in product(*sweep.values()):
             point = dict(zip(sweep, values, strict=True))
-            swept = point | {key: c.value for key, c in given.items() if c.is_swept}
-            changes = point | {key: given[key].value for key in clashes}
-            yield Setting(_label(base, swept), base, swept, _merge(config, fragment, changes))
+            swept = point | {choice.key: choice.value for choice in given if choice.is_swept}
+            merged = _merge(config, fragment, point, variant.choices)
+            yield Setting(_label(base, swept), base, swept, merged)
 
 
-def _merge(config: DictConfig, fragment: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+def _merge(
+    config: DictConfig, fragment: dict[str, Any], point: dict[str, Any], choices: Sequence[Choice]
+) -> dict[str, Any]:
+    """Apply a setting and its sweep, and then once more what the command line says against it."""
     kept = [key for key in config if key not in (*RUN_KEYS, "settings", "sweep", "runner")]
     try:
         merged = OmegaConf.merge(OmegaConf.masked_copy(config, kept), fragment)  # type: ignore[arg-type]
-        for key, value in changes.items():
+        for key, value in point.items():
             OmegaConf.update(merged, key, value)
+        undone: list[str] = []
+        for choice in (choice for choice in choices if not choice.is_group):
+            is_inside = any(choice.key.startswith(f"{key}.") for key in undone)
+            if not (is_inside or has_key(fragment, choice.key)):
+                continue
+            undone.append(choice.key)
+            if choice.is_deletion:
+                parent, _, last = choice.key.rpartition(".")
+                (OmegaConf.select(merged, parent) or {}).pop(last, None)
+            else:
+                OmegaConf.update(merged, choice.key, choice.value)
     except (OmegaConfBaseException, TypeError) as error:
         raise ConfigError(f"cannot apply {fragment}: {first_line(error)}") from error
     return resolve(merged)
@@ -114,17 +132,6 @@ def _mapping(config: DictConfig, key: str) -> dict[str, Any]:
     if not isinstance(node, DictConfig):
         raise ConfigError(f"{key} must map names to values; drop one with '~{key}.NAME'")
     return {str(k): v for k, v in OmegaConf.to_container(node).items() if v is not None}  # type: ignore[union-attr]
-
-
-def _has(node: Any, key: str) -> bool:
-    """Tell whether plain containers set a dotted key, or a list or interpolation that holds it."""
-    for step in key.split("."):
-        if not isinstance(node, dict):
-            break
-        if step not in node:
-            return False
-        node = node[step]
-    return True
 
 
 def _shadowed(config: dict[str, Any], given: Iterable[str]) -> Iterator[str]:

@@ -17,6 +17,8 @@ from scipy import sparse
 import sdcd
 from sdcd.network import TemporalNetwork
 
+from ..errors import RunError
+
 # Code that no unit depends on. Editing it keeps the stored simulations valid.
 _NOT_HASHED = {
     "sdcd": {"cli", "plotting"},
@@ -54,6 +56,15 @@ def source_hash() -> str:
             if skipped.isdisjoint([inner.parts[0], inner.as_posix()]):
                 files[f"{name}/{inner.as_posix()}"] = _code_hash(path)
     return digest(files, versions("numpy", "scipy", "scikit-learn"))
+
+
+def check_source(expected: str, where: str) -> None:
+    """Refuse to let other code store its results under our keys."""
+    if source_hash() != expected:
+        raise RunError(
+            f"{where} has another version of sdcd, numpy, scipy or scikit-learn; "
+            "install the same ones there, and restart it"
+        )
 
 
 def plugin_hash(target: str) -> str:

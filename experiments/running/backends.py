@@ -41,15 +41,6 @@ def run_tasks(tasks: list[Task], parallel: dict[str, Any], n_jobs: int) -> Itera
         yield from outcomes
 
 
-def check_source(found: str, expected: str, where: str) -> None:
-    """Refuse to let other code store its results under our keys."""
-    if found != expected:
-        raise RunError(
-            f"{where} has another version of sdcd, numpy, scipy or scikit-learn; "
-            "install the same ones there, and restart it"
-        )
-
-
 def _locally(tasks: list[Task], _: dict[str, Any], n_workers: int) -> Iterator[list[Outcome]]:
     try:
         with parallel_config("loky", inner_max_num_threads=1):
@@ -126,5 +117,5 @@ def _pack(tasks: list[Task]) -> Iterator[bytes]:
 
 
 def _unpack(packed: bytes, expected: str) -> list[Outcome]:
-    check_source(fingerprint.source_hash(), expected, "a Dask worker")
+    fingerprint.check_source(expected, "a Dask worker")
     return simulate(pickle.loads(packed))

@@ -3,27 +3,37 @@
 import json
 import os
 import shutil
-from collections.abc import Iterator
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import ExitStack, suppress
+from dataclasses import asdict
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
+from subprocess import CalledProcessError
 from tempfile import mkdtemp
 from typing import Any
 from unittest.mock import patch
 
-from hydra.core.global_hydra import GlobalHydra
+from sdcd.io.atomic import atomic_path
 
 from ..config.composition import Composer, Request
+from ..config.search_path import import_path
 from ..errors import RunError, first_line
 from ..planning import fingerprint
 from ..planning.units import Outcome, Task
 from ..storage.cache import Store, writing_to
-from .backends import check_source, run_tasks
+from .backends import run_tasks
+
+_POLL_SECONDS = 1.0
 
 
 def launch(
-    tasks: list[Task], request: Request, composer: Composer, store: Store
+    tasks: list[Task], request: Request, config: dict[str, Any], composer: Composer, store: Store
 ) -> Iterator[Outcome]:
-    """Submit the jobs, wait for them, and yield their outcomes.
+    """Submit the jobs and yield their outcomes: each failure at once, and the rest at the end.
 
     Jobs write their units to the store themselves, so their work outlives this process.
     """
@@ -34,34 +44,113 @@ def launch(
         return
     parent = store.folder.with_name("_jobs")
     with writing_to(parent):
-        folder = Path(mkdtemp(prefix=f"{request.config.name}-", dir=parent))
+        folder = Path(mkdtemp(prefix=f"{config['name']}-", dir=parent))
     print(f"Waiting for {len(jobs)} jobs. Their logs are in {folder}", flush=True)
-    job = partial(_job, list(jobs.values()), store, fingerprint.source_hash())
-    sweep = [
-        f"+job=range({len(jobs)})",
+    run = partial(run_tasks, parallel=config["parallel"], n_jobs=config["n_jobs"])
+    job = partial(_job, list(jobs.values()), run, store, folder, fingerprint.source_hash())
+    overrides = [
+        *request.hydra_overrides,
+        "hydra.sweeper.params=null",  # They are among the settings already.
         f"hydra.sweep.dir={json.dumps(str(folder), ensure_ascii=False)}",
+        f"+job=range({len(jobs)})",
     ]
-    paths = [os.environ.get("PYTHONPATH"), composer.config_dir, composer.config_dir and Path.cwd()]
-    environment = {"PYTHONPATH": os.pathsep.join(str(path) for path in paths if path)}
-    try:
-        with composer.session() as common, patch.dict(os.environ, environment):
-            hydra: Any = GlobalHydra.instance().hydra
-            overrides = [*common, *request.hydra_overrides, *sweep]
-            batches = hydra.multirun("config", job, overrides, with_log_configuration=False)
-    except Exception as error:  # Each launcher has errors of its own.
+    paths = filter(None, [os.environ.get("PYTHONPATH"), *import_path(composer.folders)])
+    failed: set[str] = set()
+    with patch.dict(os.environ, PYTHONPATH=os.pathsep.join(paths)), _Queue() as queue:
+        sweep = queue.start(partial(composer.hydra.multirun, composer.config_name, job, overrides))
+        while not wait([sweep], _POLL_SECONDS).done:
+            for path in folder.glob("[!.]*.failure"):
+                if path.stem not in failed:
+                    failed.add(path.stem)
+                    yield Outcome(**json.loads(path.read_bytes()))
+    if error := sweep.exception():  # Each launcher has errors of its own.
         raise RunError(
             f"a job failed ({first_line(error)}); see {folder}. "
             "The same command runs only what is missing"
         ) from error
     # What is left is the launcher's own pickles and logs.
     shutil.rmtree(folder, ignore_errors=True)
-    yield from (outcome for batch in batches for job in batch for outcome in job.return_value)
+    outcomes = (one for batch in sweep.result() for done in batch for one in done.return_value)
+    yield from (outcome for outcome in outcomes if outcome.key not in failed)
 
 
-def _job(jobs: list[list[Task]], store: Store, expected: str, config: Any) -> list[Outcome]:
-    check_source(fingerprint.source_hash(), expected, "this job")
+class _Queue(ExitStack):
+    """Runs Hydra's sweep in the background, and cancels its jobs if the block is interrupted."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.jobs: list[Any] = []
+        self.submitting = threading.Lock()
+        self.is_cancelled = False
+
+    def start(self, multirun: Callable[..., Any]) -> Future[Any]:
+        sweep: Future[Any] = Future()
+
+        def work() -> None:
+            try:
+                sweep.set_result(multirun(with_log_configuration=False))
+            except Exception as error:
+                # Hydra gives up at the first failed job, while the others run on.
+                with suppress(Exception):
+                    for job in self.jobs:
+                        job.wait()
+                sweep.set_exception(error)
+
+        if find_spec("submitit"):
+            self._record_jobs()
+        self.push(self._cancel)
+        threading.Thread(target=work, daemon=True).start()
+        return sweep
+
+    def _record_jobs(self) -> None:
+        """Hydra's launcher keeps submitit's handles to itself."""
+        from submitit import AutoExecutor
+
+        submit = AutoExecutor.map_array
+
+        def recording(*arguments: Any) -> list[Any]:
+            with self.submitting:
+                if self.is_cancelled:
+                    raise RunError("cancelled")
+                jobs = submit(*arguments)
+                self.jobs += jobs
+            return jobs
+
+        self.enter_context(patch.object(AutoExecutor, "map_array", recording))
+
+    def _cancel(self, interruption: type[BaseException] | None, *_: Any) -> None:
+        if interruption is None:
+            return
+        with self.submitting:
+            self.is_cancelled = True
+        left = []
+        for job in self.jobs:
+            try:
+                job.cancel()
+            except (OSError, CalledProcessError):
+                left.append(job.job_id)
+        message = f"Cancelled {len(self.jobs) - len(left)} jobs."
+        if left:
+            message += f" These may still run; stop them with: scancel {' '.join(left)}"
+        elif not self.jobs:
+            message = "No job is known to have started. Stop any that has with its queue's tools."
+        print(f"\n{message}", file=sys.stderr)
+
+
+def _job(
+    jobs: list[list[Task]],
+    run: Callable[[list[Task]], Iterator[Outcome]],
+    store: Store,
+    folder: Path,
+    expected: str,
+    config: Any,
+) -> list[Outcome]:
+    fingerprint.check_source(expected, "this job")
     outcomes = []
-    for outcome in run_tasks(jobs[config.job], dict(config.parallel), config.n_jobs):
+    for outcome in run(jobs[config.job]):
         store.save(outcome)
         outcomes.append(outcome)
+        if outcome.error is not None:
+            with atomic_path(folder / f"{outcome.key}.failure") as temporary:
+                temporary.write_text(json.dumps(asdict(outcome)))
     return outcomes

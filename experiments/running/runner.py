@@ -76,7 +76,7 @@ def _run(
     if request.has_launcher:
         from .launcher import launch
 
-        finishing = launch(tasks, request, composer, store)
+        finishing = launch(tasks, request, config, composer, store)
     else:
         finishing = backends.run_tasks(tasks, config["parallel"], config["n_jobs"])
     # A log file gets a line now and then, rather than ten a second.

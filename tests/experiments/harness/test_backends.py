@@ -9,7 +9,7 @@ import pytest
 
 from sdcd.experiments.config.composition import Composer
 from sdcd.experiments.errors import RunError
-from sdcd.experiments.running.backends import check_source
+from sdcd.experiments.planning.fingerprint import check_source
 
 
 @pytest.fixture
@@ -88,4 +88,4 @@ def test_a_dead_local_worker_stops_the_run_clearly(start, finish, wait_for, call
 
 def test_other_code_may_not_store_results():
     with pytest.raises(RunError, match="a worker has another version"):
-        check_source("theirs", "ours", "a worker")
+        check_source("theirs", "a worker")

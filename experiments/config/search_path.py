@@ -1,0 +1,84 @@
+"""Where Hydra looks for YAML files: our folder first, and then the user's."""
+
+import sys
+from collections.abc import Sequence
+from importlib import resources
+from pathlib import Path
+
+import yaml
+from hydra import version
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.hydra import Hydra
+from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import SearchPathQuery
+
+from ..errors import ConfigError, first_line
+from .overrides import GROUPS
+
+CONF = Path(__file__).resolve().parents[2] / "conf"
+
+
+def start_hydra(folders: Sequence[Path]) -> Hydra:
+    """Return Hydra as ``hydra.main`` sets it up, which its compose API cannot: with more folders.
+
+    The modules in those folders, and in the current one, become importable.
+    """
+    _check_files([folder for folder in dict.fromkeys(folders) if folder != CONF])
+    _import_from(*import_path(folders))
+    version.setbase("1.3")
+    path = create_config_search_path(str(CONF))
+    for folder in folders:
+        path.prepend("command-line", f"file://{folder}", SearchPathQuery(provider="schema"))
+    return Hydra("sdcd", ConfigLoaderImpl(path))
+
+
+def import_path(folders: Sequence[Path]) -> list[str]:
+    """Return the places of a user's modules."""
+    return [*map(str, folders), str(Path.cwd())] if folders else []
+
+
+def folder_of(entry: str) -> Path:
+    """Return the folder that an entry of ``hydra.searchpath`` names."""
+    if entry.startswith("pkg://"):
+        _import_from(str(Path.cwd()))
+        package, *inner = entry.removeprefix("pkg://").replace("/", ".").split(".")
+        try:
+            folder = Path(str(resources.files(package).joinpath(""))).joinpath(*inner)
+        except (ImportError, TypeError, ValueError) as error:
+            raise ConfigError(f"hydra.searchpath: {entry}: {first_line(error)}") from error
+    else:
+        folder = Path(entry.removeprefix("file://"))
+    if not folder.is_dir():
+        raise ConfigError(f"hydra.searchpath: {entry} is not a folder")
+    return folder.resolve()
+
+
+def _import_from(*places: str) -> None:
+    sys.path.extend(place for place in places if place not in sys.path)
+
+
+def _check_files(folders: list[Path]) -> None:
+    """Refuse files that Hydra would never read, since one of that name comes earlier."""
+    for group in GROUPS:
+        for path in (path for folder in folders for path in (folder / group).glob("*.yaml")):
+            if (CONF / group / path.name).exists():
+                raise ConfigError(f"{path} is hidden by a built-in {group}; rename the file")
+    _check_methods([path for folder in folders for path in sorted(folder.glob("method/*.yaml"))])
+
+
+def _check_methods(paths: list[Path]) -> None:
+    """Refuse files of which Hydra would silently make nothing, or merge two methods into one."""
+    owners = {path.stem: path for path in (CONF / "method").glob("*.yaml")}
+    for path in paths:
+        try:
+            content = yaml.safe_load(path.read_bytes()) or {}
+        except (OSError, yaml.YAMLError):
+            continue  # Hydra explains it, if the file is used.
+        if not isinstance(content, dict) or "defaults" in content:
+            continue
+        names = [name for name, entry in content.items() if isinstance(entry, dict)]
+        if not names or None in content.values():
+            raise ConfigError(f"{path} must name its method: `{path.stem}: {{_target_: ...}}`")
+        for name in names:
+            if owners.setdefault(name, path) != path:
+                raise ConfigError(f"{path} and {owners[name]} both define {name!r}; rename one")
