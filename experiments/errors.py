@@ -35,13 +35,13 @@ def check_count(key: str, value: Any, least: int = 1) -> None:
         raise ConfigError(f"{key} must be an integer of at least {least}, not {value!r}")
 
 
-def describe(error: BaseException, target: str | None = None) -> str:
+def describe(error: BaseException, *targets: str) -> str:
     """Return an error's type and message, with the line of the plug-in that it came through."""
-    top = (target or "sdcd").partition(".")[0]
+    tops = {target.partition(".")[0] for target in targets} - {"sdcd"}
     lines = [
         f" ({Path(frame.f_code.co_filename).name}, line {number})"
         for frame, number in traceback.walk_tb(error.__traceback__)
-        if top != "sdcd" and frame.f_globals.get("__name__", "").partition(".")[0] == top
+        if frame.f_globals.get("__name__", "").partition(".")[0] in tops
     ]
     return f"{type(error).__name__}: {error}" + "".join(lines[-1:])
 

@@ -25,6 +25,7 @@ _NOT_HASHED = {
     "experiments": {"figures", "reference", "running/console.py", "scaling"},
 }
 _HARNESS = Path(__file__).resolve().parents[1]
+_STANDARD_LIBRARY = (Path(ast.__file__).parent, Path(ast.__file__).parent / "lib-dynload")
 
 
 def digest(*parts: Any) -> str:
@@ -67,18 +68,18 @@ def check_source(expected: str, where: str) -> None:
         )
 
 
-def plugin_hash(target: str) -> str:
-    """Hash the source of an outside ``_target_``, with the modules beside it that it imports."""
-    modules = plugin_modules(target)
+def plugin_hash(*targets: str) -> str:
+    """Hash the source of outside ``_target_``s, with the modules beside them that they import."""
+    modules = {name: paths for target in targets for name, paths in plugin_modules(target).items()}
     return digest({name: [_code_hash(path) for path in paths] for name, paths in modules.items()})
 
 
 def plugin_modules(target: str) -> dict[str, list[Path]]:
-    """Return the source files of an imported ``_target_``, by top-level module; none for ours."""
+    """Return the source files of an imported, outside ``_target_``, by top-level module."""
     top = target.partition(".")[0]
     module = sys.modules[top]
     home = next(iter(getattr(module, "__path__", [])), getattr(module, "__file__", None))
-    if top == "sdcd" or home is None:
+    if top == "sdcd" or home is None or Path(home).parent in _STANDARD_LIBRARY:
         return {}
     root, found, pending = Path(home).parent, {}, {top}
     while pending:

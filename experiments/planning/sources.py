@@ -1,28 +1,31 @@
 """Where a setting's networks come from: a generator or a dataset."""
 
+import copy
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
 from sdcd.network import TemporalNetwork
 from sdcd.network.labelled import LabelledNetwork
 
 from ..config import targets
-from ..errors import ConfigError, describe
+from ..errors import ConfigError, describe, first_line
 from . import fingerprint
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A generator with its parameters, or a loaded dataset, which then travels to the workers.
+    """A generator with its parameters bound, or a loaded dataset; either travels to the workers.
 
+    ``plugins`` are its ``_target_`` and the nested ones, and ``params`` are as written.
     ``identity`` hashes all that decides the networks, apart from the seed and our own source.
     """
 
-    target: str
+    plugins: tuple[str, ...]
     params: dict[str, Any]
     identity: str
     generator: Callable[..., Any] | None = None
@@ -39,7 +42,9 @@ class Source:
         if self.generator is None:
             assert self.dataset is not None
             return self.dataset
-        return _labelled(self.generator(**self.params, random_state=random_state), self.target)
+        # A copy, so that no simulation sees what another did to a nested object.
+        generator = copy.deepcopy(self.generator)
+        return _labelled(generator(random_state=random_state), self.plugins[0])
 
 
 def make_source(config: dict[str, Any], notes: list[str]) -> Source:
@@ -49,28 +54,30 @@ def make_source(config: dict[str, Any], notes: list[str]) -> Source:
         raise ConfigError("an experiment needs either a generator or a dataset, and not both")
     key = keys[0]
     target, params = targets.split(config[key], key)
-    function = targets.locate(target)
+    function, plugins = targets.build(config[key], key), tuple(targets.named_in(config[key]))
     if "random_state" in params and key == "generator":
         raise ConfigError("generator.random_state is set for each simulation; change seed instead")
     try:
         if key == "dataset":
-            targets.check_call(function, key, **params)
+            targets.check_call(function, key)
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", UserWarning)
-                data = _labelled(function(**params), target)
+                data = _labelled(function(), target)
             notes += [f"the dataset is {data.network!r}", *(str(w.message) for w in caught)]
-            return Source(target, params, fingerprint.data_hash(data), dataset=data)
-        targets.check_call(function, key, **params, random_state=0)
-        if hasattr(function, "check"):
-            function.check(**params)
+            return Source(plugins, params, fingerprint.data_hash(data), dataset=data)
+        targets.check_call(function, key, random_state=0)
+        check_portable(function, key)
+        inner, _, keywords = targets.unbind(function)
+        if hasattr(inner, "check"):
+            inner.check(**keywords)
     except (ValueError, TypeError, OSError, ImportError) as error:
         raise ConfigError(f"{key}: {error}") from error
     except ConfigError:
         raise
     except (Exception, SystemExit) as error:
-        raise ConfigError(f"{key}: {describe(error, target)}") from error
-    hashes = fingerprint.plugin_hash(target), fingerprint.named_files_hash(params)
-    return Source(target, params, fingerprint.digest(target, params, hashes), generator=function)
+        raise ConfigError(f"{key}: {describe(error, *plugins)}") from error
+    hashes = fingerprint.plugin_hash(*plugins), fingerprint.named_files_hash(params)
+    return Source(plugins, params, fingerprint.digest(config[key], hashes), generator=function)
 
 
 def _labelled(data: Any, target: str) -> LabelledNetwork:
@@ -85,6 +92,17 @@ def _labelled(data: Any, target: str) -> LabelledNetwork:
     if labels.min() == -1 and labels.max() == 1 and labels.all():
         raise ValueError(f"{target} labels its sides -1 and 1, but -1 means none; use 0 and 1")
     return LabelledNetwork(network, labels, data.column_labels, data.memberships, data.hierarchies)
+
+
+def check_portable(function: Any, key: str) -> None:
+    """Refuse a function that cannot be copied, or sent to a worker."""
+    try:
+        cloudpickle.dumps(copy.deepcopy(function))
+    except Exception as error:  # An object's own methods may raise anything.
+        raise ConfigError(
+            f"{key} cannot be sent to a worker ({first_line(error)}); "
+            "give the nested target _partial_: true, and call it in your function"
+        ) from error
 
 
 def check_labels(labels: Any, network: TemporalNetwork, origin: str) -> np.ndarray:

@@ -96,18 +96,15 @@ def _tasks(setting: Setting, source: Source, series: list[Series]) -> Iterator[T
     for sim in range(config["n_sims"]):
         seeds = source.seeds(config["seed"], sim)
         network = fingerprint.digest(fingerprint.source_hash(), source.identity, seeds)
-        units = [
-            Unit(
-                fingerprint.digest(network, one.identity, metrics), setting.name, sim, one.name, one
-            )
-            for one in series
-            if one.max_sims is None or sim < one.max_sims
-        ]
+        units = []
+        for one in (one for one in series if one.max_sims is None or sim < one.max_sims):
+            key = fingerprint.digest(network, one.identity, metrics)
+            units.append(Unit(key, setting.name, sim, one.name, one, plugins=one.plugins))
         for path in as_list(config["extras"]) if sim == 0 else []:
             target = path if "." in str(path) else f"{extras.__name__}.{path}"
             function, name = targets.locate(target), target.rpartition(".")[2]
             key = fingerprint.digest(network, target, fingerprint.plugin_hash(target))
-            units.append(Unit(key, setting.name, sim, name, extra=function))
+            units.append(Unit(key, setting.name, sim, name, extra=function, plugins=(target,)))
         # A dataset costs nothing to draw, so its series can run side by side.
         groups = [units] if source.generator else [[unit] for unit in units]
         yield from (Task(source, seeds, metrics, group) for group in groups)

@@ -20,6 +20,7 @@ class Unit:
     name: str
     series: Series | None = None
     extra: Callable[[LabelledNetwork], Any] | None = None
+    plugins: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,11 @@ class Task:
     seeds: tuple[int, int]
     metrics: list[str]
     units: list[Unit]
+
+    @property
+    def plugins(self) -> list[str]:
+        """The dotted paths of the code that it runs."""
+        return [*self.source.plugins, *(path for unit in self.units for path in unit.plugins)]
 
 
 @dataclass(frozen=True)

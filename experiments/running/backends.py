@@ -107,8 +107,7 @@ def _pack(tasks: list[Task]) -> Iterator[bytes]:
     """Serialise tasks with the code of their plug-ins, which the workers' disks may lack."""
     import cloudpickle
 
-    named = {task.source.target for task in tasks}
-    named |= {unit.series.target or "sdcd" for task in tasks for unit in task.units if unit.series}
+    named = {target for task in tasks for target in task.plugins}
     for target in named:
         for name, paths in fingerprint.plugin_modules(target).items():
             if name in sys.modules and not fingerprint.is_installed(paths[0]):

@@ -31,7 +31,7 @@ def simulate(task: Task, parent: int | None = None) -> list[Outcome]:
         try:
             data = task.source.draw(task.seeds[0])
         except (Exception, SystemExit) as error:
-            message = f"{task.source.target}: {describe(error, task.source.target)}"
+            message = f"{task.source.plugins[0]}: {describe(error, *task.source.plugins)}"
             return [_failure(unit, message) for unit in task.units]
         return [_compute(unit, task, data) for unit in task.units]
 
@@ -45,7 +45,7 @@ def _compute(unit: Unit, task: Task, data: LabelledNetwork) -> Outcome:
             elif unit.extra is not None:
                 value = extras.plain(unit.extra(data))
         except (Exception, SystemExit) as error:
-            return _failure(unit, describe(error, unit.series.target if unit.series else None))
+            return _failure(unit, describe(error, *unit.plugins))
     return Outcome(unit.key, value, sorted({str(warning.message) for warning in caught}))
 
 

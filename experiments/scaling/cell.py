@@ -31,8 +31,7 @@ def measure(
     type. ``peak_gb`` includes both.
     """
     record(stage="generating")
-    target, params = targets.split(generator, "generator")
-    data = targets.locate(target)(**params, random_state=config["seed"])
+    data = targets.build(generator, "generator")(random_state=config["seed"])
     record(n_edges=data.network.n_edges)
     seconds, labels = _time(make_series(config)[index], data, config["seed"], n_jobs, record)
     record(stage="scoring", seconds=seconds, peak_gb=peak_gb())

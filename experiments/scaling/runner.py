@@ -13,6 +13,7 @@ from sdcd.io.atomic import atomic_path
 from sdcd.io.safe_text import write_csv
 from sdcd.plotting.style import paper_style
 
+from ..config import targets
 from ..errors import ConfigError, check_count
 from ..figures.look import label
 from ..planning import fingerprint
@@ -42,7 +43,7 @@ def run(config: dict[str, Any], folder: Path) -> int:
     for generator, (index, one) in product(generators, baselines_last):
         size = {key: generator[key] for key in ("n_nodes", "n_snapshots")}
         name = f"{tables.row_name(**size)}, {label(one.method, one.smoothing)}"
-        code = rows.code_hash(one), fingerprint.plugin_hash(generator["_target_"])
+        code = rows.code_hash(one), fingerprint.plugin_hash(*targets.named_in(generator))
         key = fingerprint.digest("scaling", context, generator, one.identity, code)
         stored = store.load(key)
         if stored is None and config["redraw"]:

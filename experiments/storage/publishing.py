@@ -3,7 +3,7 @@
 import logging
 import shutil
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,18 +15,21 @@ from ..errors import ConfigError, check_count, describe, unknown
 from .cache import writing_to
 from .results import Results
 
+_BUILT_IN = "sdcd.experiments.figures."
+_COMPARISON = f"{_BUILT_IN}comparison.draw"
+
 
 def check_figure(figure: Any) -> None:
     """Refuse a figure that cannot be called."""
     if figure is not None:
         target, params = targets.split(figure, "figure")
-        targets.check_call(targets.locate(target), "figure", None, **params)
+        targets.check_call(targets.build(figure, "figure"), "figure", None)
         if _is_built_in(target):
             _check_options(params)
 
 
 def _is_built_in(target: Any) -> bool:
-    return str(target).startswith("sdcd.experiments.figures.")
+    return str(target).startswith(_BUILT_IN)
 
 
 def _check_options(params: dict[str, Any]) -> None:
@@ -80,18 +83,15 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
     from sdcd.plotting.style import paper_style
 
     target, params = targets.split(figure, "figure")
-    draw: Callable[..., Any] = targets.locate(target)
-    if results.manifest["compared"]:
-        from ..figures import comparison
-
-        if draw is not comparison.draw:
-            shared = params.keys() & {"metrics", "titles"} if _is_built_in(target) else ()
-            draw, params = comparison.draw, {key: params[key] for key in shared}
+    if results.manifest["compared"] and target != _COMPARISON:
+        shared = params.keys() & {"metrics", "titles"} if _is_built_in(target) else ()
+        figure = {"_target_": _COMPARISON, **{key: params[key] for key in shared}}
+    draw = targets.build(figure, "figure")
     logging.getLogger("fontTools").setLevel(logging.WARNING)
     png, pdf = paths
     try:
         with paper_style():
-            drawing = draw(results, **params)
+            drawing = draw(results)
             drawing.savefig(png)
             # The layout is settled, and costs more than the drawing.
             drawing.set_layout_engine("none")
@@ -103,7 +103,7 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
             path.unlink(missing_ok=True)
         return {
             "what": f"the figure {target}",
-            "error": describe(error, target),
+            "error": describe(error, target, *targets.named_in(figure)),
             "traceback": traceback.format_exc(),
         }
     return None

@@ -134,3 +134,105 @@ def test_a_failing_figure_is_named_and_leaves_no_stale_picture(run, mine, read):
     assert "the figure own.draw: KeyError" in done.err
     assert set(read().scores.sim) == {0, 1}
     assert not (read().folder / "tiny.png").exists()
+
+
+BUILT = """
+import numpy as np
+from sdcd import Method
+from sdcd.generators import dynamic_sbm
+
+class Blocks:
+    def __init__(self, rule):
+        self.rule = rule
+    def __call__(self, network, random_state):
+        return self.track(network, random_state, self.rule)
+    @staticmethod
+    def track(network, random_state, rule, text="${kept}"):
+        assert text == "${kept}"
+        return np.tile(rule(np.arange(network.n_nodes)), (len(network), 1))
+
+def blocks(rule):
+    return Blocks(rule)
+
+def draw(sizes, random_state, **_):
+    return dynamic_sbm(sum(sizes), 2, 2, 0.9, 0.1, 0, random_state=random_state)
+
+def adjacency(name):
+    return Method(name, lambda matrix: matrix)
+"""
+RULES = """
+def divide(nodes, by):
+    return nodes // by
+
+class Once:
+    is_used = False
+    def __call__(self, nodes):
+        assert not self.is_used
+        self.is_used = True
+        return nodes // 5
+"""
+NESTED = r"""# @package _global_
+n_sims: 2
+figure: null
+metrics: [n_communities]
+tracker: {n_communities: 2}
+generator:
+  _target_: built.draw
+  _partial_: true
+  sizes: {_target_: builtins.list, _args_: [[15, 15]]}
+series:
+  of_class:
+    _target_: built.Blocks.track
+    text: \${kept}
+    rule: {_target_: rules.divide, _partial_: true, by: 10}
+  instance: {_target_: built.Blocks, rule: {_target_: rules.Once}}
+  factory:
+    _target_: built.blocks
+    _partial_: false
+    rule: {_target_: rules.divide, _partial_: true, by: 6}
+  spectral: {method: {_target_: built.adjacency, name: plain}, smoothing: static}
+"""
+
+
+@pytest.fixture
+def nested(mine):
+    for name, text in {"built.py": BUILT, "rules.py": RULES, "experiment/x.yaml": NESTED}.items():
+        mine(name, text)
+
+
+def test_hydra_builds_nested_targets_partials_and_methods(nested, spawn, checkout, finish, read):
+    finish(spawn(checkout / "run.py", "-cd", "mine", "experiment=x", "n_jobs=2"))
+    found = read("x").summary.set_index("method")["mean"].to_dict()
+    assert found == {"of_class": 3, "instance": 6, "factory": 5, "plain": 2}
+
+
+def test_editing_a_nested_target_redoes_its_units(nested, run, mine, read):
+    assert run("experiment=x").status == 0
+    mine("rules.py", RULES.replace("// by", "// (3 * by)"))
+    assert run("experiment=x").status == 0
+    assert read("x").manifest["units"] == {"reused": 2, "to_run": 6}
+    assert read("x").summary.set_index("method")["mean"]["of_class"] == 1
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        ("series.of_class.rule._target_=rule.divide", "cannot load rule.divide"),
+        ("series.of_class._target_=built.Blocks.trak", "has no attribute 'trak'"),
+        ("series.of_class.rule._partial_=false", "missing 1 required positional argument"),
+        ("+series.instance.rul=1", "did you mean 'series.instance.rule'"),
+        ("series.instance.rule._target_=threading.Lock", "cannot be sent to a worker"),
+    ],
+)
+def test_a_target_that_cannot_be_built_is_refused(nested, run, typed, message):
+    done = run("experiment=x", typed)
+    assert done.status == 2
+    assert message in done.err
+    assert len(done.err.splitlines()) == 1
+
+
+def test_a_package_may_export_a_function_under_its_modules_name(mine, start, finish, read):
+    mine("pack/__init__.py", "from .track import track")
+    mine("pack/track.py", "def track(network, random_state):\n    return network.present * 1")
+    finish(start("method.probe._target_=pack.track.track", "n_sims=1", "n_jobs=1"))
+    assert "probe" in set(read().scores.method)
