@@ -22,6 +22,8 @@ n_sims: 50
 seed: 0
 settings: null    # name -> the keys that it changes
 sweep: null       # dotted key -> the values at which every setting runs
+time_limit: null    # seconds for one series on one simulation
+memory_limit: null  # GB, likewise
 
 # The series: each method under each smoothing, the baselines, and any others by name
 smoothing: [static, aggregate, geodesic]

@@ -23,6 +23,14 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> ConfigError:
     return ConfigError(f"unknown {kind} {name!r}; {advice}")
 
 
+def runs_here(experiment: str) -> ConfigError:
+    """Return the error for a cluster that an experiment with a runner of its own would not use."""
+    return ConfigError(
+        f"{experiment} runs on this machine, and sends nothing to a cluster; drop parallel= and "
+        "hydra/launcher=, and start the command on a compute node, as with srun or sbatch"
+    )
+
+
 def check_flag(key: str, value: Any) -> None:
     """Refuse text such as ``no`` for a flag, since Python would take it for true."""
     if isinstance(value, str):
@@ -33,6 +41,12 @@ def check_count(key: str, value: Any, least: int = 1) -> None:
     """Refuse anything but an integer from ``least`` up."""
     if type(value) is not int or value < least:
         raise ConfigError(f"{key} must be an integer of at least {least}, not {value!r}")
+
+
+def check_amount(key: str, value: Any, may_be_zero: bool = False) -> None:
+    """Refuse anything but a positive number."""
+    if type(value) not in (int, float) or not (value > 0 or (may_be_zero and value == 0)):
+        raise ConfigError(f"{key} must be a positive number, not {value!r}")
 
 
 def describe(error: BaseException, *targets: str) -> str:

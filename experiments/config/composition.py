@@ -200,6 +200,9 @@ class Composer:
             if option.startswith("submitit"):
                 return ConfigError('this launcher needs an extra: pip install ".[slurm]"')
         for choice in choices:
+            if choice.key.startswith("hydra.sweeper.params.") and choice.text in str(error):
+                key = choice.key.removeprefix("hydra.sweeper.params.")
+                return ConfigError(f"Hydra cannot set {choice.key}; type the sweep as {key}=a,b")
             if choice.key.startswith("hydra.launcher.") and f"'{choice.key}'" in str(error):
                 return ConfigError(f"unknown key {choice.key!r}; check it, and add parallel=slurm")
             if f"Could not override '{choice.key}'" in str(error) and choice.key not in GROUPS:

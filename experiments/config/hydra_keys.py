@@ -71,8 +71,7 @@ def other_sweeper() -> ConfigError:
 def sweeper_params(config: DictConfig) -> list[str]:
     """Return ``hydra.sweeper.params`` as overrides."""
     params = _resolved(config, "hydra.sweeper.params")
-    # On the command line, a dotted key under params becomes nested mappings.
-    return [f"{key}={'null' if value is None else value}" for key, value in _leaves(params or {})]
+    return [f"{key}={'null' if value is None else value}" for key, value in (params or {}).items()]
 
 
 def output_folder(

@@ -1,23 +1,26 @@
 """From a request to checked tasks. Every fault of the configuration is found here."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from ..config import targets
 from ..config.composition import Request
 from ..config.settings import Setting, expand
-from ..errors import ConfigError, check_count, check_flag, unknown
+from ..errors import ConfigError, check_amount, check_count, check_flag, unknown
 from ..running import extras
+from ..running.isolation import Limits
 from ..running.scoring import METRICS
 from . import fingerprint
 from .series import Series, as_list, make_series
 from .sources import Source, make_source
 from .units import Task, Unit
 
-_KEYS = (
+SIMULATION_KEYS = (
     *("n_sims", "seed", "generator", "dataset", "method", "smoothing", "tracker"),
     *("baselines", "baseline_sims", "series", "only_fitting", "metrics", "extras"),
+    *("time_limit", "memory_limit"),
 )
 
 
@@ -56,8 +59,8 @@ def make_plan(request: Request) -> Plan:
 
 
 def _check_keys(config: dict[str, Any]) -> None:
-    for key in config.keys() - set(_KEYS):
-        raise unknown("key", key, _KEYS)
+    for key in config.keys() - set(SIMULATION_KEYS):
+        raise unknown("key", key, SIMULATION_KEYS)
     if not isinstance(config["tracker"], dict | None):
         raise ConfigError("tracker holds parameters; set one as in tracker.n_communities=3")
     check_flag("only_fitting", config["only_fitting"])
@@ -68,6 +71,14 @@ def _check_keys(config: dict[str, Any]) -> None:
     for name in as_list(config["metrics"]) or [None]:
         if not isinstance(name, str) or name not in METRICS:
             raise unknown("metric", name, METRICS)
+
+
+def _limits(config: dict[str, Any]) -> Limits | None:
+    given = {key: config.get(key) for key in ("time_limit", "memory_limit")}
+    for key, value in given.items():
+        if value is not None:
+            check_amount(key, value)
+    return Limits(*(value or math.inf for value in given.values())) if any(given.values()) else None
 
 
 def _runnable(
@@ -93,13 +104,14 @@ def _runnable(
 def _tasks(setting: Setting, source: Source, series: list[Series]) -> Iterator[Task]:
     config = setting.config
     metrics = list(dict.fromkeys(as_list(config["metrics"])))
+    limits = _limits(config)
     for sim in range(config["n_sims"]):
         seeds = source.seeds(config["seed"], sim)
         network = fingerprint.digest(fingerprint.source_hash(), source.identity, seeds)
         units = []
         for one in (one for one in series if one.max_sims is None or sim < one.max_sims):
-            key = fingerprint.digest(network, one.identity, metrics)
-            units.append(Unit(key, setting.name, sim, one.name, one, plugins=one.plugins))
+            key = fingerprint.digest(network, one.identity, metrics, limits and asdict(limits))
+            units.append(Unit(key, setting.name, sim, one.name, one, None, one.plugins, limits))
         for path in as_list(config["extras"]) if sim == 0 else []:
             target = path if "." in str(path) else f"{extras.__name__}.{path}"
             function, name = targets.locate(target), target.rpartition(".")[2]

@@ -6,6 +6,7 @@ from typing import Any
 
 from sdcd.network.labelled import LabelledNetwork
 
+from ..running.isolation import Limits
 from .series import Series
 from .sources import Source
 
@@ -21,6 +22,7 @@ class Unit:
     series: Series | None = None
     extra: Callable[[LabelledNetwork], Any] | None = None
     plugins: tuple[str, ...] = ()
+    limits: Limits | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +42,16 @@ class Task:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A unit's value and the warnings it gave, or else its error."""
+    """A unit's value and the warnings it gave, or else its error or the limit that it reached."""
 
     key: str
     value: Any = None
     warnings: list[str] = field(default_factory=list)
     error: str | None = None
     traceback: str = ""
+    limit: str | None = None
+
+    @property
+    def has_value(self) -> bool:
+        """Whether the unit ran to its end."""
+        return self.error is None and self.limit is None

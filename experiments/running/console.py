@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from tqdm import tqdm
 
 from ..planning.series import as_list
 from ..planning.units import Outcome, Task, Unit
@@ -36,12 +37,31 @@ def list_failures(units: list[Unit], outcomes: Mapping[str, Outcome]) -> list[di
     return list(records.values())
 
 
+def list_limits(units: list[Unit], outcomes: Mapping[str, Outcome]) -> list[dict[str, Any]]:
+    """Return a record for each setting, series and limit, with the simulations that reached it."""
+    sims: dict[tuple[str, ...], list[int]] = {}
+    for unit in units:
+        if unit.series and (outcome := outcomes.get(unit.key)) and outcome.limit:
+            names = unit.setting, unit.series.method, unit.series.smoothing, outcome.limit
+            sims.setdefault(names, []).append(unit.sim)
+    keys = (*SERIES, "limit", "sims")
+    return [dict(zip(keys, (*names, found), strict=True)) for names, found in sims.items()]
+
+
+def announce(unit: Unit, outcome: Outcome, announced: set[tuple[str, str | None]]) -> None:
+    """Name a series when it first fails or reaches a limit, above the progress bar."""
+    if not outcome.has_value and (unit.name, outcome.limit) not in announced:
+        announced.add((unit.name, outcome.limit))
+        what = f"reached the {outcome.limit}" if outcome.limit else f"failed: {outcome.error}"
+        tqdm.write(f"{unit.name}{_where(unit.setting, [unit.sim])}, {what}", file=sys.stderr)
+
+
 def list_unscored(tasks: list[Task], outcomes: Mapping[str, Outcome]) -> list[str]:
     """Return a note for each metric that no finished series has a value of."""
     has_value: dict[str, bool] = {}
     for task in tasks:
         finished = (outcomes.get(unit.key) for unit in task.units if unit.series)
-        for scores in (outcome.value for outcome in finished if outcome and not outcome.error):
+        for scores in (outcome.value for outcome in finished if outcome and outcome.has_value):
             for metric in task.metrics:
                 values = as_list(scores.get(_STORED_AS.get(metric, metric)))
                 has_value[metric] = has_value.get(metric) or any(v is not None for v in values)
@@ -85,6 +105,10 @@ def print_results(results: Results, folder: Path) -> None:
     for setting, rows in tables.items():
         print(f"\n{setting}\n{pd.DataFrame(rows.values()).fillna('').to_string(index=False)}")
 
+    for one in results.manifest.get("limits_reached", ()):
+        series = "{method} ({smoothing})".format(**one)
+        print(f"NO SCORE {series}{_where(one['setting'], one['sims'])}: reached the {one['limit']}")
+
     warnings = list(results.manifest["warnings"].items())
     for text, count in warnings[:_MOST_LISTED]:
         print(f"warning, in {count} simulations: {text}", file=sys.stderr)
@@ -97,8 +121,10 @@ def print_results(results: Results, folder: Path) -> None:
 def print_failures(name: str, failures: list[dict[str, Any]]) -> None:
     """Name everything that failed."""
     for failure in failures:
-        where = ""
-        if sims := failure.get("sims"):
-            listed = ", ".join(map(str, sims[:_MOST_LISTED])) + ", ..." * (len(sims) > _MOST_LISTED)
-            where = f", setting {failure['setting']}, simulation {listed}"
+        where = _where(failure["setting"], failure["sims"]) if failure.get("sims") else ""
         print(f"FAILED {name}: {failure['what']}{where}: {failure['error']}", file=sys.stderr)
+
+
+def _where(setting: str, sims: list[int]) -> str:
+    listed = ", ".join(map(str, sims[:_MOST_LISTED])) + ", ..." * (len(sims) > _MOST_LISTED)
+    return f", setting {setting}, simulation {listed}"

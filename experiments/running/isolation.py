@@ -2,7 +2,9 @@
 
 import ctypes
 import json
+import math
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -10,31 +12,43 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any
 
+import cloudpickle
 import psutil
 
 from sdcd.io.atomic import atomic_path
-
-from ..config import targets
 
 GB = 10**9
 FINISHED, TIME_LIMIT, MEMORY_LIMIT, FAILED = "finished", "time limit", "memory limit", "failed"
 
 _POLL_SECONDS = 0.05
+# Finding a process's children reads the whole table of processes.
+_CHILDREN_SECONDS = 1.0
+# What imports may take on a busy shared disk, before the clock starts.
+_START_SECONDS = 600
 _PR_SET_PDEATHSIG = 1
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass(frozen=True)
 class Limits:
-    """Wall-clock seconds and resident gigabytes for a whole process."""
+    """Wall-clock seconds of the function, and resident gigabytes of its process and children."""
 
     seconds: float = 900
     gb: float = 16
+
+    def describe(self, status: str) -> str:
+        """Name the limit that a status says was reached, or else return the status."""
+        sizes = {TIME_LIMIT: f"{self.seconds:g} s", MEMORY_LIMIT: f"{self.gb:g} GB"}
+        return f"{status} of {sizes[status]}" if status in sizes else status
+
+
+UNLIMITED = Limits(math.inf, math.inf)
 
 
 def run_alone(
@@ -45,44 +59,85 @@ def run_alone(
     ``record(**values)`` keeps values even if the process is stopped later. The result also has a
     ``status`` and, if that is "failed", an ``error``.
     """
-    with TemporaryDirectory(prefix="sdcd-") as name:
+    with TemporaryDirectory(prefix="sdcd-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
-        call = {"function": f"{function.__module__}.{function.__name__}", "arguments": arguments}
-        (folder / "call.json").write_text(json.dumps(call))
-        (folder / "record.json").write_text("{}")
-        command = [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()", name]
+        with (folder / "call.pickle").open("wb") as file:
+            cloudpickle.dump((function, arguments), file)
+        code = f"from {__name__} import _serve; _serve()"
+        command = [sys.executable, "-P", "-c", code, name, str(os.getpid())]
         environment = os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)}
         with (
             (folder / "log").open("wb") as log,
             subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=environment
+                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment
             ) as child,
         ):
-            try:
-                outcome = _watch(child, limits)
-            finally:
-                child.kill()
+            outcome = _watch(child, limits, folder / "record.json")
+        if outcome["status"] == FINISHED and not (folder / "returned").exists():
+            outcome["status"] = FAILED  # The function called exit(0).
         if outcome["status"] == FAILED:
             log_text = (folder / "log").read_text(errors="replace").strip()
             outcome["error"] = _explain(child.returncode, log_text)
-        return json.loads((folder / "record.json").read_text()) | outcome
+        with suppress(FileNotFoundError):
+            outcome = json.loads((folder / "record.json").read_text()) | outcome
+        return outcome
 
 
-def _watch(child: subprocess.Popen[bytes], limits: Limits) -> dict[str, Any]:
-    process, deadline, peak = psutil.Process(child.pid), monotonic() + limits.seconds, 0.0
-    while True:
-        with suppress(subprocess.TimeoutExpired):
-            return {"status": FINISHED if child.wait(_POLL_SECONDS) == 0 else FAILED}
+@cache
+def exit_with(parent: int) -> None:
+    """End this process when another does."""
+
+    # Waiting on a pipe would be quicker, but on Windows a thread that blocks on standard input
+    # hangs any import that loads a Fortran runtime, as scipy's do.
+    def watch() -> None:
         with suppress(psutil.NoSuchProcess):
-            peak = max(peak, process.memory_info().rss / GB)
-        if peak > limits.gb or monotonic() > deadline:
-            return {"status": MEMORY_LIMIT if peak > limits.gb else TIME_LIMIT, "peak_gb": peak}
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _watch(child: subprocess.Popen[bytes], limits: Limits, first_record: Path) -> dict[str, Any]:
+    family, listed = [psutil.Process(child.pid)], -math.inf
+    deadline, has_started, peak = monotonic() + _START_SECONDS + limits.seconds, False, 0.0
+    try:
+        while True:
+            with suppress(subprocess.TimeoutExpired):
+                return {"status": FINISHED if child.wait(_POLL_SECONDS) == 0 else FAILED}
+            if not has_started and first_record.exists():
+                deadline, has_started = monotonic() + limits.seconds, True
+            if monotonic() > listed + _CHILDREN_SECONDS:
+                family, listed = _with_children(family), monotonic()
+            peak = max(peak, sum(map(_resident_gb, family)))
+            if peak > limits.gb or monotonic() > deadline:
+                return {"status": MEMORY_LIMIT if peak > limits.gb else TIME_LIMIT, "peak_gb": peak}
+    finally:
+        for process in _with_children(family):
+            with suppress(psutil.Error):
+                process.kill()
+
+
+def _with_children(family: list[psutil.Process]) -> list[psutil.Process]:
+    try:
+        return [family[0], *family[0].children(recursive=True)]
+    except psutil.Error:  # It has ended, and may have left those that we know.
+        return family
+
+
+def _resident_gb(process: psutil.Process) -> float:
+    try:
+        return process.memory_info().rss / GB
+    except psutil.Error:
+        return 0.0
 
 
 def _explain(status: int, log: str) -> str:
     if status < 0:
-        return f"ended by signal {-status}; if the machine ran out of memory, lower the limit"
-    return log.rpartition("\n")[2] or f"exit status {status}"
+        return f"ended by signal {-status}; if the machine ran out of memory, lower memory_limit"
+    last_line = log.rpartition("\n")[2]
+    return last_line if "Traceback" in log else f"its process exited with status {status}"
 
 
 def _serve() -> None:
@@ -95,21 +150,15 @@ def _serve() -> None:
         with atomic_path(folder / "record.json") as temporary:
             temporary.write_text(json.dumps(recorded))
 
-    _exit_with_parent()
-    call = json.loads((folder / "call.json").read_text())
-    targets.locate(call["function"])(record, **call["arguments"])
-    # Freeing gigabytes of small objects one by one can take longer than the work did.
-    os._exit(0)
-
-
-def _exit_with_parent() -> None:
-    """Without the parent, nobody would enforce the limits."""
-
-    def wait_for_closed_pipe() -> None:
-        os.read(0, 1)
-        os._exit(1)
-
-    threading.Thread(target=wait_for_closed_pipe, daemon=True).start()
+    # Without the parent, nobody would enforce the limits.
+    exit_with(int(sys.argv[2]))
     # That thread cannot run while a C library holds the GIL, as leidenalg does for minutes.
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    with (folder / "call.pickle").open("rb") as file:
+        function, arguments = pickle.load(file)
+    record()  # The clock starts, now that the imports are done.
+    function(record, **arguments)
+    (folder / "returned").touch()
+    # Freeing gigabytes of small objects one by one can take longer than the work did.
+    os._exit(0)

@@ -16,7 +16,7 @@ from sdcd.io.paths import expand_home
 from ..config import targets
 from ..config.composition import RUN_KEYS, Composer, Request
 from ..config.settings import resolve
-from ..errors import ConfigError, RunError, check_flag
+from ..errors import ConfigError, RunError, check_flag, runs_here
 from ..planning.tasks import Plan, make_plan
 from ..planning.units import Task
 from ..storage import publishing
@@ -38,11 +38,18 @@ def prepare(request: Request, composer: Composer) -> Callable[[], int]:
     if config["runner"]:
         if len(request.variants) > 1:
             raise ConfigError(f"{folder.name} cannot be swept; run each value with its own out=")
-        return partial(targets.locate(config["runner"]), config, folder)
+        if request.has_launcher:
+            raise runs_here(folder.name)
+        runner = targets.locate(config["runner"])
+        if hasattr(runner, "check"):
+            runner.check(config)
+        return partial(runner, config, folder)
     publishing.check_figure(config["figure"])
     if config["redraw"]:
         return partial(_redraw, request, config, folder)
     backends.check_backend(config.get("parallel") or {}, config["n_jobs"])
+    if config["parallel"].get("address") and config["n_jobs"] != -1:
+        print("note: n_jobs does not limit a cluster's own workers", file=sys.stderr)
     return partial(_run, make_plan(request), request, composer, config, folder)
 
 
@@ -65,7 +72,7 @@ def _run(
     for note in plan.notes:
         print(f"note: {note}", file=sys.stderr)
     units = plan.units
-    keys = dict.fromkeys(unit.key for unit in units)
+    keys = {unit.key: unit for unit in reversed(units)}
     outcomes = {key: outcome for key in keys if (outcome := store.load(key))}
     for path in store.damaged:
         print(f"note: {path} is damaged, and will be redone", file=sys.stderr)
@@ -88,10 +95,12 @@ def _run(
         mininterval=interval,
         disable=not tasks,
     )
+    announced: set[tuple[str, str | None]] = set()
     with bar, closing(finishing):  # type: ignore[type-var]
         for outcome in finishing:
             store.save(outcome)
             outcomes[outcome.key] = outcome
+            console.announce(keys[outcome.key], outcome, announced)
             bar.update()
 
     unscored = console.list_unscored(plan.tasks, outcomes)
@@ -106,9 +115,10 @@ def _run(
         "notes": plan.notes + unscored,
         "warnings": console.count_warnings(units, outcomes),
         "failures": console.list_failures(units, outcomes),
+        "limits_reached": console.list_limits(units, outcomes),
     }
     results = collect(units, outcomes, manifest)
-    if len(results.scores):
+    if len(results.scores) or (manifest["limits_reached"] and not manifest["failures"]):
         for note in unscored:
             print(f"note: {note}", file=sys.stderr)
         publishing.publish(results, config["figure"], folder)

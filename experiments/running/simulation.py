@@ -4,9 +4,9 @@ import os
 import threading
 import traceback
 import warnings
-from functools import cache
-
-import psutil
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from typing import Any
 
 from sdcd.network.labelled import LabelledNetwork
 from sdcd.threads import use_threads
@@ -14,6 +14,7 @@ from sdcd.threads import use_threads
 from ..errors import describe
 from ..planning.units import Outcome, Task, Unit
 from . import extras, scoring
+from .isolation import FAILED, FINISHED, UNLIMITED, Limits, exit_with, run_alone
 
 # Warning filters, thread limits and some baselines' generators are global to a process, and a
 # cluster's worker may have several threads.
@@ -26,14 +27,53 @@ def simulate(task: Task, parent: int | None = None) -> list[Outcome]:
     A local worker is given the process id of its ``parent``, and does not outlive it.
     """
     if parent is not None and parent != os.getpid():
-        _exit_with(parent)
+        exit_with(parent)
     with _ONE_AT_A_TIME, use_threads(1):
         try:
             data = task.source.draw(task.seeds[0])
         except (Exception, SystemExit) as error:
             message = f"{task.source.plugins[0]}: {describe(error, *task.source.plugins)}"
             return [_failure(unit, message) for unit in task.units]
-        return [_compute(unit, task, data) for unit in task.units]
+        return [
+            _alone(unit, _record_unit, {"task": _bare(task, unit), "data": data}, unit.limits)
+            if unit.limits
+            else _compute(unit, task, data)
+            for unit in task.units
+        ]
+
+
+def simulate_apart(task: Task) -> list[Outcome]:
+    """Do the same in a process for each unit, so that one which crashes takes nothing with it."""
+    with _ONE_AT_A_TIME:
+        return [
+            _alone(unit, _record_task, {"task": replace(task, units=[unit])}, UNLIMITED)
+            for unit in task.units
+        ]
+
+
+def _bare(task: Task, unit: Unit) -> Task:
+    """Return a task of one unit, without the source: its network is drawn already."""
+    return replace(task, source=replace(task.source, generator=None, dataset=None), units=[unit])
+
+
+def _alone(
+    unit: Unit, function: Callable[..., None], arguments: dict[str, Any], limits: Limits
+) -> Outcome:
+    found = run_alone(function, arguments, limits)
+    if found["status"] == FINISHED:
+        return Outcome(**found["outcome"])
+    if found["status"] == FAILED:
+        return Outcome(unit.key, error=found["error"])
+    return Outcome(unit.key, limit=limits.describe(found["status"]))
+
+
+def _record_unit(record: Callable[..., None], task: Task, data: LabelledNetwork) -> None:
+    with use_threads(1):
+        record(outcome=asdict(_compute(task.units[0], task, data)))
+
+
+def _record_task(record: Callable[..., None], task: Task) -> None:
+    record(outcome=asdict(simulate(task)[0]))
 
 
 def _compute(unit: Unit, task: Task, data: LabelledNetwork) -> Outcome:
@@ -51,17 +91,3 @@ def _compute(unit: Unit, task: Task, data: LabelledNetwork) -> Outcome:
 
 def _failure(unit: Unit, message: str) -> Outcome:
     return Outcome(unit.key, error=message, traceback=traceback.format_exc())
-
-
-@cache
-def _exit_with(parent: int) -> None:
-    def watch() -> None:
-        try:
-            process = psutil.Process(parent)
-            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                threading.Event().wait(0.5)
-        except psutil.NoSuchProcess:
-            pass
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

@@ -8,13 +8,15 @@ import psutil
 
 import sdcd
 
-from ..errors import ConfigError, unknown
+from ..errors import ConfigError, check_amount, unknown
 from ..planning import fingerprint
 from ..planning.series import Series
 from ..planning.sources import make_source
 from ..running.isolation import GB, Limits
 
 _USABLE_SHARE = 0.9
+_SCALED = ("p_in_times_d", "p_out_times_d", "p_switch_times_t")
+_OF_ROW = ("n_nodes", "n_snapshots", "p_in", "p_out", "p_switch")
 # All of our code that a baseline's cell runs, in the library and beside it.
 _BASELINE_LIBRARY = (
     *(f"network/{name}.py" for name in ("temporal", "validation", "graphs", "labelled")),
@@ -34,14 +36,15 @@ def generators(config: dict[str, Any]) -> list[dict[str, Any]]:
     rows, model = config["presets"][config["preset"]], config["model"]
     if not isinstance(rows, list) or not rows or not all(map(_is_row, rows)):
         raise ConfigError(f"presets.{config['preset']} must list rows as [nodes, snapshots]")
-    for key in ("p_in_times_d", "p_out_times_d", "p_switch_times_t"):
-        _check_number(f"model.{key}", model[key], may_be_zero=True)
+    for key in _SCALED:
+        check_amount(f"model.{key}", model[key], may_be_zero=True)
+    for key in model.keys() & _OF_ROW:
+        raise ConfigError(f"model.{key} differs by row; change presets, or {', '.join(_SCALED)}")
     found = [
-        {
-            "_target_": model["_target_"],
+        {key: value for key, value in model.items() if key not in _SCALED}
+        | {
             "n_nodes": d,
             "n_snapshots": t,
-            "n_communities": model["n_communities"],
             "p_in": model["p_in_times_d"] / d,
             "p_out": model["p_out_times_d"] / d,
             "p_switch": model["p_switch_times_t"] / t,
@@ -55,8 +58,8 @@ def generators(config: dict[str, Any]) -> list[dict[str, Any]]:
 
 def limits(seconds: Any, gb: Any) -> Limits:
     """Return the limits, with memory lowered to what the machine has."""
-    _check_number("time_limit", seconds)
-    _check_number("memory_limit", gb)
+    check_amount("time_limit", seconds)
+    check_amount("memory_limit", gb)
     usable = round(_USABLE_SHARE * psutil.virtual_memory().total / GB, 1)
     if gb > usable:
         print(f"note: on this machine, the memory limit is {usable:g} GB", file=sys.stderr)
@@ -75,8 +78,3 @@ def code_hash(series: Series) -> str:
 
 def _is_row(row: Any) -> bool:
     return isinstance(row, list) and len(row) == 2 and all(type(n) is int and n > 0 for n in row)
-
-
-def _check_number(key: str, value: Any, may_be_zero: bool = False) -> None:
-    if type(value) not in (int, float) or not (value > 0 or (may_be_zero and value == 0)):
-        raise ConfigError(f"{key} must be a positive number, not {value!r}")

@@ -14,10 +14,12 @@ from sdcd.io.safe_text import write_csv
 from sdcd.plotting.style import paper_style
 
 from ..config import targets
-from ..errors import ConfigError, check_count
+from ..config.composition import RUN_KEYS
+from ..errors import ConfigError, check_amount, check_count, runs_here
 from ..figures.look import label
 from ..planning import fingerprint
 from ..planning.series import Series, make_series
+from ..planning.tasks import SIMULATION_KEYS
 from ..planning.units import Outcome
 from ..running import console
 from ..running.isolation import FAILED, Limits, run_alone
@@ -25,12 +27,15 @@ from ..storage.cache import Store, check_writable, writing_to
 from ..storage.manifest import provenance
 from . import cell, rows, tables
 
+_UNUSED_KEYS = ("metrics", "extras", "settings", "sweep", "figure", "baseline_sims", "only_fitting")
+_DEFAULTS = ("ami", ["ami"], {"_target_": "sdcd.experiments.figures.over_time.draw"})
+_OWN_KEYS = ("runner", "settings", "sweep", "preset", "presets", "model")
+
 
 def run(config: dict[str, Any], folder: Path) -> int:
     """Fill in the scaling table, and return the exit status. Reaching a limit is no failure."""
     generators, series = rows.generators(config), _series(config)
     limits = rows.limits(config["time_limit"], config["memory_limit"])
-    _check_common_keys(config)
     store, manifest = Store(folder.parent), provenance()
     for writable in (folder, store.folder):
         check_writable(writable)
@@ -55,7 +60,8 @@ def run(config: dict[str, Any], folder: Path) -> int:
             failures.append({"what": name, "error": value["error"]})
         elif stored is None:
             store.save(Outcome(key, value))
-        print(tables.describe(value, limits) + (" [stored]" if stored else ""), flush=True)
+        remark = " [stored]" if stored else f": {value['error']}" if "error" in value else ""
+        print(tables.describe(value, limits) + remark, flush=True)
         cells.append(size | {"method": one.method, "smoothing": one.smoothing} | value)
     for path in store.damaged:
         print(f"note: {path} was damaged, and has been redone", file=sys.stderr)
@@ -82,12 +88,31 @@ def _series(config: dict[str, Any]) -> list[Series]:
     return series
 
 
-def _check_common_keys(config: dict[str, Any]) -> None:
+def _check(config: dict[str, Any]) -> None:
+    """Refuse what the table would ignore, before any experiment of the command starts."""
+    rows.generators(config)
+    _series(config)
     check_count("seed", config["seed"], least=0)
+    for key in ("time_limit", "memory_limit"):
+        check_amount(key, config[key])
     if config.get("generator") or config.get("dataset"):
         raise ConfigError("scaling takes its networks from the keys model and presets")
-    if (config["n_sims"], config["n_jobs"], config["parallel"]["backend"]) != (1, 1, "local"):
+    if config["parallel"]["backend"] != "local":
+        raise runs_here("scaling")
+    if unread := sorted(config.keys() - {*RUN_KEYS, *SIMULATION_KEYS, *_OWN_KEYS}):
+        # A file may hold such a key only to interpolate it.
+        print(f"note: scaling does not read {', '.join(unread)}", file=sys.stderr)
+    for key in _UNUSED_KEYS:
+        if config[key] and config[key] not in _DEFAULTS:
+            raise ConfigError(
+                f"scaling has no use for {key}: it times each series once, on each row of presets, "
+                "and reports AMI. To vary more, use experiment=sbm with generator.n_nodes"
+            )
+    if (config["n_sims"], config["n_jobs"]) != (1, 1):
         print("note: scaling times one network per row, here and on one thread", file=sys.stderr)
+
+
+run.check = _check  # type: ignore[attr-defined]
 
 
 def _write(

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..figures.look import label
 from ..figures.markup import latex_text, markdown_table
-from ..running.isolation import FINISHED, MEMORY_LIMIT, TIME_LIMIT, Limits
+from ..running.isolation import FINISHED, Limits
 
 
 def describe(cell: Any, limits: Limits) -> str:
@@ -14,12 +14,10 @@ def describe(cell: Any, limits: Limits) -> str:
     if cell["status"] == FINISHED:
         accuracy = f"{cell['mean_ami']:.4f} ± {cell['std_ami']:.4f}"
         return f"{accuracy} ({format_seconds(cell['seconds'])}, {cell['peak_gb']:.1f} GB)"
-    reached = {
-        TIME_LIMIT: f"time limit of {limits.seconds:g} s",
-        MEMORY_LIMIT: f"memory limit of {limits.gb:g} GB",
-    }.get(cell["status"], "failed")
     stage = cell.get("stage")
-    return f"N/A: {reached}" + (f", while {stage}" if isinstance(stage, str) else "")
+    return f"N/A: {limits.describe(cell['status'])}" + (
+        f", while {stage}" if isinstance(stage, str) else ""
+    )
 
 
 def format_seconds(seconds: float) -> str:

@@ -27,7 +27,7 @@ class Store:
         path = self._path(key)
         try:
             stored = json.loads(path.read_bytes())
-            outcome = Outcome(key, stored["value"], stored["warnings"])
+            outcome = Outcome(key, stored["value"], stored["warnings"], limit=stored.get("limit"))
             if stored["format_version"] == _UNIT_FORMAT and stored["checksum"] == _sum(outcome):
                 return outcome
         except (FileNotFoundError, NotADirectoryError):
@@ -38,7 +38,7 @@ class Store:
         return None
 
     def save(self, outcome: Outcome) -> None:
-        """Store a finished unit atomically. A failure is never stored."""
+        """Store a unit atomically. One that reached a limit is stored, but a failure is not."""
         if outcome.error is not None:
             return
         stored = {
@@ -46,6 +46,7 @@ class Store:
             "checksum": _sum(outcome),
             "value": outcome.value,
             "warnings": outcome.warnings,
+            "limit": outcome.limit,
         }
         path = self._path(outcome.key)
         with writing_to(path.parent), atomic_path(path) as temporary:
@@ -75,4 +76,5 @@ def check_writable(folder: Path) -> None:
 
 
 def _sum(outcome: Outcome) -> str:
-    return digest(outcome.key, outcome.value, outcome.warnings)
+    limit = [outcome.limit] if outcome.limit else []
+    return digest(outcome.key, outcome.value, outcome.warnings, *limit)

@@ -3,6 +3,7 @@
 import logging
 import shutil
 import traceback
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -53,7 +54,9 @@ def publish(
     """
     pictures = [f"{folder.name}.png", f"{folder.name}.pdf"]
     with writing_to(folder), _staging(folder) as stage:
-        failure = _draw(results, figure, [stage / name for name in pictures]) if figure else None
+        failure = None
+        if figure and len(results.scores):
+            failure = _draw(results, figure, [stage / name for name in pictures])
         if tables:
             results.manifest["n_scores"] = len(results.scores)
             results.manifest["failures"] += [failure] if failure else []
@@ -92,10 +95,11 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
     try:
         with paper_style():
             drawing = draw(results)
-            drawing.savefig(png)
+            cropping = _note_limits(drawing, results.manifest.get("limits_reached", []))
+            drawing.savefig(png, **cropping)
             # The layout is settled, and costs more than the drawing.
             drawing.set_layout_engine("none")
-            drawing.savefig(pdf, metadata={"CreationDate": None})
+            drawing.savefig(pdf, metadata={"CreationDate": None}, **cropping)
     except Exception as error:
         if isinstance(error, OSError) and not isinstance(error, FileNotFoundError):
             raise
@@ -107,3 +111,17 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
             "traceback": traceback.format_exc(),
         }
     return None
+
+
+def _note_limits(drawing: Any, reached: list[dict[str, Any]]) -> dict[str, str]:
+    """Name under the figure what it leaves out, and return the options that make room for that."""
+    from ..figures.look import label
+
+    counts: Counter[str] = Counter()
+    for one in reached:
+        counts[f"{label(one['method'], one['smoothing'])}: {one['limit']}"] += len(one["sims"])
+    if not counts:
+        return {}
+    lines = [f"{text}; simulations left out: {n}" for text, n in counts.items()]
+    drawing.text(0.01, -0.01, "\n".join(lines), va="top", size=7.5)
+    return {"bbox_inches": "tight"}

@@ -63,7 +63,7 @@ def collect(
     extras: dict[str, dict[str, Any]] = {}
     for unit in units:
         outcome = outcomes.get(unit.key)
-        if outcome is None or outcome.error is not None:
+        if outcome is None or not outcome.has_value:
             continue
         if unit.series is None:
             extras.setdefault(unit.setting, {})[unit.name] = outcome.value

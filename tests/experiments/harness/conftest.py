@@ -1,9 +1,9 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
-import time
 from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
@@ -120,6 +120,8 @@ def spawn(checkout, mine):
     started = []
 
     def spawn(*arguments, **options):
+        # Tests that run in the background inherit an ignored SIGINT.
+        options.setdefault("preexec_fn", lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
         process = subprocess.Popen(
             [sys.executable, *map(str, arguments)],
             env=os.environ | {"PYTHONPATH": str(checkout)},
@@ -160,14 +162,3 @@ def finish():
         return output
 
     return finish
-
-
-@pytest.fixture
-def wait_for():
-    def wait_for(condition):
-        deadline = time.monotonic() + 180
-        while not condition():
-            assert time.monotonic() < deadline, "gave up waiting"
-            time.sleep(0.05)
-
-    return wait_for

@@ -58,8 +58,8 @@ def test_a_sweep_in_a_file_runs_in_workers_into_its_folder(start, finish, mine, 
         ("experiment=tiny +site=far", {"slow, seed=5", "slow, seed=6"}),
         ("experiment=summary include=own figure=null", {"own/slow, seed=1", "own/slow, seed=2"}),
         (
-            "experiment=tiny +hydra.sweeper.params.generator.p_out='0.1,0.2'",
-            {"slow, p_out=0.1", "slow, p_out=0.2"},
+            "experiment=tiny +hydra.sweeper.params.seed='7,8'",
+            {"slow, seed=7", "slow, seed=8"},
         ),
     ],
 )
@@ -156,6 +156,7 @@ def test_asking_for_what_happens_anyway_is_accepted(run):
         ("hydra.verbose=true", "redirect the output"),
         ("+hydra.callbacks.mine={_target_:a.b}", "hydra.callbacks.mine._target_ would have no"),
         ("+hydra.launcher.partition=cpu", "add parallel=slurm"),
+        ("+hydra.sweeper.params.generator.p_in='0.1,0.2'", "the sweep as generator.p_in=a,b"),
         ("out=C hydra.run.dir=A", "give only one"),
         ("hydra.run.dir=${absent}", "hydra.run.dir: Interpolation key 'absent'"),
         ("out=${hydra:runtime.cwd}", "works only under hydra"),

@@ -84,6 +84,16 @@ def test_a_failing_method_is_named_and_spares_the_others(run, mine, read, body, 
     assert "Traceback" in read().manifest["failures"][0]["traceback"]
 
 
+def test_a_failing_method_is_named_while_the_run_goes_on(mine, start, finish, tmp_path):
+    mine("own.py", "def track(network, random_state):\n    1 / 0\n")
+    mine("method/own.yaml", "own: {_target_: own.track}")
+    (tmp_path / "gate").touch()  # The run cannot end while this is there.
+    process = start("method=[own,probe]", "n_jobs=2")
+    assert any("own (external)" in line and "ZeroDivision" in line for line in process.stdout)
+    (tmp_path / "gate").unlink()
+    finish(process, 1)
+
+
 def test_a_run_without_any_result_says_that_the_folder_is_older(run, mine):
     mine("own.py", "def draw(random_state, **_):\n    return [[[0, 1], [1, 0]]], [[-1, 1]]\n")
     run("experiment=tiny", "n_sims=1")

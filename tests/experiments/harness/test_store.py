@@ -4,8 +4,6 @@ import os
 import resource
 import signal
 
-import psutil
-
 
 def units(tmp_path):
     return sorted((tmp_path / "outputs" / "_units").glob("*/[0-9a-f]*.json"))
@@ -15,22 +13,12 @@ def edit(path):
     path.write_text(path.read_text() + "# Edited.\n")
 
 
-def is_alive(pid):
-    try:
-        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
 def test_interrupted_runs_resume_to_the_same_scores(
-    start, finish, wait_for, calls, run, read, tmp_path
+    start, finish, wait_for, is_alive, calls, run, read, tmp_path
 ):
     sweep = "generator.p_in=0.5,0.6", "n_sims=2", "-m"
     (tmp_path / "gate").touch()
-    # Tests that run in the background inherit an ignored SIGINT.
-    process = start(
-        *sweep, "n_jobs=2", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
+    process = start(*sweep, "n_jobs=2")
     wait_for(lambda: len(calls()) >= 4 and len(units(tmp_path)) == 6)
     os.killpg(process.pid, signal.SIGINT)
     assert "only what is missing" in finish(process, 130)

@@ -10,7 +10,7 @@ import pytest
 from sdcd.experiments.running.isolation import Limits, run_alone
 
 WORK = """
-import ctypes, os, pathlib, time
+import ctypes, os, pathlib, subprocess, sys, time
 from sdcd.experiments.scaling.timing import peak_gb
 
 def finish(record, value):
@@ -24,9 +24,22 @@ def grow(record):
     held = b"x" * 300_000_000
     time.sleep(60)
 
+def delegate(record):
+    code = "import time; held = b'x' * 500_000_000; time.sleep(600)"
+    child = subprocess.Popen([sys.executable, "-c", code])
+    record(pid=child.pid)
+    child.wait()
+
+def read_input(record):
+    import scipy.linalg
+    record(text=sys.stdin.read())
+
+def leave(record):
+    os._exit(0)
+
 def hang(record, pid_file):
     pathlib.Path(pid_file).write_text(str(os.getpid()))
-    ctypes.PyDLL(None).sleep(60)  # without releasing the GIL
+    ctypes.PyDLL(None).sleep(600)  # without releasing the GIL
 """
 
 
@@ -57,6 +70,21 @@ def test_the_memory_limit_is_named_with_the_stage(work):
     assert (result["status"], result["stage"]) == ("memory limit", "growing")
 
 
+def test_the_works_own_children_count_and_are_stopped(work, wait_for, is_alive):
+    result = run_alone(work.delegate, {}, Limits(gb=0.45))
+    assert result["status"] == "memory limit"
+    wait_for(lambda: not is_alive(result["pid"]))
+
+
+def test_nothing_waits_on_standard_input(work):
+    # A read that blocks there would hang scipy's import on Windows.
+    assert run_alone(work.read_input, {}, Limits(seconds=120)) == {"status": "finished", "text": ""}
+
+
+def test_work_that_exits_early_has_not_finished(work):
+    assert run_alone(work.leave, {}, Limits())["error"] == "its process exited with status 0"
+
+
 def test_the_time_limit_leaves_no_process(work, tmp_path):
     before = set(psutil.Process().children())
     result = run_alone(work.hang, {"pid_file": str(tmp_path / "pid")}, Limits(seconds=0.2))
@@ -65,7 +93,7 @@ def test_the_time_limit_leaves_no_process(work, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, a child needs the GIL to exit")
-def test_the_work_does_not_outlive_a_killed_parent(work, tmp_path):
+def test_the_work_does_not_outlive_a_killed_parent(work, wait_for, is_alive, tmp_path):
     script = (
         "import isolated_work; from sdcd.experiments.running.isolation import Limits, run_alone;"
         "run_alone(isolated_work.hang, {'pid_file': 'pid'}, Limits())"
@@ -74,17 +102,6 @@ def test_the_work_does_not_outlive_a_killed_parent(work, tmp_path):
     with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, env=environment) as parent:
         while parent.poll() is None and not (pid_file.exists() and pid_file.read_text()):
             time.sleep(0.02)
-        child = psutil.Process(int(pid_file.read_text()))
+        child = int(pid_file.read_text())
         parent.kill()
-    for _ in range(500):
-        if not is_alive(child):
-            break
-        time.sleep(0.02)
-    assert not is_alive(child)
-
-
-def is_alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
+    wait_for(lambda: not is_alive(child))

@@ -60,7 +60,9 @@ def test_a_limit_is_a_result_but_a_failure_is_tried_again(tmp_path, monkeypatch,
     monkeypatch.setattr(runner, "run_alone", lambda *_: outcomes.pop(0))
     arguments = [*SMALL, "memory_limit=1", "time_limit=5", f"out={tmp_path}"]
     assert main(arguments) == 1
-    assert "Geodesic NSC: ValueError: no" in capsys.readouterr().err
+    printed = capsys.readouterr()
+    assert printed.out.index("ValueError: no") < printed.out.index("[2/2]")
+    assert "Geodesic NSC: ValueError: no" in printed.err
     assert main(arguments) == 0
     assert (tmp_path / "scaling" / "scaling.md").read_text().splitlines()[2:] == [
         "| Geodesic NSC | N/A: time limit of 5 s, while running |",
@@ -76,6 +78,11 @@ def test_a_limit_is_a_result_but_a_failure_is_tried_again(tmp_path, monkeypatch,
         ("presets.paper=[[10,3]]", "p_in must be a probability"),
         ("presets.paper=[60,3]", "[nodes, snapshots]"),
         ("redraw=true", "is not stored"),
+        ("parallel=slurm", "start the command on a compute node"),
+        ("parallel=dask", "start the command on a compute node"),
+        ("metrics=modularity", "scaling has no use for metrics"),
+        ("+model.p_in=0.5", "model.p_in differs by row"),
+        ("+model.size=3", "did you mean 'generator.sizes'"),
     ],
 )
 def test_a_bad_command_is_refused_before_any_work(argument, message, tmp_path, calls, capsys):

@@ -1,0 +1,58 @@
+"""A unit that reaches a limit is reported as such, and has no score."""
+
+import pytest
+
+GREEDY = """
+import os, time
+
+def wait(network, random_state):
+    time.sleep(600)
+
+def grow(network, random_state):
+    held = b"x" * 800_000_000
+    time.sleep(600)
+
+def crash(network, random_state):
+    os._exit(9)
+"""
+ONE = "experiment=tiny", "n_sims=1", "smoothing=static", "~settings.fast"
+
+
+@pytest.fixture(autouse=True)
+def _greedy(mine):
+    mine("greedy.py", GREEDY)
+    for name in ("wait", "grow", "crash"):
+        mine(f"method/{name}.yaml", f"{name}: {{_target_: greedy.{name}}}")
+
+
+def test_a_unit_over_the_memory_limit_has_no_score_and_is_not_run_again(run, read):
+    figure = "figure={_target_:sdcd.experiments.figures.over_time.draw}"
+    command = *ONE, "method=[grow,nsc]", "memory_limit=0.7", figure
+    named = "NO SCORE grow (external), setting slow, simulation 0: reached the memory limit of 0.7"
+    for to_run in (2, 0):
+        done = run(*command)
+        assert done.status == 0, done.err
+        assert named in done.out
+        assert read().manifest["units"]["to_run"] == to_run
+    assert named in run(*command, "redraw=true").out
+    series = {"setting": "slow", "method": "grow", "smoothing": "external"}
+    reached = {"limit": "memory limit of 0.7 GB", "sims": [0]}
+    assert read().manifest["limits_reached"] == [series | reached]
+    assert (read().folder / "tiny.png").exists()
+    run(*ONE, "out=free")
+    assert read().text == read(out="free").text
+
+
+def test_a_run_of_nothing_but_limits_records_them_and_another_limit_tries_again(run, read):
+    for seconds in (0.1, 0.2):
+        done = run(*ONE, "method=wait", f"time_limit={seconds}")
+        assert done.status == 0, done.err
+        assert f"reached the time limit of {seconds} s" in done.err
+        assert read().manifest["limits_reached"][0]["limit"] == f"time limit of {seconds} s"
+    assert read().scores.empty
+
+
+def test_under_a_limit_a_crash_is_a_named_failure(run):
+    done = run(*ONE, "method=crash", "time_limit=600")
+    assert done.status == 1
+    assert "FAILED tiny: crash (external), setting slow, simulation 0: its process" in done.err
