@@ -20,7 +20,7 @@ from omegaconf import DictConfig, OmegaConf
 from sdcd.io.paths import expand_home
 
 from ..errors import ConfigError, first_line, unknown
-from . import hydra_keys, resolvers, search_path
+from . import hydra_keys, startup
 from .overrides import GROUPS, Choice, parse
 
 # Keys of a whole run. The others describe its simulations.
@@ -58,7 +58,6 @@ class Composer:
     def __init__(
         self, config_dir: Path | None = None, config_name: str | None = None, multirun: bool = False
     ) -> None:
-        resolvers.register()
         self.folders = [expand_home(config_dir).resolve()] if config_dir else []
         self.config_name = (config_name or _OURS).removesuffix(".yaml")
         self.multirun = multirun
@@ -67,9 +66,9 @@ class Composer:
                 raise ConfigError(f"--config-dir {config_dir} is not a folder")
             path = folder / f"{_OURS}.yaml"
             is_named = config_name and self.config_name == _OURS
-            if is_named and folder != search_path.CONF and path.exists():
+            if is_named and folder != startup.CONF and path.exists():
                 raise ConfigError(f"{path} is hidden by the built-in one; rename the file")
-        self.hydra = search_path.start_hydra(self.folders)
+        self.hydra = startup.start_hydra(self.folders)
 
     def options(self, group: str) -> list[str]:
         """Return the names of the files in a group, such as ``experiment``."""
@@ -104,8 +103,8 @@ class Composer:
         if isinstance(entries, str):
             raise ConfigError(f"hydra.searchpath is a list: write hydra.searchpath=[{entries}]")
         if entries:
-            self.folders += [search_path.folder_of(str(entry)) for entry in entries]
-            self.hydra = search_path.start_hydra(self.folders)
+            self.folders += [startup.folder_of(str(entry)) for entry in entries]
+            self.hydra = startup.start_hydra(self.folders)
 
     def _parse(self, arguments: Sequence[str]) -> Axes:
         axes = parse(arguments, self.hydra.config_loader)

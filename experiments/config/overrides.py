@@ -88,9 +88,13 @@ def parse(arguments: Sequence[str], loader: ConfigLoader) -> list[list[Choice]]:
 def _before(earlier: list[Choice], later: Choice) -> list[Choice]:
     """Return what is left of an override when another follows it."""
     first = earlier[0]
-    is_repeated = first.text.partition("=")[0] == later.text.partition("=")[0]
+    heads = [choice.text.partition("=")[0] for choice in (first, later)]
+    is_repeated = heads[0] == heads[1]
     if first.is_group or later.is_group:
-        return [] if is_repeated and first.is_group and later.is_group else earlier
+        is_same = first.is_group == later.is_group and len({h.lstrip("+~") for h in heads}) == 1
+        # Hydra needs both of ~group +group=x, and of +group=x group=y.
+        needs_both = not is_repeated and "+" in "".join(heads) and first.key != "experiment"
+        return [] if is_same and not needs_both else earlier
     # Hydra merges mappings, so that both count.
     is_merged = isinstance(later.value, dict) and first.key == later.key
     if is_merged or not later.sets(first.key):

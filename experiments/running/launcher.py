@@ -20,7 +20,7 @@ from unittest.mock import patch
 from sdcd.io.atomic import atomic_path
 
 from ..config.composition import Composer, Request
-from ..config.search_path import import_path
+from ..config.startup import import_path
 from ..errors import RunError, first_line
 from ..planning import fingerprint
 from ..planning.units import Outcome, Task

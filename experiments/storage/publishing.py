@@ -95,11 +95,11 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
     try:
         with paper_style():
             drawing = draw(results)
-            cropping = _note_limits(drawing, results.manifest.get("limits_reached", []))
-            drawing.savefig(png, **cropping)
+            _note_limits(drawing, results.manifest.get("limits_reached", []))
+            drawing.savefig(png)
             # The layout is settled, and costs more than the drawing.
             drawing.set_layout_engine("none")
-            drawing.savefig(pdf, metadata={"CreationDate": None}, **cropping)
+            drawing.savefig(pdf, metadata={"CreationDate": None})
     except Exception as error:
         if isinstance(error, OSError) and not isinstance(error, FileNotFoundError):
             raise
@@ -113,15 +113,12 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
     return None
 
 
-def _note_limits(drawing: Any, reached: list[dict[str, Any]]) -> dict[str, str]:
-    """Name under the figure what it leaves out, and return the options that make room for that."""
+def _note_limits(drawing: Any, reached: list[dict[str, Any]]) -> None:
+    """Name above the figure what it leaves out."""
     from ..figures.look import label
 
     counts: Counter[str] = Counter()
     for one in reached:
         counts[f"{label(one['method'], one['smoothing'])}: {one['limit']}"] += len(one["sims"])
-    if not counts:
-        return {}
-    lines = [f"{text}; simulations left out: {n}" for text, n in counts.items()]
-    drawing.text(0.01, -0.01, "\n".join(lines), va="top", size=7.5)
-    return {"bbox_inches": "tight"}
+    if lines := [f"{text}; simulations left out: {n}" for text, n in counts.items()]:
+        drawing.suptitle("\n".join([drawing.get_suptitle(), *lines]).strip(), size=8)

@@ -109,6 +109,15 @@ def test_overrides_apply_in_order(typed, p_switch):
     assert {name: one["generator"].get("p_switch") for name, one in settings.items()} == p_switch
 
 
+@pytest.mark.parametrize(
+    "typed",
+    ["~generator generator=signed_sbm", "generator=merge,mixed_sbm generator=signed_sbm"],
+)
+def test_the_last_choice_of_a_group_wins(typed):
+    settings = settings_of("experiment=sbm", "~settings", *typed.split())
+    assert settings["default"]["generator"]["_target_"] == "sdcd.generators.signed_sbm"
+
+
 def test_a_repeated_key_keeps_its_earlier_mappings():
     added = "+series={a:{tol:0.1}}", "+series={b:{tol:0.2}}"
     assert set(settings_of("experiment=sbm", "~series", *added)["paper"]["series"]) == {"a", "b"}
@@ -164,6 +173,7 @@ def test_asking_for_what_happens_anyway_is_accepted(run):
         ("hydra.searchpath=[pkg://absent]", "No module named 'absent'"),
         ("hydra.searchpath=mine", "is a list"),
         ("experiment=glob(absent*)", "matches no file"),
+        ("~experiment", "name an experiment"),
         ("smoothing=glob(*)", "list the values"),
         ("~n_sims=4", "is 3 and not 4"),
         ("--config-name absent", "cannot find absent.yaml"),

@@ -1,6 +1,7 @@
 """A unit that reaches a limit is reported as such, and has no score."""
 
 import pytest
+from matplotlib.figure import Figure
 
 GREEDY = """
 import os, time
@@ -15,6 +16,7 @@ def grow(network, random_state):
 def crash(network, random_state):
     os._exit(9)
 """
+FIGURE = "figure={_target_:sdcd.experiments.figures.over_time.draw}"
 ONE = "experiment=tiny", "n_sims=1", "smoothing=static", "~settings.fast"
 
 
@@ -26,8 +28,7 @@ def _greedy(mine):
 
 
 def test_a_unit_over_the_memory_limit_has_no_score_and_is_not_run_again(run, read):
-    figure = "figure={_target_:sdcd.experiments.figures.over_time.draw}"
-    command = *ONE, "method=[grow,nsc]", "memory_limit=0.7", figure
+    command = *ONE, "method=[grow,nsc]", "memory_limit=0.7", FIGURE
     named = "NO SCORE grow (external), setting slow, simulation 0: reached the memory limit of 0.7"
     for to_run in (2, 0):
         done = run(*command)
@@ -50,6 +51,14 @@ def test_a_run_of_nothing_but_limits_records_them_and_another_limit_tries_again(
         assert f"reached the time limit of {seconds} s" in done.err
         assert read().manifest["limits_reached"][0]["limit"] == f"time limit of {seconds} s"
     assert read().scores.empty
+
+
+def test_the_figure_names_what_it_leaves_out(run, monkeypatch):
+    drawn = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: drawn.append(figure))
+    brief = "+settings.brief={time_limit:0.1,smoothing:[],method:{wait:{_target_:greedy.wait}}}"
+    assert run(*ONE, brief, FIGURE).status == 0
+    assert drawn[0].get_suptitle() == "wait: time limit of 0.1 s; simulations left out: 1"
 
 
 def test_under_a_limit_a_crash_is_a_named_failure(run):

@@ -1,9 +1,10 @@
-"""Where Hydra looks for YAML files: our folder first, and then the user's."""
+"""Starting Hydra: the folders that it reads, ours first, and the interpolations of our files."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import yaml
 from hydra import version
@@ -11,6 +12,7 @@ from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
+from omegaconf import OmegaConf
 
 from ..errors import ConfigError, first_line
 from .overrides import GROUPS
@@ -25,6 +27,7 @@ def start_hydra(folders: Sequence[Path]) -> Hydra:
     """
     _check_files([folder for folder in dict.fromkeys(folders) if folder != CONF])
     _import_from(*import_path(folders))
+    _register_resolvers()
     version.setbase("1.3")
     path = create_config_search_path(str(CONF))
     for folder in folders:
@@ -51,6 +54,18 @@ def folder_of(entry: str) -> Path:
     if not folder.is_dir():
         raise ConfigError(f"hydra.searchpath: {entry} is not a folder")
     return folder.resolve()
+
+
+def _register_resolvers() -> None:
+    """Keep one key in step with another, as ``${sdcd.leaves:TREE}`` keeps k with a planted tree."""
+    resolvers = {"length": lambda items: len(items), "leaves": _leaves, "half": lambda n: n // 2}
+    for name, resolver in resolvers.items():
+        OmegaConf.register_new_resolver(f"sdcd.{name}", resolver, replace=True)
+
+
+def _leaves(tree: Any) -> int:
+    children = tree.get("children") if isinstance(tree, Mapping) else None
+    return sum(map(_leaves, children)) if children else 1
 
 
 def _import_from(*places: str) -> None:
