@@ -4,7 +4,6 @@ import logging
 import pickle
 import sys
 from collections.abc import Iterator
-from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from time import monotonic
 from typing import Any
@@ -33,7 +32,9 @@ def run_on_dask(tasks: list[Task], parallel: dict[str, Any], n_workers: int) -> 
         client = _connect(parallel.get("address"), timeout, n_workers, stack)
         try:
             yield from _outcomes(client, tasks, timeout)
-        except (CancelledError, OSError, ImportError) as error:
+        except RunError:
+            raise
+        except Exception as error:  # A lost scheduler shows itself in many ways.
             raise RunError(
                 f"the Dask cluster failed ({first_line(error)}). "
                 "The same command runs only what is missing"

@@ -114,11 +114,16 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
 
 
 def _note_limits(drawing: Any, reached: list[dict[str, Any]]) -> None:
-    """Name above the figure what it leaves out."""
+    """Name on the figure what it leaves out, at the edge that has no legend."""
     from ..figures.look import label
 
     counts: Counter[str] = Counter()
     for one in reached:
         counts[f"{label(one['method'], one['smoothing'])}: {one['limit']}"] += len(one["sims"])
-    if lines := [f"{text}; simulations left out: {n}" for text, n in counts.items()]:
+    lines = [f"{text}; simulations left out: {n}" for text, n in counts.items()]
+    if not lines:
+        return
+    if any(legend.get_window_extent().y0 > drawing.bbox.height / 2 for legend in drawing.legends):
+        drawing.supxlabel("\n".join([drawing.get_supxlabel(), *lines]).strip(), size=8)
+    else:
         drawing.suptitle("\n".join([drawing.get_suptitle(), *lines]).strip(), size=8)
