@@ -58,7 +58,7 @@ def test_every_path_in_a_manifest_leads_to_a_function():
 def test_a_users_experiment_is_redrawn_and_runs_again(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "copy"))
     monkeypatch.setattr(sys, "path", list(sys.path))
-    command = ["--config-dir", "mine", "experiment=own", "n_jobs=1"]
+    command = ["--config", "mine", "experiment=own", "n_jobs=1"]
     assert main([*command, "redraw=true"]) == 0
     assert Path("outputs/own/own.png").exists()
     assert main([*command, "out=again"]) == 0

@@ -12,9 +12,9 @@ from .overrides import Choice
 
 _DIRS = ("hydra.run.dir", "hydra.sweep.dir")
 _DEFAULT_OUT = "outputs"
-# Hydra fills in the first three itself. The name and the override_dirname serve to name a folder.
+# Hydra fills in the first four itself.
 _HONOURED = (
-    *("runtime", "overrides", "job.override_dirname", "job.name", "job.config", "job.config_name"),
+    *("runtime", "overrides", "job.override_dirname", "job.config_name"),
     *("mode", "searchpath", "run.dir", "sweep.dir", "sweeper.params", "launcher"),
 )
 # Values that ask for what happens anyway.
@@ -25,6 +25,7 @@ _OF_JOBS = ("job", "job_logging", "verbose", "callbacks", "output_subdir", "swee
 _ALTERNATIVES = {
     "sweep.subdir": "a sweep makes one summary; name its folder with hydra.sweep.dir or out",
     "sweeper.max_batch_size": "n_jobs limits what runs at once",
+    "job.name": "the key name names the result folder",
     "job.chdir": "files go under out, or under hydra.run.dir",
     "job.env_set": "set the variable in your shell",
     "job.env_copy": "the workers inherit your shell's variables",
@@ -47,10 +48,13 @@ def check(config: DictConfig, defaults: DictConfig) -> None:
     if config.hydra.sweeper.get("_target_") != defaults.hydra.sweeper._target_:
         raise other_sweeper()
     allowed = [*_HONOURED, *(_OF_JOBS if has_launcher(config) else ())]
+    own = dict(_leaves(OmegaConf.to_container(config.hydra)))
+    if "job." in f"{own.get('run.dir')} {own.get('sweep.dir')}":  # They go into a folder's name.
+        allowed += ["job.name", "job.config"]
     choices = config.hydra.runtime.choices
     allowed += [key for key in _LOGS if choices[f"hydra/{key}"] in ("disabled", "none")]
     usual = dict(_leaves(OmegaConf.to_container(defaults.hydra)))
-    for key, value in _leaves(OmegaConf.to_container(config.hydra)):
+    for key, value in own.items():
         if any((key, value) in known.items() for known in (usual, _ALREADY_SO)):
             continue
         if key.startswith("launcher.") and not has_launcher(config):

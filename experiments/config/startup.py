@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Mapping, Sequence
-from importlib import resources
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -44,10 +44,10 @@ def folder_of(entry: str) -> Path:
     """Return the folder that an entry of ``hydra.searchpath`` names."""
     if entry.startswith("pkg://"):
         _import_from(str(Path.cwd()))
-        package, *inner = entry.removeprefix("pkg://").replace("/", ".").split(".")
         try:
-            folder = Path(str(resources.files(package).joinpath(""))).joinpath(*inner)
-        except (ImportError, TypeError, ValueError) as error:
+            package = import_module(entry.removeprefix("pkg://").replace("/", "."))
+            folder = Path(next(iter(package.__path__)))
+        except (ImportError, AttributeError, TypeError, ValueError) as error:
             raise ConfigError(f"hydra.searchpath: {entry}: {first_line(error)}") from error
     else:
         folder = Path(entry.removeprefix("file://"))
