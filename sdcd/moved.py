@@ -8,6 +8,7 @@ from typing import Any
 
 MOVED = {
     "sdcd.labelled": "sdcd.network.labelled",
+    "sdcd.tracking.oracle": "sdcd.blockmodel.oracle",
     "sdcd.experiments.custom": "sdcd.experiments.datasets.custom",
     "sdcd.experiments.extras": "sdcd.experiments.running.extras",
 }

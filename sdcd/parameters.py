@@ -29,8 +29,8 @@ _OPTIONAL_COUNTS = (
     "n_column_communities",
     "max_iter",
 )
-# A sweep embeds in as many dimensions as its bound, so its bound must be low. Ours need not be.
-_SWEEP_BOUND, _SEARCH_BOUND = 10, 64
+# A sweep embeds in as many dimensions as its bound, so it needs a low one.
+_SWEEP_BOUND = 10
 
 
 def check_parameters(tracker: Any) -> None:
@@ -91,7 +91,7 @@ def make_plan(tracker: Any, network: TemporalNetwork) -> Plan:
         )
     searches = tracker.smoothing == "auto"
     least = tracker.min_communities or (1 if searches else 2)
-    most = tracker.max_communities or max(least, _SEARCH_BOUND if searches else _SWEEP_BOUND)
+    most = tracker.max_communities or max(least, working.rows.size if searches else _SWEEP_BOUND)
     most = min(most, working.rows.size)
     return Plan(
         network=working,

@@ -2,29 +2,34 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted
 
+from sdcd.grassmann.geodesic import Geodesic
 from sdcd.methods import Method
 from sdcd.methods.calling import adjacency_for
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import without_loops
 from sdcd.parameters import check_parameters, make_plan
 from sdcd.threads import use_threads
-from sdcd.tracking.auto.stages import track_auto
 from sdcd.tracking.cautions import warn_about_count, warn_about_target, warn_unless_converged
+from sdcd.tracking.embedding import embed_geodesic
 from sdcd.tracking.events import Event, find_events
-from sdcd.tracking.finish import finish
-from sdcd.tracking.plan import Communities, Plan
+from sdcd.tracking.finish import finish, over_all_nodes
+from sdcd.tracking.plan import Communities, Embedding, Plan
 from sdcd.tracking.spectral import track_spectral
 
 if TYPE_CHECKING:
     import pandas as pd
 
 logger = logging.getLogger(__name__)
+
+_MOST_DIMENSIONS = 64  # of an embedding that the fit did not need; it takes T x d floats for each
 
 
 class CommunityTracker(ClusterMixin, BaseEstimator):
@@ -40,12 +45,12 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
     smoothing : {"auto", "geodesic", "aggregate", "static"}
         ``"static"`` clusters each snapshot alone, and ``"aggregate"`` their sum. ``"geodesic"`` is
         Hume and Balzano's algorithm: it clusters the points U(t_i) of the Grassmann geodesic that
-        minimises sum_i |M_i - U(t_i) U(t_i)' M_i|^2. ``"auto"`` tries several such starts and
-        refines the best under a dynamic block model.
+        minimises sum_i |M_i - U(t_i) U(t_i)' M_i|^2. ``"auto"`` fits a dynamic block model, for
+        which the geodesic is one of several starts.
     n_components : int, optional
         The embedding size k_e. By default it follows from the number of communities.
     min_communities, max_communities : int, optional
-        Bounds for ``n_communities="auto"``: by default 1 and 64 with ``smoothing="auto"``, and 2
+        Bounds for ``n_communities="auto"``: by default none with ``smoothing="auto"``, and 2
         and 10 otherwise.
     n_column_communities : int, optional
         The number of receiving communities in coclustering, if it is not the senders'.
@@ -85,7 +90,9 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
     method_ : str
         The name of the method used.
     embeddings_ : ndarray of shape (T, d, n_components_)
-        The spectral embeddings that were clustered.
+        The spectral embeddings that were clustered. With ``smoothing="auto"`` they are those of
+        the method's geodesic, computed on first use from the snapshots, which the tracker keeps
+        until then.
     geodesic_ : Geodesic or None
         The fitted geodesic, where one spans the whole sequence.
     memberships_ : ndarray of shape (T, d, number of ids) or None
@@ -163,10 +170,12 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
             plan = make_plan(self, network)
             logger.info("Tracking %s nodes with %s", f"{network.n_nodes:,}", plan.method.name)
             if self.smoothing == "auto":
+                from sdcd.blockmodel.track import track_auto  # numba is slow to import
+
                 found = track_auto(plan, rng)
             else:
                 found = track_spectral(plan, self.smoothing, rng)
-            self._store(plan, found)
+            self._store(plan, found, int(rng.integers(2**63)))
         if self.smoothing == "geodesic":
             warn_unless_converged(found)
         warn_about_count(plan, self.smoothing, int(self.n_communities_.max()), found[0].doubtful)
@@ -175,6 +184,17 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
     def fit_predict(self, snapshots: Any, y: None = None, *, times: Any = None) -> np.ndarray:
         """Fit, and return ``labels_``."""
         return self.fit(snapshots, y, times=times).labels_
+
+    # Being cached, these two leave alone the values in an older release's pickle.
+    @cached_property
+    def embeddings_(self) -> np.ndarray:
+        """The spectral embeddings; with ``smoothing="auto"``, computed on first use."""
+        return self._embed().bases
+
+    @cached_property
+    def geodesic_(self) -> Geodesic | None:
+        """The fitted geodesic; with ``smoothing="auto"``, computed on first use."""
+        return self._embed().geodesic
 
     @property
     def events_(self) -> list[Event]:
@@ -226,7 +246,20 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         """The same, for scikit-learn before 1.6."""
         return {"X_types": ["3darray", "sparse"]}
 
-    def _store(self, plan: Plan, found: list[Communities]) -> None:
+    def _embed(self) -> Embedding:
+        check_is_fitted(self, "labels_")
+        if self._embedding is None:
+            assert self._to_embed is not None
+            network, parameters = self._to_embed
+            then = CommunityTracker(**parameters)
+            with use_threads(then.n_jobs):
+                plan, rng = make_plan(then, network), np.random.default_rng(then.random_state)
+                plan = replace(plan, counts=np.full(len(network), self.n_components_))
+                found = embed_geodesic(plan, False, self.n_components_, rng)
+            self._embedding, self._to_embed = over_all_nodes(found, plan.network.rows), None
+        return self._embedding
+
+    def _store(self, plan: Plan, found: list[Communities], seed: int) -> None:
         network = plan.network.source
         rows, *columns = (
             finish(each, plan, side) for each, side in zip(found, plan.sides, strict=True)
@@ -237,8 +270,15 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         self.n_communities_ = np.array(
             [np.count_nonzero(np.bincount(x + 1)[1:]) for x in rows.labels]
         )
-        self.embeddings_, self.geodesic_ = rows.embedding.bases, rows.embedding.geodesic
-        self.n_components_ = self.embeddings_.shape[2]
+        for name in ("embeddings_", "geodesic_"):
+            vars(self).pop(name, None)
+        self._embedding, self._to_embed = rows.embedding, None
+        if rows.embedding is None:
+            k = min(int(self.n_communities_.max()), _MOST_DIMENSIONS)
+            self.n_components_ = plan.dimension(k)
+            self._to_embed = network, self.get_params() | {"random_state": seed}
+        else:
+            self.n_components_ = rows.embedding.bases.shape[2]
         self.memberships_ = rows.memberships
         self.column_labels_ = columns[0].labels if columns else None
         self.column_confidence_ = columns[0].confidence if columns else None

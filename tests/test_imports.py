@@ -25,7 +25,7 @@ LAYERS = [
     {"grassmann", "clustering", "metrics", "io"},
     {"methods"},
     {"tracking"},
-    {"parameters"},
+    {"parameters", "blockmodel"},
     {"tracker"},
     {"selection", "plotting"},
     {"cli"},

@@ -58,7 +58,7 @@ class Series:
     def run(self, data: LabelledNetwork, random_state: int) -> Any:
         """Return a fitted tracker or a `Labelling`. Only the oracle sees the true labels."""
         if self.smoothing == "oracle":
-            from sdcd.tracking.oracle import oracle_labels
+            from sdcd.blockmodel.oracle import oracle_labels
 
             return Labelling(oracle_labels(data.network, data.labels))
         network, algorithm, params = data.network, self.algorithm, self.params

@@ -19,7 +19,7 @@ def warn_about_target(y: Any, n_snapshots: int) -> None:
 
 def warn_unless_converged(found: list[Communities]) -> None:
     """Warn if a geodesic ran out of iterations."""
-    for geodesic in (each.embedding.geodesic for each in found):
+    for geodesic in (each.embedding.geodesic for each in found if each.embedding is not None):
         if geodesic is not None and geodesic.stop_reason == "max_iter":
             message = f"the geodesic had not converged at max_iter={geodesic.n_iter}; "
             message += "raise max_iter or tol"

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sdcd.network.working import Side
 from sdcd.tracking.identities import lasting_ids
 from sdcd.tracking.isolated import label_isolated
 from sdcd.tracking.plan import Communities, Embedding, Plan
@@ -19,18 +20,23 @@ def finish(found: Communities, plan: Plan, columns: bool) -> Communities:
         memberships = _by_id(memberships, found.labels, labels)
     label_isolated(labels, memberships, side.present, plan.network.times, limits)
 
-    geodesic = found.embedding.geodesic
-    if geodesic is not None:
-        geodesic = replace(geodesic, frame=side.restore(geodesic.frame[None], 0)[0])
     confidence = found.confidence
     return Communities(
         side.restore(labels, -1),
-        Embedding(side.restore(found.embedding.bases, 0), side.restore(labels >= 0, 0), geodesic),
+        None if found.embedding is None else over_all_nodes(found.embedding, side),
         None if memberships is None else side.restore(memberships, 0),
         None
         if confidence is None
         else side.restore(np.where(labels < 0, np.nan, confidence), np.nan),
     )
+
+
+def over_all_nodes(embedding: Embedding, side: Side) -> Embedding:
+    """Give rows of zeros to the nodes that never have an edge."""
+    geodesic = embedding.geodesic
+    if geodesic is not None:
+        geodesic = replace(geodesic, frame=side.restore(geodesic.frame[None], 0)[0])
+    return Embedding(side.restore(embedding.bases, 0), side.restore(embedding.placed, 0), geodesic)
 
 
 def _by_id(memberships: np.ndarray, labels: np.ndarray, ids: np.ndarray) -> np.ndarray:

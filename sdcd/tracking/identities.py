@@ -83,26 +83,51 @@ def _assign(
     first_nodes = np.full(communities.max() + 1, len(communities))
     np.minimum.at(first_nodes, communities, np.arange(len(communities)))
     order = first_nodes.argsort()
-    occurs = np.bincount(origins + 1) > 0
-    old_ids = np.flatnonzero(occurs) - 1
-    cells = (occurs.cumsum() - 1)[origins + 1] * len(order) + order.argsort()[communities]
-    overlaps = np.bincount(cells, minlength=len(old_ids) * len(order)).reshape(-1, len(order))
-    largest = overlaps.max(axis=0)
-    has_one_origin = largest >= (1 - _STRAY_SHARE) * overlaps.sum(axis=0)
+    keys, overlaps = np.unique(
+        (origins + 1) * len(order) + order.argsort()[communities], return_counts=True
+    )
+    old, new = np.divmod(keys, len(order))
+    largest = np.zeros(len(order), np.intp)
+    np.maximum.at(largest, new, overlaps)
+    has_one_origin = largest >= (1 - _STRAY_SHARE) * np.bincount(new, overlaps)
 
-    overlaps, old_ids = overlaps[old_ids >= 0], old_ids[old_ids >= 0]
+    old, new, overlaps = old[old > 0] - 1, new[old > 0], overlaps[old > 0]
     strays = (
-        has_one_origin & (overlaps < largest) & (overlaps <= _STRAY_SHARE * sizes[old_ids, None])
+        has_one_origin[new] & (overlaps < largest[new]) & (overlaps <= _STRAY_SHARE * sizes[old])
     )
     # An id that went out of sight is dead, unless more members return than have left it.
-    claims = np.where(strays | (overlaps <= lost[old_ids, None]), 0, overlaps)
-    # Too small to outweigh a node, these bonuses settle ties for older ids and earlier nodes.
-    bonus = np.outer(*(np.arange(n, 0, -1) / (n + 1) for n in claims.shape)) / len(order)
-    rows, columns = linear_sum_assignment(claims + bonus * (claims > 0), maximize=True)
-    held = claims[rows, columns] > 0
+    claims = ~strays & (overlaps > lost[old])
+    old, new = _best_matching(old[claims], new[claims], overlaps[claims])
 
     ids = np.full(len(order), -1)
-    ids[order[columns[held]]] = old_ids[rows[held]]
+    ids[order[new]] = old
     born = order[ids[order] < 0]
     ids[born] = len(sizes) + np.arange(len(born))
     return ids
+
+
+def _best_matching(old: np.ndarray, new: np.ndarray, claims: np.ndarray) -> np.ndarray:
+    """Return the pairs, as two rows, of the matching with the greatest sum of claims."""
+    # A claim that outweighs its best rivals at both ends is in every optimum. Settling those first
+    # keeps the dense table small, however many communities there are.
+    sure = claims > _best_rival(old, claims) + _best_rival(new, claims)
+    free = ~(np.isin(old, old[sure]) | np.isin(new, new[sure]))
+    (olds, rows), (news, columns) = (np.unique(x[free], return_inverse=True) for x in (old, new))
+    table = np.zeros((len(olds), len(news)))
+    # Too small to outweigh a node, these bonuses settle ties for older ids and earlier nodes.
+    bonus = (len(olds) - rows) / (len(olds) + 1) * (len(news) - columns) / (len(news) + 1) ** 2
+    table[rows, columns] = claims[free] + bonus
+    rows, columns = linear_sum_assignment(table, maximize=True)
+    held = table[rows, columns] > 0
+    return np.hstack([[old[sure], new[sure]], [olds[rows[held]], news[columns[held]]]])
+
+
+def _best_rival(groups: np.ndarray, claims: np.ndarray) -> np.ndarray:
+    """Return for each claim the greatest other one in its group, or 0."""
+    order = np.lexsort((-claims, groups))
+    groups, ranked = groups[order], claims[order]
+    leaders = np.searchsorted(groups, groups)
+    following = np.append(ranked[1:] * (groups[1:] == groups[:-1]), 0)[: len(ranked)]
+    rivals = np.empty_like(claims)
+    rivals[order] = np.where(leaders == np.arange(len(order)), following, ranked[leaders])
+    return rivals

@@ -46,13 +46,14 @@ def _heirs(
     sizes = np.bincount(now[now >= 0], minlength=n_ids)
     claims = np.bincount(elsewhere[waiting], minlength=n_ids)
     heirs = np.where(sizes > 0, np.arange(n_ids), -1)
-    room = limit - np.count_nonzero(sizes)
-    for old in np.argsort(-claims, kind="stable")[: np.count_nonzero(claims)]:
-        if heirs[old] >= 0:
-            continue
-        fellows = now[(elsewhere == old) & (now >= 0)]
-        if len(fellows):
-            heirs[old] = np.bincount(fellows).argmax()
-        elif room > 0:  # the whole community is out of sight
-            heirs[old], room = old, room - 1
+    gone = (claims > 0) & (sizes == 0)
+    fellows = (now >= 0) & (elsewhere >= 0) & gone[elsewhere]
+    keys, votes = np.unique(elsewhere[fellows] * n_ids + now[fellows], return_counts=True)
+    old, new = np.divmod(keys[np.argsort(-votes, kind="stable")], n_ids)
+    old, favourite = np.unique(old, return_index=True)
+    heirs[old] = new[favourite]
+    unseen = np.flatnonzero(gone & (heirs < 0))  # whole communities that are out of sight
+    room = max(limit - np.count_nonzero(sizes), 0)
+    kept = unseen[np.argsort(-claims[unseen], kind="stable")[:room]]
+    heirs[kept] = kept
     return np.where(heirs < 0, (sizes if sizes.any() else claims).argmax(), heirs)

@@ -89,7 +89,7 @@ class Communities:
     """One side's result. ``labels`` is (T, d), with -1 for none and any numbering."""
 
     labels: np.ndarray
-    embedding: Embedding
+    embedding: Embedding | None  # None if the fit needed none
     memberships: np.ndarray | None = None
     confidence: np.ndarray | None = None
     doubtful: bool = False  # whether chance would explain the communities as well

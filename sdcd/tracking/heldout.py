@@ -2,19 +2,20 @@
 
 import logging
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
 from sdcd.network.working import Views, with_weights
-from sdcd.tracking.auto.pieces import join_embeddings, join_padded, piece_counts, pieces
-from sdcd.tracking.plan import Communities, Plan
+from sdcd.tracking.plan import Communities, Embedding, Plan
 from sdcd.tracking.spectral import track_spectral
 
 logger = logging.getLogger(__name__)
 
 _HELD_OUT = 0.15
 _STANDARD_ERRORS = 2
+_FINER = 3  # times as many geodesics from one trial to the next
 
 
 def track_by_held_out(plan: Plan, rng: np.random.Generator) -> Communities:
@@ -30,7 +31,9 @@ def track_by_held_out(plan: Plan, rng: np.random.Generator) -> Communities:
         return np.array([plan.method.benefit(views, [each], None)[0] for views, each in pairs])
 
     best, best_scores = 0, scores(0)
-    for n_pieces in (1, *piece_counts(n_snapshots)) if n_snapshots > 1 else ():
+    n_pieces = 0
+    while n_snapshots > max(n_pieces, 1):
+        n_pieces = min(_FINER * n_pieces or 1, n_snapshots)
         gains = (trial := scores(n_pieces)) - best_scores
         margin = _STANDARD_ERRORS * gains.std(ddof=1) / np.sqrt(n_snapshots)
         if gains.mean() > margin:
@@ -45,13 +48,24 @@ def _track(plan: Plan, n_pieces: int, rng: np.random.Generator) -> Communities:
     """Fit that many geodesics; none means the aggregate."""
     if not n_pieces:
         return track_spectral(plan, "aggregate", rng)[0]
-    stretches = pieces(len(plan.network.views), n_pieces)
-    parts = [track_spectral(plan.during(each), "geodesic", rng)[0] for each in stretches]
+    bounds = np.linspace(0, len(plan.network.views), n_pieces + 1).round().astype(int).tolist()
+    stretches = (plan.during(slice(*ends)) for ends in pairwise(bounds))
+    parts = [track_spectral(stretch, "geodesic", rng)[0] for stretch in stretches]
+    if n_pieces == 1:
+        return parts[0]
+    embeddings = [part.embedding for part in parts if part.embedding is not None]
+    placed = np.concatenate([each.placed for each in embeddings])
     return Communities(
         np.concatenate([part.labels for part in parts]),
-        join_embeddings([part.embedding for part in parts]),
-        join_padded([part.memberships for part in parts if part.memberships is not None]),
+        Embedding(_join_padded([each.bases for each in embeddings]), placed),
+        _join_padded([part.memberships for part in parts if part.memberships is not None]),
     )
+
+
+def _join_padded(parts: list[np.ndarray]) -> np.ndarray:
+    """Join (T, d, k) arrays along time, padding the narrower ones with zeros."""
+    width = max(part.shape[2] for part in parts)
+    return np.concatenate([np.pad(x, ((0, 0), (0, 0), (0, width - x.shape[2]))) for x in parts])
 
 
 def _split(views: Views, rng: np.random.Generator) -> tuple[Views, Views]:

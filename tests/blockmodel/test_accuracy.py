@@ -3,8 +3,8 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from sdcd import CommunityTracker, generators
+from sdcd.blockmodel.oracle import oracle_labels
 from sdcd.metrics import element_centric
-from sdcd.tracking.oracle import oracle_labels
 
 FLOW = [[1 / 2, 2 / 3, 1 / 3], [1 / 3, 1 / 2, 2 / 3], [2 / 3, 1 / 3, 1 / 2]]
 CHURN = {"n_snapshots": 100, "p_switch": 0.02, "repeat_switches": True}

@@ -1,12 +1,8 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
 from sdcd import CommunityTracker
 from sdcd.generators import dynamic_sbm
-from sdcd.tracking.auto.chain import Paths
-from sdcd.tracking.auto.episodes import separate_lives
 
 
 def community_events(tracker):
@@ -73,16 +69,6 @@ def test_circles_of_friends_do_not_split_their_class(planted, equal_blocks, mean
     layers = planted(classes, 0.2, 0.01, keep=0.6), planted(circles, 0.3, 0, keep=0.6, seed=1)
     edges = [(a + b) > 0 for a, b in zip(*layers, strict=True)]
     assert mean_ami(classes, CommunityTracker(random_state=0).fit_predict(edges)) == 1
-
-
-def test_each_life_of_a_label_is_named_apart_unless_it_keeps_returning():
-    labels = np.zeros((8, 9), dtype=int)
-    labels[:2, :3] = labels[5:, :3] = 1
-    labels[::2, 6:] = 2
-    paths = Paths.of_labels(labels, 3)
-    renamed = paths.grouped(separate_lives(SimpleNamespace(paths=paths))).beliefs.argmax(axis=1)
-    assert renamed[:, 0].tolist() == [1, 1, 0, 0, 0, 2, 2, 2]
-    assert renamed[:, 8].tolist() == [3, 0] * 4
 
 
 def test_communities_that_merge_and_part_again_are_reported(planted, equal_blocks, mean_ami):

@@ -1,0 +1,45 @@
+"""How kernels are compiled: on first use, cached where a folder is writable, and with a note."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core import event
+
+logger = logging.getLogger(__name__)
+
+
+def kernel(function: Callable[..., Any], inline: str = "never") -> Callable[..., Any]:
+    """Compile a function with numba. A kernel may call only kernels of its own file.
+
+    numba's cache notices a change to that one file, and to no other.
+    """
+    options = {"nogil": True, "error_model": "numpy", "inline": inline}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # neither the installation nor the user's cache folder is writable
+        return numba.njit(**options)(function)
+
+
+def step(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a part of a kernel into it. A call would count references to every array."""
+    return kernel(function, "always")
+
+
+class _Note(event.Listener):
+    """Says once why the first fit is slow."""
+
+    shown = False
+
+    def on_start(self, compilation: event.Event) -> None:
+        module = compilation.data["dispatcher"].py_func.__module__ or ""
+        if module.startswith(__package__) and not self.shown:
+            self.shown = True
+            logger.warning("Compiling the default tracker; later runs start at once")
+
+    def on_end(self, compilation: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Note())

@@ -1,0 +1,157 @@
+"""Variational EM: alternate the nodes' beliefs with the model's parameters."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sdcd.blockmodel.beliefs import BELIEF, HELD, Graph, Tables, count, sweep
+from sdcd.blockmodel.model import Chain, Counts, Rates, Terms, Traffic
+from sdcd.blockmodel.states import States, compact
+
+_SETTLED = 2e-3  # the share of belief that still moves in a sweep
+_MOST_SWEEPS = 8
+_FIRST_RATE = 0.01  # labels that never move must not freeze the first sweep
+_LEAST_CHANCE = 1e-60
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Beliefs about every state, and the parameters that they imply.
+
+    ``divergence`` is the nodes' part of the score, which only a sweep can tell. ``moved`` is the
+    share of belief that the last sweep changed.
+    """
+
+    terms: Terms
+    beliefs: np.ndarray
+    counts: Counts
+    rates: Rates
+    chain: Chain
+    divergence: float
+    moved: float
+
+    @classmethod
+    def of_labels(
+        cls, terms: Terms, labels: np.ndarray, paired: bool = False, rate: float = _FIRST_RATE
+    ) -> "Fit":
+        """Take labels as certain. With ``paired``, each pair of communities has its own rate."""
+        states, labels = terms.states, compact(labels)
+        k = int(labels.max()) + 1
+        beliefs = np.zeros((len(states), HELD), BELIEF)
+        beliefs["label"][:, 0], beliefs["share"][:, 0] = labels, 1
+        counts = count_under(states, beliefs, k, paired)
+        chain = Chain.estimate(states, traffic_of(states, labels), rate)
+        unknown = (0.0, 0.0) if k == 1 else (np.inf, np.inf)
+        return cls(terms, beliefs, counts, Rates.estimate(terms, counts), chain, *unknown)
+
+    @property
+    def score(self) -> float:
+        """The lower bound on the log evidence, over that for no communities."""
+        return self.rates.gain - self.divergence
+
+    @property
+    def paired(self) -> bool:
+        """Whether each pair of communities has its own rate."""
+        return self.counts.blocks.size > 0
+
+    @cached_property
+    def labels(self) -> np.ndarray:
+        """Each state's likeliest community."""
+        return self.beliefs["label"][:, 0].astype(np.int32)
+
+    @property
+    def certainty(self) -> np.ndarray:
+        """Each state's belief in its label."""
+        return self.beliefs["share"][:, 0]
+
+    @cached_property
+    def most_at_once(self) -> int:
+        """The most communities that the rows have in any one snapshot."""
+        states = self.terms.states
+        cells = np.flatnonzero(np.bincount(states.cells(self.labels)[states.side == 0]))
+        return int(np.bincount(cells % len(states.clock)).max())
+
+    def settled(self) -> "Fit":
+        """Sweep until the beliefs settle."""
+        return self.refined(_MOST_SWEEPS)
+
+    def refined(self, max_sweeps: int) -> "Fit":
+        """Sweep a few times, or until the beliefs settle."""
+        fit = self
+        for _ in range(max_sweeps):
+            if fit.moved < _SETTLED:
+                break
+            fit = fit.swept()
+        return fit
+
+    def swept(self, in_turn: bool = True) -> "Fit":
+        """Update every node once: in turn, or else each given the others' present beliefs."""
+        states, graph, tables = self.terms.states, _graph(self.terms.states), self._tables()
+        result = self.beliefs.view(np.uint64).copy().view(BELIEF)  # records copy slowly
+        volume = self.counts.volume.copy()
+        traffic = np.zeros((*self.chain.entry.shape, 4))
+        arrays = (result if in_turn else self.beliefs), result, volume, traffic
+        sums = [sweep(graph, tables, *nodes, *arrays) for nodes in states.batches()]
+        divergence, moved = np.sum(sums, axis=0)
+        divergence += self.terms.stickiness * self.chain.price
+        counts = count_under(states, result, volume.shape[1], self.paired)
+        rates = Rates.estimate(self.terms, counts)
+        chain = Chain.estimate(
+            states, Traffic(*np.ascontiguousarray(traffic.transpose(3, 0, 1, 2)))
+        )
+        # A first sweep is priced by a chain that was only guessed, so it never settles a fit.
+        moved = moved / len(states) if self.moved < np.inf else 1.0
+        return Fit(self.terms, result, counts, rates, chain, float(divergence), float(moved))
+
+    def _tables(self) -> Tables:
+        (states, trust, stickiness), rates, chain = self.terms, self.rates, self.chain
+        trust = states.by_channel(trust)
+        inside, outside = states.by_channel(rates.inside), states.by_channel(rates.outside)
+        factors = rates.factors.copy()
+        if self.paired:
+            same = np.eye(factors.shape[1], dtype=bool)
+            inside, factors[:, same] = inside * factors[:, same].T, 1
+        # Even after a long wait, a node is as likely to stay as to leave.
+        odds = np.minimum(chain.rate * states.wait, max(chain.rate, 1))
+        steps = np.stack([1 / (1 + odds), odds / (1 + odds)], axis=1)
+        elsewhere = 1 / (1 + 1e-9 - chain.inflow)
+        table = np.stack([chain.entry, chain.inflow, 1 - chain.burst, chain.burst, elsewhere], 3)
+        if stickiness != 1:
+            steps = np.maximum(steps**stickiness, _LEAST_CHANCE)
+            table[..., 1:] = (table[..., 1:] ** stickiness).clip(_LEAST_CHANCE, 1e9)
+        return Tables(
+            appeal=trust * states.by_channel(states.signs > 0),
+            contrast=trust * np.log(inside / outside[:, None]),
+            excess=(trust * states.per_total)[:, None] * (inside - outside[:, None]),
+            background=trust * states.per_total * outside,
+            pair_logs=trust[:, None, None] * np.log(factors),
+            pair_excess=factors - 1,
+            steps=steps,
+            chain=table,
+            log_jump=float(stickiness * np.log(min(chain.rate, 1))),
+        )
+
+
+def count_under(states: States, beliefs: np.ndarray, k: int, paired: bool) -> Counts:
+    """Sum the edges and the degrees by community."""
+    n_channels = len(states.indptr)
+    cells = np.zeros((3, len(states.clock), k, n_channels))
+    blocks = np.zeros((n_channels, k * paired, k * paired))
+    count(_graph(states), beliefs, cells, blocks)
+    return Counts(cells[0], cells[1], cells[2], blocks + blocks[states.mirror].swapaxes(1, 2))
+
+
+def traffic_of(states: States, labels: np.ndarray) -> Traffic:
+    """Count the members and the moves of labels that are certain."""
+    shape = (states.n_sides, len(states.clock), int(labels.max()) + 1)
+    rows = (states.side.astype(np.int64) * shape[1] + states.snapshot) * shape[2]
+    now, before, moves = rows + labels, rows + np.roll(labels, 1), states.moves(labels)
+    cells = now, before[states.wait > 0], before[moves], now[moves]
+    return Traffic(*(np.bincount(x, None, np.prod(shape)).reshape(shape) * 1.0 for x in cells))
+
+
+def _graph(states: States) -> Graph:
+    return Graph(
+        *states.edges, states.degrees, states.mirror, states.first, states.snapshot, states.side
+    )

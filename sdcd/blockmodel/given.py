@@ -1,0 +1,53 @@
+"""Fit a number of communities that the user gave."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from sdcd.blockmodel.fit import Fit
+from sdcd.blockmodel.merges import merge_down
+from sdcd.blockmodel.patterns import MOST_PAIRED, with_pair_rates
+from sdcd.blockmodel.search import Search
+from sdcd.blockmodel.splits import split_up
+from sdcd.blockmodel.starts import geodesic_start
+from sdcd.tracking.plan import Plan
+
+
+def fit_count(plan: Plan, search: Search, free: Fit, k: int) -> tuple[Fit, np.ndarray]:
+    """Return the best fit with k communities, and its labels, given the best with any number.
+
+    Where no such fit repays its description, each sweep forgets more of its start. The labels are
+    then the start's, corrected once, and the fit's beliefs say how little they are worth.
+    """
+    states, always = search.terms.states, np.ones(len(search.terms.states.clock), bool)
+    shared = plan.side_k(k, states.n_sides == 2) == k  # whether both sides can have the same labels
+    matches = shared and free.most_at_once == k
+    search.rivals.clear()
+    starts, fits = [], [with_pair_rates(search, free)] if matches else []
+    if shared and np.ptp(free.labels):
+        for labels in (free.labels, search.lasting)[
+            : 1 if matches and search.is_plain(free) else 2
+        ]:
+            labels = split_up(free, merge_down(free, labels, k, always), k, search.rng)
+            starts.append((labels, k <= MOST_PAIRED))
+    decided = matches and search.is_plain(free)
+    if plan.method_is_given or not starts or (k <= MOST_PAIRED and not decided):
+        paired = k <= MOST_PAIRED or not shared
+        starts.append((geodesic_start(plan, states, k, search.rng), paired))
+    fits += [search.refine(*start).settled() for start in starts[int(decided) :]]
+    complete = [fit for fit in fits if fit.most_at_once == k and fit.score > 0]
+    if complete or k == 1:
+        best = max(complete or fits, key=lambda fit: fit.score)
+        return best, best.labels
+    start = Fit.of_labels(search.terms, *starts[0 if free.score > 0 else -1])
+    once = start.swept()
+    return once.settled(), once.labels if once.most_at_once == k else start.labels
+
+
+def follow_counts(fit: Fit, labels: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Merge communities in each stretch of time that is to have fewer than the most."""
+    for start, stop in pairwise(np.flatnonzero(np.diff(counts, prepend=0, append=0))):
+        during = np.zeros(len(counts), bool)
+        during[start:stop] = True
+        labels = merge_down(fit, labels, counts[start], during)
+    return labels

@@ -1,0 +1,272 @@
+"""Merge pairs of communities, for all of the time or part of it.
+
+Each pair is weighed by the score of certain labels, with all else held fixed. That only proposes:
+the search keeps a proposal if it scores higher once it is refined.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import xlogy
+
+from sdcd.blockmodel.compiled import kernel
+from sdcd.blockmodel.fit import Fit, traffic_of
+from sdcd.blockmodel.louvain import contract
+from sdcd.blockmodel.model import TINY, Chain, Traffic, unstructured
+from sdcd.blockmodel.states import Edges, States, compact, sum_by
+
+_PARTNERS = 2  # by edges, that each community is tried with
+_ROUNDS = 4
+
+
+class Pairs(NamedTuple):
+    """P pairs of communities a < b, and what it would gain to make each of them one."""
+
+    a: np.ndarray
+    b: np.ndarray
+    members: np.ndarray  # (T, K)
+    always: np.ndarray  # (T, P) each snapshot's gain, if they are one throughout
+    when: np.ndarray  # (T, P) the best snapshots in which to be one
+    best: np.ndarray  # (P,) the gain of those
+
+    def join(self, states: States, labels: np.ndarray, when: np.ndarray) -> np.ndarray:
+        """Relabel where the (T, P) mask says. The larger of two keeps its label."""
+        used = when.any(axis=0)
+        a, b, when = self.a[used], self.b[used], when[:, used]
+        swap = ((self.members[:, a] - self.members[:, b]) * ~when).sum(axis=0) < 0
+        a, b = np.where(swap, b, a), np.where(swap, a, b)
+        names = np.tile(np.arange(self.members.shape[1], dtype=np.int32), (len(when), 1))
+        names[:, b] = np.where(when, a, b)
+        return compact(names[states.snapshot, labels])
+
+    def top(self, gains: np.ndarray, eligible: np.ndarray, most: int | None = None) -> np.ndarray:
+        """Mark the eligible pairs that gain most, with no community in two of them."""
+        order = np.flatnonzero(eligible)[np.argsort(-gains[eligible], kind="stable")]
+        order = order[matching(self.a[order], self.b[order], self.members.shape[1])]
+        return np.bincount(order[:most], minlength=len(gains)) > 0
+
+
+def merge(fit: Fit) -> np.ndarray | None:
+    """Propose labels in which communities are one whenever that seems to gain, if any does."""
+    labels, changed = compact(fit.labels), False
+    for _ in range(_ROUNDS):
+        pairs = weigh(fit, labels)
+        chosen = pairs.top(pairs.best, pairs.best > 1)
+        if not chosen.any():
+            break
+        labels, changed = pairs.join(fit.terms.states, labels, pairs.when & chosen), True
+    return labels if changed else None
+
+
+def merge_down(fit: Fit, labels: np.ndarray, most: int, during: np.ndarray) -> np.ndarray:
+    """Merge at the least loss, in the snapshots marked ``during``, until they hold ``most``."""
+    states, labels = fit.terms.states, compact(labels)
+    while (sizes := np.bincount(labels, during[states.snapshot])).astype(bool).sum() > most:
+        # Communities with no edge between them must be able to pair too.
+        by_size = np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :]
+        pairs = weigh(fit, labels, (by_size[:-1], by_size[1:]))
+        eligible = (sizes[pairs.a] > 0) & (sizes[pairs.b] > 0)
+        chosen = pairs.top(during @ pairs.always, eligible, (len(by_size) - most + 1) // 2)
+        labels = pairs.join(states, labels, during[:, None] & chosen)
+    return labels
+
+
+def merge_alike(fit: Fit, side: int) -> np.ndarray:
+    """Merge the two communities of a side whose edges go to the most similar places."""
+    own = np.unique(fit.labels[fit.terms.states.side == side])
+    profiles = np.hstack(list(fit.counts.blocks))[own]
+
+    def disorder(rows: np.ndarray) -> np.ndarray:
+        return xlogy(rows.sum(axis=-1), rows.sum(axis=-1)) - xlogy(rows, rows).sum(axis=-1)
+
+    a, b = np.triu_indices(len(own), 1)
+    best = np.argmin(
+        disorder(profiles[a] + profiles[b]) - disorder(profiles)[a] - disorder(profiles)[b]
+    )
+    return np.where(fit.labels == own[b[best]], own[a[best]], fit.labels)
+
+
+def weigh(
+    fit: Fit,
+    labels: np.ndarray,
+    pairs: tuple[np.ndarray, np.ndarray] | None = None,
+    nearby: bool = True,
+) -> Pairs:
+    """Weigh the given pairs of labels and, if ``nearby``, those that share most edges or nodes."""
+    terms, (states, trust, stickiness) = fit.terms, fit.terms
+    n_snapshots, k, cells = len(states.clock), int(labels.max()) + 1, states.cells(labels)
+    graphs = [
+        contract(states.edges, cells, states.by_channel(layer), labels)
+        for layer in np.eye(len(trust))
+    ]
+    volume, loops = (
+        sum_by(cells, x, k * n_snapshots).reshape(k, n_snapshots, -1).swapaxes(0, 1)
+        for x in (states.degrees, states.loops)
+    )
+    found, every = [] if pairs is None else [pairs], np.arange(k)
+    if nearby:
+        degrees = 2 * states.by_layer(volume)
+        sizes = (degrees / np.sqrt(degrees.sum(axis=1, keepdims=True) + TINY)).T.copy()
+        for layer in np.flatnonzero(states.signs > 0):
+            found.append((every.repeat(_PARTNERS), _partners(graphs[layer], sizes[layer])))
+        found.append(_main_flows(states, labels))
+    a, b = np.concatenate(found, axis=1)
+    a, b = np.divmod(np.unique(_keys(a, b, k)[a != b]), k)
+
+    def weights(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return np.stack([_between(g, first, second, n_snapshots, k) for g in graphs], 2) * trust
+
+    inside = weights(every, every) / 2
+    apart = unstructured(terms, volume, loops)
+    alone = fit.rates.within(inside, *apart)[1]
+    joint = unstructured(terms, volume[:, a] + volume[:, b], loops[:, a] + loops[:, b])
+    across = weights(a, b)
+    gain = fit.rates.within(inside[:, a] + inside[:, b] + across, *joint)[1]
+    usual = (joint[0] - apart[0][:, a] - apart[0][:, b]).clip(0) * fit.rates.outside[:, None]
+    gain -= _bond(across, usual).sum(axis=2)
+    traffic = traffic_of(states, labels)
+    entering, *steps = _path_savings(states, labels, traffic, a, b)
+    gain += entering - alone[:, a] - alone[:, b]
+    steps = [stickiness * step for step in steps]
+    when, best = _viterbi(np.stack([gain, *steps], axis=2).swapaxes(0, 1).copy())
+    return Pairs(a, b, traffic.members.sum(axis=0), gain + steps[0], when.T, best)
+
+
+def _bond(across: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """Return what two communities would gain by a higher rate between them, while staying two."""
+    gain = (across + 1) * np.log((across + 1) / (usual + 1)) - across + usual
+    return (gain - np.log1p(across) / 2).clip(0) * (across > usual)
+
+
+def _keys(a: np.ndarray, b: np.ndarray, k: int) -> np.ndarray:
+    return np.minimum(a, b).astype(np.int64) * k + np.maximum(a, b)
+
+
+def _main_flows(states: States, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return pairs that hold each community's largest exchange of nodes."""
+    k, moves = int(labels.max()) + 1, states.moves(labels)
+    keys, flows = np.unique(_keys(labels[moves - 1], labels[moves], k), return_counts=True)
+    ends = np.stack(np.divmod(keys[np.argsort(-flows, kind="stable")], k), axis=1)
+    main = ends[np.unique(ends, return_index=True)[1] // 2]
+    return main[:, 0], main[:, 1]
+
+
+def _path_savings(
+    states: States, labels: np.ndarray, traffic: Traffic, a: np.ndarray, b: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """Return what the chains save at each step if a pair is one: (T, P) arrays.
+
+    The first is for nodes that come from elsewhere. The others are for the pair's own nodes: if it
+    remains one, if it becomes one, and if it parts.
+    """
+    chain, k = Chain.estimate(states, traffic), traffic.members.shape[2]
+    members, exposed, left, _ = (x.sum(axis=0) for x in traffic)
+    moves, keys = states.moves(labels), np.append(a * k + b, k * k)
+    source, target = labels[moves - 1], labels[moves]
+    place = np.searchsorted(keys, _keys(source, target, k))
+    flows = np.zeros((2, len(members), len(keys)))
+    hit = keys[place] == _keys(source, target, k)
+    np.add.at(flows, (1 * (source > target), states.snapshot[moves], place), hit)
+    (ab, ba), stayed = flows[..., :-1], exposed - left
+
+    inflow, price = chain.inflow.mean(axis=0), 2 * np.log(members.size + 1)
+    hazard = (1 - (1 - chain.burst) / (1 + chain.rate * states.mean_wait)).mean(axis=0) + TINY
+    overhead = price * chain.burst.any(axis=0) - stayed * np.log1p(-np.minimum(hazard, 0.999))
+    leaving = overhead / np.maximum(left, 1) - np.log(hazard / (1 + 1e-9 - inflow))
+    landing = -np.log(inflow)
+    remain = ab * np.maximum(leaving[:, a] + landing[:, b], 0) + ba * np.maximum(
+        leaving[:, b] + landing[:, a], 0
+    )
+    sa, sb = stayed[:, a], stayed[:, b]
+    logs = np.log(np.arange(2 * members.max() + 2).clip(1))
+
+    def log(counts: np.ndarray) -> np.ndarray:
+        return logs[counts.astype(np.intp)]
+
+    def event(x: np.ndarray, y: np.ndarray, cost: np.ndarray | float) -> np.ndarray:
+        """Price the change as a burst, or as ordinary moves of the smaller part."""
+        return np.minimum(price + cost, np.minimum(x, y) * np.log(k * (1 + 1 / chain.rate)))
+
+    na, nb, into_a, into_b = members[:, a], members[:, b], sa + ba, sb + ab
+    both = log(na + nb)
+    entering = (na - into_a) * (both - log(na)) + (nb - into_b) * (both - log(nb))
+    carried = log(into_a + into_b)
+    division = into_a * (carried - log(into_a)) + into_b * (carried - log(into_b))
+    return (
+        entering,
+        remain,
+        remain - event(sa + ab, sb + ba, 0),
+        remain - event(into_a, into_b, division),
+    )
+
+
+@kernel
+def matching(first: np.ndarray, second: np.ndarray, k: int) -> np.ndarray:
+    """Mark the pairs, taken in order, that share no member with one marked before."""
+    busy, taken = np.zeros(k, np.bool_), np.zeros(len(first), np.bool_)
+    for i in range(len(first)):
+        if not (busy[first[i]] or busy[second[i]]):
+            taken[i] = busy[first[i]] = busy[second[i]] = True
+    return taken
+
+
+@kernel
+def _partners(graph: Edges, sizes: np.ndarray) -> np.ndarray:
+    """Return the communities to which each has most surplus weight, given (K, T) sizes."""
+    (indptr, indices, weights), (k, n_snapshots) = graph, sizes.shape
+    sums, met, found = np.zeros(k), np.empty(k, np.int64), np.empty(k * _PARTNERS, np.int64)
+    for a in range(k):
+        used = 0
+        for t in range(min(n_snapshots, indptr.size - 1 - a * n_snapshots)):
+            for entry in range(indptr[0, a * n_snapshots + t], indptr[0, a * n_snapshots + t + 1]):
+                b = indices[entry]
+                half = sizes[a, t] * sizes[b, t] / 2  # of what the degrees would give
+                if b != a and weights[entry] > half > 0:
+                    if sums[b] == 0:
+                        met[used], used = b, used + 1
+                    sums[b] += weights[entry] * np.log(weights[entry] / half) + TINY
+        for place in range(a * _PARTNERS, (a + 1) * _PARTNERS):
+            best = a
+            for j in range(used):
+                if sums[met[j]] > sums[best]:
+                    best = met[j]
+            found[place], sums[best] = best, 0
+        for j in range(used):
+            sums[met[j]] = 0
+    return found
+
+
+@kernel
+def _between(graph: Edges, a: np.ndarray, b: np.ndarray, n_snapshots: int, k: int) -> np.ndarray:
+    """Read the (T, P) weights of pairs, sorted by a, from a graph of cells by communities."""
+    indptr, indices, weights = graph
+    found, slot, start = np.zeros((n_snapshots, len(a))), np.full(k, -1), 0
+    while start < len(a):
+        stop, row = start, a[start] * n_snapshots
+        while stop < len(a) and a[stop] == a[start]:
+            slot[b[stop]], stop = stop, stop + 1
+        for t in range(min(n_snapshots, indptr.size - 1 - row)):
+            for entry in range(indptr[0, row + t], indptr[0, row + t + 1]):
+                if slot[indices[entry]] >= start:
+                    found[t, slot[indices[entry]]] = weights[entry]
+        start = stop
+    return found
+
+
+@kernel
+def _viterbi(gains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Find when each pair is best one, given (P, T) gains of being, remaining, joining, parting."""
+    n_pairs, n_snapshots, _ = gains.shape
+    when, totals = np.zeros((n_pairs, n_snapshots), np.bool_), np.zeros(n_pairs)
+    was_one = np.zeros((n_snapshots, 2), np.bool_)
+    for p in range(n_pairs):
+        apart, one = 0.0, gains[p, 0, 0]
+        for t in range(1, n_snapshots):
+            remain, join, part = one + gains[p, t, 1], apart + gains[p, t, 2], one + gains[p, t, 3]
+            was_one[t, 0], was_one[t, 1] = part > apart, remain > join
+            apart, one = max(apart, part), max(remain, join) + gains[p, t, 0]
+        is_one, totals[p] = one > apart, max(one, apart)
+        for t in range(n_snapshots - 1, -1, -1):
+            when[p, t] = is_one
+            is_one = was_one[t, 1 if is_one else 0]
+    return when, totals

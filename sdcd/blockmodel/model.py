@@ -1,0 +1,188 @@
+"""The model, its parameters and its score. ``docs/default-tracker.md`` has the same formulas.
+
+Edges. In a layer of snapshot t, the weight from i to j is Poisson with mean rate x d_i d_j / W,
+where d are the degrees and W their sum. Between communities the rate is ``outside[t]``. Within a
+community that holds the share s of the degrees it is ``outside[t] + level[t] / s``: an edge either
+falls at random or stays inside, whatever the community's size.
+
+Nodes. Each node's community is a Markov chain. It leaves at one ``rate``, except in a *burst*, for
+a destination drawn from that time's ``inflow``.
+
+Score. A lower bound on the log evidence, over that for no communities:
+
+    trust x (expected log-likelihood ratio of the edges) - KL(beliefs, chains) - prices
+
+The prices are those of the bursts, and of the rates that depart from the law above.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sdcd.blockmodel.states import States
+
+TINY = 1e-12
+_SHAPES = np.array([0.5, 2, 8, 32, 128, 512, 1e7])[:, None, None]  # the last allows no departure
+_LEAST_RATE = 0.01  # within a community, as a share of the rate outside
+
+
+class Terms(NamedTuple):
+    """What a score is computed from. Only scores on the same terms can be compared."""
+
+    states: States
+    trust: np.ndarray  # (L,) what a unit of weight is worth, in independent Poisson counts
+    stickiness: float = 1.0  # a factor on the cost of every move
+
+
+class Counts(NamedTuple):
+    """Expected sums under the beliefs, by channel. An edge is counted from both of its ends."""
+
+    inside: np.ndarray  # (T, K, C) the weight within each community
+    volume: np.ndarray  # (T, K, C) its members' degrees
+    loops: np.ndarray  # (T, K, C) the part of volume x volume that pairs a node with itself
+    blocks: (
+        np.ndarray
+    )  # (C, K, K) the weight from one to another; (C, 0, 0) unless pairs have rates
+
+
+class Traffic(NamedTuple):
+    """Expected numbers of states, each of shape (sides, T, K)."""
+
+    members: np.ndarray
+    exposed: np.ndarray  # whose predecessor was in the community
+    left: np.ndarray
+    arrived: np.ndarray
+
+
+@dataclass(frozen=True)
+class Rates:
+    """The edges' parameters, and the edges' part of the score, ``gain``.
+
+    ``outside`` and ``level`` have shape (T, L), and ``inside`` (T, K, L). Where pairs of
+    communities have rates of their own, ``factors`` (C, K, K) multiply them.
+    """
+
+    outside: np.ndarray
+    level: np.ndarray
+    inside: np.ndarray
+    factors: np.ndarray
+    gain: float
+
+    @classmethod
+    def estimate(cls, terms: Terms, counts: Counts) -> "Rates":
+        """Fit the rate outside; the level then follows, since the degrees fix the total weight."""
+        states, trust = terms.states, terms.trust
+        observed = states.by_layer(counts.inside) * trust
+        expected, shares = unstructured(terms, counts.volume, counts.loops)
+        total, pairs = states.by_layer(states.totals) * trust, states.pairs * trust
+        null = (total + TINY) / (pairs + TINY)
+        crossing = np.maximum(total - observed.sum(axis=1), 0)
+        apart = np.maximum(pairs - expected.sum(axis=1), 0)
+        steady = (crossing.sum(axis=0) + 0.5) / (apart.sum(axis=0) + 0.5)
+        departures, price = vary(crossing, steady * apart)
+        # Negative edges can only keep nodes apart, although enemies are often neighbours.
+        outside = np.maximum(steady * departures, null * (states.signs < 0))
+        surplus = total - outside * pairs
+        room = np.where(surplus > 0, (expected / shares).sum(axis=1), expected.sum(axis=1))
+        rates = cls(outside, surplus / (room + 1e-6), observed, counts.blocks, 0.0)
+        inside, gains = rates.within(observed, expected, shares)
+        gain = gains.sum() + _poisson(total, pairs * null, outside / null).sum() - price
+        rates = replace(rates, inside=inside, gain=float(gain))
+        return rates._with_pairs(terms, counts, expected) if counts.blocks.size else rates
+
+    def within(
+        self, observed: np.ndarray, expected: np.ndarray, shares: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the (T, K, L) rates within any K groups, and their (T, K) log-likelihoods."""
+        outside, level = self.outside[:, None], self.level[:, None]
+        ratios = np.maximum(1 + level / outside / np.where(level > 0, shares, 1), _LEAST_RATE)
+        return outside * ratios, _poisson(observed, expected * outside, ratios).sum(axis=2)
+
+    def _with_pairs(self, terms: Terms, counts: Counts, expected: np.ndarray) -> "Rates":
+        """Give each pair of communities a factor, as flows and coclusters need."""
+        states, volume = terms.states, counts.volume
+        scale = states.by_channel(self.outside * terms.trust) * states.per_total
+        mean = (volume * scale[:, None]).T @ volume[..., states.mirror].transpose(2, 0, 1)
+        found = counts.blocks * states.by_channel(terms.trust)[:, None, None]
+        same = np.eye(mean.shape[1], dtype=bool)
+        # The product of volumes also pairs a node in doubt with itself.
+        mean *= (found[:, ~same].sum(axis=1) / (mean[:, ~same].sum(axis=1) + TINY))[:, None, None]
+        within = states.by_channel((self.inside * expected).sum(axis=0))
+        mean[:, same] = within.T * 2 / states.directions
+        found, mean = (x.reshape(len(x), -1).T for x in (found, mean))
+        factors, price = vary(found, mean)
+        gain = self.gain + (_poisson(found, mean, factors).sum() - price) / 2
+        return replace(self, factors=factors.T.reshape(counts.blocks.shape), gain=float(gain))
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The nodes' parameters. The arrays have shape (sides, T, K).
+
+    After a wait w, a node stays with probability (1 - burst) / (1 + rate x w). ``entry`` is where
+    new nodes start, and ``price`` the cost of naming the bursts of leaving and of arriving.
+    """
+
+    rate: float
+    burst: np.ndarray
+    entry: np.ndarray
+    inflow: np.ndarray
+    price: float
+
+    @classmethod
+    def estimate(cls, states: States, traffic: Traffic, least_rate: float = 0.0) -> "Chain":
+        """Fit one rate, with destinations in proportion to their size, and then the bursts."""
+        members, exposed, left, arrived = traffic
+        waits, price = states.mean_wait, float(np.log(left[0].size + 1))
+        stays, bursts = (exposed - left) * waits, np.zeros(left.shape, dtype=bool)
+        for _ in range(2):
+            moved = left.sum(where=~bursts)
+            rate = max((moved + 0.5) / (stays.sum(where=~bursts) + 1), least_rate)
+            usual = exposed * (rate * waits / (1 + rate * waits)) + TINY
+            bursts = _stands_out(left, usual, price)
+        burst = bursts * (left - usual) / (exposed - usual + 0.1)
+        lifetime = members.sum(axis=1, keepdims=True)
+        entry = _shares(members + _shares(lifetime) / 2)
+        usual = entry * (np.where(bursts, usual, left).sum(axis=2, keepdims=True) + 0.5) + TINY
+        rushes = _stands_out(arrived, usual, price)
+        inflow = _shares(np.where(rushes, arrived, usual))
+        return cls(float(rate), burst, entry, inflow, price * int(bursts.sum() + rushes.sum()))
+
+
+def unstructured(
+    terms: Terms, volume: np.ndarray, loops: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the (T, K, L) trusted weight within groups at a rate of 1, and the groups' shares."""
+    states = terms.states
+    products = np.maximum(volume * volume[..., states.mirror] - loops, 0)
+    expected = states.by_layer(products * states.per_total[:, None])
+    return expected * terms.trust, np.sqrt(expected / (states.pairs[:, None] + TINY)) + 1e-9
+
+
+def vary(observed: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, float]:
+    """Let each of (n, L) Poisson counts depart from its mean by a factor f, and return the price.
+
+    The factors have a gamma prior, whose shape s each column chooses. Then f = (observed + s) /
+    (mean + s), and by Stirling's formula it costs s (f - 1 - log f) + log(1 + observed / s) / 2.
+    """
+    factors = (observed + _SHAPES) / (mean + _SHAPES)
+    prices = _SHAPES * (factors - 1 - np.log(factors)) + np.log1p(observed / _SHAPES) / 2
+    best = (_poisson(observed, mean, factors) - prices).sum(axis=1).argmax(axis=0)
+    columns = np.arange(len(best))
+    return factors[best, :, columns].T, float(prices[best, :, columns].sum())
+
+
+def _poisson(observed: np.ndarray, mean: np.ndarray, factor: np.ndarray) -> np.ndarray:
+    """Return the log-likelihood gained by multiplying a Poisson mean by a factor."""
+    return observed * np.log(factor) - mean * (factor - 1)
+
+
+def _stands_out(counts: np.ndarray, usual: np.ndarray, price: float) -> np.ndarray:
+    found = counts > usual + 0.5
+    found[found] = _poisson(counts[found], usual[found], counts[found] / usual[found]) > price
+    return found
+
+
+def _shares(values: np.ndarray) -> np.ndarray:
+    return values / values.sum(axis=2, keepdims=True)

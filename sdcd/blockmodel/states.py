@@ -1,0 +1,265 @@
+"""One form for every kind of network: sparse matrices over *states*, a node in a snapshot."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from sdcd.blockmodel.compiled import kernel
+from sdcd.network.working import Views, WorkingNetwork
+from sdcd.operators import split_signs
+
+_LONGEST_WAIT = 10  # times the usual one; past that, a longer wait says little more
+_BATCH_ENTRIES = 2_000_000
+
+Edges = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+@dataclass(frozen=True)
+class States:
+    """The S pairs of a node and a snapshot in which it has an edge, sorted by node, then by time.
+
+    Each view and sign is a *layer*. A layer is one symmetric *channel* or, if its edges have a
+    direction, two: the matrix and its transpose. In a coclustering, rows and columns are separate
+    nodes on two *sides*, and edges lead from the first side to the second.
+
+    Attributes
+    ----------
+    indptr, indices, weights : ndarray
+        The channels as CSR matrices over the states; ``indptr`` has shape (C, S + 1).
+    signs : ndarray of shape (L,)
+        -1 for a layer of negative edges, else 1.
+    views : ndarray of shape (L,)
+        The view that each layer comes from.
+    index : ndarray of shape (T, d)
+        Each node's state in each snapshot, or -1.
+    node, snapshot, side : ndarray of shape (S,)
+    clock : ndarray of shape (T,)
+        The snapshots' times, in units of the usual wait between two.
+    """
+
+    indptr: np.ndarray
+    indices: np.ndarray
+    weights: np.ndarray
+    signs: np.ndarray
+    views: np.ndarray
+    index: np.ndarray
+    node: np.ndarray
+    snapshot: np.ndarray
+    side: np.ndarray
+    clock: np.ndarray
+
+    @classmethod
+    def of(cls, network: WorkingNetwork, two_sided: bool = False) -> "States":
+        """Lay a network out by states."""
+        sides = [network.rows, network.columns] if two_sided else [network.rows]
+        active = np.hstack([side.has_edge for side in sides])
+        node, snapshot = (x.astype(np.int32) for x in np.nonzero(active.T))
+        index = np.full(active.shape, -1, np.int32)
+        index[snapshot, node] = np.arange(len(node))
+        n_rows = network.rows.size
+        ends = (slice(n_rows), slice(n_rows, None) if two_sided else slice(None))
+        directed = two_sided or network.source.is_directed
+
+        layers, signs, views = _layers(network)
+        channels = []
+        for series in layers:
+            channels.append((series, *ends))
+            if directed:
+                channels.append(([matrix.T.tocsr() for matrix in series], *ends[::-1]))
+        indptr = np.zeros((len(channels), len(node) + 1), np.int64)
+        for lengths, (series, rows, _) in zip(indptr, channels, strict=True):
+            for own, matrix in zip(index[:, rows], series, strict=True):
+                lengths[own + 1] = np.diff(matrix.indptr)  # a node without a state writes 0 at 0
+        indptr = indptr.cumsum().reshape(indptr.shape)
+        indices, weights = np.empty(indptr[-1, -1], np.int32), np.empty(indptr[-1, -1], np.float32)
+        for starts, (series, rows, columns) in zip(indptr, channels, strict=True):
+            for own, matrix in zip(index, series, strict=True):
+                parts = _uniform(matrix)
+                _copy_rows(*parts, own[rows], own[columns], starts, indices, weights)
+
+        waits = np.diff(network.times)
+        clock = np.append(0, np.cumsum(waits / np.median(waits))) if len(waits) else np.zeros(1)
+        side = (node >= n_rows).astype(np.int32)
+        return cls(indptr, indices, weights, signs, views, index, node, snapshot, side, clock)
+
+    def __len__(self) -> int:
+        return len(self.node)
+
+    @property
+    def edges(self) -> Edges:
+        """The three CSR arrays, as kernels take them."""
+        return self.indptr, self.indices, self.weights
+
+    @property
+    def directions(self) -> int:
+        """The channels of each layer: 1 or 2."""
+        return len(self.indptr) // len(self.signs)
+
+    @property
+    def n_sides(self) -> int:
+        """2 for a coclustering, else 1."""
+        return int(self.side[-1]) + 1
+
+    @cached_property
+    def mirror(self) -> np.ndarray:
+        """For each channel, the one that holds its transpose."""
+        return np.arange(len(self.indptr)) ^ (self.directions - 1)
+
+    @cached_property
+    def first(self) -> np.ndarray:
+        """Each node's first state, and then S."""
+        return np.searchsorted(self.node, np.arange(self.index.shape[1] + 1))
+
+    @cached_property
+    def wait(self) -> np.ndarray:
+        """The time since each state's predecessor; 0 for a node's first."""
+        wait = np.minimum(np.diff(self.clock[self.snapshot], prepend=0), _LONGEST_WAIT)
+        wait[self.first[:-1]] = 0
+        return wait
+
+    @cached_property
+    def mean_wait(self) -> np.ndarray:
+        """The (T, 1) mean of `wait` in each snapshot, over the states that have a predecessor."""
+        sums = sum_by(self.snapshot, np.c_[self.wait, self.wait > 0], len(self.clock))
+        return sums[:, :1] / np.maximum(sums[:, 1:], 1)
+
+    @cached_property
+    def degrees(self) -> np.ndarray:
+        """The (S, C) row sums."""
+        ones = np.ones(len(self), np.float32)
+        sums = [self.channel(c) @ ones for c in range(len(self.indptr))]
+        return np.stack(sums, axis=1, dtype=np.float64)
+
+    @cached_property
+    def loops(self) -> np.ndarray:
+        """The (S, C) products of degrees that would pair a state with itself."""
+        return self.degrees * self.degrees[:, self.mirror]
+
+    @cached_property
+    def totals(self) -> np.ndarray:
+        """The (T, C) weight of each channel in each snapshot."""
+        return sum_by(self.snapshot, self.degrees, len(self.clock))
+
+    @cached_property
+    def pairs(self) -> np.ndarray:
+        """The (T, L) weight that the degrees alone would give all pairs of distinct nodes."""
+        loops = sum_by(self.snapshot, self.loops, len(self.clock))
+        return self.by_layer(self.totals - loops * self.per_total)
+
+    @cached_property
+    def per_total(self) -> np.ndarray:
+        """1 / `totals`, or 0."""
+        return np.divide(1, self.totals, out=np.zeros_like(self.totals), where=self.totals > 0)
+
+    def by_layer(self, values: np.ndarray) -> np.ndarray:
+        """Sum the last axis from channels to layers, counting an edge once, not from both ends."""
+        return (values if self.directions == 1 else values[..., ::2] + values[..., 1::2]) / 2
+
+    def by_channel(self, values: np.ndarray) -> np.ndarray:
+        """Repeat the last axis from layers to channels."""
+        return np.repeat(values, self.directions, axis=-1)
+
+    def channel(self, c: int) -> sparse.csr_array:
+        """Return a channel as an S x S matrix that shares its entries."""
+        start, stop = self.indptr[c, [0, -1]]
+        return as_matrix(self.indptr[c] - start, self.indices[start:stop], self.weights[start:stop])
+
+    def cells(self, labels: np.ndarray) -> np.ndarray:
+        """Number each state's *cell*, its community in its snapshot, as label x T + snapshot."""
+        return labels.astype(np.int64) * len(self.clock) + self.snapshot
+
+    def moves(self, labels: np.ndarray) -> np.ndarray:
+        """Return the states whose label is not their predecessor's."""
+        return np.flatnonzero((labels[1:] != labels[:-1]) & (self.wait[1:] > 0)) + 1
+
+    def entries(self, layer: int) -> slice:
+        """Return where a layer lies in `indices` and `weights`."""
+        rows = self.indptr[layer * self.directions : (layer + 1) * self.directions]
+        return slice(rows[0, 0], rows[-1, -1])
+
+    def reweighted(self, weights: np.ndarray) -> "States":
+        """Return the same edges with other weights."""
+        return replace(self, weights=weights.astype(np.float32, copy=False))
+
+    def batches(self) -> Iterator[tuple[int, int]]:
+        """Yield ranges of nodes that are quick to process, so that Ctrl-C is heard between them."""
+        count = 1 + len(self.indices) // _BATCH_ENTRIES
+        yield from pairwise(np.linspace(0, len(self.first) - 1, count + 1).astype(int).tolist())
+
+
+def sum_by(groups: np.ndarray, values: np.ndarray, size: int = 0) -> np.ndarray:
+    """Sum the rows of (n, C) values by group."""
+    return np.stack([np.bincount(groups, column, size) for column in values.T], axis=1)
+
+
+def compact(labels: np.ndarray) -> np.ndarray:
+    """Renumber labels from 0 without gaps, in the same order."""
+    return (np.cumsum(np.bincount(labels) > 0, dtype=np.int32) - 1)[labels]
+
+
+def as_matrix(indptr: np.ndarray, indices: np.ndarray, weights: np.ndarray) -> sparse.csr_array:
+    """Wrap the arrays of a square matrix. scipy's constructor would copy and widen them."""
+    matrix = sparse.csr_array((len(indptr) - 1,) * 2, dtype=weights.dtype)
+    narrow = np.int32 if indptr[-1] < 2**31 else np.int64
+    matrix.indptr, matrix.indices = indptr.astype(narrow), indices.astype(narrow, copy=False)
+    matrix.data = weights
+    return matrix
+
+
+def _layers(network: WorkingNetwork) -> tuple[list[Views], np.ndarray, np.ndarray]:
+    """Return the snapshots, the sign and the view of each layer that has an edge."""
+    layers = []
+    for view, series in enumerate(zip(*network.views, strict=True)):
+        parts = (
+            zip(*map(split_signs, series), strict=True) if network.source.is_signed else [series]
+        )
+        layers += [(part, sign, view) for sign, part in zip((1, -1), parts, strict=False)]
+    kept, signs, views = zip(*(x for x in layers if any(m.nnz for m in x[0])), strict=True)
+    return list(kept), np.array(signs), np.array(views)
+
+
+def _uniform(matrix: sparse.csr_array) -> Iterator[np.ndarray]:
+    """Yield the CSR arrays in one type each, since every other type would be compiled anew."""
+    parts = (matrix.indptr, np.int64), (matrix.indices, np.int32), (matrix.data, np.float32)
+    for array, dtype in parts:
+        view = np.ascontiguousarray(array, dtype).view()
+        view.flags.writeable = False
+        yield view
+
+
+@kernel
+def _copy_rows(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    data: np.ndarray,
+    row_states: np.ndarray,
+    column_states: np.ndarray,
+    starts: np.ndarray,
+    all_indices: np.ndarray,
+    all_weights: np.ndarray,
+) -> None:
+    for row, state in enumerate(row_states):
+        place = np.uint64(starts[state])
+        for entry in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
+            all_indices[place] = column_states[np.uint32(indices[entry])]
+            all_weights[place] = data[entry]
+            place += np.uint64(1)
+
+
+@kernel
+def weight_inside(
+    indptr: np.ndarray, indices: np.ndarray, weights: np.ndarray, labels: np.ndarray
+) -> np.ndarray:
+    """Return the (S, C) weight from each state to those with the same label."""
+    inside = np.zeros((len(labels), len(indptr)))
+    for c in range(len(indptr)):
+        for state, label in enumerate(labels):
+            total = 0.0
+            for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
+                total += weights[entry] * (labels[np.uint32(indices[entry])] == label)
+            inside[state, c] = total
+    return inside

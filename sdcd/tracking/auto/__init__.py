@@ -1,1 +1,0 @@
-"""``smoothing="auto"``: spectral starts, refined under a dynamic block model."""
