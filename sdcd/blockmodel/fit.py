@@ -10,8 +10,8 @@ from sdcd.blockmodel.model import Chain, Counts, Rates, Terms, Traffic
 from sdcd.blockmodel.states import States, compact
 
 _SETTLED = 2e-3  # the share of belief that still moves in a sweep
-_MOST_SWEEPS = 8
-_FIRST_RATE = 0.01  # labels that never move must not freeze the first sweep
+SWEEPS, _MOST_SWEEPS = 3, 8  # to judge a proposal, and to finish
+FIRST_RATE = 0.01  # labels that never move must not freeze the first sweep
 _LEAST_CHANCE = 1e-60
 
 
@@ -33,7 +33,7 @@ class Fit:
 
     @classmethod
     def of_labels(
-        cls, terms: Terms, labels: np.ndarray, paired: bool = False, rate: float = _FIRST_RATE
+        cls, terms: Terms, labels: np.ndarray, paired: bool = False, rate: float = FIRST_RATE
     ) -> "Fit":
         """Take labels as certain. With ``paired``, each pair of communities has its own rate."""
         states, labels = terms.states, compact(labels)
@@ -54,6 +54,16 @@ class Fit:
     def paired(self) -> bool:
         """Whether each pair of communities has its own rate."""
         return self.counts.blocks.size > 0
+
+    @property
+    def n_labels(self) -> int:
+        """K, which counts the communities of all times, and any that have emptied."""
+        return self.chain.entry.shape[2]
+
+    @property
+    def partners(self) -> np.ndarray | None:
+        """With pair rates, the (C, K) community to which each has most weight."""
+        return self.counts.blocks.argmax(axis=2).astype(np.int32) if self.paired else None
 
     @cached_property
     def labels(self) -> np.ndarray:
@@ -131,6 +141,11 @@ class Fit:
             chain=table,
             log_jump=float(stickiness * np.log(min(chain.rate, 1))),
         )
+
+
+def best_of(*fits: Fit) -> Fit:
+    """Return the first fit with the highest score."""
+    return max(fits, key=lambda fit: fit.score)
 
 
 def count_under(states: States, beliefs: np.ndarray, k: int, paired: bool) -> Counts:

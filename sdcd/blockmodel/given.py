@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sdcd.blockmodel.fit import Fit
+from sdcd.blockmodel.fit import Fit, best_of
 from sdcd.blockmodel.merges import merge_down
 from sdcd.blockmodel.patterns import MOST_PAIRED, with_pair_rates
 from sdcd.blockmodel.search import Search
@@ -37,7 +37,7 @@ def fit_count(plan: Plan, search: Search, free: Fit, k: int) -> tuple[Fit, np.nd
     fits += [search.refine(*start).settled() for start in starts[int(decided) :]]
     complete = [fit for fit in fits if fit.most_at_once == k and fit.score > 0]
     if complete or k == 1:
-        best = max(complete or fits, key=lambda fit: fit.score)
+        best = best_of(*(complete or fits))
         return best, best.labels
     start = Fit.of_labels(search.terms, *starts[0 if free.score > 0 else -1])
     once = start.swept()

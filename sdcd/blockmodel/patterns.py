@@ -23,27 +23,44 @@ _CLEARLY = 1.15
 
 def find_patterns(plan: Plan, search: Search, fit: Fit) -> Fit:
     """Try geodesics with ever more communities, for as long as they score clearly higher."""
-    states, found = search.terms.states, fit.most_at_once
+    states, found, bar = search.terms.states, fit.most_at_once, max(fit.score, 0)
     for k in (min(k, plan.largest_k) for k in _COUNTS if k > found):
         logger.info("Looking for a pattern of %d communities", k)
-        trial = search.refine(geodesic_start(plan, states, k, search.rng), paired=True).settled()
-        for side in range(1 if plan.column_count else states.n_sides):
-            while trial.score > 0 and len(np.unique(trial.labels[states.side == side])) > 2:
-                fewer = search.refine(merge_alike(trial, side), True, trial.chain.rate)
-                if trial.score > fewer.score + trial.score / (3 * k):
-                    break
-                trial = fewer
-        if trial.score <= _CLEARLY * max(fit.score, 0) or not search.is_significant(trial):
+        full = search.refine(geodesic_start(plan, states, k, search.rng), paired=True).settled()
+        # In real networks, free rates always find more detail within communities of density.
+        is_simple = found == 1 or search.leaves_only_noise(full)
+        trial = _pruned(plan, search, full, k if is_simple else found)
+        if max(full.score, trial.score) <= _CLEARLY * bar or not search.is_significant(trial):
             break
-        fit = trial.settled()
-        if fit.most_at_once < k and len(np.unique(fit.labels)) < states.n_sides * k - 1:
+        if trial.score > _CLEARLY * fit.score:
+            fit = trial.settled()
+        bar = max(full.score, trial.score)
+        if is_simple and max(_count(trial, 0), _count(trial, 1)) < k:
             break
     return fit
 
 
+def _pruned(plan: Plan, search: Search, fit: Fit, most_rows: int) -> Fit:
+    """Merge communities that hold little of the score, and rows beyond ``most_rows``."""
+    states, k = search.terms.states, fit.most_at_once
+    for side in range(1 if plan.column_count else states.n_sides):
+        while fit.score > 0 and (count := _count(fit, side)) > 2:
+            fewer = search.refine(merge_alike(fit, side), True, fit.chain.rate)
+            if fit.score - fewer.score > fit.score / (3 * k) and (side or count <= most_rows):
+                break
+            fit = fewer
+    return fit
+
+
+def _count(fit: Fit, side: int) -> int:
+    return len(np.unique(fit.labels[fit.terms.states.side == side]))
+
+
 def with_pair_rates(search: Search, fit: Fit) -> Fit:
     """Refine with a rate for each pair, if the communities are few and that scores higher."""
-    if fit.paired or not 1 < len(np.unique(fit.labels)) <= MOST_PAIRED or search.is_plain(fit):
+    if fit.paired or fit.terms.stickiness > 1:
+        return fit
+    if not 1 < len(np.unique(fit.labels)) <= MOST_PAIRED or search.is_plain(fit):
         return fit
     trial = Fit.of_labels(fit.terms, fit.labels, True, fit.chain.rate)
     if trial.rates.factors.std() < 0.01:

@@ -45,19 +45,10 @@ def louvain_start(
     mass, positive = np.ascontiguousarray(degrees[:, states.mirror]), factors > 0
     if resolution is None:
         labels = louvain(edges, cost, mass, rng)
-        weights = (
-            weight_inside(*edges, labels)
-            if positive.all()
-            else (weight_inside(*states.edges, labels[groups]) * factors)[:, positive]
-        )
-        expected = (sum_by(labels, cost) * sum_by(labels, mass))[:, positive].sum()
-        total = (degrees * factors)[:, positive].sum()
-        inside = (weights.sum() + 1) / (expected + 1)
-        outside = (max(total - weights.sum(), 0) + 1) / (max(total - expected, 0) + 1)
-        resolution = 1.0
-        if inside > 1.001 * outside:
-            implied = (inside - outside) / np.log(inside / outside)
-            resolution = float(implied * (inside / implied) ** _LEANING)
+        kept = weight_inside(states.edges, labels[groups]).sum(axis=0) * factors
+        expected = (sum_by(labels, cost) * sum_by(labels, mass)).sum(axis=0)
+        sums = np.array([kept, expected, degrees.sum(axis=0) * factors]) @ positive
+        resolution = _implied_resolution(*sums)
     labels = louvain(edges, cost * np.where(positive, resolution, 1), mass, rng)
     return _link(states, labels[groups], stretch), resolution
 
@@ -69,6 +60,15 @@ def geodesic_start(plan: Plan, states: States, k: int, rng: np.random.Generator)
     found = track_spectral(fixed, "geodesic", rng)
     labels = np.hstack([each.labels + side * k for side, each in enumerate(found)])
     return compact(labels[states.snapshot, states.node])
+
+
+def _implied_resolution(kept: float, expected: float, total: float) -> float:
+    inside = (kept + 1) / (expected + 1)
+    outside = (max(total - kept, 0) + 1) / (max(total - expected, 0) + 1)
+    if inside < 1.001 * outside:
+        return 1.0
+    implied = (inside - outside) / np.log(inside / outside)
+    return float(implied * (inside / implied) ** _LEANING)
 
 
 def _link(states: States, labels: np.ndarray, stretch: np.ndarray) -> np.ndarray:

@@ -250,16 +250,25 @@ def _copy_rows(
             place += np.uint64(1)
 
 
-@kernel
 def weight_inside(
-    indptr: np.ndarray, indices: np.ndarray, weights: np.ndarray, labels: np.ndarray
+    edges: Edges, labels: np.ndarray, partners: np.ndarray | None = None
 ) -> np.ndarray:
-    """Return the (S, C) weight from each state to those with the same label."""
+    """Return the (S, C) weight from each state to its own label, or to that label's partner."""
+    if partners is None:
+        partners = np.tile(np.arange(labels.max() + 1, dtype=np.int32), (len(edges[0]), 1))
+    return _weight_to(edges, labels, partners)
+
+
+@kernel
+def _weight_to(
+    edges: Edges, labels: np.ndarray, partners: np.ndarray
+) -> np.ndarray:
+    indptr, indices, weights = edges
     inside = np.zeros((len(labels), len(indptr)))
     for c in range(len(indptr)):
         for state, label in enumerate(labels):
-            total = 0.0
+            total, partner = 0.0, partners[c, label]
             for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
-                total += weights[entry] * (labels[np.uint32(indices[entry])] == label)
+                total += weights[entry] * (labels[np.uint32(indices[entry])] == partner)
             inside[state, c] = total
     return inside

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from sdcd.blockmodel.confidence import confidence, over_nodes
-from sdcd.blockmodel.fit import Fit
+from sdcd.blockmodel.fit import Fit, best_of
 from sdcd.blockmodel.given import fit_count, follow_counts
 from sdcd.blockmodel.patterns import MOST_PAIRED, find_patterns, with_pair_rates
-from sdcd.blockmodel.search import Search, score_of
+from sdcd.blockmodel.search import Search
 from sdcd.blockmodel.starts import geodesic_start
 from sdcd.blockmodel.weights import weighted_states
 from sdcd.tracking.heldout import track_by_held_out
@@ -36,6 +36,9 @@ def _track_partitions(plan: Plan, rng: np.random.Generator) -> list[Communities]
     else:
         k, is_free = plan.largest_k, False
     fit, labels = (fit, fit.labels) if is_free else fit_count(plan, search, fit, k)
+    if labels is fit.labels and fit.paired and (better := search.reweigh(fit)).most_at_once == k:
+        fit = better.settled()
+        labels = fit.labels
     sure = confidence(fit, search.rivals)
     if labels is fit.labels:
         paired = with_pair_rates(search, fit)
@@ -63,5 +66,5 @@ def _with_geodesics(plan: Plan, search: Search, fit: Fit) -> Fit:
     states, k = search.terms.states, fit.most_at_once
     if plan.method_is_given and states.n_sides == 1 and 1 < k <= MOST_PAIRED:
         trial = search.refine(geodesic_start(plan, states, k, search.rng)).settled()
-        fit = max(fit, trial, key=score_of)
+        fit = best_of(fit, trial)
     return find_patterns(plan, search, fit) if k == 1 or (states.n_sides == 2 and k < 8) else fit

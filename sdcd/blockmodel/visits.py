@@ -1,19 +1,37 @@
-"""Tell passing visits from changes of community."""
+"""Tell passing visits from changes of community.
+
+A chain has no memory of home. Many round trips therefore mean that the evidence for them is
+overrated: a pupil at lunch with another class has not joined it.
+"""
 
 import numpy as np
 
-from sdcd.blockmodel.fit import Fit
+from sdcd.blockmodel.fit import SWEEPS, Fit, best_of
+from sdcd.blockmodel.weights import Noise
 
-_RETURNS = 1 / 8  # of all moves; the trips that they end then make up a quarter
+_PERSISTENT = 1.25
+_MANY = 0.075  # returns, as a share of all moves
+_COST = 16  # of a move, times its usual one, in the evidence of single snapshots
 
 
-def is_restless(fit: Fit) -> bool:
-    """Tell whether nodes return to their main community far more often than their chains would.
+def without_visits(fit: Fit, static: Fit, lasting: np.ndarray, noise: Noise) -> Fit:
+    """Make moves dearer, if returns hold a greater share of them than all moves do of the score."""
+    persistence = noise.persistence.max()
+    if not _PERSISTENT < persistence < _COST:
+        return fit
+    bars = [(1 - r) * each.score for each in (fit, static) if (r := share_of_returns(each)) > _MANY]
+    if not bars:
+        return fit
+    terms = fit.terms._replace(stickiness=_COST / persistence)
+    settled = Fit.of_labels(terms, lasting).refined(SWEEPS)
+    if settled.score < min(bars):
+        return fit
+    return best_of(settled, Fit.of_labels(terms, fit.labels).refined(SWEEPS))
 
-    A chain has no memory of home. Many round trips therefore mean that the evidence for them is
-    overrated: a pupil at lunch with another class has not joined it.
-    """
-    states, labels, k = fit.terms.states, fit.labels, fit.chain.entry.shape[2]
+
+def share_of_returns(fit: Fit) -> float:
+    """Return the share of moves that lead back to a node's main community, clearly beyond chance."""
+    states, labels, k = fit.terms.states, fit.labels, fit.n_labels
     stays = np.unique(states.node * np.int64(k) + labels, return_inverse=True, return_counts=True)
     longest = np.maximum.reduceat(stays[2][stays[1]] * k + labels, states.first[:-1])
     homes = (longest % k)[states.node]
@@ -26,4 +44,5 @@ def is_restless(fit: Fit) -> bool:
         for x in (homes[away], labels[away - 1])
     )
     by_chance = np.minimum(home / (1 + 1e-9 - host), 1).sum()
-    return bool(np.sum(labels[away] == homes[away]) - by_chance > _RETURNS * len(moves) + 2)
+    returns = np.sum(labels[away] == homes[away])
+    return float(returns - by_chance - np.sqrt(returns)) / max(len(moves), 1)

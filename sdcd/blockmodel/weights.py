@@ -59,6 +59,14 @@ def edge_dispersion(states: States) -> np.ndarray:
     return np.maximum(variance, squares / 100) / totals.sum(axis=0)
 
 
+def damp_repeats(fit: Fit, rng: np.random.Generator, power: float = 0.5) -> States:
+    """Discount the pairs that recur. As with persistence, labels take the square root."""
+    states, excess = fit.terms.states, recurrence(fit, rng)
+    if not excess.any():
+        return states
+    return states.reweighted(states.weights * repeat_factors(states, excess) ** power)
+
+
 def recurrence(fit: Fit, rng: np.random.Generator) -> np.ndarray:
     """Return how much more often each layer's pairs clearly recur than the fit explains.
 
@@ -102,10 +110,10 @@ def repeat_factors(states: States, excess: np.ndarray) -> np.ndarray:
     return factors
 
 
-def measure_noise(states: States, labels: np.ndarray) -> Noise:
-    """Measure the residuals of the weight that each state keeps inside its community."""
+def measure_noise(states: States, labels: np.ndarray, partners: np.ndarray | None = None) -> Noise:
+    """Measure the residuals of each state's weight to its community, or to that one's partner."""
     edges, cells = edge_dispersion(states), states.cells(labels)
-    inside = 2 * states.by_layer(weight_inside(*states.edges, labels))
+    inside = 2 * states.by_layer(weight_inside(states.edges, labels, partners))
     degrees = 2 * states.by_layer(states.degrees)
     volumes = sum_by(cells, degrees)[cells] + TINY
     usual = sum_by(cells, inside)[cells] / volumes
