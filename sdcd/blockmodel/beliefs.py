@@ -13,6 +13,7 @@ from sdcd.blockmodel.compiled import kernel, step
 
 HELD = 4  # communities in a state's belief, in falling order; a share of 0 ends them
 BELIEF = np.dtype([("label", np.uint32), ("share", np.float32)])
+UNSURE = np.uint32(2**32 - 1)
 _NEW_CANDIDATES, _MOST_CANDIDATES = 4, 64
 _LEAST_SHARE = 0.005
 _HOPELESS = -6.0  # log odds
@@ -47,9 +48,19 @@ class Tables(NamedTuple):
 
 
 @kernel
+def sure_labels(beliefs: np.ndarray) -> np.ndarray:
+    """Return each state's label if it is certain, else UNSURE. Unlike beliefs, this stays in cache."""
+    sure = np.empty(len(beliefs), np.uint32)
+    for state in range(len(beliefs)):
+        sure[state] = UNSURE if beliefs[state, 1].share else beliefs[state, 0].label
+    return sure
+
+
+@kernel
 def count(graph: Graph, beliefs: np.ndarray, cells: np.ndarray, blocks: np.ndarray) -> None:
     """Add to ``cells`` the inside, volume and loops of `Counts`, and each edge once to blocks."""
     indptr, indices, weights, degrees, mirror, _, snapshot, _ = graph
+    sure, paired = sure_labels(beliefs), blocks.shape[1] > 0
     for state in range(len(beliefs)):
         t = snapshot[state]
         for h in range(HELD):
@@ -62,12 +73,15 @@ def count(graph: Graph, beliefs: np.ndarray, cells: np.ndarray, blocks: np.ndarr
                     other = np.uint32(indices[entry])
                     if other > state:
                         break
+                    if sure[other] != UNSURE and not paired:
+                        total += weights[entry] * np.float32(sure[other] == a)
+                        continue
                     for g in range(HELD):
                         b, theirs = beliefs[other, g].label, beliefs[other, g].share
                         if theirs == 0:
                             break
                         total += weights[entry] * theirs * (a == b)
-                        if blocks.shape[1]:
+                        if paired:
                             blocks[c, a, b] += share * weights[entry] * theirs
                 cells[0, t, a, c] += 2 * share * total
                 cells[1, t, a, c] += share * degrees[state, c]
@@ -116,6 +130,7 @@ def forward_backward(work: np.ndarray, n: int, m: int) -> float:
 def _gather(
     graph: Graph,
     beliefs: np.ndarray,
+    sure: np.ndarray,
     node: int,
     sums: np.ndarray,
     met: np.ndarray,
@@ -128,6 +143,12 @@ def _gather(
         for c in range(len(indptr)):
             for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
                 other, weight = np.uint32(indices[entry]), weights[entry]
+                b = sure[other]
+                if b != UNSURE:
+                    met[used].label = b
+                    used += np.uint64(sums[b] == 0)
+                    sums[b] += weight
+                    continue
                 for h in range(HELD):
                     b, share = beliefs[other, h].label, beliefs[other, h].share
                     if share == 0:
@@ -206,6 +227,7 @@ def sweep(
     start: int,
     stop: int,
     beliefs: np.ndarray,
+    sure: np.ndarray,
     result: np.ndarray,
     volume: np.ndarray,
     traffic: np.ndarray,
@@ -231,7 +253,7 @@ def sweep(
     divergence = moved = 0.0
     for node in range(start, stop):
         base, n, own_side = first[node], first[node + 1] - first[node], side[first[node]]
-        rows, m = _gather(graph, beliefs, node, sums, met, ends), 0
+        rows, m = _gather(graph, beliefs, sure, node, sums, met, ends), 0
         if paired or k <= HELD:
             for a in range(k):
                 if chain[own_side, 0, a, 0] > 0:
@@ -307,6 +329,7 @@ def sweep(
                 held = beliefs[state, h]
                 for c in range(n_channels):
                     volume[t, held.label, c] += held.share * degrees[state, c]
+            sure[state] = UNSURE if beliefs[state, 1].share else beliefs[state, 0].label
         for j in range(m):
             slot[chosen[j]] = -1
     return divergence, moved

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sdcd.blockmodel.beliefs import BELIEF, HELD, Graph, Tables, count, sweep
+from sdcd.blockmodel.beliefs import BELIEF, HELD, Graph, Tables, count, sure_labels, sweep
 from sdcd.blockmodel.model import Chain, Counts, Rates, Terms, Traffic
 from sdcd.blockmodel.states import States, compact
 
@@ -101,7 +101,7 @@ class Fit:
         result = self.beliefs.view(np.uint64).copy().view(BELIEF)  # records copy slowly
         volume = self.counts.volume.copy()
         traffic = np.zeros((*self.chain.entry.shape, 4))
-        arrays = (result if in_turn else self.beliefs), result, volume, traffic
+        arrays = (result if in_turn else self.beliefs), sure_labels(result), result, volume, traffic
         sums = [sweep(graph, tables, *nodes, *arrays) for nodes in states.batches()]
         divergence, moved = np.sum(sums, axis=0)
         divergence += self.terms.stickiness * self.chain.price
