@@ -8,9 +8,10 @@ import numpy as np
 
 from sdcd.clustering.choice import FILTERS
 from sdcd.grassmann.fit import SolverOptions
-from sdcd.methods import get_method
+from sdcd.methods import Method, general, get_method
 from sdcd.methods.calling import check_method_params
 from sdcd.methods.registry import method_for
+from sdcd.methods.signed import has_a_rare_sign
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import Side, WorkingNetwork
 from sdcd.tracking.plan import Plan
@@ -68,7 +69,7 @@ def check_parameters(tracker: Any) -> None:
 
 def make_plan(tracker: Any, network: TemporalNetwork) -> Plan:
     """Resolve the parameters for one network, refusing those that do not fit it."""
-    method = method_for(network, tracker.method)
+    method = _method(tracker, network)
     check_method_params(method, tracker.method_params or {})
     working = WorkingNetwork.of(network, two_sided="bipartite" in method.accepts)
     counts = _given_counts(tracker.n_communities)
@@ -106,6 +107,14 @@ def make_plan(tracker: Any, network: TemporalNetwork) -> Plan:
         objective=tracker.objective,
         options=SolverOptions(tracker.solver, tracker.init, tracker.tol, tracker.max_iter),
     )
+
+
+def _method(tracker: Any, network: TemporalNetwork) -> Method:
+    if network.kind == "signed":
+        is_open = tracker.method == "auto" and not tracker.method_params
+        if tracker.method == general.ONE_MODE.name or (is_open and has_a_rare_sign(network)):
+            return general.ONE_MODE
+    return method_for(network, tracker.method)
 
 
 def _is_count(value: Any) -> bool:

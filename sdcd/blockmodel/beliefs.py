@@ -49,7 +49,7 @@ class Tables(NamedTuple):
 
 @kernel
 def sure_labels(beliefs: np.ndarray) -> np.ndarray:
-    """Return each state's label if it is certain, else UNSURE. Unlike beliefs, this stays in cache."""
+    """Return each state's label if it is certain, else UNSURE: small enough to stay in cache."""
     sure = np.empty(len(beliefs), np.uint32)
     for state in range(len(beliefs)):
         sure[state] = UNSURE if beliefs[state, 1].share else beliefs[state, 0].label

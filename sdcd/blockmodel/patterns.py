@@ -3,8 +3,6 @@
 Here each pair of communities has its own rate, at a cost of k^2, and the geodesic supplies starts.
 """
 
-import logging
-
 import numpy as np
 
 from sdcd.blockmodel.fit import Fit
@@ -12,8 +10,6 @@ from sdcd.blockmodel.merges import merge_alike
 from sdcd.blockmodel.search import Search
 from sdcd.blockmodel.starts import geodesic_start
 from sdcd.tracking.plan import Plan
-
-logger = logging.getLogger(__name__)
 
 MOST_PAIRED = 24  # communities on a side
 _COUNTS = (3, 5, 8, 12, 18, MOST_PAIRED)
@@ -25,7 +21,7 @@ def find_patterns(plan: Plan, search: Search, fit: Fit) -> Fit:
     """Try geodesics with ever more communities, for as long as they score clearly higher."""
     states, found, bar = search.terms.states, fit.most_at_once, max(fit.score, 0)
     for k in (min(k, plan.largest_k) for k in _COUNTS if k > found):
-        logger.info("Looking for a pattern of %d communities", k)
+        search.progress(f"Looking for a pattern of {k} communities")
         full = search.refine(geodesic_start(plan, states, k, search.rng), paired=True).settled()
         # In real networks, free rates always find more detail within communities of density.
         is_simple = found == 1 or search.leaves_only_noise(full)

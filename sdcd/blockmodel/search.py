@@ -1,6 +1,5 @@
 """The search for the fit with the highest score: starts, then splits and merges."""
 
-import logging
 from collections.abc import Callable
 
 import numpy as np
@@ -9,13 +8,12 @@ from sdcd.blockmodel import weights
 from sdcd.blockmodel.fit import FIRST_RATE, SWEEPS, Fit, best_of
 from sdcd.blockmodel.merges import merge
 from sdcd.blockmodel.model import Terms
+from sdcd.blockmodel.progress import Progress
 from sdcd.blockmodel.significance import is_significant
 from sdcd.blockmodel.splits import split
 from sdcd.blockmodel.starts import louvain_start, stretch_counts
 from sdcd.blockmodel.states import States
 from sdcd.blockmodel.visits import without_visits
-
-logger = logging.getLogger(__name__)
 
 _MOST_ROUNDS = 4
 _PROGRESS = 0.003  # of the score; a round that gains less is the last
@@ -40,10 +38,12 @@ class Search:
 
     def __init__(self, states: States, rng: np.random.Generator) -> None:
         self.rng, self.rivals = rng, list[tuple[float, np.ndarray]]()
+        self.progress = Progress()
         self._tried: set[tuple[str, float]] = set()
         self.terms = self._independent = Terms(states, 1 / weights.edge_dispersion(states))
-        logger.info("Clustering the sum of the snapshots")
+        self.progress("Clustering the sum of the snapshots")
         self.lasting, self._resolution = louvain_start(self.terms, 1, rng)
+        self.progress("Following the nodes through time")
         first = Fit.of_labels(self.terms, self.lasting).refined(SWEEPS - 1)
         damped = weights.damp_repeats(first, rng)
         self.noise = weights.measure_noise(damped, first.labels)
@@ -113,7 +113,7 @@ class Search:
     def _try_finer_starts(self, best: Fit) -> Fit:
         last = best.score
         for count in stretch_counts(len(self.terms.states.clock)):
-            logger.info("Clustering %d stretches of time", count)
+            self.progress(f"Clustering {count} stretches of time")
             fit = self.refine(louvain_start(self.terms, count, self.rng, self._resolution)[0])
             if fit.score > min(best.score, _HOPEFUL * best.score):
                 fit = self._improve(fit, merge, rounds=1)
@@ -135,7 +135,7 @@ class Search:
                 continue
             last[move] = fit.score
             self._tried.add((name, fit.score))
-            logger.info("Trying to %s %d communities", name, fit.n_labels)
+            self.progress(f"Trying to {name} some of {fit.n_labels:,} communities")
             if (labels := move(fit)) is not None:
                 trial = self.refine(labels, rate=fit.chain.rate if fit.n_labels > 1 else FIRST_RATE)
                 if trial.score < 0 == fit.score:  # a faint division takes long to take shape

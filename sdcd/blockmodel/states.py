@@ -260,9 +260,7 @@ def weight_inside(
 
 
 @kernel
-def _weight_to(
-    edges: Edges, labels: np.ndarray, partners: np.ndarray
-) -> np.ndarray:
+def _weight_to(edges: Edges, labels: np.ndarray, partners: np.ndarray) -> np.ndarray:
     indptr, indices, weights = edges
     inside = np.zeros((len(labels), len(indptr)))
     for c in range(len(indptr)):

@@ -30,7 +30,7 @@ def without_visits(fit: Fit, static: Fit, lasting: np.ndarray, noise: Noise) -> 
 
 
 def share_of_returns(fit: Fit) -> float:
-    """Return the share of moves that lead back to a node's main community, clearly beyond chance."""
+    """Return the share of moves that lead back to a node's main community, beyond chance."""
     states, labels, k = fit.terms.states, fit.labels, fit.n_labels
     stays = np.unique(states.node * np.int64(k) + labels, return_inverse=True, return_counts=True)
     longest = np.maximum.reduceat(stays[2][stays[1]] * k + labels, states.first[:-1])

@@ -11,10 +11,12 @@ from sdcd.methods.method import Method, laplacian_bound
 from sdcd.methods.power_mean import dense_laplacian, matrix_function, power_mean
 from sdcd.methods.simple import laplacian, twice_max_degree
 from sdcd.network import TemporalNetwork
+from sdcd.network.working import without_loops
 from sdcd.operators import Matrix, split_signs
 
 _DEFINITE_SHIFT = 1e-6
 _DEFAULT_POWER = -2.0
+_RARE = 0.25  # of the absolute weight
 
 
 def geometric_mean(adjacency: sparse.csr_array, regularization: float = 0.0) -> np.ndarray:
@@ -37,6 +39,17 @@ def signed_power_mean(
     shift = float(np.log10(1 + abs(p)) + _DEFINITE_SHIFT) if p <= 0 else 0.0
     positive, negative = split_signs(adjacency)
     return power_mean([(positive, -1), (negative, 1)], p, shift, regularization)
+
+
+def has_a_rare_sign(network: TemporalNetwork) -> bool:
+    """Tell whether one sign holds so little weight that the means of two Laplacians would fail.
+
+    They normalise each sign alone, so a handful of stray edges counts as much as all the others.
+    """
+    weights = [without_loops(view).data for views in network.views for view in views]
+    balance = sum(each.sum(dtype=np.float64) for each in weights)
+    total = sum(np.abs(each).sum(dtype=np.float64) for each in weights)
+    return bool(abs(balance) > (1 - 2 * _RARE) * total)
 
 
 def _arithmetic_size(k: int, network: TemporalNetwork, params: Mapping[str, Any]) -> int:
