@@ -15,7 +15,7 @@ RandomState = int | np.random.Generator | None
 
 # These names mean the same in every model.
 _COUNTS = ("n_nodes", "n_snapshots", "n_communities", "n_views")
-_PROBABILITIES = ("p_in", "p_out", "p_switch", "eta_in", "eta_out", "overlap")
+_PROBABILITIES = ("p_in", "p_out", "p_switch", "eta_in", "eta_out", "overlap", "persistence")
 
 
 def checked(
@@ -69,6 +69,12 @@ def check_probability(name: str, value: Any) -> None:
     """Refuse anything but a number in [0, 1]."""
     if not (is_number(value) and 0 <= value <= 1):
         raise ValueError(f"{name} must be a probability between 0 and 1, not {value!r}")
+
+
+def check_at_least(name: str, value: Any, least: float) -> None:
+    """Refuse anything but a finite number of at least ``least``."""
+    if not (is_number(value) and least <= value < np.inf):
+        raise ValueError(f"{name} must be a number of at least {least:g}, not {value!r}")
 
 
 def check_enough_nodes(name: str, n_nodes: int, n_communities: int) -> None:

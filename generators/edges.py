@@ -5,6 +5,8 @@ The sampler jumps from one edge to the next by geometric gaps (Batagelj and Bran
 exactly one Bernoulli trial per pair, at a cost set by the edges and the number of rectangles.
 """
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 from scipy import sparse
 
@@ -65,6 +67,60 @@ def sample_degree_corrected_pairs(
     wanted = rates[blocks] * propensities[first] * propensities[second]
     kept = rng.random(len(first)) * bounds[blocks] < wanted
     return first[kept], second[kept]
+
+
+def sample_pairs_within(
+    labels: np.ndarray, propensities: np.ndarray, rng: np.random.Generator
+) -> Edges:
+    """Draw each unordered pair of one community with chance min(1, theta_i theta_j).
+
+    It thins proposals as `sample_degree_corrected_pairs` does, but visits only the diagonal
+    blocks, so that thousands of communities cost no more than a few.
+    """
+    nodes = np.flatnonzero(propensities > 0)
+    if not len(nodes):
+        return nodes, nodes
+    theta = propensities[nodes]
+    octaves = np.log2(theta / theta.min()).astype(np.intp)
+    n_octaves = octaves.max() + 1
+    keys, groups = np.unique(labels[nodes] * n_octaves + octaves, return_inverse=True)
+    highest = np.zeros(len(keys))
+    np.maximum.at(highest, groups, theta)
+    member = sparse.csr_array((np.ones(len(keys)), (np.arange(len(keys)), keys // n_octaves)))
+    rows, columns = sparse.triu(member @ member.T, format="csr").sorted_indices().nonzero()
+    bounds = np.minimum(highest[rows] * highest[columns], 1)
+
+    order, starts, sizes = _sort_into_groups(groups, len(keys))
+    blocks, cells = _successes(sizes[rows] * sizes[columns], bounds, rng)
+    down, across = np.divmod(cells, sizes[columns][blocks])
+    first, second = order[starts[rows][blocks] + down], order[starts[columns][blocks] + across]
+    kept = rng.random(len(first)) * bounds[blocks] < theta[first] * theta[second]
+    kept &= (first < second) | (rows != columns)[blocks]
+    return nodes[first[kept]], nodes[second[kept]]
+
+
+def persisting(
+    draws: Iterable[Edges], labels: np.ndarray, persistence: float, rng: np.random.Generator
+) -> Iterator[Edges]:
+    """Let each pair keep its last state, joined or not, with chance ``persistence``.
+
+    Otherwise, and whenever one of its nodes changes community, it takes that snapshot's draw. So
+    each snapshot alone is distributed as its draw is.
+    """
+    if not persistence:
+        yield from draws
+        return
+    n_nodes, last = labels.shape[1], np.empty(0, np.int64)
+    for t, (first, second) in enumerate(draws):
+        drawn = np.minimum(first, second).astype(np.int64) * n_nodes + np.maximum(first, second)
+        if t:
+            pairs = np.union1d(last, drawn)
+            stayed = labels[t] == labels[t - 1]
+            keeps = rng.random(len(pairs)) < persistence
+            keeps &= stayed[pairs // n_nodes] & stayed[pairs % n_nodes]
+            drawn = pairs[np.where(keeps, np.isin(pairs, last), np.isin(pairs, drawn))]
+        last = drawn
+        yield np.divmod(last, n_nodes)
 
 
 def adjacency(

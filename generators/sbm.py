@@ -60,12 +60,13 @@ def dynamic_sbm(
     redraw_at: int | None = None,
     sizes: Sequence[float] | None = None,
     degree_exponent: float | None = None,
+    persistence: float = 0.0,
     random_state: checks.RandomState = None,
 ) -> LabelledNetwork:
     """Sample an undirected network whose nodes now and then change community.
 
-    Each snapshot's edges are drawn afresh: nodes i and j are joined with probability
-    min(1, theta_i theta_j p), where p is ``p_in`` or ``p_out`` and theta is 1 by default.
+    In each snapshot, nodes i and j are joined with probability min(1, theta_i theta_j p), where p
+    is ``p_in`` or ``p_out`` and theta is 1 by default. Edges are drawn afresh unless they persist.
 
     Parameters
     ----------
@@ -84,6 +85,9 @@ def dynamic_sbm(
     degree_exponent : float, optional
         Draw each theta once from the power law of density proportional to
         theta ** -degree_exponent, and scale them to mean 1. At least 2; lower is more uneven.
+    persistence : float
+        The chance that a pair of nodes, neither of which has just switched, stays as it was in the
+        last snapshot, joined or not. Each snapshot alone keeps its distribution.
     random_state : int, numpy.random.Generator or None
         The seed.
 
@@ -109,5 +113,6 @@ def dynamic_sbm(
         theta = 1 + rng.pareto(degree_exponent - 1, n_nodes)
         theta /= theta.mean()
         pairs = (edges.sample_degree_corrected_pairs(now, blocks, theta, rng) for now in labels)
-    snapshots = [edges.symmetric_adjacency(drawn, n_nodes) for drawn in pairs]
+    lasting = edges.persisting(pairs, labels, persistence, rng)
+    snapshots = [edges.symmetric_adjacency(drawn, n_nodes) for drawn in lasting]
     return LabelledNetwork(TemporalNetwork(snapshots), labels)

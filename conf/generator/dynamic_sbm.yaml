@@ -9,3 +9,4 @@ repeat_switches: false
 redraw_at: null
 sizes: null
 degree_exponent: null
+persistence: 0

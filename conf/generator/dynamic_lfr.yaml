@@ -1,0 +1,16 @@
+_target_: sdcd.generators.dynamic_lfr
+n_nodes: 1000
+n_snapshots: 10
+mixing: 0.2
+mean_degree: 20
+max_degree: 40
+degree_exponent: 2
+min_size: 20
+max_size: 100
+size_exponent: 1
+p_switch: 0.01
+n_births: 0
+n_deaths: 0
+n_merges: 0
+n_splits: 0
+persistence: 0.0

@@ -1,0 +1,10 @@
+_target_: sdcd.generators.factor_correlations
+n_nodes: 120
+n_snapshots: 20
+n_communities: 4
+within: 0.3
+between: 0.1
+window: 60
+step: 20
+p_switch: 0.01
+n_neighbors: null

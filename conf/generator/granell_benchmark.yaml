@@ -1,0 +1,9 @@
+_target_: sdcd.generators.granell_benchmark
+n_nodes: 128
+n_snapshots: 100
+n_communities: 4
+p_in: 0.5
+p_out: 0.05
+kind: mixed
+amplitude: 0.5
+period: null
