@@ -15,6 +15,10 @@ class RunError(Exception):
     """The run cannot go on, because of its disk or its workers. The exit status is 1."""
 
 
+class MissingDataError(FileNotFoundError):
+    """A dataset's file is not on this machine, and cannot be fetched."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> ConfigError:
     """Return the error for a name that is not among ``known``, with the nearest one."""
     choices = sorted(known)

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from sdcd.network import TemporalNetwork
+from sdcd.tracking.identities import lasting_ids
 
-_TRAITS = ("weighted", "signed", "directed", "bipartite", "multiview")
+from ..running.clock import timed
+from .kinds import refused_traits
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Baseline:
     convert, detect, read : callable
         ``convert(network)`` builds the library's input, ``detect(input, random_state, **params)``
         runs the library, and ``read(output, network)`` gives (T, d) labels, -1 where there is none.
+    has_lasting_ids : bool
+        If false, it numbers each snapshot anew, and its communities are linked as our own are.
     """
 
     title: str
@@ -38,21 +42,31 @@ class Baseline:
     convert: Callable[[TemporalNetwork], Any]
     detect: Callable[..., Any]
     read: Callable[[Any, TemporalNetwork], np.ndarray]
+    has_lasting_ids: bool = True
 
     def __call__(
         self, network: TemporalNetwork, random_state: int = 0, **params: Any
     ) -> np.ndarray:
         """Return the (T, d) labels that the baseline finds."""
+        return self.run(network, random_state, **params)[0]
+
+    def run(
+        self, network: TemporalNetwork, random_state: int, **params: Any
+    ) -> tuple[np.ndarray, float]:
+        """Return the labels, and the CPU seconds of ``detect``."""
         self.load()
-        if refused := self._refused_traits(network):
+        if refused := refused_traits(network, self.accepts):
             raise ValueError(
                 f"{self.title} cannot take a {' '.join(refused)} network; leave this baseline out"
             )
-        return self.read(self.detect(self.convert(network), random_state, **params), network)
+        converted = self.convert(network)
+        found, seconds = timed(lambda: self.detect(converted, random_state, **params))
+        labels = self.read(found, network)
+        return labels if self.has_lasting_ids else lasting_ids(labels), seconds
 
     def fits(self, network: TemporalNetwork) -> bool:
         """Say whether the baseline handles this kind of network."""
-        return not self._refused_traits(network)
+        return not refused_traits(network, self.accepts)
 
     def require(self) -> None:
         """Raise ImportError with the install command if a package is missing. Imports nothing."""
@@ -70,6 +84,3 @@ class Baseline:
 
     def _not_installed(self, package: str) -> ImportError:
         return ImportError(f'{self.title} needs {package}: pip install ".[baselines]"')
-
-    def _refused_traits(self, network: TemporalNetwork) -> list[str]:
-        return [t for t in _TRAITS if getattr(network, f"is_{t}") and t not in self.accepts]

@@ -7,6 +7,7 @@ from sdcd.io import read_edges
 from sdcd.io.tables.reading import read_table
 from sdcd.network.labelled import LabelledNetwork
 
+from . import labelling
 from .files import fetch
 
 _URL = (
@@ -18,6 +19,9 @@ _SEASONS = (2009, 2019)
 _MONTHS = (9, 11)
 
 
+@labelling.credited(
+    "Football: Century of College Football, by Jacob Hume, from collegefootballdata.com."
+)
 def football() -> LabelledNetwork:
     """Load the games of September to November, 2009 to 2019, as unweighted monthly snapshots.
 

@@ -15,6 +15,8 @@ from scipy.optimize import linear_sum_assignment
 from sdcd import metrics
 from sdcd.network.labelled import LabelledNetwork
 
+from .tracking_scores import event_accuracy, pooled_ami, snapshot_ami
+
 Scores = dict[str, Any]
 
 # The paper's rule: a node belongs to each community in which its share exceeds this.
@@ -107,6 +109,7 @@ METRICS: dict[str, Callable[[LabelledNetwork, Any], Scores]] = {
     for metric in (
         *(ami, column_ami, element_centric, hierarchical_nmi),
         *(modularity, smoothness, n_communities, events, calibration),
+        *(snapshot_ami, pooled_ami, event_accuracy),
     )
 }
 

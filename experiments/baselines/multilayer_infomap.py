@@ -1,0 +1,38 @@
+"""Multilayer Infomap (De Domenico, Lancichinetti, Arenas and Rosvall, 2015), a layer a snapshot."""
+
+from typing import Any
+
+import numpy as np
+
+from . import formats
+from .baseline import Baseline
+
+# Its guide to temporal networks advises this rate, and for ordered layers this limit.
+_OPTIONS = {
+    "two_level": True,
+    "multilayer_relax_rate": 0.25,
+    "multilayer_relax_limit": 1,
+    "num_threads": 1,
+}
+
+
+def detect(links: np.ndarray, random_state: int, **params: Any) -> list[tuple[int, int, int]]:
+    """Return (snapshot, node, module) for each node with an edge. ``params`` are Infomap's."""
+    import infomap
+
+    if not len(links):
+        return []
+    network = infomap.Network()
+    network.add_multilayer_intra_links(links)
+    result = infomap.run(network, seed=1 + int(random_state) % (2**31 - 1), **_OPTIONS | params)
+    return [(node.layer_id, node.node_id, node.module_id) for node in result.nodes(states=True)]
+
+
+BASELINE = Baseline(
+    title="Multilayer Infomap",
+    packages=("infomap",),
+    accepts=frozenset({"weighted"}),
+    convert=formats.timed_links,
+    detect=detect,
+    read=formats.labels_of_states,
+)
