@@ -23,7 +23,9 @@ seed: 0
 settings: null    # name -> the keys that it changes
 sweep: null       # dotted key -> the values at which every setting runs
 time_limit: null    # seconds for one series on one simulation
+cpu_limit: null     # CPU seconds, likewise
 memory_limit: null  # GB, likewise
+only_available: false  # leave out settings whose data cannot be fetched, rather than refuse
 
 # The series: each method under each smoothing, the baselines, and any others by name
 smoothing: [static, aggregate, geodesic]
@@ -42,7 +44,8 @@ tracker:          # shared by every CommunityTracker; null keeps its default
 baselines: []
 baseline_sims: null   # run the baselines on only this many of the simulations
 series: {}
-only_fitting: false   # leave out series that cannot take the dataset, rather than refuse
+only_fitting: false   # leave out series that cannot take the network, rather than refuse
+simplify: false       # give a baseline the nearest network that it takes
 
 # What is recorded
 metrics: [ami]

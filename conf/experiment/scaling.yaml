@@ -9,7 +9,7 @@ preset: paper
 presets:  # rows of [d, T]
   paper: [[1000, 100], [1000, 1000], [10000, 100]]
   quick: [[1000, 4]]
-time_limit: 900   # seconds for each cell
+cpu_limit: 900    # CPU seconds for each cell
 memory_limit: 16  # GB
 
 model:
@@ -26,4 +26,7 @@ series:
   geodesic_variable_k: {method: nsc, smoothing: geodesic, n_communities: auto}
   ours: {method: auto, smoothing: auto}
   ours_variable_k: {method: auto, smoothing: auto, n_communities: auto}
-baselines: [label_smoothing, smoothed_louvain, smoothed_graph, multislice_leiden]
+# multislice_louvain stands in for multislice_leiden, whose cost grows with T squared.
+baselines:
+  [leiden_snapshot, leiden_warm, leiden_sum, multislice_louvain,
+   label_smoothing, smoothed_louvain, smoothed_graph]

@@ -23,6 +23,7 @@ BASELINES: dict[str, Baseline] = {
     "leiden_snapshot": leiden_snapshot.BASELINE,
     "leiden_warm": leiden_warm.BASELINE,
     "leiden_sum": leiden_sum.BASELINE,
-    "infomap": multilayer_infomap.BASELINE,
+    "infomap": multilayer_infomap.ADJACENT,
+    "infomap_jsd": multilayer_infomap.ALIKE,
     "lago": lago_stream.BASELINE,
 }

@@ -1,5 +1,7 @@
 """Multilayer Infomap (De Domenico, Lancichinetti, Arenas and Rosvall, 2015), a layer a snapshot."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,13 +9,8 @@ import numpy as np
 from . import formats
 from .baseline import Baseline
 
-# Its guide to temporal networks advises this rate, and for ordered layers this limit.
-_OPTIONS = {
-    "two_level": True,
-    "multilayer_relax_rate": 0.25,
-    "multilayer_relax_limit": 1,
-    "num_threads": 1,
-}
+# Its guide to temporal networks advises this rate, and two ways to couple the layers.
+_OPTIONS: dict[str, Any] = {"two_level": True, "multilayer_relax_rate": 0.25, "num_threads": 1}
 
 
 def detect(links: np.ndarray, random_state: int, **params: Any) -> list[tuple[int, int, int]]:
@@ -28,11 +25,15 @@ def detect(links: np.ndarray, random_state: int, **params: Any) -> list[tuple[in
     return [(node.layer_id, node.node_id, node.module_id) for node in result.nodes(states=True)]
 
 
-BASELINE = Baseline(
-    title="Multilayer Infomap",
+ADJACENT = Baseline(
+    title="Infomap, adjacent layers",
     packages=("infomap",),
     accepts=frozenset({"weighted"}),
     convert=formats.timed_links,
-    detect=detect,
+    detect=partial(detect, multilayer_relax_limit=1),
     read=formats.labels_of_states,
+)
+# Aslak, Rosvall and Lehmann (2018): a node's layers are coupled as far as its links are alike.
+ALIKE = replace(
+    ADJACENT, title="Infomap, alike layers", detect=partial(detect, multilayer_relax_by_jsd=True)
 )

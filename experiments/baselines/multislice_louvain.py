@@ -38,6 +38,7 @@ def convert(network: TemporalNetwork) -> Slices:
     starts = np.append(0, counts.cumsum())
     weights = np.concatenate([matrix.data for matrix in matrices])
     weights /= formats.mean_weight(network)
+    weights = weights.astype(np.float32, copy=False)
     columns = np.concatenate([states[t, matrix.indices] for t, matrix in enumerate(matrices)])
     starts = starts.astype(np.int32 if starts[-1] < 2**31 else np.int64)
     edges = sparse.csr_array((weights, columns, starts), shape=(n_states, n_states))
@@ -98,11 +99,9 @@ def _louvain(
             break
         members = membership_matrix(labels, links.dtype)
         gather = members.T.tocsr()
-        links, strengths, labels = (
-            gather @ links @ members,
-            gather @ strengths,
-            np.arange(len(kept)),
-        )
+        links = (gather @ links).astype(float) @ members
+        # Rounding may differ between the two halves, and then moves could go round in circles.
+        links, strengths, labels = (links + links.T) / 2, gather @ strengths, np.arange(len(kept))
     return of_state
 
 

@@ -8,9 +8,11 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
-from ..errors import ConfigError, first_line
+from ..errors import ConfigError, first_line, unknown
 from .composition import RUN_KEYS, Request, Variant
 from .overrides import Choice, has_key
+
+_CHOOSING_KEYS = ("settings", "sweep", "runner", "preset", "presets")
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,7 @@ def _settings(variant: Variant, notes: list[str]) -> Iterator[Setting]:
     config = variant.config
     given = [choice for choice in variant.choices if not choice.is_replaced]
     fragments, sweep = _mapping(config, "settings"), _mapping(config, "sweep")
+    fragments = _in_preset(config, fragments)
     plain: Any = OmegaConf.to_container(config)
     typed = {choice.key for choice in given if not choice.is_deletion}
     notes += [*_shadowed(plain, typed), *_blank(plain, typed)]
@@ -102,11 +105,31 @@ def _settings(variant: Variant, notes: list[str]) -> Iterator[Setting]:
             yield Setting(_label(base, swept), base, swept, merged)
 
 
+def _in_preset(config: DictConfig, fragments: dict[str, Any]) -> dict[str, Any]:
+    """Keep the settings that ``presets`` lists under ``preset``; all of them, if that is null."""
+    if config.get("preset") is None:
+        return fragments
+    presets = resolve(OmegaConf.masked_copy(config, ["presets"])).get("presets") or {}
+    if not isinstance(presets, dict) or not presets:
+        raise ConfigError("this experiment has no presets; drop preset=")
+    if str(config.preset) not in presets:
+        raise unknown("preset", config.preset, presets)
+    names = presets[str(config.preset)]
+    if names is None:
+        return fragments
+    if not isinstance(names, list) or not names:
+        raise ConfigError(f"presets.{config.preset} must list settings, or be null for all")
+    for name in names:
+        if str(name) not in fragments:
+            raise unknown("setting", name, fragments)
+    return {name: fragment for name, fragment in fragments.items() if name in map(str, names)}
+
+
 def _merge(
     config: DictConfig, fragment: dict[str, Any], point: dict[str, Any], choices: Sequence[Choice]
 ) -> dict[str, Any]:
     """Apply a setting and its sweep, and then once more what the command line says against it."""
-    kept = [key for key in config if key not in (*RUN_KEYS, "settings", "sweep", "runner")]
+    kept = [key for key in config if key not in (*RUN_KEYS, *_CHOOSING_KEYS)]
     try:
         merged = OmegaConf.merge(OmegaConf.masked_copy(config, kept), fragment)  # type: ignore[arg-type]
         for key, value in point.items():

@@ -21,8 +21,8 @@ from ..errors import RunError
 
 # Code that no unit depends on. Editing it keeps the stored simulations valid.
 _NOT_HASHED = {
-    "sdcd": {"cli", "plotting"},
-    "experiments": {"figures", "reference", "running/console.py", "scaling"},
+    "sdcd": {"cli", "plotting", "report"},
+    "experiments": {"figures", "leaderboard", "reference", "running/console.py", "scaling"},
 }
 _HARNESS = Path(__file__).resolve().parents[1]
 _STANDARD_LIBRARY = (Path(ast.__file__).parent, Path(ast.__file__).parent / "lib-dynload")
@@ -57,6 +57,32 @@ def source_hash() -> str:
             if skipped.isdisjoint([inner.parts[0], inner.as_posix()]):
                 files[f"{name}/{inner.as_posix()}"] = _code_hash(path)
     return digest(files, versions("numpy", "scipy", "scikit-learn"))
+
+
+@cache
+def baseline_hash(module: str, *more: str) -> str:
+    """Hash the code behind a baseline's AMI, so that hours of them outlive an edit to the tracker.
+
+    That is its ``module`` with those beside it that it imports, the generators and the metrics.
+    ``more`` are further files, named as in a checkout. The network's container computes nothing.
+    """
+    home = _HARNESS / "baselines"
+    own, pending = set(), {module.rpartition(".")[2]}
+    while pending:
+        own.add(name := pending.pop())
+        pending |= _siblings(home / f"{name}.py") - own
+    library, beside = Path(sdcd.__file__).resolve().parent, _HARNESS.parent
+    paths = [home / f"{name}.py" for name in sorted(own)]
+    for pattern in (
+        "generators/*.py",
+        "sdcd/metrics/*.py",
+        "experiments/running/scoring.py",
+        *more,
+    ):
+        inner = pattern.removeprefix("sdcd/")
+        paths += sorted((beside if inner == pattern else library).glob(inner))
+    libraries = versions("numpy", "scipy")
+    return digest(sdcd.__version__, libraries, [_code_hash(path) for path in paths])
 
 
 def check_source(expected: str, where: str) -> None:
@@ -157,6 +183,16 @@ def _strings(value: Any) -> Iterator[str]:
     elif isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
             yield from _strings(item)
+
+
+def _siblings(path: Path) -> set[str]:
+    """Return the modules of its own folder that a file imports."""
+    return {
+        node.module or alias.name
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(node, ast.ImportFrom) and node.level == 1
+        for alias in node.names
+    }
 
 
 def _imports(path: Path) -> Iterable[str]:

@@ -30,6 +30,7 @@ class Source:
     identity: str
     generator: Callable[..., Any] | None = None
     dataset: LabelledNetwork | None = None
+    credit: str | None = None
 
     def seeds(self, seed: int, sim: int) -> tuple[int, int]:
         """Return the seeds of a simulation's network and of the methods that run on it."""
@@ -68,7 +69,8 @@ def make_source(config: dict[str, Any], notes: list[str]) -> Source:
                 warnings.simplefilter("always", UserWarning)
                 data = _labelled(function(), target)
             notes += [f"the dataset is {data.network!r}", *(str(w.message) for w in caught)]
-            return Source(plugins, params, fingerprint.data_hash(data), dataset=data)
+            credit = getattr(targets.unbind(function)[0], "credit", None)
+            return Source(plugins, params, fingerprint.data_hash(data), dataset=data, credit=credit)
         targets.check_call(function, key, random_state=0)
         check_portable(function, key)
         inner, _, keywords = targets.unbind(function)

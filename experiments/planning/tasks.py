@@ -8,7 +8,7 @@ from typing import Any
 from ..config import targets
 from ..config.composition import Request
 from ..config.settings import Setting, expand
-from ..errors import ConfigError, check_amount, check_count, check_flag, unknown
+from ..errors import ConfigError, MissingDataError, check_amount, check_count, check_flag, unknown
 from ..running import extras
 from ..running.isolation import Limits
 from ..running.scoring import METRICS
@@ -20,17 +20,32 @@ from .units import Task, Unit
 SIMULATION_KEYS = (
     *("n_sims", "seed", "generator", "dataset", "method", "smoothing", "tracker"),
     *("baselines", "baseline_sims", "series", "only_fitting", "metrics", "extras"),
-    *("time_limit", "memory_limit"),
+    *("time_limit", "cpu_limit", "memory_limit", "simplify", "only_available"),
 )
+# The parts of the library that a baseline's unit runs only for these purposes.
+_BASELINE_FILES = {
+    "linking": ("sdcd/tracking/identities.py",),
+    "modularity": ("sdcd/clustering/benefit.py", "sdcd/operators.py"),
+    "event_accuracy": ("sdcd/tracking/events.py", "sdcd/tracking/flows.py"),
+}
 
 
 @dataclass(frozen=True)
 class Plan:
-    """An experiment's settings, its tasks in the order of the output, and notes for the user."""
+    """An experiment's settings, its tasks in the order of the output, and notes for the user.
+
+    ``left_out`` says, for each setting whose data cannot be had, why not.
+    """
 
     settings: list[Setting]
     tasks: list[Task]
     notes: list[str]
+    left_out: dict[str, str]
+
+    @property
+    def credits(self) -> list[str]:
+        """The credits of its datasets."""
+        return list(dict.fromkeys(filter(None, (task.source.credit for task in self.tasks))))
 
     @property
     def units(self) -> list[Unit]:
@@ -43,6 +58,7 @@ def make_plan(request: Request) -> Plan:
     settings, notes = expand(request)
     sources: dict[str, Source] = {}
     tasks: list[Task] = []
+    left_out: dict[str, str] = {}
     for setting in settings:
         config = setting.config
         try:
@@ -50,12 +66,18 @@ def make_plan(request: Request) -> Plan:
             series = make_series(config)
             data = fingerprint.digest(config.get("generator"), config.get("dataset"))
             source = sources[data] = sources.get(data) or make_source(config, notes)
-            series = _runnable(series, source, config["only_fitting"], notes)
+            series = _runnable(series, source, config, notes)
             tasks += _tasks(setting, source, series)
         except ConfigError as error:
+            if config["only_available"] and isinstance(error.__cause__, MissingDataError):
+                left_out[setting.name] = str(error.__cause__)
+                continue
             where = f" ({setting.name})" if len(settings) > 1 else ""
             raise ConfigError(f"{request.config.name}{where}: {error}") from error
-    return Plan(settings, tasks, list(dict.fromkeys(notes)))
+    missing = [f"{name} is left out: {reason}" for name, reason in left_out.items()]
+    if not tasks:
+        raise ConfigError("\n".join([f"{request.config.name} has no data to run on", *missing]))
+    return Plan(settings, tasks, list(dict.fromkeys(notes + missing)), left_out)
 
 
 def _check_keys(config: dict[str, Any]) -> None:
@@ -63,7 +85,8 @@ def _check_keys(config: dict[str, Any]) -> None:
         raise unknown("key", key, SIMULATION_KEYS)
     if not isinstance(config["tracker"], dict | None):
         raise ConfigError("tracker holds parameters; set one as in tracker.n_communities=3")
-    check_flag("only_fitting", config["only_fitting"])
+    for key in ("only_fitting", "simplify", "only_available"):
+        check_flag(key, config[key])
     check_count("n_sims", config["n_sims"])
     check_count("seed", config["seed"], least=0)
     if config["baseline_sims"] is not None:
@@ -74,7 +97,7 @@ def _check_keys(config: dict[str, Any]) -> None:
 
 
 def _limits(config: dict[str, Any]) -> Limits | None:
-    given = {key: config.get(key) for key in ("time_limit", "memory_limit")}
+    given = {key: config.get(key) for key in ("time_limit", "memory_limit", "cpu_limit")}
     for key, value in given.items():
         if value is not None:
             check_amount(key, value)
@@ -82,13 +105,14 @@ def _limits(config: dict[str, Any]) -> Limits | None:
 
 
 def _runnable(
-    series: list[Series], source: Source, only_fitting: bool, notes: list[str]
+    series: list[Series], source: Source, config: dict[str, Any], notes: list[str]
 ) -> list[Series]:
-    if source.dataset is not None:
+    if source.dataset is not None and not (config["only_fitting"] and config["simplify"]):
         network = source.dataset.network
-        unfit = ", ".join(dict.fromkeys(one.method for one in series if not one.fits(network)))
-        series = [one for one in series if one.fits(network)]
-        if unfit and not (only_fitting and series):
+        fitting = [one for one in series if one.fits(one.input(network, config["simplify"]))]
+        unfit = ", ".join(dict.fromkeys(one.method for one in series if one not in fitting))
+        series = fitting
+        if unfit and not (config["only_fitting"] and series):
             raise ConfigError(f"{unfit} cannot take a {network.kind} network; change method=[...]")
         if unfit:
             notes.append(f"left out, because the network is {network.kind}: {unfit}")
@@ -104,19 +128,31 @@ def _runnable(
 def _tasks(setting: Setting, source: Source, series: list[Series]) -> Iterator[Task]:
     config = setting.config
     metrics = list(dict.fromkeys(as_list(config["metrics"])))
-    limits = _limits(config)
+    limits, flags = _limits(config), (bool(config["only_fitting"]), bool(config["simplify"]))
     for sim in range(config["n_sims"]):
         seeds = source.seeds(config["seed"], sim)
-        network = fingerprint.digest(fingerprint.source_hash(), source.identity, seeds)
+        network = fingerprint.digest(source.identity, seeds)
         units = []
         for one in (one for one in series if one.max_sims is None or sim < one.max_sims):
-            key = fingerprint.digest(network, one.identity, metrics, limits and asdict(limits))
+            how = metrics, limits and asdict(limits), flags, _code_hash(one, source, metrics)
+            key = fingerprint.digest(network, one.identity, *how)
             units.append(Unit(key, setting.name, sim, one.name, one, None, one.plugins, limits))
         for path in as_list(config["extras"]) if sim == 0 else []:
             target = path if "." in str(path) else f"{extras.__name__}.{path}"
             function, name = targets.locate(target), target.rpartition(".")[2]
-            key = fingerprint.digest(network, target, fingerprint.plugin_hash(target))
+            code = fingerprint.source_hash(), fingerprint.plugin_hash(target)
+            key = fingerprint.digest(network, target, code)
             units.append(Unit(key, setting.name, sim, name, extra=function, plugins=(target,)))
         # A dataset costs nothing to draw, so its series can run side by side.
         groups = [units] if source.generator else [[unit] for unit in units]
-        yield from (Task(source, seeds, metrics, group) for group in groups)
+        yield from (Task(source, seeds, metrics, group, *flags) for group in groups)
+
+
+def _code_hash(series: Series, source: Source, metrics: list[str]) -> str:
+    is_ours = all(target.startswith("sdcd.generators.") for target in source.plugins)
+    # A dataset is known by its content, but a user's generator may call any of our code.
+    if series.smoothing != "baseline" or (source.generator and not is_ours):
+        return fingerprint.source_hash()
+    needs = metrics if series.algorithm.has_lasting_ids else [*metrics, "linking"]
+    files = [file for need in needs for file in _BASELINE_FILES.get(need, ())]
+    return series.code_hash("experiments/running/tracking_scores.py", *files)

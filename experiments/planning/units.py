@@ -27,12 +27,14 @@ class Unit:
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """Units that share a network."""
+    """Units that share a network. ``only_fitting`` and ``simplify`` are those keys' values."""
 
     source: Source
     seeds: tuple[int, int]
     metrics: list[str]
     units: list[Unit]
+    only_fitting: bool = False
+    simplify: bool = False
 
     @property
     def plugins(self) -> list[str]:
@@ -42,7 +44,11 @@ class Task:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A unit's value and the warnings it gave, or else its error or the limit that it reached."""
+    """A unit's value and the warnings it gave, or else its error or the limit that it reached.
+
+    ``unsupported`` is the kind of a network that the series cannot take. The value is then empty,
+    unless the series ran on a simplified network.
+    """
 
     key: str
     value: Any = None
@@ -50,6 +56,8 @@ class Outcome:
     error: str | None = None
     traceback: str = ""
     limit: str | None = None
+    cpu_seconds: float | None = None
+    unsupported: str | None = None
 
     @property
     def has_value(self) -> bool:

@@ -11,12 +11,17 @@ from tqdm import tqdm
 
 from ..planning.series import as_list
 from ..planning.units import Outcome, Task, Unit
+from ..storage.publishing import PAGE
 from ..storage.results import SERIES, Results, calibration_error
 from .scoring import COMMUNITY_EVENTS
 
 _MOST_LISTED = 5
-# A row of each metric whose rows do not bear its name.
-_STORED_AS = {"events": "births", "calibration": "calibration_gap_0"}
+# Rows of each metric whose rows do not bear its name.
+_STORED_AS = {
+    "events": ["births"],
+    "calibration": ["calibration_gap_0"],
+    "event_accuracy": ["event_precision", "event_recall", "move_precision", "move_recall"],
+}
 
 
 def list_failures(units: list[Unit], outcomes: Mapping[str, Outcome]) -> list[dict[str, Any]]:
@@ -48,6 +53,22 @@ def list_limits(units: list[Unit], outcomes: Mapping[str, Outcome]) -> list[dict
     return [dict(zip(keys, (*names, found), strict=True)) for names, found in sims.items()]
 
 
+def list_unsupported(units: list[Unit], outcomes: Mapping[str, Outcome]) -> list[dict[str, Any]]:
+    """Return a record for each setting and series that cannot take its kind of network."""
+    found = {
+        (
+            unit.setting,
+            unit.series.method,
+            unit.series.smoothing,
+            one.unsupported,
+            bool(one.value),
+        ): None
+        for unit in units
+        if unit.series and (one := outcomes.get(unit.key)) and one.unsupported
+    }
+    return [dict(zip((*SERIES, "kind", "simplified"), row, strict=True)) for row in found]
+
+
 def announce(unit: Unit, outcome: Outcome, announced: set[tuple[str, str | None]]) -> None:
     """Name a series when it first fails or reaches a limit, above the progress bar."""
     if not outcome.has_value and (unit.name, outcome.limit) not in announced:
@@ -63,7 +84,8 @@ def list_unscored(tasks: list[Task], outcomes: Mapping[str, Outcome]) -> list[st
         finished = (outcomes.get(unit.key) for unit in task.units if unit.series)
         for scores in (outcome.value for outcome in finished if outcome and outcome.has_value):
             for metric in task.metrics:
-                values = as_list(scores.get(_STORED_AS.get(metric, metric)))
+                names = _STORED_AS.get(metric, [metric])
+                values = [value for name in names for value in as_list(scores.get(name))]
                 has_value[metric] = has_value.get(metric) or any(v is not None for v in values)
     return [
         f"{metric} is left out: it does not apply to this data or these series"
@@ -80,7 +102,21 @@ def count_warnings(units: list[Unit], outcomes: Mapping[str, Outcome]) -> dict[s
 
 
 def print_results(results: Results, folder: Path) -> None:
-    """Print a table for each setting, the commonest warnings, and where the files are."""
+    """Print the scores, the commonest warnings, and where the files are."""
+    if (page := folder / PAGE).exists():
+        print(f"\n{page.read_text(encoding='utf-8')}")
+    else:
+        _print_settings(results, folder)
+    warnings = list(results.manifest["warnings"].items())
+    for text, count in warnings[:_MOST_LISTED]:
+        print(f"warning, in {count} simulations: {text}", file=sys.stderr)
+    if len(warnings) > _MOST_LISTED:
+        print(f"manifest.json lists {len(warnings) - _MOST_LISTED} more warnings", file=sys.stderr)
+    names = sorted(path.name for path in folder.iterdir() if not path.name.startswith("."))
+    print(f"\nFiles in {folder}: {', '.join(names)}", flush=True)
+
+
+def _print_settings(results: Results, folder: Path) -> None:
     metrics = results.summary["metric"]
     is_gap = metrics.str.startswith("calibration_gap_")
     is_event = metrics.isin([f"{kind}s" for kind in COMMUNITY_EVENTS])
@@ -108,14 +144,11 @@ def print_results(results: Results, folder: Path) -> None:
     for one in results.manifest.get("limits_reached", ()):
         series = "{method} ({smoothing})".format(**one)
         print(f"NO SCORE {series}{_where(one['setting'], one['sims'])}: reached the {one['limit']}")
-
-    warnings = list(results.manifest["warnings"].items())
-    for text, count in warnings[:_MOST_LISTED]:
-        print(f"warning, in {count} simulations: {text}", file=sys.stderr)
-    if len(warnings) > _MOST_LISTED:
-        print(f"manifest.json lists {len(warnings) - _MOST_LISTED} more warnings", file=sys.stderr)
-    names = sorted(path.name for path in folder.iterdir() if not path.name.startswith("."))
-    print(f"\nFiles in {folder}: {', '.join(names)}", flush=True)
+    for one in results.manifest.get("unsupported", ()):
+        what = "ran on a simplified network" if one["simplified"] else "has no score"
+        print("{method} ({smoothing}) {0}: {setting} is {kind}".format(what, **one))
+    for credit in results.manifest.get("credits", ()):
+        print(credit)
 
 
 def print_failures(name: str, failures: list[dict[str, Any]]) -> None:

@@ -1,5 +1,6 @@
-"""Running a function alone in a new process, under limits of time and memory."""
+"""Running a function alone in another process, under limits of time and memory."""
 
+import atexit
 import ctypes
 import json
 import math
@@ -14,7 +15,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
 from time import monotonic, sleep
 from typing import Any
 
@@ -25,6 +26,7 @@ from sdcd.io.atomic import atomic_path
 
 GB = 10**9
 FINISHED, TIME_LIMIT, MEMORY_LIMIT, FAILED = "finished", "time limit", "memory limit", "failed"
+CPU_LIMIT = "CPU limit"
 
 _POLL_SECONDS = 0.05
 # Finding a process's children reads the whole table of processes.
@@ -37,50 +39,109 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 @dataclass(frozen=True)
 class Limits:
-    """Wall-clock seconds of the function, and resident gigabytes of its process and children."""
+    """A function's seconds by the clock, and its processes' resident GB and CPU seconds."""
 
     seconds: float = 900
     gb: float = 16
+    cpu_seconds: float = math.inf
 
     def describe(self, status: str) -> str:
         """Name the limit that a status says was reached, or else return the status."""
         sizes = {TIME_LIMIT: f"{self.seconds:g} s", MEMORY_LIMIT: f"{self.gb:g} GB"}
+        sizes[CPU_LIMIT] = f"{self.cpu_seconds:g} s"
         return f"{status} of {sizes[status]}" if status in sizes else status
 
 
 UNLIMITED = Limits(math.inf, math.inf)
 
 
+class _Server:
+    """A process that runs the calls whose folders it is sent, one after another."""
+
+    def __init__(self) -> None:
+        self.context = _context()
+        self.log = TemporaryFile()  # noqa: SIM115
+        code = f"from {__name__} import _serve; _serve()"
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", code, str(os.getpid())],
+            stdin=subprocess.PIPE,
+            stdout=self.log,
+            stderr=self.log,
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            bufsize=0,
+        )
+        self.family = [psutil.Process(self.process.pid)]
+
+    def send(self, folder: Path) -> None:
+        assert self.process.stdin is not None
+        with suppress(OSError):  # It has died, which the watch reports.
+            self.process.stdin.write(json.dumps(str(folder)).encode() + b"\n")
+
+    def stop(self) -> str:
+        """End it and its children, and return what it printed."""
+        for process in _with_children(self.family):
+            with suppress(psutil.Error):
+                process.kill()
+        with self.process, self.log:
+            self.log.seek(0)
+            return self.log.read().decode(errors="replace").strip()
+
+
+_IDLE: list[_Server] = []
+
+
 def run_alone(
-    function: Callable[..., None], arguments: dict[str, Any], limits: Limits
+    function: Callable[..., None],
+    arguments: dict[str, Any],
+    limits: Limits,
+    *,
+    warm_up: Callable[[], None] | None = None,
+    reuse: bool = False,
 ) -> dict[str, Any]:
-    """Call ``function(record, **arguments)`` in a new process, and return what it recorded.
+    """Call ``function(record, **arguments)`` in another process, and return what it recorded.
 
     ``record(**values)`` keeps values even if the process is stopped later. The result also has a
-    ``status`` and, if that is "failed", an ``error``.
+    ``status`` and, if that is "failed", an ``error``. ``warm_up`` runs before the clocks start.
+    The process is a new one, unless ``reuse`` lets it serve several calls to save their imports.
     """
     with TemporaryDirectory(prefix="sdcd-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         with (folder / "call.pickle").open("wb") as file:
-            cloudpickle.dump((function, arguments), file)
-        code = f"from {__name__} import _serve; _serve()"
-        command = [sys.executable, "-P", "-c", code, name, str(os.getpid())]
-        environment = os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)}
-        with (
-            (folder / "log").open("wb") as log,
-            subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment
-            ) as child,
-        ):
-            outcome = _watch(child, limits, folder / "record.json")
-        if outcome["status"] == FINISHED and not (folder / "returned").exists():
-            outcome["status"] = FAILED  # The function called exit(0).
+            cloudpickle.dump((function, arguments, warm_up), file)
+        server = _idle_server() if reuse else _Server()
+        outcome: dict[str, Any] = {}
+        try:
+            server.send(folder)
+            outcome = _watch(server, limits, folder)
+        finally:
+            if reuse and outcome.get("status") == FINISHED:
+                _IDLE.append(server)
+            else:
+                log = server.stop()
         if outcome["status"] == FAILED:
-            log_text = (folder / "log").read_text(errors="replace").strip()
-            outcome["error"] = _explain(child.returncode, log_text)
+            outcome["error"] = _explain(server.process.returncode, log)
         with suppress(FileNotFoundError):
             outcome = json.loads((folder / "record.json").read_text()) | outcome
         return outcome
+
+
+def _context() -> tuple[Any, ...]:
+    return list(sys.path), Path.cwd(), dict(os.environ)
+
+
+def _idle_server() -> _Server:
+    while _IDLE:
+        server = _IDLE.pop()
+        if server.process.poll() is None and server.context == _context():
+            return server
+        server.stop()
+    return _Server()
+
+
+@atexit.register
+def _stop_idle_servers() -> None:
+    while _IDLE:
+        _IDLE.pop().stop()
 
 
 @cache
@@ -99,24 +160,29 @@ def exit_with(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _watch(child: subprocess.Popen[bytes], limits: Limits, first_record: Path) -> dict[str, Any]:
-    family, listed = [psutil.Process(child.pid)], -math.inf
-    deadline, has_started, peak = monotonic() + _START_SECONDS + limits.seconds, False, 0.0
-    try:
-        while True:
-            with suppress(subprocess.TimeoutExpired):
-                return {"status": FINISHED if child.wait(_POLL_SECONDS) == 0 else FAILED}
-            if not has_started and first_record.exists():
-                deadline, has_started = monotonic() + limits.seconds, True
-            if monotonic() > listed + _CHILDREN_SECONDS:
-                family, listed = _with_children(family), monotonic()
-            peak = max(peak, sum(map(_resident_gb, family)))
-            if peak > limits.gb or monotonic() > deadline:
-                return {"status": MEMORY_LIMIT if peak > limits.gb else TIME_LIMIT, "peak_gb": peak}
-    finally:
-        for process in _with_children(family):
-            with suppress(psutil.Error):
-                process.kill()
+def _watch(server: _Server, limits: Limits, folder: Path) -> dict[str, Any]:
+    listed, peak, has_started = -math.inf, 0.0, False
+    deadline, cpu_deadline = monotonic() + _START_SECONDS + limits.seconds, math.inf
+    while True:
+        sleep(_POLL_SECONDS)
+        if (folder / "returned").exists():
+            return {"status": FINISHED}
+        if server.process.poll() is not None:
+            return {"status": FAILED}
+        if monotonic() > listed + _CHILDREN_SECONDS:
+            server.family, listed = _with_children(server.family), monotonic()
+        used = sum(map(_cpu_seconds, server.family))
+        if not has_started and (folder / "record.json").exists():
+            has_started = True
+            deadline, cpu_deadline = monotonic() + limits.seconds, used + limits.cpu_seconds
+        peak = max(peak, sum(map(_resident_gb, server.family)))
+        reached = {
+            MEMORY_LIMIT: peak > limits.gb,
+            TIME_LIMIT: monotonic() > deadline,
+            CPU_LIMIT: used > cpu_deadline,
+        }
+        for status in filter(reached.get, reached):
+            return {"status": status, "peak_gb": peak}
 
 
 def _with_children(family: list[psutil.Process]) -> list[psutil.Process]:
@@ -133,6 +199,13 @@ def _resident_gb(process: psutil.Process) -> float:
         return 0.0
 
 
+def _cpu_seconds(process: psutil.Process) -> float:
+    try:
+        return sum(process.cpu_times()[:4])  # Its own, and that of its finished children.
+    except psutil.Error:
+        return 0.0
+
+
 def _explain(status: int, log: str) -> str:
     if status < 0:
         return f"ended by signal {-status}; if the machine ran out of memory, lower memory_limit"
@@ -141,8 +214,21 @@ def _explain(status: int, log: str) -> str:
 
 
 def _serve() -> None:
-    """Be the new process."""
-    folder = Path(sys.argv[1])
+    """Be the other process."""
+    # Without the parent, nobody would enforce the limits.
+    exit_with(int(sys.argv[1]))
+    # That thread cannot run while a C library holds the GIL, as leidenalg does for minutes.
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    # A function that reads its standard input must find it empty, and not wait on our pipe.
+    requests = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    for line in requests:
+        _call(Path(json.loads(line)))
+    os._exit(0)
+
+
+def _call(folder: Path) -> None:
     recorded: dict[str, Any] = {}
 
     def record(**values: Any) -> None:
@@ -150,15 +236,10 @@ def _serve() -> None:
         with atomic_path(folder / "record.json") as temporary:
             temporary.write_text(json.dumps(recorded))
 
-    # Without the parent, nobody would enforce the limits.
-    exit_with(int(sys.argv[2]))
-    # That thread cannot run while a C library holds the GIL, as leidenalg does for minutes.
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     with (folder / "call.pickle").open("rb") as file:
-        function, arguments = pickle.load(file)
-    record()  # The clock starts, now that the imports are done.
+        function, arguments, warm_up = pickle.load(file)
+    if warm_up:
+        warm_up()
+    record()  # The clocks start, now that the imports are done.
     function(record, **arguments)
     (folder / "returned").touch()
-    # Freeing gigabytes of small objects one by one can take longer than the work did.
-    os._exit(0)

@@ -116,6 +116,9 @@ def _run(
         "warnings": console.count_warnings(units, outcomes),
         "failures": console.list_failures(units, outcomes),
         "limits_reached": console.list_limits(units, outcomes),
+        "unsupported": console.list_unsupported(units, outcomes),
+        "left_out": plan.left_out,
+        "credits": plan.credits,
     }
     results = collect(units, outcomes, manifest)
     if len(results.scores) or (manifest["limits_reached"] and not manifest["failures"]):

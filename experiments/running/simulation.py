@@ -1,5 +1,6 @@
 """What a worker does: draw one network, and compute the units that are missing for it."""
 
+import math
 import os
 import threading
 import traceback
@@ -11,7 +12,9 @@ from typing import Any
 from sdcd.network.labelled import LabelledNetwork
 from sdcd.threads import use_threads
 
+from ..baselines import kinds
 from ..errors import describe
+from ..planning.series import Series
 from ..planning.units import Outcome, Task, Unit
 from . import extras, scoring
 from .isolation import FAILED, FINISHED, UNLIMITED, Limits, exit_with, run_alone
@@ -59,7 +62,10 @@ def _bare(task: Task, unit: Unit) -> Task:
 def _alone(
     unit: Unit, function: Callable[..., None], arguments: dict[str, Any], limits: Limits
 ) -> Outcome:
-    found = run_alone(function, arguments, limits)
+    warm_up = unit.series.warm_up if unit.series else None
+    # What earlier units leave behind would count towards a limit on memory.
+    reuse = limits.cpu_seconds < math.inf and limits.gb == math.inf
+    found = run_alone(function, arguments, limits, warm_up=warm_up, reuse=reuse)
     if found["status"] == FINISHED:
         return Outcome(**found["outcome"])
     if found["status"] == FAILED:
@@ -81,12 +87,23 @@ def _compute(unit: Unit, task: Task, data: LabelledNetwork) -> Outcome:
         warnings.simplefilter("always", UserWarning)
         try:
             if unit.series is not None:
-                value = scoring.score(task.metrics, data, unit.series.run(data, task.seeds[1]))
+                outcome = _score(unit.key, unit.series, task, data)
             elif unit.extra is not None:
-                value = extras.plain(unit.extra(data))
+                outcome = Outcome(unit.key, extras.plain(unit.extra(data)))
         except (Exception, SystemExit) as error:
             return _failure(unit, describe(error, *unit.plugins))
-    return Outcome(unit.key, value, sorted({str(warning.message) for warning in caught}))
+    return replace(outcome, warnings=sorted({str(warning.message) for warning in caught}))
+
+
+def _score(key: str, series: Series, task: Task, data: LabelledNetwork) -> Outcome:
+    refused = " ".join(kinds.refused_traits(data.network, series.accepts))
+    network = series.input(data.network, task.simplify)
+    if task.only_fitting and not series.fits(network):
+        return Outcome(key, {}, unsupported=refused or network.kind)
+    series.warm_up()
+    found, seconds = series.run(replace(data, network=network), task.seeds[1])
+    scores = scoring.score(task.metrics, data, found)
+    return Outcome(key, scores, cpu_seconds=round(seconds, 4), unsupported=refused or None)
 
 
 def _failure(unit: Unit, message: str) -> Outcome:

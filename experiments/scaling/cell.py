@@ -30,10 +30,12 @@ def measure(
     ``seconds`` is the algorithm alone: neither generation, nor conversion to a baseline's graph
     type. ``peak_gb`` includes both.
     """
+    series = make_series(config)[index]
+    series.warm_up()
     record(stage="generating")
     data = targets.build(generator, "generator")(random_state=config["seed"])
     record(n_edges=data.network.n_edges)
-    seconds, labels = _time(make_series(config)[index], data, config["seed"], n_jobs, record)
+    seconds, labels = _time(series, data, config["seed"], n_jobs, record)
     record(stage="scoring", seconds=seconds, peak_gb=peak_gb())
     unit = pass_seconds(data.network, int(data.labels.max()) + 1)
     ami = scoring.score(["ami"], data, Labelling(labels))["ami"]
@@ -60,8 +62,8 @@ def _time(
         return seconds, baseline.read(found, data.network)
     record(stage="running")
     if series.smoothing in ("external", "oracle"):
-        return best_seconds(lambda: series.run(data, seed).labels_)
+        return best_seconds(lambda: series.run(data, seed)[0].labels_)
     # Plain matrices, so that the time includes their validation.
     matrices = data.network.snapshots
     params: dict[str, Any] = series.params | {"n_jobs": n_jobs, "random_state": seed}
-    return best_seconds(lambda: CommunityTracker(**params).fit(matrices).labels_)
+    return best_seconds(lambda: CommunityTracker(**params).fit(matrices).labels_, n_jobs)

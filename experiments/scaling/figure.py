@@ -26,7 +26,7 @@ def draw(table: pd.DataFrame) -> Figure:
                 text = f"{format_seconds(end)}, AMI {cell['mean_ami']:.4f}"
                 ax.barh(y, end, height=0.65, color=styles[series].line["color"])
             ax.annotate(text, (end, y), (3, 0), textcoords="offset points", va="center", size=7.5)
-        ax.set(title=row_name(*size), xlabel="Seconds on one thread", xscale="log")
+        ax.set(title=row_name(*size), xlabel="CPU seconds on one thread", xscale="log")
         ax.tick_params(axis="y", length=0)
     # The longest bar leaves room for its text.
     axes[0].set_xlim(left, right * (right / left) ** 0.5)

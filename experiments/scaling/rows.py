@@ -1,32 +1,18 @@
 """From the configuration to checked networks and limits."""
 
+import math
 import sys
-from pathlib import Path
 from typing import Any
 
 import psutil
 
-import sdcd
-
 from ..errors import ConfigError, check_amount, unknown
-from ..planning import fingerprint
-from ..planning.series import Series
 from ..planning.sources import make_source
 from ..running.isolation import GB, Limits
 
 _USABLE_SHARE = 0.9
 _SCALED = ("p_in_times_d", "p_out_times_d", "p_switch_times_t")
 _OF_ROW = ("n_nodes", "n_snapshots", "p_in", "p_out", "p_switch")
-# All of our code that a baseline's cell runs, in the library and beside it.
-_BASELINE_LIBRARY = (
-    *(f"network/{name}.py" for name in ("temporal", "validation", "graphs", "labelled")),
-    "metrics/*.py",
-)
-_BASELINE_HARNESS = (
-    *("generators/*.py", "experiments/baselines/*.py"),
-    *(f"experiments/running/{name}.py" for name in ("scoring", "isolation")),
-    *(f"experiments/scaling/{name}.py" for name in ("cell", "timing")),
-)
 
 
 def generators(config: dict[str, Any]) -> list[dict[str, Any]]:
@@ -56,24 +42,16 @@ def generators(config: dict[str, Any]) -> list[dict[str, Any]]:
     return found
 
 
-def limits(seconds: Any, gb: Any) -> Limits:
+def limits(seconds: Any, gb: Any, cpu_seconds: Any = None) -> Limits:
     """Return the limits, with memory lowered to what the machine has."""
-    check_amount("time_limit", seconds)
+    for key, value in (("time_limit", seconds), ("cpu_limit", cpu_seconds)):
+        if value is not None:
+            check_amount(key, value)
     check_amount("memory_limit", gb)
     usable = round(_USABLE_SHARE * psutil.virtual_memory().total / GB, 1)
     if gb > usable:
         print(f"note: on this machine, the memory limit is {usable:g} GB", file=sys.stderr)
-    return Limits(seconds, min(gb, usable))
-
-
-def code_hash(series: Series) -> str:
-    """Hash the code that a cell runs, so that an hour of baselines outlives a tracker's edit."""
-    if series.smoothing != "baseline":
-        return fingerprint.source_hash()
-    library, beside = Path(sdcd.__file__).parent, Path(__file__).parents[2]
-    paths = [path for pattern in _BASELINE_LIBRARY for path in sorted(library.glob(pattern))]
-    paths += [path for pattern in _BASELINE_HARNESS for path in sorted(beside.glob(pattern))]
-    return fingerprint.digest([path.read_text(encoding="utf-8") for path in paths])
+    return Limits(seconds or math.inf, min(gb, usable), cpu_seconds or math.inf)
 
 
 def _is_row(row: Any) -> bool:

@@ -1,6 +1,7 @@
 """Running the missing cells, one at a time, and writing the result folder."""
 
 import json
+import math
 import sys
 from dataclasses import asdict
 from itertools import product
@@ -27,15 +28,26 @@ from ..storage.cache import Store, check_writable, writing_to
 from ..storage.manifest import provenance
 from . import cell, rows, tables
 
-_UNUSED_KEYS = ("metrics", "extras", "settings", "sweep", "figure", "baseline_sims", "only_fitting")
+_UNUSED_KEYS = (
+    "metrics",
+    "extras",
+    "settings",
+    "sweep",
+    "figure",
+    "baseline_sims",
+    "only_fitting",
+    "simplify",
+    "only_available",
+)
 _DEFAULTS = ("ami", ["ami"], {"_target_": "sdcd.experiments.figures.over_time.draw"})
+_TIMING = ("experiments/scaling/cell.py", "experiments/scaling/timing.py")
 _OWN_KEYS = ("runner", "settings", "sweep", "preset", "presets", "model")
 
 
 def run(config: dict[str, Any], folder: Path) -> int:
     """Fill in the scaling table, and return the exit status. Reaching a limit is no failure."""
     generators, series = rows.generators(config), _series(config)
-    limits = rows.limits(config["time_limit"], config["memory_limit"])
+    limits = rows.limits(config["time_limit"], config["memory_limit"], config["cpu_limit"])
     store, manifest = Store(folder.parent), provenance()
     for writable in (folder, store.folder):
         check_writable(writable)
@@ -48,7 +60,7 @@ def run(config: dict[str, Any], folder: Path) -> int:
     for generator, (index, one) in product(generators, baselines_last):
         size = {key: generator[key] for key in ("n_nodes", "n_snapshots")}
         name = f"{tables.row_name(**size)}, {label(one.method, one.smoothing)}"
-        code = rows.code_hash(one), fingerprint.plugin_hash(*targets.named_in(generator))
+        code = one.code_hash(*_TIMING), fingerprint.plugin_hash(*targets.named_in(generator))
         key = fingerprint.digest("scaling", context, generator, one.identity, code)
         stored = store.load(key)
         if stored is None and config["redraw"]:
@@ -66,8 +78,9 @@ def run(config: dict[str, Any], folder: Path) -> int:
     for path in store.damaged:
         print(f"note: {path} was damaged, and has been redone", file=sys.stderr)
 
+    finite = {key: value for key, value in asdict(limits).items() if value < math.inf}
     manifest |= {"experiment": folder.name, "seed": config["seed"], "config": config}
-    manifest |= {"limits": asdict(limits), "failures": failures}
+    manifest |= {"limits": finite, "failures": failures}
     with writing_to(folder):
         _write(cells, limits, manifest, folder)
     print("\nMean AMI ± its spread over snapshots (time, peak memory)\n")
@@ -93,8 +106,9 @@ def _check(config: dict[str, Any]) -> None:
     rows.generators(config)
     _series(config)
     check_count("seed", config["seed"], least=0)
-    for key in ("time_limit", "memory_limit"):
-        check_amount(key, config[key])
+    for key in ("time_limit", "cpu_limit", "memory_limit"):
+        if config[key] is not None or key == "memory_limit":
+            check_amount(key, config[key])
     if config.get("generator") or config.get("dataset"):
         raise ConfigError("scaling takes its networks from the keys model and presets")
     if config["parallel"]["backend"] != "local":

@@ -12,6 +12,7 @@ import psutil
 
 from sdcd.network import TemporalNetwork
 
+from ..running.clock import cpu_seconds
 from ..running.isolation import GB
 
 Result = TypeVar("Result")
@@ -20,13 +21,17 @@ _MOST_REPEATS = 5
 _ENOUGH_SECONDS = 4
 
 
-def best_seconds(function: Callable[[], Result]) -> tuple[float, Result]:
-    """Return the least time of a few calls, and the result. A slow function is called once."""
+def best_seconds(function: Callable[[], Result], n_jobs: int = 1) -> tuple[float, Result]:
+    """Return the least time of a few calls, and the result. A slow function is called once.
+
+    The time is CPU time, unless several threads are to shorten it.
+    """
+    clock = cpu_seconds if n_jobs == 1 else perf_counter
     times: list[float] = []
     while True:
-        start = perf_counter()
+        start = clock()
         result = function()
-        times.append(perf_counter() - start)
+        times.append(clock() - start)
         if len(times) == _MOST_REPEATS or sum(times) > _ENOUGH_SECONDS:
             return min(times), result
         del result  # Two results at once would raise the peak of memory.

@@ -13,6 +13,7 @@ from ..planning.fingerprint import digest
 from ..planning.units import Outcome
 
 _UNIT_FORMAT = 1
+_OPTIONAL = ("limit", "cpu_seconds", "unsupported")
 
 
 class Store:
@@ -27,7 +28,8 @@ class Store:
         path = self._path(key)
         try:
             stored = json.loads(path.read_bytes())
-            outcome = Outcome(key, stored["value"], stored["warnings"], limit=stored.get("limit"))
+            optional = {name: stored.get(name) for name in _OPTIONAL}
+            outcome = Outcome(key, stored["value"], stored["warnings"], **optional)
             if stored["format_version"] == _UNIT_FORMAT and stored["checksum"] == _sum(outcome):
                 return outcome
         except (FileNotFoundError, NotADirectoryError):
@@ -46,7 +48,7 @@ class Store:
             "checksum": _sum(outcome),
             "value": outcome.value,
             "warnings": outcome.warnings,
-            "limit": outcome.limit,
+            **{name: getattr(outcome, name) for name in _OPTIONAL},
         }
         path = self._path(outcome.key)
         with writing_to(path.parent), atomic_path(path) as temporary:
@@ -76,5 +78,5 @@ def check_writable(folder: Path) -> None:
 
 
 def _sum(outcome: Outcome) -> str:
-    limit = [outcome.limit] if outcome.limit else []
-    return digest(outcome.key, outcome.value, outcome.warnings, *limit)
+    optional = [value for name in _OPTIONAL if (value := getattr(outcome, name))]
+    return digest(outcome.key, outcome.value, outcome.warnings, *optional)

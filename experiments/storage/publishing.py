@@ -11,6 +11,8 @@ from typing import Any
 
 from filelock import FileLock
 
+from sdcd.io.safe_text import write_csv
+
 from ..config import targets
 from ..errors import ConfigError, check_count, describe, unknown
 from .cache import writing_to
@@ -18,6 +20,9 @@ from .results import Results
 
 _BUILT_IN = "sdcd.experiments.figures."
 _COMPARISON = f"{_BUILT_IN}comparison.draw"
+# A figure's function may have ``tables(results)``, which returns some of these files' content.
+PAGE = "leaderboard.md"
+_FIGURE_TABLES = (PAGE, "leaderboard.csv", "ranks.csv")
 
 
 def check_figure(figure: Any) -> None:
@@ -62,7 +67,7 @@ def publish(
             results.manifest["failures"] += [failure] if failure else []
             results.write(stage)
             # What an earlier run left would not match the new scores.
-            for name in (*pictures, "extras.json"):
+            for name in (*pictures, *_FIGURE_TABLES, "extras.json"):
                 if not (stage / name).exists():
                     (folder / name).unlink(missing_ok=True)
         for path in stage.iterdir():
@@ -95,7 +100,10 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
     try:
         with paper_style():
             drawing = draw(results)
-            _note_limits(drawing, results.manifest.get("limits_reached", []))
+            if tables := getattr(targets.unbind(draw)[0], "tables", None):
+                _write_tables(tables(results), png.parent)
+            else:
+                _note_limits(drawing, results.manifest.get("limits_reached", []))
             drawing.savefig(png)
             # The layout is settled, and costs more than the drawing.
             drawing.set_layout_engine("none")
@@ -111,6 +119,14 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
             "traceback": traceback.format_exc(),
         }
     return None
+
+
+def _write_tables(tables: dict[str, Any], folder: Path) -> None:
+    for name, content in tables.items():
+        if isinstance(content, str):
+            (folder / name).write_text(content, encoding="utf-8")
+        else:
+            write_csv(content, folder / name)
 
 
 def _note_limits(drawing: Any, reached: list[dict[str, Any]]) -> None:

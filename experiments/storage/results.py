@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from .manifest import FORMAT_VERSION
 
 SERIES = ["setting", "method", "smoothing"]
 _COLUMNS = dict.fromkeys(SERIES, str) | {"sim": int, "snapshot": int, "metric": str, "value": float}
+_TIME_COLUMNS = dict.fromkeys(SERIES, str) | {"sim": int, "cpu_seconds": float}
 # The snapshot of a value that describes the whole sequence.
 WHOLE_SEQUENCE = -1
 
@@ -33,12 +34,15 @@ class Results:
         The content of ``manifest.json``.
     extras : dict
         ``extras[setting][name]`` is a stored extra.
+    times : DataFrame
+        The table of ``cpu_times.csv``; empty for a folder that has none.
     """
 
     scores: pd.DataFrame
     summary: pd.DataFrame
     manifest: dict[str, Any]
     extras: dict[str, dict[str, Any]]
+    times: pd.DataFrame = field(default_factory=lambda: _times([]))
 
     @property
     def settings(self) -> list[dict[str, Any]]:
@@ -50,6 +54,7 @@ class Results:
         """Write the tables, the manifest and any extras."""
         write_csv(self.scores, folder / "scores.csv")
         write_csv(self.summary, folder / "summary.csv")
+        write_csv(self.times, folder / "cpu_times.csv")
         (folder / "manifest.json").write_text(json.dumps(self.manifest, indent=2) + "\n")
         if self.extras:
             (folder / "extras.json").write_text(json.dumps(self.extras) + "\n")
@@ -60,6 +65,7 @@ def collect(
 ) -> Results:
     """Gather finished units, in the plan's order and so whatever order they finished in."""
     rows: list[tuple[Any, ...]] = []
+    times: list[tuple[Any, ...]] = []
     extras: dict[str, dict[str, Any]] = {}
     for unit in units:
         outcome = outcomes.get(unit.key)
@@ -69,11 +75,17 @@ def collect(
             extras.setdefault(unit.setting, {})[unit.name] = outcome.value
             continue
         head = unit.setting, unit.series.method, unit.series.smoothing, unit.sim
+        if outcome.cpu_seconds is not None:
+            times.append((*head, outcome.cpu_seconds))
         for metric, values in outcome.value.items():
             pairs = enumerate(values) if isinstance(values, list) else [(WHOLE_SEQUENCE, values)]
             rows += [(*head, t, metric, value) for t, value in pairs if value is not None]
     scores = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-    return Results(scores, summarize(scores), manifest, extras)
+    return Results(scores, summarize(scores), manifest, extras, _times(times))
+
+
+def _times(rows: list[tuple[Any, ...]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=list(_TIME_COLUMNS)).astype(_TIME_COLUMNS)
 
 
 def summarize(scores: pd.DataFrame) -> pd.DataFrame:
@@ -113,8 +125,10 @@ def load_results(folder: Path) -> Results:
             raise ValueError(f"scores.csv has {len(scores)} of its {manifest['n_scores']} rows")
         path = folder / "extras.json"
         extras = json.loads(path.read_bytes()) if path.exists() else {}
+        path = folder / "cpu_times.csv"
+        times = read_csv(path, dtype=_TIME_COLUMNS) if path.exists() else _times([])
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise ConfigError(
             f"cannot read the results in {folder} ({first_line(error)}); run the experiment first"
         ) from error
-    return Results(scores, summarize(scores), manifest, extras)
+    return Results(scores, summarize(scores), manifest, extras, times)
