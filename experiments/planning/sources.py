@@ -30,11 +30,16 @@ class Source:
     identity: str
     generator: Callable[..., Any] | None = None
     dataset: LabelledNetwork | None = None
+    credit: str | None = None
 
     def seeds(self, seed: int, sim: int) -> tuple[int, int]:
         """Return the seeds of a simulation's network and of the methods that run on it."""
         # A dataset's parameters hold paths, which should not change a result.
-        text = fingerprint.digest(seed, self.params if self.generator else None, sim)
+        params = self.params if self.generator else None
+        if params and self.plugins[0] == "sdcd.generators.dynamic_sbm":
+            # The first release lacked this key, and its commands must draw the same networks.
+            params = {k: v for k, v in params.items() if (k, v) != ("persistence", 0)}
+        text = fingerprint.digest(seed, params, sim)
         return int(text[:8], 16) >> 1, int(text[8:16], 16) >> 1
 
     def draw(self, random_state: int) -> LabelledNetwork:
@@ -64,7 +69,8 @@ def make_source(config: dict[str, Any], notes: list[str]) -> Source:
                 warnings.simplefilter("always", UserWarning)
                 data = _labelled(function(), target)
             notes += [f"the dataset is {data.network!r}", *(str(w.message) for w in caught)]
-            return Source(plugins, params, fingerprint.data_hash(data), dataset=data)
+            credit = getattr(targets.unbind(function)[0], "credit", None)
+            return Source(plugins, params, fingerprint.data_hash(data), dataset=data, credit=credit)
         targets.check_call(function, key, random_state=0)
         check_portable(function, key)
         inner, _, keywords = targets.unbind(function)
