@@ -10,7 +10,8 @@ from sdcd.blockmodel.model import Chain, Counts, Rates, Terms, Traffic
 from sdcd.blockmodel.states import States, compact
 
 _SETTLED = 2e-3  # the share of belief that still moves in a sweep
-SWEEPS, _MOST_SWEEPS = 3, 8  # to judge a proposal, and to finish
+SWEEPS, _MOST_SWEEPS = 3, 30  # to judge a proposal, and to finish
+_STALLED = 5e-4  # of the score
 FIRST_RATE = 0.01  # labels that never move must not freeze the first sweep
 _LEAST_CHANCE = 1e-60
 
@@ -83,8 +84,13 @@ class Fit:
         return int(np.bincount(cells % len(states.clock)).max())
 
     def settled(self) -> "Fit":
-        """Sweep until the beliefs settle."""
-        return self.refined(_MOST_SWEEPS)
+        """Sweep until the beliefs settle, or the score stalls. Faint communities take longest."""
+        fit = self
+        for _ in range(_MOST_SWEEPS):
+            before, fit = fit.score, fit.refined(1)
+            if fit.score - before <= _STALLED * abs(fit.score):
+                break
+        return fit
 
     def refined(self, max_sweeps: int) -> "Fit":
         """Sweep a few times, or until the beliefs settle."""

@@ -19,6 +19,7 @@ _MOST_ROUNDS = 4
 _PROGRESS = 0.003  # of the score; a round that gains less is the last
 _HOPEFUL = 0.7  # of the best score; a start below that is not worth merging
 _BEHIND = 0.95  # of the best score; a start that stays below that ends the finer ones
+_RESTLESS = 0.015  # the share of belief that moves in a sweep
 _CERTAIN = 0.998
 _ALIKE = 1.2  # trusts within this factor give the same labels
 
@@ -56,9 +57,13 @@ class Search:
 
     def run(self) -> Fit:
         """Return the best fit, or one community if no fit repays its description."""
-        best = static = self._improve(self._first, merge)
+        best = self._first
+        if best.score > 0 and best.moved > _RESTLESS:  # or a rival wins by its extra sweeps
+            best = best.settled()
+        best = static = self._improve(best, merge, rounds=1)
         if not self.is_plain(best):
-            best = self._try_finer_starts(best)
+            static = self._improve(self._try_coarser_start(best), merge)
+            best = self._try_finer_starts(static)
         if best.score <= 0:
             best = best_of(best, self._improve(self._whole(), self._split, merge))
         best = without_visits(self.reweigh(best), static, self.lasting, self.noise)
@@ -109,6 +114,11 @@ class Search:
 
     def _split(self, fit: Fit) -> np.ndarray | None:
         return split(fit, self.rng)
+
+    def _try_coarser_start(self, best: Fit) -> Fit:
+        """Merging in pairs cannot gather many circles of friends into their class."""
+        labels = louvain_start(self.terms, 1, self.rng, max(self._resolution / 3, 1))[0]
+        return best_of(best, self.refine(labels)) if 1 < labels.max() + 1 < best.n_labels else best
 
     def _try_finer_starts(self, best: Fit) -> Fit:
         last = best.score

@@ -53,7 +53,7 @@ def bisect(terms: Terms, labels: np.ndarray, rng: np.random.Generator) -> np.nda
     mass += (np.bincount(labels, mass) / np.bincount(labels) / 5)[labels] + TINY
     shares = degrees / (np.bincount(cells, degrees)[cells] + TINY)
     vector, groups = rng.standard_normal(states.index.shape[1])[states.node], labels.astype(np.intp)
-    for _ in range(_ITERATIONS):
+    for _ in range(_ITERATIONS * (1 if labels.any() else 4)):  # a first division may be faint
         vector -= np.bincount(cells, shares * vector)[cells]
         step = _along_nodes((inner @ vector.astype(np.float32)).astype(np.float64), links) / mass
         # Keeping some of the old vector damps the negative end of the spectrum.

@@ -1,0 +1,176 @@
+"""What each part of the default tracker gains, by leaving it out: ``scripts/ablation``."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
+from functools import partial
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+
+from sdcd import generators
+from sdcd.blockmodel.weights import Noise
+from sdcd.io.safe_text import write_csv
+from sdcd.metrics import ami
+from sdcd.network import TemporalNetwork
+from sdcd.network.labelled import LabelledNetwork
+from sdcd.tracker import CommunityTracker
+
+from .. import datasets
+
+_VISIBLE = 0.005  # of AMI
+
+
+def _first(value: Any, *_: Any, **__: Any) -> Any:
+    return value
+
+
+def _last(*values: Any) -> Any:
+    return values[-1]
+
+
+# Each part, as the name in sdcd.blockmodel to replace and what stands in for it.
+PARTS: dict[str, tuple[str, Any]] = {
+    "Finer starts": ("search.stretch_counts", lambda _: ()),
+    "Starts that lean to many": ("starts._LEANING", 0),
+    "Geodesic starts": ("track.find_patterns", _last),
+    "Merges": ("search.merge", lambda _: None),
+    "Bonds in merges": ("merges._bond", lambda across, _: 0 * across),
+    "Splits": ("search.split", lambda *_: None),
+    "Pair rates at the end": ("track.with_pair_rates", _last),
+    "Own units": ("weights._in_own_units", _first),
+    "Repeats": ("weights.recurrence", lambda *_: np.zeros(1)),
+    "Clustering": ("weights.Noise", lambda edges, _, lasts: Noise(edges, edges**0, lasts)),
+    "Persistence": ("weights._autocorrelation_time", lambda *_: 1.0),
+    "Second measure of noise": ("search.Search.reweigh", _last),
+    "Visits": ("search.without_visits", _first),
+    "Significance": ("search.is_significant", lambda *_: True),
+}
+
+
+def _one_community(generator: Callable[..., LabelledNetwork], **params: Any) -> LabelledNetwork:
+    network, labels = generator(**params)
+    return LabelledNetwork(network, 0 * labels)
+
+
+def _heavy_weights(random_state: int) -> LabelledNetwork:
+    network, labels = generators.dynamic_sbm(200, 10, 4, 0.2, 0.04, random_state=random_state)
+    rng = np.random.default_rng(random_state)
+    weights = np.triu(rng.lognormal(0, 2, (len(network), 200, 200)))
+    pairs = zip(network.snapshots, weights + weights.swapaxes(1, 2), strict=True)
+    return LabelledNetwork(TemporalNetwork([edges.multiply(w) for edges, w in pairs]), labels)
+
+
+_lfr = partial(generators.dynamic_lfr, 600, mean_degree=10, max_degree=30, max_size=50)
+_sbm, _factors = generators.dynamic_sbm, generators.factor_correlations
+_FLOW = [[1 / 2, 2 / 3, 1 / 3], [1 / 3, 1 / 2, 2 / 3], [2 / 3, 1 / 3, 1 / 2]]
+GENERATED: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
+    "block models": {
+        "uneven": partial(_sbm, 300, 20, 4, 0.15, 0.05, sizes=[8, 4, 2, 1]),
+        "lasting": partial(_sbm, 200, 20, 4, 0.15, 0.03, 0.02, persistence=0.9),
+        "heavy weights": _heavy_weights,
+    },
+    "LFR": {
+        "events": partial(_lfr, mixing=0.4, n_births=1, n_deaths=1, n_merges=1, n_splits=1),
+        "lasting": partial(_lfr, mixing=0.4, n_merges=1, n_splits=1, persistence=0.8),
+        "moves": partial(_lfr, mixing=0.4, p_switch=0.2),
+    },
+    "Granell": {
+        kind: partial(generators.granell_benchmark, n_snapshots=40, kind=kind)
+        for kind in ("grow", "merge", "mixed")
+    },
+    "merge scenario": {"paper": generators.merge_scenario},
+    "correlations": {
+        "all": partial(_factors, 80, within=0.25),
+        "nearest": partial(_factors, n_communities=6, n_neighbors=5),
+    },
+    "threshold": {"between": partial(generators.threshold_sbm, signal=0.6)},
+    "flows": {
+        "cycle": partial(generators.directed_sbm, n_communities=3, p_in=0.2, orientation=_FLOW)
+    },
+    "bipartite": {
+        "2 by 3": partial(
+            generators.coblock_model, 100, 10, [[0.4, 0.25, 0.1], [0.1, 0.25, 0.4]], n_columns=160
+        )
+    },
+    "random graphs": {
+        "lasting": partial(
+            _one_community, _sbm, n_nodes=150, p_in=0.06, p_out=0.06, persistence=0.95
+        )
+    },
+    "unrelated series": {"all": partial(_one_community, _factors, within=0.1, between=0.1)},
+}
+REAL: dict[str, dict[str, Callable[[], LabelledNetwork]]] = {
+    "contacts": {
+        "school": datasets.school,
+        "high school": datasets.highschool2012,
+        "hospital": datasets.hospital,
+    },
+    "sport": {"football": datasets.football, "NHL": datasets.nhl},
+    "Travian": {kind: partial(datasets.travian, kind) for kind in ("directed", "multiview")},
+    "citations": {"PubMed": datasets.pubmed},
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Print the table."""
+    parser = argparse.ArgumentParser(prog="scripts/ablation", description=__doc__)
+    parser.add_argument("--seeds", type=int, default=3, help="networks and fits of each kind")
+    parser.add_argument("--out", type=Path, help="a CSV file for every score")
+    options = parser.parse_args(arguments)
+    rows = [
+        {"family": family, "network": name, "seed": seed, **measure(data, seed)}
+        for family, name, seed, data in _networks(options.seeds)
+    ]
+    if options.out:
+        write_csv(pd.DataFrame(rows).round(4), options.out)
+    print(table(pd.DataFrame(rows)))
+    return 0
+
+
+def measure(data: LabelledNetwork, seed: int) -> dict[str, float]:
+    """Return the mean AMI of the whole tracker, and of the tracker without each part."""
+    scores = {}
+    for part, (name, stand_in) in {"whole": ("", None), **PARTS}.items():
+        with (
+            patch(f"sdcd.blockmodel.{name}", stand_in) if name else nullcontext(),
+            warnings.catch_warnings(action="ignore"),
+        ):
+            found = CommunityTracker(random_state=seed).fit_predict(data.network)
+        pairs = zip(data.labels, found, (data.labels >= 0) & (found >= 0), strict=True)
+        scores[part] = float(np.mean([ami(a[kept], b[kept]) for a, b, kept in pairs if any(kept)]))
+    return scores
+
+
+def table(scores: pd.DataFrame) -> str:
+    """Return, in Markdown, the families on which each part gains most and those where it loses."""
+    means = scores.groupby("family")[["whole", *PARTS]].mean()
+    lines = ["| Part | Largest gains in AMI | Losses |", "|---|---|---|"]
+    for part in PARTS:
+        gains = (means["whole"] - means[part]).sort_values(ascending=False)
+        cells = gains[gains >= _VISIBLE][:3], gains[gains <= -_VISIBLE][::-1]
+        texts = (", ".join(f"{name} {abs(gain):.3f}" for name, gain in x.items()) for x in cells)
+        lines.append(f"| {part} | {' | '.join(text or 'none' for text in texts)} |")
+    return "\n".join(lines)
+
+
+def _networks(n_seeds: int) -> Iterator[tuple[str, str, int, LabelledNetwork]]:
+    for family, members in (GENERATED | REAL).items():
+        for name, make in members.items():
+            print(f"{family}: {name}", file=sys.stderr, flush=True)
+            try:
+                fixed = make() if family in REAL else None
+            except (ImportError, OSError) as error:
+                print(f"note: left out, since {error}", file=sys.stderr)
+                continue
+            for seed in range(n_seeds):
+                yield family, name, seed, fixed or make(random_state=seed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
