@@ -110,6 +110,10 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
     [[0, 0, 0, 1, 1, 1], [0, 0, 0, 1, 1, 1]]
     """
 
+    n_components_: int
+    _embedding: Embedding | None
+    _to_embed: tuple[TemporalNetwork, dict[str, Any]] | None
+
     def __init__(
         self,
         n_communities: int | Sequence[int] | str = "auto",
@@ -271,7 +275,7 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
             [np.count_nonzero(np.bincount(x + 1)[1:]) for x in rows.labels]
         )
         for name in ("embeddings_", "geodesic_"):
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)
         self._embedding, self._to_embed = rows.embedding, None
         if rows.embedding is None:
             k = min(int(self.n_communities_.max()), _MOST_DIMENSIONS)

@@ -135,7 +135,7 @@ def _gather(
     sums: np.ndarray,
     met: np.ndarray,
     ends: np.ndarray,
-) -> int:
+) -> np.uint64:
     """List the weight to each community, for each of a node's states and channels in turn."""
     indptr, indices, weights, _, _, first, _, _ = graph
     used = row = np.uint64(0)

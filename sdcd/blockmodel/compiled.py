@@ -1,7 +1,8 @@
 """How kernels are compiled: on first use, cached where a folder is writable, and with a note."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numba
@@ -15,7 +16,7 @@ def kernel(function: Callable[..., Any], inline: str = "never") -> Callable[...,
 
     numba's cache notices a change to that one file, and to no other.
     """
-    options = {"nogil": True, "error_model": "numpy", "inline": inline}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "inline": inline}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the installation nor the user's cache folder is writable
@@ -25,6 +26,20 @@ def kernel(function: Callable[..., Any], inline: str = "never") -> Callable[...,
 def step(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a part of a kernel into it. A call would count references to every array."""
     return kernel(function, "always")
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Undo numba's wrapping of a Ctrl-C that arrives as a kernel returns an array."""
+    try:
+        yield
+    except SystemError as error:
+        cause: BaseException | None = error
+        while isinstance(cause, SystemError):
+            cause = cause.__cause__
+        if isinstance(cause, KeyboardInterrupt):
+            raise cause from None
+        raise
 
 
 class _Note(event.Listener):

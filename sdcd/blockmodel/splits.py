@@ -29,7 +29,7 @@ def split_up(fit: Fit, labels: np.ndarray, fewest: int, rng: np.random.Generator
     while k < (k := labels.max() + 1) < fewest:
         halves = bisect(fit.terms, labels, rng)
         pairs = _weigh_halves(fit, halves)
-        divides = pairs.members[:, pairs.a].any(axis=0) & pairs.members[:, pairs.b].any(axis=0)
+        divides = np.minimum(*(pairs.members[:, x].sum(axis=0) for x in (pairs.a, pairs.b))) > 0
         chosen = pairs.top(-pairs.always.sum(axis=0), divides, (fewest - k + 1) // 2)
         labels = pairs.join(fit.terms.states, halves, np.tile(~chosen, (len(pairs.when), 1)))
     return labels
@@ -52,7 +52,7 @@ def bisect(terms: Terms, labels: np.ndarray, rng: np.random.Generator) -> np.nda
     # Without regularisation, the eigenvectors of a sparse graph sit on its loose ends.
     mass += (np.bincount(labels, mass) / np.bincount(labels) / 5)[labels] + TINY
     shares = degrees / (np.bincount(cells, degrees)[cells] + TINY)
-    vector, groups = rng.standard_normal(states.index.shape[1])[states.node], labels.astype(np.intp)
+    vector, groups = rng.standard_normal(len(states.first) - 1)[states.node], labels.astype(np.intp)
     for _ in range(_ITERATIONS * (1 if labels.any() else 4)):  # a first division may be faint
         vector -= np.bincount(cells, shares * vector)[cells]
         step = _along_nodes((inner @ vector.astype(np.float32)).astype(np.float64), links) / mass

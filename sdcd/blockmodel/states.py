@@ -1,6 +1,6 @@
 """One form for every kind of network: sparse matrices over *states*, a node in a snapshot."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -65,7 +65,7 @@ class States:
         directed = two_sided or network.source.is_directed
 
         layers, signs, views = _layers(network)
-        channels = []
+        channels: list[tuple[Sequence[sparse.csr_array], slice, slice]] = []
         for series in layers:
             channels.append((series, *ends))
             if directed:

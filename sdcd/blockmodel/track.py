@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sdcd.blockmodel.compiled import interruptible
 from sdcd.blockmodel.confidence import confidence, over_nodes
 from sdcd.blockmodel.fit import Fit, best_of
 from sdcd.blockmodel.given import fit_count, follow_counts
@@ -14,7 +15,10 @@ from sdcd.blockmodel.weights import weighted_states
 from sdcd.tracking.heldout import track_by_held_out
 from sdcd.tracking.plan import Communities, Plan
 
+_FEW = 8
 
+
+@interruptible()
 def track_auto(plan: Plan, rng: np.random.Generator) -> list[Communities]:
     """Return the rows' communities and, for a coclustering method, the columns'."""
     if not plan.method.overlapping:
@@ -67,4 +71,6 @@ def _with_geodesics(plan: Plan, search: Search, fit: Fit) -> Fit:
     if plan.method_is_given and states.n_sides == 1 and 1 < k <= MOST_PAIRED:
         trial = search.refine(geodesic_start(plan, states, k, search.rng)).settled()
         fit = best_of(fit, trial)
-    return find_patterns(plan, search, fit) if k == 1 or (states.n_sides == 2 and k < 8) else fit
+    # Two sides, or layers that divide the nodes in different ways, need rates between pairs.
+    is_mixed = states.n_sides == 2 or np.count_nonzero(states.signs > 0) > 1
+    return find_patterns(plan, search, fit) if k == 1 or (is_mixed and k < _FEW) else fit

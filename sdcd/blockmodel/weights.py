@@ -124,7 +124,7 @@ def measure_noise(states: States, labels: np.ndarray, partners: np.ndarray | Non
     clustering = (np.square(residuals).sum(axis=0) / edges + anchor) / (variance + anchor)
     index = states.index[:, :: 1 + states.index.shape[1] // _SAMPLE_NODES]
     series = np.where(index >= 0, residuals.T[:, index], 0)
-    persistence = np.array([_autocorrelation_time(x, np.sum(index >= 0)) for x in series])
+    persistence = np.array([_autocorrelation_time(x, int(np.sum(index >= 0))) for x in series])
     # A view's two signs are one measurement, and the rarer sign alone says little of its noise.
     same = states.views[:, None] == states.views
     return Noise(edges, (same * clustering).max(axis=1).clip(1), (same * persistence).max(axis=1))

@@ -1,0 +1,100 @@
+"""Where and how the compiled tracker runs."""
+
+import logging
+import os
+import signal
+import subprocess
+import sys
+
+import joblib
+import numpy as np
+import pytest
+
+from sdcd import CommunityTracker
+from sdcd.blockmodel import progress, states
+from sdcd.blockmodel.compiled import interruptible
+from sdcd.generators import dynamic_sbm
+
+NETWORK = dynamic_sbm(90, 8, 3, 0.3, 0.1, random_state=0).network
+
+
+def python(code, **options):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
+
+
+def same_fit(one, other):
+    names = ("labels_", "confidence_")
+    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in names)
+
+
+def test_numba_is_imported_only_for_the_default_tracker():
+    done = python(
+        "import sys, sdcd, sdcd.generators as g\n"
+        "sdcd.CommunityTracker(2, smoothing='geodesic').fit(g.dynamic_sbm(30, 4).network)\n"
+        "print('numba' in sys.modules)"
+    )
+    assert done.stdout == "False\n", done.stderr
+
+
+@pytest.mark.parametrize("writable", [True, False])
+def test_a_kernel_is_cached_if_it_can_be_and_says_when_it_compiles(tmp_path, writable):
+    (tmp_path / "own.py").write_text(
+        "from sdcd.blockmodel.compiled import kernel\n"
+        "def double(x): return 2 * x\n"
+        "double.__module__ = 'sdcd.blockmodel.compiled'\n"
+        "print(kernel(double)(21))"
+    )
+    home = tmp_path / "__pycache__"
+    if not writable:
+        home.touch()  # unlike permissions, a file in the folder's place stops root too
+    env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    env |= dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(home))
+    runs = [python("import own", cwd=tmp_path, env=env) for _ in range(2)]
+    assert [run.stdout for run in runs] == ["42\n"] * 2
+    assert ["Compiling" in run.stderr for run in runs] == [True, not writable]
+
+
+def test_threads_batches_and_workers_give_one_result(monkeypatch):
+    tracker = CommunityTracker(random_state=0, n_jobs=1).fit(NETWORK)
+    jobs = (joblib.delayed(CommunityTracker(random_state=0, n_jobs=n).fit)(NETWORK) for n in (1, 2))
+    assert all(same_fit(tracker, other) for other in joblib.Parallel(2)(jobs))
+    monkeypatch.setattr(states, "_BATCH_ENTRIES", 1000)
+    assert same_fit(tracker, CommunityTracker(random_state=0).fit(NETWORK))
+
+
+def test_a_dask_worker_gives_it_too():
+    distributed = pytest.importorskip("distributed")
+    tracker = CommunityTracker(random_state=0)
+    with distributed.Client(n_workers=1, threads_per_worker=1, dashboard_address=None) as client:
+        assert same_fit(client.submit(tracker.fit, NETWORK).result(), tracker.fit(NETWORK))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="no SIGINT for one process")
+def test_ctrl_c_stops_a_fit_cleanly():
+    code = (
+        "import sdcd, sdcd.generators as g\n"
+        "network = g.dynamic_sbm(2000, 10, 20, 0.1, 0.005).network\n"
+        "while True: print(len(sdcd.CommunityTracker().fit(network).labels_), flush=True)"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", code], **pipes) as process:
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert process.communicate()[1].endswith("KeyboardInterrupt\n")
+
+
+def test_an_interrupt_inside_a_kernel_is_no_system_error():
+    with pytest.raises(KeyboardInterrupt), interruptible():
+        raise SystemError from KeyboardInterrupt()
+    with pytest.raises(SystemError), interruptible():
+        raise SystemError
+
+
+def test_only_a_long_fit_shows_its_steps_unasked(caplog, monkeypatch):
+    CommunityTracker(random_state=0).fit(NETWORK)  # any compilation
+    for patience, shows in ((np.inf, False), (-1, True)):
+        caplog.clear()
+        monkeypatch.setattr(progress, "_PATIENCE", patience)
+        with caplog.at_level(logging.WARNING, "sdcd"):
+            CommunityTracker(random_state=0).fit(NETWORK)
+        assert ("Clustering the sum" in caplog.text) == shows
