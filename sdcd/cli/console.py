@@ -37,7 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("interrupted", 130)
     if not arguments.quiet:
         try:
-            print(*(f"{name:<12} {text}" for name, text in summary.items()), sep="\n", flush=True)
+            for name, text in summary.items():
+                print(f"{name:<12}", text.replace("\n", "\n" + " " * 13), flush=True)
         except BrokenPipeError:  # as after `| head`; Python would complain again on exit
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Hashable, Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,19 +13,37 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sdcd import __version__
+from sdcd.cli.arguments import in_flags
+from sdcd.cli.summary import FINDINGS
 from sdcd.io.atomic import atomic_path
 from sdcd.io.safe_text import write_csv
 from sdcd.plotting import plot_communities
-from sdcd.plotting.common import Tracked
+from sdcd.plotting.common import tracked_of
 from sdcd.plotting.communities import figure_size
 from sdcd.plotting.style import literal, paper_style
+from sdcd.report.document import render
+from sdcd.report.results import Results, results_of
+from sdcd.report.tables import community_table, node_table
 from sdcd.tracker import CommunityTracker
 from sdcd.tracking.events import Event
+from sdcd.warning import warn
 
 FORMAT_VERSION = 1
 _RECORD = "track.json"
 _SOMETIMES = ("memberships.csv", "column_labels.csv", "column_events.csv", "hierarchies.json")
 _ALWAYS = ("labels.csv", "events.csv", "communities.png", _RECORD)
+# A user may well keep a nodes.csv beside the edges, so these give way and take a second name.
+_SECOND_NAMES = {
+    name: name.replace(".", ".sdcd.")
+    for name in (
+        "report.html",
+        "communities.csv",
+        "nodes.csv",
+        "column_communities.csv",
+        "column_nodes.csv",
+    )
+}
+_DECIMALS = dict.fromkeys(("inside_share", "time_share", "flexibility", "mean_confidence"), 4)
 
 
 def check_folder(folder: Path, source: Path) -> None:
@@ -34,13 +53,14 @@ def check_folder(folder: Path, source: Path) -> None:
         raise ValueError(f"{str(existing)!r} is a file; give --out a folder")
     if not os.access(existing, os.W_OK | os.X_OK):
         raise ValueError(f"cannot write in {str(existing)!r}; choose another folder with --out")
-    for path in (folder / name for name in _ALWAYS + _SOMETIMES):
+    names = (*_ALWAYS, *_SOMETIMES, *_free_names(folder).values())
+    for path in (folder / name for name in names):
         if path.is_dir():
             raise ValueError(f"{str(path)!r} is a folder; move it, or choose another --out")
         if path.exists() and path.samefile(source):
             raise ValueError(f"{str(path)!r} is the input; choose another folder with --out")
     ours = _written_earlier(folder)
-    for path in (folder / name for name in _ALWAYS + _SOMETIMES if name not in ours):
+    for path in (folder / name for name in names if name not in ours):
         if path.exists():
             raise ValueError(
                 f"{str(path)!r} is not from an earlier run; move it, or choose another --out"
@@ -51,10 +71,17 @@ def write_outputs(
     folder: Path, tracker: CommunityTracker, events: list[Event], record: dict[str, Any]
 ) -> list[str]:
     """Write every file, and only then replace those of an earlier run. Return their names."""
+    results = replace(
+        results_of(tracker),
+        read={key: text for key, text in record["summary"].items() if key not in FINDINGS},
+        warnings=[in_flags(message) for message in record.get("warnings", ())],
+        source=Path(record["input"]).name,
+    )
     contents: dict[str, Any] = {
+        **_readable(folder, results),
         "labels.csv": tracker.to_frame().round({"confidence": 4}),
         "events.csv": _events_table(events),
-        "communities.png": _figure(tracker, Path(record["input"]).name),
+        "communities.png": _figure(results),
     }
     if tracker.memberships_ is not None:
         contents["memberships.csv"] = _memberships_table(tracker)
@@ -82,9 +109,32 @@ def write_outputs(
     return list(contents)
 
 
+def _readable(folder: Path, results: Results) -> dict[str, Any]:
+    """Return the report and the summary tables, by the names of their files."""
+    contents: dict[str, Any] = {"report.html": render(results)}
+    for prefix, side in zip(("", "column_"), results.sides, strict=False):
+        for name, table in (("communities", community_table(side)), ("nodes", node_table(side))):
+            contents[f"{prefix}{name}.csv"] = table.round(_DECIMALS | {"mean_size": 2})
+    names = _free_names(folder)
+    for name in contents:
+        if names[name] != name:
+            warn(f"{name!r} is not from an earlier run, so it stays; ours is {names[name]!r}")
+    return {names[name]: content for name, content in contents.items()}
+
+
+def _free_names(folder: Path) -> dict[str, str]:
+    ours = _written_earlier(folder)
+    return {
+        name: second if name not in ours and os.path.lexists(folder / name) else name
+        for name, second in _SECOND_NAMES.items()
+    }
+
+
 def _write(content: Any, path: Path) -> None:
     if isinstance(content, pd.DataFrame):
         write_csv(content, path)
+    elif isinstance(content, bytes):
+        path.write_bytes(content)
     elif isinstance(content, Figure):
         with paper_style():
             content.savefig(path)
@@ -96,7 +146,7 @@ def _written_earlier(folder: Path) -> set[str]:
     """Return the only files that may be replaced or removed."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         listed = json.loads((folder / _RECORD).read_text())["files"]
-        return {_RECORD, *listed} & {*_ALWAYS, *_SOMETIMES}
+        return {_RECORD, *listed} & {*_ALWAYS, *_SOMETIMES, *_SECOND_NAMES, *_SECOND_NAMES.values()}
     return set()
 
 
@@ -127,11 +177,11 @@ def _named(tree: Any, nodes: Sequence[Hashable]) -> Any:
     return [_named(branch, nodes) for branch in tree] if isinstance(tree, list) else nodes[tree]
 
 
-def _figure(tracker: Any, title: str) -> Figure:
-    sides = {title: Tracked(tracker.labels_, tracker.nodes_, tracker.times_)}
-    if tracker.column_labels_ is not None:
-        targets = Tracked(tracker.column_labels_, tracker.column_nodes_, tracker.times_)
-        sides = {f"{title}: sources": sides[title], f"{title}: targets": targets}
+def _figure(results: Results) -> Figure:
+    sides = {
+        f"{results.source}{f': {side.noun}s' * (side.noun != 'node')}": tracked_of(side)
+        for side in results.sides
+    }
     widths, heights = zip(*(figure_size(len(side.nodes)) for side in sides.values()), strict=True)
     with paper_style():
         figure = Figure(figsize=(max(widths), sum(heights)))

@@ -8,7 +8,13 @@ import numpy as np
 
 from sdcd.io.edges import Reading
 from sdcd.io.times.dates import IN_UTC
+from sdcd.report.overview import busiest_times, largest_communities
+from sdcd.report.results import results_of
+from sdcd.report.wording import count, span
 from sdcd.tracking.events import Event
+
+FINDINGS = ("Events", "Largest", "Most change")  # which the report tells in its own words
+_LARGEST = 5
 
 
 def summarise(
@@ -18,11 +24,9 @@ def summarise(
     network = reading.network
     nodes = f"{network.n_nodes:,}"
     if network.is_bipartite:
-        nodes = (
-            f"{_count(network.n_nodes, 'source')}, {_count(len(network.column_nodes), 'target')}"
-        )
+        nodes = f"{count(network.n_nodes, 'source')}, {count(len(network.column_nodes), 'target')}"
     elif not network.present.all():
-        nodes += f" ({_span(network.present.sum(axis=1))} present at a time)"
+        nodes += f" ({span(network.present.sum(axis=1))} present at a time)"
     kind = [network.kind, "weighted" if network.is_weighted else "unweighted"]
     if network.is_weighted and "weight" not in reading.columns:
         kind[1] += " by repeated rows"
@@ -39,20 +43,21 @@ def summarise(
         "Times": _times(reading),
         "Snapshots": _snapshots(reading, window_given),
         "Nodes": nodes,
-        "Network": f"{', '.join(kind)}; {_count(network.n_edges, 'edge')} in all",
+        "Network": f"{', '.join(kind)}; {count(network.n_edges, 'edge')} in all",
         "Method": f"{tracker.method_}{chosen}, {settings}",
         "Communities": _communities(tracker),
-        "Events": ", ".join(_count(n, name) for name, n in sorted(kinds.items())) or "none",
-    }
+        "Events": ", ".join(count(n, name) for name, n in sorted(kinds.items())) or "none",
+    } | _findings(tracker)
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _span(counts: Any) -> str:
-    low, high = min(counts), max(counts)
-    return f"{low:,}" if low == high else f"{low:,} to {high:,}"
+def _findings(tracker: Any) -> dict[str, str]:
+    largest, busiest = [], []
+    for side in results_of(tracker).sides:
+        whose = "" if side.noun == "node" else f"{side.noun}s: "
+        largest += [whose + line for line in largest_communities(side, _LARGEST)]
+        if times := busiest_times(side):
+            busiest.append(f"at time {times}")
+    return {"Largest": "\n".join(largest), "Most change": "\n".join(busiest) or "none"}
 
 
 def _listing(names: list[Hashable]) -> str:
@@ -64,7 +69,7 @@ def _rows(reading: Reading) -> str:
     if sheet := reading.source_notes.get("sheet"):
         text += f" from the sheet {sheet!r}"
     if title := reading.source_notes.get("title_lines"):
-        text += f", below {_count(len(title), 'title line')}"
+        text += f", below {count(len(title), 'title line')}"
     return text
 
 
@@ -90,14 +95,14 @@ def _snapshots(reading: Reading, window_given: bool) -> str:
     if window is None:
         return text + "distinct time"
     text += window + ("" if window_given else " (chosen; --window sets another)")
-    return text + (f"; {_count(n_empty, 'empty window')} skipped" if n_empty else "")
+    return text + (f"; {count(n_empty, 'empty window')} skipped" if n_empty else "")
 
 
 def _communities(tracker: Any) -> str:
     def describe(labels: np.ndarray) -> str:
         counts = [len(np.unique(row[row >= 0])) for row in labels]
         ever = len(np.unique(labels[labels >= 0]))
-        return _span(counts) + (f" at a time, {ever:,} in all" if ever > min(counts) else "")
+        return span(counts) + (f" at a time, {ever:,} in all" if ever > min(counts) else "")
 
     text = describe(tracker.labels_)
     if tracker.column_labels_ is not None:

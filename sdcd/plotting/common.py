@@ -1,24 +1,18 @@
-"""What the plots share: their input, the communities' colours, the legend and the time axis."""
+"""What the plots share: their input, the nodes' names and the time axis."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba_array
-from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, Locator
-from sklearn.utils.validation import check_is_fitted
 
-from sdcd.plotting.style import PALETTE, literal
+from sdcd.plotting.style import literal
+from sdcd.report.members import community_names
+from sdcd.report.results import Side, results_of
+from sdcd.report.wording import shorten, time_texts
 
-# Past Okabe and Ito's seven hues come six of Paul Tol's, then all thirteen paler, then darker.
-_HUES = to_rgba_array(
-    [*PALETTE[:7], "#332288", "#882255", "#999933", "#666666", "#8C510A", "#AA4499"]
-)[:, :3]
-_COLOURS = np.vstack([_HUES, 0.45 * _HUES + 0.55, 0.55 * _HUES])
-_LEGEND_ENTRIES = 16
 _NAME_LENGTH = 24
 _MOST_TICKS = 12
 _DIGIT_WIDTH = 0.62  # as a share of the font's size
@@ -30,6 +24,12 @@ class Tracked(NamedTuple):
     labels: np.ndarray
     nodes: Sequence[Hashable]
     times: np.ndarray
+    names: Mapping[int, Hashable] | None = None  # of the communities
+
+
+def tracked_of(side: Side) -> Tracked:
+    """Return what the plots need of the results."""
+    return Tracked(side.labels, side.nodes, side.times, community_names(side))
 
 
 def unpack(tracker_or_labels: Any) -> Tracked:
@@ -37,10 +37,7 @@ def unpack(tracker_or_labels: Any) -> Tracked:
     if isinstance(tracker_or_labels, Tracked):
         return tracker_or_labels
     if hasattr(tracker_or_labels, "fit"):
-        check_is_fitted(tracker_or_labels, "labels_")
-        return Tracked(
-            tracker_or_labels.labels_, tracker_or_labels.nodes_, tracker_or_labels.times_
-        )
+        return tracked_of(results_of(tracker_or_labels).sides[0])
     labels = np.asarray(tracker_or_labels)
     if labels.ndim != 2 or labels.dtype.kind not in "iu" or not labels.size:
         raise ValueError("pass a fitted CommunityTracker, or integer labels of shape (T, d)")
@@ -58,44 +55,14 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (6.4, 3.8)) -> Axes
     return plt.subplots(figsize=size, layout="constrained")[1]
 
 
-def colours_of(labels: Any) -> Any:
-    """Return RGB colours: the same for an id in every plot, and white for no community."""
-    labels = np.asarray(labels)
-    return np.where(labels[..., None] < 0, 1.0, _COLOURS[labels % len(_COLOURS)])
-
-
 def short_name(name: Hashable) -> str:
     """Return a node's name as a label of bounded length."""
-    text = " ".join(str(name).split())
-    return literal(text if len(text) <= _NAME_LENGTH else f"{text[: _NAME_LENGTH - 1]}…")
-
-
-def add_legend(ax: Axes, labels: np.ndarray, *, show_absent: bool = False) -> None:
-    """List the largest communities beside the axes."""
-    ids, sizes = np.unique(labels[labels >= 0], return_counts=True)
-    shown = np.sort(ids[np.argsort(-sizes, kind="stable")[:_LEGEND_ENTRIES]])
-    handles = [Patch(facecolor=colours_of(id_), label=str(id_)) for id_ in shown]
-    if show_absent and (labels < 0).any():
-        handles.append(Patch(facecolor="white", edgecolor="0.5", linewidth=0.5, label="absent"))
-    ax.legend(
-        handles=handles,
-        title="Community"
-        if len(shown) == len(ids)
-        else f"Largest {len(shown)} of\n{len(ids):,} communities",
-        loc="upper left",
-        bbox_to_anchor=(1.01, 1),
-        ncols=1 + (len(handles) > 12),
-        alignment="left",
-        frameon=False,
-        borderaxespad=0,
-        handlelength=1,
-        columnspacing=1,
-    )
+    return literal(shorten(name, _NAME_LENGTH))
 
 
 def label_time_axis(ax: Axes, times: np.ndarray, *, only: np.ndarray | None = None) -> None:
     """Mark x = 0, 1, ... with the times of all snapshots, or of ``only`` some."""
-    texts = _time_texts(times)
+    texts = ["\n".join(reversed(text.split())) for text in time_texts(times)]
     if only is not None:
         texts = [texts[snapshot] for snapshot in only]
     ax.xaxis.set_major_locator(_SpacedLocator(ax, texts))
@@ -122,13 +89,3 @@ class _SpacedLocator(Locator):
         steps = (step * 10**power for power in count() for step in (1, 2, 3, 5))
         step = next(step for step in steps if step >= least)
         return [at for at in range(0, self.count, step) if low <= at <= high]
-
-
-def _time_texts(times: np.ndarray) -> list[str]:
-    """Write times no more finely than they need."""
-    if times.dtype.kind != "M":
-        return [f"{time:.12g}" for time in times.tolist()]
-    units: Any = ("Y", "M", "D", "m", "s", "ms")
-    unit: Any = next((unit for unit in units if (times.astype(f"M8[{unit}]") == times).all()), "us")
-    stamps = np.datetime_as_string(times, unit)
-    return ["\n".join(reversed(stamp.split("T"))) for stamp in stamps]

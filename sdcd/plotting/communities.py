@@ -6,14 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import sparse
 
-from sdcd.plotting.common import (
-    add_legend,
-    axes_or_new,
-    colours_of,
-    label_time_axis,
-    short_name,
-    unpack,
-)
+from sdcd.plotting.common import axes_or_new, label_time_axis, short_name, unpack
+from sdcd.plotting.key import Key
 
 _GAP_STEPS = 4
 _MOST_GAPS = 20
@@ -26,7 +20,9 @@ def plot_communities(tracker_or_labels: Any, ax: Axes | None = None) -> Axes:
 
     Nodes are grouped by their usual community, then by where and when they move. Up to 40 are
     named; beyond 2,000, evenly spaced rows of that order are drawn. White means absent, and a
-    dashed line marks a long gap between two snapshots.
+    dashed line marks a long gap between two snapshots. The 20 largest communities have a colour,
+    and are named by a central member. If they hold under half of the labels, only their usual
+    members are drawn.
 
     Parameters
     ----------
@@ -38,44 +34,53 @@ def plot_communities(tracker_or_labels: Any, ax: Axes | None = None) -> Axes:
     -------
     matplotlib.axes.Axes
     """
-    labels, nodes, times = unpack(tracker_or_labels)
-    n_snapshots, n_nodes = labels.shape
-    ax = axes_or_new(ax, figure_size(n_nodes))
-    order = _node_order(labels)
+    tracked = unpack(tracker_or_labels)
+    labels, nodes, times, key = *tracked[:3], Key(tracked)
+    usual = _commonest(labels)
+    order = _node_order(labels, usual, key.ids)
+    if key.crowded and np.isin(usual, key.ids).any():
+        order = order[np.isin(usual[order], key.ids)]
+    n_snapshots, n_nodes = len(labels), len(order)
+    ax = axes_or_new(ax, figure_size(len(nodes)))
     drawn = order[np.linspace(0, n_nodes - 1, min(n_nodes, _MOST_ROWS)).round().astype(int)]
     extent = (-0.5, n_snapshots - 0.5, n_nodes - 0.5, -0.5)
-    ax.imshow(colours_of(labels[:, drawn].T), aspect="auto", interpolation="nearest", extent=extent)
+    ax.imshow(
+        key.colours(labels[:, drawn].T), aspect="auto", interpolation="nearest", extent=extent
+    )
     if n_nodes <= _MOST_NAMES:
         ax.set_yticks(range(n_nodes), [short_name(nodes[node]) for node in order])
         ax.hlines(np.arange(1, n_nodes) - 0.5, *extent[:2], color="white", linewidth=0.6)
         row_points = ax.bbox.height * 72 / ax.figure.dpi / n_nodes
         usual_points = ax.get_yticklabels()[0].get_fontproperties().get_size_in_points()
         ax.tick_params(axis="y", length=0, labelsize=min(usual_points, 0.95 * row_points))
-        ax.set_ylabel("Node")
     else:
-        ax.set_yticks([])
-        ax.set_ylabel(f"{n_nodes:,} nodes, grouped by community")
+        ids, starts, sizes = np.unique(usual[order], return_index=True, return_counts=True)
+        key.mark(ax, ids.tolist(), (starts + sizes / 2 - 0.5).tolist())
+        ax.hlines(starts[np.isin(ids, key.ids)] - 0.5, *extent[:2], color="white", linewidth=0.5)
+    if n_nodes < len(nodes):
+        ax.set_ylabel(f"The {n_nodes:,} of {len(nodes):,} nodes in the largest communities")
+    else:
+        ax.set_ylabel("Node" if n_nodes <= _MOST_NAMES else f"{n_nodes:,} nodes, by community")
     ax.spines[["left", "top", "right"]].set_visible(False)
     steps = np.diff(times)
     gaps = np.flatnonzero(steps > _GAP_STEPS * np.median(steps)) if len(steps) else steps[:0]
     if 0 < len(gaps) <= _MOST_GAPS:
         ax.vlines(gaps + 0.5, *extent[2:], color="white", linewidth=1, linestyle="dashed")
     label_time_axis(ax, times)
-    add_legend(ax, labels, show_absent=True)
+    key.add_legend(ax, labels[:, drawn], show_absent=True)
     return ax
 
 
 def figure_size(n_nodes: int) -> tuple[float, float]:
     """Return inches that leave room for the nodes' names."""
-    return 6.4, max(3.8, 0.9 + 0.13 * n_nodes) if n_nodes <= _MOST_NAMES else 4.2
+    return 7.2, max(3.8, 0.9 + 0.13 * n_nodes) if n_nodes <= _MOST_NAMES else 4.2
 
 
-def _node_order(labels: np.ndarray) -> np.ndarray:
-    usual = _commonest(labels)
+def _node_order(labels: np.ndarray, usual: np.ndarray, largest: list[int]) -> np.ndarray:
     away = np.where(labels == usual, -1, labels)
     when_away = np.arange(1, len(labels) + 1) @ (away >= 0) / np.maximum((away >= 0).sum(axis=0), 1)
-    keys = (usual < 0, usual, _commonest(away), when_away, (labels < 0).sum(axis=0))
-    return np.lexsort(keys[::-1])
+    groups = (usual < 0, ~np.isin(usual, largest), usual)
+    return np.lexsort((*groups, _commonest(away), when_away, (labels < 0).sum(axis=0))[::-1])
 
 
 def _commonest(labels: np.ndarray) -> np.ndarray:

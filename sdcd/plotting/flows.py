@@ -7,7 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from sdcd.plotting.common import add_legend, axes_or_new, colours_of, label_time_axis, unpack
+from sdcd.plotting.common import axes_or_new, label_time_axis, unpack
+from sdcd.plotting.key import Key
+from sdcd.report.appearance import stacking_order
 
 _DEFAULT_COLUMNS = 6
 _BAR_WIDTH = 0.1
@@ -19,7 +21,9 @@ def plot_flows(
 ) -> Axes:
     """Draw communities as bars, joined by ribbons as thick as the number of nodes they share.
 
-    Where a bar is taller than its ribbons, nodes have arrived or left.
+    Where a bar is taller than its ribbons, nodes have arrived or left. The 20 largest communities
+    are named by a central member. The others share one grey bar or, if they hold most of the
+    labels, are left out.
 
     Parameters
     ----------
@@ -33,13 +37,16 @@ def plot_flows(
     -------
     matplotlib.axes.Axes
     """
-    labels, _, times = unpack(tracker_or_labels)
-    shown = _choose_snapshots(snapshots, len(labels))
-    labels = labels[shown]
-    ax = axes_or_new(ax)
-    ids, codes = np.unique(labels, return_inverse=True)
-    order = _stacking_order(codes.reshape(labels.shape), ids >= 0)
-    ids, codes = ids[order], np.argsort(order)[codes.reshape(labels.shape)]
+    tracked = unpack(tracker_or_labels)
+    shown, key = _choose_snapshots(snapshots, len(tracked.labels)), Key(tracked)
+    ax = axes_or_new(ax, (7.2, 4.2))
+    labels, others = tracked.labels[shown], tracked.labels.max() + 1
+    labels = np.where(
+        (labels < 0) | np.isin(labels, key.ids), labels, -1 if key.crowded else others
+    )
+    ids = np.array([*stacking_order(labels, key.ids), others, -1])
+    order = np.argsort(ids, kind="stable")
+    codes = order[np.searchsorted(ids[order], labels)]
     sizes = np.array([np.bincount(row, minlength=len(ids)) for row in codes]) * (ids >= 0)
     gap = _GAP_SHARE * sizes.sum(axis=1).max() / max((sizes > 0).sum(axis=1).max() - 1, 1)
     room = sizes + gap * (sizes > 0)
@@ -47,17 +54,20 @@ def plot_flows(
 
     for x in range(len(shown) - 1):
         both = (labels[x] >= 0) & (labels[x + 1] >= 0)
-        ax.add_collection(_ribbons(x, codes[x : x + 2, both], tops[x : x + 2], ids))
+        ax.add_collection(_ribbons(x, codes[x : x + 2, both], tops[x : x + 2], key.colours(ids)))
     column, community = np.nonzero(sizes)
     heights, starts = sizes[column, community], tops[column, community]
-    ax.bar(column, heights, _BAR_WIDTH, starts, color=colours_of(ids[community]), zorder=2)
+    ax.bar(column, heights, _BAR_WIDTH, starts, color=key.colours(ids[community]), zorder=2)
     reach = max(-1.02 * tops.min(), 1)
-    ax.set(xlim=(-_BAR_WIDTH, len(shown) - 1 + _BAR_WIDTH), ylim=(reach, -reach), yticks=[])
-    ax.set_ylabel(f"Nodes (up to {sizes.sum(axis=1).max():,} at a time)")
-    label_time_axis(ax, times, only=shown)
+    ax.set(xlim=(-_BAR_WIDTH, len(shown) - 1 + _BAR_WIDTH), ylim=(reach, -reach))
+    at_first = np.flatnonzero(sizes[0])
+    key.mark(ax, ids[at_first].tolist(), (tops + sizes / 2)[0, at_first].tolist())
+    which = "Nodes in the largest communities" if key.crowded else "Nodes"
+    ax.set_ylabel(f"{which} (up to {sizes.sum(axis=1).max():,} at a time)")
+    label_time_axis(ax, tracked.times, only=shown)
     ax.spines[:].set_visible(False)
     ax.tick_params(axis="x", length=0)
-    add_legend(ax, labels)
+    key.add_legend(ax, labels)
     return ax
 
 
@@ -70,24 +80,7 @@ def _choose_snapshots(snapshots: Sequence[int] | None, count: int) -> np.ndarray
     return shown
 
 
-def _stacking_order(codes: np.ndarray, is_community: np.ndarray) -> np.ndarray:
-    """Chain the communities that exchange the most nodes, so that few ribbons cross."""
-    before, after = codes[:-1].ravel(), codes[1:].ravel()
-    moved = (before != after) & is_community[before] & is_community[after]
-    pairs, counts = np.unique(
-        np.sort([before[moved], after[moved]], axis=0), axis=1, return_counts=True
-    )
-    chains = {code: [code] for code in range(len(is_community))}
-    for one, other in pairs.T[np.argsort(-counts, kind="stable")].tolist():
-        left, right = chains[one], chains[other]
-        if left is not right:
-            left = left if left.index(one) >= len(left) / 2 else left[::-1]
-            right = right if right.index(other) < len(right) / 2 else right[::-1]
-            chains.update(dict.fromkeys(left + right, left + right))
-    return np.array(list(dict.fromkeys(code for chain in chains.values() for code in chain)))
-
-
-def _ribbons(x: int, codes: np.ndarray, tops: np.ndarray, ids: np.ndarray) -> PolyCollection:
+def _ribbons(x: int, codes: np.ndarray, tops: np.ndarray, rgb: np.ndarray) -> PolyCollection:
     (sources, targets), counts = np.unique(codes, axis=1, return_counts=True)
     leaving, arriving = tops.copy()
     across = np.linspace(0, 1, 30)
@@ -100,5 +93,5 @@ def _ribbons(x: int, codes: np.ndarray, tops: np.ndarray, ids: np.ndarray) -> Po
         leaving[source] += count
         arriving[target] += count
     # Those who move are the news, so their ribbons are the stronger.
-    colours = np.column_stack([colours_of(ids[sources]), np.where(sources == targets, 0.3, 0.65)])
+    colours = np.column_stack([rgb[sources], np.where(sources == targets, 0.3, 0.65)])
     return PolyCollection(outlines, facecolors=colours, linewidths=0)

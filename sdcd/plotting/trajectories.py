@@ -8,14 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy.linalg import orthogonal_procrustes
 
-from sdcd.plotting.common import (
-    add_legend,
-    axes_or_new,
-    colours_of,
-    label_time_axis,
-    short_name,
-    unpack,
-)
+from sdcd.plotting.common import axes_or_new, label_time_axis, short_name, unpack
+from sdcd.plotting.key import Key
 
 _MOST_PATHS = 200
 _MOST_MOVERS = 30
@@ -39,7 +33,8 @@ def plot_trajectories(
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, in a new figure.
     nodes : iterable of node names, optional
-        Whose paths to draw. By default all, or about 200 spread over the communities.
+        Whose paths to draw. By default all, or about 200 spread over the 20 largest
+        communities.
 
     Returns
     -------
@@ -47,12 +42,13 @@ def plot_trajectories(
     """
     if not hasattr(tracker, "fit"):
         raise ValueError("pass a fitted CommunityTracker: labels alone have no embedding")
-    labels, names, times = unpack(tracker)
+    tracked = unpack(tracker)
+    labels, names, times, key = *tracked[:3], Key(tracked)
     moves = labels.max(axis=0) != np.where(labels < 0, labels.max(), labels).min(axis=0)
-    usual = _sample(labels, moves)
+    usual = _sample(np.where(np.isin(labels, key.ids), labels, -1), moves)
     chosen = usual if nodes is None else _positions(nodes, names, labels)
     paths = _project(tracker.embeddings_, chosen, usual, labels[:, usual])
-    ax = axes_or_new(ax, (5.6, 4.2))
+    ax = axes_or_new(ax, (6.4, 4.2))
     if paths.shape[2] == 1:
         clock = np.broadcast_to(np.arange(len(times))[:, None, None], paths.shape)
         paths = np.concatenate([clock, paths], axis=2)
@@ -66,7 +62,7 @@ def plot_trajectories(
     few = len(chosen) <= _MOST_NAMES
     for at, node in enumerate(chosen):
         seen = labels[:, node] >= 0
-        points, colours = paths[seen, at], colours_of(labels[seen, node])
+        points, colours = paths[seen, at], key.colours(labels[seen, node])
         strong = few or moves[node]
         line = LineCollection(
             list(np.stack([points[:-1], points[1:]], axis=1)),
@@ -77,7 +73,7 @@ def plot_trajectories(
         )
         ax.add_collection(line)
     last = len(labels) - 1 - np.argmax(labels[::-1, chosen] >= 0, axis=0)
-    ends, colours = paths[last, np.arange(len(chosen))], colours_of(labels[last, chosen])
+    ends, colours = paths[last, np.arange(len(chosen))], key.colours(labels[last, chosen])
     ax.scatter(
         ends[:, 0], ends[:, 1], s=28 if few else 10, c=colours, edgecolors="white", lw=0.3, zorder=3
     )
@@ -85,7 +81,7 @@ def plot_trajectories(
     ax.autoscale_view()
     if few:
         _name_ends(ax, [short_name(names[node]) for node in chosen], ends)
-    add_legend(ax, labels[:, chosen])
+    key.add_legend(ax, labels[:, chosen])
     return ax
 
 

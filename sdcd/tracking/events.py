@@ -38,6 +38,14 @@ class Event(NamedTuple):
     node: Hashable | None = None
 
 
+class Changes(NamedTuple):
+    """The events in compact form, in order of time."""
+
+    of_communities: list[tuple[Any, ...]]  # (snapshot, kind, sources, targets)
+    moves: np.ndarray  # four rows: snapshot, source, target, and the node's position
+    flows: Flows
+
+
 def find_events(labels: ArrayLike, nodes: Sequence[Hashable], times: ArrayLike) -> list[Event]:
     """List the births, deaths, merges, splits and moves in a sequence of lasting ids.
 
@@ -64,24 +72,32 @@ def find_events(labels: ArrayLike, nodes: Sequence[Hashable], times: ArrayLike) 
             f"labels has shape {labels.shape}, but there are {len(times)} times and "
             f"{len(nodes)} nodes; give one row per time and one column per node"
         )
-    # A snapshot without labels shows nothing, so steps count only the others.
-    snapshots = np.flatnonzero(labels.max(axis=1, initial=-1) >= 0).tolist()
-    if not snapshots:
+    if labels.max(initial=-1) < 0:
         return []
-    flows = find_flows([labels[t] for t in snapshots])
+    changes = find_changes(labels)
     stamps = list(times) if times.dtype.kind in "mM" else times.tolist()
-
-    changes, carried = _community_changes(flows)
-    events = [Event(snapshots[step], stamps[snapshots[step]], *what) for step, *what in changes]
-    moved = (flows.sources >= 0) & (flows.targets >= 0) & ~carried
-    columns = (np.take(snapshots, flows.steps[moved]), flows.sources[moved], flows.targets[moved])
+    events = [Event(t, stamps[t], *what) for t, *what in changes.of_communities]
     events += [
         Event(t, stamps[t], "move", (source,), (target,), nodes[node])
-        for t, source, target, node in zip(
-            *(column.tolist() for column in (*columns, flows.nodes[moved])), strict=True
-        )
+        for t, source, target, node in zip(*changes.moves.tolist(), strict=True)
     ]
     return sorted(events, key=lambda event: (event.snapshot, _KINDS.index(event.kind)))
+
+
+def find_changes(labels: np.ndarray) -> Changes:
+    """Find the events of (T, d) lasting ids, some of them not -1, without an object per move."""
+    # A snapshot without labels shows nothing, so steps count only the others.
+    snapshots = np.flatnonzero(labels.max(axis=1) >= 0)
+    flows = find_flows([labels[t] for t in snapshots])
+    changes, carried = _community_changes(flows)
+    changes.sort(key=lambda change: (change[0], _KINDS.index(change[1])))
+    moved = (flows.sources >= 0) & (flows.targets >= 0) & ~carried
+    moves = [column[moved] for column in (flows.sources, flows.targets, flows.nodes)]
+    return Changes(
+        [(int(snapshots[step]), *what) for step, *what in changes],
+        np.array([snapshots[flows.steps[moved]], *moves]),
+        flows,
+    )
 
 
 def _community_changes(flows: Flows) -> tuple[list[tuple[Any, ...]], np.ndarray]:

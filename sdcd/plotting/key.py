@@ -1,0 +1,83 @@
+"""The communities that a plot tells apart, with their colours and their legend."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from sdcd.plotting.common import Tracked, short_name
+from sdcd.report.appearance import community_colours
+
+_GREY = 0.86
+_LONG_LEGEND = 12
+_MARK_POINTS = 7
+
+
+class Key:
+    """The largest communities, each with a colour of its own. All others are grey.
+
+    Attributes
+    ----------
+    ids : list of int
+        The largest communities, in order of id.
+    n_others : int
+    crowded : bool
+        Whether the others hold most labels, so that a plot of all would be mostly grey.
+    """
+
+    def __init__(self, tracked: Tracked) -> None:
+        labels = tracked.labels[tracked.labels >= 0]
+        self._colours, self._names = community_colours(labels), tracked.names
+        self.ids = sorted(self._colours)
+        self.n_others = len(np.unique(labels)) - len(self.ids)
+        self.crowded = 2 * np.count_nonzero(np.isin(labels, self.ids)) < len(labels)
+
+    def colours(self, labels: Any) -> Any:
+        """Return RGB colours: the same for an id in every plot, and white for no community."""
+        ids, codes = np.unique(labels, return_inverse=True)
+        table = [self._colours.get(id_, [1.0 if id_ < 0 else _GREY] * 3) for id_ in ids.tolist()]
+        return np.reshape(table, (-1, 3))[codes.reshape(np.shape(labels))]
+
+    def add_legend(self, ax: Axes, drawn: np.ndarray, *, show_absent: bool = False) -> None:
+        """Name the communities among the ``drawn`` labels, beside the axes."""
+        ids = set(np.unique(drawn).tolist())
+        handles = [
+            Patch(facecolor=self.colours(id_), label=self._label(id_))
+            for id_ in self.ids
+            if id_ in ids
+        ]
+        if ids - {-1, *self.ids}:
+            handles.append(Patch(facecolor=str(_GREY), label="any other"))
+        if show_absent and -1 in ids:
+            handles.append(Patch(facecolor="white", edgecolor="0.5", linewidth=0.5, label="absent"))
+        title = "Community"
+        if self.n_others:
+            title = f"Largest {len(self.ids)} of\n{len(self.ids) + self.n_others:,} communities"
+        compact = {"fontsize": 7, "labelspacing": 0.3} if len(handles) > _LONG_LEGEND else {}
+        ax.legend(
+            handles=handles,
+            title=title,
+            loc="upper left",
+            bbox_to_anchor=(1.01, 1),
+            alignment="left",
+            frameon=False,
+            borderaxespad=0,
+            handlelength=1,
+            **compact,
+        )
+
+    def mark(self, ax: Axes, ids: Sequence[int], heights: Sequence[float]) -> None:
+        """Number communities on the y axis where there is room, for those who see no colours."""
+        points = ax.bbox.height * 72 / ax.figure.dpi / abs(np.subtract(*ax.get_ylim()))
+        marks: dict[float, str] = {}
+        for id_, height in zip(ids, heights, strict=True):
+            clear = all(abs(height - other) * points > _MARK_POINTS for other in marks)
+            if id_ in self._colours and clear:
+                marks[height] = str(id_)
+        ax.set_yticks(list(marks), list(marks.values()), fontsize=_MARK_POINTS)
+        ax.tick_params(axis="y", length=0)
+
+    def _label(self, id_: int) -> str:
+        return f"{id_}: {short_name(self._names[id_])}" if self._names else str(id_)

@@ -1,0 +1,70 @@
+"""What was found, in plain words."""
+
+from collections import Counter
+
+import numpy as np
+
+from sdcd.report.members import by_size, community_titles
+from sdcd.report.results import Side
+from sdcd.report.tables import changes_per_snapshot, community_sizes, node_table
+from sdcd.report.wording import count, percent, span, time_texts
+
+_BUSIEST_TIMES = 3
+
+
+def largest_communities(side: Side, most: int) -> list[str]:
+    """Describe the largest communities, one in each line."""
+    titles, times, sizes = community_titles(side), time_texts(side.times), community_sizes(side)
+    lines = []
+    for community in by_size(side.labels)[:most].tolist():
+        own = sizes[sizes["community"] == community]
+        first, last = own["snapshot"].iloc[[0, -1]]
+        line = f"{titles[community]}: {span(own['size'])} member{'s' * int(own['size'].max() > 1)}"
+        if last - first + 1 < len(times):
+            life = f"from {times[first]} to {times[last]}" if first < last else f"at {times[last]}"
+            line += f", {life}"
+        lines.append(line)
+    return lines
+
+
+def busiest_times(side: Side) -> str:
+    """Name the times at which most nodes changed community; empty if none ever did."""
+    changes, times = changes_per_snapshot(side), time_texts(side.times)
+    busiest = np.argsort(-changes, kind="stable")[:_BUSIEST_TIMES]
+    return ", ".join(f"{times[t]} ({count(changes[t], side.noun)})" for t in busiest if changes[t])
+
+
+def overview(side: Side) -> list[str]:
+    """Return a paragraph on the communities, and one on how they change."""
+    nodes, sizes, times = node_table(side), community_sizes(side), time_texts(side.times)
+    nodes = nodes[nodes["snapshots"] > 0]
+    ever, at_a_time = sizes["community"].nunique(), sizes.groupby("snapshot").size()
+    found = (
+        f"{count(len(nodes), side.noun)} form{'s' * (len(nodes) == 1)} {count(ever, 'community')}"
+    )
+    if len(times) > 1:
+        found += f" over {len(times):,} snapshots, from time {times[0]} to {times[-1]}"
+    found += f", with {span(at_a_time)} at a time." if at_a_time.min() < ever else "."
+    if unlabelled := len(side.nodes) - len(nodes):
+        found += f" No community was found for another {count(unlabelled, side.noun)}."
+    if side.weights is not None and side.weights.total.any():
+        share = percent(side.weights.inside.sum() / side.weights.total.sum())
+        where = "stays inside a community"
+        if side.noun != "node":
+            where = "joins a community to its main partner on the other side"
+        found += f" Of all the edges' positive weight, {share} {where}."
+    return [found, _change(side, nodes["moves"].to_numpy())] if len(times) > 1 else [found]
+
+
+def _change(side: Side, moves: np.ndarray) -> str:
+    text = f"No {side.noun} ever changes community."
+    if movers := np.count_nonzero(moves):
+        text = (
+            f"{count(movers, side.noun)} ({percent(movers / len(moves))}) "
+            f"change{'s' * int(movers == 1)} community, {count(moves.sum(), 'time')} in all. "
+            f"Change is greatest at time {busiest_times(side)}."
+        )
+    if kinds := Counter(kind for _, kind, *_ in side.changes.of_communities):
+        listed = ", ".join(count(number, kind) for kind, number in sorted(kinds.items()))
+        text += f" The communities themselves go through {listed}."
+    return text

@@ -1,0 +1,103 @@
+"""The data that the page's script works on, compressed and bounded in size."""
+
+import base64
+import json
+import zlib
+from typing import Any
+
+import numpy as np
+
+from sdcd.report.appearance import community_colours, stacking_order
+from sdcd.report.members import by_size, community_titles
+from sdcd.report.results import Side
+from sdcd.report.tables import changes_per_snapshot, community_table, lineage
+from sdcd.report.wording import count, percent, span, time_texts
+
+_MOST_LABELS = 10_000_000  # nodes times snapshots
+_MOST_EVENTS = 50_000  # of communities, and as many moves
+_LANES = 12
+_NO_CONFIDENCE = 255
+
+
+def pack(side: Side) -> dict[str, str]:
+    """Return one side's facts as JSON, and its labels and confidence as a row per node."""
+    n_snapshots, n_nodes = side.labels.shape
+    n_held = min(n_snapshots, max(_MOST_LABELS // n_nodes, 2))
+    held = np.linspace(0, n_snapshots - 1, n_held).round().astype(int)
+    # The script lists nodes in the order in which it gets them.
+    order = np.arange(n_nodes)
+    if side.weights is not None:
+        order = np.argsort(-side.weights.inside.sum(axis=0), kind="stable")
+    ids = by_size(side.labels)
+    events, left_out = _events(side, ids, order)
+    if n_held < n_snapshots:
+        left_out.append(
+            f"The diagram, members and paths use {n_held:,} of the {n_snapshots:,} snapshots, "
+            "evenly spaced. labels.csv, or to_frame(), has them all."
+        )
+    labels = side.labels[held].T[order].astype("<i2" if ids.max() < 2**15 else "<i4")
+    facts = {
+        "noun": side.noun,
+        "nodes": [str(side.nodes[node]) for node in order.tolist()],
+        "times": time_texts(side.times),
+        "held": held.tolist(),
+        "labelBytes": labels.itemsize,
+        "communities": _communities(side, ids),
+        "lanes": stacking_order(side.labels, ids[:_LANES].tolist()),
+        "changes": changes_per_snapshot(side).tolist(),
+        "events": events,
+        "leftOut": left_out,
+    }
+    confidence = b""
+    if side.confidence is not None:
+        percents = np.nan_to_num(np.rint(100 * side.confidence[held]), nan=_NO_CONFIDENCE)
+        confidence = percents.astype(np.uint8).T[order].tobytes()
+    parts = {
+        "facts": json.dumps(facts, separators=(",", ":"), allow_nan=False).encode(),
+        "labels": labels.tobytes(),
+        "confidence": confidence,
+    }
+    return {name: base64.b64encode(zlib.compress(part)).decode() for name, part in parts.items()}
+
+
+def _communities(side: Side, ids: np.ndarray) -> list[dict[str, Any]]:
+    table = community_table(side).set_index("community").loc[ids]
+    titles, colours = community_titles(side), community_colours(side.labels)
+    origins, fates = lineage(side)
+    firsts, lasts = np.searchsorted(side.times, table[["first_time", "last_time"]].T).tolist()
+    return [
+        {
+            "id": row.Index,
+            "title": titles[row.Index],
+            "colour": [round(255 * x) for x in colours.get(row.Index, (0.35, 0.4, 0.5))],
+            "first": first,
+            "last": last,
+            "size": span([row.min_size, row.max_size]),
+            "inside": None if np.isnan(row.inside_share) else percent(row.inside_share),
+            "origin": origins[row.Index],
+            "fate": fates[row.Index],
+        }
+        for row, first, last in zip(table.itertuples(), firsts, lasts, strict=True)
+    ]
+
+
+def _events(side: Side, ids: np.ndarray, order: np.ndarray) -> tuple[list[Any], list[str]]:
+    """Return (snapshot, kind, sources, targets[, node]) by time, and notes on those left out."""
+    rank = np.zeros(ids.max() + 1, dtype=np.intp)
+    rank[ids] = np.arange(len(ids))
+    others, moves = side.changes.of_communities, side.changes.moves
+    notes = [
+        f"Of {count(number, noun)}, the list of events holds the {_MOST_EVENTS:,} that involve the "
+        "largest communities. events.csv, or events_, has them all."
+        for number, noun in ((len(others), "community event"), (moves.shape[1], "move"))
+        if number > _MOST_EVENTS
+    ]
+
+    def largest(ranks: Any) -> np.ndarray:
+        return np.sort(np.argsort(ranks, kind="stable")[:_MOST_EVENTS])
+
+    events = [others[at] for at in largest([rank[[*a, *b]].min() for _, _, a, b in others])]
+    snapshots, sources, targets, nodes = moves[:, largest(rank[moves[1:3]].min(axis=0))]
+    rows = np.column_stack([snapshots, sources, targets, np.argsort(order)[nodes]]).tolist()
+    events += [(t, "move", [source], [target], node) for t, source, target, node in rows]
+    return sorted(events, key=lambda event: event[0]), notes

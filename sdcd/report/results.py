@@ -1,0 +1,87 @@
+"""The plain record from which every table, page and graph is made."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from sdcd.network import TemporalNetwork
+from sdcd.report.stays import Stays
+from sdcd.report.weights import NodeWeights, measure_weights
+from sdcd.report.wording import count, describe_network
+from sdcd.tracking.events import Changes, find_changes
+
+NO_EDGES = (
+    "this tracker does not hold its network, as when sdcd 0.1 pickled it, so the shares of weight "
+    "are missing and the central members are the longest-standing; fit it again to get both"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The communities of the nodes; in a coclustering, of the sources or of the targets."""
+
+    labels: np.ndarray  # (T, d) lasting ids, or -1
+    nodes: Sequence[Hashable]
+    times: np.ndarray
+    confidence: np.ndarray | None = None
+    weights: NodeWeights | None = None
+    names: Mapping[int, Hashable] = field(default_factory=dict)  # the user's, by community id
+    noun: str = "node"  # or "source", or "target"
+
+    @cached_property
+    def stays(self) -> Stays:
+        """The labels, as stays."""
+        return Stays.of(self.labels)
+
+    @cached_property
+    def changes(self) -> Changes:
+        """The events."""
+        return find_changes(self.labels)
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """What was read, what was found, and what was warned of."""
+
+    sides: Sequence[Side]
+    read: Mapping[str, str] = field(default_factory=dict)  # headings and their texts
+    warnings: Sequence[str] = ()
+    source: str | None = None  # the input's name
+
+    def side(self, name: str) -> Side:
+        """Return the ``"rows"`` or the ``"columns"``."""
+        if name not in ("rows", "columns")[: len(self.sides)]:
+            raise ValueError(f"side is {name!r}; use 'rows', or 'columns' after method='scc'")
+        return self.sides[name == "columns"]
+
+
+def results_of(tracker: Any) -> Results:
+    """Collect the record from a fitted tracker of any release."""
+    check_is_fitted(tracker, "labels_")
+    network, times = network_of(tracker), tracker.times_
+    weights: Sequence[NodeWeights | None] = (None, None)
+    read = {"Snapshots": f"{len(times):,}", "Nodes": f"{len(tracker.nodes_):,}"}
+    if network is not None:
+        weights = measure_weights(network, tracker.labels_, tracker.column_labels_)
+        read["Network"] = describe_network(network)
+    read["Method"] = f"{tracker.method_}, smoothing {tracker.smoothing}"
+
+    rows = (tracker.labels_, tracker.nodes_, times, tracker.confidence_, weights[0])
+    if tracker.column_labels_ is None:
+        sides = [Side(*rows)]
+    else:
+        columns = (tracker.column_labels_, tracker.column_nodes_, times, tracker.column_confidence_)
+        sides = [Side(*rows, noun="source"), Side(*columns, weights[1], noun="target")]
+        read["Nodes"] = ", ".join(count(len(side.nodes), side.noun) for side in sides)
+    return Results(sides, read, getattr(tracker, "_warnings", ()))
+
+
+def network_of(tracker: Any) -> TemporalNetwork | None:
+    """Return the network that the tracker's labels describe, if it holds it."""
+    network = getattr(tracker, "_network", None)
+    fits = network is not None and tracker.labels_.shape == (len(network), network.n_nodes)
+    return network if fits else None

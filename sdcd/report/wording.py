@@ -1,0 +1,70 @@
+"""Numbers, times and names as they appear in sentences and labels."""
+
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+
+from sdcd.network import TemporalNetwork
+
+# Controls, which a terminal would obey; marks that turn the text around; halves of characters.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_NAME_LENGTH = 32
+
+
+def count(number: int, noun: str) -> str:
+    """Return such as ``"1 node"`` or ``"2,000 communities"``."""
+    plural = f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
+    return f"{number:,} {noun if number == 1 else plural}"
+
+
+def span(numbers: Iterable[int]) -> str:
+    """Return such as ``"3"`` or ``"3 to 5"``."""
+    return " to ".join(f"{number:,}" for number in dict.fromkeys([min(numbers), max(numbers)]))
+
+
+def percent(share: float) -> str:
+    """Return a share that is rounded to 0% or 100% only if it is that."""
+    text = f"{share:.0%}"
+    if 1e-9 < share < 1 - 1e-9:
+        return {"0%": "under 1%", "100%": "over 99%"}.get(text, text)
+    return text
+
+
+def time_texts(times: np.ndarray) -> list[str]:
+    """Write times no more finely than they need."""
+    if times.dtype.kind in "iu":
+        return list(map(str, times.tolist()))
+    if times.dtype.kind != "M":
+        texts = [f"{time:.12g}" for time in times.tolist()]
+        return texts if len(set(texts)) == len(texts) else list(map(repr, times.tolist()))
+    units: Any = ("Y", "M", "D", "m", "s", "ms", "us")
+    unit: Any = next((unit for unit in units if (times.astype(f"M8[{unit}]") == times).all()), "ns")
+    return [stamp.replace("T", " ") for stamp in np.datetime_as_string(times, unit).tolist()]
+
+
+def shorten(name: Hashable, length: int = _NAME_LENGTH) -> str:
+    """Return a name on one line of bounded length."""
+    text = " ".join(_UNPRINTABLE.sub(" ", str(name)).split())
+    return text if len(text) <= length else f"{text[: length - 1]}…"
+
+
+def community_title(community: int, names: Iterable[Hashable]) -> str:
+    """Return such as ``"#0 (Ann, Bo)"``."""
+    return f"#{community} ({', '.join(_isolated(shorten(name)) for name in names)})"
+
+
+def describe_network(network: TemporalNetwork) -> str:
+    """Return such as ``"simple, undirected, weighted; 120 edges in all"``."""
+    kind = [network.kind, "weighted" if network.is_weighted else "unweighted"]
+    if not (network.is_directed or network.is_bipartite):
+        kind.insert(1, "undirected")
+    return f"{', '.join(kind)}; {count(network.n_edges, 'edge')} in all"
+
+
+def _isolated(text: str) -> str:
+    """Keep right-to-left script from reordering the names and numbers beside it."""
+    turns = any(unicodedata.bidirectional(character) in ("R", "AL", "AN") for character in text)
+    return f"\N{FIRST STRONG ISOLATE}{text}\N{POP DIRECTIONAL ISOLATE}" if turns else text
