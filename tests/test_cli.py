@@ -70,6 +70,8 @@ def test_outputs_and_summary(run):
         "undirected",
         "nsc",
         "1 move",
+        "Most change  at time 30 (1 node)",
+        "Largest      #",
     ):
         assert fact in out
     assert err.count("note: the figure's font lacks") == 1
@@ -80,6 +82,13 @@ def test_outputs_and_summary(run):
     assert b",'=1+1," in files()["labels.csv"]
     events = read_csv("out/events.csv", dtype={"node": str})
     assert events[["time", "kind", "node"]].to_numpy().tolist() == [[30, "move", "007"]]
+    communities = read_csv("out/communities.csv", dtype={"name": str})
+    assert sorted(communities["last_size"]) == [3, 5]
+    assert all(f"#{row.community} ({row.name}, " in out for row in communities.itertuples())
+    nodes = read_csv("out/nodes.csv", dtype={"node": str}).set_index("node")
+    assert nodes.loc["007", ["time_share", "moves", "flexibility"]].tolist() == [0.6667, 1, 0.5]
+    assert b"\n'=1+1," in files()["nodes.csv"]
+    assert b"source = &#x27;From&#x27;" in files()["report.html"]
     assert files()["communities.png"].startswith(b"\x89PNG")
     assert json.loads(files()["track.json"])["format_version"] == 1
 
@@ -96,9 +105,11 @@ def test_special_methods_write_their_own_files_and_leave_no_stale_ones(run):
     run("edges.csv", *QUICK, "--bipartite")
     assert "memberships.csv" not in files()
     assert len(read_csv("out/column_labels.csv")) == 24
+    assert len(read_csv("out/column_nodes.csv")) == 8
     assert read_csv("out/column_events.csv", dtype=str)["node"].tolist() == ["007"]
 
     run("edges.csv", *QUICK, "--method", "hsc")
+    assert not [name for name in files() if name.startswith("column_")]
     tree = json.loads(files()["hierarchies.json"])[0]["tree"]
     assert set(map(frozenset, tree)) == set(map(frozenset, GROUPS))
 
@@ -145,6 +156,16 @@ def test_a_users_own_file_is_never_overwritten(run, name):
     assert "not from an earlier run" in err
 
 
+def test_a_users_list_of_nodes_stays_and_does_not_stop_the_run(run):
+    Path("out").mkdir()
+    Path("out/nodes.csv").write_text("mine")
+    for _ in range(2):
+        status, _, err = run("edges.csv", *QUICK)
+        assert (status, files()["nodes.csv"]) == (0, b"mine")
+        assert "ours is 'nodes.sdcd.csv'" in err
+        assert len(read_csv("out/nodes.sdcd.csv")) == 8
+
+
 def test_a_forgotten_kind_of_network_shows(run):
     _, out, err = run("edges.csv", *QUICK)
     assert "undirected, weighted by repeated rows" in out
@@ -152,6 +173,7 @@ def test_a_forgotten_kind_of_network_shows(run):
     rows = [(user, film, 1) for user in "abcd" for film in "xyz"]
     pd.DataFrame(rows, columns=["i", "j", "t"]).to_csv("films.csv", index=False)
     assert "pass --bipartite" in run("films.csv", *QUICK)[2]
+    assert b"pass --bipartite" in files()["report.html"]
     assert "--bipartite" not in run("films.csv", *QUICK, "--bipartite")[2]
 
 

@@ -15,6 +15,8 @@ concurrency:
 jobs:
   test:
     runs-on: ubuntu-latest
+    # Debian, for its Chromium: Ubuntu has only a snap.
+    container: python:${{ matrix.python }}-bookworm
     timeout-minutes: 30
     strategy:
       fail-fast: false
@@ -22,12 +24,7 @@ jobs:
         python: ["3.11", "3.12", "3.13", "3.14"]
     steps:
       - uses: actions/checkout@v6
-      - uses: actions/setup-python@v6
-        with:
-          python-version: ${{ matrix.python }}
-          cache: pip
-          cache-dependency-path: constraints.txt
-      - run: scripts/test
+      - run: bash .ci/run
 
   # scripts/test needs Linux, so the other systems use the installed package as a user would.
   installed:

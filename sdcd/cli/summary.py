@@ -56,7 +56,7 @@ def _findings(tracker: Any) -> dict[str, str]:
         whose = "" if side.noun == "node" else f"{side.noun}s: "
         largest += [whose + line for line in largest_communities(side, _LARGEST)]
         if times := busiest_times(side):
-            busiest.append(f"at time {times}")
+            busiest.append(times)
     return {"Largest": "\n".join(largest), "Most change": "\n".join(busiest) or "none"}
 
 

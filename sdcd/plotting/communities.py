@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from scipy import sparse
 
 from sdcd.plotting.common import axes_or_new, label_time_axis, short_name, unpack
-from sdcd.plotting.key import Key
+from sdcd.plotting.key import MARK_POINTS, Key
 
 _GAP_STEPS = 4
 _MOST_GAPS = 20
@@ -55,10 +55,12 @@ def plot_communities(tracker_or_labels: Any, ax: Axes | None = None) -> Axes:
         ax.tick_params(axis="y", length=0, labelsize=min(usual_points, 0.95 * row_points))
     else:
         ids, starts, sizes = np.unique(usual[order], return_index=True, return_counts=True)
-        key.mark(ax, ids.tolist(), (starts + sizes / 2 - 0.5).tolist())
+        marks = key.marks(ax, ids.tolist(), (starts + sizes / 2 - 0.5).tolist())
+        ax.set_yticks(list(marks), list(marks.values()), fontsize=MARK_POINTS)
+        ax.tick_params(axis="y", length=0)
         ax.hlines(starts[np.isin(ids, key.ids)] - 0.5, *extent[:2], color="white", linewidth=0.5)
     if n_nodes < len(nodes):
-        ax.set_ylabel(f"The {n_nodes:,} of {len(nodes):,} nodes in the largest communities")
+        ax.set_ylabel(f"The {n_nodes:,} of {len(nodes):,} nodes\nin the largest communities")
     else:
         ax.set_ylabel("Node" if n_nodes <= _MOST_NAMES else f"{n_nodes:,} nodes, by community")
     ax.spines[["left", "top", "right"]].set_visible(False)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from sdcd.plotting.common import axes_or_new, label_time_axis, unpack
-from sdcd.plotting.key import Key
+from sdcd.plotting.key import MARK_POINTS, Key
 from sdcd.report.appearance import stacking_order
 
 _DEFAULT_COLUMNS = 6
@@ -59,16 +59,25 @@ def plot_flows(
     heights, starts = sizes[column, community], tops[column, community]
     ax.bar(column, heights, _BAR_WIDTH, starts, color=key.colours(ids[community]), zorder=2)
     reach = max(-1.02 * tops.min(), 1)
-    ax.set(xlim=(-_BAR_WIDTH, len(shown) - 1 + _BAR_WIDTH), ylim=(reach, -reach))
-    at_first = np.flatnonzero(sizes[0])
-    key.mark(ax, ids[at_first].tolist(), (tops + sizes / 2)[0, at_first].tolist())
-    which = "Nodes in the largest communities" if key.crowded else "Nodes"
-    ax.set_ylabel(f"{which} (up to {sizes.sum(axis=1).max():,} at a time)")
+    ax.set(xlim=(-_BAR_WIDTH, len(shown) - 1 + _BAR_WIDTH), ylim=(reach, -reach), yticks=[])
+    _number_bars(ax, key, ids, sizes, tops)
+    which = "Nodes in the largest communities\n" if key.crowded else "Nodes "
+    ax.set_ylabel(f"{which}(up to {sizes.sum(axis=1).max():,} at a time)")
     label_time_axis(ax, tracked.times, only=shown)
     ax.spines[:].set_visible(False)
     ax.tick_params(axis="x", length=0)
     key.add_legend(ax, labels)
     return ax
+
+
+def _number_bars(ax: Axes, key: Key, ids: np.ndarray, sizes: np.ndarray, tops: np.ndarray) -> None:
+    """Put each community's number beside its tallest bar."""
+    for x in range(len(sizes)):
+        here = (sizes.argmax(axis=0) == x) & (sizes[x] > 0)
+        marks = key.marks(ax, ids[here].tolist(), (tops + sizes / 2)[x, here].tolist())
+        side, align = (-1, "right") if 0 < x == len(sizes) - 1 else (1, "left")
+        for y, text in marks.items():
+            ax.text(x + 0.7 * side * _BAR_WIDTH, y, text, size=MARK_POINTS, ha=align, va="center")
 
 
 def _choose_snapshots(snapshots: Sequence[int] | None, count: int) -> np.ndarray:

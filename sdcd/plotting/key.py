@@ -12,7 +12,8 @@ from sdcd.report.appearance import community_colours
 
 _GREY = 0.86
 _LONG_LEGEND = 12
-_MARK_POINTS = 7
+_COMPACT: dict[str, Any] = {"fontsize": 7, "title_fontsize": 8, "labelspacing": 0.3}
+MARK_POINTS = 7
 
 
 class Key:
@@ -55,7 +56,9 @@ class Key:
         title = "Community"
         if self.n_others:
             title = f"Largest {len(self.ids)} of\n{len(self.ids) + self.n_others:,} communities"
-        compact = {"fontsize": 7, "labelspacing": 0.3} if len(handles) > _LONG_LEGEND else {}
+        if self._names:
+            title += ",\nwith a central member"
+        compact = _COMPACT if len(handles) > _LONG_LEGEND else {}
         ax.legend(
             handles=handles,
             title=title,
@@ -68,16 +71,15 @@ class Key:
             **compact,
         )
 
-    def mark(self, ax: Axes, ids: Sequence[int], heights: Sequence[float]) -> None:
-        """Number communities on the y axis where there is room, for those who see no colours."""
+    def marks(self, ax: Axes, ids: Sequence[int], heights: Sequence[float]) -> dict[float, str]:
+        """Return the numbers that have room at their heights, for those who see no colours."""
         points = ax.bbox.height * 72 / ax.figure.dpi / abs(np.subtract(*ax.get_ylim()))
         marks: dict[float, str] = {}
         for id_, height in zip(ids, heights, strict=True):
-            clear = all(abs(height - other) * points > _MARK_POINTS for other in marks)
+            clear = all(abs(height - other) * points > MARK_POINTS for other in marks)
             if id_ in self._colours and clear:
                 marks[height] = str(id_)
-        ax.set_yticks(list(marks), list(marks.values()), fontsize=_MARK_POINTS)
-        ax.tick_params(axis="y", length=0)
+        return marks
 
     def _label(self, id_: int) -> str:
         return f"{id_}: {short_name(self._names[id_])}" if self._names else str(id_)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
@@ -17,6 +18,7 @@ from sdcd.report.payload import pack
 from sdcd.report.results import NO_EDGES, Results, Side
 
 _LARGEST = 5
+_DATE = re.compile(r"\d{4}-\d\d(-\d\d)?")
 
 
 def write_html(results: Results, path: str | os.PathLike[str]) -> None:
@@ -29,7 +31,7 @@ def render(results: Results) -> bytes:
     """Return the page. Its overview is plain HTML, so that a preview without scripts shows it."""
     warnings = [*results.warnings, *[NO_EDGES] * (results.sides[0].weights is None)]
     read = (f"<dt>{escape(key)}</dt><dd>{escape(text)}</dd>" for key, text in results.read.items())
-    title = f"Communities in {results.source}" if results.source else "Communities over time"
+    title = f"Communities in {results.source or 'the network'}"
     parts = {
         "title": escape(title),
         "overview": "".join(map(_overview, results.sides)),
@@ -56,7 +58,7 @@ def _overview(side: Side) -> str:
     return (
         _each("p", overview(side))
         + f"<p>The largest communities{f' of {side.noun}s' * (side.noun != 'node')}, "
-        + f"each named after its most central members:</p><ul>{_each('li', largest)}</ul>"
+        + f"with their most central members in brackets:</p><ul>{_each('li', largest)}</ul>"
     )
 
 
@@ -67,7 +69,8 @@ def _warnings(warnings: list[str]) -> str:
 
 
 def _each(tag: str, texts: Iterable[str]) -> str:
-    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+    marked = "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+    return _DATE.sub(r'<span class="unbroken">\g<0></span>', marked)
 
 
 def _asset(name: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from sdcd.report.members import by_size, community_titles
 from sdcd.report.results import Side
 from sdcd.report.tables import changes_per_snapshot, community_sizes, node_table
-from sdcd.report.wording import count, percent, span, time_texts
+from sdcd.report.wording import count, percent, span, time_texts, time_word
 
 _BUSIEST_TIMES = 3
 
@@ -21,8 +21,8 @@ def largest_communities(side: Side, most: int) -> list[str]:
         first, last = own["snapshot"].iloc[[0, -1]]
         line = f"{titles[community]}: {span(own['size'])} member{'s' * int(own['size'].max() > 1)}"
         if last - first + 1 < len(times):
-            life = f"from {times[first]} to {times[last]}" if first < last else f"at {times[last]}"
-            line += f", {life}"
+            start = time_word(side.times) + times[first]
+            line += f", from {start} to {times[last]}" if first < last else f", at {start}"
         lines.append(line)
     return lines
 
@@ -31,7 +31,12 @@ def busiest_times(side: Side) -> str:
     """Name the times at which most nodes changed community; empty if none ever did."""
     changes, times = changes_per_snapshot(side), time_texts(side.times)
     busiest = np.argsort(-changes, kind="stable")[:_BUSIEST_TIMES]
-    return ", ".join(f"{times[t]} ({count(changes[t], side.noun)})" for t in busiest if changes[t])
+    named = [f"{times[t]} ({count(changes[t], side.noun)})" for t in busiest if changes[t]]
+    # Without it, a peak that barely stands out would pass for news.
+    usual = (
+        f"; the median is {np.median(changes[1:]):,.0f}" if len(times) > 2 * len(busiest) else ""
+    )
+    return f"at {time_word(side.times)}{', '.join(named)}{usual}" if named else ""
 
 
 def overview(side: Side) -> list[str]:
@@ -43,7 +48,8 @@ def overview(side: Side) -> list[str]:
         f"{count(len(nodes), side.noun)} form{'s' * (len(nodes) == 1)} {count(ever, 'community')}"
     )
     if len(times) > 1:
-        found += f" over {len(times):,} snapshots, from time {times[0]} to {times[-1]}"
+        start = time_word(side.times) + times[0]
+        found += f" over {len(times):,} snapshots, from {start} to {times[-1]}"
     found += f", with {span(at_a_time)} at a time." if at_a_time.min() < ever else "."
     if unlabelled := len(side.nodes) - len(nodes):
         found += f" No community was found for another {count(unlabelled, side.noun)}."
@@ -52,7 +58,7 @@ def overview(side: Side) -> list[str]:
         where = "stays inside a community"
         if side.noun != "node":
             where = "joins a community to its main partner on the other side"
-        found += f" Of all the edges' positive weight, {share} {where}."
+        found += f" Of the {'positive ' * side.signed}edges' weight, {share} {where}."
     return [found, _change(side, nodes["moves"].to_numpy())] if len(times) > 1 else [found]
 
 
@@ -62,7 +68,7 @@ def _change(side: Side, moves: np.ndarray) -> str:
         text = (
             f"{count(movers, side.noun)} ({percent(movers / len(moves))}) "
             f"change{'s' * int(movers == 1)} community, {count(moves.sum(), 'time')} in all. "
-            f"Change is greatest at time {busiest_times(side)}."
+            f"Change is greatest {busiest_times(side)}."
         )
     if kinds := Counter(kind for _, kind, *_ in side.changes.of_communities):
         listed = ", ".join(count(number, kind) for kind, number in sorted(kinds.items()))

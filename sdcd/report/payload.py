@@ -11,7 +11,7 @@ from sdcd.report.appearance import community_colours, stacking_order
 from sdcd.report.members import by_size, community_titles
 from sdcd.report.results import Side
 from sdcd.report.tables import changes_per_snapshot, community_table, lineage
-from sdcd.report.wording import count, percent, span, time_texts
+from sdcd.report.wording import count, percent, span, time_texts, time_word
 
 _MOST_LABELS = 10_000_000  # nodes times snapshots
 _MOST_EVENTS = 50_000  # of communities, and as many moves
@@ -40,6 +40,7 @@ def pack(side: Side) -> dict[str, str]:
         "noun": side.noun,
         "nodes": [str(side.nodes[node]) for node in order.tolist()],
         "times": time_texts(side.times),
+        "timeWord": time_word(side.times),
         "held": held.tolist(),
         "labelBytes": labels.itemsize,
         "communities": _communities(side, ids),

@@ -1,8 +1,8 @@
 """The plain record from which every table, page and graph is made."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,7 @@ class Side:
     weights: NodeWeights | None = None
     names: Mapping[int, Hashable] = field(default_factory=dict)  # the user's, by community id
     noun: str = "node"  # or "source", or "target"
+    signed: bool = False  # whether the weights leave out negative edges
 
     @cached_property
     def stays(self) -> Stays:
@@ -70,13 +71,20 @@ def results_of(tracker: Any) -> Results:
         read["Network"] = describe_network(network)
     read["Method"] = f"{tracker.method_}, smoothing {tracker.smoothing}"
 
-    rows = (tracker.labels_, tracker.nodes_, times, tracker.confidence_, weights[0])
-    if tracker.column_labels_ is None:
-        sides = [Side(*rows)]
-    else:
-        columns = (tracker.column_labels_, tracker.column_nodes_, times, tracker.column_confidence_)
-        sides = [Side(*rows, noun="source"), Side(*columns, weights[1], noun="target")]
-        read["Nodes"] = ", ".join(count(len(side.nodes), side.noun) for side in sides)
+    side = partial(Side, times=times, signed=network is not None and network.is_signed)
+    sides = [
+        side(tracker.labels_, tracker.nodes_, confidence=tracker.confidence_, weights=weights[0])
+    ]
+    if tracker.column_labels_ is not None:
+        targets = side(
+            tracker.column_labels_,
+            tracker.column_nodes_,
+            confidence=tracker.column_confidence_,
+            weights=weights[1],
+            noun="target",
+        )
+        sides = [replace(sides[0], noun="source"), targets]
+        read["Nodes"] = ", ".join(count(len(each.nodes), each.noun) for each in sides)
     return Results(sides, read, getattr(tracker, "_warnings", ()))
 
 

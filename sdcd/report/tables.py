@@ -20,7 +20,7 @@ def summary_table(side: Side, what: str) -> pd.DataFrame:
     """Return the table of ``"communities"`` or of ``"nodes"``."""
     if what not in ("communities", "nodes"):
         raise ValueError(f"there is no summary of {what!r}; ask for 'communities' or 'nodes'")
-    if side.weights is None:
+    if side.weights is None and what == "communities":
         warn(NO_EDGES)
     return community_table(side) if what == "communities" else node_table(side)
 
@@ -114,12 +114,12 @@ def lineage(side: Side) -> list[dict[int, tuple[str, list[int]]]]:
 
 
 def _first_sources(flows: Flows) -> dict[int, list[int]]:
-    """Return where each community's first members mainly were before, the commonest first."""
+    """Return where each community's first members mainly were before."""
     first = (flows.targets >= 0) & (flows.steps == flows.first_steps[flows.targets])
     arrivals = pd.Series(flows.sources[first]).groupby(flows.targets[first])
     shares = arrivals.value_counts(normalize=True)
     found: dict[int, list[int]] = {}
-    for target, source in shares.index[shares >= _NOTABLE_SHARE]:
+    for target, source in sorted(shares.index[shares >= _NOTABLE_SHARE]):
         if source >= 0:
             found.setdefault(int(target), []).append(int(source))
     return found

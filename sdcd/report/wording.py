@@ -45,6 +45,11 @@ def time_texts(times: np.ndarray) -> list[str]:
     return [stamp.replace("T", " ") for stamp in np.datetime_as_string(times, unit).tolist()]
 
 
+def time_word(times: np.ndarray) -> str:
+    """Return what a sentence needs before a time: nothing, if it is a date."""
+    return "" if times.dtype.kind == "M" else "time "
+
+
 def shorten(name: Hashable, length: int = _NAME_LENGTH) -> str:
     """Return a name on one line of bounded length."""
     text = " ".join(_UNPRINTABLE.sub(" ", str(name)).split())

@@ -23,7 +23,7 @@ def texts(labels):
 def test_plots_return_their_axes_and_survive_any_name(plot, tracker, ax):
     assert plot(tracker, ax) is ax
     ax.figure.draw_without_rendering()
-    assert texts(ax.get_legend().get_texts()) == ["0", "1"]
+    assert texts(ax.get_legend().get_texts()) == ["0: \N{ZERO WIDTH SPACE}_a", "1: e"]
 
 
 def test_the_map_groups_nodes_and_leaves_the_absent_white(ax):
@@ -57,8 +57,34 @@ def test_a_large_map_keeps_the_communities_shares_and_a_short_legend(ax):
     plot_communities([labels, labels], ax)
     is_blue = (ax.images[0].get_array()[:, 0] == to_rgb(PALETTE[0])).all(axis=1)
     assert is_blue.mean() == pytest.approx((labels == 0).mean(), abs=0.001)
-    assert not len(ax.get_yticks())
-    assert "16 of\n30" in ax.get_legend().get_title().get_text()
+    assert texts(ax.get_yticklabels())[0] == "0"
+    assert "20 of\n30" in ax.get_legend().get_title().get_text()
+
+
+@pytest.mark.parametrize("plot", [plot_communities, plot_flows])
+def test_hundreds_of_communities_show_the_largest_by_name_and_say_so(plot):
+    ids = np.arange(400)
+    largest = ids[::20]
+    labels = np.tile(np.r_[np.repeat(ids, 10), np.repeat(largest, 5)], (3, 1))
+    names = {id_: f"member of {id_}" for id_ in ids}
+    ax = plot(Tracked(labels, range(labels.shape[1]), np.arange(3), names))
+    ax.figure.draw_without_rendering()
+    legend = ax.get_legend()
+    assert texts(legend.get_texts()) == [f"{id_}: member of {id_}" for id_ in largest]
+    assert len({patch.get_facecolor() for patch in legend.get_patches()}) == 20
+    assert "300" in ax.get_ylabel()
+    assert "largest communities" in ax.get_ylabel()
+    numbers = [*ax.get_yticklabels(), *ax.texts]
+    assert sorted(map(int, texts(numbers))) == largest.tolist()
+    for part in (legend, ax.yaxis.label):
+        assert ax.figure.bbox.count_contains(part.get_window_extent().corners()) == 4
+
+
+def test_a_few_smaller_communities_share_one_bar(ax):
+    labels = np.r_[np.repeat(np.arange(20), 5), np.arange(20, 27)]
+    plot_flows([labels], ax)
+    assert [bar.get_height() for bar in ax.patches] == pytest.approx([5] * 20 + [7])
+    assert texts(ax.get_legend().get_texts())[-1] == "any other"
 
 
 def test_bars_and_ribbons_are_as_thick_as_their_nodes(ax):

@@ -4,8 +4,8 @@ const CHART = { displayModeBar: false, scrollZoom: false, doubleClick: false };
 const FONT = { family: "system-ui, sans-serif", size: 12, color: "#1b1f24" };
 const OTHERS = { title: "Exchanges with all other communities", colour: [150, 150, 150] };
 const NO_CONFIDENCE = 255;
-// In pixels: a lane's name, all the bands together, the least for a snapshot, and the time axis.
-const NAME = 28, BANDS = 280, COLUMN = 10, AXIS = 44;
+// In pixels: a lane's name, all bands, the most for a member, the least for a snapshot, the axis.
+const NAME = 28, BANDS = 280, MEMBER = 8, COLUMN = 10, AXIS = 44;
 
 let data; // one side's facts; a `step` below is a position in data.held, a `t` one in data.times
 let chosen = {}; // { community } or { node }
@@ -29,7 +29,7 @@ function make(tag, children, properties = {}) {
 
 const put = (id, ...children) => $(id).replaceChildren(...children.flat(Infinity));
 const button = (children, onclick) => make("button", children, { type: "button", onclick });
-const brief = (text) => make("td", text, { className: "brief" });
+const brief = (text) => make("td", text, { className: text.length < 15 ? "unbroken" : "brief" });
 const nodeLink = (node) => button(make("bdi", data.nodes[node]), () => chooseNode(node));
 const communityLink = (id, step) => button(data.byId.get(id).title, () => chooseCommunity(id, step));
 const communityLinks = (ids) => ids.map((id, i) => [i ? " and " : "", communityLink(id)]);
@@ -50,7 +50,8 @@ function fillList(id, items, render, size, from = 0) {
   if (!rest) return;
   const more = button(`Show more (${number(rest)} left)`, () =>
     fillList(id, items, render, Math.min(4 * size, 1000), from + size));
-  list.append(list.tagName === "UL" ? make("li", more) : make("tr", make("td", more, { colSpan: 3 })));
+  const colSpan = added[0].children.length;
+  list.append(list.tagName === "UL" ? make("li", more) : make("tr", make("td", more, { colSpan })));
 }
 
 /** A test of communities: "#3" is that one alone, and other text is sought in the titles. */
@@ -58,13 +59,16 @@ function communityMatcher(query) {
   return (id) => (/^#\d+$/.test(query) ? `#${id}` === query : data.byId.get(id).folded.includes(query));
 }
 
+/** The pixels that half a tick's text takes, which the margins must leave room for. */
+const overhang = () => 4 * data.times.reduce((most, text) => Math.max(most, text.split(" ")[0].length), 1);
+
 function timeAxis(texts, width) {
-  const every = Math.ceil(texts.length / Math.max(width / (8 * Math.min(texts.at(-1).length, 11) + 30), 1));
+  const every = Math.ceil(texts.length / Math.max(width / (2 * overhang() + 30), 1));
   const tickvals = range(texts.length).filter((x) => x % every === 0);
   const ticktext = tickvals.map((x) => texts[x].replace(" ", "<br>"));
   return {
     tickvals, ticktext, range: [-0.5, texts.length - 0.5], ticks: "outside", tickangle: 0,
-    fixedrange: true, showgrid: false, zeroline: false, automargin: "left+right",
+    fixedrange: true, showgrid: false, zeroline: false, ticklabeloverflow: "allow",
   };
 }
 
@@ -130,7 +134,8 @@ function ribbons(lanes, flows, tops, scale, half) {
     }));
   });
   return [0.4, 0.6].flatMap((alpha, moving) => lanes.map((lane, i) => ({
-    type: "path", path: paths[i][moving], layer: "below", fillcolor: rgba(lane, alpha), line: { width: 0 },
+    type: "path", path: paths[i][moving], layer: "below", fillcolor: rgba(lane, alpha),
+    line: { width: 0.4 * moving, color: rgba(lane, alpha) }, // so that one mover still shows
   }))).filter(({ path }) => path);
 }
 
@@ -142,8 +147,9 @@ function drawAlluvial() {
   const ids = chooseLanes(steps), { sizes, flows, laneOf } = countFlows(ids, steps);
   const lanes = ids.map((id) => data.byId.get(id));
   const peaks = range(ids.length + 1).map((i) => Math.max(...sizes.map((size) => size[i])));
-  if (ids.length < data.communities.length) lanes.push(OTHERS);
-  const scale = BANDS / Math.max(peaks.reduce((a, b) => a + b), 1), half = Math.min(0.15, (5 * n) / width);
+  const followed = chosen.node === undefined ? [] : steps.map((step) => laneOf[labelAt(chosen.node, step)]);
+  if (peaks.at(-1) || followed.includes(ids.length)) lanes.push(OTHERS);
+  const scale = Math.min(BANDS / peaks.reduce((a, b) => a + b), MEMBER), half = Math.min(0.15, (5 * n) / width);
   let height = 0;
   const middles = lanes.map((_, i) => (height += NAME + peaks[i] * scale) - (peaks[i] * scale) / 2);
   const tops = sizes.map((size) => middles.map((middle, i) => middle - (size[i] * scale) / 2));
@@ -164,8 +170,7 @@ function drawAlluvial() {
     }),
   ];
   if (chosen.node !== undefined) {
-    const y = steps.map((step) => middles[laneOf[labelAt(chosen.node, step)]] ?? null);
-    const path = { x: range(n), y, hoverinfo: "skip" };
+    const path = { x: range(n), y: followed.map((lane) => middles[lane] ?? null), hoverinfo: "skip" };
     traces.push({ ...path, mode: "lines", line: { color: "#fff", width: 6 } },
       { ...path, mode: "lines+markers", line: { color: "#000", width: 2.5 }, marker: { size: 6 } });
   }
@@ -179,12 +184,12 @@ function drawAlluvial() {
   const which = ids === data.lanes ? `the ${ids.length} largest` : `the choice and its main partners: ${ids.length}`;
   put("diagram-note",
     chosen.node === undefined ? "" : ["The black line follows ", make("bdi", data.nodes[chosen.node]), ". "],
-    lanes.includes(OTHERS) ? `Showing ${which} of ${number(data.communities.length)} communities. ` +
+    ids.length < data.communities.length ? `Showing ${which} of ${number(data.communities.length)} communities. ` +
       "To see any other, choose it in the table below. " : "",
     n <= last - first ? `Showing ${n} of ${number(last - first + 1)} snapshots, evenly spaced. ` +
       "A shorter period shows each one." : "");
   return draw("alluvial", traces, {
-    height: height + 8 + AXIS, margin: { l: 0, r: 0, t: 0, b: AXIS }, barmode: "overlay", hovermode: "closest",
+    height: height + 8 + AXIS, margin: { l: overhang(), r: overhang(), t: 0, b: AXIS }, barmode: "overlay", hovermode: "closest",
     xaxis: timeAxis(steps.map(timeAt), width), yaxis: { range: [height + 8, 0], visible: false, fixedrange: true },
     shapes: ribbons(lanes, flows, tops, scale, half),
   }, ({ customdata }) => chooseCommunity(...customdata));
@@ -203,9 +208,9 @@ function reveal(card) {
   $(card).scrollIntoView({ block: "nearest" });
 }
 
-function lifeStory({ origin: [began, parents], fate: [ended, heirs] }) {
+function lifeStory({ first, origin: [began, parents], fate: [ended, heirs] }) {
   if (began === "start" && ended === "end") return "There from start to end.";
-  const start = { start: "There from the start", split: "Split from ", birth: "Born" }[began];
+  const start = { start: "There from the start", split: "Split from ", birth: `Born at ${data.timeWord}${data.times[first]}` }[began];
   const end = { end: "lasts to the end", merge: "merged into ", death: "died out" }[ended];
   return [
     start, began === "birth" && parents.length ? " with members of " : "", communityLinks(parents), "; ",
@@ -215,17 +220,30 @@ function lifeStory({ origin: [began, parents], fate: [ended, heirs] }) {
 
 function chooseCommunity(id, step, moveFocus = true) {
   const community = data.byId.get(id), { first, last, size, inside } = community;
-  put("community-title", community.title);
+  put("community-title", `Community ${community.title}`);
   put("community-facts", `Members at a time: ${size}. `, inside ? `${data.inside}: ${inside}. ` : "", lifeStory(community));
   // The snapshot after its last shows where its members went.
   const steps = range(data.held.length).filter((s) => data.held[s] >= first && !(data.held[s - 1] > last));
   const usual = steps.findLast((s) => data.held[s] <= last) ?? steps[0];
-  fillSelect("moment", steps.map((s) => [s, timeAt(s)]), step ?? usual);
+  const [joined, left] = countTurnover(id);
+  const option = (s) => [s, timeAt(s) + (joined[s] || left[s] ? ` (${joined[s]} joined, ${left[s]} left)` : "")];
+  fillSelect("moment", steps.map(option), step ?? usual);
   choose({ community: id });
   listMembers();
   const drawn = drawAlluvial();
   if (moveFocus) reveal("community");
   return drawn;
+}
+
+function countTurnover(id) {
+  const { labels, held: { length } } = data, joined = Array(length).fill(0), left = [...joined];
+  for (let row = 0; row < labels.length; row += length) {
+    for (let step = 1; step < length; step++) {
+      const now = labels[row + step] === id;
+      if (now !== (labels[row + step - 1] === id)) (now ? joined : left)[step]++;
+    }
+  }
+  return [joined, left];
 }
 
 function listMembers() {
@@ -239,11 +257,14 @@ function listMembers() {
   const item = ([node, other, word, absent = ""]) => make("li", [nodeLink(node), other >= 0
     ? [word, Object.assign(button(`#${other}`, () => chooseCommunity(other)), { title: data.byId.get(other).title })]
     : absent]);
-  const since = `since ${step ? timeAt(step - 1) : "the start"}`;
+  const since = (items, verb) =>
+    (step ? `${items.length ? number(items.length) : "None"} ${verb} since ${data.timeWord}${timeAt(step - 1)}` : "");
   for (const [list, items, title] of [
-    ["members", members, "Members"], ["joined", joined, `Joined ${since}`], ["left", left, `Left ${since}`],
+    ["members", members, count(members.length, "member")],
+    ["joined", joined, since(joined, "joined")],
+    ["left", left, since(left, "left")],
   ]) {
-    put(`${list}-title`, `${title}: ${items.length ? number(items.length) : "none"}`);
+    put(`${list}-title`, title);
     fillList(list, items, item, list === "members" ? 24 : 12);
   }
 }
@@ -260,7 +281,7 @@ function chooseNode(node) {
   const changes = seen.filter(({ id }, i) => i && id !== seen[i - 1].id).length;
   put("node-title", make("bdi", data.nodes[node]));
   put("node-facts", !seen.length ? "Never has a community."
-    : changes ? `Changes community ${count(changes, "time")}.` : "Never changes community.");
+    : changes ? `Changes community ${changes > 1 ? count(changes, "time") : "once"}.` : "Never changes community.");
   fillList("path", stays, ({ id, first, last, percents }) => {
     const mean = Math.round(percents.reduce((a, b) => a + b, 0) / percents.length);
     const lowest = percents.reduce((a, b) => Math.min(a, b), mean);
@@ -291,8 +312,7 @@ function search() {
 function listCommunities() {
   const matches = communityMatcher(fold($("community-filter").value));
   const shown = data.communities.filter(({ id }) => matches(id));
-  put("community-count", `${number(shown.length)} of ${number(data.communities.length)}. ` +
-    "They are ranked by their members, summed over time.");
+  put("community-count", `${number(shown.length)} of ${number(data.communities.length)}.`);
   const cell = (label, text) => {
     const element = brief(text);
     element.dataset.label = label;
@@ -308,10 +328,10 @@ function drawChange() {
   const { changes, times, noun } = data, most = changes.reduce((a, b) => Math.max(a, b), 1);
   const hovertext = changes.map((n, t) => `${times[t]}: ${count(n, noun)}`);
   return draw("change", [{ type: "bar", y: changes, hovertext, hoverinfo: "text", marker: { color: "#0072B2", line: { width: 0 } } }], {
-    height: 220, margin: { l: 50, r: 0, t: 10, b: AXIS }, hovermode: "x", bargap: times.length > 100 ? 0 : 0.2,
+    height: 220, margin: { l: 50, r: overhang(), t: 10, b: AXIS }, hovermode: "x", bargap: times.length > 100 ? 0 : 0.2,
     xaxis: timeAxis(times, $("change").clientWidth - 50),
     yaxis: {
-      title: { text: `${noun[0].toUpperCase()}${noun.slice(1)}s that change` }, range: [0, 1.05 * most],
+      title: { text: `${noun[0].toUpperCase()}${noun.slice(1)}s that change`, standoff: 10 }, range: [0, 1.05 * most],
       fixedrange: true, automargin: true, tickformat: ",d", dtick: most < 6 ? 1 : undefined,
     },
   }, ({ pointIndex }) => {
@@ -338,7 +358,7 @@ function listEvents() {
     (!kind || event[1] === kind) && (!time || event[0] === +time) && (!query || mentions(event)));
   put("event-count", `${number(shown.length)} of ${count(data.events.length, "event")}.`);
   fillList("events", shown, (event) =>
-    make("tr", [brief(data.times[event[0]]), brief(event[1]), make("td", describeEvent(event))]), 15);
+    make("tr", [brief(data.times[event[0]]), brief(event[1]), make("td", describeEvent(event))]), 10);
 }
 
 // Start

@@ -1,0 +1,101 @@
+"""Measure the HTML report's size and speed in Chromium, or take its picture."""
+
+import argparse
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import browser
+import numpy as np
+
+from sdcd import cli
+from sdcd.report.document import write_html
+from sdcd.report.results import Results, Side
+from sdcd.report.weights import NodeWeights
+
+EXAMPLE = Path(__file__).resolve().parent.parent / "examples" / "contacts.csv"
+N_NODES, N_COMMUNITIES, MOVING = 100_000, 2_000, 0.02
+REPEATS = 3
+# Searches, chooses the first match, and waits until the browser has painted.
+FOLLOW = """
+const [name, done] = arguments, start = performance.now();
+document.getElementById("search").value = name;
+document.getElementById("search-form").requestSubmit();
+requestAnimationFrame(() => setTimeout(() => done((performance.now() - start) / 1000)));
+"""
+
+
+def large_results(n_snapshots: int) -> Results:
+    """Return random labels, weights and confidence, which compress worse than a fit's."""
+    rng, shape = np.random.default_rng(0), (n_snapshots, N_NODES)
+    labels = rng.integers(N_COMMUNITIES, size=shape)
+    for t in range(1, n_snapshots):
+        labels[t] = np.where(rng.random(N_NODES) < MOVING, labels[t], labels[t - 1])
+    names, weights = (
+        [f"user {n}" for n in range(N_NODES)],
+        NodeWeights(np.ones(shape), rng.random(shape)),
+    )
+    return Results([Side(labels, names, np.arange(n_snapshots), rng.beta(8, 1, shape), weights)])
+
+
+def measure(path: Path, name: str) -> tuple[float, float]:
+    """Return the median seconds to open a report in a new browser, and to follow a node."""
+    opening, following = [], []
+    for _ in range(REPEATS):
+        with browser.start() as page:
+            time.sleep(2)  # the browser's own start is not the report's
+            opening.append(browser.open_report(page, path))
+            following.append(page.execute_async_script(FOLLOW, name))
+    return median(opening), median(following)
+
+
+def take_picture(report: Path, picture: Path) -> None:
+    """Save the top of the example's report, with a node that moves being followed."""
+    with browser.start() as page:
+        browser.open_report(page, report, (1200, 900))
+        mover = page.find_elements("css selector", "#events bdi")[2].text
+        page.execute_async_script(FOLLOW, mover)
+        details = page.find_element("id", "details").rect
+        height = details["y"] + details["height"]
+        page.execute_script("scrollTo(0, 0)")
+        page.execute_script("document.documentElement.style.overflow = 'hidden'")
+        browser.resize(page, (1200, round(height) + 16))
+        time.sleep(1)  # the charts follow the new width
+        page.save_screenshot(picture)
+
+
+def main() -> None:
+    """Print a table, or save the picture."""
+    parser = argparse.ArgumentParser(prog="scripts/measure-report", description=__doc__)
+    parser.add_argument("--picture", type=Path, help="only save the example's picture, as this PNG")
+    picture = parser.parse_args().picture
+    if not browser.is_installed():
+        sys.exit(browser.MISSING)
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder, "report.html")
+        if status := cli.main(["track", str(EXAMPLE), "--out", folder, "--quiet"]):
+            sys.exit(status)
+        if picture:
+            take_picture(report, picture)
+            return
+        print("| Report | Size | Opens in | Against the example | Follows a node in |")
+        print("|---|---|---|---|---|")
+        for n_snapshots in (None, 20, 100):
+            title = "`examples/contacts.csv`"
+            if n_snapshots:
+                write_html(large_results(n_snapshots), report)
+                title = f"{N_NODES:,} nodes, {N_COMMUNITIES:,} communities, {n_snapshots} snapshots"
+            opening, following = measure(report, "user 54321" if n_snapshots else "p01")
+            if not n_snapshots:
+                example = opening
+            print(
+                f"| {title} | {report.stat().st_size / 1e6:.1f} MB | {opening:.1f} s "
+                f"| {opening / example:.1f} | {following:.2f} s |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+from sdcd import CommunityTracker, TemporalNetwork
+
+NAMES = [
+    "</script><script>window.injected = 1</script>",
+    '<img src="x.png" onerror="window.injected = 1">',
+    'O\'Neil "Bo"; &amp; $title %{x}',
+    "שלום עולם",
+    "👩‍👩‍👧 Zoë",
+    "<!-- =1+1",
+    "x" * 300,
+    "__proto__",
+]
+
+
+@pytest.fixture(scope="session")
+def names():
+    return NAMES
+
+
+@pytest.fixture(scope="session")
+def tracker():
+    """Two cliques with awkward names. The first node changes sides in March."""
+    labels = np.array([[0, 0, 0, 0, 1, 1, 1, 1]] * 2 + [[1, 0, 0, 0, 1, 1, 1, 1]] * 2)
+    network = TemporalNetwork(
+        labels[:, :, None] == labels[:, None, :],
+        np.arange("2020-01", "2020-05", dtype="M8[M]"),
+        nodes=NAMES,
+    )
+    fitted = CommunityTracker(2, smoothing="static", random_state=0).fit(network)
+    assert fitted.labels_.tolist() == labels.tolist()
+    return fitted
+
+
+@pytest.fixture(scope="session")
+def random_network():
+    def make(kind, seed=0, times=None):
+        """Weighted snapshots with self-loops, in which the last node comes late."""
+        rng = np.random.default_rng(seed)
+        shape = (4, 2 if kind == "multiview" else 1, 12, 9 if kind == "bipartite" else 12)
+        dense = rng.integers(1, 9, shape) / 4 * (rng.random(shape) < 0.5)
+        if kind == "signed":
+            dense *= rng.choice([-1, 1], shape)
+        if kind not in ("directed", "bipartite"):
+            dense = np.triu(dense) + np.triu(dense, 1).swapaxes(2, 3)
+        present = np.ones((4, 12), dtype=bool)
+        dense[0, :, -1], present[0, -1] = 0, False
+        if kind != "bipartite":
+            dense[0, :, :, -1] = 0
+        nodes = [f"n{number}" for number in range(12)]
+        columns = [f"film {number}" for number in range(9)] if kind == "bipartite" else None
+        network = TemporalNetwork(
+            list(dense), times, nodes=nodes, column_nodes=columns, present=present
+        )
+        return network, dense
+
+    return make
