@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy import sparse
 
 from sdcd.plotting.common import axes_or_new, label_time_axis, short_name, unpack
 from sdcd.plotting.key import MARK_POINTS, Key
+from sdcd.report.results import Side
+from sdcd.report.tables import main_communities
 
 _GAP_STEPS = 4
 _MOST_GAPS = 20
@@ -87,9 +88,6 @@ def _node_order(labels: np.ndarray, usual: np.ndarray, largest: list[int]) -> np
 
 def _commonest(labels: np.ndarray) -> np.ndarray:
     """Return each node's commonest community, or -1 if it has none."""
-    snapshot, node = np.nonzero(labels >= 0)
-    ids, codes = np.unique(labels[snapshot, node], return_inverse=True)
-    if not len(ids):
-        return np.full(labels.shape[1], -1)
-    counts = sparse.csr_array((np.ones(len(node)), (node, codes)), (labels.shape[1], len(ids)))
-    return np.where(np.diff(counts.indptr) > 0, ids[np.ravel(counts.argmax(axis=1))], -1)
+    nodes = range(labels.shape[1])
+    main = main_communities(Side(labels, nodes, np.arange(len(labels))))["community"]
+    return main.reindex(nodes, fill_value=-1).to_numpy()

@@ -39,7 +39,7 @@ class Key:
         """Return RGB colours: the same for an id in every plot, and white for no community."""
         ids, codes = np.unique(labels, return_inverse=True)
         table = [self._colours.get(id_, [1.0 if id_ < 0 else _GREY] * 3) for id_ in ids.tolist()]
-        return np.reshape(table, (-1, 3))[codes.reshape(np.shape(labels))]
+        return np.array(table).reshape(-1, 3)[codes.reshape(np.shape(labels))]
 
     def add_legend(self, ax: Axes, drawn: np.ndarray, *, show_absent: bool = False) -> None:
         """Name the communities among the ``drawn`` labels, beside the axes."""

@@ -64,10 +64,10 @@ def overview(side: Side) -> list[str]:
 
 def _change(side: Side, moves: np.ndarray) -> str:
     text = f"No {side.noun} ever changes community."
-    if movers := np.count_nonzero(moves):
+    if movers := int(np.count_nonzero(moves)):
         text = (
             f"{count(movers, side.noun)} ({percent(movers / len(moves))}) "
-            f"change{'s' * int(movers == 1)} community, {count(moves.sum(), 'time')} in all. "
+            f"change{'s' * (movers == 1)} community, {count(moves.sum(), 'time')} in all. "
             f"Change is greatest {busiest_times(side)}."
         )
     if kinds := Counter(kind for _, kind, *_ in side.changes.of_communities):
