@@ -5,7 +5,6 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from statistics import median
 
 import browser
 import numpy as np
@@ -40,15 +39,18 @@ def large_results(n_snapshots: int) -> Results:
     return Results([Side(labels, names, np.arange(n_snapshots), rng.beta(8, 1, shape), weights)])
 
 
-def measure(path: Path, name: str) -> tuple[float, float]:
-    """Return the median seconds to open a report in a new browser, and to follow a node."""
-    opening, following = [], []
+def measure(path: Path, name: str) -> list[float]:
+    """Return median seconds: to open a report, of the page's CPU by then, and to follow a node."""
+    runs = []
     for _ in range(REPEATS):
         with browser.start() as page:
             time.sleep(2)  # the browser's own start is not the report's
-            opening.append(browser.open_report(page, path))
-            following.append(page.execute_async_script(FOLLOW, name))
-    return median(opening), median(following)
+            page.execute_cdp_cmd("Performance.enable", {})
+            opening = browser.open_report(page, path)
+            metrics = page.execute_cdp_cmd("Performance.getMetrics", {})["metrics"]
+            cpu = next(metric["value"] for metric in metrics if metric["name"] == "ProcessTime")
+            runs.append((opening, cpu, page.execute_async_script(FOLLOW, name)))
+    return np.median(runs, axis=0).tolist()
 
 
 def take_picture(report: Path, picture: Path) -> None:
@@ -80,19 +82,21 @@ def main() -> None:
         if picture:
             take_picture(report, picture)
             return
-        print("| Report | Size | Opens in | Against the example | Follows a node in |")
-        print("|---|---|---|---|---|")
+        print(
+            "| Report | Size | Opens in | Against the example | The page's CPU time | Follows a node in |"
+        )
+        print("|---|---|---|---|---|---|")
         for n_snapshots in (None, 20, 100):
             title = "`examples/contacts.csv`"
             if n_snapshots:
                 write_html(large_results(n_snapshots), report)
                 title = f"{N_NODES:,} nodes, {N_COMMUNITIES:,} communities, {n_snapshots} snapshots"
-            opening, following = measure(report, "user 54321" if n_snapshots else "p01")
+            opening, cpu, following = measure(report, "user 54321" if n_snapshots else "p01")
             if not n_snapshots:
                 example = opening
             print(
                 f"| {title} | {report.stat().st_size / 1e6:.1f} MB | {opening:.1f} s "
-                f"| {opening / example:.1f} | {following:.2f} s |",
+                f"| {opening / example:.1f} | {cpu:.1f} s | {following:.2f} s |",
                 flush=True,
             )
 

@@ -29,7 +29,16 @@ function make(tag, children, properties = {}) {
 
 const put = (id, ...children) => $(id).replaceChildren(...children.flat(Infinity));
 const button = (children, onclick) => make("button", children, { type: "button", onclick });
-const brief = (text) => make("td", text, { className: text.length < 15 ? "unbroken" : "brief" });
+const unbroken = (text) => make("span", text, { className: "unbroken" });
+const brief = (text) => make("td",
+  text.length < 15 ? unbroken(text) : text.split(" ").map((word, i) => [i ? " " : "", unbroken(word)]));
+
+function cell(label, text) {
+  const element = brief(text);
+  if (text) element.dataset.label = label; // for a phone, which stacks the cells
+  return element;
+}
+
 const nodeLink = (node) => button(make("bdi", data.nodes[node]), () => chooseNode(node));
 const communityLink = (id, step) => button(data.byId.get(id).title, () => chooseCommunity(id, step));
 const communityLinks = (ids) => ids.map((id, i) => [i ? " and " : "", communityLink(id)]);
@@ -189,7 +198,8 @@ function drawAlluvial() {
     n <= last - first ? `Showing ${n} of ${number(last - first + 1)} snapshots, evenly spaced. ` +
       "A shorter period shows each one." : "");
   return draw("alluvial", traces, {
-    height: height + 8 + AXIS, margin: { l: overhang(), r: overhang(), t: 0, b: AXIS }, barmode: "overlay", hovermode: "closest",
+    height: height + 8 + AXIS, margin: { l: overhang(), r: overhang(), t: 0, b: AXIS },
+    barmode: "overlay", hovermode: "closest",
     xaxis: timeAxis(steps.map(timeAt), width), yaxis: { range: [height + 8, 0], visible: false, fixedrange: true },
     shapes: ribbons(lanes, flows, tops, scale, half),
   }, ({ customdata }) => chooseCommunity(...customdata));
@@ -210,7 +220,8 @@ function reveal(card) {
 
 function lifeStory({ first, origin: [began, parents], fate: [ended, heirs] }) {
   if (began === "start" && ended === "end") return "There from start to end.";
-  const start = { start: "There from the start", split: "Split from ", birth: `Born at ${data.timeWord}${data.times[first]}` }[began];
+  const birth = `Born at ${data.timeWord}${data.times[first]}`;
+  const start = { start: "There from the start", split: "Split from ", birth }[began];
   const end = { end: "lasts to the end", merge: "merged into ", death: "died out" }[ended];
   return [
     start, began === "birth" && parents.length ? " with members of " : "", communityLinks(parents), "; ",
@@ -221,7 +232,8 @@ function lifeStory({ first, origin: [began, parents], fate: [ended, heirs] }) {
 function chooseCommunity(id, step, moveFocus = true) {
   const community = data.byId.get(id), { first, last, size, inside } = community;
   put("community-title", `Community ${community.title}`);
-  put("community-facts", `Members at a time: ${size}. `, inside ? `${data.inside}: ${inside}. ` : "", lifeStory(community));
+  put("community-facts", `Members at a time: ${size}. `, inside ? `${data.inside}: ${inside}. ` : "",
+    lifeStory(community));
   // The snapshot after its last shows where its members went.
   const steps = range(data.held.length).filter((s) => data.held[s] >= first && !(data.held[s - 1] > last));
   const usual = steps.findLast((s) => data.held[s] <= last) ?? steps[0];
@@ -287,7 +299,7 @@ function chooseNode(node) {
     const lowest = percents.reduce((a, b) => Math.min(a, b), mean);
     const confidence = percents.length ? `${mean}%${lowest < mean ? ` (lowest ${lowest}%)` : ""}` : "";
     return make("tr", [brief(period(timeAt(first), timeAt(last))),
-      make("td", id < 0 ? "absent" : communityLink(id, first)), brief(confidence)]);
+      make("td", id < 0 ? "absent" : communityLink(id, first)), cell("Confidence", confidence)]);
   }, 50);
   choose({ node });
   drawAlluvial();
@@ -302,7 +314,8 @@ function search() {
     if (at >= 0) ranks[data.nodes[node] === typed ? 0 : name === query ? 1 : at ? 3 : 2].push(node);
   });
   const matches = ranks.flat();
-  put("found", !typed ? "" : matches.length ? `${count(matches.length, data.noun)} found.` : `No ${data.noun} has that name.`);
+  const found = matches.length ? `${count(matches.length, data.noun)} found.` : `No ${data.noun} has that name.`;
+  put("found", typed ? found : "");
   fillList("matches", matches, (node) => make("li", nodeLink(node)), 6);
   return matches;
 }
@@ -313,11 +326,6 @@ function listCommunities() {
   const matches = communityMatcher(fold($("community-filter").value));
   const shown = data.communities.filter(({ id }) => matches(id));
   put("community-count", `${number(shown.length)} of ${number(data.communities.length)}.`);
-  const cell = (label, text) => {
-    const element = brief(text);
-    element.dataset.label = label;
-    return element;
-  };
   fillList("communities", shown, (each) => make("tr", [
     make("td", communityLink(each.id)), cell("Time", period(data.times[each.first], data.times[each.last])),
     cell("Members", each.size), cell(data.inside, each.inside ?? "unknown"), make("td", lifeStory(each)),
@@ -327,7 +335,8 @@ function listCommunities() {
 function drawChange() {
   const { changes, times, noun } = data, most = changes.reduce((a, b) => Math.max(a, b), 1);
   const hovertext = changes.map((n, t) => `${times[t]}: ${count(n, noun)}`);
-  return draw("change", [{ type: "bar", y: changes, hovertext, hoverinfo: "text", marker: { color: "#0072B2", line: { width: 0 } } }], {
+  const marker = { color: "#0072B2", line: { width: 0 } };
+  return draw("change", [{ type: "bar", y: changes, hovertext, hoverinfo: "text", marker }], {
     height: 220, margin: { l: 50, r: overhang(), t: 10, b: AXIS }, hovermode: "x", bargap: times.length > 100 ? 0 : 0.2,
     xaxis: timeAxis(times, $("change").clientWidth - 50),
     yaxis: {
@@ -342,10 +351,11 @@ function drawChange() {
 
 function describeEvent([, kind, sources, targets, node]) {
   const without = (ids, others) => communityLinks(ids.filter((id) => !others.includes(id)));
-  if (kind === "move") return [nodeLink(node), " moves from ", communityLinks(sources), " to ", communityLinks(targets)];
-  if (kind === "merge") return [communityLinks(targets), " absorbs ", without(sources, targets)];
-  if (kind === "split") return [communityLinks(sources), " splits off ", without(targets, sources)];
-  return kind === "birth" ? [communityLinks(targets), " is born"] : [communityLinks(sources), " dies out"];
+  const [from, to] = [sources, targets].map(communityLinks);
+  if (kind === "move") return [nodeLink(node), " moves from ", from, " to ", to];
+  if (kind === "merge") return [to, " absorbs ", without(sources, targets)];
+  if (kind === "split") return [from, " splits off ", without(targets, sources)];
+  return kind === "birth" ? [to, " is born"] : [from, " dies out"];
 }
 
 function listEvents() {
@@ -389,8 +399,10 @@ async function show(side) {
   const steps = data.held.map((_, step) => [step, timeAt(step)]);
   fillSelect("from", steps);
   fillSelect("to", steps, steps.length - 1);
-  fillSelect("event-kind", [["", "all"], ...[...new Set(data.events.map((event) => event[1]))].sort().map((kind) => [kind, kind])]);
-  fillSelect("event-time", [["", "all"], ...data.times.map((text, t) => [t, `${text} (${number(data.changes[t])} changed)`])]);
+  const kinds = [...new Set(data.events.map((event) => event[1]))].sort().map((kind) => [kind, kind]);
+  const times = data.times.map((text, t) => [t, `${text} (${number(data.changes[t])} changed)`]);
+  fillSelect("event-kind", [["", "all"], ...kinds]);
+  fillSelect("event-time", [["", "all"], ...times]);
   if ($("search").value) search();
   listCommunities();
   listEvents();
