@@ -82,9 +82,7 @@ def main() -> None:
         if picture:
             take_picture(report, picture)
             return
-        print(
-            "| Report | Size | Opens in | Against the example | The page's CPU time | Follows a node in |"
-        )
+        print("| Report | Size | Opens in | Against the example | CPU time | Follows a node in |")
         print("|---|---|---|---|---|---|")
         for n_snapshots in (None, 20, 100):
             title = "`examples/contacts.csv`"
