@@ -1,6 +1,7 @@
 """The estimator: operators, smoothing, clustering and identities, in that order."""
 
 import logging
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -23,6 +24,7 @@ from sdcd.tracking.events import Event, find_events
 from sdcd.tracking.finish import finish, over_all_nodes
 from sdcd.tracking.plan import Communities, Embedding, Plan
 from sdcd.tracking.spectral import track_spectral
+from sdcd.warning import recorded_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -166,7 +168,7 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         check_parameters(self)
         seed = self.random_state
         rng = np.random.default_rng(seed.randint(2**31) if hasattr(seed, "randint") else seed)
-        with use_threads(self.n_jobs):
+        with use_threads(self.n_jobs), recorded_warnings() as warnings:
             ready = isinstance(snapshots, TemporalNetwork) and times is None
             network = snapshots if ready else TemporalNetwork(snapshots, times)
             if times is None:
@@ -180,9 +182,11 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
             else:
                 found = track_spectral(plan, self.smoothing, rng)
             self._store(plan, found, int(rng.integers(2**63)))
-        if self.smoothing == "geodesic":
-            warn_unless_converged(found)
-        warn_about_count(plan, self.smoothing, int(self.n_communities_.max()), found[0].doubtful)
+            if self.smoothing == "geodesic":
+                warn_unless_converged(found)
+            most = int(self.n_communities_.max())
+            warn_about_count(plan, self.smoothing, most, found[0].doubtful)
+        self._network, self._warnings = network, warnings
         return self
 
     def fit_predict(self, snapshots: Any, y: None = None, *, times: Any = None) -> np.ndarray:
@@ -238,6 +242,33 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
             "confidence": np.nan if confidence is None else confidence[snapshot, node],
         }
         return pd.DataFrame(columns)
+
+    def summary(self, what: str = "communities", side: str = "rows") -> "pd.DataFrame":
+        """Return a table with a row for each of the ``"communities"``, or of the ``"nodes"``.
+
+        A community's row gives its first and last time, its sizes, the share of its members'
+        weight that stays inside, its most central members, and what it came from and became. A
+        node's gives its main community, its share of the time there, its moves, its flexibility,
+        moves / (snapshots - 1), and its mean confidence. ``side`` is as in `to_frame`.
+        """
+        from sdcd.report.results import results_of
+        from sdcd.report.tables import summary_table
+
+        return summary_table(results_of(self).side(side), what)
+
+    def to_html(self, path: str | os.PathLike[str]) -> None:
+        """Write an interactive report, as one file that works offline."""
+        from sdcd.report.document import write_html
+        from sdcd.report.results import results_of
+
+        write_html(results_of(self), path)
+
+    def to_gexf(self, path: str | os.PathLike[str]) -> None:
+        """Write the network and its communities as a dynamic graph, for Gephi."""
+        from sdcd.report.gexf import write_gexf
+        from sdcd.report.results import network_of, results_of
+
+        write_gexf(results_of(self), network_of(self), path)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

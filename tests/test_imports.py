@@ -25,7 +25,7 @@ LAYERS = [
     {"grassmann", "clustering", "metrics", "io"},
     {"methods"},
     {"tracking"},
-    {"parameters", "blockmodel"},
+    {"parameters", "blockmodel", "report"},
     {"tracker"},
     {"selection", "plotting"},
     {"cli"},
