@@ -11,6 +11,7 @@ from scipy import sparse
 from sdcd.io.tables.cells import is_numeric, refuse_rows
 from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
+from sdcd.network.layouts import Stated
 from sdcd.warning import warn
 
 _SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!")
@@ -114,7 +115,7 @@ def assemble(
         matrices.append(matrix if weighted else matrix.sign())
 
     return TemporalNetwork(
-        [matrices[t * n_views : (t + 1) * n_views] for t in range(n_snapshots)],
+        Stated(matrices[t * n_views : (t + 1) * n_views] for t in range(n_snapshots)),
         snapshots.times,
         nodes=sources.names,
         column_nodes=targets.names if bipartite else None,

@@ -1,13 +1,17 @@
 """Conversion between adjacency matrices and the graphs of networkx, igraph and tnetwork."""
 
 import os
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
+
+from sdcd.network.frames import frames_to_matrices, is_frame
+from sdcd.network.graph_attributes import graph_times, igraph_names
+from sdcd.network.layouts import Stated
 
 # networkx has one namespace, so names that both sides of a bipartite network use are tagged.
 _SIDE_TAGS = ("row", "column")
@@ -23,9 +27,14 @@ class _Graph(NamedTuple):
 
 
 def to_matrices(
-    snapshots: Any, nodes: Iterable[Hashable] | None, column_nodes: Iterable[Hashable] | None
+    snapshots: Any,
+    nodes: Iterable[Hashable] | None,
+    column_nodes: Iterable[Hashable] | None,
+    needs_times: bool,
 ) -> tuple[Any, dict[str, Any]]:
-    """Return matrices, and the `TemporalNetwork` arguments that graphs imply."""
+    """Return matrices, and the `TemporalNetwork` arguments that graphs or DataFrames imply."""
+    if isinstance(snapshots, Stated):
+        return snapshots, {}
     if sparse.issparse(snapshots) or (isinstance(snapshots, np.ndarray) and snapshots.ndim > 2):
         return snapshots, {}
     found: dict[str, Any] = {}
@@ -36,19 +45,16 @@ def to_matrices(
     snapshots = list(snapshots)
     nested = [list(item) if isinstance(item, list | tuple) else [item] for item in snapshots]
     libraries = [{_library(view) for view in views} for views in nested]
-    if any(hasattr(item, "columns") for item in snapshots):
-        raise ValueError(
-            "a snapshot is a DataFrame; pass frame.to_numpy() for an adjacency matrix, or read "
-            "one table of timestamped edges with sdcd.read_edges"
-        )
+    if any(is_frame(view) for views in nested for view in views):
+        return frames_to_matrices(nested, nodes, column_nodes)
     if not any(names & {"networkx", "igraph"} for names in libraries):
         return snapshots, found
 
-    graphs = [[_read(view, t) for view in views] for t, views in enumerate(nested)]
+    names = iter(igraph_names([v for views in nested for v in views if _library(v) == "igraph"]))
+    graphs = [[_read(view, t, names) for view in views] for t, views in enumerate(nested)]
     rows, columns = _split_nodes([g for views in graphs for g in views], nodes, column_nodes)
-    times = [views[0].time if views else None for views in graphs]
-    if all(isinstance(time, Real | np.datetime64) for time in times):
-        found.setdefault("times", times)
+    if needs_times and "times" not in found:
+        found["times"] = graph_times([views[0].time if views else None for views in graphs])
     found.update(nodes=list(rows), present=_presence(graphs, rows))
     if columns is not None:
         found.update(column_nodes=list(columns), column_present=_presence(graphs, columns))
@@ -57,7 +63,7 @@ def to_matrices(
             for argument in ("nodes", "column_nodes"):
                 found[argument] = [name for _, name in found[argument]]
     matrices = [[_matrix(g, rows, columns, t) for g in views] for t, views in enumerate(graphs)]
-    return matrices, found
+    return Stated(matrices), found
 
 
 def to_networkx(network: Any) -> list[Any]:
@@ -94,8 +100,11 @@ def _library(value: Any) -> str | None:
 def _refuse_other_containers(snapshots: Any) -> None:
     if isinstance(snapshots, str | bytes | os.PathLike):
         remedy = "a path; read the file with sdcd.read_edges(path)"
-    elif hasattr(snapshots, "columns"):
-        remedy = "a table; turn its edges into snapshots with sdcd.read_edges(frame)"
+    elif is_frame(snapshots):
+        remedy = (
+            "a table; turn its edges into snapshots with sdcd.read_edges(frame), or pass "
+            "adjacency matrices as a list, such as [frame]"
+        )
     elif _library(snapshots) == "tnetwork":
         remedy = "not cut into snapshots; pass graph.to_DynGraphSN(slices)"
     elif _library(snapshots):
@@ -109,16 +118,14 @@ def _refuse_other_containers(snapshots: Any) -> None:
     raise ValueError(f"snapshots is {remedy}")
 
 
-def _read(graph: Any, t: int) -> _Graph:
+def _read(graph: Any, t: int, vertex_names: Iterator[list[Hashable]]) -> _Graph:
     if _library(graph) == "networkx":
         edges = list(graph.edges(data="weight", default=1))
         sides = dict(graph.nodes(data="bipartite"))
         return _Graph(sides, edges, graph.is_directed(), graph.graph.get("time"))
     if _library(graph) != "igraph":
         raise ValueError(f"snapshot {t} is not a graph but others are; pass graphs or matrices")
-    attributes = graph.vs.attributes()
-    key = next((key for key in ("name", "_nx_name") if key in attributes), None)
-    names = graph.vs[key] if key else list(range(graph.vcount()))
+    attributes, names = graph.vs.attributes(), next(vertex_names)
     if len(set(names)) < len(names):
         raise ValueError(f"snapshot {t} has two vertices of one name; give each its own")
     types = graph.vs["type"] if "type" in attributes else [None] * len(names)
@@ -127,7 +134,8 @@ def _read(graph: Any, t: int) -> _Graph:
         (names[i], names[j], 1 if weight is None else weight)
         for (i, j), weight in zip(graph.get_edgelist(), weights, strict=True)
     ]
-    return _Graph(dict(zip(names, types, strict=True)), edges, graph.is_directed(), None)
+    time = graph["time"] if "time" in graph.attributes() else None
+    return _Graph(dict(zip(names, types, strict=True)), edges, graph.is_directed(), time)
 
 
 def _split_nodes(

@@ -1,12 +1,14 @@
 """Checks that turn a caller's matrices, times and names into the forms that we store."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-_SYMMETRY_TOLERANCE = 1e-6
+from sdcd.network.gaps import Absent, without_gaps
+
+_ROUNDING = 1e-5  # of a weight; single precision loses this much in a long sum
 
 
 class CheckedMatrix(NamedTuple):
@@ -16,26 +18,40 @@ class CheckedMatrix(NamedTuple):
     signed: bool
     weighted: bool
     symmetric: bool
+    absent: Absent | None = None
 
 
-def check_matrix(matrix: Any, where: str) -> CheckedMatrix:
+def check_matrix(
+    matrix: Any, where: str, bipartite: bool = False, held: Absent | None = None
+) -> CheckedMatrix:
     """Validate one adjacency matrix; copy it only if its storage has to change."""
     csr = _as_csr(matrix, where)
     low, high = (csr.data.min(), csr.data.max()) if csr.nnz else (1.0, 1.0)
+    bipartite = bipartite or csr.shape[0] != csr.shape[1]
     if not (np.isfinite(low) and np.isfinite(high)):
-        entry = int(np.argmin(np.isfinite(csr.data)))
-        row = np.searchsorted(csr.indptr, entry, side="right") - 1
-        raise ValueError(
-            f"{where} has a NaN or infinite weight at ({row}, {csr.indices[entry]}); "
-            "give it a finite weight, or 0 for no edge"
-        )
+        csr, absent = without_gaps(csr, bipartite, held)
+        _refuse_gaps(csr, where)
+        return check_matrix(csr, where, bipartite)._replace(absent=absent)
     if not csr.has_canonical_format or (low <= 0 <= high and not csr.data.all()):
         csr = csr.copy()
         csr.sum_duplicates()
         csr.eliminate_zeros()
-        return check_matrix(csr, where)
+        return check_matrix(csr, where, bipartite)
+    symmetric = not bipartite and _is_symmetric(csr)
+    if not (bipartite or symmetric) and _is_nearly_symmetric(csr):
+        return check_matrix(csr / 2 + csr.T / 2, where)
     weighted = not (low == high == 1 or (low == -1 and (np.abs(csr.data) == 1).all()))
-    return CheckedMatrix(csr, bool(low < 0), weighted, _is_symmetric(csr))
+    return CheckedMatrix(csr, bool(low < 0), weighted, symmetric)
+
+
+def _refuse_gaps(matrix: sparse.csr_array, where: str) -> None:
+    if not (finite := np.isfinite(matrix.data)).all():
+        entry = int(np.argmin(finite))
+        row = np.searchsorted(matrix.indptr, entry, side="right") - 1
+        raise ValueError(
+            f"{where} has a NaN or infinite weight at ({row}, {matrix.indices[entry]}); "
+            "give it a finite weight, or 0 for no edge (an absent node's row is all NaN)"
+        )
 
 
 def _as_csr(matrix: Any, where: str) -> sparse.csr_array:
@@ -61,15 +77,18 @@ def _as_csr(matrix: Any, where: str) -> sparse.csr_array:
 
 
 def _is_symmetric(matrix: sparse.csr_array) -> bool:
-    if matrix.shape[0] != matrix.shape[1]:
-        return False
     # With sorted indices both products add the same terms in the same order, so they agree
     # exactly for a symmetric matrix. That is far cheaper than transposing.
     probe = np.sin(np.arange(1, matrix.shape[0] + 1) ** 1.5).astype(matrix.dtype)
-    if np.array_equal(matrix @ probe, matrix.T @ probe):
-        return True
-    excess = abs(matrix - matrix.T) - _SYMMETRY_TOLERANCE * abs(matrix)
-    return bool(excess.max() <= np.finfo(np.float64).eps * abs(matrix.data).max())
+    return np.array_equal(matrix @ probe, matrix.T @ probe) or not (matrix != matrix.T).nnz
+
+
+def _is_nearly_symmetric(matrix: sparse.csr_array) -> bool:
+    """A correlation near 0 carries the rounding error of the large ones, so they set the scale."""
+    sizes = abs(matrix - sparse.diags_array(matrix.diagonal()))
+    largest = sizes.max(axis=1).data
+    excess = abs(matrix - matrix.T) - _ROUNDING * sizes
+    return bool(excess.max() <= _ROUNDING * np.median(largest[largest > 0]))
 
 
 def check_times(times: Any, n_snapshots: int) -> np.ndarray:
@@ -99,11 +118,11 @@ def check_times(times: Any, n_snapshots: int) -> np.ndarray:
     return values
 
 
-def check_names(names: Iterable[Hashable] | None, count: int, argument: str) -> list[Hashable]:
+def check_names(names: Sequence[Hashable] | None, count: int, argument: str) -> list[Hashable]:
     """Return ``count`` distinct node names; positions by default."""
     if names is None:
         return list(range(count))
-    checked = names.tolist() if isinstance(names, np.ndarray) else list(names)
+    checked = list(names)
     if len(checked) != count or len(set(checked)) != count:
         raise ValueError(
             f"{argument} must hold {count} distinct names, but has {len(checked)}, "

@@ -110,7 +110,7 @@ def test_matrices_pass_through_without_loading_a_graph_library():
         ("edges.csv", "read_edges"),
         (Path("edges.csv"), "read_edges"),
         (pd.DataFrame({"source": [1], "target": [2]}), "read_edges"),
-        ([pd.DataFrame(np.eye(2))], "to_numpy"),
+        ([pd.DataFrame(np.eye(2)), np.eye(2)], "snapshot 1 is not a pandas DataFrame"),
         (nx.path_graph(3), r"\[graph\]"),
         ({0: nx.path_graph(3)}, "keys as times"),
         (None, "sequence of matrices"),
