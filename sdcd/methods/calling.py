@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 
 from sdcd.methods.method import Method
+from sdcd.network.groups import incidence_of
 
 _SUPPLIED = ("n_components", "rng")
 _VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
 
 def adjacency_for(method: Method, views: tuple[Any, ...]) -> Any:
-    """Return a snapshot as the method takes it: all its views, or its only matrix."""
+    """Return a snapshot as the method takes it: its groups, all its views, or its only matrix."""
+    if "hypergraph" in method.accepts:
+        return incidence_of(views)
     return views if "multiview" in method.accepts else views[0]
 
 

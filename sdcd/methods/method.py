@@ -37,6 +37,9 @@ class Method:
         Whether the eigenvectors of R's largest or smallest eigenvalues embed the nodes.
     accepts : set of str
         Which of ``"signed"``, ``"directed"``, ``"bipartite"`` and ``"multiview"`` it can take.
+        With ``"hypergraph"``, ``adjacency`` is instead the node-by-group incidence matrix, with
+        each group's weight at its members; an ordinary edge is a group of two. Other methods see a
+        hypergraph's pairs.
     normalize_rows : bool
         Whether embeddings are scaled to unit length before they are clustered.
     family : str
@@ -89,8 +92,11 @@ class Method:
         if self.end not in ("leading", "trailing"):
             raise ValueError(f"end is {self.end!r}; it must be 'leading' or 'trailing'")
         accepts = frozenset([self.accepts] if isinstance(self.accepts, str) else self.accepts)
-        if not accepts <= TRAITS:
-            raise ValueError(f"accepts holds {sorted(accepts - TRAITS)}; use {sorted(TRAITS)}")
+        if not (accepts <= TRAITS or accepts == {"hypergraph"}):
+            raise ValueError(
+                f"accepts holds {sorted(accepts - TRAITS)}; use {sorted(TRAITS)}, or 'hypergraph' "
+                "alone"
+            )
         if "bipartite" in accepts and self.column_matrix is None:
             raise ValueError("a method that accepts 'bipartite' needs a column_matrix")
         object.__setattr__(self, "accepts", accepts)

@@ -5,6 +5,7 @@ from sdcd.methods import (
     directed,
     general,
     hierarchical,
+    higher_order,
     multiview,
     overlapping,
     signed,
@@ -16,7 +17,16 @@ from sdcd.network.validation import check_matrix
 
 _BUILT_IN = {
     method.name: method
-    for module in (simple, signed, overlapping, directed, multiview, coblock, hierarchical)
+    for module in (
+        simple,
+        signed,
+        overlapping,
+        directed,
+        multiview,
+        coblock,
+        hierarchical,
+        higher_order,
+    )
     for method in module.METHODS
 }
 _REGISTRY = dict(_BUILT_IN)
@@ -26,6 +36,7 @@ _DEFAULT_FOR_KIND = {
     "directed": "ddsc",
     "multiview": "gmvsc",
     "bipartite": "scc",
+    "hypergraph": "zhou",
 }
 
 

@@ -54,7 +54,7 @@ def _ids_count(graph: Any) -> bool:
 
 
 def _whole(name: Any) -> Any:
-    """igraph's readers give every number as a float."""
+    """Undo igraph's reading of every number as a float."""
     return int(name) if isinstance(name, float) and name.is_integer() else name
 
 

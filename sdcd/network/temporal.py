@@ -7,6 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from sdcd.network import graphs, layouts, validation
+from sdcd.network.groups import Groups
+from sdcd.network.motifs import motif_adjacency
+from sdcd.network.simplicial import edge_adjacency
 from sdcd.threads import thread_map
 
 
@@ -68,6 +71,9 @@ class TemporalNetwork:
         self.views: list[tuple[sparse.csr_array, ...]] = [
             tuple(view.matrix for view in snapshot) for snapshot in checked
         ]
+        for t, given in enumerate(snapshots):
+            if isinstance(given, Groups):
+                self.views[t] = Groups.of(self.views[t][0], given.incidence)
         n_rows, n_columns = self.views[0][0].shape
         self.is_bipartite = n_rows != n_columns or column_nodes is not None
         self.is_multiview = len(self.views[0]) > 1
@@ -100,6 +106,42 @@ class TemporalNetwork:
         """Return one networkx graph of the present nodes per snapshot (per view, if multiview)."""
         return graphs.to_networkx(self)
 
+    def motif_network(self, motif: str = "triangle") -> "TemporalNetwork":
+        """Return the network in which two nodes are joined by the motif instances that hold both.
+
+        Parameters
+        ----------
+        motif : str
+            ``"triangle"``, whatever its directions, or ``"M1"`` to ``"M13"`` of Benson et al. An
+            instance is an induced subgraph, and weighs the mean of its edges' weights.
+        """
+        self._refuse_unless_plain("motif_network")
+        matrices = [motif_adjacency(views[0], motif) for views in self.views]
+        if not any(matrix.nnz for matrix in matrices):
+            raise ValueError(f"no snapshot holds the motif {motif!r}; try another one")
+        return TemporalNetwork(matrices, **self._arguments())
+
+    def edge_network(self) -> "TemporalNetwork":
+        """Return the network whose nodes are the edges, joined where they share a triangle.
+
+        That is the off-diagonal support of the Hodge up-Laplacian B_2 B_2', whose components are
+        the simplicial communities of Krishnagopal and Bianconi. An edge is named by the pair of
+        its ends, and is present while it lies in a triangle: three nodes that are all joined or,
+        in a hypergraph, share a group. Weights and directions are ignored.
+        """
+        self._refuse_unless_plain("edge_network")
+        ends, matrices = edge_adjacency(self.views)
+        names = [(self.nodes[i], self.nodes[j]) for i, j in ends.tolist()]
+        present = [np.diff(matrix.indptr) > 0 for matrix in matrices]
+        return TemporalNetwork(matrices, self.times, nodes=names, present=present)
+
+    def _refuse_unless_plain(self, name: str) -> None:
+        if self.is_signed or self.is_bipartite or self.is_multiview:
+            raise ValueError(
+                f"{name} cannot take a {self.kind} network; give it one view of positive edges "
+                "among one set of nodes"
+            )
+
     @property
     def snapshots(self) -> list[Any]:
         """The adjacency matrices, or a tuple of them per snapshot if the network is multiview."""
@@ -125,9 +167,14 @@ class TemporalNetwork:
         return (entries + sum(int(np.count_nonzero(m.diagonal())) for m in matrices)) // 2
 
     @property
+    def is_hypergraph(self) -> bool:
+        """Whether it was read as groups. The snapshots are then pairs that stand for those."""
+        return all(isinstance(views, Groups) for views in self.views)
+
+    @property
     def kind(self) -> str:
         """``"simple"``, or the traits that apply, such as ``"signed"`` or ``"signed directed"``."""
-        traits = ("signed", "directed", "bipartite", "multiview")
+        traits = ("signed", "directed", "bipartite", "multiview", "hypergraph")
         return " ".join(trait for trait in traits if getattr(self, f"is_{trait}")) or "simple"
 
     def __len__(self) -> int:

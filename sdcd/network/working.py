@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from sdcd.network.groups import Groups
 from sdcd.network.temporal import TemporalNetwork, edge_masks
 from sdcd.threads import thread_map
 
@@ -84,6 +85,10 @@ class WorkingNetwork:
             return with_weights(matrix, matrix.data if unit == 1 else matrix.data / unit)
 
         views = [tuple(map(prepare, each)) for each in views]
+        for t, given in enumerate(network.views):
+            if isinstance(given, Groups):
+                incidence = given.incidence[rows.kept]
+                views[t] = Groups.of(views[t][0], with_weights(incidence, incidence.data / unit))
         return cls(network, views, unit_interval(network.times), rows, columns)
 
     @cached_property
@@ -107,7 +112,21 @@ class WorkingNetwork:
     @cached_property
     def pooled_views(self) -> Views:
         """Each view, summed over time."""
-        return tuple(sum_matrices(list(series)) for series in zip(*self.views, strict=True))
+        sums = tuple(sum_matrices(list(series)) for series in zip(*self.views, strict=True))
+        groups = [views.incidence for views in self.views if isinstance(views, Groups)]
+        if len(groups) < len(self.views):
+            return sums
+        return Groups.of(sums[0], sparse.csr_array(sparse.hstack(groups)))
+
+    def among_linked(self, t: int) -> Views:
+        """Return a snapshot over only the nodes that have an edge in it."""
+        views, rows, columns = self.views[t], self.rows.has_edge[t], self.columns.has_edge[t]
+        if rows.all() and columns.all():
+            return views
+        smaller = tuple(view[rows][:, columns] for view in views)
+        return (
+            Groups.of(smaller[0], views.incidence[rows]) if isinstance(views, Groups) else smaller
+        )
 
 
 def with_weights(matrix: sparse.csr_array, weights: np.ndarray) -> sparse.csr_array:

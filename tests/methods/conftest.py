@@ -81,7 +81,16 @@ def bhc(a):
     return (r**2 - 1) * np.eye(len(a)) + (1 - r) * a + nx.laplacian_matrix(graph).toarray()
 
 
+def triangles(a):
+    """The mean of a triangle's three sides, each of which is the mean of its directions."""
+    linked = 1.0 * (a + a.T > 0)
+    sides = (a + a.T) / np.maximum(1.0 * (a > 0) + (a.T > 0), 1)
+    return (sides * (linked @ linked) + linked * (sides @ linked + linked @ sides)) / 3
+
+
 FORMULAS = {
+    "zhou": lambda a: (np.eye(len(a)) + normalized(a)) / 2,
+    "motif": lambda a: normalized(triangles(a)),
     "usc": lambda a: nx.laplacian_matrix(nx.Graph(a)).toarray(),
     "smm": lambda a: nx.modularity_matrix(nx.Graph(a), weight="weight"),
     "srsc": lambda a: np.diag(abs(a).sum(1)) - a,

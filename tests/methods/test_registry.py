@@ -52,7 +52,7 @@ def test_auto_picks_a_method_that_works(kind, name, smoothing):
     ("kind", "cause", "remedy", "able"),
     [
         ("signed", "snapshot 1 has negative weights", "spmsc", "srsc gmsc spmsc"),
-        ("directed", "snapshot 1 is not symmetric", "ddsc", "ddsc bsc rwsc scc"),
+        ("directed", "snapshot 1 is not symmetric", "ddsc", "ddsc bsc rwsc scc motif"),
         ("multiview", "snapshot 0 has 2 views", "gmvsc", "gmvsc pmlsc"),
         ("bipartite", "snapshot 0 is bipartite", "scc", "scc"),
         ("signed directed", "snapshot 1", "auto", ""),

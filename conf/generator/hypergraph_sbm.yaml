@@ -1,0 +1,9 @@
+_target_: sdcd.generators.hypergraph.hypergraph_sbm
+n_nodes: 120
+n_snapshots: 20
+n_communities: 2
+n_groups: 200
+purity: 0.5
+p_switch: 0.01
+min_size: 2
+max_size: 6

@@ -1,0 +1,2 @@
+motif:
+  method_params: {motif: triangle}
