@@ -1,5 +1,6 @@
-"""A user's own edge list, with true labels if they have them."""
+"""A user's own network, with true labels if they have them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,15 +17,16 @@ from sdcd.warning import warn
 from ..config.targets import check_call
 
 
-def load(path: str, labels: str | None = None, **options: Any) -> LabelledNetwork:
-    """Read an edge list with `read_edges`, to which ``options`` go, and a table of true labels.
+def load(path: str | Sequence[str], labels: str | None = None, **options: Any) -> LabelledNetwork:
+    """Read one path or several with `read_edges` and its ``options``, and a table of true labels.
 
     The table has the columns node and community. With a time column as well, a snapshot takes
     each node's latest row at or before the snapshot's time. An empty time, or 0 among dates, means
     from the start. An empty community means none.
     """
     check_call(read_edges, "dataset", path, **options)
-    network = read_edges(str(path), **options)
+    is_several = isinstance(path, Sequence) and not isinstance(path, str)
+    network = read_edges(list(map(str, path)) if is_several else str(path), **options)
     if labels is None:
         return LabelledNetwork(network, np.full(network.present.shape, -1))
     try:

@@ -9,9 +9,17 @@ from typing import NoReturn
 from sdcd import __version__
 
 # These flags are named after the arguments of read_edges and CommunityTracker that they set.
-COLUMNS = ("source", "target", "time", "weight", "sign", "view")
-READER_OPTIONS = (*COLUMNS, "window", "directed", "bipartite", "weighted", "presence")
-FORMAT_OPTIONS = ("time_format", "decimal", "delimiter", "encoding", "sheet")
+COLUMNS = ("source", "target", "time", "end", "weight", "sign", "view", "node", "group")
+READER_OPTIONS = (*COLUMNS, "window", "directed", "bipartite", "weighted", "presence", "bad_rows")
+FORMAT_OPTIONS = (
+    "time_format",
+    "decimal",
+    "delimiter",
+    "encoding",
+    "sheet",
+    "variable",
+    "time_axis",
+)
 TRACKER_OPTIONS = ("n_communities", "max_communities", "method", "smoothing", "random_state")
 _OTHER_NAMES = {"n_communities": "-k", "random_state": "--seed"}
 
@@ -21,11 +29,16 @@ examples:
   sdcd track contacts.tsv.gz --window 10min -k 10 --out school
   sdcd track calls.xlsx --source Caller --target Callee --time Start --directed
   sdcd track ratings.txt --source 1 --target 2 --time 4 --bipartite --window month
+  sdcd track days/ --out colony
+  sdcd track alliances.csv --time Since --end Until --window year
+  sdcd track papers.csv --node Author --group Title --time Year
+  sdcd track connectivity.mat
 
 methods:
   simple      nsc usc smm bhc     overlapping   osc csc
   signed      srsc gmsc spmsc     multiview     gmvsc pmlsc
   directed    ddsc bsc rwsc       hierarchical  hsc
+  higher-order  zhou motif
   bipartite, or senders and receivers apart: scc
   several kinds at once, such as signed and directed: general
 
@@ -48,10 +61,10 @@ def build_parser() -> argparse.ArgumentParser:
     )
     track = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
         "track",
-        help="find and follow the communities in a file of timestamped edges",
-        usage="sdcd track FILE [options]",
-        description="Find and follow the communities in a file of timestamped edges.\n"
-        "Writes labels.csv, events.csv and communities.png.",
+        help="find and follow the communities of an evolving network",
+        usage="sdcd track FILE_OR_FOLDER... [options]",
+        description="Find and follow the communities of an evolving network.\n"
+        "Writes report.html, and tables such as labels.csv, communities.csv and nodes.csv.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -60,15 +73,23 @@ def build_parser() -> argparse.ArgumentParser:
         each.add_argument("--version", action="version", version=f"sdcd {__version__}")
     add = track.add_argument
     add(
-        "file",
+        "files",
+        nargs="+",
         type=Path,
-        metavar="FILE",
-        help="CSV, TSV or whitespace list (or .gz), xlsx, Parquet",
+        metavar="FILE_OR_FOLDER",
+        help="edge lists (CSV, TSV, whitespace, xlsx, Parquet), graphs (GraphML, GML, Pajek, GEXF) "
+        "or matrices (npy, npz, mat), or a folder or zip archive of them; several files are one "
+        "snapshot each, unless they have a time column",
     )
-    add("--out", type=Path, metavar="DIR", help="where to write (default: outputs/ + FILE's name)")
+    add(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="where to write (default: outputs/ + the input's name)",
+    )
     add("--quiet", action="store_true", help="show no progress or summary, only notes and errors")
     _add_tracker_flags(track)
-    _add_reader_flags(track)
+    add_reader_flags(track)
     return parser
 
 
@@ -100,7 +121,8 @@ def _add_tracker_flags(track: argparse.ArgumentParser) -> None:
     add("--seed", dest="random_state", type=_seed, default=0, metavar="N", help="(default: 0)")
 
 
-def _add_reader_flags(track: argparse.ArgumentParser) -> None:
+def add_reader_flags(track: argparse.ArgumentParser) -> None:
+    """Add the flags of `READER_OPTIONS` and `FORMAT_OPTIONS`."""
     add = track.add_argument_group("network").add_argument
     add(
         "--window",
@@ -121,16 +143,25 @@ def _add_reader_flags(track: argparse.ArgumentParser) -> None:
         default="span",
         help="a node exists from its first edge to its last (default), or always",
     )
+    add(
+        "--bad-rows",
+        choices=("refuse", "skip"),
+        default="refuse",
+        help="stop at a row that cannot be read (default), or skip and count such rows",
+    )
 
     about = "A name, or a number counted from 1; usual names need no flag. '' ignores a column."
     add = track.add_argument_group("columns", about).add_argument
     meanings = (
         "one end of the edge",
         "the other end",
-        "number, Unix time or date",
+        "number, Unix time or date; '' makes each file a snapshot",
+        "optional: the edge lasts from its time to this one, or for good if empty",
         "optional",
         "optional: + or -",
         "optional: the layer of a multiview network",
+        "a member of a group; with --group, in place of --source and --target",
+        "the group of a hypergraph, such as a paper or a meeting",
     )
     for column, meaning in zip(COLUMNS, meanings, strict=True):
         add(f"--{column}", metavar="COLUMN", help=meaning)
@@ -145,6 +176,8 @@ def _add_reader_flags(track: argparse.ArgumentParser) -> None:
     add("--delimiter", metavar="CHAR", help="one character, tab or space")
     add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
     add("--sheet", metavar="NAME", help="the worksheet of an xlsx file")
+    add("--variable", metavar="NAME", help="the array of an npz or mat file")
+    add("--time-axis", choices=("first", "middle", "last"), help="the time axis of an array")
 
 
 def _count(text: str) -> int | str:

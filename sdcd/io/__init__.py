@@ -1,13 +1,14 @@
-"""Reading edge lists and writing results.
+"""Reading networks and writing results.
 
-An edge list passes through `tables` (file to columns), `times` (rows to snapshots) and `assembly`
-(snapshots to network); `edges` joins the steps.
+`dispatch` is the way in. It lists the `files`, and hands each to its reader: `tables`, or one of
+`formats`. Tables and `graph_files` become one table of `edges`, which passes through `times` (rows
+to snapshots) and `assembly` or `groups` (snapshots to network). Matrices go through `arrays`.
 """
 
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sdcd.io.edges import read_edges
+    from sdcd.io.dispatch import read_edges
 
 __all__ = ["read_edges"]
 
@@ -16,6 +17,6 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that the writers do not bring in the reader.
     if name != "read_edges":
         raise AttributeError(f"module 'sdcd.io' has no attribute {name!r}")
-    from sdcd.io.edges import read_edges
+    from sdcd.io.dispatch import read_edges
 
     return read_edges

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from sdcd.io.tables.cells import is_numeric, refuse_rows
+from sdcd.io.tables.cells import is_numeric
 from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
 from sdcd.network.layouts import Stated
@@ -44,18 +44,17 @@ def encode_names(*columns: pd.Series) -> list[Named]:
     ]
 
 
+def encode_groups(column: pd.Series) -> np.ndarray:
+    """Number the groups, whose names are not kept, in an order that no order of rows affects."""
+    codes, names = _factorize(column)
+    return pd.factorize(pd.Series(list(map(str, names))), sort=True)[0][codes]
+
+
 def _factorize(column: pd.Series) -> tuple[np.ndarray, list[Hashable]]:
-    try:
-        codes, distinct = pd.factorize(column)
-    except (TypeError, NotImplementedError) as error:
-        raise ValueError(
-            f"column {column.name!r} holds lists or the like; give each edge a row of its own"
-        ) from error
+    codes, distinct = pd.factorize(column)
     # Arrow's cells are slow to fetch one by one.
     listed = distinct.to_numpy(object).tolist()
     names = [name.strip() if isinstance(name, str) else name for name in listed]
-    blank = np.array([isinstance(name, str) and not name for name in names] + [True])
-    refuse_rows(column, blank[codes], "is not a name")
     return codes, names
 
 
@@ -92,8 +91,12 @@ def assemble(
     bipartite: bool,
     weighted: bool,
     always_present: bool,
+    held: list[np.ndarray],
 ) -> TemporalNetwork:
-    """Sum the rows of each snapshot and view into a matrix."""
+    """Sum the rows of each snapshot and view into a matrix.
+
+    ``held`` has, for each side, the nodes that the files list at each snapshot, if they do.
+    """
     n_snapshots, n_views = len(snapshots.times), len(views.names) if views else 1
     shape = (len(sources.names), len(targets.names))
     layer = snapshots.of_row * n_views + (views.codes if views else 0)
@@ -114,13 +117,17 @@ def assemble(
             matrix = matrix.multiply(abs(matrix) > noise)
         matrices.append(matrix if weighted else matrix.sign())
 
+    seen = (row_seen, column_seen)[: 1 + bipartite]
+    present = (
+        [x | y for x, y in zip(seen, held, strict=True)] if held else list(map(presence, seen))
+    )
     return TemporalNetwork(
         Stated(matrices[t * n_views : (t + 1) * n_views] for t in range(n_snapshots)),
         snapshots.times,
         nodes=sources.names,
         column_nodes=targets.names if bipartite else None,
-        present=None if always_present else _first_to_last(row_seen),
-        column_present=None if always_present or not bipartite else _first_to_last(column_seen),
+        present=None if always_present else present[0],
+        column_present=None if always_present or not bipartite else present[1],
     )
 
 
@@ -131,5 +138,6 @@ def _add_up(
     return matrix + matrix.T - sparse.diags_array(matrix.diagonal()) if mirror else matrix
 
 
-def _first_to_last(seen: np.ndarray) -> np.ndarray:
+def presence(seen: np.ndarray) -> np.ndarray:
+    """A node is present from the first snapshot in which it is seen to the last."""
     return np.logical_or.accumulate(seen) & np.logical_or.accumulate(seen[::-1])[::-1]

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from sdcd import read_edges
-from sdcd.io.edges import read_and_describe
+from sdcd.io.dispatch import read_network
 from sdcd.io.tables.reading import read_table
 
 
@@ -99,7 +99,7 @@ def test_a_filtered_table_keeps_its_lines_and_lines_up_with_the_snapshots(save):
     table = read_table(save("i,j,t,class\na,b,9,x\na,c,?,staff\nb,c,2,y\n"))
     with pytest.raises(ValueError, match="line 3"):
         read_edges(table[table["class"] != "x"])
-    reading = read_and_describe(table[table["class"] != "staff"])
+    reading = read_network(table[table["class"] != "staff"])
     assert reading.snapshots.of_row.tolist() == [1, 0]
     assert reading.columns == {"source": "i", "target": "j", "time": "t"}
     assert reading.unused_columns == ["class"]

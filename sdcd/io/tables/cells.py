@@ -1,5 +1,7 @@
 """Reading one column as text or numbers, and reporting the rows that cannot be read."""
 
+from collections.abc import Hashable
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -7,19 +9,35 @@ import pyarrow.compute as pc
 
 from sdcd.warning import warn
 
+SKIP_ADVICE = "to leave out all bad rows, pass bad_rows='skip'"
+_PLACES = ("line", "edge", "file", "distinct time")  # what the index of a table can count
+_TEXT = pd.ArrowDtype(pa.large_string())
 _SIGN_WORDS = {"+": "1", "pos": "1", "positive": "1", "-": "-1", "neg": "-1", "negative": "-1"}
 _MINUS = "\N{MINUS SIGN}"
 _GROUP_MARKS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
 _OTHER_MARK = {".": ",", ",": "."}
 
 
+class BadRows(ValueError):
+    """Some rows cannot be read, and the others may be."""
+
+    bad: np.ndarray
+    column: Hashable
+    first: str  # the first of them, and its fault
+    problem: str
+    remedy: str
+
+
 def where(column: pd.Series, position: int) -> str:
     """Name a row as its file does."""
-    return f"{'line' if column.index.name == 'line' else 'row'} {column.index[position]}"
+    place, unit, file = column.index[position], column.index.names[-1], ""
+    if column.index.names[0] == "file" and column.index.nlevels == 2:
+        file, place = f"{place[0]!r}, ", place[1]
+    return f"{file}{unit if unit in _PLACES else 'row'} {place}"
 
 
 def refuse_rows(column: pd.Series, bad: np.ndarray, problem: str, remedy: str = "") -> None:
-    """Raise a ValueError that names the first bad row and counts the others, if there are any."""
+    """Raise `BadRows`, naming the first bad row and counting the others, if there are any."""
     positions = np.flatnonzero(bad)
     if not len(positions):
         return
@@ -34,9 +52,33 @@ def refuse_rows(column: pd.Series, bad: np.ndarray, problem: str, remedy: str = 
         more, advice = " (every row is bad)", "check that this is the right column"
     if remedy and not is_empty:
         advice += f", or {remedy}"
-    raise ValueError(
-        f"{where(column, positions[0])}: column {column.name!r} {fault}{more}; {advice}"
-    )
+    first = f"{where(column, positions[0])}: column {column.name!r} {fault}"
+    error = BadRows(f"{first}{more}; {advice}")
+    error.bad, error.column, error.first = np.asarray(bad), column.name, first
+    error.problem, error.remedy = problem, remedy
+    raise error
+
+
+def refuse_blanks(column: pd.Series) -> None:
+    """Refuse the rows in which a column of names holds none."""
+    if column.dtype == _TEXT:
+        blank = np.asarray(pc.equal(pc.utf8_trim_whitespace(as_text(column)), ""))
+    else:
+        try:
+            codes, names = pd.factorize(column)
+        except (TypeError, NotImplementedError) as error:
+            raise ValueError(
+                f"column {column.name!r} holds lists or the like; give each edge a row of its own"
+            ) from error
+        blank = np.array([isinstance(x, str) and not x.strip() for x in names.tolist()] + [True])[
+            codes
+        ]
+    refuse_rows(column, blank, "is not a name")
+
+
+def count_text(column: pd.Series, text: str) -> int:
+    """Count the cells of a text file's column that hold just this."""
+    return int((column == text).sum()) if column.dtype == _TEXT else 0
 
 
 def is_numeric(column: pd.Series) -> bool:
@@ -46,7 +88,7 @@ def is_numeric(column: pd.Series) -> bool:
 
 def as_text(column: pd.Series) -> pa.ChunkedArray:
     """Return a column as Arrow text, with missing cells empty."""
-    if column.dtype == pd.ArrowDtype(pa.large_string()):
+    if column.dtype == _TEXT:
         text = pa.array(column)
     else:
         text = pc.utf8_trim_whitespace(pa.array(column.astype("string"), pa.large_string()))

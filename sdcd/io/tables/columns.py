@@ -5,14 +5,17 @@ from collections.abc import Hashable, Mapping
 import pandas as pd
 
 from sdcd.io.tables.layouts import recognise_layout
-from sdcd.io.tables.names import ROLES, count_roles, plain, role_of
+from sdcd.io.tables.names import ALL_ROLES, FALLBACK_NAMES, ROLES, count_roles, plain, role_of
 from sdcd.warning import warn
 
-_REQUIRED = ("source", "target", "time")
+_ENDS, _MEMBERSHIP = ("source", "target"), ("node", "group")
 
 
 def choose_columns(
-    table: pd.DataFrame, given: Mapping[str, Hashable | None], bipartite: bool = False
+    table: pd.DataFrame,
+    given: Mapping[str, Hashable | None],
+    bipartite: bool = False,
+    needs_time: bool = True,
 ) -> dict[str, int]:
     """Return the position of the column for each role that has one.
 
@@ -29,16 +32,43 @@ def choose_columns(
                 )
             chosen[role] = position
     free = [at for at in range(table.shape[1]) if at not in chosen.values()]
-    open_roles = [role for role in ROLES if given.get(role) is None]
-    if all(isinstance(name, int) for name in table.columns):
+    is_groups = bool(chosen.keys() & _MEMBERSHIP)
+    if is_groups and chosen.keys() & _ENDS:
+        raise ValueError(
+            "a row is an edge or a membership; name source and target, or node and group"
+        )
+    open_roles = [x for x in ALL_ROLES if given.get(x) is None and not (is_groups and x in _ENDS)]
+    numbered = all(isinstance(name, int) for name in table.columns)
+    if numbered and not is_groups:
         found = recognise_layout(table, free, chosen, bipartite)
         chosen |= {role: at for role, at in found.items() if role in open_roles}
-    else:
-        chosen |= _by_name(table, free, open_roles)
-        _warn_of_unconfirmed_header(table, given)
-    if missing := [role for role in _REQUIRED if role not in chosen]:
+    elif not numbered:
+        chosen |= _by_name(table, free, [role for role in ROLES if role in open_roles])
+        chosen |= _by_fallback(table, chosen, open_roles)
+    required = [*(_MEMBERSHIP if chosen.keys() & _MEMBERSHIP else _ENDS)]
+    required += ["time"] * (needs_time or "end" in chosen)
+    if not numbered:
+        _warn_of_unconfirmed_header(table, given, required)
+    if missing := [role for role in required if role not in chosen]:
         raise ValueError(_ask_for(table, missing, [at for at in free if at not in chosen.values()]))
-    return {role: chosen[role] for role in ROLES if role in chosen}
+    order = (*_MEMBERSHIP, *_ENDS, "time", "end", *ROLES)
+    return {role: chosen[role] for role in order if role in chosen}
+
+
+def _by_fallback(table: pd.DataFrame, chosen: dict[str, int], roles: list[str]) -> dict[str, int]:
+    found = {}
+    for role, names in FALLBACK_NAMES.items():
+        free = (at for at in range(table.shape[1]) if at not in chosen.values())
+        matches = [at for at in free if plain(table.columns[at]) in names.split()]
+        if role in roles and role not in chosen and len(matches) == 1:
+            found[role] = matches[0]
+    unwanted = [] if "time" in found else ["end"]  # beside another time, it may end anything
+    known = chosen | found
+    if known.keys() & _ENDS or not known.keys() >= set(_MEMBERSHIP):
+        unwanted += _MEMBERSHIP
+    if chosen.keys() & _MEMBERSHIP:
+        unwanted += _ENDS
+    return {role: at for role, at in found.items() if role not in unwanted}
 
 
 def find_column(table: pd.DataFrame, wanted: Hashable, argument: str) -> int:
@@ -74,10 +104,12 @@ def _by_name(table: pd.DataFrame, free: list[int], roles: list[str]) -> dict[str
     return found
 
 
-def _warn_of_unconfirmed_header(table: pd.DataFrame, given: Mapping[str, Hashable | None]) -> None:
+def _warn_of_unconfirmed_header(
+    table: pd.DataFrame, given: Mapping[str, Hashable | None], required: list[str]
+) -> None:
     """A first edge whose time we cannot read passes for a header, and would be lost unseen."""
-    by_number = all(str(given.get(role)).isdecimal() for role in _REQUIRED)
-    if by_number and table.index.name == "line" and not count_roles(table.columns):
+    by_number = all(str(given.get(role)).isdecimal() for role in required)
+    if by_number and table.index.names[-1] == "line" and not count_roles(table.columns):
         warn(
             f"the row {_listing(table)} was read as the header; if it is an edge, put a header "
             "above it"
@@ -93,8 +125,8 @@ def _listing(table: pd.DataFrame) -> str:
 
 
 def _ask_for(table: pd.DataFrame, missing: list[str], unused: list[int]) -> str:
-    if table.shape[1] < 3:
-        remedy = "add the third (for a network that does not change, the same time in every row)"
+    if table.shape[1] < 2 + ("time" in missing):
+        remedy = "add the third, give a file for each snapshot, or pass time='' for a single one"
         if table.shape[1] == 1:
             remedy = "if this is an edge list, name its separator, as in delimiter=':'"
         return (

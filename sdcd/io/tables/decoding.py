@@ -33,15 +33,17 @@ _BLOCK = 1 << 24
 def read_bytes(path: Path) -> bytes:
     """Return a file's content, unpacked if its first bytes say that it is compressed."""
     check_memory(n_characters=path.stat().st_size)
-    data = path.read_bytes()
-    unpack = next(
-        (opener for magic, opener in _COMPRESSIONS.items() if re.match(magic, data)), None
-    )
-    if unpack is None:
+    return unpack(path.read_bytes())
+
+
+def unpack(data: bytes) -> bytes:
+    """Undo gzip, bzip2 or xz; return other content as it is."""
+    opener = next((each for magic, each in _COMPRESSIONS.items() if re.match(magic, data)), None)
+    if opener is None:
         return data
     unpacked = io.BytesIO()
     try:
-        with unpack(io.BytesIO(data)) as stream:
+        with opener(io.BytesIO(data)) as stream:
             while unpacked.write(stream.read(_BLOCK)):
                 check_memory(n_characters=unpacked.tell())
     except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:

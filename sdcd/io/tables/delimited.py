@@ -24,11 +24,12 @@ _DATE_AND_CLOCK = r"(\d[-/.]\d\d?[-/.]\d+) (?=\d\d?:\d\d)"
 _CHUNK_BYTES = 1 << 22
 
 
-def read_delimited(text: bytes, delimiter: str | None) -> pd.DataFrame:
+def read_delimited(text: bytes, delimiter: str | None, skip: bool = False) -> pd.DataFrame:
     """Return the table in UTF-8 text; its ``attrs`` hold the delimiter and opening comments."""
     check_memory(n_rows=text.count(b"\n"))
     if declared := re.match(rb'"?sep=(.)"?[,;\t]*(?=\n)', text):  # Excel's hint
         delimiter, text = delimiter or declared[1].decode(), text[declared.end() :]
+    text, header = _without_dictionaries(text)
     head = text[: text.find(b"\n", 1 << 18) + 1 or None].decode().split("\n")
     filled = [line for line in head if line.strip()]
     sample = [line for line in filled if not re.match(_COMMENT, line)][:SAMPLE_ROWS]
@@ -42,13 +43,22 @@ def read_delimited(text: bytes, delimiter: str | None) -> pd.DataFrame:
     table = build_table(
         split_cells(_lines(text, len(opening)), delimiter),
         allow_short_rows=delimiter != SPACE,
-        last_comment=_cells(opening[-1].lstrip("#% "), delimiter) if opening else None,
+        last_comment=_cells(opening[-1].lstrip("#% "), delimiter) if opening else header,
+        skip=skip,
     )
     table.attrs.update(
         delimiter=delimiter, comments=[s for s in opening + sample[:1] if s[0] in "#%"]
     )
     _warn_of_marked_rows(table)
     return table
+
+
+def _without_dictionaries(text: bytes) -> tuple[bytes, list[str] | None]:
+    """Keep only the weight of ``a b {'weight': 2}``, as networkx writes it; name the columns."""
+    if not re.match(rb"\S+ \S+ \{('.*)?\}(\n|$)", text):
+        return text, None
+    text = re.sub(rb"(?m) \{.*?'weight': (?:np\.\w+\()?([^,})]+).*\}$", rb" \1", text)
+    return re.sub(rb"(?m) \{.*\}$", b" 1", text), ["source", "target", "weight"]
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -67,12 +77,25 @@ def _sniff(sample: list[str]) -> str:
         return width > 1 and any(map(is_usual_header, rows)), regular and width > 2, width > 1
 
     best = max(_DELIMITERS, key=merit)
+    if best == SPACE and (
+        pair := next((d for d in _DELIMITERS[:-1] if _joins_two(d, sample)), None)
+    ):
+        return pair
     # KONECT's lists mix tabs and spaces between plain numbers.
     numeric = all(
         is_value(cell) and not re.search("[:/]|.-", cell) for s in sample for cell in s.split()
     )
     mixed = any(re.search(r"\d +-?\d", line) for line in sample)
     return SPACE if best == "\t" and numeric and mixed else best
+
+
+def _joins_two(delimiter: str, sample: list[str]) -> bool:
+    """Tell whether each line is two names with spaces in them, as in ``Ann Lee,Bo Chan``."""
+    if not sample or any(len(_cells(line, delimiter)) != 2 for line in sample):
+        return False
+    if delimiter == "\t":  # a tab may be just another space between numbers
+        return not all(any(map(is_value, line.split())) for line in sample)
+    return not all(re.search(r"\d,\d", line) for line in sample)
 
 
 def _has_split_dates(sample: list[str]) -> bool:

@@ -57,6 +57,9 @@ def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str]
     widths = Counter(_filled(row) for row in rows)
     usual = max(widths, key=lambda width: (widths[width], width))
     start = next((at for at, row in enumerate(rows) if _may_be_edge(row, usual)), None)
+    if usual == 2 and not all(any(map(is_value, row)) for row in rows[1:] or rows):
+        # Nothing tells a pair of names from a header.
+        start = next(at for at, row in enumerate(rows) if _filled(row) == 2)
     if start is None:  # no times that we know, so the first full row has to be the header
         start = 1 + next(at for at, row in enumerate(rows) if _filled(row) >= usual)
     above = rows[start - 1] if start else []

@@ -53,6 +53,12 @@ def recognise_layout(
     return {}
 
 
+def holds_timestamps(column: pd.Series) -> bool:
+    """Tell whether most cells are dates or Unix times."""
+    sample = column.iloc[:: len(column) // _SAMPLE_ROWS + 1]
+    return _mostly(_is_timestamp, set(as_text(sample).to_pylist()))
+
+
 def _mostly(test: Callable[[str], bool], cells: set[str]) -> bool:
     return sum(map(test, cells)) >= len(cells) / 2
 

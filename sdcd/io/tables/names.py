@@ -14,6 +14,15 @@ _USUAL_NAMES = {
     "view": "view layer",
 }
 ROLES = tuple(_USUAL_NAMES)
+ALL_ROLES = (*ROLES, "end", "node", "group")
+# These count only where the usual names leave a role open, so they make no column ambiguous.
+FALLBACK_NAMES = {
+    "target": "visitor visitingteam",
+    "time": "start begin onset since starttime startdate startyear",
+    "end": "end stop terminus until endtime enddate endyear",
+    "node": "node nodeid member author person attendee participant",
+    "group": "group groupid hyperedge hyperedgeid paper meeting event",
+}
 _ROLE_OF = {name: role for role, names in _USUAL_NAMES.items() for name in names.split()}
 # The columns of a table of true labels, likeliest first.
 LABEL_NAMES = {

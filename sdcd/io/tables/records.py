@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sdcd.io.tables.cells import SKIP_ADVICE
 from sdcd.io.tables.header import find_header
 from sdcd.warning import warn
 
@@ -16,11 +17,22 @@ SAMPLE_ROWS = 200
 _BATCH_ROWS = 5_000
 
 
+class NoRows(ValueError):
+    """A file holds nothing but blank lines and comments."""
+
+
 class Batch(NamedTuple):
     """Some rows, as an Arrow array of lists of text, and the line on which each starts."""
 
     rows: pa.Array
     lines: np.ndarray
+
+
+class Places(tuple[str, ...]):
+    """Skipped rows. pandas copies a table's ``attrs`` deeply at every step, which this spares."""
+
+    def __deepcopy__(self, memo: object) -> "Places":
+        return self
 
 
 def in_batches(numbered_rows: Iterable[tuple[int, list[str]]]) -> Iterator[Batch]:
@@ -32,19 +44,36 @@ def in_batches(numbered_rows: Iterable[tuple[int, list[str]]]) -> Iterator[Batch
 
 
 def build_table(
-    batches: Iterable[Batch], *, allow_short_rows: bool, last_comment: list[str] | None = None
+    batches: Iterable[Batch],
+    *,
+    allow_short_rows: bool,
+    last_comment: list[str] | None = None,
+    skip: bool = False,
 ) -> pd.DataFrame:
-    """Return trimmed text cells, indexed by line. Without a header, columns are 1, 2, ..."""
+    """Return trimmed text cells, indexed by line. Without a header, columns are 1, 2, ...
+
+    With ``skip``, rows of the wrong length are left out, and listed in ``attrs["skipped"]``.
+    """
     cleaned = (batch for batch in map(_trim, batches) if len(batch.lines))
     first = next(cleaned, None)
     if first is None:
-        raise ValueError("the file has no rows; it needs one per edge: source, target and time")
+        raise NoRows("the file has no rows; it needs one per edge: source, target and time")
     sample = first.rows[:SAMPLE_ROWS].to_pylist()
     header, width, start, title = find_header(sample, first.lines.tolist(), last_comment)
 
-    pieces, lines, short = [], [], []
+    pieces, lines, short, skipped = [], [], [], list[str]()
     for batch in chain([Batch(first.rows[start:], first.lines[start:])], cleaned):
-        pieces.append(_to_columns(batch, width, allow_short_rows))
+        faults = _wrong_lengths(batch, width, allow_short_rows)
+        if faults and not skip:
+            raise ValueError(
+                f"{next(iter(faults.values()))}; mend or delete it (a cell that holds the "
+                f"separator needs double quotes, and a comment starts with '# '); {SKIP_ADVICE}"
+            )
+        if faults:
+            skipped += faults.values()
+            kept = np.delete(np.arange(len(batch.lines)), list(faults))
+            batch = Batch(batch.rows.take(kept), batch.lines[kept])
+        pieces.append(_to_columns(batch, width))
         lines.append(batch.lines)
         short.append(batch.lines[pc.list_value_length(batch.rows).to_numpy() < width])
     columns = [pa.chunked_array(chunks) for chunks in zip(*pieces, strict=True)]
@@ -55,7 +84,7 @@ def build_table(
     if header:
         table.columns = [name or f"column {n}" for n, name in enumerate(header, 1)]
         table = _without_repeated_header(table, header)
-    table.attrs["title_lines"] = title
+    table.attrs.update(title_lines=title, skipped=Places(skipped))
     if len(short_lines := np.concatenate(short)):
         warn(
             f"{len(short_lines):,} row(s) have fewer than {width} cells, the first on line "
@@ -74,16 +103,20 @@ def _trim(batch: Batch) -> Batch:
     return Batch(rows if filled.all() else rows.filter(filled), batch.lines[filled])
 
 
-def _to_columns(batch: Batch, width: int, allow_short_rows: bool) -> list[pa.Array]:
-    lengths = pc.list_value_length(batch.rows).to_numpy()
+def _wrong_lengths(batch: Batch, width: int, allow_short_rows: bool) -> dict[int, str]:
+    lengths, faults = pc.list_value_length(batch.rows).to_numpy(), {}
     for at in np.flatnonzero(lengths != width if not allow_short_rows else lengths > width):
         row = batch.rows[at].as_py()
         if len(row) < width or any(row[width:]):
-            raise ValueError(
+            faults[int(at)] = (
                 f"line {batch.lines[at]} has {len(row)} cells where {width} are expected: "
-                f"{str(row)[:100]}; mend or delete it (a cell that holds the separator needs "
-                "double quotes, and a comment starts with '# ')"
+                f"{str(row)[:100]}"
             )
+    return faults
+
+
+def _to_columns(batch: Batch, width: int) -> list[pa.Array]:
+    lengths = pc.list_value_length(batch.rows).to_numpy()
     cells, starts = batch.rows.flatten(), np.cumsum(lengths) - lengths
     return [
         cells.take(pa.array(starts + column, mask=column >= lengths)).fill_null("")

@@ -8,7 +8,7 @@ from sdcd.io import limits
 from sdcd.io.times.parsing import Times
 from sdcd.io.times.windows import Window, cut, fit_to_times, round_windows
 
-_FEW_TIMES, _FEW_FULL_TIMES, _MOST_CHOSEN = 100, 1000, 120
+FEW_TIMES, _FEW_FULL_TIMES, MOST_CHOSEN = 100, 1000, 120
 _SAMPLE_TIMES = 10_000
 
 
@@ -21,21 +21,23 @@ class Snapshots(NamedTuple):
     n_empty: int
 
 
-def make_snapshots(times: Times, window: Window | None, n_nodes: int, n_views: int) -> Snapshots:
+def make_snapshots(
+    times: Times, window: Window | None, n_nodes: int, n_views: int, keep_distinct: bool = False
+) -> Snapshots:
     """Group rows by the given window, by their distinct times if those are few, or by our own."""
     if window is not None:
         window = fit_to_times(times, window)
-    values, distinct = times.values, _distinct(times.values)
+    values, distinct = times.values, sorted_distinct(times.values)
     allowed = limits.max_snapshots(n_nodes, n_views)
     # With more snapshots than this, the average node has less than one edge in each.
     filled = 2 * len(values) // n_nodes
-    if window is None and len(distinct) <= min(
-        allowed, np.clip(filled, _FEW_TIMES, _FEW_FULL_TIMES)
-    ):
-        return Snapshots(np.searchsorted(distinct, values), _coarsest(distinct), None, 0)
+    few = min(allowed, np.clip(filled, FEW_TIMES, _FEW_FULL_TIMES))
+    if window is None and (keep_distinct or len(distinct) <= few):
+        limits.check_snapshots(len(distinct), n_nodes, n_views, "pass a window that joins some")
+        return Snapshots(np.searchsorted(distinct, values), coarsest(distinct), None, 0)
 
     def suggestion() -> Window:
-        return _choose(distinct, min(allowed, int(np.clip(filled, 10, _MOST_CHOSEN))))
+        return _choose(distinct, min(allowed, int(np.clip(filled, 10, MOST_CHOSEN))))
 
     window = window or suggestion()
     numbers, starts = cut(distinct, window)
@@ -51,12 +53,12 @@ def make_snapshots(times: Times, window: Window | None, n_nodes: int, n_views: i
         )
     else:
         of_row = np.searchsorted(distinct[is_first], values, side="right") - 1
-        return Snapshots(of_row, _coarsest(starts[is_first]), window.name, n_windows - n_snapshots)
+        return Snapshots(of_row, coarsest(starts[is_first]), window.name, n_windows - n_snapshots)
     raise ValueError(f"window={window.name!r} {excess}; try window={suggestion().name!r}")
 
 
-def _distinct(times: np.ndarray) -> np.ndarray:
-    # numpy sorts integers several times faster than dates.
+def sorted_distinct(times: np.ndarray) -> np.ndarray:
+    """Return the distinct times. numpy sorts integers several times faster than dates."""
     ordered = np.sort(times.view(np.int64) if times.dtype.kind == "M" else times).view(times.dtype)
     return ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])]
 
@@ -76,7 +78,7 @@ def _choose(times: np.ndarray, most: int) -> Window:
     return next(w for w in round_windows(times) if suits(w, sample) and suits(w, times))
 
 
-def _coarsest(times: np.ndarray) -> np.ndarray:
+def coarsest(times: np.ndarray) -> np.ndarray:
     """Store dates in whole seconds where that loses nothing."""
     if times.dtype.kind == "M" and (times.astype("M8[s]") == times).all():
         return times.astype("M8[s]")

@@ -97,23 +97,32 @@ def _tidy(number: float) -> float:
 
 def cut(times: np.ndarray, window: Window) -> tuple[np.ndarray, np.ndarray]:
     """Return the number and the start of the window that holds each of the sorted times."""
+    origin, step = _grid(times, window)
+    if times.dtype.kind == "M":
+        numbers = ((times.astype("M8[M]") if window.kind == "months" else times) - origin) // step
+    elif times.dtype.kind == "i" and isinstance(step, int):
+        numbers = (times - origin) // step
+    else:  # rounding keeps 0.3 from falling just short of three windows of 0.1
+        numbers = np.floor(np.round((times - origin) / step, 9))
+    return numbers, window_starts(times, window, numbers)
+
+
+def window_starts(times: np.ndarray, window: Window, numbers: np.ndarray) -> np.ndarray:
+    """Return the starts of the windows that `cut` numbers so, for the same sorted times."""
+    origin, step = _grid(times, window)
+    starts = origin + numbers * step
+    return np.round(starts, 9 - int(np.log10(step))) if starts.dtype.kind == "f" else starts
+
+
+def _grid(times: np.ndarray, window: Window) -> tuple[Any, Any]:
     if times.dtype.kind != "M":
-        origin = times[0] if window.kind == "number" else 0
-        if times.dtype.kind == "i" and isinstance(window.size, int):
-            numbers = (times - origin) // window.size
-            return numbers, origin + numbers * window.size
-        # Rounding keeps 0.3 from falling just short of three windows of 0.1.
-        numbers = np.floor(np.round((times - origin) / window.size, 9))
-        return numbers, np.round(origin + numbers * window.size, 9 - int(np.log10(window.size)))
+        return times[0] if window.kind == "number" else 0, window.size
     if window.kind == "months":
-        times, origin = times.astype("M8[M]"), times[0].astype("M8[Y]")
-        step: Any = np.timedelta64(int(window.size), "M")
-    else:
-        origin, step = times[0].astype("M8[D]"), np.timedelta64(int(window.size), "us")
-        if window.kind == "weeks":
-            origin = np.busday_offset(origin, 0, roll="backward", weekmask="Mon")
-    numbers = (times - origin) // step
-    return numbers, origin + numbers * step
+        return times[0].astype("M8[Y]"), np.timedelta64(int(window.size), "M")
+    origin = times[0].astype("M8[D]")
+    if window.kind == "weeks":
+        origin = np.busday_offset(origin, 0, roll="backward", weekmask="Mon")
+    return origin, np.timedelta64(int(window.size), "us")
 
 
 def round_windows(times: np.ndarray) -> Iterator[Window]:

@@ -1,0 +1,162 @@
+"""The arrays of NumPy and MATLAB files as a temporal network."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from sdcd.io import limits
+from sdcd.io.edges import Reading
+from sdcd.io.files import natural_key
+from sdcd.io.times.file_names import times_from_names
+from sdcd.io.times.snapshots import Snapshots
+from sdcd.network import TemporalNetwork
+from sdcd.network.layouts import Stated, filled_triangle, symmetric_along
+from sdcd.warning import warn
+
+_AXES = ("first", "middle", "last")
+_TIMES, _NODES = ("times", "time"), ("nodes", "names", "labels")
+
+
+class Stack(NamedTuple):
+    """The snapshots in one file."""
+
+    matrices: list[Any]
+    chosen: str  # a few words on where they were found
+    times: np.ndarray | None = None
+    nodes: list[Any] | None = None
+
+
+def find_stack(arrays: dict[str, Any], options: Mapping[str, Any]) -> Stack:
+    """Choose among a file's arrays, and find the time axis."""
+    stacks = [name for name, value in arrays.items() if _depth(value) == 3]
+    flat = sorted((name for name, value in arrays.items() if _depth(value) == 2), key=natural_key)
+    flat = [name for name in flat if options["bipartite"] or len(set(arrays[name].shape)) == 1]
+    wanted, times = options["variable"], None
+    if wanted is not None:
+        if wanted not in stacks + flat:
+            raise ValueError(f"variable={wanted!r} holds no snapshots; {_listing(arrays)}")
+        stacks, flat = ([wanted], []) if wanted in stacks else ([], [wanted])
+    if not (stacks or flat):
+        raise ValueError(
+            f"{_listing(arrays)}; give an array of three axes, one of them time, or square "
+            "matrices (rectangular ones need bipartite=True)"
+        )
+    numbered = len({name.rstrip("0123456789-_.") for name in flat}) == 1
+    if len(stacks) > 1 or not (stacks or numbered):
+        names = stacks or flat
+        raise ValueError(
+            f"the snapshots could be in any of {names}; choose, as in variable={names[0]!r}"
+        )
+    if not stacks:
+        matrices, chosen = [arrays[name] for name in flat], f"the matrix {flat[0]!r}"
+        if len(flat) > 1:
+            chosen = f"the matrices {flat[0]!r} to {flat[-1]!r}"
+            times = times_from_names(flat, options["time_format"]).values
+            order = np.argsort(times)
+            matrices, times = [matrices[at] for at in order], times[order]
+    elif isinstance(stack := arrays[stacks[0]], list):
+        matrices, chosen = stack, f"the cells of {stacks[0]!r}"
+    else:
+        axis = _time_axis(stack, options)
+        _check_size(stack.shape[axis], np.moveaxis(stack, axis, 0).shape[1:], options["bipartite"])
+        matrices = list(np.moveaxis(stack, axis, 0))
+        chosen = (
+            f"the array {stacks[0]!r} of shape {stack.shape}, with time on the {_AXES[axis]} axis"
+        )
+    if (stated := _vector(arrays, _TIMES, len(matrices), "iufMU")) is not None:
+        times = stated
+    nodes = _vector(arrays, _NODES, matrices[0].shape[0], "US")
+    nodes = None if nodes is None else nodes.astype(str).tolist()
+    return Stack(matrices, chosen.replace(" ''", ""), times, nodes)
+
+
+def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any]) -> Reading:
+    """Build the network from one file's snapshots, or from files of one snapshot each."""
+    matrices, chosen, times, nodes = stacks[0]
+    meaning = "snapshot numbers" if times is None else "from the file"
+    if len(stacks) > 1:
+        for name, stack in zip(names, stacks, strict=True):
+            if len(stack.matrices) > 1 or stack.nodes != nodes:
+                raise ValueError(
+                    f"{name!r} holds several snapshots, or names other nodes than {names[0]!r}; "
+                    "give one file with all the snapshots, or files of one each over the same nodes"
+                )
+        times, meaning, _ = times_from_names(names, options["time_format"])
+        order = np.argsort(times)
+        matrices, times = [stacks[at].matrices[0] for at in order], times[order]
+        chosen = "a matrix in each"
+    _check_size(len(matrices), matrices[0].shape, options["bipartite"])
+    entries = sum(x.nnz if sparse.issparse(x) else np.count_nonzero(x) for x in matrices)
+    limits.check_memory(n_characters=8 * int(entries))  # 24 bytes each, while they are converted
+    columns = range(matrices[0].shape[1]) if options["bipartite"] else None
+    network = TemporalNetwork(Stated(matrices), times, nodes=nodes, column_nodes=columns)
+    if network.is_bipartite and not options["bipartite"]:
+        raise ValueError(
+            f"the snapshots are {network.n_nodes} x {len(network.column_nodes)}; if rows and "
+            "columns are different kinds of node, pass bipartite=True"
+        )
+    changed = network.snapshots
+    if network.is_directed and not options["directed"] and (side := filled_triangle(changed)):
+        warn(
+            f"only the {side} triangle of each matrix is filled, so the network was read as "
+            "undirected; if its edges have a direction, pass directed=True"
+        )
+        changed = [x + x.T - sparse.diags_array(x.diagonal()) for x in changed]
+    always = np.ones_like(network.present) if options["presence"] == "always" else None
+    network = TemporalNetwork(
+        Stated(x if options["weighted"] else x.sign() for x in changed),
+        network.times,
+        nodes=nodes,
+        column_nodes=columns,
+        present=network.present if always is None else always,
+        column_present=network.column_present if always is None else None,
+    )
+    snapshots = Snapshots(np.empty(0, int), network.times, None, 0)
+    return Reading(network, {}, [], meaning, snapshots, [], {"array": chosen}, False)
+
+
+def _depth(value: Any) -> int:
+    """Return the number of axes of what could be snapshots, or 0."""
+    if isinstance(value, list):
+        return 3 if value and all(_depth(cell) == 2 for cell in value) else 0
+    shape = value.shape
+    return (
+        len(shape)
+        if value.dtype.kind in "biufc" and sum(n > 1 for n in shape) > 1 and all(shape)
+        else 0
+    )
+
+
+def _listing(arrays: dict[str, Any]) -> str:
+    shapes = [f"{name!r} of shape {getattr(x, 'shape', 'cells')}" for name, x in arrays.items()]
+    return f"the file holds {', '.join(shapes[:8]).replace(repr(''), 'an array') or 'no array'}"
+
+
+def _time_axis(array: np.ndarray, options: Mapping[str, Any]) -> int:
+    if options["time_axis"] is not None:
+        return _AXES.index(options["time_axis"])
+    axes = [axis for axis in range(3) if len(set(np.delete(array.shape, axis))) == 1]
+    if len(axes) > 1:
+        axes = [axis for axis in axes if symmetric_along(array, axis)]
+    if len(axes) != 1 or options["bipartite"]:
+        raise ValueError(
+            f"the time axis of an array of shape {array.shape} is ambiguous; say which it is, with "
+            "time_axis='first' or time_axis='last'"
+        )
+    return axes[0]
+
+
+def _vector(arrays: dict[str, Any], names: tuple[str, ...], size: int, kinds: str) -> Any:
+    for name, value in arrays.items():
+        named = name.rpartition(".")[2].lower() in names and isinstance(value, np.ndarray)
+        if named and value.dtype.kind in kinds:
+            if value.size == size == max(value.shape, default=1):
+                return value.ravel()
+            warn(f"{name!r} was not used: it has {value.size} entries, where {size} are needed")
+    return None
+
+
+def _check_size(n_snapshots: int, shape: tuple[int, ...], bipartite: bool) -> None:
+    limits.check_snapshots(n_snapshots, sum(shape) if bipartite else shape[0], 1)

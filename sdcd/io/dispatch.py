@@ -1,0 +1,231 @@
+"""The one way in: any paths, or a DataFrame, as a temporal network."""
+
+import os
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from contextlib import nullcontext
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import pandas as pd
+
+from sdcd.io import limits
+from sdcd.io.arrays import find_stack, from_stacks
+from sdcd.io.edges import Reading, from_edge_table
+from sdcd.io.files import File, list_files, naming
+from sdcd.io.formats.detection import TABLE, detect
+from sdcd.io.graph_files import from_graphs
+from sdcd.io.tables.names import ALL_ROLES
+from sdcd.io.tables.reading import parse_table
+from sdcd.io.tables.records import NoRows
+from sdcd.io.tables.stacking import from_tables
+from sdcd.io.times.windows import parse_window
+from sdcd.network import TemporalNetwork
+from sdcd.warning import warn
+
+Path = str | os.PathLike[str]
+
+# What each format holds, and the module of `formats` that reads it.
+_FORMATS = {
+    TABLE: ("tables", ""),
+    "GraphML": ("graphs", "graphml"),
+    "GML": ("graphs", "gml"),
+    "Pajek": ("graphs", "pajek"),
+    "GEXF": ("graphs", "gexf"),
+    "npy": ("matrices", "numpy_files"),
+    "npz": ("matrices", "numpy_files"),
+    "MATLAB": ("matrices", "matlab"),
+}
+_NOT_FOR = {
+    "tables": ("variable", "time_axis"),
+    "graphs": ("variable", "time_axis", "source", "target", "node", "group", "delimiter", "sheet"),
+    "matrices": (*ALL_ROLES, "window", "decimal", "delimiter", "encoding", "sheet"),
+}
+_CHOICES = {
+    "presence": ("span", "always"),
+    "decimal": (None, ".", ","),
+    "bad_rows": ("refuse", "skip"),
+    "time_axis": (None, "first", "middle", "last"),
+}
+
+
+def read_edges(
+    data: Path | Iterable[Path] | pd.DataFrame,
+    *,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    time: Hashable | None = None,
+    weight: Hashable | None = None,
+    sign: Hashable | None = None,
+    view: Hashable | None = None,
+    window: Any = None,
+    directed: bool = False,
+    bipartite: bool = False,
+    weighted: bool = True,
+    presence: str = "span",
+    time_format: str | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    end: Hashable | None = None,
+    node: Hashable | None = None,
+    group: Hashable | None = None,
+    bad_rows: str = "refuse",
+    variable: str | None = None,
+    time_axis: str | None = None,
+) -> TemporalNetwork:
+    """Read timestamped edges, groups, graph files or matrices into snapshots.
+
+    Repeated edges within a snapshot add up, in either direction unless ``directed``. A
+    self-loop goes on the diagonal, once.
+
+    Parameters
+    ----------
+    data : path, sequence of paths or DataFrame
+        Tables (CSV, TSV, whitespace-separated text, xlsx, Parquet), graphs (GraphML, GML, Pajek,
+        GEXF) or matrices (npy, npz, mat), possibly compressed; or folders or zip archives of them.
+        Several files are one snapshot each, timed by their names, unless they have a time column.
+    source, target, time, weight, sign, view : str or int, optional
+        A column's name, or its number counted from 1. By default, columns are recognised by
+        their usual names or, without a header, by the SocioPatterns, SNAP and KONECT layouts.
+        The empty string turns off a column that would be recognised. In a graph file, the
+        columns are the edges' attributes.
+    window : number, str or timedelta, optional
+        The length of a snapshot: a number in the time column's own unit, a duration
+        (``"10min"``) or a calendar unit (``"month"``). Empty windows are skipped. By default,
+        few distinct times become the snapshots; otherwise a window is chosen, with a warning.
+    directed : bool
+        Edges run from source to target.
+    bipartite : bool
+        Sources and targets are different kinds of node, even where they share a name.
+    weighted : bool
+        If false, each edge of a snapshot weighs 1, or -1 if its sum is negative.
+    presence : {"span", "always"}
+        A node exists from its first edge to its last, or in every snapshot.
+    time_format : str, optional
+        ``"number"``; a unit of Unix time (``"s"``, ``"ms"``, ``"us"``, ``"ns"``); the order of
+        a date's parts (``"dmy"``, ``"mdy"``, ``"ymd"``); or a `strptime` pattern.
+    decimal, delimiter, encoding, sheet : str, optional
+        The decimal mark, cell separator, text encoding and worksheet, if detection fails.
+    end : str or int, optional
+        The column in which an edge ends. It is then in every window from ``time`` to ``end``,
+        both included. An empty end means that it lasts.
+    node, group : str or int, optional
+        The columns of a hypergraph, in place of source and target: a row for each membership.
+    bad_rows : {"refuse", "skip"}
+        Whether a row that cannot be read is an error, or is left out and counted in a warning.
+    variable : str, optional
+        The array that holds the snapshots, if an npz or mat file has several.
+    time_axis : {"first", "middle", "last"}, optional
+        An array's time axis, if its shape and symmetry do not tell.
+
+    Returns
+    -------
+    TemporalNetwork
+        Nodes are sorted by name. Times are the windows' starts: numbers, or datetime64 in UTC.
+
+    Raises
+    ------
+    ValueError
+        For a bad row, with its line number, and for anything ambiguous or too large, with the
+        argument that settles it.
+    """
+    reading = read_network(**locals())
+    if window is None and (chosen := reading.snapshots.window):
+        warn(
+            f"the times are too many to be snapshots, so they were grouped by window={chosen!r} "
+            f"into {len(reading.network)}; pass a window to choose for yourself"
+        )
+    return reading.network
+
+
+def read_network(data: Path | Iterable[Path] | pd.DataFrame, **arguments: Any) -> Reading:
+    """Do the work of `read_edges`, which has the same arguments, and keep the record."""
+    options = _checked(arguments)
+    if isinstance(data, pd.DataFrame):
+        _refuse_unused(options, "tables")
+        return from_edge_table(from_tables([data], ["the table"], options), options)
+    files = list_files(_paths(data))
+    contents, formats = _read_all(files, options)
+    names, kind = [file.name for file in files], _FORMATS[formats[0]][0]
+    if kind == "matrices":
+        reading = from_stacks(contents, names, options)
+    else:
+        table = (from_tables if kind == "tables" else from_graphs)(contents, names, options)
+        contents.clear()
+        reading = from_edge_table(table, options)
+    return replace(reading, n_files=len(files), formats=tuple(formats))
+
+
+def _checked(arguments: dict[str, Any]) -> dict[str, Any]:
+    defaults = read_edges.__kwdefaults__ or {}
+    if unknown := sorted(arguments.keys() - defaults.keys()):
+        raise TypeError(f"{unknown[0]!r} is not an argument of read_edges")
+    options = defaults | arguments
+    for name, choices in _CHOICES.items():
+        if options[name] not in choices:
+            listed = " or ".join(repr(choice) for choice in choices if choice)
+            raise ValueError(f"{name}={options[name]!r} must be {listed}")
+    window = options["window"]
+    return options | {"window": None if window is None else parse_window(window)}
+
+
+def _paths(data: Any) -> list[Path]:
+    if isinstance(data, str | os.PathLike):
+        return [data]
+    is_listed = isinstance(data, Sequence | Set | Iterator) and not hasattr(data, "read")
+    paths: list[Any] = list(data) if is_listed else [None]
+    if not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise ValueError(
+            f"read_edges takes paths or a pandas DataFrame, not {type(data).__name__}; for "
+            "matrices or graphs, use TemporalNetwork"
+        )
+    return paths
+
+
+def _refuse_unused(options: Mapping[str, Any], kind: str) -> None:
+    for name in _NOT_FOR[kind]:
+        if (value := options[name]) not in (None, ""):
+            shown = getattr(value, "name", value)
+            raise ValueError(f"{name}={shown!r} does not apply to {kind}; leave it out")
+
+
+def _read_all(files: list[File], options: Mapping[str, Any]) -> tuple[list[Any], list[str]]:
+    """Return each file's content, and the distinct formats."""
+    contents, formats, unpacked, n_rows = [], dict[str, None](), 0, 0
+    for file in files:
+        with naming(file) if len(files) > 1 else nullcontext():
+            data = file.read()
+            formats[name := detect(data, file.name)] = None
+            kind, first_kind = _FORMATS[name][0], _FORMATS[next(iter(formats))][0]
+            if kind != first_kind:
+                raise ValueError(
+                    f"it holds {kind}, but {files[0].name!r} holds {first_kind}; give files of "
+                    "one kind"
+                )
+            _refuse_unused(options, kind)
+            if len(files) > 1:
+                unpacked += len(data)
+                n_rows += data.count(b"\n") if kind == "tables" else 0
+                limits.check_memory(n_rows, unpacked)
+            contents.append(_read(data, name, options, may_be_empty=len(files) > 1))
+    return contents, list(formats)
+
+
+def _read(data: bytes, name: str, options: Mapping[str, Any], may_be_empty: bool) -> Any:
+    kind, module = _FORMATS[name]
+    if kind != "tables":
+        reader = import_module(f"sdcd.io.formats.{module}")  # networkx is slow to import
+        return (
+            reader.read(data, options)
+            if kind == "graphs"
+            else find_stack(reader.read(data), options)
+        )
+    try:
+        own = {key: options[key] for key in ("delimiter", "encoding", "sheet")}
+        return parse_table(data, **own, skip=options["bad_rows"] == "skip")
+    except NoRows:
+        if may_be_empty:
+            return pd.DataFrame()
+        raise

@@ -1,0 +1,68 @@
+"""From rows of memberships to the snapshots of a hypergraph."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from sdcd.io.assembly import Named, presence
+from sdcd.io.limits import check_memory
+from sdcd.io.times.snapshots import Snapshots
+from sdcd.network import TemporalNetwork
+from sdcd.network.groups import PARTNERS, from_incidence
+from sdcd.warning import warn
+
+
+def assemble_groups(
+    nodes: Named,
+    groups: np.ndarray,
+    moments: np.ndarray | None,
+    weights: np.ndarray | None,
+    snapshots: Snapshots,
+    always_present: bool,
+) -> TemporalNetwork:
+    """A group is the rows that share its name and their time or, without those, their snapshot."""
+    group = _number(snapshots.of_row, groups)
+    if moments is not None:
+        exact = _number(np.unique(moments, return_inverse=True)[1], groups)
+        if _alone(exact) - _alone(group) > 0.5:
+            warn(
+                "most rows have their group to themselves at their time, so "
+                "each group is taken over its whole snapshot"
+            )
+        else:
+            group = exact
+    values = np.ones(len(group)) if weights is None else weights
+    weight = np.zeros(group.max() + 1)
+    weight[group] = values
+    if (values < 0).any() or (weight[group] != values).any():
+        raise ValueError(
+            "a group has one weight, of 0 or more, but some rows of a group differ or are "
+            "negative; mend them, or pass weight='' to ignore the column"
+        )
+    shape = len(nodes.names), len(weight)
+    members = sparse.csc_array((np.ones(len(group)), (nodes.codes, group)), shape=shape)
+    members.data = np.repeat(weight, np.diff(members.indptr))  # listed twice is a member once
+    members.eliminate_zeros()
+    sizes = np.diff(members.indptr).astype(np.int64)
+    check_memory(n_rows=int(sizes @ np.minimum(sizes - 1, PARTNERS)) // 2)  # a pair is like a row
+    if sizes.max() < 2:
+        raise ValueError("no group has two members; check the columns, or try a longer window")
+    snapshot = np.zeros(len(weight), int)
+    snapshot[group] = snapshots.of_row
+    bounds = np.searchsorted(snapshot, np.arange(len(snapshots.times) + 1))
+    views = [
+        from_incidence(members[:, bounds[t] : bounds[t + 1]], t) for t in range(len(bounds) - 1)
+    ]
+    seen = np.zeros((len(views), shape[0]), bool)
+    seen[snapshots.of_row, nodes.codes] = True
+    present = None if always_present else presence(seen)
+    return TemporalNetwork(views, snapshots.times, nodes=nodes.names, present=present)
+
+
+def _number(times: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Number the pairs of a time and a name, in order of time."""
+    return pd.factorize(times.astype(np.int64) * (int(groups.max()) + 1) + groups, sort=True)[0]
+
+
+def _alone(group: np.ndarray) -> float:
+    return float(np.mean(np.bincount(group)[group] == 1))
