@@ -21,7 +21,7 @@ def hypergraph_walk(incidence: sparse.csr_array, regularization: float = 0.0) ->
     groups = inverse_root(column_sums(incidence))
     gather, spread = scaled(groups, incidence.T, nodes), scaled(nodes, incidence, groups)
     diagonal = nodes**2 * (incidence.power(2) @ groups**2)
-    idle = (nodes == 0) * diagonal.sum() / np.float32(max(np.count_nonzero(nodes), 1))
+    idle = (nodes == 0) * diagonal.sum() / max(int(np.count_nonzero(nodes)), 1)
     return Operator(incidence.shape[0], lambda block: spread(gather(block)) + idle * block)
 
 

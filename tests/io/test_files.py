@@ -117,6 +117,18 @@ def test_a_third_column_is_a_weight_unless_it_follows_the_files(folder, edges_of
     assert folder(files | {"2.txt": "1 3 7\n"}).times.tolist() == [1, 3, 7]
 
 
+@pytest.mark.parametrize("row", ["1 2 2.000000e+00\n", "11707602 10593564 2\n"])
+def test_long_numbers_are_not_taken_for_times(folder, row):
+    with pytest.warns(UserWarning, match="column 3 was read as the weight"):
+        assert [m.max() for m in folder({"1.txt": row, "2.txt": row})] == [2, 2]
+
+
+@pytest.mark.parametrize("header", ["node,group", "Author,Paper"])
+def test_files_of_groups(folder, header):
+    network = folder({f"{n}.csv": f"{header}\na,x\nb,x\n" for n in (1, 2)})
+    assert (network.kind, network.nodes, len(network)) == ("hypergraph", ["a", "b"], 2)
+
+
 def test_edge_lists_as_networkx_writes_them(folder, edges_of):
     files = {"1.txt": "a b {'weight': 2.5, 'kind': 'x'}\nb c {}\n", "2.txt": "1 2 {}\n"}
     assert edges_of(folder(files)) == {(0, "a", "b"): 2.5, (0, "b", "c"): 1, (1, "1", "2"): 1}

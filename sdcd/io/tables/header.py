@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from sdcd.io.tables.names import LABEL_NAMES, count_roles, find_label_columns
+from sdcd.io.tables.names import FALLBACK_NAMES, LABEL_NAMES, count_roles, find_label_columns, plain
 from sdcd.warning import warn
 
 _NUMBER_OR_DATE = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[-+\d.,:/\seETZ]*(?i:[ap]m|utc)?")
@@ -84,7 +84,11 @@ def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str]
 
 
 def _is_label_header(row: list[str]) -> bool:
-    return len(find_label_columns(row)) == len(LABEL_NAMES) and not any(map(is_value, row))
+    """Tell whether a row names nodes with their communities, or with their groups."""
+    names = set(map(plain, row))
+    is_groups = all(names & set(FALLBACK_NAMES[role].split()) for role in ("node", "group"))
+    is_labels = len(find_label_columns(row)) == len(LABEL_NAMES)
+    return (is_labels or is_groups) and not any(map(is_value, row))
 
 
 def _has_row_numbers(rows: list[list[str]], n_names: int) -> bool:

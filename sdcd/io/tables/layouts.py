@@ -64,6 +64,8 @@ def _mostly(test: Callable[[str], bool], cells: set[str]) -> bool:
 
 
 def _is_timestamp(cell: str) -> bool:
+    if re.fullmatch(r"-?\d(\.\d*)?[eE][+-]?\d+", cell):  # as numpy.savetxt writes any number
+        return abs(float(cell)) >= 1e7
     before_decimals = re.sub(r"^(-?\d*)[.,]\d+$", r"\1", cell)
     return is_value(cell) and len(before_decimals) >= 8
 

@@ -13,7 +13,7 @@ from sdcd.io.tables.columns import choose_columns, find_column
 from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.io.tables.header import is_value
 from sdcd.io.tables.layouts import holds_timestamps
-from sdcd.io.tables.names import ALL_ROLES, plain, role_of
+from sdcd.io.tables.names import ALL_ROLES, FALLBACK_NAMES, plain, role_of
 from sdcd.io.tables.records import Places
 from sdcd.io.times.file_names import times_from_names
 from sdcd.warning import warn
@@ -129,15 +129,17 @@ def _untimed_layout(table: pd.DataFrame, given: Mapping[str, Any]) -> dict[str, 
     if given["time"] not in (None, "") or given["node"] or given["group"]:
         return {}
     ends = {"source": given["source"] or 1, "target": given["target"] or 2}
-    if width == 2 and not any(map(role_of, table.columns)):
+    is_groups = any(plain(name) in FALLBACK_NAMES["group"].split() for name in table.columns)
+    if width == 2 and not is_groups and not any(map(role_of, table.columns)):
         return {} if given["source"] or given["target"] else dict(zip(ends, table, strict=True))
     if width != 3 or not numbered:
         return {}
     if any(given[role] for role in ("weight", "sign", "view")):
         return ends | {"time": ""}
-    if any(holds_timestamps(table.iloc[:, at]) for at in range(3)):
-        return {}
     third = min({0, 1, 2} - {find_column(table, name, role) for role, name in ends.items()})
+    stamped = [at for at in range(3) if holds_timestamps(table.iloc[:, at])]
+    if third in stamped or (stamped == [0] and given["source"] is None):
+        return {}
     if given["time"] is None:
         if _follows_the_files(table.iloc[:, third]):
             return ends | {"time": third + 1}
