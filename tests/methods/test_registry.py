@@ -14,7 +14,8 @@ def network_of(kind):
     """Two clear blocks. Signs and directions first show in snapshot 1."""
     rng, snapshots = np.random.default_rng(0), []
     for t in range(3):
-        a = 1.0 * (rng.random(WITHIN.shape) < np.where(WITHIN, 0.9, 0.1))
+        across = 0.7 if t and kind == "signed" else 0.1  # a rare sign would get another method
+        a = 1.0 * (rng.random(WITHIN.shape) < np.where(WITHIN, 0.9, across))
         if not (t and "directed" in kind):
             a = np.triu(a, 1) + np.triu(a, 1).T
         if t and "signed" in kind:
