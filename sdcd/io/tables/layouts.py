@@ -53,11 +53,19 @@ def recognise_layout(
     return {}
 
 
+def holds_timestamps(column: pd.Series) -> bool:
+    """Tell whether most cells are dates or Unix times."""
+    sample = column.iloc[:: len(column) // _SAMPLE_ROWS + 1]
+    return _mostly(_is_timestamp, set(as_text(sample).to_pylist()))
+
+
 def _mostly(test: Callable[[str], bool], cells: set[str]) -> bool:
     return sum(map(test, cells)) >= len(cells) / 2
 
 
 def _is_timestamp(cell: str) -> bool:
+    if re.fullmatch(r"-?\d(\.\d*)?[eE][+-]?\d+", cell):  # as numpy.savetxt writes any number
+        return abs(float(cell)) >= 1e7
     before_decimals = re.sub(r"^(-?\d*)[.,]\d+$", r"\1", cell)
     return is_value(cell) and len(before_decimals) >= 8
 
