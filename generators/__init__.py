@@ -5,6 +5,7 @@ from .directed import directed_sbm
 from .factors import factor_correlations
 from .granell import granell_benchmark
 from .hierarchical import hierarchical_sbm
+from .hypergraph import hypergraph_sbm
 from .lfr import dynamic_lfr
 from .merge import merge_scenario
 from .mixed import mixed_sbm
@@ -21,6 +22,7 @@ __all__ = [
     "factor_correlations",
     "granell_benchmark",
     "hierarchical_sbm",
+    "hypergraph_sbm",
     "merge_scenario",
     "mixed_sbm",
     "multiview_sbm",

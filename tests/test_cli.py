@@ -119,7 +119,7 @@ def test_special_methods_write_their_own_files_and_leave_no_stale_ones(run):
     [
         (["missing.csv"], "does not exist"),
         (["~$edges.xlsx"], "does not exist"),
-        (["."], "is a folder"),
+        ([".", "edges.csv"], "is given twice"),
         (["edges.csv", "-k", "0"], "-k: give a whole number"),
         (["edges.csv", "-k", "99"], "-k is 99"),
         (["edges.csv", "--method", "louvain"], "choose from auto"),

@@ -3,7 +3,8 @@
 defaults:
   - override /dataset: file
   - override /method:
-      [usc, nsc, smm, bhc, srsc, gmsc, spmsc, osc, csc, ddsc, bsc, rwsc, gmvsc, pmlsc, scc, hsc]
+      [usc, nsc, smm, bhc, srsc, gmsc, spmsc, osc, csc, ddsc, bsc, rwsc, gmvsc, pmlsc, scc, hsc,
+       zhou, motif]
 
 # The network is the same every time; further simulations only vary the methods' seeds.
 n_sims: 1

@@ -72,6 +72,7 @@ def _generator(family: str, d: int, t: int, k: int, degree: float) -> dict[str, 
         "overlapping": ("mixed_sbm", blocks),
         "directed": ("directed_sbm", blocks),
         "multiview": ("multiview_sbm", blocks),
+        "higher-order": ("dynamic_sbm", blocks),
         "coblock": ("coblock_model", {"block_probabilities": matrix}),
         "hierarchical": (
             "hierarchical_sbm",

@@ -29,6 +29,7 @@ EXPERIMENTS = {
     "coblock": [],
     "hierarchical_sbm": [],
     "multiview_sbm": [],
+    "hypergraph_sbm": [],
     "switching": ["generator.p_in=0.6"],
     "churn": [],
     "uneven": [],

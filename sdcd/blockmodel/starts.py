@@ -14,7 +14,7 @@ from sdcd.tracking.plan import Plan
 from sdcd.tracking.spectral import track_spectral
 
 _FINER = 4  # times as many stretches from one start to the next
-_LEANING = 0.3  # towards too many communities: merging is surer than splitting
+_LEANING = 0.4  # towards too many communities: merging is surer than splitting
 _ROUGH_ITERATIONS = 10
 
 

@@ -28,9 +28,11 @@ def summarise(
     elif not network.present.all():
         nodes += f" ({span(network.present.sum(axis=1))} present at a time)"
     kind = [network.kind, "weighted" if network.is_weighted else "unweighted"]
-    if network.is_weighted and "weight" not in reading.columns:
+    if network.is_hypergraph:
+        kind[1] = "as weighted pairs"
+    elif network.is_weighted and reading.columns and "weight" not in reading.columns:
         kind[1] += " by repeated rows"
-    if not (network.is_directed or network.is_bipartite):
+    if not (network.is_directed or network.is_bipartite or network.is_hypergraph):
         kind.insert(1, "undirected")
     if network.is_multiview:
         kind.append(f"views {_listing(reading.view_names)}")
@@ -38,8 +40,7 @@ def summarise(
     settings = f"smoothing {tracker.smoothing}, seed {tracker.random_state}"
     kinds = Counter(event.kind for event in events)
     return {
-        "Rows": _rows(reading),
-        "Columns": _columns(reading),
+        **_input(reading),
         "Times": _times(reading),
         "Snapshots": _snapshots(reading, window_given),
         "Nodes": nodes,
@@ -64,18 +65,29 @@ def _listing(names: list[Hashable]) -> str:
     return ", ".join(map(repr, names[:6])) + (f" and {len(names) - 6} more" if names[6:] else "")
 
 
+def _input(reading: Reading) -> dict[str, str]:
+    lines = {}
+    if reading.n_files > 1 or "table" not in reading.formats:
+        lines["Files"] = f"{reading.n_files:,} ({', '.join(reading.formats)})"
+    if array := reading.source_notes.get("array"):
+        return lines | {"Matrices": array}
+    return lines | {"Rows": _rows(reading), "Columns": _columns(reading)}
+
+
 def _rows(reading: Reading) -> str:
     text = f"{len(reading.snapshots.of_row):,}"
     if sheet := reading.source_notes.get("sheet"):
         text += f" from the sheet {sheet!r}"
     if title := reading.source_notes.get("title_lines"):
         text += f", below {count(len(title), 'title line')}"
+    if reading.n_skipped:
+        text += f"; {count(reading.n_skipped, 'bad row')} skipped"
     return text
 
 
 def _columns(reading: Reading) -> str:
     text = ", ".join(f"{role} = {name!r}" for role, name in reading.columns.items())
-    if isinstance(reading.columns["source"], int):
+    if all(isinstance(name, int) for name in reading.columns.values()):
         text = f"no header, so by number: {text}"
     return text + (
         f"; not used: {_listing(reading.unused_columns)}" if reading.unused_columns else ""

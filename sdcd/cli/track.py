@@ -13,7 +13,7 @@ from sdcd.io.dispatch import read_network
 from sdcd.io.edges import Reading
 from sdcd.io.paths import expand_home
 from sdcd.tracker import CommunityTracker, check_parameters
-from sdcd.warning import warn
+from sdcd.warning import recorded_warnings, warn
 
 logger = logging.getLogger(__name__)
 
@@ -33,14 +33,15 @@ def track(arguments: Namespace) -> dict[str, str]:
             raise ValueError(f"{str(folder)!r} is the input; choose another folder with --out")
         check_folder(folder, each)
 
-    reading = read_files(sources, reader_options)
-    tracker.fit(reading.network)
+    with recorded_warnings() as warnings:
+        reading = read_files(sources, reader_options)
+        tracker.fit(reading.network)
     logger.info("Writing to %s", folder)
     events = tracker.events_
     summary = summarise(reading, tracker, events, window_given=arguments.window is not None)
     inputs = {"input": str(source), "inputs": list(map(str, sources))}
     record = inputs | {"options": reader_options | tracker_options, "summary": summary}
-    written = write_outputs(folder, tracker, events, record)
+    written = write_outputs(folder, tracker, events, record | {"warnings": warnings})
     return summary | {"Wrote": f"{folder}: {', '.join(written)}"}
 
 

@@ -76,6 +76,9 @@ def _shared(graphs: dict[str, Graph], trait: str) -> bool:
 
 def _node_names(graphs: list[Graph]) -> list[pd.Series]:
     """Ids that merely count the nodes differ from file to file, so a name or label comes first."""
+    if all(graph.own_snapshots and "bipartite" in graph.nodes for graph in graphs):
+        # to_gexf numbers the id of a target that has a source's name.
+        return [graph.nodes["label"] for graph in graphs]
     ids = [graph.nodes.index.to_series() for graph in graphs]
     if not all(re.fullmatch(r"n?\d+", each) for own in ids for each in own):
         return ids

@@ -22,18 +22,11 @@ def embed_static(plan: Plan, columns: bool, dimension: int, rng: np.random.Gener
     seeds = rng.integers(2**63, size=len(placed))
 
     def embed(t: int) -> None:
-        views, rows, others = (
-            network.views[t],
-            network.rows.has_edge[t],
-            network.columns.has_edge[t],
-        )
         k = min(dimension, int(placed[t].sum()))
         if not k:
             return
-        if not (rows.all() and others.all()):
-            views = tuple(view[rows][:, others] for view in views)
         own_rng = np.random.default_rng(seeds[t])
-        (gram,) = modeler.grams([views], k, own_rng)
+        (gram,) = modeler.grams([network.among_linked(t)], k, own_rng)
         bases[t, placed[t], :k] = leading_subspace(gram, k, own_rng)
 
     thread_map(embed, range(len(placed)), network.n_entries)

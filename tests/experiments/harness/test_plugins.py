@@ -17,7 +17,7 @@ def test_the_manuals_plugins_run_in_workers(mine, spawn, checkout, finish, read)
     medians = result.summary.query("setting == 'three'").set_index(["method", "smoothing"])[
         "median"
     ]
-    assert medians["triangles", "geodesic"] > 0.7
+    assert medians["neighbours", "geodesic"] > 0.7
     assert medians["voting", "external"] > 0.3
     assert (result.folder / "rings.png").exists()
 
