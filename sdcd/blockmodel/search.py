@@ -62,7 +62,7 @@ class Search:
             best = best.settled()
         best = static = self._improve(best, merge, rounds=1)
         if not self.is_plain(best):
-            static = self._improve(self._try_coarser_start(best), merge)
+            static = self._improve(self._try_coarser_starts(best), merge)
             best = self._try_finer_starts(static)
         if best.score <= 0:
             best = best_of(best, self._improve(self._whole(), self._split, merge))
@@ -115,10 +115,17 @@ class Search:
     def _split(self, fit: Fit) -> np.ndarray | None:
         return split(fit, self.rng)
 
-    def _try_coarser_start(self, best: Fit) -> Fit:
+    def _try_coarser_starts(self, best: Fit) -> Fit:
         """Merging in pairs cannot gather many circles of friends into their class."""
-        labels = louvain_start(self.terms, 1, self.rng, max(self._resolution / 3, 1))[0]
-        return best_of(best, self.refine(labels)) if 1 < labels.max() + 1 < best.n_labels else best
+        for resolution in (self._resolution / 2, self._resolution / 4):
+            labels = louvain_start(self.terms, 1, self.rng, max(resolution, 1))[0]
+            if not 1 < labels.max() + 1 < best.n_labels:
+                continue
+            if (fit := self.refine(labels)).score > best.score:
+                best, self.lasting = fit, labels
+            elif fit.score < _BEHIND * best.score:
+                break
+        return best
 
     def _try_finer_starts(self, best: Fit) -> Fit:
         last = best.score
