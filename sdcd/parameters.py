@@ -15,6 +15,7 @@ from sdcd.methods.signed import has_a_rare_sign
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import Side, WorkingNetwork
 from sdcd.tracking.plan import Plan
+from sdcd.tracking.steering import check_factors, check_steering
 
 _CHOICES = {
     "smoothing": ("auto", "static", "aggregate", "geodesic"),
@@ -51,6 +52,7 @@ def check_parameters(tracker: Any) -> None:
         raise ValueError("min_communities is above max_communities; lower it")
     if not (isinstance(tracker.tol, Real) and 0 <= float(tracker.tol) < np.inf):
         raise ValueError(f"tol is {tracker.tol!r}; it must be a number, 0 or more")
+    check_factors(tracker)
     if not (tracker.n_jobs is None or (isinstance(tracker.n_jobs, Integral) and tracker.n_jobs)):
         raise ValueError(f"n_jobs is {tracker.n_jobs!r}; give a number of threads, or -1 for all")
     if not isinstance(tracker.random_state, np.random.RandomState):
@@ -67,7 +69,7 @@ def check_parameters(tracker: Any) -> None:
         check_method_params(get_method(tracker.method), tracker.method_params or {})
 
 
-def make_plan(tracker: Any, network: TemporalNetwork) -> Plan:
+def make_plan(tracker: Any, network: TemporalNetwork, known: np.ndarray | None = None) -> Plan:
     """Resolve the parameters for one network, refusing those that do not fit it."""
     method = _method(tracker, network)
     check_method_params(method, tracker.method_params or {})
@@ -90,6 +92,7 @@ def make_plan(tracker: Any, network: TemporalNetwork) -> Plan:
             f"n_column_communities is set, but method {method.name!r} does not cluster columns; "
             "use method='scc'"
         )
+    check_steering(tracker, method, known, counts)
     searches = tracker.smoothing == "auto"
     least = tracker.min_communities or (1 if searches else 2)
     most = tracker.max_communities or max(least, working.rows.size if searches else _SWEEP_BOUND)
@@ -106,6 +109,9 @@ def make_plan(tracker: Any, network: TemporalNetwork) -> Plan:
         k_filter=tracker.k_filter,
         objective=tracker.objective,
         options=SolverOptions(tracker.solver, tracker.init, tracker.tol, tracker.max_iter),
+        resolution=float(tracker.resolution),
+        stickiness=float(tracker.stickiness),
+        known=known,
     )
 
 

@@ -24,6 +24,7 @@ from sdcd.tracking.events import Event, find_events
 from sdcd.tracking.finish import finish, over_all_nodes
 from sdcd.tracking.plan import Communities, Embedding, Plan
 from sdcd.tracking.spectral import track_spectral
+from sdcd.tracking.steering import read_known
 from sdcd.warning import recorded_warnings
 
 if TYPE_CHECKING:
@@ -133,6 +134,8 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         init: str = "pooled",
         tol: float = 0.01,
         max_iter: int | None = None,
+        resolution: float = 1.0,
+        stickiness: float = 1.0,
         n_jobs: int | None = -1,
         random_state: Any = None,
     ) -> None:
@@ -150,10 +153,14 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         self.init = init
         self.tol = tol
         self.max_iter = max_iter
+        self.resolution = resolution
+        self.stickiness = stickiness
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def fit(self, snapshots: Any, y: None = None, *, times: Any = None) -> "CommunityTracker":
+    def fit(
+        self, snapshots: Any, y: None = None, *, times: Any = None, known: Any = None
+    ) -> "CommunityTracker":
         """Track the communities of a network.
 
         Parameters
@@ -173,12 +180,12 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
             network = snapshots if ready else TemporalNetwork(snapshots, times)
             if times is None:
                 warn_about_target(y, len(network))
-            plan = make_plan(self, network)
+            plan = make_plan(self, network, read_known(known, network.nodes)[0])
             logger.info("Tracking %s nodes with %s", f"{network.n_nodes:,}", plan.method.name)
             if self.smoothing == "auto":
                 from sdcd.blockmodel.track import track_auto  # numba is slow to import
 
-                found = track_auto(plan, rng)
+                found, learned = track_auto(plan, rng)
             else:
                 found = track_spectral(plan, self.smoothing, rng)
             self._store(plan, found, int(rng.integers(2**63)))

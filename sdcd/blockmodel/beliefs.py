@@ -45,6 +45,8 @@ class Tables(NamedTuple):
     steps: np.ndarray  # (S, 2) the ordinary chances to stay and to leave
     chain: np.ndarray  # (sides, T, K, 5) entry, inflow, 1 - burst, burst, 1 / (1 - inflow)
     log_jump: float  # of the ordinary chance to leave
+    pinned: np.ndarray  # (nodes,) those that keep their label, or empty
+    priors: np.ndarray  # (nodes, HELD) beliefs that replace `entry`, or empty
 
 
 @kernel
@@ -238,7 +240,8 @@ def sweep(
     the prior and the belief that moved, and adds the four numbers of `Traffic` to ``traffic``.
     """
     indptr, _, _, degrees, mirror, first, snapshot, side = graph
-    appeal, contrast, excess, background, pair_logs, pair_excess, steps, chain, log_jump = tables
+    appeal, contrast, excess, background, pair_logs, pair_excess, steps, chain = tables[:8]
+    log_jump, pinned, priors = tables[8:]
     n_snapshots, k, n_channels = volume.shape
     paired, room = pair_logs.shape[1] > 0, 0
     for node in range(start, stop):
@@ -254,13 +257,17 @@ def sweep(
     for node in range(start, stop):
         base, n, own_side = first[node], first[node + 1] - first[node], side[first[node]]
         rows, m = _gather(graph, beliefs, sure, node, sums, met, ends), 0
-        if paired or k <= HELD:
+        has_prior = len(priors) > 0 and priors[node, 0].share > 0
+        if len(pinned) and pinned[node]:
+            a = beliefs[base, 0].label
+            chosen[0], slot[a], m = a, 0, 1
+        elif paired or k <= HELD:
             for a in range(k):
                 if chain[own_side, 0, a, 0] > 0:
                     chosen[m], slot[a], m = a, m, m + 1
         else:
-            for state in range(base, base + n):
-                a = beliefs[state, 0].label
+            for i in range(n + HELD * has_prior):
+                a = beliefs[base + i, 0].label if i < n else priors[node, i - n].label
                 if slot[a] < 0 and m < _MOST_CANDIDATES - _NEW_CANDIDATES:
                     chosen[m], slot[a], m = a, m, m + 1
             m = _add_strongest(
@@ -289,7 +296,9 @@ def sweep(
                         work[i, slot[b], 7] += amount * contrast[t, b, c]
                     for j in range(m if paired else 0):
                         work[i, j, 7] += amount * pair_logs[c, chosen[j], b]
-        m = _drop_hopeless(work, beliefs[base : base + n], slot, chosen, m, log_jump)
+        m = _drop_hopeless(
+            work, beliefs[base : base + n], slot, chosen, m, log_jump * (not has_prior)
+        )
         for i in range(n):
             state, t, top = base + i, snapshot[base + i], -np.inf
             for j in range(m):
@@ -299,9 +308,15 @@ def sweep(
                 work[i, j, 7] = max(work[i, j, 7] - top, _WEAKEST)
                 work[i, j, 0] = np.exp(work[i, j, 7])
                 work[i, j, 1] = steps[state, 0] * chain[own_side, t, a, 2]
-                leave = steps[state, 1] + steps[state, 0] * chain[own_side, t, a, 3]
+                leave = max(steps[state, 1], steps[state, 0] * chain[own_side, t, a, 3])
                 work[i, j, 2] = leave * chain[own_side, t, a, 4]
                 work[i, j, 3] = chain[own_side, t, a, min(i, 1)]
+        for j in range(m if has_prior else 0):
+            held_share = rest = 0.0
+            for h in range(HELD):
+                held_share += priors[node, h].share * (priors[node, h].label == chosen[j])
+                rest += priors[node, h].share
+            work[0, j, 3] = held_share + max(1 - rest, 1e-6) * work[0, j, 3]
         divergence -= forward_backward(work, n, m)
 
         for i in range(n - 1, -1, -1):

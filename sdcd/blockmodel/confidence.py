@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.fit import Fit
 from sdcd.blockmodel.states import States
 
@@ -40,19 +41,30 @@ def disagreement(states: States, labels: np.ndarray, others: np.ndarray) -> np.n
 def over_nodes(fit: Fit, values: np.ndarray) -> np.ndarray:
     """Spread the states' confidence to (T, d). Away from a node's edges it fades as chains do."""
     states = fit.terms.states
-    index, first = states.index, states.first
-    if index.min() >= 0:
-        return values[index]
-    before = np.maximum(np.maximum.accumulate(index, axis=0), first[:-1])
-    after = np.minimum(
-        before + (states.snapshot[before] < np.arange(len(index))[:, None]), first[1:] - 1
-    )
-    clock, now = states.clock[states.snapshot].astype(np.float32), states.clock[:, None]
-    since, until = np.abs(now - clock[before]), np.abs(clock[after] - now)
-    nearest, wait = np.where(since <= until, before, after), np.minimum(since, until)
-    staying = np.where(
-        fit.labels[before] == fit.labels[after],
-        1 / (1 + fit.chain.rate * wait * (before == after)),
-        1 - wait / (since + until + 1e-9),
-    )
-    return (values[nearest] * staying).astype(np.float32)
+    result = np.empty(states.index.shape[::-1], np.float32)
+    chains = states.first, states.snapshot, fit.labels
+    _fade(chains, values.astype(np.float32), states.clock, fit.chain.rate, result)
+    return np.ascontiguousarray(result.T)
+
+
+@kernel
+def _fade(
+    chains: tuple[np.ndarray, np.ndarray, np.ndarray],
+    values: np.ndarray,
+    clock: np.ndarray,
+    rate: float,
+    result: np.ndarray,
+) -> None:
+    first, snapshot, labels = chains
+    for node in range(len(result)):
+        before, last = first[node], first[node + 1] - 1
+        for t, now in enumerate(clock):
+            before += before < last and snapshot[before + 1] == t
+            after = before + (before < last and snapshot[before] < t)
+            since, until = abs(now - clock[snapshot[before]]), abs(clock[snapshot[after]] - now)
+            value, wait = values[before if since <= until else after], min(since, until)
+            if before == after:
+                value /= 1 + rate * wait
+            elif labels[before] != labels[after]:
+                value *= 1 - wait / (since + until)
+            result[node, t] = value

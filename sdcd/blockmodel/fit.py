@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from sdcd.blockmodel.beliefs import BELIEF, HELD, Graph, Tables, count, sure_labels, sweep
+from sdcd.blockmodel.known import conform
 from sdcd.blockmodel.model import Chain, Counts, Rates, Terms, Traffic
 from sdcd.blockmodel.states import States, compact
 
@@ -37,12 +38,14 @@ class Fit:
         cls, terms: Terms, labels: np.ndarray, paired: bool = False, rate: float = FIRST_RATE
     ) -> "Fit":
         """Take labels as certain. With ``paired``, each pair of communities has its own rate."""
-        states, labels = terms.states, compact(labels)
-        k = int(labels.max()) + 1
+        states, labels = terms.states, conform(terms, labels)
+        if terms.past is None:
+            labels = compact(labels)
+        k = int(max(labels.max(), terms.past.beliefs["label"].max() if terms.past else 0)) + 1
         beliefs = np.zeros((len(states), HELD), BELIEF)
         beliefs["label"][:, 0], beliefs["share"][:, 0] = labels, 1
         counts = count_under(states, beliefs, k, paired)
-        chain = Chain.estimate(states, traffic_of(states, labels), rate)
+        chain = Chain.estimate(terms, traffic_of(states, labels, k), rate)
         unknown = (0.0, 0.0) if k == 1 else (np.inf, np.inf)
         return cls(terms, beliefs, counts, Rates.estimate(terms, counts), chain, *unknown)
 
@@ -114,14 +117,14 @@ class Fit:
         counts = count_under(states, result, volume.shape[1], self.paired)
         rates = Rates.estimate(self.terms, counts)
         chain = Chain.estimate(
-            states, Traffic(*np.ascontiguousarray(traffic.transpose(3, 0, 1, 2)))
+            self.terms, Traffic(*np.ascontiguousarray(traffic.transpose(3, 0, 1, 2)))
         )
         # A first sweep is priced by a chain that was only guessed, so it never settles a fit.
         moved = moved / len(states) if self.moved < np.inf else 1.0
         return Fit(self.terms, result, counts, rates, chain, float(divergence), float(moved))
 
     def _tables(self) -> Tables:
-        (states, trust, stickiness), rates, chain = self.terms, self.rates, self.chain
+        (states, trust, stickiness, known, past), rates, chain = self.terms, self.rates, self.chain
         trust = states.by_channel(trust)
         inside, outside = states.by_channel(rates.inside), states.by_channel(rates.outside)
         factors = rates.factors.copy()
@@ -136,6 +139,8 @@ class Fit:
         if stickiness != 1:
             steps = np.maximum(steps**stickiness, _LEAST_CHANCE)
             table[..., 1:] = (table[..., 1:] ** stickiness).clip(_LEAST_CHANCE, 1e9)
+            # Towards 0, a step becomes a fresh draw in proportion to the communities' sizes.
+            table[..., 1:3] *= chain.entry[..., None] ** max(1 - stickiness, 0)
         return Tables(
             appeal=trust * states.by_channel(states.signs > 0),
             contrast=trust * np.log(inside / outside[:, None]),
@@ -146,6 +151,8 @@ class Fit:
             steps=steps,
             chain=table,
             log_jump=float(stickiness * np.log(min(chain.rate, 1))),
+            pinned=np.zeros(0, bool) if known is None else known >= 0,
+            priors=np.zeros((0, HELD), BELIEF) if past is None else past.beliefs,
         )
 
 
@@ -163,9 +170,9 @@ def count_under(states: States, beliefs: np.ndarray, k: int, paired: bool) -> Co
     return Counts(cells[0], cells[1], cells[2], blocks + blocks[states.mirror].swapaxes(1, 2))
 
 
-def traffic_of(states: States, labels: np.ndarray) -> Traffic:
+def traffic_of(states: States, labels: np.ndarray, k: int) -> Traffic:
     """Count the members and the moves of labels that are certain."""
-    shape = (states.n_sides, len(states.clock), int(labels.max()) + 1)
+    shape = (states.n_sides, len(states.clock), k)
     rows = (states.side.astype(np.int64) * shape[1] + states.snapshot) * shape[2]
     now, before, moves = rows + labels, rows + np.roll(labels, 1), states.moves(labels)
     cells = now, before[states.wait > 0], before[moves], now[moves]

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from sdcd.blockmodel.fit import Fit, best_of
+from sdcd.blockmodel.known import spread
 from sdcd.blockmodel.merges import merge_down
 from sdcd.blockmodel.patterns import MOST_PAIRED, with_pair_rates
 from sdcd.blockmodel.search import Search
@@ -34,6 +35,8 @@ def fit_count(plan: Plan, search: Search, free: Fit, k: int) -> tuple[Fit, np.nd
     if plan.method_is_given or not starts or (k <= MOST_PAIRED and not decided):
         paired = k <= MOST_PAIRED or not shared
         starts.append((geodesic_start(plan, states, k, search.rng), paired))
+    if 1 < search.terms.n_groups == k and shared:
+        starts.append((spread(search.terms), False))
     fits += [search.refine(*start).settled() for start in starts[int(decided) :]]
     complete = [fit for fit in fits if fit.most_at_once == k and fit.score > 0]
     if complete or k == 1:

@@ -12,11 +12,12 @@ from scipy.special import xlogy
 from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.fit import Fit, traffic_of
 from sdcd.blockmodel.louvain import contract
-from sdcd.blockmodel.model import TINY, Chain, Traffic, unstructured
+from sdcd.blockmodel.model import TINY, Chain, Terms, Traffic, unstructured
 from sdcd.blockmodel.states import Edges, States, compact, sum_by
 
 _PARTNERS = 2  # by edges, that each community is tried with
 _ROUNDS = 4
+_NEVER = 1e9
 
 
 class Pairs(NamedTuple):
@@ -65,7 +66,7 @@ def merge_down(fit: Fit, labels: np.ndarray, most: int, during: np.ndarray) -> n
         # Communities with no edge between them must be able to pair too.
         by_size = np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :]
         pairs = weigh(fit, labels, (by_size[:-1], by_size[1:]))
-        eligible = (sizes[pairs.a] > 0) & (sizes[pairs.b] > 0)
+        eligible = (sizes[pairs.a] > 0) & (sizes[pairs.b] > 0) & (pairs.always[0] > -_NEVER / 2)
         chosen = pairs.top(during @ pairs.always, eligible, (len(by_size) - most + 1) // 2)
         labels = pairs.join(states, labels, during[:, None] & chosen)
     return labels
@@ -93,7 +94,7 @@ def weigh(
     nearby: bool = True,
 ) -> Pairs:
     """Weigh the given pairs of labels and, if ``nearby``, those that share most edges or nodes."""
-    terms, (states, trust, stickiness) = fit.terms, fit.terms
+    terms, (states, trust, stickiness, known, past) = fit.terms, fit.terms
     n_snapshots, k, cells = len(states.clock), int(labels.max()) + 1, states.cells(labels)
     graphs = [
         contract(states.edges, cells, states.by_channel(layer), labels)
@@ -124,9 +125,14 @@ def weigh(
     gain = fit.rates.within(inside[:, a] + inside[:, b] + across, *joint)[1]
     usual = (joint[0] - apart[0][:, a] - apart[0][:, b]).clip(0) * fit.rates.outside[:, None]
     gain -= _bond(across, usual).sum(axis=2)
-    traffic = traffic_of(states, labels)
-    entering, *steps = _path_savings(states, labels, traffic, a, b)
+    traffic = traffic_of(states, labels, k)
+    entering, *steps = _path_savings(terms, labels, traffic, a, b)
     gain += entering - alone[:, a] - alone[:, b]
+    if past is not None:  # the past is settled: two communities were two, and two halves were one
+        gain[0] = -_NEVER if nearby else _NEVER
+    if known is not None:
+        has_group = np.bincount(labels, known[states.node] >= 0) > 0
+        gain[:, has_group[a] & has_group[b]] = -_NEVER
     steps = [stickiness * step for step in steps]
     when, best = _viterbi(np.stack([gain, *steps], axis=2).swapaxes(0, 1).copy())
     return Pairs(a, b, traffic.members.sum(axis=0), gain + steps[0], when.T, best)
@@ -152,14 +158,14 @@ def _main_flows(states: States, labels: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 def _path_savings(
-    states: States, labels: np.ndarray, traffic: Traffic, a: np.ndarray, b: np.ndarray
+    terms: Terms, labels: np.ndarray, traffic: Traffic, a: np.ndarray, b: np.ndarray
 ) -> tuple[np.ndarray, ...]:
     """Return what the chains save at each step if a pair is one: (T, P) arrays.
 
     The first is for nodes that come from elsewhere. The others are for the pair's own nodes: if it
     remains one, if it becomes one, and if it parts.
     """
-    chain, k = Chain.estimate(states, traffic), traffic.members.shape[2]
+    states, chain, k = terms.states, Chain.estimate(terms, traffic), traffic.members.shape[2]
     members, exposed, left, _ = (x.sum(axis=0) for x in traffic)
     moves, keys = states.moves(labels), np.append(a * k + b, k * k)
     source, target = labels[moves - 1], labels[moves]

@@ -27,12 +27,31 @@ _SHAPES = np.array([0.5, 2, 8, 32, 128, 512, 1e7])[:, None, None]  # the last al
 _LEAST_RATE = 0.01  # within a community, as a share of the rate outside
 
 
+class Past(NamedTuple):
+    """What earlier snapshots say, in a live update.
+
+    Snapshot 0 then has no edges. It holds a state for each node seen before, whose prior is the
+    node's last belief.
+    """
+
+    beliefs: np.ndarray  # (nodes, HELD); shares of 0 for a new node
+    moved: float  # the moves and the stays so far, with the older ones discounted
+    stays: float
+
+
 class Terms(NamedTuple):
     """What a score is computed from. Only scores on the same terms can be compared."""
 
     states: States
     trust: np.ndarray  # (L,) what a unit of weight is worth, in independent Poisson counts
     stickiness: float = 1.0  # a factor on the cost of every move
+    known: np.ndarray | None = None  # each node's group from 0 without gaps, or -1
+    past: Past | None = None
+
+    @property
+    def n_groups(self) -> int:
+        """The number of known groups."""
+        return 0 if self.known is None else int(self.known.max()) + 1
 
 
 class Counts(NamedTuple):
@@ -131,14 +150,15 @@ class Chain:
     price: float
 
     @classmethod
-    def estimate(cls, states: States, traffic: Traffic, least_rate: float = 0.0) -> "Chain":
+    def estimate(cls, terms: Terms, traffic: Traffic, least_rate: float = 0.0) -> "Chain":
         """Fit one rate, with destinations in proportion to their size, and then the bursts."""
         members, exposed, left, arrived = traffic
-        waits, price = states.mean_wait, float(np.log(left[0].size + 1))
+        past = terms.past or Past(left, 0, 0)
+        waits, price = terms.states.mean_wait, float(np.log(left[0].size + 1))
         stays, bursts = (exposed - left) * waits, np.zeros(left.shape, dtype=bool)
         for _ in range(2):
-            moved = left.sum(where=~bursts)
-            rate = max((moved + 0.5) / (stays.sum(where=~bursts) + 1), least_rate)
+            moved = left.sum(where=~bursts) + past.moved
+            rate = max((moved + 0.5) / (stays.sum(where=~bursts) + past.stays + 1), least_rate)
             usual = exposed * (rate * waits / (1 + rate * waits)) + TINY
             bursts = _stands_out(left, usual, price)
         burst = bursts * (left - usual) / (exposed - usual + 0.1)

@@ -7,6 +7,7 @@ import numpy as np
 
 from sdcd.blockmodel.fit import Fit
 from sdcd.blockmodel.merges import merge_alike
+from sdcd.blockmodel.model import Rates
 from sdcd.blockmodel.search import Search
 from sdcd.blockmodel.starts import geodesic_start
 from sdcd.tracking.plan import Plan
@@ -52,9 +53,17 @@ def _count(fit: Fit, side: int) -> int:
     return len(np.unique(fit.labels[fit.terms.states.side == side]))
 
 
+def needs_pairs(fit: Fit) -> bool:
+    """Tell whether the rates between pairs hold much of a fit's score."""
+    if not fit.paired:
+        return False
+    plain = Rates.estimate(fit.terms, fit.counts._replace(blocks=fit.counts.blocks[:, :0, :0]))
+    return fit.rates.gain > 2 * plain.gain + 1
+
+
 def with_pair_rates(search: Search, fit: Fit) -> Fit:
     """Refine with a rate for each pair, if the communities are few and that scores higher."""
-    if fit.paired or fit.terms.stickiness > 1:
+    if fit.paired or fit.terms.stickiness > search.stickiness:
         return fit
     if not 1 < len(np.unique(fit.labels)) <= MOST_PAIRED or search.is_plain(fit):
         return fit

@@ -12,13 +12,12 @@ from sdcd.blockmodel.progress import Progress
 from sdcd.blockmodel.significance import is_significant
 from sdcd.blockmodel.splits import split
 from sdcd.blockmodel.starts import louvain_start, stretch_counts
-from sdcd.blockmodel.states import States
 from sdcd.blockmodel.visits import without_visits
 
 _MOST_ROUNDS = 4
 _PROGRESS = 0.003  # of the score; a round that gains less is the last
-_HOPEFUL = 0.7  # of the best score; a start below that is not worth merging
-_BEHIND = 0.95  # of the best score; a start that stays below that ends the finer ones
+_HOPEFUL = 0.8  # of the best score; a start below that is not worth merging
+_BEHIND, _BEHIND_AGAIN = 0.97, 0.99  # of the best score; a start below that is the last
 _RESTLESS = 0.015  # the share of belief that moves in a sweep
 _CERTAIN = 0.998
 _ALIKE = 1.2  # trusts within this factor give the same labels
@@ -37,26 +36,30 @@ class Search:
         The score and the labels of every fit that was tried on these terms.
     """
 
-    def __init__(self, states: States, rng: np.random.Generator) -> None:
+    def __init__(self, terms: Terms, rng: np.random.Generator) -> None:
+        """Start from terms that take the edges as independent."""
         self.rng, self.rivals = rng, list[tuple[float, np.ndarray]]()
-        self.progress = Progress()
+        self.progress, self.stickiness = Progress(), terms.stickiness
         self._tried: set[tuple[str, float]] = set()
-        self.terms = self._independent = Terms(states, 1 / weights.edge_dispersion(states))
+        self.terms = self._independent = terms
         self.progress("Clustering the sum of the snapshots")
-        self.lasting, self._resolution = louvain_start(self.terms, 1, rng)
+        self.lasting, self.resolution = louvain_start(self.terms, 1, rng)
         self.progress("Following the nodes through time")
         first = Fit.of_labels(self.terms, self.lasting).refined(SWEEPS - 1)
         damped = weights.damp_repeats(first, rng)
         self.noise = weights.measure_noise(damped, first.labels)
-        if damped is states and self._is_independent(self.noise):
+        if damped is terms.states and self._is_independent(self.noise):
             self._first = first.refined(1)
         else:
-            self.terms = Terms(damped, self.noise.trust)
-            self.lasting = louvain_start(self.terms, 1, rng, self._resolution)[0]
+            self.terms = terms._replace(states=damped, trust=self.noise.trust)
+            self.lasting = louvain_start(self.terms, 1, rng, self.resolution)[0]
             self._first = self.refine(self.lasting)
 
-    def run(self) -> Fit:
-        """Return the best fit, or one community if no fit repays its description."""
+    def run(self, *starts: np.ndarray) -> Fit:
+        """Return the best fit, or one community if no fit repays its description.
+
+        ``starts`` are labels to try beside the search's own.
+        """
         best = self._first
         if best.score > 0 and best.moved > _RESTLESS:  # or a rival wins by its extra sweeps
             best = best.settled()
@@ -64,13 +67,16 @@ class Search:
         if not self.is_plain(best):
             static = self._improve(self._try_coarser_starts(best), merge)
             best = self._try_finer_starts(static)
-        if best.score <= 0:
+        best = best_of(best, *(self.refine(labels).settled() for labels in starts))
+        may_be_one = self.terms.n_groups < 2
+        if best.score <= 0 and may_be_one:
             best = best_of(best, self._improve(self._whole(), self._split, merge))
         best = without_visits(self.reweigh(best), static, self.lasting, self.noise)
         if best.terms is not self.terms:
             self.terms, self.rivals = best.terms, []
         best = self._improve(best, self._split, merge).settled()
-        return best if self.is_significant(best) or self.is_significant(static) else self._whole()
+        is_one = may_be_one and not (self.is_significant(best) or self.is_significant(static))
+        return self._whole() if is_one else best
 
     def refine(self, labels: np.ndarray, paired: bool = False, rate: float = FIRST_RATE) -> Fit:
         """Refine labels briefly, and remember the outcome as a rival."""
@@ -117,7 +123,7 @@ class Search:
 
     def _try_coarser_starts(self, best: Fit) -> Fit:
         """Merging in pairs cannot gather many circles of friends into their class."""
-        for resolution in (self._resolution / 2, self._resolution / 4):
+        for resolution in (self.resolution / 2, self.resolution / 4):
             labels = louvain_start(self.terms, 1, self.rng, max(resolution, 1))[0]
             if not 1 < labels.max() + 1 < best.n_labels:
                 continue
@@ -128,16 +134,15 @@ class Search:
         return best
 
     def _try_finer_starts(self, best: Fit) -> Fit:
-        last = best.score
+        bar = _BEHIND
         for count in stretch_counts(len(self.terms.states.clock)):
             self.progress(f"Clustering {count} stretches of time")
-            fit = self.refine(louvain_start(self.terms, count, self.rng, self._resolution)[0])
+            fit = self.refine(louvain_start(self.terms, count, self.rng, self.resolution)[0])
             if fit.score > min(best.score, _HOPEFUL * best.score):
                 fit = self._improve(fit, merge, rounds=1)
-            falls_again = fit.score < (1 - _PROGRESS) * last < (1 - _PROGRESS) ** 2 * best.score
-            if best.score > 0 and (falls_again or fit.score < _BEHIND * best.score):
+            if best.score > 0 and self.stickiness >= 1 and fit.score < bar * best.score:
                 break
-            best, last = best_of(best, fit), fit.score
+            best, bar = best_of(best, fit), _BEHIND_AGAIN if fit.score < best.score else _BEHIND
         return best
 
     def _improve(

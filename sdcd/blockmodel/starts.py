@@ -48,7 +48,7 @@ def louvain_start(
         kept = weight_inside(states.edges, labels[groups]).sum(axis=0) * factors
         expected = (sum_by(labels, cost) * sum_by(labels, mass)).sum(axis=0)
         sums = np.array([kept, expected, degrees.sum(axis=0) * factors]) @ positive
-        resolution = _implied_resolution(*sums)
+        resolution = implied_resolution(*sums)
     labels = louvain(edges, cost * np.where(positive, resolution, 1), mass, rng)
     return _link(states, labels[groups], stretch), resolution
 
@@ -62,13 +62,16 @@ def geodesic_start(plan: Plan, states: States, k: int, rng: np.random.Generator)
     return compact(labels[states.snapshot, states.node])
 
 
-def _implied_resolution(kept: float, expected: float, total: float) -> float:
+def implied_resolution(
+    kept: float, expected: float, total: float, leaning: float | None = None
+) -> float:
+    """Return the resolution for groups that keep this weight, of the expected and the total."""
     inside = (kept + 1) / (expected + 1)
     outside = (max(total - kept, 0) + 1) / (max(total - expected, 0) + 1)
     if inside < 1.001 * outside:
         return 1.0
     implied = (inside - outside) / np.log(inside / outside)
-    return float(implied * (inside / implied) ** _LEANING)
+    return float(implied * (inside / implied) ** (_LEANING if leaning is None else leaning))
 
 
 def _link(states: States, labels: np.ndarray, stretch: np.ndarray) -> np.ndarray:

@@ -39,6 +39,8 @@ class States:
     node, snapshot, side : ndarray of shape (S,)
     clock : ndarray of shape (T,)
         The snapshots' times, in units of the usual wait between two.
+    gaps : ndarray of shape (d,), optional
+        Each node's own wait between its states, in place of the clock's.
     """
 
     indptr: np.ndarray
@@ -51,6 +53,7 @@ class States:
     snapshot: np.ndarray
     side: np.ndarray
     clock: np.ndarray
+    gaps: np.ndarray | None = None
 
     @classmethod
     def of(cls, network: WorkingNetwork, two_sided: bool = False) -> "States":
@@ -104,6 +107,13 @@ class States:
         """2 for a coclustering, else 1."""
         return int(self.side[-1]) + 1
 
+    @property
+    def layer_names(self) -> list[str]:
+        """Each layer's view and sign, such as ``"0+"``."""
+        return [
+            f"{v}{'+' if sign > 0 else '-'}" for v, sign in zip(self.views, self.signs, strict=True)
+        ]
+
     @cached_property
     def mirror(self) -> np.ndarray:
         """For each channel, the one that holds its transpose."""
@@ -117,7 +127,8 @@ class States:
     @cached_property
     def wait(self) -> np.ndarray:
         """The time since each state's predecessor; 0 for a node's first."""
-        wait = np.minimum(np.diff(self.clock[self.snapshot], prepend=0), _LONGEST_WAIT)
+        wait = np.diff(self.clock[self.snapshot], prepend=0)
+        wait = np.minimum(wait if self.gaps is None else self.gaps[self.node], _LONGEST_WAIT)
         wait[self.first[:-1]] = 0
         return wait
 

@@ -1,6 +1,7 @@
 """``smoothing="auto"``, from a plan to communities."""
 
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,69 +9,123 @@ from sdcd.blockmodel.compiled import interruptible
 from sdcd.blockmodel.confidence import confidence, over_nodes
 from sdcd.blockmodel.fit import Fit, best_of
 from sdcd.blockmodel.given import fit_count, follow_counts
-from sdcd.blockmodel.patterns import MOST_PAIRED, find_patterns, with_pair_rates
+from sdcd.blockmodel.known import spread
+from sdcd.blockmodel.model import Terms
+from sdcd.blockmodel.patterns import MOST_PAIRED, find_patterns, needs_pairs, with_pair_rates
+from sdcd.blockmodel.scale import rescaled
 from sdcd.blockmodel.search import Search
 from sdcd.blockmodel.starts import geodesic_start
-from sdcd.blockmodel.weights import weighted_states
+from sdcd.blockmodel.states import States
+from sdcd.blockmodel.weights import edge_dispersion, measure_noise, weighted_states
 from sdcd.tracking.heldout import track_by_held_out
 from sdcd.tracking.plan import Communities, Plan
 
-_FEW = 8
+_FEW = 8  # communities, below which a pattern is worth looking for
+
+
+class Answer(NamedTuple):
+    """The best fit, with each state's label and confidence."""
+
+    fit: Fit
+    labels: np.ndarray
+    confidence: np.ndarray
+    learned: dict[str, Any]  # what a live update needs beside the labels; plain numbers only
 
 
 @interruptible()
-def track_auto(plan: Plan, rng: np.random.Generator) -> list[Communities]:
-    """Return the rows' communities and, for a coclustering method, the columns'."""
-    if not plan.method.overlapping:
-        return _track_partitions(plan, rng)
-    if plan.counts is None:
-        labels = _track_partitions(plan, rng)[0].labels
-        counts = [max(len(np.unique(row[row >= 0])), 1) for row in labels]
-        plan = replace(plan, counts=np.array(counts))
-    return [track_by_held_out(plan, rng)]
+def track_auto(plan: Plan, rng: np.random.Generator) -> tuple[list[Communities], dict[str, Any]]:
+    """Return the rows' communities and, for a coclustering, the columns'; and `Answer.learned`."""
+    if plan.method.overlapping and plan.counts is not None:
+        return [track_by_held_out(plan, rng)], {}
+    fit, labels, sure, learned = answer(plan, terms_of(plan), rng)
+    states = fit.terms.states
+    table = np.append(labels, -1)[states.index]
+    if plan.method.overlapping:
+        counts = [max(len(np.unique(row[row >= 0])), 1) for row in table]
+        return [track_by_held_out(replace(plan, counts=np.array(counts)), rng)], {}
+    sure, doubtful = over_nodes(fit, sure), fit.score <= 0
+    sides = (slice(plan.network.rows.size), slice(plan.network.rows.size, None))[: states.n_sides]
+    return [Communities(table[:, x], None, None, sure[:, x], doubtful) for x in sides], learned
 
 
-def _track_partitions(plan: Plan, rng: np.random.Generator) -> list[Communities]:
-    search = Search(weighted_states(plan.network, len(plan.sides) > 1), rng)
-    fit, states = search.run(), search.terms.states
+def terms_of(plan: Plan) -> Terms:
+    """Lay the network out, with its edges taken as independent and the user's steering."""
+    states, known = weighted_states(plan.network, len(plan.sides) > 1), None
+    if plan.known is not None and (groups := plan.known[plan.network.rows.kept]).max() >= 0:
+        known = np.full(states.index.shape[1], -1)
+        known[np.flatnonzero(groups >= 0)] = np.unique(groups[groups >= 0], return_inverse=True)[1]
+    return Terms(states, 1 / edge_dispersion(states), plan.stickiness, known)
+
+
+def answer(plan: Plan, terms: Terms, rng: np.random.Generator, *starts: np.ndarray) -> Answer:
+    """Search, from any further ``starts`` too, and then meet the plan's counts and scale."""
+    if 1 < terms.n_groups <= MOST_PAIRED:
+        starts = *starts, spread(terms)
+    search = Search(terms, rng)
+    fit = search.run(*starts)
     if plan.counts is None:
         fit = _with_geodesics(plan, search, fit)
+        if plan.resolution != 1:
+            search.rivals.clear()
+            fit = _at_resolution(plan, fit, rng)
         k = min(max(fit.most_at_once, plan.k_range[0]), plan.largest_k)
         is_free = k == fit.most_at_once and not plan.column_count
     else:
         k, is_free = plan.largest_k, False
     fit, labels = (fit, fit.labels) if is_free else fit_count(plan, search, fit, k)
-    if labels is fit.labels and fit.paired and (better := search.reweigh(fit)).most_at_once == k:
-        fit = better.settled()
-        labels = fit.labels
-    sure = confidence(fit, search.rivals)
-    if labels is fit.labels:
-        paired = with_pair_rates(search, fit)
-        if paired is not fit and paired.most_at_once == k:
-            sure = np.where(
-                sure < fit.certainty, np.minimum(sure, paired.certainty), paired.certainty
-            )
-            fit, labels = paired, paired.labels
     if labels is not fit.labels:
-        held = fit.beliefs["label"] == labels[:, None]
-        sure = np.minimum((fit.beliefs["share"] * held).sum(axis=1), sure)
+        held = fit.beliefs["share"] * (fit.beliefs["label"] == labels[:, None])
+        sure = np.minimum(held.sum(axis=1), confidence(fit, search.rivals))
+    else:
+        fit, sure = _polished(search, fit, k)
+        labels = fit.labels
     if plan.counts is not None and np.ptp(plan.counts):
         labels = follow_counts(fit, labels, plan.counts)
-
-    table, sure = np.append(labels, -1)[states.index], over_nodes(fit, sure)
-    sides = (slice(plan.network.rows.size), slice(plan.network.rows.size, None))
-    doubtful = fit.score <= 0
-    return [
-        Communities(table[:, x], None, None, sure[:, x], doubtful) for x in sides[: states.n_sides]
-    ]
+    return Answer(fit, labels, sure, _learned(terms.states, search, fit))
 
 
 def _with_geodesics(plan: Plan, search: Search, fit: Fit) -> Fit:
     """Try the geodesic where it earns its cost, or where the user named a method."""
     states, k = search.terms.states, fit.most_at_once
     if plan.method_is_given and states.n_sides == 1 and 1 < k <= MOST_PAIRED:
-        trial = search.refine(geodesic_start(plan, states, k, search.rng)).settled()
-        fit = best_of(fit, trial)
+        fit = best_of(fit, search.refine(geodesic_start(plan, states, k, search.rng)).settled())
     # Two sides, or layers that divide the nodes in different ways, need rates between pairs.
     is_mixed = states.n_sides == 2 or np.count_nonzero(states.signs > 0) > 1
     return find_patterns(plan, search, fit) if k == 1 or (is_mixed and k < _FEW) else fit
+
+
+def _at_resolution(plan: Plan, fit: Fit, rng: np.random.Generator) -> Fit:
+    if needs_pairs(fit):
+        raise ValueError(
+            "resolution applies to communities of density, but these are a pattern of flows or "
+            "coclusters; leave it at 1, and give n_communities"
+        )
+    labels = rescaled(fit, plan.resolution, rng)
+    return Fit.of_labels(fit.terms, labels, labels.max() < MOST_PAIRED, fit.chain.rate).settled()
+
+
+def _polished(search: Search, fit: Fit, k: int) -> tuple[Fit, np.ndarray]:
+    """Sharpen a fit without changing its count, and return its confidence."""
+    if fit.paired and (better := search.reweigh(fit)).most_at_once == k:
+        fit = better.settled()
+    sure, paired = confidence(fit, search.rivals), with_pair_rates(search, fit)
+    if paired.most_at_once != k:
+        return fit, sure
+    return paired, np.minimum(np.where(sure < fit.certainty, sure, 1), paired.certainty)
+
+
+def _learned(raw: States, search: Search, fit: Fit) -> dict[str, Any]:
+    # An update sees one snapshot, so it cannot discount repeats; they count as noise instead.
+    noise = search.noise
+    if fit.terms.states is not raw:
+        noise = measure_noise(raw, fit.labels, fit.partners)
+    return {
+        "rate": fit.chain.rate,
+        "stays": float(raw.wait.sum()),
+        "resolution": search.resolution,
+        "stickiness": fit.terms.stickiness / search.stickiness if search.stickiness else 1.0,
+        "paired": needs_pairs(fit),
+        "noise": dict(
+            zip(raw.layer_names, (1 / (noise.trust * noise.edges)).tolist(), strict=True)
+        ),
+    }

@@ -97,7 +97,7 @@ def _assign(
     )
     # An id that went out of sight is dead, unless more members return than have left it.
     claims = ~strays & (overlaps > lost[old])
-    old, new = _best_matching(old[claims], new[claims], overlaps[claims])
+    old, new = best_matching(old[claims], new[claims], overlaps[claims])
 
     ids = np.full(len(order), -1)
     ids[order[new]] = old
@@ -106,7 +106,7 @@ def _assign(
     return ids
 
 
-def _best_matching(old: np.ndarray, new: np.ndarray, claims: np.ndarray) -> np.ndarray:
+def best_matching(old: np.ndarray, new: np.ndarray, claims: np.ndarray) -> np.ndarray:
     """Return the pairs, as two rows, of the matching with the greatest sum of claims."""
     # A claim that outweighs its best rivals at both ends is in every optimum. Settling those first
     # keeps the dense table small, however many communities there are.

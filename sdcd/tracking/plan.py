@@ -30,6 +30,9 @@ class Plan:
     k_filter: str | None
     objective: str
     options: SolverOptions
+    resolution: float = 1.0
+    stickiness: float = 1.0
+    known: np.ndarray | None = None  # the group of each of the source's rows, or -1
 
     @property
     def sides(self) -> tuple[bool, ...]:

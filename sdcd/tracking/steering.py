@@ -1,0 +1,92 @@
+"""Check the ways in which a user steers the default tracker."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from sdcd.methods import Method
+
+_MOST_FACTOR = 1e6
+
+
+def check_factors(tracker: Any) -> None:
+    """Raise a ValueError unless ``resolution`` and ``stickiness`` can take effect."""
+    for name, least, words in (("resolution", 1e-12, "above 0"), ("stickiness", 0, "0 or more")):
+        value = getattr(tracker, name)
+        if not isinstance(value, Real) or not least <= float(value) <= _MOST_FACTOR:
+            raise ValueError(f"{name} is {value!r}; it must be a number, {words}, up to a million")
+        if value != 1:
+            require_block_model(tracker, f"{name}={value}")
+    if tracker.resolution != 1 and not isinstance(tracker.n_communities, str):
+        raise ValueError("resolution and n_communities both set the scale; give only one")
+
+
+def require_block_model(tracker: Any, what: str, method: Method | None = None) -> None:
+    """Refuse, by name, what only the default tracker's model can do."""
+    if tracker.smoothing != "auto":
+        raise ValueError(f"{what} needs smoothing='auto', not {tracker.smoothing!r}")
+    if method is not None and method.overlapping:
+        raise ValueError(
+            f"{what} does not apply to the overlapping method {method.name!r}; use method='auto'"
+        )
+
+
+def check_steering(
+    tracker: Any, method: Method, known: np.ndarray | None, counts: np.ndarray | None
+) -> None:
+    """Refuse steering that the method or the counts contradict."""
+    for name in ("resolution", "stickiness"):
+        if getattr(tracker, name) != 1:
+            require_block_model(tracker, name, method)
+    if known is None:
+        return
+    require_block_model(tracker, "known", method)
+    if counts is not None and np.ptp(counts):
+        raise ValueError("known needs one n_communities for all snapshots, or 'auto'")
+    most = tracker.max_communities if counts is None else counts[0]
+    if most is not None and (n_groups := len(np.unique(known[known >= 0]))) > most:
+        raise ValueError(
+            f"known has {n_groups} groups, but at most {most} communities are asked for; "
+            f"ask for {n_groups} or more"
+        )
+
+
+def read_known(known: Any, nodes: Sequence[Hashable]) -> tuple[np.ndarray | None, list[Hashable]]:
+    """Return each node's group as a number, or -1, and the groups' names."""
+    if known is None:
+        return None, []
+    if not (isinstance(known, Mapping) or hasattr(known, "items")) or np.ndim(known) > 1:
+        raise ValueError("known must map nodes to their groups, such as {'Ann': 'sales'}")
+    import pandas as pd
+
+    places, groups = {node: i for i, node in enumerate(nodes)}, np.full(len(nodes), -1)
+    numbers: dict[Hashable, int] = {}
+    for node, group in known.items():
+        if node not in places:
+            raise ValueError(
+                f"known names {node!r}, which is not a node (or, if bipartite, not a source); "
+                f"names look like {nodes[0]!r}"
+            )
+        if not isinstance(group, Hashable) or pd.isna(group) is True:
+            raise ValueError(
+                f"the group of {node!r} in known is {group!r}; give a name, or leave the node out"
+            )
+        number = numbers.setdefault(group, len(numbers))
+        if groups[places[node]] not in (-1, number):
+            raise ValueError(f"known gives {node!r} two groups; keep one")
+        groups[places[node]] = number
+    return (groups if numbers else None), list(numbers)
+
+
+def community_names(
+    labels: np.ndarray, known: np.ndarray | None, names: Sequence[Hashable]
+) -> dict[int, Hashable]:
+    """Name each community that holds known nodes after the group that it holds most."""
+    if known is None:
+        return {}
+    nodes = np.flatnonzero(known >= 0)
+    keys, counts = np.unique(labels[:, nodes] * len(names) + known[nodes], return_counts=True)
+    pairs = (divmod(int(key), len(names)) for key in keys[np.argsort(counts, kind="stable")])
+    return {id_: names[group] for id_, group in pairs if id_ >= 0}
