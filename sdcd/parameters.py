@@ -69,12 +69,18 @@ def check_parameters(tracker: Any) -> None:
         check_method_params(get_method(tracker.method), tracker.method_params or {})
 
 
-def make_plan(tracker: Any, network: TemporalNetwork, known: np.ndarray | None = None) -> Plan:
-    """Resolve the parameters for one network, refusing those that do not fit it."""
-    method = _method(tracker, network)
+def make_plan(
+    tracker: Any, network: TemporalNetwork, known: np.ndarray | None = None, lenient: bool = False
+) -> Plan:
+    """Resolve the parameters for one network, refusing those that do not fit it.
+
+    ``lenient`` is for a few snapshots of a longer network, which may be too small for its counts.
+    """
+    method = _method(tracker, network, lenient)
     check_method_params(method, tracker.method_params or {})
     working = WorkingNetwork.of(network, two_sided="bipartite" in method.accepts)
     counts = _given_counts(tracker.n_communities)
+    check_size = _any_size if lenient else _check_size
     if counts is not None:
         if counts.ndim and len(counts) != len(network):
             raise ValueError(
@@ -82,11 +88,11 @@ def make_plan(tracker: Any, network: TemporalNetwork, known: np.ndarray | None =
                 "give one number, or one for each"
             )
         where = f" at snapshot {counts.argmax()}" if counts.ndim else ""
-        _check_size(f"n_communities{where}", counts.max(), working.rows)
-        counts = np.broadcast_to(counts, len(network))
-    _check_size("n_components", tracker.n_components, working.rows)
-    _check_size("min_communities", tracker.min_communities, working.rows)
-    _check_size("n_column_communities", tracker.n_column_communities, working.columns)
+        check_size(f"n_communities{where}", counts.max(), working.rows)
+        counts = np.broadcast_to(np.minimum(counts, working.rows.size), len(network))
+    check_size("n_components", tracker.n_components, working.rows)
+    check_size("min_communities", tracker.min_communities, working.rows)
+    check_size("n_column_communities", tracker.n_column_communities, working.columns)
     if tracker.n_column_communities and method.column_matrix is None:
         raise ValueError(
             f"n_column_communities is set, but method {method.name!r} does not cluster columns; "
@@ -115,7 +121,9 @@ def make_plan(tracker: Any, network: TemporalNetwork, known: np.ndarray | None =
     )
 
 
-def _method(tracker: Any, network: TemporalNetwork) -> Method:
+def _method(tracker: Any, network: TemporalNetwork, lenient: bool) -> Method:
+    if lenient and tracker.method == general.ONE_MODE.name:
+        return general.TWO_MODE if network.is_bipartite else general.ONE_MODE
     if network.kind == "signed":
         is_open = tracker.method == "auto" and not tracker.method_params
         if tracker.method == general.ONE_MODE.name or (is_open and has_a_rare_sign(network)):
@@ -137,6 +145,10 @@ def _given_counts(n_communities: Any) -> np.ndarray | None:
             "one for each snapshot, or 'auto'"
         )
     return counts.astype(int)
+
+
+def _any_size(name: str, value: int | None, side: Side) -> None:
+    pass
 
 
 def _check_size(name: str, value: int | None, side: Side) -> None:

@@ -2,13 +2,16 @@
 
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from numbers import Integral
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_is_fitted
 
 from sdcd.grassmann.geodesic import Geodesic
@@ -20,19 +23,23 @@ from sdcd.parameters import check_parameters, make_plan
 from sdcd.threads import use_threads
 from sdcd.tracking.cautions import warn_about_count, warn_about_target, warn_unless_converged
 from sdcd.tracking.embedding import embed_geodesic
-from sdcd.tracking.events import Event, find_events
+from sdcd.tracking.events import Changes, Event, find_events, list_events
 from sdcd.tracking.finish import finish, over_all_nodes
 from sdcd.tracking.plan import Communities, Embedding, Plan
 from sdcd.tracking.spectral import track_spectral
-from sdcd.tracking.steering import read_known
+from sdcd.tracking.steering import community_names, read_known
 from sdcd.warning import recorded_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from sdcd.live.state import Live
+
 logger = logging.getLogger(__name__)
 
 _MOST_DIMENSIONS = 64  # of an embedding that the fit did not need; it takes T x d floats for each
+_OF_HISTORY = ("times_", "n_communities_", "method_", "n_components_", "_network")
+_LAZY = ("embeddings_", "geodesic_", "consensus_", *_OF_HISTORY)
 
 
 class CommunityTracker(ClusterMixin, BaseEstimator):
@@ -72,6 +79,10 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         The solver's tolerance; for the fast one, an angle in radians.
     max_iter : int, optional
         The most iterations: by default 100 for the fast solver and 2000 for the plain one.
+    resolution : float
+        A factor on the rate that tells communities apart: above 1 finer, below 1 coarser.
+    stickiness : float
+        A factor on the cost of a move: above 1 fewer, below 1 more; 0 for independent snapshots.
     n_jobs : int
         Threads over snapshots; -1 for one per core. The result does not depend on it.
     random_state : int, numpy.random.Generator or None
@@ -90,12 +101,13 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         Each label's probability, with ``smoothing="auto"``; NaN where the label is -1.
     events_ : list of Event
         Births, deaths, merges, splits and moves, in order of time.
+    consensus_ : ndarray of shape (d,)
+        One lasting community for each node, with ``smoothing="auto"``; fitted on first use.
     method_ : str
         The name of the method used.
     embeddings_ : ndarray of shape (T, d, n_components_)
         The spectral embeddings that were clustered. With ``smoothing="auto"`` they are those of
-        the method's geodesic, computed on first use from the snapshots, which the tracker keeps
-        until then.
+        the method's geodesic, computed on first use from the snapshots, which the tracker keeps.
     geodesic_ : Geodesic or None
         The fitted geodesic, where one spans the whole sequence.
     memberships_ : ndarray of shape (T, d, number of ids) or None
@@ -114,8 +126,15 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
     """
 
     n_components_: int
-    _embedding: Embedding | None
-    _to_embed: tuple[TemporalNetwork, dict[str, Any]] | None
+    _embedding: Embedding | None = None
+    _settings: dict[str, Any]  # the parameters of the fit, with a seed for what is computed later
+    # An older release's pickle lacks these.
+    resolution: float = 1.0
+    stickiness: float = 1.0
+    _learned: Mapping[str, Any] = MappingProxyType({})
+    _live: "Live | None" = None
+    _known: np.ndarray | None = None
+    _groups: Sequence[Hashable] = ()
 
     def __init__(
         self,
@@ -171,34 +190,111 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
             Ignored, as scikit-learn's clusterers do.
         times : sequence of numbers or dates, optional
             The snapshots' times, if they are uneven. Give them by keyword.
+        known : mapping, optional
+            The groups of some nodes, such as ``{"Ann": "sales"}``. A group's nodes are always
+            together, different groups are apart, and the tables show the groups' names.
         """
         check_parameters(self)
-        seed = self.random_state
-        rng = np.random.default_rng(seed.randint(2**31) if hasattr(seed, "randint") else seed)
+        rng = self._generator()
         with use_threads(self.n_jobs), recorded_warnings() as warnings:
             ready = isinstance(snapshots, TemporalNetwork) and times is None
             network = snapshots if ready else TemporalNetwork(snapshots, times)
             if times is None:
                 warn_about_target(y, len(network))
-            plan = make_plan(self, network, read_known(known, network.nodes)[0])
+            groups, names = read_known(known, network.nodes)
+            plan = make_plan(self, network, groups)
             logger.info("Tracking %s nodes with %s", f"{network.n_nodes:,}", plan.method.name)
             if self.smoothing == "auto":
                 from sdcd.blockmodel.track import track_auto  # numba is slow to import
 
                 found, learned = track_auto(plan, rng)
             else:
-                found = track_spectral(plan, self.smoothing, rng)
-            self._store(plan, found, int(rng.integers(2**63)))
+                found, learned = track_spectral(plan, self.smoothing, rng), {}
+            self._store(plan, found)
             if self.smoothing == "geodesic":
                 warn_unless_converged(found)
             most = int(self.n_communities_.max())
             warn_about_count(plan, self.smoothing, most, found[0].doubtful)
-        self._network, self._warnings = network, warnings
+        self._settings = self.get_params() | {"random_state": int(rng.integers(2**63))}
+        self._network, self._warnings, self._live = network, warnings, None
+        self._learned, self._known, self._groups = learned, groups, names
         return self
 
-    def fit_predict(self, snapshots: Any, y: None = None, *, times: Any = None) -> np.ndarray:
+    def partial_fit(self, snapshots: Any, times: Any = None) -> "CommunityTracker":
+        """Extend a fit by later snapshots, or start one. Earlier labels and events never change.
+
+        Each snapshot is labelled from itself and those before it, however they are batched, at a
+        cost that does not grow with the history. New nodes are appended to ``nodes_``.
+
+        Parameters
+        ----------
+        snapshots : TemporalNetwork, or anything that it takes
+            Nodes are matched by name; those of plain matrices, by position.
+        times : sequence of numbers or dates, optional
+            Later than all so far. By default the snapshots' own or, if those are 0, 1, ..., the
+            next ones at the usual wait.
+        """
+        from sdcd.live.advance import advance
+        from sdcd.live.checks import check_live, later_network
+
+        check_parameters(self)
+        check_live(self, "partial_fit")
+        live = self._as_live()
+        with use_threads(self.n_jobs):
+            network = later_network(live.history, snapshots, times)
+            try:
+                for t in range(len(network)):
+                    advance(live, self, network, t)
+            finally:
+                if live.counts:
+                    self._show(live)
+        return self
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the tracker and its edges to one file, without pickles, for `load`."""
+        from sdcd.live.checks import check_live
+        from sdcd.live.storage import write
+
+        check_is_fitted(self, "labels_")
+        check_live(self, "save")
+        params = self.get_params() | {"method": getattr(self.method, "name", self.method)}
+        params["method_params"] = self.method_params and dict(self.method_params)
+        if not isinstance(self.random_state, Integral):
+            params["random_state"] = None
+        about = {"params": params, "groups": list(self._groups), "warnings": self._warnings}
+        write(path, self._as_live(), about)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "CommunityTracker":
+        """Read what `save` wrote. The tracker continues exactly as the saved one would."""
+        from sdcd.live.storage import read
+
+        live, about = read(path)
+        tracker = cls(**about["params"])
+        tracker._groups, tracker._warnings = about["groups"], about["warnings"]
+        tracker._show(live)
+        return tracker
+
+    def fit_predict(
+        self, snapshots: Any, y: None = None, *, times: Any = None, known: Any = None
+    ) -> np.ndarray:
         """Fit, and return ``labels_``."""
-        return self.fit(snapshots, y, times=times).labels_
+        return self.fit(snapshots, y, times=times, known=known).labels_
+
+    @cached_property
+    def consensus_(self) -> np.ndarray:
+        """One lasting community for each node, fitted on first use with no moves allowed."""
+        check_is_fitted(self, "labels_")
+        if not (self._learned or self._live):
+            raise NotFittedError(
+                "consensus_ needs a fit with smoothing='auto' and a method without overlaps, by "
+                "this version of sdcd; call fit again"
+            )
+        from sdcd.blockmodel.consensus import consensus
+
+        with use_threads(self._settings["n_jobs"]):
+            plan, rng = self._plan_again()
+            return consensus(plan, self.labels_, rng)
 
     # Being cached, these two leave alone the values in an older release's pickle.
     @cached_property
@@ -215,7 +311,7 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
     def events_(self) -> list[Event]:
         """The events of ``labels_``, found on demand: noisy labels can have millions."""
         check_is_fitted(self, "labels_")
-        return find_events(self.labels_, self.nodes_, self.times_)
+        return self._events(0, self.labels_, self.nodes_)
 
     @property
     def column_events_(self) -> list[Event] | None:
@@ -223,12 +319,13 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         check_is_fitted(self, "labels_")
         if self.column_labels_ is None or self.column_nodes_ is None:
             return None
-        return find_events(self.column_labels_, self.column_nodes_, self.times_)
+        return self._events(1, self.column_labels_, self.column_nodes_)
 
     def to_frame(self, side: str = "rows") -> "pd.DataFrame":
         """Return a table of snapshot, time, node, community and confidence, one row per label.
 
-        ``side="columns"`` gives the receivers of a coclustering.
+        ``side="columns"`` gives the receivers of a coclustering. After ``known``, a column ``name``
+        holds the groups' names.
         """
         import pandas as pd
 
@@ -248,6 +345,10 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
             "community": labels[snapshot, node],
             "confidence": np.nan if confidence is None else confidence[snapshot, node],
         }
+        if side == "rows" and (names := self._names()):
+            columns["name"] = pd.Series(
+                [names.get(i) for i in range(labels.max() + 1)], dtype=object
+            ).array.take(columns["community"])
         return pd.DataFrame(columns)
 
     def summary(self, what: str = "communities", side: str = "rows") -> "pd.DataFrame":
@@ -288,37 +389,101 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         """The same, for scikit-learn before 1.6."""
         return {"X_types": ["3darray", "sparse"]}
 
+    def __getattr__(self, name: str) -> Any:
+        """After a live update, assemble on first use what covers the whole history."""
+        if self._live is None or name not in _OF_HISTORY:
+            return self.__getattribute__(name)  # raises, with the cause if a property had one
+        if name in ("times_", "n_communities_"):
+            self.times_ = np.array(self._live.history.times)
+            self.n_communities_ = np.array(self._live.counts)
+        elif name == "_network":
+            self._network = self._live.history.whole()
+        else:
+            plan = self._plan_again()[0]
+            self.method_ = plan.method.name
+            self.n_components_ = plan.dimension(min(self.n_communities_.max(), _MOST_DIMENSIONS))
+        return self.__dict__[name]
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *(_OF_HISTORY if self._live else ())})
+
+    def _generator(self) -> np.random.Generator:
+        seed = self.random_state
+        return np.random.default_rng(seed.randint(2**31) if hasattr(seed, "randint") else seed)
+
+    def _plan_again(self) -> tuple[Plan, np.random.Generator]:
+        then, known = CommunityTracker(**self._settings), self._known
+        if known is not None:
+            known = np.pad(known, (0, len(self.nodes_) - len(known)), constant_values=-1)
+        return make_plan(then, self._network, known, lenient=True), then._generator()
+
     def _embed(self) -> Embedding:
         check_is_fitted(self, "labels_")
         if self._embedding is None:
-            assert self._to_embed is not None
-            network, parameters = self._to_embed
-            then = CommunityTracker(**parameters)
-            with use_threads(then.n_jobs):
-                plan, rng = make_plan(then, network), np.random.default_rng(then.random_state)
-                plan = replace(plan, counts=np.full(len(network), self.n_components_))
+            with use_threads(self._settings["n_jobs"]):
+                plan, rng = self._plan_again()
+                plan = replace(plan, counts=np.full(len(self.times_), self.n_components_))
                 found = embed_geodesic(plan, False, self.n_components_, rng)
-            self._embedding, self._to_embed = over_all_nodes(found, plan.network.rows), None
+            self._embedding = over_all_nodes(found, plan.network.rows)
         return self._embedding
 
-    def _store(self, plan: Plan, found: list[Communities], seed: int) -> None:
+    def _events(self, side: int, labels: np.ndarray, nodes: Sequence[Hashable]) -> list[Event]:
+        if (recorded := self._recorded(side)) is None:
+            return find_events(labels, nodes, self.times_)
+        return list_events(recorded, nodes, self.times_)
+
+    def _recorded(self, side: int) -> Changes | None:
+        if self._live is None or (labels := self._live.tables(side)[0]).max(initial=-1) < 0:
+            return None
+        return self._live.chronicles[side].changes(labels)
+
+    def _names(self) -> dict[int, Hashable]:
+        return community_names(self.labels_, self._known, self._groups)
+
+    def _as_live(self) -> "Live":
+        from sdcd.live.state import Live
+
+        if self._live is not None:
+            return self._live
+        if self._learned:
+            return Live.of_fit(self, len(self.times_))
+        self._warnings = []
+        return Live(int(self._generator().integers(2**63)))
+
+    def _show(self, live: "Live") -> None:
+        """Point the attributes at a live state. What costs more than an update waits for use."""
+        for name in _LAZY:
+            self.__dict__.pop(name, None)
+        self._live, self._learned, self._known, self._embedding = (
+            live,
+            live.learned,
+            live.known,
+            None,
+        )
+        self._settings = self.get_params() | {"random_state": live.seed}
+        self.labels_, self.confidence_ = live.tables(0)
+        self.nodes_, self.memberships_, self.hierarchies_ = list(live.names(0)), None, None
+        self.column_labels_ = self.column_confidence_ = self.column_nodes_ = None
+        if len(live.chronicles) > 1:
+            self.column_labels_, self.column_confidence_ = live.tables(1)
+            self.column_nodes_ = list(live.names(1))
+
+    def _store(self, plan: Plan, found: list[Communities]) -> None:
         network = plan.network.source
         rows, *columns = (
             finish(each, plan, side) for each, side in zip(found, plan.sides, strict=True)
         )
+        for name in _LAZY:
+            self.__dict__.pop(name, None)
         self.method_ = plan.method.name
         self.nodes_, self.times_ = list(network.nodes), network.times.copy()
         self.labels_, self.confidence_ = rows.labels, rows.confidence
         self.n_communities_ = np.array(
             [np.count_nonzero(np.bincount(x + 1)[1:]) for x in rows.labels]
         )
-        for name in ("embeddings_", "geodesic_"):
-            self.__dict__.pop(name, None)
-        self._embedding, self._to_embed = rows.embedding, None
+        self._embedding = rows.embedding
         if rows.embedding is None:
-            k = min(int(self.n_communities_.max()), _MOST_DIMENSIONS)
-            self.n_components_ = plan.dimension(k)
-            self._to_embed = network, self.get_params() | {"random_state": seed}
+            self.n_components_ = plan.dimension(min(self.n_communities_.max(), _MOST_DIMENSIONS))
         else:
             self.n_components_ = rows.embedding.bases.shape[2]
         self.memberships_ = rows.memberships

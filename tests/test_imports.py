@@ -26,6 +26,7 @@ LAYERS = [
     {"methods"},
     {"tracking"},
     {"parameters", "blockmodel", "report"},
+    {"live"},
     {"tracker"},
     {"selection", "plotting"},
     {"cli"},

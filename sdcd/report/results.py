@@ -32,6 +32,7 @@ class Side:
     names: Mapping[int, Hashable] = field(default_factory=dict)  # the user's, by community id
     noun: str = "node"  # or "source", or "target"
     signed: bool = False  # whether the weights leave out negative edges
+    recorded: Changes | None = None  # the events of live updates, which hindsight must not change
 
     @cached_property
     def stays(self) -> Stays:
@@ -41,7 +42,7 @@ class Side:
     @cached_property
     def changes(self) -> Changes:
         """The events."""
-        return find_changes(self.labels)
+        return find_changes(self.labels) if self.recorded is None else self.recorded
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +86,8 @@ def results_of(tracker: Any) -> Results:
         )
         sides = [replace(sides[0], noun="source"), targets]
         read["Nodes"] = ", ".join(count(len(each.nodes), each.noun) for each in sides)
+    sides[0] = replace(sides[0], names=tracker._names())
+    sides = [replace(each, recorded=tracker._recorded(i)) for i, each in enumerate(sides)]
     return Results(sides, read, getattr(tracker, "_warnings", ()))
 
 

@@ -74,7 +74,11 @@ def find_events(labels: ArrayLike, nodes: Sequence[Hashable], times: ArrayLike) 
         )
     if labels.max(initial=-1) < 0:
         return []
-    changes = find_changes(labels)
+    return list_events(find_changes(labels), nodes, times)
+
+
+def list_events(changes: Changes, nodes: Sequence[Hashable], times: np.ndarray) -> list[Event]:
+    """Spell out compact events."""
     stamps = list(times) if times.dtype.kind in "mM" else times.tolist()
     events = [Event(t, stamps[t], *what) for t, *what in changes.of_communities]
     events += [

@@ -1,11 +1,14 @@
 """Community ids that last from one snapshot to the next."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
 # Up to this share of a community's nodes may be strays, which say nothing of its identity.
 _STRAY_SHARE = 0.2
+_RETIRED = 2**40  # more lost members than can ever return
 
 
 def lasting_ids(labels: ArrayLike) -> np.ndarray:
@@ -29,23 +32,48 @@ def lasting_ids(labels: ArrayLike) -> np.ndarray:
     if labels.ndim != 2 or labels.dtype.kind not in "iu" or labels.min(initial=0) < -1:
         raise ValueError("labels must be integers of shape (T, d), with -1 for no community")
     result = np.full(labels.shape, -1, dtype=np.intp)
-    last_known = np.full(labels.shape[1], -1, dtype=np.intp)
-    # For each id: its size when last seen, and how many members it has lost since.
-    sizes, lost = np.empty(0, np.intp), np.empty(0, np.intp)
-    lowest, highest = labels.min(axis=1, initial=0), labels.max(axis=1, initial=0)
+    identities, lowest = Identities.of_nodes(labels.shape[1]), labels.min(axis=1, initial=0)
     for t in np.flatnonzero((labels >= 0).any(axis=1)).tolist():
         nodes = slice(None) if lowest[t] == 0 else labels[t] >= 0
-        communities, new_sizes = _compact(labels[t, nodes], int(highest[t]))
-        origins = last_known[nodes]
-        ids = _plain_heirs(origins, communities, new_sizes, lost)
-        if ids is None:
-            ids = _assign(origins, communities, sizes, lost)
-            n_born = max(ids.max() + 1 - len(sizes), 0)
-            sizes, lost = (np.append(x, np.zeros(n_born, np.intp)) for x in (sizes, lost))
-            lost += np.bincount(origins[origins >= 0], minlength=len(lost))
-        sizes[ids], lost[ids] = new_sizes, 0
-        result[t, nodes] = last_known[nodes] = ids[communities]
+        result[t, nodes] = identities.follow(nodes, labels[t, nodes])
     return result
+
+
+@dataclass
+class Identities:
+    """What `lasting_ids` remembers from one snapshot to the next."""
+
+    last_known: np.ndarray  # each node's id, or -1
+    sizes: np.ndarray  # each id's size when it was last seen
+    lost: np.ndarray  # the members that it has lost since
+
+    @classmethod
+    def of_nodes(cls, n_nodes: int) -> "Identities":
+        """Start with no ids."""
+        return cls(np.full(n_nodes, -1, dtype=np.intp), np.empty(0, np.intp), np.empty(0, np.intp))
+
+    @property
+    def is_alive(self) -> np.ndarray:
+        """For each id, whether it may still be used."""
+        return self.lost < _RETIRED
+
+    def retire(self, ids: np.ndarray) -> None:
+        """Never use these ids again."""
+        self.lost[ids] = _RETIRED
+
+    def follow(self, nodes: np.ndarray | slice, labels: np.ndarray) -> np.ndarray:
+        """Return the ids of these nodes in the next snapshot, given labels of any numbering."""
+        communities, new_sizes = _compact(labels, int(labels.max()))
+        origins = self.last_known[nodes]
+        ids = _plain_heirs(origins, communities, new_sizes, self.lost)
+        if ids is None:
+            ids = _assign(origins, communities, self.sizes, self.lost)
+            born = np.zeros(max(ids.max() + 1 - len(self.sizes), 0), np.intp)
+            self.sizes, self.lost = np.append(self.sizes, born), np.append(self.lost, born)
+            self.lost += np.bincount(origins[origins >= 0], minlength=len(self.lost))
+        self.sizes[ids], self.lost[ids] = new_sizes, 0
+        self.last_known[nodes] = found = ids[communities]
+        return found
 
 
 def _compact(labels: np.ndarray, highest: int) -> tuple[np.ndarray, np.ndarray]:

@@ -45,6 +45,12 @@ class Plan:
         return self.k_range[-1] if self.counts is None else int(self.counts.max())
 
     @property
+    def is_free(self) -> bool:
+        """Whether the data alone decide the number of communities."""
+        is_unbounded = self.k_range == range(1, self.network.rows.size + 1)
+        return self.counts is None and self.resolution == 1 and is_unbounded
+
+    @property
     def ranks_dimensions(self) -> bool:
         """Whether each k takes only its strongest columns of a geodesic that several k share.
 

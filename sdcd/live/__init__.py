@@ -1,0 +1,1 @@
+"""Continue a fit as snapshots arrive, and store it in between."""
