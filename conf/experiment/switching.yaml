@@ -13,6 +13,14 @@ settings:
     generator: {p_switch: 0.06666666666666667}
   high:
     generator: {p_switch: 0.1}
+  # Those rates move nearly every node, which swaps the two communities and so restores them.
+  # Their squares are about what the generator in the authors' repository gives.
+  low_squared:
+    generator: {p_switch: 0.0025}
+  medium_squared:
+    generator: {p_switch: 0.0044444444444444444}
+  high_squared:
+    generator: {p_switch: 0.01}
 
 sweep:
   generator.p_in: [0.25, 0.3, 0.4, 0.5, 0.6, 0.8]

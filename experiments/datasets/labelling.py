@@ -38,6 +38,8 @@ def read_contacts(path: Path) -> tuple[pd.DataFrame, pd.Series]:
     return rows[["time", "i", "j"]], pd.concat(ends).groupby(level=0).first()
 
 
-def hourly(contacts: pd.DataFrame) -> TemporalNetwork:
+def hourly(contacts: pd.DataFrame, weighted: bool = True) -> TemporalNetwork:
     """Return the hours that have a contact. A weight counts contacts of twenty seconds."""
-    return read_edges(contacts, window=3600, time_format="number", presence="always")
+    return read_edges(
+        contacts, window=3600, time_format="number", weighted=weighted, presence="always"
+    )

@@ -6,13 +6,16 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from .look import kind_of
+from .look import DEFAULT_TRACKER, kind_of
 
 _MARKS: dict[str, tuple[str, dict[str, Any]]] = {
     "static": ("Static", {"marker": "o", "markersize": 5, "markerfacecolor": "white"}),
     "aggregate": ("Aggregate", {"marker": "|", "markersize": 8, "markeredgewidth": 1.5}),
     "geodesic": ("Geodesic", {"marker": "o", "markersize": 6}),
-    "auto": ("Ours", {"marker": "*", "markersize": 9, "color": "black", "markeredgewidth": 0}),
+    "auto": (
+        DEFAULT_TRACKER,
+        {"marker": "*", "markersize": 9, "color": "black", "markeredgewidth": 0},
+    ),
     "baseline": ("Baseline", {"marker": "s", "markersize": 5}),
     "external": ("Plug-in", {"marker": "D", "markersize": 5}),
     "oracle": ("Oracle", {"marker": "x", "markersize": 5}),

@@ -1,6 +1,6 @@
 """How series and metrics are named and drawn, alike in every figure.
 
-Colour and marker tell the method, and the line tells the smoothing. Our tracker is black.
+Colour and marker tell the method, and the line tells the smoothing. The default tracker is black.
 """
 
 from collections.abc import Iterable
@@ -14,6 +14,8 @@ from sdcd.plotting.style import PALETTE, literal
 
 from ..baselines import BASELINES
 
+# A block model, with a Markov chain for each node.
+DEFAULT_TRACKER = "Markov blocks"
 # Okabe and Ito's yellow and black are left out; three of Paul Tol's muted colours stand in.
 COLOURS = (*PALETTE[:6], "#882255", "#999933", "#332288")
 METRIC_LABELS = {
@@ -24,6 +26,8 @@ METRIC_LABELS = {
     "modularity": "Modularity",
     "smoothness": "Smoothness (AMI with the previous snapshot)",
     "n_communities": "Communities found",
+    "snapshot_ami": "AMI by snapshot",
+    "pooled_ami": "AMI over all time",
 }
 _MARKERS = "os^DvPX<>h"
 _LINES = {"static": (0, (4, 2)), "aggregate": (0, (1, 1.5)), "baseline": (0, (6, 1.5, 1, 1.5))}
@@ -61,9 +65,9 @@ def label(method: str, smoothing: str) -> str:
     """Return a series' name for a reader, such as "Geodesic NSC"."""
     kind, name = kind_of(smoothing), method_label(method)
     if kind == "auto":
-        name = "Ours" if method == "auto" else f"Ours with {name}"
+        name = DEFAULT_TRACKER if method == "auto" else f"{DEFAULT_TRACKER} with {name}"
     elif kind in ("static", "aggregate", "geodesic"):
-        name = f"{kind.capitalize()} {name}"
+        name = f"{kind.capitalize()} {'spectral' if method == 'auto' else name}"
     return name + (", k not given" if smoothing != kind else "")
 
 

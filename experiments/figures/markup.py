@@ -20,6 +20,11 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "".join(f"| {' | '.join(line)} |\n" for line in cells)
 
 
+def markdown_text(text: object) -> str:
+    """Return text that Markdown shows as typed. An underscore inside a word is harmless."""
+    return re.sub(r"[\\`*\[\]<>&$~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", str(text))
+
+
 def latex_text(text: str) -> str:
     """Return text that LaTeX prints as typed."""
 

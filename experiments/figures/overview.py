@@ -9,7 +9,7 @@ from sdcd.plotting.style import literal
 
 from ..storage.results import Results
 from . import dots
-from .look import COLOURS, METRIC_LABELS, drawable_metrics, kind_of, method_label
+from .look import COLOURS, DEFAULT_TRACKER, METRIC_LABELS, drawable_metrics, kind_of, method_label
 
 _IN_A_SENTENCE = {
     "element_centric": "element-centric similarity (E-cS)",
@@ -41,7 +41,7 @@ def draw(results: Results) -> Figure:
             for smoothing, median in medians.items():
                 ax.plot(median, y, **dots.mark(smoothing, colour))
             positions.append(y)
-            labels.append("Ours" if method == "auto" else method_label(str(method)))
+            labels.append(DEFAULT_TRACKER if method == "auto" else method_label(str(method)))
         ax.axhspan(top - 0.6, positions[-1] + 0.6, color=colour, alpha=0.07, linewidth=0)
         name = str(setting).replace("/", "\n") + (" (E-cS)" if metric == "element_centric" else "")
         middle, place = (top + positions[-1]) / 2, ax.get_yaxis_transform()

@@ -9,7 +9,7 @@ from sdcd.plotting.style import PALETTE
 
 from ..storage.results import Results
 from . import dots
-from .look import METRIC_LABELS, drawable_metrics, kind_of, method_label
+from .look import DEFAULT_TRACKER, METRIC_LABELS, drawable_metrics, kind_of, method_label
 from .panels import AT_MOST_ONE, title, whole_numbers
 
 _COLOURS = {"static": PALETTE[1], "aggregate": PALETTE[2], "geodesic": PALETTE[0], "auto": "black"}
@@ -37,7 +37,9 @@ def draw(results: Results) -> Figure:
                 ax.plot(row["median"], y, **dots.mark(kind, _COLOURS[kind]))
             for y in range(0, len(methods), 2):
                 ax.axhspan(y - 0.5, y + 0.5, color="0.5", alpha=0.07, linewidth=0)
-            labels = ["Ours" if method == "auto" else method_label(method) for method in methods]
+            labels = [
+                DEFAULT_TRACKER if method == "auto" else method_label(method) for method in methods
+            ]
             dots.style_rows(ax, list(range(len(methods))), labels)
             ax.set_xlabel(fill(METRIC_LABELS.get(metric, metric), 26))
             _scale(ax, metric)

@@ -23,7 +23,9 @@ def draw(results: Results, inset_p_in: float = 0.4) -> Figure:
         p_in = {setting["name"]: setting["config"]["generator"]["p_in"] for setting in settings}
         panels.plot_against(ax, results.scores, p_in, metric, styles)
         rate = settings[0]["config"]["generator"]["p_switch"]
-        ax.set(title=rf"$p_\mathrm{{switch}}$ = {rate:.3g}", xlabel=r"$p_\mathrm{in}$")
+        moved = 1 - (1 - rate) ** (settings[0]["config"]["generator"]["n_snapshots"] - 1)
+        title = rf"$p_\mathrm{{switch}}$ = {rate:.3g}: {moved:.0%} of nodes move"
+        ax.set(title=title, xlabel=r"$p_\mathrm{in}$")
         _, nearest = min((abs(value - inset_p_in), name) for name, value in p_in.items())
         if check := results.extras.get(nearest, {}).get("geodesic_check"):
             _plot_circle(ax.inset_axes((0.62, 0.09, 0.36, 0.36)), check, p_in[nearest])

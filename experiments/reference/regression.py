@@ -29,9 +29,14 @@ EXPERIMENTS = {
     "coblock": [],
     "hierarchical_sbm": [],
     "multiview_sbm": [],
-    "switching": ["generator.p_in=0.6"],
+    "switching": ["generator.p_in=0.6", "~settings.low_squared", "~settings.medium_squared"],
     "churn": [],
     "uneven": [],
+    "threshold": ["generator.signal=1.5", "generator.n_snapshots=10", "baselines=null"],
+    "leaderboard": [
+        "presets.full=[lfr_events,lfr_lasting,granell_mixed,sbm_lasting,correlations]",
+        *("baselines=null", "cpu_limit=null"),
+    ],
 }
 _SMOOTHINGS = ("static", "aggregate", "geodesic", "auto")
 _KEYS = [*SERIES, "metric"]
@@ -121,11 +126,13 @@ def _tasks(name: str) -> list[Task]:
         raise unknown("experiment", name, EXPERIMENTS)
     overrides = ["experiment=summary", f"include=[{name}]", f"n_sims={_N_SEEDS}", "extras=[]"]
     (request,) = Composer().requests(overrides + EXPERIMENTS[name])
+    # No series of the leaderboard is given k.
+    smoothings = ("auto_variable_k",) if name == "leaderboard" else _SMOOTHINGS
     return [
         replace(
             task,
             metrics=task.metrics[:1],
-            units=[u for u in task.units if u.series and u.series.smoothing in _SMOOTHINGS],
+            units=[u for u in task.units if u.series and u.series.smoothing in smoothings],
         )
         for task in make_plan(request).tasks
     ]

@@ -1,4 +1,4 @@
-"""Every experiment, and the page of claims that is made from them: ``scripts/reproduce``."""
+"""Every experiment, and the pages that are made from them: ``scripts/reproduce``."""
 
 import argparse
 import shutil
@@ -19,7 +19,7 @@ from .. import entry
 from ..errors import RunError
 from ..planning import fingerprint
 from ..storage.cache import check_writable, writing_to
-from . import benchmark
+from . import benchmark, front_page
 from .claims import page
 from .claims.evidence import Evidence
 from .claims.steps import BENCHMARK_SUITES, STEPS, Step
@@ -80,9 +80,15 @@ def refresh(out: Path, results: Path) -> None:
                 else:
                     copy.unlink(missing_ok=True)  # It would not match the page.
         write_csv(page.checks_table(judged), results / "claims.csv")
-        with atomic_path(results / "README.md") as temporary:
-            temporary.write_text(page.render(judged, manifests, results), encoding="utf-8")
-    print(f"The paper's claims: {page.tally(judged['paper'])}. See {results / 'README.md'}")
+        tally = page.tally(judged)
+        texts = {
+            "claims.md": page.render(judged),
+            "README.md": front_page.render(manifests, tally, results),
+        }
+        for name, text in texts.items():
+            with atomic_path(results / name) as temporary:
+                temporary.write_text(text, encoding="utf-8")
+    print(f"The paper's claims: {tally}. See {results / 'README.md'}")
 
 
 def _run(step: Step, out: Path, most_sims: int | None) -> int:

@@ -24,7 +24,7 @@ _LEAST_OVERLAP = 0.5
 class _Change(NamedTuple):
     what: Hashable
     snapshot: int
-    nodes: frozenset[int]
+    nodes: frozenset[Hashable]
 
 
 def snapshot_ami(data: LabelledNetwork, outcome: Any) -> dict[str, Any]:
@@ -86,11 +86,13 @@ def _changes(labels: np.ndarray) -> tuple[list[_Change], list[_Change]]:
         steps.tolist(), nodes.tolist(), labels[steps, nodes].tolist(), strict=True
     ):
         members[community][t].append(node)
+    first_seen = (labels >= 0).argmax(axis=0)
+    last_seen = len(labels) - 1 - (labels[::-1] >= 0).argmax(axis=0)
     events, moves = [], []
     for event in find_events(labels, range(labels.shape[1]), np.arange(len(labels))):
         t = event.snapshot
         if event.kind == "move":
-            moves.append(_Change(event.node, t, frozenset([0])))
+            moves.append(_Change(event.node, t, frozenset([event.node])))
             continue
         # Those who took part: the members just before an ending, or just after a beginning.
         is_ending = event.kind in ("death", "merge")
@@ -98,7 +100,12 @@ def _changes(labels: np.ndarray) -> tuple[list[_Change], list[_Change]]:
         for community in event.sources if is_ending else event.targets:
             seen = members[community]
             involved.update(seen[min(seen, key=lambda step: abs(step - moment))])
-        events.append(_Change(event.kind, t, frozenset(involved)))
+        # Nodes that only come into sight, or go out of it, make no event.
+        is_seen_across = (
+            last_seen[list(involved)] >= t if is_ending else first_seen[list(involved)] < t
+        )
+        if is_seen_across.mean() >= 0.5:
+            events.append(_Change(event.kind, t, frozenset(involved)))
     return events, moves
 
 
@@ -119,5 +126,5 @@ def _count_matches(planted: list[_Change], reported: list[_Change]) -> int:
     return int((maximum_bipartite_matching(possible) >= 0).sum())
 
 
-def _overlap(a: frozenset[int], b: frozenset[int]) -> float:
+def _overlap(a: frozenset[Hashable], b: frozenset[Hashable]) -> float:
     return len(a & b) / len(a | b)

@@ -14,7 +14,7 @@ from ...errors import ConfigError
 from ...figures.look import label
 from ...running.isolation import FINISHED
 from ...scaling.tables import row_name
-from ...storage.results import SERIES, Results, load_results
+from ...storage.results import Results, load_results
 
 
 class MissingResultError(Exception):
@@ -38,17 +38,6 @@ class Setting:
         if rows.empty:
             raise MissingResultError(f"{self.experiment} has no setting {self.name}")
         return rows
-
-    @property
-    def metrics(self) -> list[str]:
-        """The recorded metrics, in the experiment's order."""
-        return list(self._rows["metric"].unique())
-
-    def series(self, *smoothings: str, metric: str | None = None) -> list[tuple[str, str]]:
-        """Return the (method, smoothing) pairs that have one of these smoothings."""
-        rows = self._rows if metric is None else self._rows[self._rows["metric"] == metric]
-        pairs = rows[SERIES[1:]].drop_duplicates().itertuples(index=False, name=None)
-        return [pair for pair in pairs if pair[1] in smoothings]
 
     def scores(self, method: str, smoothing: str, metric: str = "ami") -> np.ndarray:
         """Return a row for each network and a column for each snapshot, NaN where there is none."""
@@ -105,13 +94,6 @@ class Evidence:
         """Return a scaling cell's AMI at each snapshot, as one row."""
         self.finished_cell(size, method, smoothing)
         return self._scaling("scores.csv", size, method, smoothing)["ami"].to_numpy()[None]
-
-    def benchmark(self, suite: str) -> list[dict[str, Any]]:
-        """Return the lines of a benchmark suite."""
-        lines = self._table("benchmark", "benchmark.csv").query("suite == @suite")
-        if lines.empty or (lines["status"] != FINISHED).any():
-            raise MissingResultError(f"the benchmark suite {suite} is not complete")
-        return lines.to_dict("records")
 
     def _scaling(
         self, file: str, size: tuple[int, int], method: str, smoothing: str

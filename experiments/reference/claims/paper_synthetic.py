@@ -1,6 +1,6 @@
 """What the paper claims about block models."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -81,22 +81,40 @@ def _switching(evidence: Evidence, rate: str) -> Setting:
     return evidence.setting("switching", f"{rate}, p_in=0.4")
 
 
-def _circle(evidence: Evidence) -> Iterator[Check]:
+def _circle(suffix: str, evidence: Evidence) -> Iterator[Check]:
     radii = {}
     for rate in ("low", "medium", "high"):
-        points = _switching(evidence, rate).extra("geodesic_check")["trajectory"]
+        points = _switching(evidence, rate + suffix).extra("geodesic_check")["trajectory"]
         radii[rate] = np.linalg.norm(points, axis=1)[None]
     for rate in ("low", "medium"):
         yield at_least(f"{rate} rate, mean radius", mean(radii[rate]), _ON_THE_CIRCLE)
     yield at_least("radius lost from low to high", mean(radii["low"] - radii["high"]), 0.1)
 
 
-def _better_while_smooth(evidence: Evidence) -> Iterator[Check]:
+def _better_while_smooth(suffix: str, evidence: Evidence) -> Iterator[Check]:
     for rate in ("low", "medium"):
-        setting = _switching(evidence, rate)
+        setting = _switching(evidence, rate + suffix)
         for method in _SIMPLE:
             gain = median_gain(setting.scores(method, "geodesic"), setting.scores(method, "static"))
             yield above(f"{method_label(method)}, {rate} rate, gain over static", gain)
+
+
+def _worse_when_fast(suffix: str, evidence: Evidence) -> Iterator[Check]:
+    low, high = (_switching(evidence, rate + suffix) for rate in ("low", "high"))
+    for method in _SIMPLE:
+        loss = mean(low.scores(method, "geodesic") - high.scores(method, "geodesic"))
+        yield above(f"{method_label(method)}, mean AMI lost from low to high", loss)
+
+
+def _first_figure(
+    statement: str, checks: Callable[..., Iterator[Check]], stated: str, *notes: str
+) -> list[Claim]:
+    """Return a claim at the stated switching rates, and the same at their squares."""
+    statements = {"": statement, "_squared": "The same, at the squares of those rates."}
+    return [
+        Claim("Figure 1", text, partial(checks, suffix), stated, note)
+        for (suffix, text), note in zip(statements.items(), notes, strict=True)
+    ]
 
 
 def _spare_dimensions(smoothing: str, evidence: Evidence) -> Iterator[Check]:
@@ -111,6 +129,7 @@ def _figure(where: str, networks: str, kind: str, note: str = "") -> Claim:
     return Claim(where, statement, partial(_good_and_better, kind), "> 0.8", note)
 
 
+_NOISE = "At d = 50, a snapshot's noise moves its eigenvector further than the switches do."
 _SWITCHING_RATE = "The switching rate: see above."
 
 CLAIMS = [
@@ -128,20 +147,27 @@ CLAIMS = [
         "recovered",
         "The exceptions are explained under their own figures.",
     ),
-    Claim(
-        "Figure 1",
+    *_first_figure(
         "The leading eigenvectors follow the unit circle at the low and medium switching rates, "
         "and fall off it at the high one.",
         _circle,
         "on, on, off",
-        "At d = 50, a snapshot's noise moves its eigenvector further than the switches do.",
+        _NOISE,
+        _NOISE,
     ),
-    Claim(
-        "Figure 1",
+    *_first_figure(
         "At the low and medium rates, the geodesic methods beat the static ones (at p_in = 0.4).",
         _better_while_smooth,
         "gain > 0",
-        "At these rates, over nine nodes in ten have switched by the last snapshot.",
+        "Even the low rate swaps the two communities, by way of a partition unlike either end.",
+        "",
+    ),
+    *_first_figure(
+        "The geodesic methods do worse at the high rate than at the low one (at p_in = 0.4).",
+        _worse_when_fast,
+        "loss > 0",
+        "A higher rate completes the swap sooner, which restores the partition: see above.",
+        "",
     ),
     Claim(
         "Figure 2",

@@ -1,7 +1,6 @@
 """The runs that make up a reproduction, and whether a folder holds one of them."""
 
 import json
-import shlex
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,8 +12,12 @@ BENCHMARK_SUITES = ("first-row", "methods", "large")
 # These keys change how much is measured or where, but not what the numbers mean.
 _FREE_KEYS = (
     *("out", "n_jobs", "parallel", "figure", "redraw", "n_sims", "seed"),
-    *("baselines", "baseline_sims", "time_limit", "memory_limit"),
+    *("baselines", "baseline_sims", "time_limit", "cpu_limit", "memory_limit"),
 )
+_TABLES = {
+    "scaling": ["scaling.csv", "scaling.md", "scaling.tex"],
+    "leaderboard": ["leaderboard.md", "leaderboard.csv", "ranks.csv"],
+}
 
 
 @dataclass(frozen=True)
@@ -32,19 +35,11 @@ class Step:
         return list(self.overrides or [f"experiment={self.name}"])
 
     @property
-    def command(self) -> str:
-        """The command that makes the folder."""
-        if self.name == "benchmark":
-            return f"scripts/benchmark {' '.join(BENCHMARK_SUITES)} --out outputs"
-        return f"python run.py {shlex.join(self.arguments)}"
-
-    @property
     def files(self) -> list[str]:
         """The files that are kept in ``results/``."""
         if self.name == "benchmark":
             return ["benchmark.csv"]
-        tables = ["scaling.csv", "scaling.md", "scaling.tex"] if self.name == "scaling" else []
-        return [f"{self.name}.png", *(tables or ["summary.csv"])]
+        return [f"{self.name}.png", *_TABLES.get(self.name, ["summary.csv"])]
 
     def config(self) -> dict[str, Any]:
         """Return the resolved configuration."""
@@ -70,21 +65,44 @@ _SCHOOL = (
 )
 # The timings come last, so that the figures are there if a run is cut short.
 STEPS = [
-    Step("switching", "Figure 1", "AMI against p_in, at three switching rates"),
-    Step("summary", "Figure 2, Table 1", "Every method, static against geodesic"),
-    Step("school", "Figure 3", "Contacts in a primary school", _SCHOOL),
-    Step("sbm", "Figure 4", "Simple networks"),
-    Step("signed_sbm", "Figure 5", "Signed networks"),
-    Step("mixed_sbm", "Figure 6", "Overlapping communities"),
-    Step("directed_sbm", "Figure 7", "Directed networks"),
-    Step("coblock", "Figure 8", "Senders and receivers"),
-    Step("hierarchical_sbm", "Figure 9", "Hierarchies"),
-    Step("multiview_sbm", "Figure 10", "Multiview networks"),
-    Step("merge", "Figure 11", "Merging communities"),
-    Step("football", "Figure 12", "College football"),
-    Step("spare_dimensions", "Appendix C", "An embedding larger than k"),
-    Step("churn", "", "Nodes that switch again and again"),
-    Step("uneven", "", "Uneven, heavy-tailed and very sparse networks"),
-    Step("benchmark", "", "Passes and peak memory"),
-    Step("scaling", "Table 2", "Accuracy, time and memory as d and T grow"),
+    Step(
+        "leaderboard",
+        "",
+        "Each method is told nothing, and scored on the nodes that have a label and an edge. "
+        "It ranks last where it reaches the limit.",
+    ),
+    Step(
+        "switching",
+        "Figure 1",
+        "AMI against p_in. Above, the stated switching rates: nearly every node moves, which swaps "
+        "the two communities and restores the partition, so a higher rate is easier. Below, their "
+        "squares, about what the authors' generator gives.",
+    ),
+    Step("summary", "Figure 2, Table 1", "Every spectral method, static against geodesic."),
+    Step("school", "Figure 3", "Contacts in a primary school; lunch is grey.", _SCHOOL),
+    Step("sbm", "Figure 4", "Simple networks, with the stated switching and with almost none."),
+    Step("signed_sbm", "Figure 5", "Signed networks, with and without a difference in density."),
+    Step("mixed_sbm", "Figure 6", "Overlapping communities."),
+    Step("directed_sbm", "Figure 7", "Directed networks, with communities of density or of flow."),
+    Step("coblock", "Figure 8", "Separate communities of senders and of receivers."),
+    Step("hierarchical_sbm", "Figure 9", "Hierarchies; both trees are our choice."),
+    Step("multiview_sbm", "Figure 10", "Three views of each snapshot."),
+    Step("merge", "Figure 11", "Eight communities merge into six."),
+    Step("football", "Figure 12", "College football, whose teams change conference."),
+    Step("spare_dimensions", "Appendix C", "What an embedding larger than k costs."),
+    Step(
+        "threshold",
+        "",
+        "How weak a signal is detected, beside the limits of Ghasemian et al. (2016) for one "
+        "snapshot and for the sequence. The limits are for infinitely many nodes.",
+    ),
+    Step("churn", "", "Nodes that switch again and again, which no geodesic can follow."),
+    Step("uneven", "", "Uneven sizes, heavy tails, very sparse snapshots and many communities."),
+    Step("benchmark", "", "Time and peak memory on large networks, and of each spectral method."),
+    Step(
+        "scaling",
+        "Table 2",
+        "Mean AMI ± its spread over snapshots, with the algorithm's CPU time and the process's "
+        "peak memory, as d and T grow.",
+    ),
 ]

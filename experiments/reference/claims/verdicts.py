@@ -1,4 +1,4 @@
-"""Claims, the checks that they consist of, and the rules that turn checks into verdicts."""
+"""Claims, the checks that they consist of, and the rule that turns checks into verdicts."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -8,8 +8,7 @@ from .estimates import Estimate
 from .evidence import Evidence, MissingResultError
 
 HOLDS, IN_PART, DOES_NOT_HOLD, MISSING = "holds", "holds in part", "does not hold", "missing"
-MET, MISSED = "met", "missed"
-VERDICTS = (HOLDS, IN_PART, DOES_NOT_HOLD, MET, MISSED, MISSING)
+VERDICTS = (HOLDS, IN_PART, DOES_NOT_HOLD, MISSING)
 
 # Scores are stored to ten decimals; a smaller difference is rounding.
 _ROUNDING = 1e-9
@@ -93,23 +92,18 @@ class Judgement:
 
 
 def by_intervals(checks: list[Check]) -> str:
-    """The rule for the paper's claims."""
+    """Return the verdict that the checks' intervals allow."""
     if all(check.is_confirmed for check in checks):
         return HOLDS
     return DOES_NOT_HOLD if all(check.is_refuted for check in checks) else IN_PART
 
 
-def by_values(checks: list[Check]) -> str:
-    """The rule for our own targets, which are stated for the values themselves."""
-    return MET if all(check.margin >= 0 for check in checks) else MISSED
-
-
-def judge(claim: Claim, evidence: Evidence, rule: Callable[[list[Check]], str]) -> Judgement:
-    """Apply a rule to a claim's checks, provided that every one of them can be made."""
+def judge(claim: Claim, evidence: Evidence) -> Judgement:
+    """Give a claim its verdict, provided that every one of its checks can be made."""
     try:
         checks = list(claim.checks(evidence))
     except MissingResultError as error:
         return Judgement(claim, MISSING, [], str(error))
     if not checks:
         return Judgement(claim, MISSING, [], "no stored result applies")
-    return Judgement(claim, rule(checks), checks)
+    return Judgement(claim, by_intervals(checks), checks)

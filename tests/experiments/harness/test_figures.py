@@ -52,7 +52,7 @@ def test_each_experiment_draws_every_series_and_ours(results_of, name, more):
     series = looks(results.summary)
     labels = {look.label for look in series.values()}
     assert len(labels) == len({str(look.line) for look in series.values()}) == len(series)
-    assert any(label.startswith("Ours") for label in labels)
+    assert any(label.startswith("Markov blocks") for label in labels)
     assert labels <= set(legend_of(figure))
     panels = [ax for ax in figure.axes if labels <= set(lines_of(ax))]
     assert panels

@@ -42,4 +42,9 @@ def test_the_reference_covers_every_method_and_our_tracker():
     reference = pd.read_csv(REFERENCE)
     for smoothing in ("static", "aggregate", "geodesic"):
         assert set(reference[reference.smoothing == smoothing].method) == set(method_names())
-    assert set(reference.query("smoothing == 'auto'").setting) == set(reference.setting)
+    assert set(reference[reference.smoothing.str.startswith("auto")].setting) == set(
+        reference.setting
+    )
+    assert {setting.partition("/")[0] for setting in reference.setting} == set(
+        regression.EXPERIMENTS
+    )

@@ -5,9 +5,9 @@ import json
 import pandas as pd
 import pytest
 
-from sdcd.experiments.reference.claims import own_accuracy, own_cost, paper_real, paper_scaling
+from sdcd.experiments.reference.claims import paper_real, paper_scaling
 from sdcd.experiments.reference.claims.evidence import Evidence
-from sdcd.experiments.reference.claims.verdicts import by_intervals, by_values, judge
+from sdcd.experiments.reference.claims.verdicts import judge
 
 BASELINES = [(name, "baseline") for name in paper_real.TNETWORK]
 
@@ -33,7 +33,7 @@ def find(claims, words):
 def test_a_lead_is_over_the_best_baseline(tmp_path, best, verdict):
     means = dict(zip(BASELINES, (0.5, best, 0.6), strict=True)) | {paper_real.VARIABLE_K: 0.9}
     claim = find(paper_real.CLAIMS, "most of the time")
-    judgement = judge(claim, football(tmp_path, means), by_intervals)
+    judgement = judge(claim, football(tmp_path, means))
     assert judgement.verdict == verdict
     assert judgement.checks[0].estimate.value == pytest.approx(0.9 - best)
 
@@ -41,33 +41,9 @@ def test_a_lead_is_over_the_best_baseline(tmp_path, best, verdict):
 def test_an_absent_baseline_or_a_failed_simulation_leaves_no_verdict(tmp_path):
     claim = find(paper_real.CLAIMS, "most of the time")
     means = dict.fromkeys(BASELINES[1:], 0.5) | {paper_real.VARIABLE_K: 0.9}
-    assert "Label smoothing" in judge(claim, football(tmp_path, means), by_intervals).missing
+    assert "Label smoothing" in judge(claim, football(tmp_path, means)).missing
     evidence = football(tmp_path, means | {BASELINES[0]: 0.5}, [{"setting": "paper"}])
-    assert judge(claim, evidence, by_intervals).verdict == "missing"
-
-
-def test_our_tracker_meets_the_best_control_that_knows_as_much(tmp_path):
-    means = {("nsc", "static"): 0.5, ("smm", "aggregate"): 0.99, ("nsc", "geodesic"): 0.9}
-    means |= {paper_real.VARIABLE_K: 0.8, own_accuracy.OURS: 0.95, own_accuracy.OURS_WITHOUT_K: 0.9}
-    claim = find(own_accuracy.AGAINST_CONTROLS, "football")
-    judgement = judge(claim, football(tmp_path, means), by_values)
-    assert [check.estimate.value for check in judgement.checks] == pytest.approx([-0.04, 0.1])
-    assert judgement.verdict == "missed"
-
-
-@pytest.mark.parametrize("status", ["finished", "time limit"])
-def test_speed_ratios_need_finished_cells(tmp_path, status):
-    seconds = dict(zip(BASELINES, (400, 100, 300), strict=True))
-    seconds |= {("nsc", "geodesic"): 0.5, paper_real.VARIABLE_K: 4}
-    seconds |= {own_accuracy.OURS: 1, own_accuracy.OURS_WITHOUT_K: 2}
-    rows = [(*paper_scaling.ROWS[0], *series, status, time) for series, time in seconds.items()]
-    columns = ["n_nodes", "n_snapshots", "method", "smoothing", "status", "seconds"]
-    pd.DataFrame(rows, columns=columns).to_csv(tmp_path / "scaling.csv", index=False)
-    claim = find(own_cost.CLAIMS, "Times faster")
-    judgement = judge(claim, Evidence({"scaling": tmp_path}), by_values)
-    ratios = [check.estimate.value for check in judgement.checks]
-    expected = ("missed", [200, 25, 100, 50]) if status == "finished" else ("missing", [])
-    assert (judgement.verdict, ratios) == expected
+    assert judge(claim, evidence).verdict == "missing"
 
 
 def test_the_papers_own_scaling_table_holds(tmp_path):
@@ -86,5 +62,5 @@ def test_the_papers_own_scaling_table_holds(tmp_path):
     for name in ("scaling.csv", "scores.csv"):
         pd.DataFrame(rows, columns=columns).to_csv(tmp_path / name, index=False)
     evidence = Evidence({"scaling": tmp_path})
-    verdicts = [judge(claim, evidence, by_intervals).verdict for claim in paper_scaling.CLAIMS]
+    verdicts = [judge(claim, evidence).verdict for claim in paper_scaling.CLAIMS]
     assert verdicts == ["holds"] * 7

@@ -1,0 +1,1 @@
+"""Many methods on many networks: their standings, as tables and as a figure."""

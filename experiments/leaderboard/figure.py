@@ -1,0 +1,89 @@
+"""The leaderboard as a picture: every score, the mean ranks, and accuracy against time."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from sdcd.plotting.style import PALETTE, literal
+
+from ..figures import dots
+from ..storage.results import Results
+from . import tables
+from .standings import FAILED, NOT_RUN, SCORED, SCORES, SIMPLIFIED, UNSUPPORTED, Standings
+
+_SHORT = {UNSUPPORTED: "n/a", FAILED: "failed", NOT_RUN: ""}
+# A clock's tick, so that a time of zero has a logarithm.
+_LEAST_SECONDS = 1e-3
+
+
+def draw(results: Results) -> Figure:
+    """Draw the grid of AMI by snapshot above the ranks and the times."""
+    standings = Standings.of(results)
+    n_networks, n_methods = standings.grid("status").shape
+    heights = [1.5 + 0.22 * n_networks, 1.2 + 0.19 * max(n_methods, 8)]
+    figure = Figure(figsize=(max(9, 2 + 0.5 * n_methods), sum(heights)))
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=heights)[:, 0]
+    _plot_grid(top.subplots(), standings)
+    ranks, times = bottom.subplots(1, 2, width_ratios=[1, 1.25])
+    _plot_ranks(ranks, standings)
+    _plot_times(times, standings)
+    return figure
+
+
+draw.tables = tables.tables  # type: ignore[attr-defined]
+
+
+def _plot_grid(ax: Axes, standings: Standings) -> None:
+    scores, statuses = standings.grid("snapshot_ami"), standings.grid("status").to_numpy()
+    best = scores.round(3).max(axis=1).to_numpy()
+    lost = scores.to_numpy() - best[:, None]
+    ax.set_facecolor("0.9")
+    ax.imshow(lost, cmap="Blues", vmin=-0.4, vmax=0.25, aspect="auto")
+    for (row, column), score in np.ndenumerate(scores.to_numpy()):
+        status = statuses[row, column]
+        text = _SHORT.get(status, "limit")
+        if status in (SCORED, SIMPLIFIED):
+            text = "" if np.isnan(score) else f"{score:z.2f}" + tables.MARK * (status == SIMPLIFIED)
+        is_best = round(score, 3) == best[row]
+        weight, colour = ("bold", "white") if is_best else ("normal", "black")
+        ax.text(column, row, text, ha="center", va="center", size=7.5, weight=weight, color=colour)
+    ax.set_xticks(range(scores.shape[1]), map(literal, scores), rotation=30, ha="left")
+    ax.set_yticks(range(len(scores)), map(literal, scores.index))
+    ax.tick_params(length=0, labeltop=True, labelbottom=False)
+    ax.spines[:].set_visible(False)
+    limits = sorted(set(statuses.ravel()) - {SCORED, SIMPLIFIED, *_SHORT})
+    notes = ["AMI by snapshot; darker is nearer the row's best, which is bold"]
+    notes += [f"{tables.MARK} on a simplified network"] * (SIMPLIFIED in statuses)
+    notes += ["n/a: kind not supported"] * (UNSUPPORTED in statuses)
+    notes += [f"limit: {', '.join(limits)}"] * bool(limits)
+    ax.set_xlabel(".   ".join(notes), size=8)
+
+
+def _plot_ranks(ax: Axes, standings: Standings) -> None:
+    names = standings.ranks().index
+    rows = np.arange(len(names), dtype=float)
+    for score, shift, colour in zip(standings.scores, (-0.17, 0.17), PALETTE, strict=False):
+        ranks = standings.ranks(score).loc[names]
+        ax.hlines(rows + shift, ranks["rank_low"], ranks["rank_high"], colour, linewidth=1)
+        ax.plot(ranks["rank"], rows + shift, "o", color=colour, markersize=3.5, label=SCORES[score])
+    numbered = [literal(f"{name}  {place}") for place, name in enumerate(names, 1)]
+    dots.style_rows(ax, list(rows), numbered)
+    ax.set(xlabel="Mean rank, with 95% interval", xlim=(0.5, len(names) + 0.5))
+    ax.legend(loc="upper right", handletextpad=0.2)
+
+
+def _plot_times(ax: Axes, standings: Standings) -> None:
+    scores, seconds = standings.common()
+    places = {name: place for place, name in enumerate(standings.ranks().index, 1)}
+    peers = standings.names("baseline")
+    for name in scores if len(scores) else ():
+        point = np.exp(np.log(seconds[name].clip(_LEAST_SECONDS)).mean()), scores[name].mean()
+        ax.plot(
+            *point, "o", markersize=11, color=PALETTE[3] if name in peers else "black", alpha=0.85
+        )
+        ax.text(*point, str(places[name]), color="white", size=7, ha="center", va="center_baseline")
+    ax.set(xscale="log", xlabel="CPU seconds, geometric mean", ylabel="Mean AMI by snapshot")
+    ax.set_title(f"On the {len(scores)} networks that all of these finished", size=9)
+    ax.margins(0.08)
+    ax.grid(color="0.92", linewidth=0.6)
+    ax.set_axisbelow(True)

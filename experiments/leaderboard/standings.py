@@ -1,0 +1,129 @@
+"""From stored scores to a grid of networks by methods, and to ranks with paired intervals."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..figures.look import label
+from ..storage.results import SERIES, Results
+
+SCORES = {"snapshot_ami": "AMI by snapshot", "pooled_ami": "AMI over all time"}
+EVENT_SCORES = ("event_precision", "event_recall", "move_precision", "move_recall")
+SCORED, SIMPLIFIED, UNSUPPORTED, FAILED = "scored", "simplified", "not supported", "failed"
+NOT_RUN = "not run"
+N_RESAMPLES = 10_000
+# Scores that agree to this many decimals share a rank.
+_DECIMALS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Standings:
+    """A row of ``cells`` for each network and method: its status, mean scores and CPU seconds.
+
+    The status is one of the constants above, or the limit that was reached. A cell has scores only
+    if all of its simulations do, since the survivors alone would flatter a method.
+    """
+
+    cells: pd.DataFrame
+
+    @classmethod
+    def of(cls, results: Results) -> "Standings":
+        """Read the standings from a result folder."""
+        manifest = results.manifest
+        statuses = dict.fromkeys(results.times[SERIES].itertuples(False, None), SCORED)
+        for one in manifest.get("unsupported", ()):
+            statuses[_key(one)] = SIMPLIFIED if one["simplified"] else UNSUPPORTED
+        statuses |= {_key(one): one["limit"] for one in manifest.get("limits_reached", ())}
+        for one in manifest["failures"]:
+            method, bracket, smoothing = one["what"].removesuffix(")").rpartition(" (")
+            if bracket and "setting" in one:
+                statuses[one["setting"], method, smoothing] = FAILED
+
+        run = {setting for setting, *_ in statuses}
+        networks = [setting["name"] for setting in manifest["settings"] if setting["name"] in run]
+        names = _names(list(dict.fromkeys((method, how) for _, method, how in statuses)))
+        rows = [
+            (network, *series, name, statuses.get((network, *series), NOT_RUN))
+            for network in networks
+            for series, name in names.items()
+        ]
+        cells = pd.DataFrame(rows, columns=[*SERIES, "name", "status"]).set_index(SERIES)
+        means = results.summary.pivot(index=SERIES, columns="metric", values="mean")
+        values = means.reindex(index=cells.index, columns=[*SCORES, *EVENT_SCORES])
+        if values["snapshot_ami"].isna().all():
+            raise ValueError("the leaderboard ranks by snapshot_ami; add it to metrics")
+        values["cpu_seconds"] = results.times.groupby(SERIES)["cpu_seconds"].mean()
+        values[~cells["status"].isin([SCORED, SIMPLIFIED])] = np.nan
+        return cls(cells.join(values).reset_index().rename(columns={"setting": "network"}))
+
+    def grid(self, column: str) -> pd.DataFrame:
+        """Return a column as networks by methods, with the best mean rank first."""
+        return self._grid(column)[self.ranks().index]
+
+    def ranks(self, score: str = "snapshot_ami") -> pd.DataFrame:
+        """Return each method's mean rank, and how far it is from the leader, best first.
+
+        A method without a score on a network ranks last there. ``behind`` is the difference in
+        mean rank, and ``gap`` that in mean score on the networks that both finished. Each has a
+        95% interval from resampling the networks, the same for all methods.
+        """
+        scores = self._grid(score).dropna(how="all")
+        ranks = scores.round(_DECIMALS).rank(axis=1, ascending=False, na_option="bottom")
+        order = ranks.mean().sort_values(kind="stable").index
+        leader = order[0]
+        columns: dict[str, pd.Series] = {}
+        differences = {
+            "behind": ranks.sub(ranks[leader], axis=0),
+            "gap": scores.sub(scores[leader], axis=0),
+        }
+        for name, table in {"rank": ranks, **differences}.items():
+            low, high = _interval(table)
+            columns |= {name: table.mean(), f"{name}_low": low, f"{name}_high": high}
+        return pd.DataFrame(columns).assign(n_scored=scores.count()).loc[order]
+
+    @cached_property
+    def scores(self) -> list[str]:
+        """The kinds of AMI that were recorded."""
+        return [score for score in SCORES if self.cells[score].notna().any()]
+
+    def common(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Return AMI and CPU seconds on the networks that all finished.
+
+        A method that finished under half of them is left out, or few networks would remain.
+        """
+        scores = self.grid("snapshot_ami")
+        scores = scores.loc[:, scores.count() >= len(scores) / 2].dropna()
+        return scores, self.grid("cpu_seconds").loc[scores.index, scores.columns]
+
+    def names(self, *smoothings: str) -> list[str]:
+        """Return the methods that have one of these smoothings."""
+        return list(self.cells.loc[self.cells["smoothing"].isin(smoothings), "name"].unique())
+
+    def _grid(self, column: str) -> pd.DataFrame:
+        table = self.cells.pivot(index="network", columns="name", values=column)
+        return table.loc[self.cells["network"].unique(), self.cells["name"].unique()]
+
+
+def _key(record: dict[str, str]) -> tuple[str, ...]:
+    return tuple(record[key] for key in SERIES)
+
+
+def _names(series: list[tuple[str, str]]) -> dict[tuple[str, str], str]:
+    """Name the series. Having no k goes without saying here, and two names must differ."""
+    names: dict[tuple[str, str], str] = {}
+    for method, smoothing in series:
+        name = label(method, smoothing).replace(r"\$", "$").removesuffix(", k not given")
+        name += ", k given" * (smoothing in ("static", "aggregate", "geodesic", "auto"))
+        names[method, smoothing] = f"{name} ({smoothing})" if name in names.values() else name
+    return names
+
+
+def _interval(table: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Return the percentile interval of each column's mean. One network gives none."""
+    chances = np.full(len(table), 1 / len(table))
+    counts = np.random.default_rng(0).multinomial(len(table), chances, N_RESAMPLES)
+    means = (counts @ table.fillna(0)) / (counts @ table.notna().astype(float))
+    low, high = (means.quantile(share).where(table.count() > 1) for share in (0.025, 0.975))
+    return low, high

@@ -1,0 +1,69 @@
+"""The text of ``results/README.md``: the leaderboard, and each figure with a line."""
+
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from ..figures.look import DEFAULT_TRACKER
+from ..figures.markup import markdown_table, markdown_text
+from .claims.steps import STEPS, Step
+
+Manifests = dict[str, dict[str, Any]]
+
+_LIMITS = {"cpu_limit": "{:g} CPU s", "time_limit": "{:g} s", "memory_limit": "{:g} GB"}
+
+
+def render(manifests: Manifests, tally: str, results: Path) -> str:
+    """Return the page. It links only to files that are in ``results``."""
+    sections: dict[str, list[str]] = {"leaderboard": [], "paper": [], "beyond": []}
+    for step in STEPS:
+        section = step.name if step.name in sections else "paper" if step.in_paper else "beyond"
+        sections[section].append(_entry(step, manifests.get(step.name, {}), results))
+    machines = {"{model}, {cores} cores".format(**one["cpu"]) for one in manifests.values()}
+    template = Template(Path(__file__).with_suffix(".md").read_text(encoding="utf-8"))
+    return template.substitute(
+        {name: "\n\n".join(entries) for name, entries in sections.items()},
+        tracker=DEFAULT_TRACKER,
+        tally=tally,
+        machines=f"Measured on: {'; '.join(sorted(machines))}.",
+        runs=markdown_table(
+            ["Run", "Simulations", "Limits", "Seed", "Commit", "Date", "Failed or left out"],
+            [_run(step, manifests.get(step.name)) for step in STEPS],
+        ).strip(),
+    )
+
+
+def _entry(step: Step, manifest: dict[str, Any], results: Path) -> str:
+    files = [name for name in step.files if (results / step.name / name).exists()]
+    pictures = [f"![{step.name}]({step.name}/{name})" for name in files if name.endswith(".png")]
+    links = [f"[{name}]({step.name}/{name})" for name in files if not name.endswith(".png")]
+    where = f"**{step.in_paper}.** " if step.in_paper else ""
+    parts = [f"{where}{step.shows} ({', '.join(links) or f'`{step.name}` is missing'})", *pictures]
+    if step.name == "scaling" and "scaling.md" in files:
+        parts.append((results / "scaling" / "scaling.md").read_text(encoding="utf-8").strip())
+    if credits := manifest.get("credits"):
+        parts.append(f"<sub>{markdown_text(' '.join(credits))}</sub>")
+    return "\n\n".join(parts)
+
+
+def _run(step: Step, manifest: dict[str, Any] | None) -> list[str]:
+    if manifest is None:
+        return [step.name, "missing", *[""] * 5]
+    config = manifest.get("config", {})
+    n_sims = config.get("n_sims", 1)
+    fewer = [("baselines", config.get("baseline_sims"))]
+    fewer += [("slow series", one.get("max_sims")) for one in (config.get("series") or {}).values()]
+    sims = [str(n_sims), *dict.fromkeys(f"{who} {n}" for who, n in fewer if n and n < n_sims)]
+    limits = [text.format(config[key]) for key, text in _LIMITS.items() if config.get(key)]
+    wanted = step.config()["baselines"] if config else []
+    absent = [name for name in wanted if name not in (config["baselines"] or ())]
+    absent += [*(one["what"] for one in manifest["failures"]), *manifest.get("left_out", ())]
+    return [
+        step.name,
+        "; ".join(sims),
+        ", ".join(limits),
+        str(manifest.get("seed", "")),
+        (manifest["commit"] or "unknown")[:7],
+        manifest["created"][:10],
+        "; ".join(dict.fromkeys(absent)),
+    ]

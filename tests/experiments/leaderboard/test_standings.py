@@ -1,0 +1,67 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from sdcd.experiments.leaderboard import tables
+from sdcd.experiments.leaderboard.standings import Standings
+from sdcd.experiments.storage.results import Results, summarize
+
+LIMIT = "CPU limit of 1 s"
+
+
+def standings(scores, limits=()):
+    """From {(method, smoothing): its AMI on each network}."""
+    rows = [
+        (f"net{n}", *series, 0, -1, "snapshot_ami", value)
+        for series, values in scores.items()
+        for n, value in enumerate(values)
+    ]
+    table = pd.DataFrame(
+        rows, columns=["setting", "method", "smoothing", "sim", "snapshot", "metric", "value"]
+    )
+    manifest = {"settings": [{"name": name} for name in table.setting.unique()], "failures": []}
+    manifest["limits_reached"] = [
+        {"setting": setting, "method": method, "smoothing": "baseline", "limit": LIMIT}
+        for setting, method in limits
+    ]
+    return Standings.of(
+        Results(table, summarize(table), manifest, {}, table.assign(cpu_seconds=2.0))
+    )
+
+
+def test_ranks_and_paired_intervals_agree_with_scipy():
+    rng = np.random.default_rng(0)
+    values = (rng.random((30, 1)) + rng.normal([0.02, 0.01, 0], 0.02, (30, 3))).round(3)
+    found = standings({(name, "external"): values[:, i] for i, name in enumerate("abc")}).ranks()
+    ranks = stats.rankdata(-values, axis=1)
+    assert found["rank"].to_dict() == pytest.approx(
+        dict(zip("abc", ranks.mean(axis=0), strict=True))
+    )
+    for name, table, close in (("behind", ranks, 0.05), ("gap", values, 0.001)):
+        sample = (table[:, 2] - table[:, 0],)
+        expected = stats.bootstrap(sample, np.mean, method="percentile", random_state=0)
+        ends = found.loc["c", [f"{name}_low", f"{name}_high"]].tolist()
+        assert ends == pytest.approx(list(expected.confidence_interval), abs=close)
+
+
+def test_a_limit_in_any_simulation_ranks_last_and_the_best_peer_may_win():
+    scores = {
+        ("auto", "auto_variable_k"): [0.5, 0.6],
+        ("lago", "baseline"): [0.9, 0.7],
+        ("leiden_snapshot", "baseline"): [0.4, 0.6],
+    }
+    found = standings(scores, limits=[("net0", "lago")])
+    ranks = found.ranks()["rank"].to_dict()
+    assert ranks == {"Markov blocks": 1.75, "LAGO": 2, "Leiden per snapshot": 2.25}
+    assert found.grid("status").at["net0", "LAGO"] == LIMIT
+    assert list(found.common()[0].index) == ["net1"]
+    assert tables.against_best_peer(found).splitlines()[2:] == [
+        "| net0 | **0.500** | 0.400 | Leiden per snapshot | 2.00 | 2.00 |",
+        "| net1 | 0.600 | **0.700** | LAGO | 2.00 | 2.00 |",
+    ]
+
+
+def test_a_users_name_stays_text():
+    page = tables.page(standings({("<b>|*$x$*_", "external"): [0.5]}), {})
+    assert r"| \<b\>\|\*\$x\$\*\_ |" in page

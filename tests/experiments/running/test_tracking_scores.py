@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+from sklearn.metrics import adjusted_mutual_info_score as ami
+
+from sdcd import TemporalNetwork
+from sdcd.experiments.planning.series import Labelling
+from sdcd.experiments.running.scoring import score
+from sdcd.generators import dynamic_lfr
+from sdcd.network.labelled import LabelledNetwork
+
+STILL = np.tile(np.repeat([0, 1, 2, 3], 10), (12, 1))
+
+
+def scores(truth, found, has_edge=None):
+    has_edge = np.ones(truth.shape) if has_edge is None else has_edge
+    network = TemporalNetwork([np.outer(row, row).astype(float) for row in has_edge])
+    names = ["snapshot_ami", "pooled_ami", "event_accuracy"]
+    return score(names, LabelledNetwork(network, truth), Labelling(found))
+
+
+def merged(at, absorbed=1, heir=0):
+    labels = STILL.copy()
+    labels[at:][labels[at:] == absorbed] = heir
+    return labels
+
+
+def test_only_the_pooled_score_sees_swapped_ids():
+    swapped = (STILL + np.arange(12)[:, None]) % 4
+    found = scores(STILL, swapped)
+    assert found["snapshot_ami"] == 1
+    assert found["pooled_ami"] == pytest.approx(ami(STILL.ravel(), swapped.ravel()), abs=1e-9)
+    assert found["pooled_ami"] < 0.01
+
+
+def test_nodes_need_a_label_and_an_edge_and_the_unlabelled_stand_alone():
+    rng = np.random.default_rng(0)
+    truth, found = rng.integers(-1, 3, (2, 4, 60))
+    found = np.where(rng.random((4, 60)) < 0.6, truth, found)
+    has_edge = rng.random((4, 60)) < [[0.3], [0.5], [0.7], [1]]
+    kept = has_edge & (truth >= 0)
+    alone = np.where(found < 0, 10 + np.arange(240).reshape(4, 60), found)
+    each = [ami(a[k], b[k]) for a, b, k in zip(truth, alone, kept, strict=True)]
+    result = scores(truth, found, has_edge)
+    assert result["snapshot_ami"] == pytest.approx(np.average(each, weights=kept.sum(axis=1)))
+    assert result["pooled_ami"] == pytest.approx(ami(truth[kept], alone[kept]))
+
+
+@pytest.mark.parametrize(
+    ("found", "precision", "recall"),
+    [
+        (7 - merged(5), 1, 1),
+        (merged(7), 1, 1),
+        (merged(8), 0, 0),
+        (merged(5, 3, 2), 0, 0),
+        (merged(7)[::-1], 0, 0),
+        (np.minimum(merged(5), merged(9, 3, 2)), 0.5, 1),
+        (STILL, None, 0),
+    ],
+    ids=["other ids", "late", "too late", "others", "a split", "one more", "none"],
+)
+def test_an_event_must_match_in_kind_time_and_members(found, precision, recall):
+    result = scores(merged(5), found)
+    assert (result["event_precision"], result["event_recall"]) == (precision, recall)
+
+
+def test_flicker_matches_a_move_only_once():
+    truth, found = STILL.copy(), STILL.copy()
+    truth[5:, [0, 10]] = 2
+    found[[4, *range(6, 12)], 0] = 2
+    result = scores(truth, found)
+    assert (result["move_precision"], result["move_recall"]) == pytest.approx((1 / 3, 1 / 2))
+
+
+def test_coming_into_sight_is_no_event():
+    has_edge = np.ones(STILL.shape)
+    has_edge[:4, :10] = has_edge[8:, 30:] = 0
+    result = scores(STILL, STILL, has_edge)
+    assert (result["event_precision"], result["event_recall"]) == (None, None)
+
+
+def test_the_truth_scores_one_on_everything():
+    data = dynamic_lfr(
+        n_snapshots=3, n_births=1, n_deaths=1, n_merges=1, n_splits=1, random_state=0
+    )
+    found = score(["snapshot_ami", "pooled_ami", "event_accuracy"], data, Labelling(data.labels))
+    assert list(found.values()) == [1] * 6
