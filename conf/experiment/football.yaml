@@ -12,7 +12,7 @@ settings:
 
 # The paper's upper bound. A season has ten or eleven conferences, and a few independent teams.
 tracker: {n_communities: 10}
-baselines: [label_smoothing, smoothed_louvain, smoothed_graph, multislice_leiden]
+baselines: [label_smoothing, smoothed_louvain, smoothed_graph, multislice_leiden, multislice_fitted]
 series:
   nsc_variable_k: {method: nsc, smoothing: geodesic, n_communities: auto}
   ours: {method: auto, smoothing: auto}

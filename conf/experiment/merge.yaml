@@ -11,8 +11,7 @@ settings:
   paper: {}
 
 tracker: {n_communities: auto}
-# multislice_leiden is left out: its cost grows with T squared, to many minutes for each network.
-baselines: [label_smoothing, smoothed_louvain, smoothed_graph]
+baselines: [label_smoothing, smoothed_louvain, smoothed_graph, multislice_fitted]
 series:
   ours_variable_k: {method: auto, smoothing: auto}
 

@@ -14,9 +14,8 @@ settings:
     dataset: {bridge_edges: true}
 
 tracker: {n_communities: 10}
-# The paper's baselines. scripts/reproduce adds multislice_leiden,
-# whose cost grows with T squared, to some minutes here.
-baselines: [label_smoothing, smoothed_louvain, smoothed_graph]
+# The paper's baselines, and two stronger ones.
+baselines: [label_smoothing, smoothed_louvain, smoothed_graph, multislice_louvain, multislice_fitted]
 series:
   nsc_variable_k: {method: nsc, smoothing: geodesic, n_communities: auto, max_sims: 5}
   smm_variable_k: {method: smm, smoothing: geodesic, n_communities: auto, max_sims: 5}

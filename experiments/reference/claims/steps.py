@@ -22,17 +22,16 @@ _TABLES = {
 
 @dataclass(frozen=True)
 class Step:
-    """One result folder: its name, what it shows, and its arguments if not experiment=NAME."""
+    """One result folder: its name, its place in the paper, and what it shows."""
 
     name: str
     in_paper: str
     shows: str
-    overrides: tuple[str, ...] = ()
 
     @property
     def arguments(self) -> list[str]:
         """The arguments of ``run.py``."""
-        return list(self.overrides or [f"experiment={self.name}"])
+        return [f"experiment={self.name}"]
 
     @property
     def files(self) -> list[str]:
@@ -59,10 +58,6 @@ class Step:
         return None if differs or manifest.get("compared") else manifest
 
 
-_SCHOOL = (
-    "experiment=school",
-    "baselines=[multislice_leiden,label_smoothing,smoothed_louvain,smoothed_graph]",
-)
 # The timings come last, so that the figures are there if a run is cut short.
 STEPS = [
     Step(
@@ -79,7 +74,7 @@ STEPS = [
         "squares, about what the authors' generator gives.",
     ),
     Step("summary", "Figure 2, Table 1", "Every spectral method, static against geodesic."),
-    Step("school", "Figure 3", "Contacts in a primary school; lunch is grey.", _SCHOOL),
+    Step("school", "Figure 3", "Contacts in a primary school; lunch is grey."),
     Step("sbm", "Figure 4", "Simple networks, with the stated switching and with almost none."),
     Step("signed_sbm", "Figure 5", "Signed networks, with and without a difference in density."),
     Step("mixed_sbm", "Figure 6", "Overlapping communities."),

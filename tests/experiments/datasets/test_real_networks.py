@@ -78,7 +78,8 @@ def test_pubmed_is_directed_and_labels_papers_while_they_are_present(serve, serv
 
 def test_the_nhl_follows_franchises_and_counts_each_game_once(serve, server, monkeypatch):
     texts = {
-        "TeamVsTeam.csv": "year,lgID,tmID,oppID,W,L,T,OTL\n1973,NHL,a,b,1,0,0,\n1974,WHA,x,y,1,0,0,\n"
+        "TeamVsTeam.csv": "year,lgID,tmID,oppID,W,L,T,OTL\n"
+        "1973,NHL,a,b,1,0,0,\n1974,WHA,x,y,1,0,0,\n"
         "1974,NHL,a,b,2,1,1,\n1974,NHL,b,a,1,2,1,\n1975,NHL,z,b,1,1,,1\n1975,NHL,b,z,2,1,,0\n",
         "Teams.csv": "year,lgID,tmID,franchID,divID\n1974,NHL,a,A,E\n1974,NHL,b,B,W\n"
         "1975,NHL,z,A,W\n1975,NHL,b,B,W\n",
