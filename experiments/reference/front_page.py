@@ -10,12 +10,13 @@ from .claims.steps import STEPS, Step
 
 Manifests = dict[str, dict[str, Any]]
 
+_SECTIONS = ("leaderboard", "paper", "scaling", "beyond")
 _LIMITS = {"cpu_limit": "{:g} CPU s", "time_limit": "{:g} s", "memory_limit": "{:g} GB"}
 
 
 def render(manifests: Manifests, tally: str, results: Path) -> str:
     """Return the page. It links only to files that are in ``results``."""
-    sections: dict[str, list[str]] = {"leaderboard": [], "paper": [], "beyond": []}
+    sections: dict[str, list[str]] = {name: [] for name in _SECTIONS}
     for step in STEPS:
         section = step.name if step.name in sections else "paper" if step.in_paper else "beyond"
         sections[section].append(_entry(step, manifests.get(step.name, {}), results))

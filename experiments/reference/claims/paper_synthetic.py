@@ -163,9 +163,10 @@ CLAIMS = [
         "",
     ),
     *_first_figure(
-        "The geodesic methods do worse at the high rate than at the low one (at p_in = 0.4).",
+        "The high rate violates the geodesic assumption. Our reading: the geodesic methods do "
+        "worse there than at the low rate (at p_in = 0.4).",
         _worse_when_fast,
-        "loss > 0",
+        "violated",
         "A higher rate completes the swap sooner, which restores the partition: see above.",
         "",
     ),
