@@ -9,4 +9,4 @@ repeat_switches: false
 redraw_at: null
 sizes: null
 degree_exponent: null
-persistence: 0
+# Add persistence with +generator.persistence=0.8. A new key here would change every seed.

@@ -35,11 +35,7 @@ class Source:
     def seeds(self, seed: int, sim: int) -> tuple[int, int]:
         """Return the seeds of a simulation's network and of the methods that run on it."""
         # A dataset's parameters hold paths, which should not change a result.
-        params = self.params if self.generator else None
-        if params and self.plugins[0] == "sdcd.generators.dynamic_sbm":
-            # The first release lacked this key, and its commands must draw the same networks.
-            params = {k: v for k, v in params.items() if (k, v) != ("persistence", 0)}
-        text = fingerprint.digest(seed, params, sim)
+        text = fingerprint.digest(seed, self.params if self.generator else None, sim)
         return int(text[:8], 16) >> 1, int(text[8:16], 16) >> 1
 
     def draw(self, random_state: int) -> LabelledNetwork:

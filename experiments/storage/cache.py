@@ -34,7 +34,7 @@ class Store:
                 return outcome
         except (FileNotFoundError, NotADirectoryError):
             return None
-        except (OSError, ValueError, KeyError, TypeError):
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
             pass
         self.damaged.append(path)
         return None

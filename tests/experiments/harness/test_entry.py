@@ -14,7 +14,7 @@ def test_the_main_job_writes_its_files(run, read):
     assert done.status == 0, done.err
     result = read("signed_sbm")
     names = {"scores.csv", "summary.csv", "signed_sbm.png", "signed_sbm.pdf", "manifest.json"}
-    assert {path.name for path in result.folder.iterdir()} == names
+    assert {path.name for path in result.folder.iterdir()} == {*names, "cpu_times.csv"}
     assert ",".join(result.scores) == "setting,method,smoothing,sim,snapshot,metric,value"
     assert ",".join(result.summary) == "setting,method,smoothing,metric,median,q25,q75,mean,n_sims"
     assert (result.scores.metric == "ami").sum() == 2 * 10 * 2 * 3

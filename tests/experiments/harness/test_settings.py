@@ -41,7 +41,8 @@ def test_settings_that_a_sweep_makes_equal_run_once():
 def test_the_command_line_replaces_an_experiments_own_sweep():
     settings, notes = settings_of("experiment=switching", "generator.p_in=0.45")
     assert set(values(settings, "p_in").values()) == {0.45}
-    assert list(values(settings, "p_switch").values()) == pytest.approx([0.05, 50 / 750, 0.1])
+    rates = [rate**power for power in (1, 2) for rate in (0.05, 50 / 750, 0.1)]
+    assert list(values(settings, "p_switch").values()) == pytest.approx(rates)
     assert "replaces the experiment's sweep" in notes
 
 
