@@ -14,7 +14,8 @@ def network_of(kind):
     """Two clear blocks. Signs and directions first show in snapshot 1."""
     rng, snapshots = np.random.default_rng(0), []
     for t in range(3):
-        a = 1.0 * (rng.random(WITHIN.shape) < np.where(WITHIN, 0.9, 0.1))
+        across = 0.7 if t and kind == "signed" else 0.1  # a rare sign would get another method
+        a = 1.0 * (rng.random(WITHIN.shape) < np.where(WITHIN, 0.9, across))
         if not (t and "directed" in kind):
             a = np.triu(a, 1) + np.triu(a, 1).T
         if t and "signed" in kind:
@@ -52,7 +53,7 @@ def test_auto_picks_a_method_that_works(kind, name, smoothing):
     ("kind", "cause", "remedy", "able"),
     [
         ("signed", "snapshot 1 has negative weights", "spmsc", "srsc gmsc spmsc"),
-        ("directed", "snapshot 1 is not symmetric", "ddsc", "ddsc bsc rwsc scc"),
+        ("directed", "snapshot 1 is not symmetric", "ddsc", "ddsc bsc rwsc scc motif"),
         ("multiview", "snapshot 0 has 2 views", "gmvsc", "gmvsc pmlsc"),
         ("bipartite", "snapshot 0 is bipartite", "scc", "scc"),
         ("signed directed", "snapshot 1", "auto", ""),

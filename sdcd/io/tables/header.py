@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from sdcd.io.tables.names import LABEL_NAMES, count_roles, find_label_columns
+from sdcd.io.tables.names import FALLBACK_NAMES, LABEL_NAMES, count_roles, find_label_columns, plain
 from sdcd.warning import warn
 
 _NUMBER_OR_DATE = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[-+\d.,:/\seETZ]*(?i:[ap]m|utc)?")
@@ -57,6 +57,9 @@ def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str]
     widths = Counter(_filled(row) for row in rows)
     usual = max(widths, key=lambda width: (widths[width], width))
     start = next((at for at, row in enumerate(rows) if _may_be_edge(row, usual)), None)
+    if usual == 2 and not all(any(map(is_value, row)) for row in rows[1:] or rows):
+        # Nothing tells a pair of names from a header.
+        start = next(at for at, row in enumerate(rows) if _filled(row) == 2)
     if start is None:  # no times that we know, so the first full row has to be the header
         start = 1 + next(at for at, row in enumerate(rows) if _filled(row) >= usual)
     above = rows[start - 1] if start else []
@@ -81,7 +84,11 @@ def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str]
 
 
 def _is_label_header(row: list[str]) -> bool:
-    return len(find_label_columns(row)) == len(LABEL_NAMES) and not any(map(is_value, row))
+    """Tell whether a row names nodes with their communities, or with their groups."""
+    names = set(map(plain, row))
+    is_groups = all(names & set(FALLBACK_NAMES[role].split()) for role in ("node", "group"))
+    is_labels = len(find_label_columns(row)) == len(LABEL_NAMES)
+    return (is_labels or is_groups) and not any(map(is_value, row))
 
 
 def _has_row_numbers(rows: list[list[str]], n_names: int) -> bool:
