@@ -60,25 +60,20 @@ def source_hash() -> str:
 
 
 @cache
-def baseline_hash(module: str, *more: str) -> str:
-    """Hash the code behind a baseline's AMI, so that hours of them outlive an edit to the tracker.
+def partial_hash(modules: tuple[str, ...], files: tuple[str, ...]) -> str:
+    """Hash a part of our code, so that hours of baselines outlive an edit to the rest.
 
-    That is its ``module`` with those beside it that it imports, the generators and the metrics.
-    ``more`` are further files, named as in a checkout. The network's container computes nothing.
+    That is the imported ``modules`` with those beside them that they import, the metrics, and
+    ``files``, named as in a checkout. The network's container computes nothing, and is left out.
     """
-    home = _HARNESS / "baselines"
-    own, pending = set(), {module.rpartition(".")[2]}
+    paths: list[Path] = []
+    pending = [Path(str(sys.modules[name].__file__)) for name in modules]
     while pending:
-        own.add(name := pending.pop())
-        pending |= _siblings(home / f"{name}.py") - own
+        if (path := pending.pop()) not in paths:
+            paths.append(path)
+            pending += [path.with_stem(name) for name in sorted(_siblings(path))]
     library, beside = Path(sdcd.__file__).resolve().parent, _HARNESS.parent
-    paths = [home / f"{name}.py" for name in sorted(own)]
-    for pattern in (
-        "generators/*.py",
-        "sdcd/metrics/*.py",
-        "experiments/running/scoring.py",
-        *more,
-    ):
+    for pattern in ("sdcd/metrics/*.py", "experiments/running/scoring.py", *files):
         inner = pattern.removeprefix("sdcd/")
         paths += sorted((beside if inner == pattern else library).glob(inner))
     libraries = versions("numpy", "scipy")

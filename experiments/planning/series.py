@@ -2,7 +2,7 @@
 
 import copy
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -71,12 +71,17 @@ class Series:
         """Return the network, or with ``simplify`` the nearest one that an algorithm accepts."""
         return kinds.simplified(network, self.accepts) if simplify else network
 
-    def code_hash(self, *more: str) -> str:
-        """Hash our own source, or for a baseline only the part that it runs and ``more`` files."""
-        if self.smoothing != "baseline" or self.plugins:
+    def code_hash(self, generator: Sequence[str], *files: str) -> str:
+        """Hash our own source; for a baseline, only what it and the generator run, and ``files``.
+
+        ``generator`` lists that one's targets. A dataset has none: it is known by its content.
+        """
+        # A user's function may call any of our code.
+        is_ours = all(target.startswith("sdcd.generators.") for target in generator)
+        if self.smoothing != "baseline" or self.plugins or not is_ours:
             return fingerprint.source_hash()
-        detect = targets.unbind(self.algorithm.detect)[0]
-        return fingerprint.baseline_hash(detect.__module__, *more)
+        functions = targets.unbind(self.algorithm.detect)[0], *map(targets.locate, generator)
+        return fingerprint.partial_hash(tuple(one.__module__ for one in functions), files)
 
     def warm_up(self) -> None:
         """Import its libraries and load its compiled code, so that its time is the fit's alone."""

@@ -149,10 +149,8 @@ def _tasks(setting: Setting, source: Source, series: list[Series]) -> Iterator[T
 
 
 def _code_hash(series: Series, source: Source, metrics: list[str]) -> str:
-    is_ours = all(target.startswith("sdcd.generators.") for target in source.plugins)
-    # A dataset is known by its content, but a user's generator may call any of our code.
-    if series.smoothing != "baseline" or (source.generator and not is_ours):
-        return fingerprint.source_hash()
-    needs = metrics if series.algorithm.has_lasting_ids else [*metrics, "linking"]
+    is_linked = series.smoothing == "baseline" and not series.algorithm.has_lasting_ids
+    needs = [*metrics, "linking"] if is_linked else metrics
     files = [file for need in needs for file in _BASELINE_FILES.get(need, ())]
-    return series.code_hash("experiments/running/tracking_scores.py", *files)
+    generator = source.plugins if source.generator else ()
+    return series.code_hash(generator, "experiments/running/tracking_scores.py", *files)

@@ -31,7 +31,6 @@ EXPERIMENTS = {
     "multiview_sbm": [],
     "switching": ["generator.p_in=0.6", "~settings.low_squared", "~settings.medium_squared"],
     "hypergraph_sbm": [],
-    "switching": ["generator.p_in=0.6"],
     "churn": [],
     "uneven": [],
     "threshold": ["generator.signal=1.5", "generator.n_snapshots=10", "baselines=null"],

@@ -60,7 +60,8 @@ def run(config: dict[str, Any], folder: Path) -> int:
     for generator, (index, one) in product(generators, baselines_last):
         size = {key: generator[key] for key in ("n_nodes", "n_snapshots")}
         name = f"{tables.row_name(**size)}, {label(one.method, one.smoothing)}"
-        code = one.code_hash(*_TIMING), fingerprint.plugin_hash(*targets.named_in(generator))
+        named = list(targets.named_in(generator))
+        code = one.code_hash(named, *_TIMING), fingerprint.plugin_hash(*named)
         key = fingerprint.digest("scaling", context, generator, one.identity, code)
         stored = store.load(key)
         if stored is None and config["redraw"]:

@@ -91,6 +91,7 @@ STEPS = [
         "How weak a signal is detected, beside the limits of Ghasemian et al. (2016) for one "
         "snapshot and for the sequence. The limits are for infinitely many nodes.",
     ),
+    Step("hypergraph_sbm", "", "Groups instead of edges, by Zhou's hypergraph method."),
     Step("churn", "", "Nodes that switch again and again, which no geodesic can follow."),
     Step("uneven", "", "Uneven sizes, heavy tails, very sparse snapshots and many communities."),
     Step("benchmark", "", "Time and peak memory on large networks, and of each spectral method."),

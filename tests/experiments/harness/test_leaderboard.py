@@ -102,15 +102,17 @@ def test_there_are_twenty_networks_and_a_quick_few():
 
 
 def test_a_baseline_is_run_again_only_for_code_that_it_runs(start, finish, checkout):
-    def edited(name):
-        with (checkout / name).open("a") as file:
-            file.write("# edited\n")
+    def edited(*names):
+        for name in names:
+            with (checkout / name).open("a") as file:
+                file.write("# edited\n")
         small = "n_sims=1", "n_jobs=1", "~settings.fast", "smoothing=static"
         return finish(start(*small, "method=nsc", "baselines=[leiden_warm]"))
 
-    edited("sdcd/tracker.py")
-    assert "1 units stored, 1 to run" in edited("sdcd/tracker.py")
+    edited()
+    assert "1 units stored, 1 to run" in edited("sdcd/tracker.py", "generators/lfr.py")
     assert "0 units stored, 2 to run" in edited("experiments/baselines/leiden_snapshot.py")
+    assert "0 units stored, 2 to run" in edited("generators/edges.py")
 
 
 def test_the_threshold_figure_draws_both_limits(run, read):
