@@ -8,6 +8,11 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 os.environ["MPLBACKEND"] = "Agg"
 
+import numpy as np  # noqa: E402
+
+from sdcd import TemporalNetwork  # noqa: E402
+from sdcd.metrics import ami  # noqa: E402
+
 
 def pytest_make_parametrize_id(val, argname):
     # Archives embed the time, and parallel workers must agree on every test's name.
@@ -19,3 +24,33 @@ def _close_figures():
     yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
+
+
+@pytest.fixture
+def planted():
+    """Sample a block model on given (T, d) labels; -1 is absent. Edges repeat with `keep`."""
+
+    def sample(labels, p_in, p_out, keep=0.0, seed=0):
+        rng, size = np.random.default_rng(seed), labels.shape[1]
+        draws, snapshots = rng.random((size, size)), []
+        for row in labels:
+            draws = np.where(rng.random((size, size)) < keep, draws, rng.random((size, size)))
+            edges = draws < np.where(row[:, None] == row, p_in, p_out)
+            upper = np.triu(edges & (row >= 0) & (row >= 0)[:, None], 1)
+            snapshots.append(upper | upper.T)
+        return TemporalNetwork(snapshots, present=labels >= 0)
+
+    return sample
+
+
+@pytest.fixture
+def equal_blocks():
+    return lambda n_snapshots, size, k: np.tile(np.arange(size) * k // size, (n_snapshots, 1))
+
+
+@pytest.fixture
+def mean_ami():
+    def score(truth, found):
+        return np.mean([ami(a[a >= 0], b[a >= 0]) for a, b in zip(truth, found, strict=True)])
+
+    return score

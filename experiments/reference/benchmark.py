@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from sdcd.cli.console import escape_unprintable
 from sdcd.io.atomic import atomic_path
 from sdcd.io.safe_text import write_csv
@@ -22,6 +24,7 @@ from ..running.isolation import FINISHED, Limits, run_alone
 from ..scaling import cell, rows, tables
 from ..storage.cache import check_writable, writing_to
 from ..storage.manifest import provenance
+from . import suites
 
 # p_in / p_out in the sparse networks. The paper's 1.5 is undetectable at their degrees.
 _CONTRAST = 4
@@ -100,6 +103,13 @@ suites:
   million    d = 1,000,000, T = 10, k = 5, mean degree 20
 The last three have p_in = {_CONTRAST} p_out and p_switch = 1 / (10 T).
 
+the default tracker alone:
+  many         2,000 communities among 100,000 nodes, and a tenth of that, against Leiden
+  updates      1,000 calls of partial_fit, against warm-started Leiden
+  live         partial_fit against the oracle that sees no future
+  known        the gain from knowing 5% of the labels, near the detection threshold
+  compilation  the first fit after installing
+
 A pass is scipy's float32 CSR product of every snapshot with one d x 2k block, on one thread.
 Each line has a process of its own, whose peak memory includes generating the network.
 """
@@ -118,7 +128,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--out", type=Path, help="write OUT/benchmark/benchmark.csv as well")
     options = parser.parse_args(arguments)
     try:
-        return run(options.suites, options.out and options.out / "benchmark")
+        folder = options.out and options.out / "benchmark"
+        timed = [name for name in options.suites if name not in suites.SUITES]
+        status = run(timed, folder) if timed else 0
+        for name in (name for name in options.suites if name in suites.SUITES):
+            _tabulate(name, folder)
+        return status
     except (ConfigError, RunError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, ConfigError) else 1
@@ -126,16 +141,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
 
 
-def run(suites: Sequence[str], folder: Path | None) -> int:
+def run(names: Sequence[str], folder: Path | None) -> int:
     """Measure and print every case; with a folder, write the table and a manifest into it."""
-    for suite in set(suites) - SUITES.keys():
-        raise unknown("suite", suite, SUITES)
+    for suite in set(names) - SUITES.keys():
+        raise unknown("suite", suite, [*SUITES, *suites.SUITES])
     if folder:
         check_writable(folder)
     limits, manifest = rows.limits(Limits.seconds, Limits.gb), provenance()
     print("{model}, {cores} cores".format(**manifest["cpu"]))
     cells, heading = [], None
-    for suite in suites:
+    for suite in names:
         for case in SUITES[suite]():
             size = case.generator["n_nodes"], case.generator["n_snapshots"]
             if heading != (heading := f"\n{suite}: {tables.row_name(*size)}\n{_HEADER}"):
@@ -148,12 +163,22 @@ def run(suites: Sequence[str], folder: Path | None) -> int:
         if one["status"] != FINISHED
     ]
     if folder:
-        manifest |= {"suites": list(suites), "failures": failures}
+        manifest |= {"suites": list(names), "failures": failures}
         with writing_to(folder), atomic_path(folder / "manifest.json") as temporary:
             write_csv(cell.to_frame(cells, "suite", "n_jobs"), folder / "benchmark.csv")
             temporary.write_text(json.dumps(manifest, indent=2) + "\n")
         print(f"\nFiles in {folder}: benchmark.csv, manifest.json")
     return 1 if failures else 0
+
+
+def _tabulate(name: str, folder: Path | None) -> None:
+    suite = suites.SUITES[name]
+    print(f"\n{name}: {suite.__doc__}", flush=True)
+    table = pd.DataFrame(list(suite())).round(3)
+    print(table.to_string(index=False))
+    if folder:
+        with writing_to(folder):
+            write_csv(table, folder / f"{name}.csv")
 
 
 def _measure(case: Case, limits: Limits) -> dict[str, Any]:

@@ -3,31 +3,51 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
-from sdcd.blockmodel.track import track_auto
-from sdcd.network.working import Side
+from sdcd.blockmodel.compiled import interruptible
+from sdcd.blockmodel.confidence import disagreement
+from sdcd.blockmodel.fit import SWEEPS, Fit, best_of
+from sdcd.blockmodel.starts import louvain_start
+from sdcd.blockmodel.track import answer, terms_of
 from sdcd.tracking.identities import best_matching
 from sdcd.tracking.plan import Plan
 
+_NO_MOVES = 1000.0  # a stickiness
+_ARBITRARY = 0.1  # the share of states on which two searches may disagree
 
+
+@interruptible()
 def consensus(plan: Plan, tracked: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Fit the model with no moves, and number its communities by the (T, d) ids that they match.
 
-    If no node moves and the rates are steady, the sum of the snapshots holds all the evidence.
+    Where two searches at the model's own scale disagree, the network has no distinct level there.
+    The coarser scale of plain modularity then stands in for it.
     """
-    network = plan.network
-    rows, columns = (
-        Side(x.kept, *np.ones((2, 1, x.size), bool)) for x in (network.rows, network.columns)
-    )
-    summed = replace(
-        network, views=[network.pooled_views], times=np.zeros(1), rows=rows, columns=columns
-    )
-    counts = None if plan.counts is None else plan.counts.max(keepdims=True)
-    found = track_auto(replace(plan, network=summed, counts=counts), rng)[0][0]
-    labels, n_ids = rows.restore(found.labels, -1)[0].astype(np.intp), int(tracked.max()) + 1
-    keys, overlaps = np.unique(
-        (labels * n_ids + tracked)[(labels >= 0) & (tracked >= 0)], return_counts=True
-    )
+    counts = None if plan.counts is None else np.full_like(plan.counts, plan.largest_k)
+    plan = replace(plan, counts=counts, stickiness=1.0)
+    terms = terms_of(plan)._replace(stickiness=_NO_MOVES)
+    fit, labels, _, _, learned = answer(plan, terms, rng)
+    states = fit.terms.states
+
+    def twice(resolution: float) -> list[Fit]:
+        starts = (louvain_start(fit.terms, 1, rng, resolution)[0] for _ in range(2))
+        return [Fit.of_labels(fit.terms, start).refined(SWEEPS) for start in starts]
+
+    if plan.is_free and labels.any() and not learned["paired"]:
+        one, other = twice(learned["resolution"])
+        if disagreement(states, one.labels, other.labels).mean() > _ARBITRARY:
+            coarse = best_of(*twice(1.0))
+            labels = coarse.labels if coarse.most_at_once < fit.most_at_once else labels
+    stays = sparse.csr_array((np.ones(len(states)), (states.node, labels)))
+    rows = plan.network.rows
+    return _as_ids(rows.restore(np.ravel(stays.argmax(axis=1))[None, : rows.size], -1)[0], tracked)
+
+
+def _as_ids(labels: np.ndarray, tracked: np.ndarray) -> np.ndarray:
+    n_ids, labels = int(tracked.max()) + 1, labels.astype(np.intp)
+    both = (labels * n_ids + tracked)[(labels >= 0) & (tracked >= 0)]
+    keys, overlaps = np.unique(both, return_counts=True)
     own, ids = best_matching(keys // n_ids, keys % n_ids, overlaps)
     names = np.full(labels.max() + 2, -1)
     names[own] = ids

@@ -11,6 +11,7 @@ from scipy.special import xlogy
 
 from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.fit import Fit, traffic_of
+from sdcd.blockmodel.known import conform
 from sdcd.blockmodel.louvain import contract
 from sdcd.blockmodel.model import TINY, Chain, Terms, Traffic, unstructured
 from sdcd.blockmodel.states import Edges, States, compact, sum_by
@@ -61,12 +62,14 @@ def merge(fit: Fit) -> np.ndarray | None:
 
 def merge_down(fit: Fit, labels: np.ndarray, most: int, during: np.ndarray) -> np.ndarray:
     """Merge at the least loss, in the snapshots marked ``during``, until they hold ``most``."""
-    states, labels = fit.terms.states, compact(labels)
+    states, labels = fit.terms.states, compact(conform(fit.terms, labels))
     while (sizes := np.bincount(labels, during[states.snapshot])).astype(bool).sum() > most:
         # Communities with no edge between them must be able to pair too.
         by_size = np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :]
         pairs = weigh(fit, labels, (by_size[:-1], by_size[1:]))
-        eligible = (sizes[pairs.a] > 0) & (sizes[pairs.b] > 0) & (pairs.always[0] > -_NEVER / 2)
+        eligible = (sizes[pairs.a] > 0) & (sizes[pairs.b] > 0)
+        if (allowed := eligible & (pairs.always[0] > -_NEVER / 2)).any():
+            eligible = allowed
         chosen = pairs.top(during @ pairs.always, eligible, (len(by_size) - most + 1) // 2)
         labels = pairs.join(states, labels, during[:, None] & chosen)
     return labels

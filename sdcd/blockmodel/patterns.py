@@ -63,7 +63,7 @@ def needs_pairs(fit: Fit) -> bool:
 
 def with_pair_rates(search: Search, fit: Fit) -> Fit:
     """Refine with a rate for each pair, if the communities are few and that scores higher."""
-    if fit.paired or fit.terms.stickiness > search.stickiness:
+    if fit.paired or fit.terms.stickiness > 1:
         return fit
     if not 1 < len(np.unique(fit.labels)) <= MOST_PAIRED or search.is_plain(fit):
         return fit

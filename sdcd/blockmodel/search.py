@@ -39,7 +39,7 @@ class Search:
     def __init__(self, terms: Terms, rng: np.random.Generator) -> None:
         """Start from terms that take the edges as independent."""
         self.rng, self.rivals = rng, list[tuple[float, np.ndarray]]()
-        self.progress, self.stickiness = Progress(), terms.stickiness
+        self.progress = Progress()
         self._tried: set[tuple[str, float]] = set()
         self.terms = self._independent = terms
         self.progress("Clustering the sum of the snapshots")
@@ -140,7 +140,7 @@ class Search:
             fit = self.refine(louvain_start(self.terms, count, self.rng, self.resolution)[0])
             if fit.score > min(best.score, _HOPEFUL * best.score):
                 fit = self._improve(fit, merge, rounds=1)
-            if best.score > 0 and self.stickiness >= 1 and fit.score < bar * best.score:
+            if best.score > 0 and fit.score < bar * best.score:
                 break
             best, bar = best_of(best, fit), _BEHIND_AGAIN if fit.score < best.score else _BEHIND
         return best

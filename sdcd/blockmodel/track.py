@@ -12,10 +12,10 @@ from sdcd.blockmodel.given import fit_count, follow_counts
 from sdcd.blockmodel.known import spread
 from sdcd.blockmodel.model import Terms
 from sdcd.blockmodel.patterns import MOST_PAIRED, find_patterns, needs_pairs, with_pair_rates
-from sdcd.blockmodel.scale import rescaled
 from sdcd.blockmodel.search import Search
 from sdcd.blockmodel.starts import geodesic_start
 from sdcd.blockmodel.states import States
+from sdcd.blockmodel.steer import rescaled, with_stickiness
 from sdcd.blockmodel.weights import edge_dispersion, measure_noise, weighted_states
 from sdcd.tracking.heldout import track_by_held_out
 from sdcd.tracking.plan import Communities, Plan
@@ -29,6 +29,7 @@ class Answer(NamedTuple):
     fit: Fit
     labels: np.ndarray
     confidence: np.ndarray
+    is_doubtful: bool  # whether chance would explain the communities as well
     learned: dict[str, Any]  # what a live update needs beside the labels; plain numbers only
 
 
@@ -37,24 +38,24 @@ def track_auto(plan: Plan, rng: np.random.Generator) -> tuple[list[Communities],
     """Return the rows' communities and, for a coclustering, the columns'; and `Answer.learned`."""
     if plan.method.overlapping and plan.counts is not None:
         return [track_by_held_out(plan, rng)], {}
-    fit, labels, sure, learned = answer(plan, terms_of(plan), rng)
+    fit, labels, sure, doubtful, learned = answer(plan, terms_of(plan), rng)
     states = fit.terms.states
     table = np.append(labels, -1)[states.index]
     if plan.method.overlapping:
         counts = [max(len(np.unique(row[row >= 0])), 1) for row in table]
         return [track_by_held_out(replace(plan, counts=np.array(counts)), rng)], {}
-    sure, doubtful = over_nodes(fit, sure), fit.score <= 0
+    sure = over_nodes(fit, sure)
     sides = (slice(plan.network.rows.size), slice(plan.network.rows.size, None))[: states.n_sides]
     return [Communities(table[:, x], None, None, sure[:, x], doubtful) for x in sides], learned
 
 
 def terms_of(plan: Plan) -> Terms:
-    """Lay the network out, with its edges taken as independent and the user's steering."""
+    """Lay the network out, with its edges taken as independent and its known groups."""
     states, known = weighted_states(plan.network, len(plan.sides) > 1), None
     if plan.known is not None and (groups := plan.known[plan.network.rows.kept]).max() >= 0:
         known = np.full(states.index.shape[1], -1)
         known[np.flatnonzero(groups >= 0)] = np.unique(groups[groups >= 0], return_inverse=True)[1]
-    return Terms(states, 1 / edge_dispersion(states), plan.stickiness, known)
+    return Terms(states, 1 / edge_dispersion(states), known=known)
 
 
 def answer(plan: Plan, terms: Terms, rng: np.random.Generator, *starts: np.ndarray) -> Answer:
@@ -79,9 +80,13 @@ def answer(plan: Plan, terms: Terms, rng: np.random.Generator, *starts: np.ndarr
     else:
         fit, sure = _polished(search, fit, k)
         labels = fit.labels
+    learned, is_doubtful = _learned(terms.states, search, fit), fit.score <= 0
+    if plan.stickiness != 1 and labels is fit.labels:
+        fit = with_stickiness(fit, plan.stickiness)
+        labels, sure = fit.labels, fit.certainty
     if plan.counts is not None and np.ptp(plan.counts):
         labels = follow_counts(fit, labels, plan.counts)
-    return Answer(fit, labels, sure, _learned(terms.states, search, fit))
+    return Answer(fit, labels, sure, is_doubtful, learned)
 
 
 def _with_geodesics(plan: Plan, search: Search, fit: Fit) -> Fit:
@@ -123,7 +128,7 @@ def _learned(raw: States, search: Search, fit: Fit) -> dict[str, Any]:
         "rate": fit.chain.rate,
         "stays": float(raw.wait.sum()),
         "resolution": search.resolution,
-        "stickiness": fit.terms.stickiness / search.stickiness if search.stickiness else 1.0,
+        "stickiness": fit.terms.stickiness,
         "paired": needs_pairs(fit),
         "noise": dict(
             zip(raw.layer_names, (1 / (noise.trust * noise.edges)).tolist(), strict=True)

@@ -56,7 +56,7 @@ def _with_past(plan: Plan, past: Past, gaps: np.ndarray, learned: dict[str, Any]
     return terms._replace(
         states=replace(terms.states, gaps=gaps),
         trust=terms.trust / [learned["noise"].get(name, 1) for name in terms.states.layer_names],
-        stickiness=terms.stickiness * learned["stickiness"],
+        stickiness=plan.stickiness * learned["stickiness"],
         past=past,
     )
 

@@ -22,7 +22,7 @@ def without_visits(fit: Fit, static: Fit, lasting: np.ndarray, noise: Noise) -> 
     bars = [(1 - r) * each.score for each in (fit, static) if (r := share_of_returns(each)) > _MANY]
     if not bars:
         return fit
-    terms = fit.terms._replace(stickiness=fit.terms.stickiness * _COST / persistence)
+    terms = fit.terms._replace(stickiness=_COST / persistence)
     settled = Fit.of_labels(terms, lasting).refined(SWEEPS)
     if settled.score < min(bars):
         return fit

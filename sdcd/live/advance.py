@@ -114,7 +114,8 @@ def _filter(live: Live, tracker: Any, rng: np.random.Generator) -> tuple[list[Be
     usual, weight = learned.get("gain", 0.0), float(fit.terms.states.totals.sum())
     is_surprise = usual * weight > _CLEAR_GAIN and fit.rates.gain < usual * weight / 2
     learned["gain"] = (usual + fit.rates.gain / weight) / 2
-    learned["rate"] = fit.chain.rate
+    if plan.stickiness == 1:  # or the moves that the user caused would feed back
+        learned["rate"] = fit.chain.rate
     learned["stays"] = (past.stays + float(fit.terms.states.wait.sum())) * (1 - 1 / _WINDOW)
     names = np.append(names, _offsets(live)[-1] + np.arange(fit.n_labels))
     beliefs = _last_beliefs(
@@ -138,7 +139,7 @@ def _review(
             tables.append(chronicle.labels[t + 1 - len(states.clock) : t + 1, own] + offset)
             tables[-1][-1, np.searchsorted(own, nodes)] = labels[:, 0]
         starts.append(compact(np.hstack(tables)[states.snapshot, states.node]))
-    fit, labels, sure, learned = answer(plan, terms, rng, *starts)
+    fit, labels, sure, _, learned = answer(plan, terms, rng, *starts)
     agrees = bool(starts) and _agree(fit, labels, starts[0])
     wait = min(1 + t // 4, _WINDOW if agrees or learned["paired"] else _SOON)
     live.learned = learned | {"review": t + wait}

@@ -77,6 +77,8 @@ class Chronicle:
         self.last_seen = np.append(self.last_seen, np.full(len(identities.sizes) - n_before, t))
         self.last_seen[ids] = t
 
+        if not n_before:  # the first communities are not born
+            return ids
         moved = np.flatnonzero((origins != ids) & ((origins >= 0) | (ids >= n_before)))
         sources, targets = origins[moved], ids[moved]
         is_lost = (2 * identities.lost > identities.sizes) | (self.last_seen <= t - PATIENCE)

@@ -1,13 +1,17 @@
-"""Finer or coarser communities than the score prefers."""
+"""Finer or coarser communities, and more or fewer moves, than the score prefers."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from sdcd.blockmodel.fit import Fit
+from sdcd.blockmodel.fit import SWEEPS, Fit
 from sdcd.blockmodel.louvain import contract, louvain
 from sdcd.blockmodel.starts import implied_resolution
 from sdcd.blockmodel.states import compact, sum_by, weight_inside
 
 _STRETCHES = 16  # of time, each with its own degrees
+_STEP, _MOST_STEPS = 1.15, 16  # by which the resolution rises
+_FEWEST = 3  # nodes; a community that would mostly fall into smaller pieces stays whole
 
 
 def rescaled(fit: Fit, resolution: float, rng: np.random.Generator) -> np.ndarray:
@@ -36,10 +40,27 @@ def rescaled(fit: Fit, resolution: float, rng: np.random.Generator) -> np.ndarra
     kept = (weight_inside(states.edges, labels).sum(axis=0) * factors)[positive].sum()
     total = (states.totals.sum(axis=0) * factors)[positive].sum()
     usual = implied_resolution(kept, (by_label(cost) * by_label(mass)).sum(), total, leaning=0)
-    cost *= np.where(positive, resolution * usual, 1)
-    edges = contract(states.edges, groups, factors)
-    if resolution > 1:
-        own = labels[firsts]
-        edges[2][own.repeat(np.diff(edges[0][0])) != own[edges[1]]] = 0
-    cost, mass = (np.ascontiguousarray(x.reshape(len(firsts), -1)) for x in (cost, mass))
-    return louvain(edges, cost, mass, rng)[groups]
+    edges, pieces = contract(states.edges, groups, factors), labels[firsts]
+    mass = np.ascontiguousarray(mass.reshape(len(firsts), -1))
+
+    def cluster(factor: float) -> np.ndarray:
+        scaled = cost * np.where(positive, factor * usual, 1)
+        return louvain(edges, scaled.reshape(mass.shape), mass, rng)
+
+    if resolution < 1:
+        return cluster(resolution)[groups]
+    n_steps = min(int(np.log(resolution) / np.log(_STEP)) + 1, _MOST_STEPS)
+    for factor in np.geomspace(1, resolution, n_steps + 1)[1:]:
+        edges[2][pieces.repeat(np.diff(edges[0][0])) != pieces[edges[1]]] = 0
+        finer = cluster(factor)
+        crumbs = np.bincount(pieces, np.bincount(finer)[finer] < _FEWEST) / np.bincount(pieces)
+        pieces = compact(np.where(crumbs[pieces] > 0.5, pieces, finer + len(crumbs)))
+    return pieces[groups]
+
+
+def with_stickiness(fit: Fit, stickiness: float) -> Fit:
+    """Infer the labels again with every move's cost multiplied. The fitted chain stays as it is."""
+    fit = replace(fit, terms=fit.terms._replace(stickiness=fit.terms.stickiness * stickiness))
+    for _ in range(SWEEPS):
+        fit = replace(fit.swept(), chain=fit.chain)
+    return fit

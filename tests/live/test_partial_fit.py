@@ -1,0 +1,203 @@
+import pickle
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+from sdcd import CommunityTracker, TemporalNetwork, generators
+from sdcd.blockmodel.oracle import oracle_labels
+from sdcd.live import advance
+from sdcd.live.rewind import rewind
+
+
+def new(*args, **params):
+    return CommunityTracker(*args, random_state=0, **params)
+
+
+def in_order(tracker, n_nodes):
+    labels = np.full((len(tracker.labels_), n_nodes), -1)
+    labels[:, tracker.nodes_] = tracker.labels_
+    return labels
+
+
+def kinds(tracker):
+    return [(event.snapshot, event.kind) for event in tracker.events_ if event.kind != "move"]
+
+
+@pytest.fixture
+def eventful(planted, equal_blocks):
+    truth = equal_blocks(50, 180, 6)
+    truth[:20, 150:] = -1
+    truth[25:, 30:45] = 6
+    truth[30:, 90:120] = 2
+    truth[33:, :30] = -1
+    return planted(truth, 0.6, 0.02), truth
+
+
+@pytest.mark.parametrize("n_fitted", [0, 10])
+def test_events_are_dated_and_the_past_never_changes(eventful, one_by_one, mean_ami, n_fitted):
+    (network, truth), tracker, labels, events = eventful, new(), np.empty((0, 0)), []
+    if n_fitted:
+        tracker.fit(TemporalNetwork(network[:n_fitted], present=network.present[:n_fitted]))
+    for piece in one_by_one(network, n_fitted):
+        tracker.partial_fit(piece)
+        assert np.array_equal(tracker.labels_[: len(labels), : labels.shape[1]], labels)
+        assert tracker.events_[: len(events)] == events
+        labels, events = tracker.labels_.copy(), tracker.events_
+    assert kinds(tracker) == [(20, "birth"), (25, "split"), (30, "merge"), (48, "death")]
+    assert len(events) < 8
+    assert mean_ami(truth, in_order(tracker, 180)) > 0.995
+    assert np.array_equal(in_order(tracker, 180) < 0, truth < 0)
+    assert np.array_equal(np.isnan(tracker.confidence_), tracker.labels_ < 0)
+    assert tracker.times_.tolist() == list(range(50))
+    assert tracker.n_communities_[[0, 20, 25, 30, 33]].tolist() == [5, 6, 7, 6, 5]
+
+
+def test_the_events_of_a_fit_stand_when_its_absent_nodes_return(planted, equal_blocks):
+    truth = equal_blocks(8, 60, 3)
+    truth[4:6, :20] = -1
+    network = planted(truth, 0.6, 0.02)
+    tracker = new().fit(TemporalNetwork(network[:6], present=network.present[:6]))
+    assert kinds(tracker) == [(4, "death")]
+    assert kinds(tracker.partial_fit(network[6:])) == [(4, "death"), (6, "birth")]
+
+
+def test_batching_and_the_future_make_no_difference():
+    network = generators.dynamic_sbm(90, 12, 3, 0.3, 0.1, random_state=0).network
+    whole, part = new().partial_fit(network), new().partial_fit(network[:5])
+    assert np.array_equal(whole.confidence_[:5], part.confidence_)
+    part.partial_fit(network[5:6]).partial_fit(network[6:])
+    assert np.array_equal(whole.labels_, part.labels_)
+
+
+def test_it_comes_close_to_the_oracle_that_sees_no_future(mean_ami):
+    network, truth = generators.dynamic_sbm(
+        n_snapshots=50, p_switch=0.02, repeat_switches=True, random_state=0
+    )
+    ceiling = [oracle_labels(TemporalNetwork(network[:t]), truth[:t])[-1] for t in range(11, 51)]
+    tracker = new().partial_fit(network)
+    assert mean_ami(truth[10:], tracker.labels_[10:]) > mean_ami(truth[10:], ceiling) - 0.04
+    assert 0.01 < tracker._live.learned["rate"] < 0.04
+
+
+def test_the_switching_rate_adapts(planted, equal_blocks):
+    truth, rng = equal_blocks(40, 120, 3), np.random.default_rng(0)
+    for t in range(20, 40):
+        truth[t:] = (truth[t] + (rng.random(120) < 0.2)) % 3
+    network = planted(truth, 0.5, 0.05)
+    tracker = new().fit(network[:20])
+    assert tracker._learned["rate"] < 0.01
+    assert tracker.partial_fit(network[20:])._learned["rate"] > 0.1
+
+
+def test_an_update_reads_only_the_latest_snapshots(planted, equal_blocks):
+    network = planted(equal_blocks(60, 40, 2), 0.6, 0.05)
+    tracker = new().partial_fit(network[:40])
+    tracker._live.history.snapshots[1:24] = [None] * 23
+    assert tracker.partial_fit(network[40:]).labels_.shape == (60, 40)
+
+
+FLOW = [[1 / 2, 5 / 6, 1 / 6], [1 / 6, 1 / 2, 5 / 6], [5 / 6, 1 / 6, 1 / 2]]
+
+
+@pytest.mark.parametrize(
+    ("name", "params"),
+    [
+        ("signed_sbm", {"p_out": 0.3}),
+        ("directed_sbm", {"n_communities": 3, "p_in": 0.2, "orientation": FLOW}),
+        ("multiview_sbm", {"p_in": 0.4}),
+        (
+            "coblock_model",
+            {"block_probabilities": [[0.5, 0.3, 0.1], [0.1, 0.3, 0.5]], "n_columns": 150},
+        ),
+    ],
+)
+def test_every_kind_of_network_goes_on(name, params, mean_ami):
+    data = getattr(generators, name)(n_snapshots=12, random_state=0, **params)
+    tracker = new().fit(data.network[:6]).partial_fit(data.network[6:])
+    assert mean_ami(data.labels[6:], tracker.labels_[6:]) > 0.9
+    if data.column_labels is not None:
+        assert mean_ami(data.column_labels[6:], tracker.column_labels_[6:]) > 0.85
+
+
+@pytest.mark.parametrize("params", [{"n_communities": 3}, {"max_communities": 3}])
+def test_a_bound_on_the_count_holds(eventful, one_by_one, params):
+    tracker = new(**params)
+    for piece in one_by_one(eventful[0], 15):
+        tracker.partial_fit(piece)
+    assert tracker.n_communities_.max() == 3
+
+
+def test_empty_tiny_and_foreign_snapshots_are_taken():
+    graphs = [nx.empty_graph(3), nx.barbell_graph(5, 0), nx.empty_graph(10), nx.path_graph(2)]
+    tracker = new().partial_fit(graphs)
+    assert tracker.labels_[:3].tolist() == [[-1] * 10, *[[0] * 5 + [1] * 5] * 2]
+    with pytest.warns(UserWarning, match="name them alike"):
+        tracker.partial_fit([nx.complete_graph("abcd")])
+    assert tracker.nodes_[10:] == list("abcd")
+    assert tracker.labels_[-1].tolist() == [-1] * 10 + [2] * 4
+
+
+@pytest.mark.parametrize(
+    ("change", "times", "message"),
+    [
+        (lambda x: x, ["2024-01-02"], "not after 2024-01-02"),
+        (lambda x: x, None, "give later dates"),
+        (lambda x: x[:9, :9], ["2024-01-03"], "9 nodes without names"),
+        (lambda x: (x, x), ["2024-01-03"], "2 views"),
+    ],
+)
+def test_snapshots_that_do_not_follow_are_refused_and_change_nothing(change, times, message):
+    edges = np.kron(np.eye(2), np.ones((5, 5)))
+    network = TemporalNetwork([edges] * 2, ["2024-01-01", "2024-01-02"], nodes="abcdefghij")
+    tracker = new().fit(network)
+    with pytest.raises(ValueError, match=message):
+        tracker.partial_fit([change(edges)], times)
+    tracker.partial_fit([edges], ["2024-01-05"])
+    assert (tracker.labels_.shape, tracker.nodes_) == ((3, 10), list("abcdefghij"))
+
+
+def test_an_interrupted_update_leaves_the_tracker_whole(eventful, one_by_one, monkeypatch):
+    pieces = list(one_by_one(eventful[0]))[18:23]
+    broken, unbroken = new(), new()
+    for piece in pieces:
+        with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+            patch.setattr(advance, "make_plan", lambda *_, **__: 1 / 0)
+            broken.partial_fit(piece)
+        broken.partial_fit(piece), unbroken.partial_fit(piece)
+    assert broken.to_frame().equals(unbroken.to_frame())
+
+
+@pytest.mark.parametrize("call", ["partial_fit", "save"])
+@pytest.mark.parametrize(
+    "params", [{"smoothing": "geodesic"}, {"method": "osc"}, {"method": "hsc"}]
+)
+def test_other_smoothings_and_methods_refuse_by_name(call, params, tmp_path):
+    edges = [np.kron(np.eye(2), np.ones((5, 5)))] * 3
+    tracker = new(2, **params).fit(edges)
+    with pytest.raises(ValueError, match=f"{call} .*{next(iter(params.values()))}"):
+        getattr(tracker, call)(tmp_path / "saved" if call == "save" else edges)
+
+
+def test_tables_pages_and_embeddings_cover_the_whole_history(eventful, tmp_path):
+    tracker = pickle.loads(pickle.dumps(new().partial_fit(eventful[0])))
+    table = tracker.summary()
+    assert (len(table), table["last_time"].max()) == (7, 49)
+    assert pd.notna(table["inside_share"]).all()
+    tracker.to_html(tmp_path / "report.html")
+    tracker.to_gexf(tmp_path / "graph.gexf")
+    assert tracker.embeddings_.shape == (50, 180, tracker.n_components_)
+    assert (tracker.method_, tracker.consensus_.shape) == ("nsc", (180,))
+    assert tracker.fit(eventful[0][:3]).labels_.shape == (3, 180)
+
+
+def test_the_last_snapshot_of_a_fit_can_be_taken_back(planted, equal_blocks):
+    network = planted(equal_blocks(5, 40, 2), 0.6, 0.05)
+    tracker = new().fit(network)
+    labels = tracker.labels_
+    rewind(tracker)
+    assert np.array_equal(tracker.labels_, labels[:4])
+    assert np.array_equal(tracker.partial_fit(network[4:]).labels_, labels)
+    with pytest.raises(ValueError, match="taken back"):
+        rewind(tracker)
