@@ -1,10 +1,12 @@
 """The command's flags. This module loads nothing numerical, so that --help is instant."""
 
 import argparse
+import math
 import re
 import shlex
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from sdcd import __version__
 
@@ -20,10 +22,22 @@ FORMAT_OPTIONS = (
     "variable",
     "time_axis",
 )
-TRACKER_OPTIONS = ("n_communities", "max_communities", "method", "smoothing", "random_state")
+TRACKER_OPTIONS = (
+    "n_communities",
+    "max_communities",
+    "method",
+    "smoothing",
+    "random_state",
+    "resolution",
+    "stickiness",
+)
 _OTHER_NAMES = {"n_communities": "-k", "random_state": "--seed"}
 
-_EXAMPLES = """\
+_EXIT_STATUS = (
+    "exit status: 0 done, 1 out of memory or cannot write, 2 bad arguments or input, "
+    "130 interrupted"
+)
+_EXAMPLES = f"""\
 examples:
   sdcd track examples/contacts.csv
   sdcd track contacts.tsv.gz --window 10min -k 10 --out school
@@ -42,24 +56,50 @@ methods:
   bipartite, or senders and receivers apart: scc
   several kinds at once, such as signed and directed: general
 
-exit status: 0 done, 1 out of memory or cannot write, 2 bad arguments or input, 130 interrupted"""
+{_EXIT_STATUS}"""
+_UPDATING = f"""\
+The last window is open: later rows complete it, and its labels may then change.
+Earlier windows are closed and never change; rows that come late for them go to late_rows.csv.
+Rows that were given before count once, so a growing log or folder can be given again and again.
+
+examples:
+  sdcd update outputs/contacts today.csv
+  sdcd update colony days/ --quiet
+
+{_EXIT_STATUS}"""
+
+
+class Instruction(ValueError):
+    """An error whose text holds a command to run, and is shown as it is."""
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"sdcd: error: {message}\nTry 'sdcd track --help'.\n")
+        command = self.prog if " " in self.prog else "sdcd track"
+        self.exit(2, f"sdcd: error: {message}\nTry '{command} --help'.\n")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        arguments, unknown = super().parse_known_args(args, namespace)
+        if unknown and self.prog == "sdcd update":
+            self.error(
+                f"unrecognized arguments: {' '.join(unknown)} (an update keeps the columns, "
+                "window and settings of 'sdcd track')"
+            )
+        return arguments, unknown
 
 
 def build_parser() -> argparse.ArgumentParser:
-    """Return the parser of ``sdcd`` and ``sdcd track``."""
+    """Return the parser of ``sdcd`` and its commands."""
     parser = _Parser(
         prog="sdcd",
         description="Track communities in evolving networks.",
-        epilog=_EXAMPLES.partition("\n\n")[0] + "\n\n'sdcd track --help' lists the options.",
+        epilog=_EXAMPLES.partition("\n\n")[0] + "\n  sdcd update outputs/contacts today.csv\n\n"
+        "'sdcd track --help' and 'sdcd update --help' list the options.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    track = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
+    track = commands.add_parser(
         "track",
         help="find and follow the communities of an evolving network",
         usage="sdcd track FILE_OR_FOLDER... [options]",
@@ -69,7 +109,17 @@ def build_parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    for each in (parser, track):
+    update = commands.add_parser(
+        "update",
+        help="add later edges to a result of 'sdcd track'",
+        usage="sdcd update RESULT_FOLDER FILE_OR_FOLDER... [options]",
+        description="Add later edges to a result of 'sdcd track', with its columns and windows.",
+        epilog=_UPDATING,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    _add_update_flags(update)
+    for each in (parser, track, update):
         each.add_argument("--version", action="version", version=f"sdcd {__version__}")
     add = track.add_argument
     add(
@@ -87,10 +137,24 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="where to write (default: outputs/ + the input's name)",
     )
-    add("--quiet", action="store_true", help="show no progress or summary, only notes and errors")
+    _add_quiet(track)
     _add_tracker_flags(track)
     add_reader_flags(track)
     return parser
+
+
+def _add_quiet(command: argparse.ArgumentParser) -> None:
+    about = "show no progress or summary, only notes and errors"
+    command.add_argument("--quiet", action="store_true", help=about)
+
+
+def _add_update_flags(update: argparse.ArgumentParser) -> None:
+    add = update.add_argument
+    add("folder", type=Path, metavar="RESULT_FOLDER", help="what 'sdcd track' wrote")
+    add("files", nargs="+", type=Path, metavar="FILE_OR_FOLDER", help="of the kind that it read")
+    _add_quiet(update)
+    add("--bad-rows", choices=("refuse", "skip"), help="(default: as for 'sdcd track')")
+    _add_format_flags(update)
 
 
 def _add_tracker_flags(track: argparse.ArgumentParser) -> None:
@@ -119,6 +183,34 @@ def _add_tracker_flags(track: argparse.ArgumentParser) -> None:
         help="auto (default), geodesic, aggregate or static",
     )
     add("--seed", dest="random_state", type=_seed, default=0, metavar="N", help="(default: 0)")
+
+    add = track.add_argument_group("steering", "With the default smoothing.").add_argument
+    add(
+        "--resolution",
+        type=_factor,
+        default=1.0,
+        metavar="X",
+        help="above 1 for finer communities, below 1 for coarser (default: 1)",
+    )
+    add(
+        "--stickiness",
+        type=_factor,
+        default=1.0,
+        metavar="X",
+        help="above 1 for fewer moves, below 1 for more, 0 for independent snapshots (default: 1)",
+    )
+    add(
+        "--known",
+        type=Path,
+        metavar="FILE",
+        help="a table of node and group: each group stays together, apart from the others, and "
+        "names its community",
+    )
+    add(
+        "--consensus",
+        action="store_true",
+        help="add each node's one lasting community to nodes.csv",
+    )
 
 
 def add_reader_flags(track: argparse.ArgumentParser) -> None:
@@ -165,8 +257,11 @@ def add_reader_flags(track: argparse.ArgumentParser) -> None:
     )
     for column, meaning in zip(COLUMNS, meanings, strict=True):
         add(f"--{column}", metavar="COLUMN", help=meaning)
+    _add_format_flags(track)
 
-    add = track.add_argument_group("format", "Needed only where a message asks.").add_argument
+
+def _add_format_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("format", "Needed only where a message asks.").add_argument
     add(
         "--time-format",
         metavar="FORMAT",
@@ -192,6 +287,30 @@ def _seed(text: str) -> int:
     return int(text)
 
 
+def _factor(text: str) -> float:
+    try:
+        factor = float(text)
+    except ValueError:
+        factor = math.nan
+    if not 0 <= factor < math.inf:
+        raise argparse.ArgumentTypeError(f"give a number such as 0.5 or 2, not {text!r}")
+    return factor
+
+
+def track_command(inputs: Sequence[str], options: Mapping[str, Any], folder: Path) -> str:
+    """Return the command line that has these options."""
+    defaults, words = vars(build_parser().parse_args(["track", "FILE"])), ["sdcd", "track", *inputs]
+    for name, value in options.items():
+        if name in defaults and value != defaults[name]:
+            flag = "--unweighted" if name == "weighted" else _flag(name)
+            words += [flag] if isinstance(value, bool) else [flag, str(value)]
+    return shlex.join([*words, "--out", str(folder)])
+
+
+def _flag(name: str) -> str:
+    return _OTHER_NAMES.get(name, f"--{name.replace('_', '-')}")
+
+
 def in_flags(message: str) -> str:
     """Put a library message on one line, with ``window='1d'`` turned into ``--window 1d``."""
     names = (*READER_OPTIONS, *FORMAT_OPTIONS, *TRACKER_OPTIONS)
@@ -201,10 +320,10 @@ def in_flags(message: str) -> str:
         name, value = match.groups()
         if name is None or (value is None and "_" not in name):
             return match[0]  # the user's own text, or an ordinary word
-        flag = _OTHER_NAMES.get(name, f"--{name.replace('_', '-')}")
+        flag = _flag(name)
         if value in (None, "True"):
             return flag
-        word = value if value.isidentifier() or value.isdecimal() else value[1:-1]
+        word = value[1:-1] if value[0] in "'\"" else value
         return f"{flag} {word!r}" if word in (".", ",") else f"{flag} {shlex.quote(word)}"
 
     pattern = rf"{quoted}|\b({'|'.join(names)})\b(?:=({quoted}|\w+))?"

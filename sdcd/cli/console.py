@@ -10,29 +10,36 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
 
-from sdcd.cli.arguments import build_parser, in_flags
+from sdcd.cli.arguments import Instruction, build_parser, in_flags
 
 _PATIENCE_SECONDS = 3.0  # quicker work shows no progress
 _LOG_SECONDS = 10.0  # between progress lines, where they cannot overwrite each other
+_REMEDIES = {
+    "track": ("try another --out", "try a longer --window, or fewer communities"),
+    "update": ("mend that, and run the same update again", "give fewer files at a time"),
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     escape_unprintable()
     arguments = build_parser().parse_args(argv)
+    on_disk, on_memory = _REMEDIES[arguments.command]
     try:
         with _reporting(show_progress=not arguments.quiet):
-            from sdcd.cli.track import track
-
-            summary = track(arguments)
+            module = import_module(f"sdcd.cli.{arguments.command}")
+            summary = getattr(module, arguments.command)(arguments)
+    except Instruction as error:
+        return _fail(str(error), 2)
     except ValueError as error:
         return _fail(in_flags(str(error)), 2)
     except OSError as error:
-        return _fail(f"cannot write {error.filename}: {error.strerror}; try another --out", 1)
+        return _fail(f"cannot write {error.filename}: {error.strerror}; {on_disk}", 1)
     except MemoryError:
-        return _fail("out of memory; try a longer --window, or fewer communities", 1)
+        return _fail(f"out of memory; {on_memory}", 1)
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
     if not arguments.quiet:

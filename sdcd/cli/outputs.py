@@ -1,9 +1,9 @@
-"""The files that `sdcd track` writes."""
+"""The files that `sdcd track` and `sdcd update` write."""
 
 import json
 import os
 from collections.abc import Hashable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,9 @@ from matplotlib.figure import Figure
 
 from sdcd import __version__
 from sdcd.cli.arguments import in_flags
+from sdcd.cli.folder import remove_later
+from sdcd.cli.state import STATE_FILES
 from sdcd.cli.summary import FINDINGS
-from sdcd.io.atomic import atomic_path
 from sdcd.io.safe_text import write_csv
 from sdcd.plotting import plot_communities
 from sdcd.plotting.common import tracked_of
@@ -29,9 +30,15 @@ from sdcd.tracking.events import Event
 from sdcd.warning import warn
 
 FORMAT_VERSION = 1
-_RECORD = "track.json"
-_SOMETIMES = ("memberships.csv", "column_labels.csv", "column_events.csv", "hierarchies.json")
-_ALWAYS = ("labels.csv", "events.csv", "communities.png", _RECORD)
+RECORD, LATE = "track.json", "late_rows.csv"
+_SOMETIMES = (
+    "memberships.csv",
+    "column_labels.csv",
+    "column_events.csv",
+    "hierarchies.json",
+    *STATE_FILES,
+)
+_ALWAYS = ("labels.csv", "events.csv", "communities.png", RECORD)
 # A user may well keep a nodes.csv beside the edges, so these give way and take a second name.
 _SECOND_NAMES = {
     name: name.replace(".", ".sdcd.")
@@ -41,44 +48,49 @@ _SECOND_NAMES = {
         "nodes.csv",
         "column_communities.csv",
         "column_nodes.csv",
+        LATE,
     )
 }
 _DECIMALS = dict.fromkeys(("inside_share", "time_share", "flexibility", "mean_confidence"), 4)
 
 
-def check_folder(folder: Path, source: Path) -> None:
+def check_folder(folder: Path, source: Path, remedy: str = "choose another --out") -> None:
     """Refuse, before any work, a folder that cannot be written or holds a user's file at risk."""
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir():
         raise ValueError(f"{str(existing)!r} is a file; give --out a folder")
     if not os.access(existing, os.W_OK | os.X_OK):
-        raise ValueError(f"cannot write in {str(existing)!r}; choose another folder with --out")
-    names = (*_ALWAYS, *_SOMETIMES, *_free_names(folder).values())
-    for path in (folder / name for name in names):
-        if path.is_dir():
-            raise ValueError(f"{str(path)!r} is a folder; move it, or choose another --out")
+        raise ValueError(f"cannot write in {str(existing)!r}; {remedy}")
+    names = (*_ALWAYS, *_SOMETIMES, *free_names(folder).values())
+    for path in (folder, *(folder / name for name in names)):
         if path.exists() and path.samefile(source):
-            raise ValueError(f"{str(path)!r} is the input; choose another folder with --out")
+            raise ValueError(f"{str(path)!r} is the input; {remedy}")
     ours = _written_earlier(folder)
-    for path in (folder / name for name in names if name not in ours):
-        if path.exists():
-            raise ValueError(
-                f"{str(path)!r} is not from an earlier run; move it, or choose another --out"
-            )
+    for name in names:
+        if (path := folder / name).is_dir():
+            raise ValueError(f"{str(path)!r} is a folder; move it, or {remedy}")
+        if name not in ours and path.exists():
+            raise ValueError(f"{str(path)!r} is not from an earlier run; move it, or {remedy}")
 
 
 def write_outputs(
-    folder: Path, tracker: CommunityTracker, events: list[Event], record: dict[str, Any]
+    folder: Path,
+    staging: Path,
+    tracker: CommunityTracker,
+    events: list[Event],
+    record: dict[str, Any],
+    late: pd.DataFrame | None = None,
 ) -> list[str]:
-    """Write every file, and only then replace those of an earlier run. Return their names."""
+    """Write the folder's new files in ``staging``, beside any state there. Return their names."""
     results = replace(
         results_of(tracker),
         read={key: text for key, text in record["summary"].items() if key not in FINDINGS},
         warnings=[in_flags(message) for message in record.get("warnings", ())],
         source=Path(record["input"]).name,
     )
+    consensus = tracker.consensus_ if record["options"].get("consensus") else None
     contents: dict[str, Any] = {
-        **_readable(folder, results),
+        **_readable(folder, results, consensus, late),
         "labels.csv": tracker.to_frame().round({"confidence": 4}),
         "events.csv": _events_table(events),
         "communities.png": _figure(results),
@@ -95,34 +107,39 @@ def write_outputs(
                 zip(tracker.times_.tolist(), tracker.hierarchies_, strict=True)
             )
         ]
-    names = list(contents)
+    names = [*contents, *(name for name in STATE_FILES if (staging / name).exists())]
     versions = {"format_version": FORMAT_VERSION, "sdcd_version": __version__}
-    contents[_RECORD] = versions | record | {"files": names}
+    contents[RECORD] = versions | record | versions | {"files": names}
 
     # Another method's extra files would pass for this run's.
-    stale = _written_earlier(folder) - set(contents)
-    with ExitStack() as renames:
-        for name, content in contents.items():
-            _write(content, renames.enter_context(atomic_path(folder / name)))
-    for name in stale:
-        (folder / name).unlink(missing_ok=True)
-    return list(contents)
+    for name in _written_earlier(folder) - {*names, RECORD}:
+        remove_later(staging, name)
+    for name, content in contents.items():
+        _write(content, staging / name)
+    return [*names, RECORD]
 
 
-def _readable(folder: Path, results: Results) -> dict[str, Any]:
+def _readable(
+    folder: Path, results: Results, consensus: np.ndarray | None, late: pd.DataFrame | None
+) -> dict[str, Any]:
     """Return the report and the summary tables, by the names of their files."""
     contents: dict[str, Any] = {"report.html": render(results)}
     for prefix, side in zip(("", "column_"), results.sides, strict=False):
         for name, table in (("communities", community_table(side)), ("nodes", node_table(side))):
             contents[f"{prefix}{name}.csv"] = table.round(_DECIMALS | {"mean_size": 2})
-    names = _free_names(folder)
+    if consensus is not None:
+        contents["nodes.csv"]["consensus"] = pd.Series(consensus, dtype="Int64").mask(consensus < 0)
+    if late is not None and len(late):
+        contents[LATE] = late
+    names = free_names(folder)
     for name in contents:
         if names[name] != name:
             warn(f"{name!r} is not from an earlier run, so it stays; ours is {names[name]!r}")
     return {names[name]: content for name, content in contents.items()}
 
 
-def _free_names(folder: Path) -> dict[str, str]:
+def free_names(folder: Path) -> dict[str, str]:
+    """Return the name to use for each file that gives way to a user's own."""
     ours = _written_earlier(folder)
     return {
         name: second if name not in ours and os.path.lexists(folder / name) else name
@@ -145,8 +162,8 @@ def _write(content: Any, path: Path) -> None:
 def _written_earlier(folder: Path) -> set[str]:
     """Return the only files that may be replaced or removed."""
     with suppress(OSError, ValueError, KeyError, TypeError):
-        listed = json.loads((folder / _RECORD).read_text())["files"]
-        return {_RECORD, *listed} & {*_ALWAYS, *_SOMETIMES, *_SECOND_NAMES, *_SECOND_NAMES.values()}
+        listed = json.loads((folder / RECORD).read_text())["files"]
+        return {RECORD, *listed} & {*_ALWAYS, *_SOMETIMES, *_SECOND_NAMES, *_SECOND_NAMES.values()}
     return set()
 
 

@@ -1,4 +1,4 @@
-"""What `sdcd track` read, chose and found, in a few lines."""
+"""What a command read, chose and found, in a few lines."""
 
 from collections import Counter
 from collections.abc import Hashable
@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from sdcd.io.edges import Reading
+from sdcd.io.ledger.record import Ledger
+from sdcd.io.ledger.tally import Tally
 from sdcd.io.times.dates import IN_UTC
+from sdcd.network import TemporalNetwork
 from sdcd.report.overview import busiest_times, largest_communities
-from sdcd.report.results import results_of
+from sdcd.report.results import network_of, results_of
 from sdcd.report.wording import count, span
 from sdcd.tracking.events import Event
 
@@ -21,7 +24,48 @@ def summarise(
     reading: Reading, tracker: Any, events: list[Event], window_given: bool
 ) -> dict[str, str]:
     """Return each line's heading and text."""
-    network = reading.network
+    by_rows = bool(reading.columns) and "weight" not in reading.columns
+    return {
+        **_input(reading),
+        "Times": _times(reading),
+        "Snapshots": _snapshots(reading, window_given),
+        **_fit(reading.network, tracker, events, by_rows, reading.view_names),
+    }
+
+
+def summarise_update(
+    earlier: dict[str, str],
+    added: dict[str, str],
+    ledger: Ledger,
+    tracker: Any,
+    events: list[Event],
+) -> dict[str, str]:
+    """Return the lines about the whole history, below those that the update ``added``."""
+    recipe, network = ledger.recipe, network_of(tracker)
+    assert network is not None
+    by_rows = bool(recipe.positions) and "weight" not in recipe.positions
+    window = recipe.window.name if recipe.window else "distinct time"
+    return {
+        **added,
+        **{key: earlier[key] for key in ("Columns", "Times") if key in earlier},
+        "Snapshots": f"{_extent(tracker.times_)}, one per {window}; the last is open",
+        **_fit(network, tracker, events, by_rows, [*recipe.views]),
+    }
+
+
+def describe_tally(tally: Tally) -> str:
+    """Say what became of an update's rows."""
+    others = {"given before": tally.repeated, "revised": tally.revised, "late": tally.late}
+    return count(tally.new, "new row") + "".join(f", {n:,} {x}" for x, n in others.items() if n)
+
+
+def _fit(
+    network: TemporalNetwork,
+    tracker: Any,
+    events: list[Event],
+    by_rows: bool,
+    views: list[Hashable],
+) -> dict[str, str]:
     nodes = f"{network.n_nodes:,}"
     if network.is_bipartite:
         nodes = f"{count(network.n_nodes, 'source')}, {count(len(network.column_nodes), 'target')}"
@@ -30,19 +74,18 @@ def summarise(
     kind = [network.kind, "weighted" if network.is_weighted else "unweighted"]
     if network.is_hypergraph:
         kind[1] = "as weighted pairs"
-    elif network.is_weighted and reading.columns and "weight" not in reading.columns:
+    elif network.is_weighted and by_rows:
         kind[1] += " by repeated rows"
     if not (network.is_directed or network.is_bipartite or network.is_hypergraph):
         kind.insert(1, "undirected")
     if network.is_multiview:
-        kind.append(f"views {_listing(reading.view_names)}")
+        kind.append(f"views {_listing(views)}")
     chosen = " (chosen for this kind of network)" if tracker.method == "auto" else ""
     settings = f"smoothing {tracker.smoothing}, seed {tracker.random_state}"
+    for name in ("resolution", "stickiness"):
+        settings += f", {name} {getattr(tracker, name):g}" * (getattr(tracker, name) != 1)
     kinds = Counter(event.kind for event in events)
     return {
-        **_input(reading),
-        "Times": _times(reading),
-        "Snapshots": _snapshots(reading, window_given),
         "Nodes": nodes,
         "Network": f"{', '.join(kind)}; {count(network.n_edges, 'edge')} in all",
         "Method": f"{tracker.method_}{chosen}, {settings}",
@@ -67,8 +110,8 @@ def _listing(names: list[Hashable]) -> str:
 
 def _input(reading: Reading) -> dict[str, str]:
     lines = {}
-    if reading.n_files > 1 or "table" not in reading.formats:
-        lines["Files"] = f"{reading.n_files:,} ({', '.join(reading.formats)})"
+    if len(reading.files) > 1 or "table" not in reading.formats:
+        lines["Files"] = f"{len(reading.files):,} ({', '.join(reading.formats)})"
     if array := reading.source_notes.get("array"):
         return lines | {"Matrices": array}
     return lines | {"Rows": _rows(reading), "Columns": _columns(reading)}
@@ -98,12 +141,16 @@ def _times(reading: Reading) -> str:
     return reading.time_meaning + IN_UTC * reading.time_meaning.startswith("Unix")
 
 
-def _snapshots(reading: Reading, window_given: bool) -> str:
-    _, times, window, n_empty = reading.snapshots
+def _extent(times: np.ndarray) -> str:
     ends = times[[0, -1]]
     if times.dtype.kind == "M":
         ends = np.char.replace(np.datetime_as_string(ends, "auto"), "T", " ")
-    text = f"{len(times):,} ({ends[0]} to {ends[1]}), one per "
+    return f"{len(times):,} ({ends[0]} to {ends[1]})"
+
+
+def _snapshots(reading: Reading, window_given: bool) -> str:
+    _, times, window, n_empty, _ = reading.snapshots
+    text = f"{_extent(times)}, one per "
     if window is None:
         return text + "distinct time"
     text += window + ("" if window_given else " (chosen; --window sets another)")

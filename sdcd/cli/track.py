@@ -4,14 +4,22 @@ import logging
 import os
 import re
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from sdcd.cli.arguments import FORMAT_OPTIONS, READER_OPTIONS, TRACKER_OPTIONS
+from sdcd.cli.folder import is_half_written, locked, replacing
 from sdcd.cli.outputs import check_folder, write_outputs
+from sdcd.cli.state import save_state
 from sdcd.cli.summary import summarise
+from sdcd.io.assembly import as_name
 from sdcd.io.dispatch import read_network
 from sdcd.io.edges import Reading
+from sdcd.io.known import read_known
+from sdcd.io.ledger.record import start_ledger
 from sdcd.io.paths import expand_home
+from sdcd.live.checks import can_continue
 from sdcd.tracker import CommunityTracker, check_parameters
 from sdcd.warning import recorded_warnings, warn
 
@@ -25,44 +33,76 @@ def track(arguments: Namespace) -> dict[str, str]:
     reader_options = {name: options[name] for name in READER_OPTIONS + FORMAT_OPTIONS}
     tracker = CommunityTracker(**tracker_options)
     check_parameters(tracker)
+    known_file = arguments.known and expand_home(arguments.known)
+    steering = {"known": known_file and str(known_file), "consensus": arguments.consensus}
+    for name, value in steering.items():
+        if value and arguments.smoothing != "auto":
+            raise ValueError(f"--{name} needs the default smoothing; leave out --smoothing")
+    every_input = sources + [known_file] * bool(known_file)
+    check_sources(every_input)
     source = _common_source(sources)
     stem = Path(re.sub(r"\.(gz|bz2|xz)$", "", source.name)).stem
     folder = expand_home(arguments.out or Path("outputs", source.name if source.is_dir() else stem))
-    for each in sources:
-        if each.is_dir() and folder.exists() and folder.samefile(each):
-            raise ValueError(f"{str(folder)!r} is the input; choose another folder with --out")
-        check_folder(folder, each)
+    # Unless another command is writing, or was killed at it, there is no need to wait.
+    with locked(folder) if is_half_written(folder) else nullcontext():
+        for each in every_input:
+            check_folder(folder, each)
 
     with recorded_warnings() as warnings:
         reading = read_files(sources, reader_options)
-        tracker.fit(reading.network)
+        known = {}
+        if known_file:
+            with reading_errors(known_file):
+                known = read_known(known_file, reading.network.nodes, arguments.encoding)
+        tracker.fit(reading.network, known=known or None)
     logger.info("Writing to %s", folder)
     events = tracker.events_
     summary = summarise(reading, tracker, events, window_given=arguments.window is not None)
     inputs = {"input": str(source), "inputs": list(map(str, sources))}
-    record = inputs | {"options": reader_options | tracker_options, "summary": summary}
-    written = write_outputs(folder, tracker, events, record | {"warnings": warnings})
+    chosen = reader_options | tracker_options | steering
+    record = inputs | {"options": chosen, "summary": summary, "warnings": warnings}
+    folder.mkdir(parents=True, exist_ok=True)
+    with locked(folder), replacing(folder) as staging:
+        if can_continue(tracker):
+            ledger = start_ledger(reading, reader_options)
+            ledger.extras["known"] = {as_name(node): group for node, group in known.items()}
+            try:
+                save_state(staging, ledger, tracker)
+            except ValueError as error:  # the results themselves are still good
+                warn(f"this result cannot be updated: {error}")
+        written = write_outputs(folder, staging, tracker, events, record)
     return summary | {"Wrote": f"{folder}: {', '.join(written)}"}
 
 
 def read_files(sources: list[Path], options: dict[str, object]) -> Reading:
-    """Read the files, folders or archives. One that cannot be opened is the user's mistake."""
+    """Read the files, folders or archives."""
     logger.info("Reading %s", sources[0] if len(sources) == 1 else f"{len(sources):,} files")
-    try:
+    with reading_errors(sources[0]):
         reading = read_network(sources, **options)
-    except OSError as error:
-        name = str(error.filename or sources[0])
-        raise ValueError(f"cannot read {name!r}: {error.strerror}") from error
     if reading.looks_bipartite:
         warn("no source is ever a target; if they are different kinds of node, pass bipartite=True")
     return reading
 
 
-def _common_source(sources: list[Path]) -> Path:
-    """Return the path that names the run: the one input, or the folder that holds them all."""
+@contextmanager
+def reading_errors(source: Path) -> Iterator[None]:
+    """Make a file that cannot be opened the user's mistake."""
+    try:
+        yield
+    except OSError as error:
+        name = str(error.filename or source)
+        raise ValueError(f"cannot read {name!r}: {error.strerror}") from error
+
+
+def check_sources(sources: list[Path]) -> None:
+    """Refuse a path that does not exist."""
     for source in sources:
         if not source.exists():
             raise ValueError(f"{str(source)!r} does not exist; give the path of a file or folder")
+
+
+def _common_source(sources: list[Path]) -> Path:
+    """Return the path that names the run: the one input, or the folder that holds them all."""
     if len(sources) == 1 and sources[0].name not in ("", ".."):
         return sources[0]
     try:

@@ -15,6 +15,8 @@ from sdcd.network import TemporalNetwork
 from sdcd.network.layouts import Stated, filled_triangle, symmetric_along
 from sdcd.warning import warn
 
+COUNTED, FROM_FILE = "snapshot numbers", "from the file"
+
 _AXES = ("first", "middle", "last")
 _TIMES, _NODES = ("times", "time"), ("nodes", "names", "labels")
 
@@ -75,7 +77,8 @@ def find_stack(arrays: dict[str, Any], options: Mapping[str, Any]) -> Stack:
 def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any]) -> Reading:
     """Build the network from one file's snapshots, or from files of one snapshot each."""
     matrices, chosen, times, nodes = stacks[0]
-    meaning = "snapshot numbers" if times is None else "from the file"
+    meaning = COUNTED if times is None else FROM_FILE
+    sources = names * len(matrices) if len(stacks) == 1 else []
     if len(stacks) > 1:
         for name, stack in zip(names, stacks, strict=True):
             if len(stack.matrices) > 1 or stack.nodes != nodes:
@@ -86,7 +89,7 @@ def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any
         times, meaning, _ = times_from_names(names, options["time_format"])
         order = np.argsort(times)
         matrices, times = [stacks[at].matrices[0] for at in order], times[order]
-        chosen = "a matrix in each"
+        chosen, sources = "a matrix in each", [names[at] for at in order]
     _check_size(len(matrices), matrices[0].shape, options["bipartite"])
     entries = sum(x.nnz if sparse.issparse(x) else np.count_nonzero(x) for x in matrices)
     limits.check_memory(n_characters=8 * int(entries))  # 24 bytes each, while they are converted
@@ -114,7 +117,8 @@ def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any
         column_present=network.column_present if always is None else None,
     )
     snapshots = Snapshots(np.empty(0, int), network.times, None, 0)
-    return Reading(network, {}, [], meaning, snapshots, [], {"array": chosen}, False)
+    notes = {"array": chosen, "file_of_snapshot": sources}
+    return Reading(network, {}, [], meaning, snapshots, [], notes, False)
 
 
 def _depth(value: Any) -> int:

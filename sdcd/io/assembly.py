@@ -1,7 +1,7 @@
 """From rows of edges to sparse snapshots."""
 
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,8 +33,8 @@ def encode_names(*columns: pd.Series) -> list[Named]:
         # pandas reads one column as numbers and the other as text if only one holds a word.
         columns = tuple(column.convert_dtypes().astype("string") for column in columns)
     factors = [_factorize(column) for column in columns]
-    names = sorted({name for _, distinct in factors for name in distinct}, key=_natural)
-    _warn_of_lookalikes(names)
+    names = sorted({name for _, distinct in factors for name in distinct}, key=natural_order)
+    warn_of_lookalikes(names)
     position = {name: at for at, name in enumerate(names)}
     if error := next((name for name in _SPREADSHEET_ERRORS if name in position), None):
         warn(f"{error!r} was read as a name; if it is a spreadsheet's error, mend its rows")
@@ -44,10 +44,16 @@ def encode_names(*columns: pd.Series) -> list[Named]:
     ]
 
 
-def encode_groups(column: pd.Series) -> np.ndarray:
-    """Number the groups, whose names are not kept, in an order that no order of rows affects."""
+def encode_groups(column: pd.Series) -> Named:
+    """Number the groups, which may be nearly as many as the rows, by their names as text."""
     codes, names = _factorize(column)
-    return pd.factorize(pd.Series(list(map(str, names))), sort=True)[0][codes]
+    numbers, texts = pd.factorize(pd.Series(list(map(as_name, names))), sort=True)
+    return Named(texts.to_numpy(object).tolist(), numbers[codes])
+
+
+def as_name(name: Hashable) -> str:
+    """Return a name as a text file spells it, so that Parquet's 7 is a CSV file's 7."""
+    return str(int(name) if isinstance(name, float) and name.is_integer() else name)
 
 
 def _factorize(column: pd.Series) -> tuple[np.ndarray, list[Hashable]]:
@@ -58,7 +64,8 @@ def _factorize(column: pd.Series) -> tuple[np.ndarray, list[Hashable]]:
     return codes, names
 
 
-def _warn_of_lookalikes(names: list[Hashable]) -> None:
+def warn_of_lookalikes(names: Iterable[Hashable]) -> None:
+    """Note the first two names that a reader would take for one."""
     seen: dict[str, Hashable] = {}
     for name in names:
         look = str(name)
@@ -72,7 +79,7 @@ def _warn_of_lookalikes(names: list[Hashable]) -> None:
             return
 
 
-def _natural(name: Hashable) -> tuple[Any, ...]:
+def natural_order(name: Hashable) -> tuple[Any, ...]:
     """Sort 2 before 10, whether they are numbers or text."""
     if isinstance(name, int | float):
         return 0, name, ""

@@ -142,23 +142,24 @@ def read_edges(
 
 def read_network(data: Path | Iterable[Path] | pd.DataFrame, **arguments: Any) -> Reading:
     """Do the work of `read_edges`, which has the same arguments, and keep the record."""
-    options = _checked(arguments)
+    options = checked_options(arguments)
     if isinstance(data, pd.DataFrame):
         _refuse_unused(options, "tables")
         return from_edge_table(from_tables([data], ["the table"], options), options)
     files = list_files(_paths(data))
     contents, formats = _read_all(files, options)
-    names, kind = [file.name for file in files], _FORMATS[formats[0]][0]
+    names, kind = [file.name for file in files], kind_of(formats[0])
     if kind == "matrices":
         reading = from_stacks(contents, names, options)
     else:
         table = (from_tables if kind == "tables" else from_graphs)(contents, names, options)
         contents.clear()
         reading = from_edge_table(table, options)
-    return replace(reading, n_files=len(files), formats=tuple(formats))
+    return replace(reading, files=tuple(names), formats=tuple(formats))
 
 
-def _checked(arguments: dict[str, Any]) -> dict[str, Any]:
+def checked_options(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Return every argument of `read_edges`, with the window parsed."""
     defaults = read_edges.__kwdefaults__ or {}
     if unknown := sorted(arguments.keys() - defaults.keys()):
         raise TypeError(f"{unknown[0]!r} is not an argument of read_edges")
@@ -198,7 +199,7 @@ def _read_all(files: list[File], options: Mapping[str, Any]) -> tuple[list[Any],
         with naming(file) if len(files) > 1 else nullcontext():
             data = file.read()
             formats[name := detect(data, file.name)] = None
-            kind, first_kind = _FORMATS[name][0], _FORMATS[next(iter(formats))][0]
+            kind, first_kind = kind_of(name), kind_of(next(iter(formats)))
             if kind != first_kind:
                 raise ValueError(
                     f"it holds {kind}, but {files[0].name!r} holds {first_kind}; give files of "
@@ -209,11 +210,17 @@ def _read_all(files: list[File], options: Mapping[str, Any]) -> tuple[list[Any],
                 unpacked += len(data)
                 n_rows += data.count(b"\n") if kind == "tables" else 0
                 limits.check_memory(n_rows, unpacked)
-            contents.append(_read(data, name, options, may_be_empty=len(files) > 1))
+            contents.append(read_content(data, name, options, may_be_empty=len(files) > 1))
     return contents, list(formats)
 
 
-def _read(data: bytes, name: str, options: Mapping[str, Any], may_be_empty: bool) -> Any:
+def kind_of(format_name: str) -> str:
+    """Return what a format holds: tables, graphs or matrices."""
+    return _FORMATS[format_name][0]
+
+
+def read_content(data: bytes, name: str, options: Mapping[str, Any], may_be_empty: bool) -> Any:
+    """Return the table, graph or stack of matrices in a file of the named format."""
     kind, module = _FORMATS[name]
     if kind != "tables":
         reader = import_module(f"sdcd.io.formats.{module}")  # networkx is slow to import

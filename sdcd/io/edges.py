@@ -3,14 +3,14 @@
 import logging
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sdcd.io import limits
 from sdcd.io.assembly import Named, assemble, encode_groups, encode_names
-from sdcd.io.groups import assemble_groups
+from sdcd.io.groups import assemble_groups, meet_at_moments
 from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.io.tables.values import Values, read_values
 from sdcd.io.times.intervals import OPEN_END, OPEN_START, spread, touched
@@ -18,6 +18,18 @@ from sdcd.io.times.snapshots import Snapshots, make_snapshots
 from sdcd.network import TemporalNetwork
 
 logger = logging.getLogger("sdcd")
+
+
+class Rows(NamedTuple):
+    """The rows that could be read, before they are cut into snapshots."""
+
+    table: EdgeTable  # emptied
+    header: list[Hashable]
+    values: Values
+    sides: list[Named]  # sources and targets, or the members of groups
+    groups: Named | None
+    views: Named | None
+    listed: list[tuple[Named, pd.DataFrame]]  # by side, the nodes to which graph files give times
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,20 +45,31 @@ class Reading:
     source_notes: dict[str, Any]  # the delimiter, sheet or array, and skipped title lines
     looks_bipartite: bool  # read as one kind of node, though no source is ever a target
     n_skipped: int = 0  # bad rows
-    n_files: int = 0
+    files: tuple[str, ...] = ()
     formats: tuple[str, ...] = ()
+    rows: Rows | None = None  # None for matrices
+    groups_at_moments: bool = False  # whether a group is the rows of one time, or of a snapshot
+
+
+def encode_rows(table: EdgeTable, options: Mapping[str, Any]) -> Rows:
+    """Read the cells, and number the names."""
+    header = list(table.rows.columns)
+    _check_groups(table)
+    values = read_values(table, options)
+    sides, listed = _encode_ends(table, values)
+    views = encode_names(values.names["view"])[0] if "view" in values.names else None
+    groups = encode_groups(values.names["group"]) if "group" in values.names else None
+    return Rows(table, header, values._replace(names={}), sides, groups, views, listed)
 
 
 def from_edge_table(table: EdgeTable, options: Mapping[str, Any]) -> Reading:
     """Read the cells, cut the times into snapshots, and sum the rows of each."""
-    header, notes = list(table.rows.columns), table.rows.attrs
+    notes = table.rows.attrs
+    logger.info("Building snapshots from %s rows", f"{len(table.rows):,}")
+    encoded = encode_rows(table, options)
+    _, header, values, sides, groups, views, listed = encoded
     names = {role: header[at] for role, at in table.positions.items()}
     unused = [name for name in header if name not in (*names.values(), OPEN_START, OPEN_END)]
-    _check_groups(table)
-    logger.info("Building snapshots from %s rows", f"{len(table.rows):,}")
-    values = read_values(table, options)
-    sides, listed = _encode_ends(table, values)
-    views = encode_names(values.names["view"])[0] if "view" in names else None
     view_names = views.names if views else []
     if len(view_names) > limits.MAX_VIEWS:
         raise ValueError(
@@ -55,6 +78,8 @@ def from_edge_table(table: EdgeTable, options: Mapping[str, Any]) -> Reading:
         )
     size = sum(len(side.names) for side in sides[: 1 + table.bipartite]), len(view_names) or 1
     times, intervals = values.times, values.intervals
+    if intervals is not None and (intervals.ends == times.values).all():
+        intervals = None
     rows: Any = slice(None)
     own = table.own_snapshots or table.file_times is not None
     if intervals is None:
@@ -68,11 +93,16 @@ def from_edge_table(table: EdgeTable, options: Mapping[str, Any]) -> Reading:
 
     weights = None if values.weights is None else values.weights[rows]
     always = options["presence"] == "always"
-    if "group" in names:
-        groups = encode_groups(values.names["group"])[rows]
-        moments = times.values if intervals is None else None
+    moments = None
+    if groups is not None:
+        if intervals is None and meet_at_moments(groups.codes, times.values, placed):
+            moments = times.values
         weights = weights if options["weighted"] else None
-        network = assemble_groups(copies(sides[0]), groups, moments, weights, placed, always)
+        network = assemble_groups(
+            copies(sides[0]), groups.codes[rows], moments, weights, placed, always
+        )
+        if not network.n_edges:
+            raise ValueError("no group has two members; check the columns, or try a longer window")
     else:
         network = assemble(
             copies(sides[0]),
@@ -91,7 +121,17 @@ def from_edge_table(table: EdgeTable, options: Mapping[str, Any]) -> Reading:
         len(sides) == 2 and not (table.bipartite or table.nodes is not None) and _are_apart(*sides)
     )
     return Reading(
-        network, names, unused, times.meaning, snapshots, view_names, notes, apart, values.n_skipped
+        network,
+        names,
+        unused,
+        times.meaning,
+        snapshots,
+        view_names,
+        notes,
+        apart,
+        values.n_skipped,
+        rows=encoded,
+        groups_at_moments=moments is not None,
     )
 
 

@@ -11,10 +11,13 @@ from sdcd.io.formats.graph import Graph
 from sdcd.io.tables.columns import choose_columns
 from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.io.tables.names import ALL_ROLES
+from sdcd.io.tables.records import NoRows
 from sdcd.io.tables.stacking import stack
 from sdcd.io.times.file_names import times_from_names
 from sdcd.io.times.parsing import Times, parse_times
 from sdcd.warning import warn
+
+FROM_GRAPHS = " from the graphs' attribute 'time'"
 
 _SIDES = {"0": 0, "0.0": 0, "false": 0, "1": 1, "1.0": 1, "true": 1}
 
@@ -23,7 +26,7 @@ def from_graphs(graphs: list[Graph], names: list[str], options: Mapping[str, Any
     """Join the graphs. The edges' attributes are the columns, and may hold times."""
     linked = {name: graph for name, graph in zip(names, graphs, strict=True) if len(graph.edges)}
     if not linked:
-        raise ValueError(f"{names[0]!r} has no edges; there is nothing to cluster")
+        raise NoRows(f"{names[0]!r} has no edges; there is nothing to cluster")
     directed, dynamic = (_shared(linked, trait) for trait in ("directed", "dynamic"))
     if options["directed"] and not directed:
         warn("directed=True was not used, because the file says that its edges are undirected")
@@ -133,4 +136,4 @@ def _file_times(graphs: list[Graph], names: list[str], time_format: str | None) 
         return times_from_names(names, time_format)
     column = pd.Series(stated, pd.Index(map(repr, names), name="file"), name="time")
     times = parse_times(column, time_format)
-    return times._replace(meaning=f"{times.meaning} from the graphs' attribute 'time'")
+    return times._replace(meaning=times.meaning + FROM_GRAPHS)

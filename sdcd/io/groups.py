@@ -21,16 +21,7 @@ def assemble_groups(
     always_present: bool,
 ) -> TemporalNetwork:
     """A group is the rows that share its name and their time or, without those, their snapshot."""
-    group = _number(snapshots.of_row, groups)
-    if moments is not None:
-        exact = _number(np.unique(moments, return_inverse=True)[1], groups)
-        if _alone(exact) - _alone(group) > 0.5:
-            warn(
-                "most rows have their group to themselves at their time, so "
-                "each group is taken over its whole snapshot"
-            )
-        else:
-            group = exact
+    group = _number(snapshots.of_row, groups) if moments is None else _at(moments, groups)
     values = np.ones(len(group)) if weights is None else weights
     weight = np.zeros(group.max() + 1)
     weight[group] = values
@@ -45,8 +36,6 @@ def assemble_groups(
     members.eliminate_zeros()
     sizes = np.diff(members.indptr).astype(np.int64)
     check_memory(n_rows=int(sizes @ np.minimum(sizes - 1, PARTNERS)) // 2)  # a pair is like a row
-    if sizes.max() < 2:
-        raise ValueError("no group has two members; check the columns, or try a longer window")
     snapshot = np.zeros(len(weight), int)
     snapshot[group] = snapshots.of_row
     bounds = np.searchsorted(snapshot, np.arange(len(snapshots.times) + 1))
@@ -57,6 +46,21 @@ def assemble_groups(
     seen[snapshots.of_row, nodes.codes] = True
     present = None if always_present else presence(seen)
     return TemporalNetwork(views, snapshots.times, nodes=nodes.names, present=present)
+
+
+def meet_at_moments(groups: np.ndarray, moments: np.ndarray, snapshots: Snapshots) -> bool:
+    """Tell whether a group's rows share their time, as against each having its own."""
+    if _alone(_at(moments, groups)) - _alone(_number(snapshots.of_row, groups)) <= 0.5:
+        return True
+    warn(
+        "most rows have their group to themselves at their time, so "
+        "each group is taken over its whole snapshot"
+    )
+    return False
+
+
+def _at(moments: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    return _number(np.unique(moments, return_inverse=True)[1], groups)
 
 
 def _number(times: np.ndarray, groups: np.ndarray) -> np.ndarray:

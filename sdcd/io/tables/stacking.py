@@ -14,7 +14,7 @@ from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.io.tables.header import is_value
 from sdcd.io.tables.layouts import holds_timestamps
 from sdcd.io.tables.names import ALL_ROLES, FALLBACK_NAMES, plain, role_of
-from sdcd.io.tables.records import Places
+from sdcd.io.tables.records import NoRows, Places
 from sdcd.io.times.file_names import times_from_names
 from sdcd.warning import warn
 
@@ -32,7 +32,7 @@ def from_tables(
         tables = _with_plain_header(tables, given)
         table = stack(_aligned(tables, names), names)
     if table.empty:
-        raise ValueError("there are no edges; give one row per edge: source, target and time")
+        raise NoRows("there are no edges; give one row per edge: source, target and time")
     bipartite = options["bipartite"] or _declared_bipartite(table, options["directed"])
     if not needs_time:
         given |= _untimed_layout(table, given)

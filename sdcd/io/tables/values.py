@@ -20,9 +20,10 @@ class Values(NamedTuple):
 
     names: dict[str, pd.Series]  # by role
     times: Times
-    intervals: Intervals | None  # None if no row lasts
+    intervals: Intervals | None  # None without a column of ends
     weights: np.ndarray | None
     n_skipped: int
+    files: np.ndarray | None  # each row's file, if several were stacked
 
 
 def read_values(table: EdgeTable, options: Mapping[str, Any]) -> Values:
@@ -57,10 +58,8 @@ def _read(rows: pd.DataFrame, table: EdgeTable, options: Mapping[str, Any]) -> V
         intervals = parse_intervals(column["time"], column["end"], time_format, decimal)
         times = intervals.starts
         if OPEN_END in rows:
-            opened = (rows[name].to_numpy(bool) for name in (OPEN_START, OPEN_END))
-            intervals = Intervals(times, intervals.ends, *opened)
-        if (intervals.ends == times.values).all():
-            intervals = None
+            starts, ends = (rows[name].to_numpy(bool) for name in (OPEN_START, OPEN_END))
+            intervals = intervals._replace(open_start=starts, open_end=ends)
     else:
         times = parse_times(column["time"], time_format, decimal)
         guessed = options["time"] is None and column["time"].name == 3 and "weight" not in column
@@ -72,7 +71,10 @@ def _read(rows: pd.DataFrame, table: EdgeTable, options: Mapping[str, Any]) -> V
     names = {role: column[role] for role in _NAMING if role in column}
     for own in names.values():
         cells.refuse_blanks(own)
-    return Values(names, times, intervals, _signed_weights(column, decimal), 0)
+    files = (
+        rows.index.codes[0] if rows.index.names[0] == "file" and rows.index.nlevels > 1 else None
+    )
+    return Values(names, times, intervals, _signed_weights(column, decimal), 0, files)
 
 
 def _warn_of_missing_names(rows: pd.DataFrame, names: dict[str, pd.Series]) -> None:

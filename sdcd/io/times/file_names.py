@@ -12,6 +12,8 @@ from sdcd.io.times.dates import ORDERS
 from sdcd.io.times.parsing import Times, parse_times
 from sdcd.warning import warn
 
+FROM_NAMES = " from the names"
+
 _MONTHS = [name.lower() for name in calendar.month_name[1:]]
 _MONTH = rf"(?<![a-z])({'|'.join(f'{name[:3]}(?:{name[3:]})?' for name in _MONTHS)})(?![a-z])"
 _YEAR, _TWO, _GAP = r"((?:1[6-9]|2[01])\d\d)", r"(\d\d?)", r"[-_./ ]"
@@ -38,11 +40,9 @@ def times_from_names(names: Sequence[str], time_format: str | None) -> Times:
     """Return a distinct time for each name: its date, else its number, else its place in order."""
     if len(names) == 1:
         return Times(np.zeros(1, int), "none, so the file is one snapshot")
-    stems = _own_parts(names)
-    times = _dates(stems, names, time_format) or _numbers(stems, names, time_format)
-    if times is not None:
-        return times._replace(meaning=f"{times.meaning} from the names")
-    order = list(range(len(names)))
+    if (times := times_in_names(names, time_format)) is not None:
+        return times._replace(meaning=times.meaning + FROM_NAMES)
+    stems, order = _own_parts(names), list(range(len(names)))
     if all(re.search(r"\d", stem) for stem in stems):
         order.sort(key=lambda at: natural_key(stems[at]))
     warn(
@@ -52,6 +52,17 @@ def times_from_names(names: Sequence[str], time_format: str | None) -> Times:
     return Times(np.argsort(order), "the order of the names")
 
 
+def times_in_names(names: Sequence[str], time_format: str | None) -> Times | None:
+    """Return the dates or numbers that tell the names apart, if there are any."""
+    stems = _own_parts(names)
+    return _dates(stems, names, time_format) or _numbers(stems, names, time_format)
+
+
+def without_suffixes(name: str) -> str:
+    """Return ``day3`` for ``day3.csv`` and for ``day3.csv.gz``."""
+    return _SUFFIXES.sub("", name)
+
+
 def _own_parts(names: Sequence[str]) -> list[str]:
     """Drop the suffixes, and the folders that all share."""
     paths = [name.replace("\\", "/").split("/") for name in names]
@@ -59,7 +70,7 @@ def _own_parts(names: Sequence[str]) -> list[str]:
     while all(len(path) > shared + 1 and path[shared] == paths[0][shared] for path in paths):
         shared += 1
     parts = ["/".join(path[shared:]).lower() for path in paths]
-    stems = [_SUFFIXES.sub("", part) for part in parts]
+    stems = list(map(without_suffixes, parts))
     return stems if len(set(stems)) == len(stems) else parts
 
 

@@ -22,6 +22,7 @@ class Intervals(NamedTuple):
     ends: np.ndarray
     open_start: np.ndarray | bool = False
     open_end: np.ndarray | bool = False
+    endless: np.ndarray | bool = False  # the end was left empty
 
 
 def parse_intervals(
@@ -61,7 +62,7 @@ def parse_intervals(
     ends = np.full(len(start), values.max())
     ends[rows] = given
     refuse_rows(end, ends < starts.values, f"is before its {start.name!r}")
-    return Intervals(starts._replace(values=values[: len(start)]), ends)
+    return Intervals(starts._replace(values=values[: len(start)]), ends, endless=~has_end)
 
 
 def spread(
@@ -74,7 +75,7 @@ def spread(
     starts, ends = intervals.starts.values, intervals.ends
     distinct = sorted_distinct(np.concatenate([starts, ends]))
     allowed = limits.max_snapshots(n_nodes, n_views)
-    few = min(FEW_TIMES, allowed)
+    few, grid = min(FEW_TIMES, allowed), None
 
     def suggestion(most: int) -> Window:
         bounds = distinct[[0, -1]]
@@ -83,7 +84,7 @@ def spread(
     if window is not None:
         window = fit_to_times(intervals.starts._replace(values=distinct), window)
     elif not keep_distinct and distinct.dtype.kind == "i" and np.ptp(distinct) < few:
-        distinct = np.arange(distinct[0], distinct[-1] + 1)
+        distinct, grid = np.arange(distinct[0], distinct[-1] + 1), Window(1, "number", "1")
     elif not keep_distinct and len(distinct) > few:
         window = suggestion(min(MOST_CHOSEN, allowed))
     numbers, opening = (
@@ -124,7 +125,9 @@ def spread(
         distinct[filled] if window is None else window_starts(distinct, window, filled + numbers[0])
     )
     n_empty = n_windows - len(filled) if window else 0
-    return Snapshots(offsets[rows] + np.arange(total), coarsest(times), name, n_empty), rows
+    if grid := window or grid:
+        grid = grid._replace(first_time=distinct[0])
+    return Snapshots(offsets[rows] + np.arange(total), coarsest(times), name, n_empty, grid), rows
 
 
 def touched(spells: pd.DataFrame, snapshots: Snapshots) -> tuple[np.ndarray, np.ndarray]:

@@ -77,6 +77,16 @@ def parse_times(
     )
 
 
+def format_of(meaning: str) -> str | None:
+    """Return the time format under which other rows get the same `Times.meaning`."""
+    meaning = meaning.removesuffix(IN_UTC)
+    formats = {f"Unix {name}": unit for unit, (_, name) in _UNITS.items()} | {"numbers": "number"}
+    for opening in ("dates as ", "dates in the order "):
+        if meaning.startswith(opening):
+            return meaning.removeprefix(opening)
+    return formats.get(meaning)
+
+
 def _from_unix(numbers: np.ndarray, unit: str) -> Times:
     """Read numbers as time since 1970."""
     scale, name = _UNITS[unit]

@@ -19,6 +19,7 @@ class Snapshots(NamedTuple):
     times: np.ndarray
     window: str | None
     n_empty: int
+    grid: Window | None = None  # cuts later times as these were cut
 
 
 def make_snapshots(
@@ -53,7 +54,8 @@ def make_snapshots(
         )
     else:
         of_row = np.searchsorted(distinct[is_first], values, side="right") - 1
-        return Snapshots(of_row, coarsest(starts[is_first]), window.name, n_windows - n_snapshots)
+        starts, grid = coarsest(starts[is_first]), window._replace(first_time=distinct[0])
+        return Snapshots(of_row, starts, window.name, n_windows - n_snapshots, grid)
     raise ValueError(f"window={window.name!r} {excess}; try window={suggestion().name!r}")
 
 

@@ -38,6 +38,7 @@ class Window(NamedTuple):
     size: float
     kind: str
     name: str
+    first_time: Any = None  # of an earlier reading, whose grid this window then keeps
 
 
 def parse_window(window: Any) -> Window:
@@ -65,7 +66,7 @@ def parse_window(window: Any) -> Window:
 def fit_to_times(times: Times, window: Window) -> Window:
     """Express a window in the times' own terms: plain numbers, or real time."""
     values = times.values
-    if (values.dtype.kind == "M") != (window.kind == "number"):
+    if window.first_time is not None or (values.dtype.kind == "M") != (window.kind == "number"):
         return window
     if window.kind == "number":
         if times.unit is None:
@@ -115,11 +116,12 @@ def window_starts(times: np.ndarray, window: Window, numbers: np.ndarray) -> np.
 
 
 def _grid(times: np.ndarray, window: Window) -> tuple[Any, Any]:
+    first = times[0] if window.first_time is None else window.first_time
     if times.dtype.kind != "M":
-        return times[0] if window.kind == "number" else 0, window.size
+        return first if window.kind == "number" else 0, window.size
     if window.kind == "months":
-        return times[0].astype("M8[Y]"), np.timedelta64(int(window.size), "M")
-    origin = times[0].astype("M8[D]")
+        return first.astype("M8[Y]"), np.timedelta64(int(window.size), "M")
+    origin = first.astype("M8[D]")
     if window.kind == "weeks":
         origin = np.busday_offset(origin, 0, roll="backward", weekmask="Mon")
     return origin, np.timedelta64(int(window.size), "us")

@@ -1,0 +1,35 @@
+"""The files from which `sdcd update` continues."""
+
+import hashlib
+from pathlib import Path
+
+from sdcd.io.ledger.record import Ledger, Unreadable
+from sdcd.tracker import CommunityTracker
+
+TRACKER, CLOSED, LEDGER = STATE_FILES = "tracker.sdcd", "tracker.closed.sdcd", "rows.sdcd"
+
+
+def save_state(staging: Path, ledger: Ledger, tracker: CommunityTracker) -> None:
+    """Write the tracker, and the ledger with the checksum of the tracker that it continues.
+
+    That is the one without the open window, if it has been written there, or else this one.
+    """
+    tracker.save(staging / TRACKER)
+    base = CLOSED if (staging / CLOSED).exists() else TRACKER
+    ledger.extras["base"] = [base, _checksum(staging / base)]
+    ledger.save(staging / LEDGER)
+
+
+def load_state(folder: Path) -> tuple[Ledger, CommunityTracker]:
+    """Return the ledger, and the tracker that it continues."""
+    ledger = Ledger.load(folder / LEDGER)
+    name, checksum = ledger.extras["base"]
+    path = folder / (CLOSED if name == CLOSED else TRACKER)
+    if not path.is_file() or _checksum(path) != checksum:
+        raise Unreadable(f"{str(path)!r} is missing, damaged or changed")
+    return ledger, CommunityTracker.load(path)
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,87 @@
+"""A table of the nodes whose group the user knows."""
+
+import unicodedata
+from collections.abc import Hashable, Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from sdcd.io.assembly import as_name, warn_of_lookalikes
+from sdcd.io.files import File, naming
+from sdcd.io.tables.decoding import read_bytes
+from sdcd.io.tables.names import FALLBACK_NAMES, find_label_columns, plain
+from sdcd.io.tables.reading import parse_table
+from sdcd.io.tables.records import NoRows
+from sdcd.warning import warn
+
+_LAYOUT = "give it the two columns 'node' and 'group', with a row for each known node"
+
+
+def read_known(path: Path, nodes: Iterable[Hashable], encoding: str | None) -> dict[Hashable, str]:
+    """Return the group of each node in the table, matched by name as text.
+
+    ``encoding`` is the edges', which is tried unless the file is UTF-8 or marks its own.
+    """
+    file, by_name = File(str(path), lambda: read_bytes(path)), {as_name(x): x for x in nodes}
+    # An accented letter is one character or two, depending on the program that wrote it.
+    for form in ("NFC", "NFD"):
+        by_name = {unicodedata.normalize(form, x): node for x, node in by_name.items()} | by_name
+    with naming(file):
+        try:
+            data = file.read()
+            table = parse_table(data, None, None if _is_unicode(data) else encoding, None)
+        except NoRows:
+            raise ValueError(f"it is empty; {_LAYOUT}") from None
+        known: dict[Hashable, str] = {}
+        pairs = _pairs(table, by_name)
+        for line, name, group in pairs[pairs["group"] != ""].itertuples():
+            if name not in by_name:
+                raise ValueError(
+                    f"line {line}: {name!r} is not a node of the network; spell it as the edges "
+                    "do, or delete the row"
+                )
+            if (other := known.setdefault(by_name[name], group)) != group:
+                raise ValueError(
+                    f"line {line}: {name!r} is in both {other!r} and {group!r}; keep one group"
+                )
+        if not known:
+            raise ValueError(f"it gives no node a group; {_LAYOUT}")
+        if n_blank := int((pairs["group"] == "").sum()):
+            warn(f"{n_blank:,} row(s) have no group, so those nodes are left free")
+        warn_of_lookalikes(sorted(set(known.values())))
+    return known
+
+
+def _is_unicode(data: bytes) -> bool:
+    is_marked = data.startswith((b"\xff\xfe", b"\xfe\xff"))
+    return is_marked or data.decode("utf-8", "ignore").encode() == data
+
+
+def _pairs(table: pd.DataFrame, by_name: dict[str, Hashable]) -> pd.DataFrame:
+    """Return the columns ``node`` and ``group``, as text."""
+    table = table.astype(object).map(lambda cell: "" if pd.isna(cell) else as_name(cell).strip())
+    headed = not all(isinstance(name, int) for name in table.columns)
+    if not headed and len(table) and len(_roles(table.iloc[0])) == 2:
+        table, headed = table.iloc[1:].set_axis(table.iloc[0].tolist(), axis=1), True
+    roles = _roles(table.columns)
+    if len(roles) == 2:
+        return table.iloc[:, [roles["node"], roles["community"]]].set_axis(
+            ["node", "group"], axis=1
+        )
+    if table.shape[1] != 2:
+        raise ValueError(f"its columns are {list(table.columns)[:12]}; {_LAYOUT}")
+    if headed and str(table.columns[0]) in by_name:  # a first row of words, above numbers
+        first = pd.DataFrame([list(table.columns)], [1], table.columns)
+        table = pd.concat([first, table])
+    elif not headed and len(table) > 1:
+        name, group = table.iloc[0]
+        if name not in by_name and group not in table.iloc[1:, 1].tolist():
+            warn(f"{name!r} is not a node, so its row was read as the header")
+            table = table.iloc[1:]
+    return table.set_axis(["node", "group"], axis=1)
+
+
+def _roles(names: Iterable[object]) -> dict[str, int]:
+    names = list(names)
+    members = [at for at, x in enumerate(names) if plain(x) in FALLBACK_NAMES["node"].split()]
+    return ({"node": members[0]} if members else {}) | find_label_columns(names)
