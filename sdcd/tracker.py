@@ -1,48 +1,32 @@
-"""The estimator: operators, smoothing, clustering and identities, in that order."""
+"""The estimator: its parameters, and the ways to fit it."""
 
 import logging
 import os
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Mapping, Sequence
 from numbers import Integral
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_is_fitted
 
-from sdcd.grassmann.geodesic import Geodesic
+from sdcd.fitted import Fitted
 from sdcd.methods import Method
-from sdcd.methods.calling import adjacency_for
 from sdcd.network import TemporalNetwork
-from sdcd.network.working import without_loops
 from sdcd.parameters import check_parameters, make_plan
 from sdcd.threads import use_threads
 from sdcd.tracking.cautions import warn_about_count, warn_about_target, warn_unless_converged
-from sdcd.tracking.embedding import embed_geodesic
-from sdcd.tracking.events import Changes, Event, find_events, list_events
-from sdcd.tracking.finish import finish, over_all_nodes
-from sdcd.tracking.plan import Communities, Embedding, Plan
 from sdcd.tracking.spectral import track_spectral
-from sdcd.tracking.steering import community_names, read_known
+from sdcd.tracking.steering import read_known
 from sdcd.warning import recorded_warnings
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from sdcd.live.state import Live
 
 logger = logging.getLogger(__name__)
 
-_MOST_DIMENSIONS = 64  # of an embedding that the fit did not need; it takes T x d floats for each
-_OF_HISTORY = ("times_", "n_communities_", "method_", "n_components_", "_network")
-_LAZY = ("embeddings_", "geodesic_", "consensus_", *_OF_HISTORY)
 
-
-class CommunityTracker(ClusterMixin, BaseEstimator):
+class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
     """Find the communities of each snapshot of an evolving network, and follow them in time.
 
     Parameters
@@ -125,16 +109,9 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
     [[0, 0, 0, 1, 1, 1], [0, 0, 0, 1, 1, 1]]
     """
 
-    n_components_: int
-    _embedding: Embedding | None = None
-    _settings: dict[str, Any]  # the parameters of the fit, with a seed for what is computed later
     # An older release's pickle lacks these.
     resolution: float = 1.0
     stickiness: float = 1.0
-    _learned: Mapping[str, Any] = MappingProxyType({})
-    _live: "Live | None" = None
-    _known: np.ndarray | None = None
-    _groups: Sequence[Hashable] = ()
 
     def __init__(
         self,
@@ -281,103 +258,6 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         """Fit, and return ``labels_``."""
         return self.fit(snapshots, y, times=times, known=known).labels_
 
-    @cached_property
-    def consensus_(self) -> np.ndarray:
-        """One lasting community for each node, fitted on first use with no moves allowed."""
-        check_is_fitted(self, "labels_")
-        if not (self._learned or self._live):
-            raise NotFittedError(
-                "consensus_ needs a fit with smoothing='auto' and a method without overlaps, by "
-                "this version of sdcd; call fit again"
-            )
-        from sdcd.blockmodel.consensus import consensus
-
-        with use_threads(self._settings["n_jobs"]):
-            plan, rng = self._plan_again()
-            return consensus(plan, self.labels_, rng)
-
-    # Being cached, these two leave alone the values in an older release's pickle.
-    @cached_property
-    def embeddings_(self) -> np.ndarray:
-        """The spectral embeddings; with ``smoothing="auto"``, computed on first use."""
-        return self._embed().bases
-
-    @cached_property
-    def geodesic_(self) -> Geodesic | None:
-        """The fitted geodesic; with ``smoothing="auto"``, computed on first use."""
-        return self._embed().geodesic
-
-    @property
-    def events_(self) -> list[Event]:
-        """The events of ``labels_``, found on demand: noisy labels can have millions."""
-        check_is_fitted(self, "labels_")
-        return self._events(0, self.labels_, self.nodes_)
-
-    @property
-    def column_events_(self) -> list[Event] | None:
-        """The events of ``column_labels_``."""
-        check_is_fitted(self, "labels_")
-        if self.column_labels_ is None or self.column_nodes_ is None:
-            return None
-        return self._events(1, self.column_labels_, self.column_nodes_)
-
-    def to_frame(self, side: str = "rows") -> "pd.DataFrame":
-        """Return a table of snapshot, time, node, community and confidence, one row per label.
-
-        ``side="columns"`` gives the receivers of a coclustering. After ``known``, a column ``name``
-        holds the groups' names.
-        """
-        import pandas as pd
-
-        check_is_fitted(self, "labels_")
-        sides = {
-            "rows": (self.labels_, self.nodes_, self.confidence_),
-            "columns": (self.column_labels_, self.column_nodes_, self.column_confidence_),
-        }
-        labels, nodes, confidence = sides.get(side, (None, None, None))
-        if labels is None:
-            raise ValueError(f"side is {side!r}; use 'rows', or 'columns' after method='scc'")
-        snapshot, node = np.nonzero(labels >= 0)
-        columns = {
-            "snapshot": snapshot,
-            "time": self.times_[snapshot],
-            "node": pd.Series(nodes).array.take(node),
-            "community": labels[snapshot, node],
-            "confidence": np.nan if confidence is None else confidence[snapshot, node],
-        }
-        if side == "rows" and (names := self._names()):
-            columns["name"] = pd.Series(
-                [names.get(i) for i in range(labels.max() + 1)], dtype=object
-            ).array.take(columns["community"])
-        return pd.DataFrame(columns)
-
-    def summary(self, what: str = "communities", side: str = "rows") -> "pd.DataFrame":
-        """Return a table with a row for each of the ``"communities"``, or of the ``"nodes"``.
-
-        A community's row gives its first and last time, its sizes, the share of its members'
-        weight that stays inside, its most central members, and what it came from and became. A
-        node's gives its main community, its share of the time there, its moves, its flexibility,
-        moves / (snapshots - 1), and its mean confidence. ``side`` is as in `to_frame`.
-        """
-        from sdcd.report.results import results_of
-        from sdcd.report.tables import summary_table
-
-        return summary_table(results_of(self).side(side), what)
-
-    def to_html(self, path: str | os.PathLike[str]) -> None:
-        """Write an interactive report, as one file that works offline."""
-        from sdcd.report.document import write_html
-        from sdcd.report.results import results_of
-
-        write_html(results_of(self), path)
-
-    def to_gexf(self, path: str | os.PathLike[str]) -> None:
-        """Write the network and its communities as a dynamic graph, for Gephi."""
-        from sdcd.report.gexf import write_gexf
-        from sdcd.report.results import network_of, results_of
-
-        write_gexf(results_of(self), network_of(self), path)
-
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         # The input is a sequence of snapshots, and never a table of samples.
@@ -389,56 +269,9 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
         """The same, for scikit-learn before 1.6."""
         return {"X_types": ["3darray", "sparse"]}
 
-    def __getattr__(self, name: str) -> Any:
-        """After a live update, assemble on first use what covers the whole history."""
-        if self._live is None or name not in _OF_HISTORY:
-            return self.__getattribute__(name)  # raises, with the cause if a property had one
-        if name in ("times_", "n_communities_"):
-            self.times_ = np.array(self._live.history.times)
-            self.n_communities_ = np.array(self._live.counts)
-        elif name == "_network":
-            self._network = self._live.history.whole()
-        else:
-            plan = self._plan_again()[0]
-            self.method_ = plan.method.name
-            self.n_components_ = plan.dimension(min(self.n_communities_.max(), _MOST_DIMENSIONS))
-        return self.__dict__[name]
-
-    def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *(_OF_HISTORY if self._live else ())})
-
     def _generator(self) -> np.random.Generator:
         seed = self.random_state
         return np.random.default_rng(seed.randint(2**31) if hasattr(seed, "randint") else seed)
-
-    def _plan_again(self) -> tuple[Plan, np.random.Generator]:
-        then, known = CommunityTracker(**self._settings), self._known
-        if known is not None:
-            known = np.pad(known, (0, len(self.nodes_) - len(known)), constant_values=-1)
-        return make_plan(then, self._network, known, lenient=True), then._generator()
-
-    def _embed(self) -> Embedding:
-        check_is_fitted(self, "labels_")
-        if self._embedding is None:
-            with use_threads(self._settings["n_jobs"]):
-                plan, rng = self._plan_again()
-                plan = replace(plan, counts=np.full(len(self.times_), self.n_components_))
-                found = embed_geodesic(plan, False, self.n_components_, rng)
-            self._embedding = over_all_nodes(found, plan.network.rows)
-        return self._embedding
-
-    def _events(self, side: int, labels: np.ndarray, nodes: Sequence[Hashable]) -> list[Event]:
-        if (recorded := self._recorded(side)) is None:
-            return find_events(labels, nodes, self.times_)
-        return list_events(recorded, nodes, self.times_)
-
-    def _recorded(self, side: int) -> Changes | None:
-        if self._live is None or (labels := self._live.tables(side)[0]).max(initial=-1) < 0:
-            return None
-        return self._live.chronicles[side].changes(labels)
-
-    def _names(self) -> dict[int, Hashable]:
-        return community_names(self.labels_, self._known, self._groups)
 
     def _as_live(self) -> "Live":
         from sdcd.live.state import Live
@@ -449,49 +282,3 @@ class CommunityTracker(ClusterMixin, BaseEstimator):
             return Live.of_fit(self, len(self.times_))
         self._warnings = []
         return Live(int(self._generator().integers(2**63)))
-
-    def _show(self, live: "Live") -> None:
-        """Point the attributes at a live state. What costs more than an update waits for use."""
-        for name in _LAZY:
-            self.__dict__.pop(name, None)
-        self._live, self._learned, self._known, self._embedding = (
-            live,
-            live.learned,
-            live.known,
-            None,
-        )
-        self._settings = self.get_params() | {"random_state": live.seed}
-        self.labels_, self.confidence_ = live.tables(0)
-        self.nodes_, self.memberships_, self.hierarchies_ = list(live.names(0)), None, None
-        self.column_labels_ = self.column_confidence_ = self.column_nodes_ = None
-        if len(live.chronicles) > 1:
-            self.column_labels_, self.column_confidence_ = live.tables(1)
-            self.column_nodes_ = list(live.names(1))
-
-    def _store(self, plan: Plan, found: list[Communities]) -> None:
-        network = plan.network.source
-        rows, *columns = (
-            finish(each, plan, side) for each, side in zip(found, plan.sides, strict=True)
-        )
-        for name in _LAZY:
-            self.__dict__.pop(name, None)
-        self.method_ = plan.method.name
-        self.nodes_, self.times_ = list(network.nodes), network.times.copy()
-        self.labels_, self.confidence_ = rows.labels, rows.confidence
-        self.n_communities_ = np.array(
-            [np.count_nonzero(np.bincount(x + 1)[1:]) for x in rows.labels]
-        )
-        self._embedding = rows.embedding
-        if rows.embedding is None:
-            self.n_components_ = plan.dimension(min(self.n_communities_.max(), _MOST_DIMENSIONS))
-        else:
-            self.n_components_ = rows.embedding.bases.shape[2]
-        self.memberships_ = rows.memberships
-        self.column_labels_ = columns[0].labels if columns else None
-        self.column_confidence_ = columns[0].confidence if columns else None
-        self.column_nodes_ = list(network.column_nodes) if columns else None
-        self.hierarchies_ = None
-        if plan.method.hierarchy is not None:
-            snapshots = (tuple(map(without_loops, views)) for views in network.views)
-            inputs = (adjacency_for(plan.method, views) for views in snapshots)
-            self.hierarchies_ = list(map(plan.method.hierarchy, inputs, rows.labels))

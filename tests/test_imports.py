@@ -27,10 +27,12 @@ LAYERS = [
     {"tracking"},
     {"parameters", "blockmodel", "report"},
     {"live"},
+    {"fitted"},
     {"tracker"},
     {"selection", "plotting"},
     {"cli"},
-    {"__main__", "generators", "experiments"},
+    {"__main__", "generators"},
+    {"experiments"},
 ]
 HEIGHTS = {part: height for height, layer in enumerate(LAYERS) for part in layer}
 
@@ -97,7 +99,6 @@ def test_imports_run_one_way(imports):
         ("sdcd/tracker.py", "from sdcd import generators", "not below"),
         ("sdcd/io/edges.py", "def late():\n    import sdcd.tracker", "not below"),
         ("generators/sbm.py", "from ..experiments import store", "not below"),
-        ("experiments/tasks.py", "import sdcd.generators.sbm", "not below"),
         ("sdcd/cli/console.py", "from hydra import compose", "harness alone"),
         ("experiments/tasks.py", "from . import store", "cycle"),
         ("sdcd/stray.py", "", "no layer"),

@@ -105,7 +105,7 @@ GENERATED: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
     },
     "unrelated series": {"all": partial(_one_community, _factors, within=0.1, between=0.1)},
 }
-REAL: dict[str, dict[str, Callable[[], LabelledNetwork]]] = {
+REAL: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
     "contacts": {
         "school": datasets.school,
         "high school": datasets.highschool2012,

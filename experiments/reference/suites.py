@@ -113,7 +113,7 @@ def live() -> Iterator[Row]:
             pasts = (TemporalNetwork(network[:t], present=network.present[:t]) for t in ends)
             ceiling = np.array([oracle_labels(past, truth[: len(past)])[-1] for past in pasts])
             tracker, found = _tracker(seed).partial_fit(network), np.full(truth.shape, -1)
-            found[:, tracker.nodes_] = tracker.labels_
+            found[:, np.array(tracker.nodes_)] = tracker.labels_
             scores.append([_mean_ami(truth[_WARM:], x) for x in (found[_WARM:], ceiling)])
         yield {
             "network": name,

@@ -69,10 +69,10 @@ class States:
 
         layers, signs, views = _layers(network)
         channels: list[tuple[Sequence[sparse.csr_array], slice, slice]] = []
-        for series in layers:
-            channels.append((series, *ends))
+        for layer in layers:
+            channels.append((layer, *ends))
             if directed:
-                channels.append(([matrix.T.tocsr() for matrix in series], *ends[::-1]))
+                channels.append(([matrix.T.tocsr() for matrix in layer], *ends[::-1]))
         indptr = np.zeros((len(channels), len(node) + 1), np.int64)
         for lengths, (series, rows, _) in zip(indptr, channels, strict=True):
             for own, matrix in zip(index[:, rows], series, strict=True):

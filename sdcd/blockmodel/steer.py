@@ -10,7 +10,7 @@ from sdcd.blockmodel.starts import implied_resolution
 from sdcd.blockmodel.states import compact, sum_by, weight_inside
 
 _STRETCHES = 16  # of time, each with its own degrees
-_STEP, _MOST_STEPS = 1.15, 16  # by which the resolution rises
+_STEP = 0.1  # by which the log of the resolution rises
 _FEWEST = 3  # nodes; a community that would mostly fall into smaller pieces stays whole
 
 
@@ -49,11 +49,12 @@ def rescaled(fit: Fit, resolution: float, rng: np.random.Generator) -> np.ndarra
 
     if resolution < 1:
         return cluster(resolution)[groups]
-    n_steps = min(int(np.log(resolution) / np.log(_STEP)) + 1, _MOST_STEPS)
-    for factor in np.geomspace(1, resolution, n_steps + 1)[1:]:
+    for factor in (*np.exp(np.arange(_STEP, np.log(resolution), _STEP)), resolution):
         edges[2][pieces.repeat(np.diff(edges[0][0])) != pieces[edges[1]]] = 0
         finer = cluster(factor)
         crumbs = np.bincount(pieces, np.bincount(finer)[finer] < _FEWEST) / np.bincount(pieces)
+        if crumbs.min() > 0.5:
+            break
         pieces = compact(np.where(crumbs[pieces] > 0.5, pieces, finer + len(crumbs)))
     return pieces[groups]
 

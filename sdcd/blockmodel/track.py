@@ -106,7 +106,9 @@ def _at_resolution(plan: Plan, fit: Fit, rng: np.random.Generator) -> Fit:
             "coclusters; leave it at 1, and give n_communities"
         )
     labels = rescaled(fit, plan.resolution, rng)
-    return Fit.of_labels(fit.terms, labels, labels.max() < MOST_PAIRED, fit.chain.rate).settled()
+    fit = Fit.of_labels(fit.terms, labels, labels.max() < MOST_PAIRED, fit.chain.rate)
+    # Without rates between pairs, the parts of a community would drift together again.
+    return fit.settled() if fit.paired else fit.refined(1)
 
 
 def _polished(search: Search, fit: Fit, k: int) -> tuple[Fit, np.ndarray]:

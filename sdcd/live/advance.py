@@ -65,10 +65,8 @@ def _infer(live: Live, tracker: Any) -> list[Beliefs]:
             tracker.method not in ("auto", "general")
             and get_method(tracker.method).column_matrix is not None
         )
-        n_sides = 1 + is_two
-        live.chronicles, live.memories = (
-            [make() for _ in range(n_sides)] for make in (Chronicle, Memory)
-        )
+        live.chronicles = [Chronicle() for _ in range(1 + is_two)]
+        live.memories = [Memory() for _ in live.chronicles]
     for side, (chronicle, memory) in enumerate(zip(live.chronicles, live.memories, strict=True)):
         chronicle.make_room(t + 1, len(live.names(side)))
         memory.make_room(len(live.names(side)))

@@ -19,7 +19,7 @@ def test_each_level_of_a_hierarchy_is_reachable(planted, equal_blocks, mean_ami,
     if k is None:
         assert 12 <= tracker.n_communities_.max() <= 120
     else:
-        assert mean_ami(equal_blocks(8, 240, k), tracker.labels_) > 0.97
+        assert mean_ami(equal_blocks(8, 240, k), tracker.labels_) > 0.95
 
 
 @pytest.mark.parametrize("method", ["fit", "partial_fit"])

@@ -104,7 +104,7 @@ FLOW = [[1 / 2, 5 / 6, 1 / 6], [1 / 6, 1 / 2, 5 / 6], [5 / 6, 1 / 6, 1 / 2]]
 @pytest.mark.parametrize(
     ("name", "params"),
     [
-        ("signed_sbm", {"p_out": 0.3}),
+        ("signed_sbm", {"p_out": 0.3, "eta_in": 0.3, "eta_out": 0.3}),
         ("directed_sbm", {"n_communities": 3, "p_in": 0.2, "orientation": FLOW}),
         ("multiview_sbm", {"p_in": 0.4}),
         (
