@@ -66,6 +66,16 @@ def _heavy_weights(random_state: int) -> LabelledNetwork:
     return LabelledNetwork(TemporalNetwork([edges.multiply(w) for edges, w in pairs]), labels)
 
 
+def _round_trips(random_state: int) -> LabelledNetwork:
+    """Ten lasting groups. Now and then a node spends three snapshots with another one."""
+    rng = np.random.default_rng(random_state)
+    homes = np.tile(np.arange(200) // 20, (60, 1))
+    places = np.where(rng.random((20, 200)) < 0.05, rng.integers(10, size=(20, 200)), homes[:20])
+    chances = np.where(places[:, :, None] == places[:, None], 0.3, 0.01).repeat(3, axis=0)
+    edges = np.triu(rng.random((20, 200, 200)).repeat(3, axis=0) < chances, 1)
+    return LabelledNetwork(TemporalNetwork(edges | edges.swapaxes(1, 2)), homes)
+
+
 _lfr = partial(generators.dynamic_lfr, 600, mean_degree=10, max_degree=30, max_size=50)
 _sbm, _factors = generators.dynamic_sbm, generators.factor_correlations
 _FLOW = [[1 / 2, 2 / 3, 1 / 3], [1 / 3, 1 / 2, 2 / 3], [2 / 3, 1 / 3, 1 / 2]]
@@ -78,15 +88,19 @@ GENERATED: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
     "LFR": {
         "events": partial(_lfr, mixing=0.4, n_births=1, n_deaths=1, n_merges=1, n_splits=1),
         "lasting": partial(_lfr, mixing=0.4, n_merges=1, n_splits=1, persistence=0.8),
-        "moves": partial(_lfr, mixing=0.4, p_switch=0.2),
+        "few": partial(_lfr, mixing=0.55, min_size=20, max_size=200),
     },
     "Granell": {
         kind: partial(generators.granell_benchmark, n_snapshots=40, kind=kind)
         for kind in ("grow", "merge", "mixed")
     },
-    "merge scenario": {"paper": generators.merge_scenario},
+    "round trips": {"short": _round_trips},
+    "merge scenario": {
+        "noisy": partial(generators.merge_scenario, noise=0.7, n_before=5, n_after=5)
+    },
     "correlations": {
         "all": partial(_factors, 80, within=0.25),
+        "many": partial(_factors, 200, n_communities=12, within=0.25, n_neighbors=10),
         "nearest": partial(_factors, n_communities=6, n_neighbors=5),
     },
     "threshold": {"between": partial(generators.threshold_sbm, signal=0.6)},
@@ -120,7 +134,7 @@ REAL: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
 def main(arguments: Sequence[str] | None = None) -> int:
     """Print the table."""
     parser = argparse.ArgumentParser(prog="scripts/ablation", description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3, help="networks and fits of each kind")
+    parser.add_argument("--seeds", type=int, default=2, help="networks and fits of each kind")
     parser.add_argument("--out", type=Path, help="a CSV file for every score")
     options = parser.parse_args(arguments)
     rows = [
@@ -141,8 +155,11 @@ def measure(data: LabelledNetwork, seed: int) -> dict[str, float]:
             patch(f"sdcd.blockmodel.{name}", stand_in) if name else nullcontext(),
             warnings.catch_warnings(action="ignore"),
         ):
-            found = CommunityTracker(random_state=seed).fit_predict(data.network)
-        pairs = zip(data.labels, found, (data.labels >= 0) & (found >= 0), strict=True)
+            tracker = CommunityTracker(random_state=seed).fit(data.network)
+        truth, found = list(data.labels), list(tracker.labels_)
+        if data.column_labels is not None and tracker.column_labels_ is not None:
+            truth, found = [*truth, *data.column_labels], [*found, *tracker.column_labels_]
+        pairs = ((a, b, (a >= 0) & (b >= 0)) for a, b in zip(truth, found, strict=True))
         scores[part] = float(np.mean([ami(a[kept], b[kept]) for a, b, kept in pairs if any(kept)]))
     return scores
 

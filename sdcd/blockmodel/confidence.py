@@ -26,6 +26,8 @@ def confidence(fit: Fit, rivals: list[tuple[float, np.ndarray]]) -> np.ndarray:
 
 def disagreement(states: States, labels: np.ndarray, others: np.ndarray) -> np.ndarray:
     """Mark the states outside the overlap of two communities that are each other's best match."""
+    # The two sides of a coclustering may share labels in one fit, and not in the other.
+    labels, others = (x * states.n_sides + states.side for x in (labels, others))
     k = int(others.max()) + 1
     keys, overlap, sizes = np.unique(
         states.cells(labels) * k + others, return_inverse=True, return_counts=True

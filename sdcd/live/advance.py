@@ -23,8 +23,9 @@ from sdcd.network.working import without_loops
 from sdcd.parameters import make_plan
 from sdcd.tracking.plan import Plan
 
-_WINDOW = PATIENCE  # the snapshots that a review sees, and the most between two reviews
-_SOON = 4  # snapshots to the next review, if this one overruled the filter
+_WINDOW = PATIENCE  # the snapshots that a review sees, and the usual wait for the next
+_SOON, _LATE = 4, 64  # the wait if it overruled the filter, and if all is calm
+_CERTAIN, _QUIET = 0.998, 1.2  # calm: near-certain labels, on edges as noisy as the model says
 _DISAGREEMENT = 0.05  # of the window's states, above which it does
 _CLEAR_GAIN = 20  # log-likelihood of a snapshot, above which losing half of it is a surprise
 _MANY_NEW = 0.1
@@ -139,7 +140,9 @@ def _review(
         starts.append(compact(np.hstack(tables)[states.snapshot, states.node]))
     fit, labels, sure, _, learned = answer(plan, terms, rng, *starts)
     agrees = bool(starts) and _agree(fit, labels, starts[0])
-    wait = min(1 + t // 4, _WINDOW if agrees or learned["paired"] else _SOON)
+    is_calm = agrees and sure.mean() > _CERTAIN and max(learned["noise"].values()) < _QUIET
+    wait = _LATE if is_calm else _WINDOW if agrees or learned["paired"] else _SOON
+    wait = min(1 + t // 4, wait)
     live.learned = learned | {"review": t + wait}
     if agrees and t >= _WINDOW:
         return filtered

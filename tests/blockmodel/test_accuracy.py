@@ -86,3 +86,8 @@ def test_overlapping_methods_take_pieces_when_membership_turns_over(method):
         return np.mean([element_centric(*pair) for pair in pairs])
 
     assert score("auto") > max(score("geodesic"), score("aggregate")) + 0.01
+
+
+def test_fits_that_only_name_the_two_sides_differently_leave_confidence_high():
+    network = generators.coblock_model(random_state=7).network
+    assert CommunityTracker(3, "scc", random_state=0).fit(network).confidence_.mean() > 0.98
