@@ -78,6 +78,7 @@ def _round_trips(random_state: int) -> LabelledNetwork:
 
 _lfr = partial(generators.dynamic_lfr, 600, mean_degree=10, max_degree=30, max_size=50)
 _sbm, _factors = generators.dynamic_sbm, generators.factor_correlations
+_EVENTS: dict[str, Any] = dict.fromkeys(("n_births", "n_deaths", "n_merges", "n_splits"), 1)
 _FLOW = [[1 / 2, 2 / 3, 1 / 3], [1 / 3, 1 / 2, 2 / 3], [2 / 3, 1 / 3, 1 / 2]]
 GENERATED: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
     "block models": {
@@ -86,9 +87,11 @@ GENERATED: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
         "heavy weights": _heavy_weights,
     },
     "LFR": {
-        "events": partial(_lfr, mixing=0.4, n_births=1, n_deaths=1, n_merges=1, n_splits=1),
+        "events": partial(_lfr, mixing=0.4, **_EVENTS),
         "lasting": partial(_lfr, mixing=0.4, n_merges=1, n_splits=1, persistence=0.8),
-        "few": partial(_lfr, mixing=0.55, min_size=20, max_size=200),
+        "sparse": partial(
+            _lfr, 20, mixing=0.4, mean_degree=6, max_degree=15, min_size=15, **_EVENTS
+        ),
     },
     "Granell": {
         kind: partial(generators.granell_benchmark, n_snapshots=40, kind=kind)
@@ -103,7 +106,10 @@ GENERATED: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
         "many": partial(_factors, 200, n_communities=12, within=0.25, n_neighbors=10),
         "nearest": partial(_factors, n_communities=6, n_neighbors=5),
     },
-    "threshold": {"between": partial(generators.threshold_sbm, signal=0.6)},
+    "threshold": {
+        "between": partial(generators.threshold_sbm, signal=0.6),
+        "four": partial(generators.threshold_sbm, 512, 20, 4, signal=0.9),
+    },
     "flows": {
         "cycle": partial(generators.directed_sbm, n_communities=3, p_in=0.2, orientation=_FLOW)
     },
@@ -117,7 +123,6 @@ GENERATED: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
             _one_community, _sbm, n_nodes=150, p_in=0.06, p_out=0.06, persistence=0.95
         )
     },
-    "unrelated series": {"all": partial(_one_community, _factors, within=0.1, between=0.1)},
 }
 REAL: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
     "contacts": {
@@ -165,12 +170,13 @@ def measure(data: LabelledNetwork, seed: int) -> dict[str, float]:
 
 
 def table(scores: pd.DataFrame) -> str:
-    """Return, in Markdown, the families on which each part gains most and those where it loses."""
-    means = scores.groupby("family")[["whole", *PARTS]].mean()
-    lines = ["| Part | Largest gains in AMI | Losses |", "|---|---|---|"]
+    """Return, in Markdown, the families with the networks on which each part gains and loses most."""
+    means = scores.groupby(["family", "network"])[["whole", *PARTS]].mean()
+    lines = ["| Part | Largest gains in AMI | Largest losses |", "|---|---|---|"]
     for part in PARTS:
-        gains = (means["whole"] - means[part]).sort_values(ascending=False)
-        cells = gains[gains >= _VISIBLE][:3], gains[gains <= -_VISIBLE][::-1]
+        gains = (means["whole"] - means[part]).groupby("family")
+        best, worst = gains.max().nlargest(3), gains.min().nsmallest(2)
+        cells = best[best >= _VISIBLE], worst[worst <= -_VISIBLE]
         texts = (", ".join(f"{name} {abs(gain):.3f}" for name, gain in x.items()) for x in cells)
         lines.append(f"| {part} | {' | '.join(text or 'none' for text in texts)} |")
     return "\n".join(lines)
