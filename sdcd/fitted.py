@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 from sdcd.grassmann.geodesic import Geodesic
 from sdcd.methods.calling import adjacency_for
 from sdcd.network import TemporalNetwork
-from sdcd.network.working import without_loops
+from sdcd.network.working import checksum, without_loops
 from sdcd.parameters import make_plan
 from sdcd.threads import use_threads
 from sdcd.tracking.embedding import embed_geodesic
@@ -37,6 +37,7 @@ class Fitted:
     """The results of `sdcd.CommunityTracker`, which documents them."""
 
     get_params: Callable[..., dict[str, Any]]
+    method_: str
     n_components_: int
     confidence_: np.ndarray | None
     memberships_: np.ndarray | None
@@ -45,6 +46,7 @@ class Fitted:
     column_confidence_: np.ndarray | None
     column_nodes_: list[Hashable] | None
     _network: TemporalNetwork
+    _checksum: list[int]
     _settings: dict[str, Any]  # the parameters of the fit, with a seed for what is computed later
     # An older release's pickle lacks these.
     _embedding: Embedding | None = None
@@ -159,6 +161,8 @@ class Fitted:
             self.n_communities_ = np.array(self._live.counts)
         elif name == "_network":
             self._network = self._live.history.whole()
+        elif not any(self._live.counts):  # no edge yet
+            self.method_, self.n_components_ = "auto", 0
         else:
             plan = self._plan_again()[0]
             self.method_ = plan.method.name
@@ -168,11 +172,20 @@ class Fitted:
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *(_OF_HISTORY if self._live else ())})
 
+    def _edges(self) -> TemporalNetwork:
+        """Return the network of the fit, which may share its matrices with the caller."""
+        if self._live is None and self._checksum != checksum(self._network):
+            raise ValueError(
+                "the matrices have been changed since the fit, and this needs them as they were; "
+                "fit again, on copies"
+            )
+        return self._network
+
     def _plan_again(self) -> tuple[Plan, np.random.Generator]:
         then, known = SimpleNamespace(**self._settings), self._known
         if known is not None:
             known = np.pad(known, (0, len(self.nodes_) - len(known)), constant_values=-1)
-        plan = make_plan(then, self._network, known, lenient=True)
+        plan = make_plan(then, self._edges(), known, lenient=True)
         return plan, np.random.default_rng(then.random_state)
 
     def _embed(self) -> Embedding:

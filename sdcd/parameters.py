@@ -76,7 +76,7 @@ def make_plan(
 
     ``lenient`` is for a few snapshots of a longer network, which may be too small for its counts.
     """
-    method = _method(tracker, network, lenient)
+    method = method_of(tracker, network, lenient)
     check_method_params(method, tracker.method_params or {})
     working = WorkingNetwork.of(network, two_sided="bipartite" in method.accepts)
     counts = _given_counts(tracker.n_communities)
@@ -121,7 +121,8 @@ def make_plan(
     )
 
 
-def _method(tracker: Any, network: TemporalNetwork, lenient: bool) -> Method:
+def method_of(tracker: Any, network: TemporalNetwork, lenient: bool) -> Method:
+    """Return the tracker's method for a network, or refuse one that cannot take it."""
     if lenient and tracker.method == general.ONE_MODE.name:
         return general.TWO_MODE if network.is_bipartite else general.ONE_MODE
     if network.kind == "signed":

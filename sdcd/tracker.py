@@ -13,7 +13,8 @@ from sklearn.utils.validation import check_is_fitted
 from sdcd.fitted import Fitted
 from sdcd.methods import Method
 from sdcd.network import TemporalNetwork
-from sdcd.parameters import check_parameters, make_plan
+from sdcd.network.working import checksum
+from sdcd.parameters import check_parameters, make_plan, method_of
 from sdcd.threads import use_threads
 from sdcd.tracking.cautions import warn_about_count, warn_about_target, warn_unless_converged
 from sdcd.tracking.spectral import track_spectral
@@ -194,6 +195,7 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
             warn_about_count(plan, self.smoothing, most, found[0].doubtful)
         self._settings = self.get_params() | {"random_state": int(rng.integers(2**63))}
         self._network, self._warnings, self._live = network, warnings, None
+        self._checksum = checksum(network)
         self._learned, self._known, self._groups = learned, groups, names
         return self
 
@@ -219,11 +221,13 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         live = self._as_live()
         with use_threads(self.n_jobs):
             network = later_network(live.history, snapshots, times)
+            method_of(self, network, lenient=True)  # refuses the whole batch or none of it
+            n_before = len(live.counts)
             try:
                 for t in range(len(network)):
                     advance(live, self, network, t)
             finally:
-                if live.counts:
+                if len(live.counts) > n_before:
                     self._show(live)
         return self
 

@@ -170,7 +170,7 @@ def measure(data: LabelledNetwork, seed: int) -> dict[str, float]:
 
 
 def table(scores: pd.DataFrame) -> str:
-    """Return, in Markdown, the families with the networks on which each part gains and loses most."""
+    """Return, in Markdown, each part's largest gains and losses, one network from a family."""
     means = scores.groupby(["family", "network"])[["whole", *PARTS]].mean()
     lines = ["| Part | Largest gains in AMI | Largest losses |", "|---|---|---|"]
     for part in PARTS:

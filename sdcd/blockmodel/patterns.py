@@ -45,6 +45,8 @@ def _pruned(plan: Plan, search: Search, fit: Fit, most_rows: int) -> Fit:
             fewer = search.refine(merge_alike(fit, side), True, fit.chain.rate)
             if fit.score - fewer.score > fit.score / (3 * k) and (side or count <= most_rows):
                 break
+            if _count(fewer, side) >= count:  # known groups part again
+                break
             fit = fewer
     return fit
 

@@ -19,6 +19,7 @@ from sdcd.blockmodel.steer import rescaled, with_stickiness
 from sdcd.blockmodel.weights import edge_dispersion, measure_noise, weighted_states
 from sdcd.tracking.heldout import track_by_held_out
 from sdcd.tracking.plan import Communities, Plan
+from sdcd.warning import warn
 
 _FEW = 8  # communities, below which a pattern is worth looking for
 
@@ -45,6 +46,11 @@ def track_auto(plan: Plan, rng: np.random.Generator) -> tuple[list[Communities],
         counts = [max(len(np.unique(row[row >= 0])), 1) for row in table]
         return [track_by_held_out(replace(plan, counts=np.array(counts)), rng)], {}
     sure = over_nodes(fit, sure)
+    if (known := fit.terms.known) is not None:  # they are in their group even without an edge
+        nodes = np.flatnonzero(known >= 0)
+        table[:, nodes] = np.where(
+            plan.network.rows.present[:, nodes], table[:, nodes].max(axis=0), -1
+        )
     sides = (slice(plan.network.rows.size), slice(plan.network.rows.size, None))[: states.n_sides]
     return [Communities(table[:, x], None, None, sure[:, x], doubtful) for x in sides], learned
 
@@ -101,10 +107,11 @@ def _with_geodesics(plan: Plan, search: Search, fit: Fit) -> Fit:
 
 def _at_resolution(plan: Plan, fit: Fit, rng: np.random.Generator) -> Fit:
     if needs_pairs(fit):
-        raise ValueError(
-            "resolution applies to communities of density, but these are a pattern of flows or "
-            "coclusters; leave it at 1, and give n_communities"
+        warn(
+            "resolution has no effect here, since the communities are a pattern of flows or "
+            "coclusters, and not of density; give n_communities instead"
         )
+        return fit
     labels = rescaled(fit, plan.resolution, rng)
     fit = Fit.of_labels(fit.terms, labels, labels.max() < MOST_PAIRED, fit.chain.rate)
     # Without rates between pairs, the parts of a community would drift together again.

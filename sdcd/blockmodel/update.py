@@ -23,23 +23,25 @@ def update(
 ) -> Fit:
     """Fit the plan's one snapshot. Labels up to the highest in ``past`` keep their meaning.
 
-    ``gaps`` is each node's wait since its last belief. Unless the user has set the number or the
-    scale of the communities, they may be born, merge and split.
+    ``gaps`` is each node's wait since its last belief. Unless the user has set their number,
+    communities may be born; at the model's own scale, they may also merge and split.
     """
     terms = _with_past(plan, past, gaps, learned)
-    states, is_free = terms.states, plan.is_free and not learned["paired"]
+    states, is_free = terms.states, plan.counts is None and not learned["paired"]
     labels = past.beliefs["label"][states.node, 0].astype(np.int32)
     is_new = past.beliefs["share"][states.node, 0] == 0
     if is_new.any():
         groups = louvain_start(terms, 1, rng, learned["resolution"])[0] * 2 + states.side
         labels[is_new] = _adopted(groups, labels, is_new, is_free, past)[groups[is_new]]
     fit = Fit.of_labels(terms, labels, learned["paired"], 0).refined(SWEEPS)
-    for move in (merge, lambda fit: split(fit, rng)) if is_free else ():
+    for move in (merge, lambda fit: split(fit, rng)) if is_free and plan.resolution == 1 else ():
         if np.ptp(fit.labels) and (proposal := move(fit)) is not None:
             # The past is the same under both, so it tells which labels are the old ones.
             names, before = fit.n_labels + np.arange(proposal.max() + 1), states.snapshot == 0
             names[proposal[before]] = fit.labels[before]
-            fit = best_of(fit, Fit.of_labels(terms, names[proposal], False, 0).refined(SWEEPS))
+            trial = Fit.of_labels(terms, names[proposal], False, 0).refined(SWEEPS)
+            if len(np.unique(trial.labels[~before])) in plan.k_range:
+                fit = best_of(fit, trial)
     return fit
 
 

@@ -1,6 +1,7 @@
 """Label one more snapshot: by the model's filter, and now and then by a search of the last few."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from sdcd.blockmodel.fit import Fit
 from sdcd.blockmodel.model import Past
 from sdcd.blockmodel.patterns import MOST_PAIRED
 from sdcd.blockmodel.states import States, compact
+from sdcd.blockmodel.steer import with_stickiness
 from sdcd.blockmodel.track import answer, terms_of
 from sdcd.blockmodel.update import update
 from sdcd.live.chronicle import PATIENCE, Chronicle
@@ -26,7 +28,7 @@ from sdcd.tracking.plan import Plan
 _WINDOW = PATIENCE  # the snapshots that a review sees, and the usual wait for the next
 _SOON, _LATE = 4, 64  # the wait if it overruled the filter, and if all is calm
 _CERTAIN, _QUIET = 0.998, 1.2  # calm: near-certain labels, on edges as noisy as the model says
-_DISAGREEMENT = 0.05  # of the window's states, above which it does
+_DISAGREEMENT = 0.05  # of the window's states, above which a review overrules the filter
 _CLEAR_GAIN = 20  # log-likelihood of a snapshot, above which losing half of it is a surprise
 _MANY_NEW = 0.1
 
@@ -84,9 +86,7 @@ def _infer(live: Live, tracker: Any) -> list[Beliefs]:
 def _plan(live: Live, tracker: Any, count: int) -> tuple[Plan, list[np.ndarray]]:
     """Plan the latest snapshots, and return the places of each side's nodes that have an edge."""
     network, nodes = live.history.latest(count)
-    known = (
-        None if live.known is None else np.append(live.known, -1)[nodes[0].clip(0, len(live.known))]
-    )
+    known = None if live.known is None else live.groups_of(nodes[0])
     plan = make_plan(tracker, network, known, lenient=True)
     if len(plan.sides) != len(live.chronicles):
         raise ValueError("the method has changed between one set of nodes and two; call fit again")
@@ -108,19 +108,21 @@ def _filter(live: Live, tracker: Any, rng: np.random.Generator) -> tuple[list[Be
     priors = np.empty(ids.shape, BELIEF)
     priors["label"], priors["share"] = labels.reshape(ids.shape), shares
     past = Past(priors, learned["rate"] * learned["stays"], learned["stays"])
-    fit = update(plan, past, np.maximum(live.clock - seen, 1e-3), learned, rng)
+    fit = update(_firm(plan), past, np.maximum(live.clock - seen, 1e-3), learned, rng)
+    is_row_now = (fit.terms.states.snapshot == 1) & (fit.terms.states.side == 0)
+    fewest = plan.k_range[0] if plan.counts is None else plan.largest_k
+    if len(np.unique(fit.labels[is_row_now])) < fewest:
+        return [], True
 
     usual, weight = learned.get("gain", 0.0), float(fit.terms.states.totals.sum())
     is_surprise = usual * weight > _CLEAR_GAIN and fit.rates.gain < usual * weight / 2
     learned["gain"] = (usual + fit.rates.gain / weight) / 2
-    if plan.stickiness == 1:  # or the moves that the user caused would feed back
+    if plan.stickiness <= 1:  # or the moves that the user caused would feed back
         learned["rate"] = fit.chain.rate
     learned["stays"] = (past.stays + float(fit.terms.states.wait.sum())) * (1 - 1 / _WINDOW)
     names = np.append(names, _offsets(live)[-1] + np.arange(fit.n_labels))
-    beliefs = _last_beliefs(
-        fit.terms.states, places, names[fit.beliefs["label"]], fit.beliefs["share"]
-    )
-    return beliefs, bool(is_surprise)
+    labels, shares = _with_shown(plan, fit, fit.beliefs["label"], fit.beliefs["share"])
+    return _last_beliefs(fit.terms.states, places, names[labels], shares), bool(is_surprise)
 
 
 def _review(
@@ -138,7 +140,7 @@ def _review(
             tables.append(chronicle.labels[t + 1 - len(states.clock) : t + 1, own] + offset)
             tables[-1][-1, np.searchsorted(own, nodes)] = labels[:, 0]
         starts.append(compact(np.hstack(tables)[states.snapshot, states.node]))
-    fit, labels, sure, _, learned = answer(plan, terms, rng, *starts)
+    fit, labels, sure, _, learned = answer(_firm(plan), terms, rng, *starts)
     agrees = bool(starts) and _agree(fit, labels, starts[0])
     is_calm = agrees and sure.mean() > _CERTAIN and max(learned["noise"].values()) < _QUIET
     wait = _LATE if is_calm else _WINDOW if agrees or learned["paired"] else _SOON
@@ -146,7 +148,24 @@ def _review(
     live.learned = learned | {"review": t + wait}
     if agrees and t >= _WINDOW:
         return filtered
-    return _last_beliefs(states, places, _offsets(live)[-1] + labels[:, None], sure[:, None])
+    labels, shares = _with_shown(plan, fit, labels[:, None], sure[:, None])
+    return _last_beliefs(states, places, _offsets(live)[-1] + labels, shares)
+
+
+def _firm(plan: Plan) -> Plan:
+    """A low stickiness must not reach the memory, or faint communities would be forgotten."""
+    return replace(plan, stickiness=max(plan.stickiness, 1))
+
+
+def _with_shown(
+    plan: Plan, fit: Fit, labels: np.ndarray, shares: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Append a column for the label that the user sees, and its confidence."""
+    shown = labels[:, 0], shares[:, 0]
+    if plan.stickiness < 1 and np.array_equal(shown[0], fit.labels):
+        loose = with_stickiness(fit, plan.stickiness)
+        shown = loose.labels, loose.certainty
+    return np.c_[labels, shown[0]], np.c_[shares, shown[1]]
 
 
 def _agree(fit: Fit, labels: np.ndarray, earlier: np.ndarray) -> bool:

@@ -69,7 +69,12 @@ def later_network(history: History, snapshots: Any, times: Any) -> TemporalNetwo
     for key, new, old in zip(("nodes", "column_nodes"), sides, history.names, strict=False):
         if _is_unnamed(snapshots):
             names[key] = _by_position(len(new), old)
-    if not names and not any(name in history.places[0] for name in network.nodes):
+    if (
+        not names
+        and network.nodes
+        and history.names[0]
+        and not any(name in history.places[0] for name in network.nodes)
+    ):
         warn(
             f"none of these nodes, such as {network.nodes[0]!r}, was seen before, like "
             f"{history.names[0][0]!r}; if they are the same nodes, name them alike"

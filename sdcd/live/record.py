@@ -12,7 +12,9 @@ class Beliefs(NamedTuple):
     """About some nodes of one side. A label is an id that it has had, or any higher number."""
 
     nodes: np.ndarray
-    labels: np.ndarray  # (n, at most 4), the likeliest first
+    labels: (
+        np.ndarray
+    )  # up to four columns to remember, the likeliest first, and then the one to show
     shares: np.ndarray
     waits: np.ndarray  # since each node's last edge
 
@@ -26,15 +28,19 @@ def record(live: Live, side: int, beliefs: Beliefs | None, limit: float) -> None
     )
     now = np.isin(nodes, present)
     idle = present[~np.isin(present, nodes) & (memory.shares[present, 0] > 0)]
-    row, everyone = np.append(labels[now, 0], memory.ids[idle, 0]), np.append(nodes[now], idle)
+    row, everyone = np.append(labels[now, -1], memory.ids[idle, 0]), np.append(nodes[now], idle)
     ages = np.append(waits[now], live.clock - memory.clock[idle])
-    sure = np.append(shares[now, 0], memory.shares[idle, 0]) / (
+    sure = np.append(shares[now, -1], memory.shares[idle, 0]) / (
         1 + live.learned.get("rate", 0) * ages
     )
     if len(idle) and len(nodes):
         before = np.where(memory.shares[nodes, 0] > 0, memory.ids[nodes, 0], -1)
         row[-len(idle) :] = _followed(row[-len(idle) :], before, labels[:, 0])
-    names, sizes = np.unique(row, return_counts=True)
+    labels, shares = labels[:, :-1], shares[:, :-1]
+    groups = np.full(len(row), -1) if side else live.groups_of(everyone)
+    row = _with_groups_whole(row, groups, max(n_ids, row.max(initial=0), labels.max(initial=0)) + 1)
+    names, places, sizes = np.unique(row, return_inverse=True, return_counts=True)
+    sizes[places[groups >= 0]] += len(row)
     if len(names) > limit:
         ranked = names[np.argsort(-sizes, kind="stable")]
         surplus = np.isin(row, ranked[int(limit) :])
@@ -51,6 +57,16 @@ def record(live: Live, side: int, beliefs: Beliefs | None, limit: float) -> None
         if kind == "merge":
             memory.ids[np.isin(memory.ids, parts)] = wholes[0]
     memory.ids[idle, 0] = ids[len(ids) - len(idle) :]
+
+
+def _with_groups_whole(row: np.ndarray, groups: np.ndarray, unused: int) -> np.ndarray:
+    """Give each known group the label of its first member, unless an earlier group has that."""
+    known = np.flatnonzero(groups >= 0)
+    homes: dict[int, int] = {}
+    for first in np.sort(known[np.unique(groups[known], return_index=True)[1]]).tolist():
+        homes[groups[first]] = unused + first if row[first] in homes.values() else row[first]
+    row[known] = [homes[group] for group in groups[known]]
+    return row
 
 
 def _followed(own: np.ndarray, before: np.ndarray, after: np.ndarray) -> np.ndarray:

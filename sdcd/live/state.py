@@ -64,7 +64,7 @@ class Live:
     @classmethod
     def of_fit(cls, tracker: Any, n_snapshots: int) -> "Live":
         """Take over the first snapshots of a tracker's fit."""
-        network, live = tracker._network, cls(tracker._settings["random_state"])
+        network, live = tracker._edges(), cls(tracker._settings["random_state"])
         live.learned, live.known, live.n_fitted = (
             dict(tracker._learned),
             tracker._known,
@@ -91,6 +91,11 @@ class Live:
     def names(self, side: int) -> list[Hashable]:
         """Return the names of the rows, or of the columns."""
         return self.history.names[-1 if side else 0]
+
+    def groups_of(self, rows: np.ndarray) -> np.ndarray:
+        """Return these rows' known groups, or -1."""
+        known = np.append([] if self.known is None else self.known, -1).astype(np.intp)
+        return known[rows.clip(0, len(known) - 1)]
 
     def tables(self, side: int) -> tuple[np.ndarray, np.ndarray]:
         """Return a side's (T, d) labels and confidence, without a copy."""

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from sdcd import __version__
@@ -151,6 +152,8 @@ def _plain(value: Any) -> Any:
     for kind in (tuple, frozenset):
         if isinstance(value, kind):
             return {f"${kind.__name__}": list(map(_plain, value))}
+    if isinstance(value, pd.Timestamp):
+        return {"$timestamp": value.isoformat()}
     if isinstance(value, datetime.date):
         return {"$datetime" if isinstance(value, datetime.datetime) else "$date": value.isoformat()}
     if isinstance(value, bytes):
@@ -167,6 +170,7 @@ def _typed(found: dict[str, Any]) -> Any:
         "$frozenset": frozenset,
         "$datetime64": np.datetime64,
         "$datetime": datetime.datetime.fromisoformat,
+        "$timestamp": pd.Timestamp,
         "$date": datetime.date.fromisoformat,
         "$bytes": bytes.fromhex,
     }

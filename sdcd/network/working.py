@@ -156,6 +156,12 @@ def count_entries(snapshots: Sequence[Views]) -> int:
     return sum(view.nnz for views in snapshots for view in views)
 
 
+def checksum(network: TemporalNetwork) -> list[int]:
+    """Sum the bits of each matrix: enough to notice an edit, and far cheaper than a copy."""
+    parts = (x for views in network.views for view in views for x in (view.data, view.indices))
+    return [int(np.ascontiguousarray(x).view(np.uint32).sum(dtype=np.uint32)) for x in parts]
+
+
 def without_loops(matrix: sparse.csr_array) -> sparse.csr_array:
     """Return a square matrix less its diagonal; the same object if that is empty."""
     loops = matrix.diagonal()

@@ -64,6 +64,8 @@ class Results:
 def results_of(tracker: Any) -> Results:
     """Collect the record from a fitted tracker of any release."""
     check_is_fitted(tracker, "labels_")
+    if tracker.labels_.max(initial=-1) < 0:
+        raise ValueError("no snapshot has had an edge yet, so there is nothing to report")
     network, times = network_of(tracker), tracker.times_
     weights: Sequence[NodeWeights | None] = (None, None)
     read = {"Snapshots": f"{len(times):,}", "Nodes": f"{len(tracker.nodes_):,}"}
@@ -93,6 +95,6 @@ def results_of(tracker: Any) -> Results:
 
 def network_of(tracker: Any) -> TemporalNetwork | None:
     """Return the network that the tracker's labels describe, if it holds it."""
-    network = getattr(tracker, "_network", None)
+    network = tracker._edges() if hasattr(tracker, "_network") else None
     fits = network is not None and tracker.labels_.shape == (len(network), network.n_nodes)
     return network if fits else None

@@ -48,7 +48,7 @@ class Plan:
     def is_free(self) -> bool:
         """Whether the data alone decide the number of communities."""
         is_unbounded = self.k_range == range(1, self.network.rows.size + 1)
-        return self.counts is None and self.resolution == self.stickiness == 1 and is_unbounded
+        return self.counts is None and self.resolution == 1 and is_unbounded
 
     @property
     def ranks_dimensions(self) -> bool:

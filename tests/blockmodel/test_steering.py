@@ -85,3 +85,32 @@ def test_other_smoothings_have_no_consensus():
     assert not hasattr(tracker, "consensus_")
     with pytest.raises(ValueError, match="consensus_ needs"):
         _ = tracker.consensus_
+
+
+def test_known_groups_that_cannot_merge_end_the_search_for_a_pattern():
+    edges = np.kron(np.eye(3), np.ones((8, 8)))
+    labels = new(method="scc").fit_predict([edges] * 2, known={0: "a", 8: "b", 16: "c"})
+    assert np.array_equal(labels[-1], np.arange(24) // 8)
+
+
+def test_known_nodes_without_an_edge_stay_with_their_group(planted, equal_blocks):
+    rng, known = np.random.default_rng(0), {0: "a", 20: "a", 1: "b", 40: "c"}
+    edges = np.array([each.toarray() for each in planted(equal_blocks(24, 60, 3), 0.5, 0.05)])
+    active = rng.random((24, 60)) < 0.5
+    edges *= active[:, None] & active[:, :, None]
+    labels = new().fit(edges[:12], known=known).partial_fit(edges[12:]).labels_
+    assert all(row[0] == row[20] and len({*row[[0, 1, 40]]}) == 3 for row in labels)
+
+
+@pytest.mark.parametrize(
+    "params", [{"stickiness": 0}, {"resolution": 1.01}, {"max_communities": 9}]
+)
+def test_a_steered_live_tracker_keeps_faint_communities_and_sees_births(
+    planted, equal_blocks, params
+):
+    truth = equal_blocks(24, 160, 4)
+    truth[:20, 120:] = -1
+    network = planted(truth, 0.4, 0.1)
+    tracker = new(**params).fit(TemporalNetwork(network[:18], present=network.present[:18]))
+    tracker.partial_fit(TemporalNetwork(network[18:], present=network.present[18:]))
+    assert tracker.n_communities_[18:].tolist() == [3, 3, 4, 4, 4, 4]

@@ -201,3 +201,33 @@ def test_the_last_snapshot_of_a_fit_can_be_taken_back(planted, equal_blocks):
     assert np.array_equal(tracker.partial_fit(network[4:]).labels_, labels)
     with pytest.raises(ValueError, match="taken back"):
         rewind(tracker)
+
+
+def test_a_batch_is_refused_whole():
+    edges = np.kron(np.eye(2), np.ones((5, 5)))
+    tracker = new(method="nsc").fit([edges] * 2)
+    with pytest.raises(ValueError, match="snapshot 1 has negative"):
+        tracker.partial_fit([edges, edges - 0.1])
+    assert len(tracker.labels_) == 2
+
+
+def test_a_given_count_is_a_floor_too():
+    edges = np.kron(np.eye(3), np.ones((8, 8)))
+    assert new(4).partial_fit([edges] * 12).n_communities_.tolist() == [4] * 12
+
+
+def test_graphs_without_nodes_or_edges_can_come_at_any_time():
+    tracker = new().partial_fit([nx.empty_graph(4)])
+    with pytest.raises(ValueError, match="nothing to report"):
+        tracker.summary()
+    tracker.partial_fit([nx.barbell_graph(5, 0)]).partial_fit([nx.Graph()])
+    assert tracker.n_communities_.tolist() == [0, 2, 0]
+
+
+@pytest.mark.parametrize("use", ["consensus_", "embeddings_", "summary", "partial_fit"])
+def test_matrices_that_changed_after_the_fit_are_noticed(planted, equal_blocks, use):
+    snapshots = planted(equal_blocks(3, 40, 2), 0.6, 0.05).snapshots
+    tracker = new().fit(snapshots)
+    snapshots[1].data[:] = 0
+    with pytest.raises(ValueError, match="changed since the fit"):
+        getattr(tracker, use)(*[snapshots[:1]] * (use == "partial_fit"))
