@@ -94,6 +94,7 @@ smoothing: [geodesic]  # of any spectral method that you add with method=
 tracker: {n_communities: auto}
 series:
   default: {method: auto, smoothing: auto}
+  live: {_target_: sdcd.experiments.running.live.track, name: "Markov blocks, live"}
   geodesic: {method: auto, smoothing: geodesic}
 baselines:
   [leiden_snapshot, leiden_warm, leiden_sum, multislice_louvain, multislice_fitted,

@@ -85,14 +85,15 @@ class Series:
 
     def warm_up(self) -> None:
         """Import its libraries and load its compiled code, so that its time is the fit's alone."""
-        if self.plugins or self.identity in _WARM:
+        # A user's function is called only for real.
+        if self.identity in _WARM or not all(path.startswith("sdcd.") for path in self.plugins):
             return
         _WARM.add(self.identity)
         cliques = TemporalNetwork([np.kron(np.eye(2), 1 - np.eye(5)).astype(np.float32)] * 3)
         # A real fault will show in the real run.
         with suppress(Exception), warnings.catch_warnings(action="ignore"):
-            if self.smoothing == "baseline":
-                self.algorithm(cliques)
+            if self.algorithm is not None:
+                self.algorithm(cliques, random_state=0)
             elif self.smoothing.startswith("auto"):
                 CommunityTracker(n_jobs=1, random_state=0).fit(cliques)
 

@@ -26,7 +26,7 @@ def spin(network, random_state):
 """
 SMALL = (
     *("experiment=leaderboard", "presets.full=[sbm,correlations,nhl]", "~series.geodesic"),
-    *("baselines=[leiden_snapshot]", "+settings.sbm.generator.n_snapshots=3"),
+    *("~series.live", "baselines=[leiden_snapshot]", "+settings.sbm.generator.n_snapshots=3"),
 )
 
 
