@@ -30,3 +30,4 @@ series:
 baselines:
   [leiden_snapshot, leiden_warm, leiden_sum, multislice_louvain,
    label_smoothing, smoothed_louvain, smoothed_graph]
+first_row_only: []  # methods to spare the later rows

@@ -26,6 +26,11 @@ def draw(table: pd.DataFrame) -> Figure:
                 text = f"{format_seconds(end)}, AMI {cell['mean_ami']:.4f}"
                 ax.barh(y, end, height=0.65, color=styles[series].line["color"])
             ax.annotate(text, (end, y), (3, 0), textcoords="offset points", va="center", size=7.5)
+        measured = set(zip(cells["method"], cells["smoothing"], strict=True))
+        for y in (y for y, series in enumerate(order) if series not in measured):
+            ax.annotate(
+                "not run", (left, y), (3, 0), textcoords="offset points", va="center", size=7.5
+            )
         ax.set(title=row_name(*size), xlabel="CPU seconds on one thread", xscale="log")
         ax.tick_params(axis="y", length=0)
     # The longest bar leaves room for its text.

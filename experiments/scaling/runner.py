@@ -16,10 +16,10 @@ from sdcd.plotting.style import paper_style
 
 from ..config import targets
 from ..config.composition import RUN_KEYS
-from ..errors import ConfigError, check_amount, check_count, runs_here
+from ..errors import ConfigError, check_amount, check_count, runs_here, unknown
 from ..figures.look import label
 from ..planning import fingerprint
-from ..planning.series import Series, make_series
+from ..planning.series import Series, as_list, make_series
 from ..planning.tasks import SIMULATION_KEYS
 from ..planning.units import Outcome
 from ..running import console
@@ -41,7 +41,7 @@ _UNUSED_KEYS = (
 )
 _DEFAULTS = ("ami", ["ami"], {"_target_": "sdcd.experiments.figures.over_time.draw"})
 _TIMING = ("experiments/scaling/cell.py", "experiments/scaling/timing.py")
-_OWN_KEYS = ("runner", "settings", "sweep", "preset", "presets", "model")
+_OWN_KEYS = ("runner", "settings", "sweep", "preset", "presets", "model", "first_row_only")
 
 
 def run(config: dict[str, Any], folder: Path) -> int:
@@ -57,7 +57,13 @@ def run(config: dict[str, Any], folder: Path) -> int:
     cells: list[dict[str, Any]] = []
     failures = []
     baselines_last = sorted(enumerate(series), key=lambda pair: pair[1].smoothing == "baseline")
-    for generator, (index, one) in product(generators, baselines_last):
+    brief = as_list(config.get("first_row_only"))
+    wanted = [
+        (generator, index, one)
+        for generator, (index, one) in product(generators, baselines_last)
+        if generator is generators[0] or one.method not in brief
+    ]
+    for generator, index, one in wanted:
         size = {key: generator[key] for key in ("n_nodes", "n_snapshots")}
         name = f"{tables.row_name(**size)}, {label(one.method, one.smoothing)}"
         named = list(targets.named_in(generator))
@@ -66,7 +72,7 @@ def run(config: dict[str, Any], folder: Path) -> int:
         stored = store.load(key)
         if stored is None and config["redraw"]:
             raise ConfigError(f"{name} is not stored for this code and machine; drop redraw=true")
-        print(f"[{len(cells) + 1}/{len(generators) * len(series)}] {name}: ", end="", flush=True)
+        print(f"[{len(cells) + 1}/{len(wanted)}] {name}: ", end="", flush=True)
         arguments = {"generator": generator, "config": config, "index": index}
         value = stored.value if stored else run_alone(cell.measure, arguments, limits)
         if value["status"] == FAILED:
@@ -105,7 +111,10 @@ def _series(config: dict[str, Any]) -> list[Series]:
 def _check(config: dict[str, Any]) -> None:
     """Refuse what the table would ignore, before any experiment of the command starts."""
     rows.generators(config)
-    _series(config)
+    methods = [one.method for one in _series(config)]
+    for name in as_list(config.get("first_row_only")):
+        if name not in methods:
+            raise unknown("method in first_row_only", name, methods)
     check_count("seed", config["seed"], least=0)
     for key in ("time_limit", "cpu_limit", "memory_limit"):
         if config[key] is not None or key == "memory_limit":

@@ -51,7 +51,9 @@ def _grid(table: pd.DataFrame, limits: Limits) -> tuple[list[str], list[list[str
         row = rows.setdefault(label(cell["method"], cell["smoothing"]), {})
         row[row_name(cell["n_nodes"], cell["n_snapshots"])] = describe(cell, limits)
     sizes = list(next(iter(rows.values())))
-    return ["Method", *sizes], [[name, *map(row.__getitem__, sizes)] for name, row in rows.items()]
+    return ["Method", *sizes], [
+        [name, *(row.get(size, "not run") for size in sizes)] for name, row in rows.items()
+    ]
 
 
 def _latex_cell(text: str) -> str:

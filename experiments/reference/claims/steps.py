@@ -12,7 +12,7 @@ BENCHMARK_SUITES = ("first-row", "methods", "large")
 # These keys change how much is measured or where, but not what the numbers mean.
 _FREE_KEYS = (
     *("out", "n_jobs", "parallel", "figure", "redraw", "n_sims", "seed"),
-    *("baselines", "baseline_sims", "time_limit", "cpu_limit", "memory_limit"),
+    *("baselines", "baseline_sims", "first_row_only", "time_limit", "cpu_limit", "memory_limit"),
 )
 _TABLES = {
     "scaling": ["scaling.csv", "scaling.md", "scaling.tex"],

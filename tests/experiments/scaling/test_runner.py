@@ -51,6 +51,13 @@ def test_the_table_is_measured_and_only_changed_cells_run_again(tmp_path, calls,
     assert calls == [1, 0, 1]
 
 
+def test_a_slow_method_can_skip_the_later_rows(tmp_path, calls):
+    rows = "presets.paper=[[60,3],[60,4]]", "first_row_only=[smoothed_louvain]"
+    assert main([*SMALL, *rows, f"out={tmp_path}"]) == 0
+    assert calls == [1, 0, 1]
+    assert (tmp_path / "scaling" / "scaling.md").read_text().endswith("GB) | not run |\n")
+
+
 def test_a_limit_is_a_result_but_a_failure_is_tried_again(tmp_path, monkeypatch, capsys):
     outcomes = [
         {"status": "failed", "error": "ValueError: no"},
