@@ -32,7 +32,7 @@ METRIC_LABELS = {
 _MARKERS = "os^DvPX<>h"
 _LINES = {"static": (0, (4, 2)), "aggregate": (0, (1, 1.5)), "baseline": (0, (6, 1.5, 1, 1.5))}
 # With one method alone, colour is free to tell its smoothings apart.
-_CONTROL_COLOURS = {"static": PALETTE[1], "aggregate": PALETTE[2]}
+CONTROL_COLOURS = {"static": PALETTE[1], "aggregate": PALETTE[2]}
 _VARIABLE_K = "_variable_k"
 
 
@@ -54,8 +54,8 @@ def looks(table: pd.DataFrame) -> dict[tuple[str, str], Look]:
     for method, smoothing in pairs:
         index = methods.index(method) if method in methods else None
         line = _line(index, smoothing, (method, kind_of(smoothing)) in pairs)
-        if len(methods) == 1 and smoothing in _CONTROL_COLOURS:
-            line["color"] = _CONTROL_COLOURS[smoothing]
+        if len(methods) == 1 and smoothing in CONTROL_COLOURS:
+            line["color"] = CONTROL_COLOURS[smoothing]
         turn = (0.25 if smoothing == "auto" else 0.75) if index is None else index / len(methods)
         found[method, smoothing] = Look(label(method, smoothing), line, turn)
     return found

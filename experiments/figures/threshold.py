@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from ..storage.results import Results
 from . import panels
 from .emphasis import looks_with_baselines
-from .look import drawable_metrics
+from .look import CONTROL_COLOURS, drawable_metrics
 
 
 def dynamic_threshold(memory: float) -> float:
@@ -21,19 +21,21 @@ def draw(results: Results) -> Figure:
     for setting in results.settings:
         groups.setdefault(setting["base"], {})[setting["name"]] = setting["config"]["generator"]
     styles, metric = looks_with_baselines(results.summary), drawable_metrics(results.summary)[0]
+    for (_, smoothing), look in styles.items():
+        look.line["color"] = CONTROL_COLOURS.get(smoothing, look.line["color"])
     figure, axes = panels.grid(len(groups))
     for ax, models in zip(axes, groups.values(), strict=True):
         signals = {name: model["signal"] for name, model in models.items()}
         panels.plot_against(ax, results.scores, signals, metric, styles)
         model = next(iter(models.values()))
         ax.set(title=f"Memory {model['memory']:g}", xlabel=r"Signal, $c\lambda^2$")
-        limits = {"dynamic limit": dynamic_threshold(model["memory"]), "static limit": 1.0}
+        limits = {"dynamic\nlimit": dynamic_threshold(model["memory"]), "static\nlimit": 1.0}
         for name, signal in limits.items() if model["n_communities"] == 2 else ():
             ax.axvline(signal, color="0.45", linewidth=0.8, linestyle=":", zorder=1)
             place: dict[str, Any] = {
                 "xycoords": ("data", "axes fraction"),
                 "textcoords": "offset points",
             }
-            ax.annotate(name, (signal, 1), (2, -2), rotation=90, va="top", size=7.5, **place)
+            ax.annotate(name, (signal, 1), (2, -2), va="top", size=7.5, **place)
     panels.add_legend(figure, styles)
     return figure

@@ -58,6 +58,7 @@ def _run(step: Step, manifest: dict[str, Any] | None) -> list[str]:
     limits = [text.format(config[key]) for key, text in _LIMITS.items() if config.get(key)]
     wanted = step.config()["baselines"] if config else []
     absent = [name for name in wanted if name not in (config["baselines"] or ())]
+    absent += [f"later rows of {name}" for name in config.get("first_row_only") or ()]
     absent += [*(one["what"] for one in manifest["failures"]), *manifest.get("left_out", ())]
     return [
         step.name,

@@ -120,5 +120,5 @@ def test_the_threshold_figure_draws_both_limits(run, read):
     done = run("experiment=threshold", *small, "generator.signal=2", "series=null")
     assert done.status == 0, done.err
     short, _ = threshold.draw(load_results(read("threshold").folder)).axes
-    marks = {text.get_text(): text.xy[0] for text in short.texts}
+    marks = {text.get_text().replace("\n", " "): text.xy[0] for text in short.texts}
     assert marks == pytest.approx({"dynamic limit": 0.64 / 1.36, "static limit": 1})
