@@ -43,7 +43,7 @@ def _entry(step: Step, manifest: dict[str, Any], results: Path) -> str:
     if step.name == "scaling" and "scaling.md" in files:
         parts.append((results / "scaling" / "scaling.md").read_text(encoding="utf-8").strip())
     if credits := manifest.get("credits"):
-        parts.append(f"<sub>{markdown_text(' '.join(credits))}</sub>")
+        parts.append(f"<sub>{'<br>'.join(map(markdown_text, credits))}</sub>")
     return "\n\n".join(parts)
 
 
@@ -58,7 +58,7 @@ def _run(step: Step, manifest: dict[str, Any] | None) -> list[str]:
     limits = [text.format(config[key]) for key, text in _LIMITS.items() if config.get(key)]
     wanted = step.config()["baselines"] if config else []
     absent = [name for name in wanted if name not in (config["baselines"] or ())]
-    absent += [f"later rows of {name}" for name in config.get("first_row_only") or ()]
+    absent += ['the cells marked "not run"'] * bool(config.get("first_row_only"))
     absent += [*(one["what"] for one in manifest["failures"]), *manifest.get("left_out", ())]
     return [
         step.name,

@@ -64,7 +64,8 @@ STEPS = [
         "leaderboard",
         "",
         "Each method is told nothing, and scored on the nodes that have a label and an edge. "
-        "It ranks last where it reaches the limit.",
+        "It ranks last where it reaches the limit. The default tracker was developed with these "
+        "real networks in view, and the peers were not.",
     ),
     Step(
         "switching",
@@ -73,7 +74,7 @@ STEPS = [
         "the two communities and restores the partition, so a higher rate is easier. Below, their "
         "squares, about what the authors' generator gives.",
     ),
-    Step("summary", "Figure 2, Table 1", "Every spectral method, static against geodesic."),
+    Step("summary", "Figure 2, Table 1", "The paper's spectral methods, static against geodesic."),
     Step("school", "Figure 3", "Contacts in a primary school; lunch is grey."),
     Step("sbm", "Figure 4", "Simple networks, with the stated switching and with almost none."),
     Step("signed_sbm", "Figure 5", "Signed networks, with and without a difference in density."),
