@@ -12,7 +12,7 @@ BENCHMARK_SUITES = ("first-row", "methods", "large")
 # These keys change how much is measured or where, but not what the numbers mean.
 _FREE_KEYS = (
     *("out", "n_jobs", "parallel", "figure", "redraw", "n_sims", "seed"),
-    *("baselines", "baseline_sims", "time_limit", "cpu_limit", "memory_limit"),
+    *("baselines", "baseline_sims", "first_row_only", "time_limit", "cpu_limit", "memory_limit"),
 )
 _TABLES = {
     "scaling": ["scaling.csv", "scaling.md", "scaling.tex"],
@@ -64,7 +64,8 @@ STEPS = [
         "leaderboard",
         "",
         "Each method is told nothing, and scored on the nodes that have a label and an edge. "
-        "It ranks last where it reaches the limit.",
+        "It ranks last where it reaches the limit. The default tracker was developed with these "
+        "real networks in view, and the peers were not.",
     ),
     Step(
         "switching",
@@ -73,7 +74,7 @@ STEPS = [
         "the two communities and restores the partition, so a higher rate is easier. Below, their "
         "squares, about what the authors' generator gives.",
     ),
-    Step("summary", "Figure 2, Table 1", "Every spectral method, static against geodesic."),
+    Step("summary", "Figure 2, Table 1", "The paper's spectral methods, static against geodesic."),
     Step("school", "Figure 3", "Contacts in a primary school; lunch is grey."),
     Step("sbm", "Figure 4", "Simple networks, with the stated switching and with almost none."),
     Step("signed_sbm", "Figure 5", "Signed networks, with and without a difference in density."),
@@ -89,7 +90,8 @@ STEPS = [
         "threshold",
         "",
         "How weak a signal is detected, beside the limits of Ghasemian et al. (2016) for one "
-        "snapshot and for the sequence. The limits are for infinitely many nodes.",
+        "snapshot and for the sequence. The limits are for infinitely many nodes. With a short "
+        "memory, the default tracker stays far from both.",
     ),
     Step("hypergraph_sbm", "", "Groups instead of edges, by Zhou's hypergraph method."),
     Step("churn", "", "Nodes that switch again and again, which no geodesic can follow."),
