@@ -72,9 +72,10 @@ def test_a_dask_worker_gives_it_too():
 @pytest.mark.skipif(sys.platform == "win32", reason="no SIGINT for one process")
 def test_ctrl_c_stops_a_fit_cleanly():
     code = (
-        "import sdcd, sdcd.generators as g\n"
+        "import signal, sdcd, sdcd.generators as g\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"  # background jobs ignore it
         "network = g.dynamic_sbm(2000, 10, 20, 0.1, 0.005).network\n"
-        "while True: print(len(sdcd.CommunityTracker().fit(network).labels_), flush=True)"
+        "for _ in range(200): print(sdcd.CommunityTracker().fit(network), flush=True)"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-c", code], **pipes) as process:
