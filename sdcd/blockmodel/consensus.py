@@ -10,7 +10,7 @@ from sdcd.blockmodel.confidence import disagreement
 from sdcd.blockmodel.fit import SWEEPS, Fit, best_of
 from sdcd.blockmodel.starts import louvain_start
 from sdcd.blockmodel.track import answer, terms_of
-from sdcd.tracking.identities import best_matching
+from sdcd.tracking.identities import match_by_overlap
 from sdcd.tracking.plan import Plan
 
 _NO_MOVES = 1000.0  # a stickiness
@@ -46,9 +46,8 @@ def consensus(plan: Plan, tracked: np.ndarray, rng: np.random.Generator) -> np.n
 
 def _as_ids(labels: np.ndarray, tracked: np.ndarray) -> np.ndarray:
     n_ids, labels = int(tracked.max()) + 1, labels.astype(np.intp)
-    both = (labels * n_ids + tracked)[(labels >= 0) & (tracked >= 0)]
-    keys, overlaps = np.unique(both, return_counts=True)
-    own, ids = best_matching(keys // n_ids, keys % n_ids, overlaps)
+    both = (labels >= 0) & (tracked >= 0)
+    own, ids = match_by_overlap(np.broadcast_to(labels, both.shape)[both], tracked[both])
     names = np.full(labels.max() + 2, -1)
     names[own] = ids
     unmatched = np.setdiff1d(labels[labels >= 0], own)

@@ -25,13 +25,11 @@ def fit_count(plan: Plan, search: Search, free: Fit, k: int) -> tuple[Fit, np.nd
     matches = shared and free.most_at_once == k
     search.rivals.clear()
     starts, fits = [], [with_pair_rates(search, free)] if matches else []
+    decided = matches and search.is_plain(free)
     if shared and np.ptp(free.labels):
-        for labels in (free.labels, search.lasting)[
-            : 1 if matches and search.is_plain(free) else 2
-        ]:
+        for labels in [free.labels] if decided else [free.labels, search.lasting]:
             labels = split_up(free, merge_down(free, labels, k, always), k, search.rng)
             starts.append((labels, k <= MOST_PAIRED))
-    decided = matches and search.is_plain(free)
     if plan.method_is_given or not starts or (k <= MOST_PAIRED and not decided):
         paired = k <= MOST_PAIRED or not shared
         starts.append((geodesic_start(plan, states, k, search.rng), paired))

@@ -4,7 +4,7 @@ import numpy as np
 
 from sdcd.blockmodel.model import TINY, Terms
 from sdcd.blockmodel.states import sum_by
-from sdcd.tracking.identities import best_matching
+from sdcd.tracking.identities import match_by_overlap
 
 _ITERATIONS = 12
 
@@ -15,9 +15,8 @@ def conform(terms: Terms, labels: np.ndarray) -> np.ndarray:
         return labels
     groups, k = terms.known[terms.states.node], int(labels.max()) + 1
     pinned = groups >= 0
-    keys, overlaps = np.unique(groups[pinned] * k + labels[pinned], return_counts=True)
     homes = k + np.arange(groups.max() + 1)
-    matched, homes_found = best_matching(keys // k, keys % k, overlaps)
+    matched, homes_found = match_by_overlap(groups[pinned], labels[pinned])
     homes[matched] = homes_found
     return np.where(pinned, homes[groups], labels).astype(np.int32)
 

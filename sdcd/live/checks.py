@@ -48,15 +48,15 @@ def can_continue(tracker: Any) -> bool:
 def later_network(history: History, snapshots: Any, times: Any) -> TemporalNetwork:
     """Validate snapshots that are to follow a history, with their names and times filled in."""
     ready = isinstance(snapshots, TemporalNetwork) and times is None
-    if not isinstance(snapshots, TemporalNetwork | np.ndarray) and hasattr(snapshots, "__next__"):
+    if hasattr(snapshots, "__next__"):
         snapshots = list(snapshots)
     network = snapshots if ready else TemporalNetwork(snapshots, times)
     if not history.times:
         return network
     sides = [network.nodes, network.column_nodes][: 1 + network.is_bipartite]
     found, expected = (len(network.views[0]), len(sides)), (history.n_views, len(history.names))
-    names: dict[str, Any] = {}
-    if found == (expected[0], 1) != expected and _is_unnamed(snapshots):  # square by chance
+    is_unnamed = _is_unnamed(snapshots)
+    if found == (expected[0], 1) != expected and is_unnamed:  # square by chance
         sides, found = sides * 2, expected
     if found != expected:
         kinds = (
@@ -66,12 +66,12 @@ def later_network(history: History, snapshots: Any, times: Any) -> TemporalNetwo
         raise ValueError(
             "these snapshots have {}, but the earlier ones {}; give the same kind".format(*kinds)
         )
-    for key, new, old in zip(("nodes", "column_nodes"), sides, history.names, strict=False):
-        if _is_unnamed(snapshots):
+    names: dict[str, Any] = {}
+    if is_unnamed:
+        for key, new, old in zip(("nodes", "column_nodes"), sides, history.names, strict=False):
             names[key] = _by_position(len(new), old)
-    if (
-        not names
-        and network.nodes
+    elif (
+        network.nodes
         and history.names[0]
         and not any(name in history.places[0] for name in network.nodes)
     ):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sdcd.tracking.events import Changes, find_changes
+from sdcd.tracking.flows import find_flows
 from sdcd.tracking.identities import Identities
 
 PATIENCE = 16  # snapshots that a community may be out of sight before it is declared dead
@@ -51,9 +52,8 @@ class Chronicle:
 
     def changes(self, labels: np.ndarray) -> Changes:
         """Return the events, given the used part of ``labels``."""
-        return find_changes(labels)._replace(
-            of_communities=list(self.events), moves=np.hstack(self.moves)
-        )
+        flows = find_flows([row for row in labels if row.max() >= 0])
+        return Changes(list(self.events), np.hstack(self.moves), flows)
 
     def make_room(self, n_snapshots: int, n_nodes: int) -> None:
         """Enlarge the tables, if need be."""

@@ -125,7 +125,7 @@ def _assign(
     )
     # An id that went out of sight is dead, unless more members return than have left it.
     claims = ~strays & (overlaps > lost[old])
-    old, new = best_matching(old[claims], new[claims], overlaps[claims])
+    old, new = _best_matching(old[claims], new[claims], overlaps[claims])
 
     ids = np.full(len(order), -1)
     ids[order[new]] = old
@@ -134,7 +134,14 @@ def _assign(
     return ids
 
 
-def best_matching(old: np.ndarray, new: np.ndarray, claims: np.ndarray) -> np.ndarray:
+def match_by_overlap(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Pair the labels of two labellings of the same items, so that most items agree: two rows."""
+    k = int(other.max(initial=0)) + 1
+    keys, overlaps = np.unique(one * k + other, return_counts=True)
+    return _best_matching(keys // k, keys % k, overlaps)
+
+
+def _best_matching(old: np.ndarray, new: np.ndarray, claims: np.ndarray) -> np.ndarray:
     """Return the pairs, as two rows, of the matching with the greatest sum of claims."""
     # A claim that outweighs its best rivals at both ends is in every optimum. Settling those first
     # keeps the dense table small, however many communities there are.
