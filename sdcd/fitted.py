@@ -12,15 +12,17 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_is_fitted
 
 from sdcd.grassmann.geodesic import Geodesic
+from sdcd.history.changes import Changes
+from sdcd.history.events import Event, list_events
+from sdcd.history.record import History, TableHistory
 from sdcd.methods.calling import adjacency_for
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import checksum, without_loops
 from sdcd.parameters import make_plan
 from sdcd.threads import use_threads
 from sdcd.tracking.embedding import embed_geodesic
-from sdcd.tracking.events import Changes, Event, find_events, list_events
 from sdcd.tracking.finish import finish, over_all_nodes
-from sdcd.tracking.plan import Communities, Embedding, Plan
+from sdcd.tracking.plan import Communities, Embedding, Followed, Plan
 from sdcd.tracking.steering import community_names
 
 if TYPE_CHECKING:
@@ -29,8 +31,9 @@ if TYPE_CHECKING:
     from sdcd.live.state import Live
 
 _MOST_DIMENSIONS = 64  # of an embedding that the fit did not need; it takes T x d floats for each
-_OF_HISTORY = ("times_", "n_communities_", "method_", "n_components_", "_network")
-_LAZY = ("embeddings_", "geodesic_", "consensus_", *_OF_HISTORY)
+_TABLES = ("labels_", "confidence_", "column_labels_", "column_confidence_")
+_OF_HISTORY = (*_TABLES, "times_", "n_communities_", "method_", "n_components_", "_network")
+_LAZY = ("embeddings_", "geodesic_", "consensus_", "_histories", "_weighed", *_OF_HISTORY)
 
 
 class Fitted:
@@ -54,11 +57,13 @@ class Fitted:
     _live: "Live | None" = None
     _known: np.ndarray | None = None
     _groups: Sequence[Hashable] = ()
+    _histories: Sequence[History] = ()
+    _weighed: Sequence[Changes] = ()
 
     @cached_property
     def consensus_(self) -> np.ndarray:
         """One lasting community for each node, fitted on first use with no moves allowed."""
-        check_is_fitted(self, "labels_")
+        check_is_fitted(self, "nodes_")
         if not (self._learned or self._live):
             raise NotFittedError(
                 "consensus_ needs a fit with smoothing='auto' and a method without overlaps, by "
@@ -84,16 +89,16 @@ class Fitted:
     @property
     def events_(self) -> list[Event]:
         """The events of ``labels_``, found on demand: noisy labels can have millions."""
-        check_is_fitted(self, "labels_")
-        return self._events(0, self.labels_, self.nodes_)
+        check_is_fitted(self, "nodes_")
+        return list_events(self._history(0).changes, self.nodes_, self.times_)
 
     @property
     def column_events_(self) -> list[Event] | None:
         """The events of ``column_labels_``."""
-        check_is_fitted(self, "labels_")
-        if self.column_labels_ is None or self.column_nodes_ is None:
+        check_is_fitted(self, "nodes_")
+        if self.column_nodes_ is None:
             return None
-        return self._events(1, self.column_labels_, self.column_nodes_)
+        return list_events(self._history(1).changes, self.column_nodes_, self.times_)
 
     def to_frame(self, side: str = "rows") -> "pd.DataFrame":
         """Return a table of snapshot, time, node, community and confidence, one row per label.
@@ -103,13 +108,9 @@ class Fitted:
         """
         import pandas as pd
 
-        check_is_fitted(self, "labels_")
-        sides = {
-            "rows": (self.labels_, self.nodes_, self.confidence_),
-            "columns": (self.column_labels_, self.column_nodes_, self.column_confidence_),
-        }
-        labels, nodes, confidence = sides.get(side, (None, None, None))
-        if labels is None:
+        check_is_fitted(self, "nodes_")
+        labels, nodes, confidence = self._tables(side == "columns")
+        if labels is None or side not in ("rows", "columns"):
             raise ValueError(f"side is {side!r}; use 'rows', or 'columns' after method='scc'")
         snapshot, node = np.nonzero(labels >= 0)
         columns = {
@@ -126,12 +127,16 @@ class Fitted:
         return pd.DataFrame(columns)
 
     def summary(self, what: str = "communities", side: str = "rows") -> "pd.DataFrame":
-        """Return a table with a row for each of the ``"communities"``, or of the ``"nodes"``.
+        """Return a table with a row for each of the ``"communities"``, ``"nodes"`` or ``"events"``.
 
         A community's row gives its first and last time, its sizes, the share of its members'
         weight that stays inside, its most central members, and what it came from and became. A
         node's gives its main community, its share of the time there, its moves, its flexibility,
         moves / (snapshots - 1), and its mean confidence. ``side`` is as in `to_frame`.
+
+        The events are in the order of ``events_``. Each has a ``size`` in members, the ``earliest``
+        and ``latest`` time at which it may have happened, and a ``confidence``: the probability
+        that it did. That takes a few more fits, on first use.
         """
         from sdcd.report.results import results_of
         from sdcd.report.tables import summary_table
@@ -159,6 +164,11 @@ class Fitted:
         if name in ("times_", "n_communities_"):
             self.times_ = np.array(self._live.history.times)
             self.n_communities_ = np.array(self._live.counts)
+        elif name in _TABLES[:2]:
+            self.labels_, self.confidence_ = self._live.tables(0)
+        elif name in _TABLES:
+            tables = self._live.tables(1) if len(self._live.sides) > 1 else (None, None)
+            self.column_labels_, self.column_confidence_ = tables
         elif name == "_network":
             self._network = self._live.history.whole()
         elif not any(self._live.counts):  # no edge yet
@@ -189,7 +199,7 @@ class Fitted:
         return plan, np.random.default_rng(then.random_state)
 
     def _embed(self) -> Embedding:
-        check_is_fitted(self, "labels_")
+        check_is_fitted(self, "nodes_")
         if self._embedding is None:
             with use_threads(self._settings["n_jobs"]):
                 plan, rng = self._plan_again()
@@ -198,15 +208,31 @@ class Fitted:
             self._embedding = over_all_nodes(found, plan.network.rows)
         return self._embedding
 
-    def _events(self, side: int, labels: np.ndarray, nodes: Sequence[Hashable]) -> list[Event]:
-        if (recorded := self._recorded(side)) is None:
-            return find_events(labels, nodes, self.times_)
-        return list_events(recorded, nodes, self.times_)
+    def _tables(self, side: int) -> tuple[Any, Any, Any]:
+        """Return the labels, the names and the confidence of the rows, or of the columns."""
+        if side:
+            return self.column_labels_, self.column_nodes_, self.column_confidence_
+        return self.labels_, self.nodes_, self.confidence_
 
-    def _recorded(self, side: int) -> Changes | None:
-        if self._live is None or (labels := self._live.tables(side)[0]).max(initial=-1) < 0:
-            return None
-        return self._live.chronicles[side].changes(labels)
+    def _history(self, side: int) -> History:
+        if not self._histories and self._live is not None:
+            self._histories = [self._live.history_of(x) for x in range(len(self._live.sides))]
+        elif not self._histories:  # an older release's fit, in which every silence was an event
+            tables = map(self._tables, range(1 + (self.column_labels_ is not None)))
+            self._histories = [TableHistory(labels, sure, least=0) for labels, _, sure in tables]
+        return self._histories[side]
+
+    def _weighed_changes(self, side: int) -> Changes:
+        """Return the events, with the doubt of the search in their confidence."""
+        if self._live is not None or not self._learned:
+            return self._history(side).changes
+        if not self._weighed:
+            from sdcd.blockmodel.support import weigh_changes
+
+            self._history(side)
+            with use_threads(self._settings["n_jobs"]):
+                self._weighed = weigh_changes(*self._plan_again(), self._histories)
+        return self._weighed[side]
 
     def _names(self) -> dict[int, Hashable]:
         return community_names(self.labels_, self._known, self._groups)
@@ -222,14 +248,10 @@ class Fitted:
             None,
         )
         self._settings = self.get_params() | {"random_state": live.seed}
-        self.labels_, self.confidence_ = live.tables(0)
         self.nodes_, self.memberships_, self.hierarchies_ = list(live.names(0)), None, None
-        self.column_labels_ = self.column_confidence_ = self.column_nodes_ = None
-        if len(live.chronicles) > 1:
-            self.column_labels_, self.column_confidence_ = live.tables(1)
-            self.column_nodes_ = list(live.names(1))
+        self.column_nodes_ = list(live.names(1)) if len(live.sides) > 1 else None
 
-    def _store(self, plan: Plan, found: list[Communities]) -> None:
+    def _store(self, plan: Plan, found: Sequence[Communities | Followed]) -> None:
         network = plan.network.source
         rows, *columns = (
             finish(each, plan, side) for each, side in zip(found, plan.sides, strict=True)
@@ -239,9 +261,8 @@ class Fitted:
         self.method_ = plan.method.name
         self.nodes_, self.times_ = list(network.nodes), network.times.copy()
         self.labels_, self.confidence_ = rows.labels, rows.confidence
-        self.n_communities_ = np.array(
-            [np.count_nonzero(np.bincount(x + 1)[1:]) for x in rows.labels]
-        )
+        self._histories = [each.history for each in (rows, *columns)]
+        self.n_communities_ = rows.history.count_communities(rows.labels)
         self._embedding = rows.embedding
         if rows.embedding is None:
             self.n_components_ = plan.dimension(min(self.n_communities_.max(), _MOST_DIMENSIONS))

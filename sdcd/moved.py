@@ -9,6 +9,9 @@ from typing import Any
 MOVED = {
     "sdcd.labelled": "sdcd.network.labelled",
     "sdcd.tracking.oracle": "sdcd.blockmodel.oracle",
+    "sdcd.tracking.events": "sdcd.history.events",
+    "sdcd.tracking.identities": "sdcd.live.format_1",
+    "sdcd.live.chronicle": "sdcd.live.format_1",
     "sdcd.experiments.custom": "sdcd.experiments.datasets.custom",
     "sdcd.experiments.extras": "sdcd.experiments.running.extras",
 }

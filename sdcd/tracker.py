@@ -236,7 +236,7 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         from sdcd.live.checks import check_live
         from sdcd.live.storage import write
 
-        check_is_fitted(self, "labels_")
+        check_is_fitted(self, "nodes_")
         check_live(self, "save")
         params = self.get_params() | {"method": getattr(self.method, "name", self.method)}
         params["method_params"] = self.method_params and dict(self.method_params)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from sdcd.history.linking import lasting_ids
 from sdcd.network import TemporalNetwork
-from sdcd.tracking.identities import lasting_ids
 
 from ..running.clock import timed
 from .kinds import refused_traits

@@ -24,9 +24,11 @@ SIMULATION_KEYS = (
 )
 # The parts of the library that a baseline's unit runs only for these purposes.
 _BASELINE_FILES = {
-    "linking": ("sdcd/tracking/identities.py",),
+    "linking": ("sdcd/history/linking.py", "sdcd/history/matching.py"),
     "modularity": ("sdcd/clustering/benefit.py", "sdcd/operators.py"),
-    "event_accuracy": ("sdcd/tracking/events.py", "sdcd/tracking/flows.py"),
+    "event_accuracy": tuple(
+        f"sdcd/history/{name}.py" for name in ("changes", "endings", "events", "labels", "silence")
+    ),
 }
 
 

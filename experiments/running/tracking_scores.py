@@ -12,9 +12,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from sdcd import metrics
+from sdcd.history.events import find_events
 from sdcd.network.labelled import LabelledNetwork
 from sdcd.network.temporal import edge_masks
-from sdcd.tracking.events import find_events
 
 # How many snapshots early or late a found event may be.
 TOLERANCE = 2

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.fit import Fit
 from sdcd.blockmodel.states import States
 
@@ -38,35 +37,3 @@ def disagreement(states: States, labels: np.ndarray, others: np.ndarray) -> np.n
     for own in (cells, other * len(states.clock) + cells % len(states.clock)):
         votes[order[np.unique(own, return_index=True)[1]]] += 1
     return votes[overlap] < 2
-
-
-def over_nodes(fit: Fit, values: np.ndarray) -> np.ndarray:
-    """Spread the states' confidence to (T, d). Away from a node's edges it fades as chains do."""
-    states = fit.terms.states
-    result = np.empty(states.index.shape[::-1], np.float32)
-    chains = states.first, states.snapshot, fit.labels
-    _fade(chains, values.astype(np.float32), states.clock, fit.chain.rate, result)
-    return np.ascontiguousarray(result.T)
-
-
-@kernel
-def _fade(
-    chains: tuple[np.ndarray, np.ndarray, np.ndarray],
-    values: np.ndarray,
-    clock: np.ndarray,
-    rate: float,
-    result: np.ndarray,
-) -> None:
-    first, snapshot, labels = chains
-    for node in range(len(result)):
-        before, last = first[node], first[node + 1] - 1
-        for t, now in enumerate(clock):
-            before += before < last and snapshot[before + 1] == t
-            after = before + (before < last and snapshot[before] < t)
-            since, until = abs(now - clock[snapshot[before]]), abs(clock[snapshot[after]] - now)
-            value, wait = values[before if since <= until else after], min(since, until)
-            if before == after:
-                value /= 1 + rate * wait
-            elif labels[before] != labels[after]:
-                value *= 1 - wait / (since + until)
-            result[node, t] = value

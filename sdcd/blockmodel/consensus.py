@@ -8,9 +8,10 @@ from scipy import sparse
 from sdcd.blockmodel.compiled import interruptible
 from sdcd.blockmodel.confidence import disagreement
 from sdcd.blockmodel.fit import SWEEPS, Fit, best_of
-from sdcd.blockmodel.starts import louvain_start
-from sdcd.blockmodel.track import answer, terms_of
-from sdcd.tracking.identities import match_by_overlap
+from sdcd.blockmodel.layout import Layout
+from sdcd.blockmodel.starts import Sums
+from sdcd.blockmodel.track import answer
+from sdcd.history.matching import match_by_overlap
 from sdcd.tracking.plan import Plan
 
 _NO_MOVES = 1000.0  # a stickiness
@@ -26,12 +27,12 @@ def consensus(plan: Plan, tracked: np.ndarray, rng: np.random.Generator) -> np.n
     """
     counts = None if plan.counts is None else np.full_like(plan.counts, plan.largest_k)
     plan = replace(plan, counts=counts, stickiness=1.0)
-    terms = terms_of(plan)._replace(stickiness=_NO_MOVES)
+    terms = Layout.plain(plan).terms._replace(stickiness=_NO_MOVES)
     fit, labels, _, _, learned = answer(plan, terms, rng)
     states = fit.terms.states
 
     def twice(resolution: float) -> list[Fit]:
-        starts = (louvain_start(fit.terms, 1, rng, resolution)[0] for _ in range(2))
+        starts = (Sums(fit.terms).cluster(resolution, rng) for _ in range(2))
         return [Fit.of_labels(fit.terms, start).refined(SWEEPS) for start in starts]
 
     if plan.is_free and labels.any() and not learned["paired"]:

@@ -9,6 +9,7 @@ from sdcd.blockmodel.beliefs import BELIEF, HELD, Graph, Tables, count, sure_lab
 from sdcd.blockmodel.known import conform
 from sdcd.blockmodel.model import Chain, Counts, Rates, Terms, Traffic
 from sdcd.blockmodel.states import States, compact
+from sdcd.history.lives import count_lives
 
 _SETTLED = 2e-3  # the share of belief that still moves in a sweep
 SWEEPS, _MOST_SWEEPS = 3, 30  # to judge a proposal, and to finish
@@ -50,9 +51,17 @@ class Fit:
         return cls(terms, beliefs, counts, Rates.estimate(terms, counts), chain, *unknown)
 
     @property
+    def bound(self) -> float:
+        """The part of the score that a sweep raises."""
+        return self.rates.gain - self.divergence
+
+    @cached_property
     def score(self) -> float:
         """The lower bound on the log evidence, over that for no communities."""
-        return self.rates.gain - self.divergence
+        if self.n_labels == 1:
+            return self.bound
+        n_lives = count_lives(self.terms.states.labelled(self.labels))
+        return self.bound - self.terms.life_price * (n_lives - 1)
 
     @property
     def paired(self) -> bool:
@@ -90,8 +99,8 @@ class Fit:
         """Sweep until the beliefs settle, or the score stalls. Faint communities take longest."""
         fit = self
         for _ in range(_MOST_SWEEPS):
-            before, fit = fit.score, fit.refined(1)
-            if fit.score - before <= _STALLED * abs(fit.score):
+            before, fit = fit.bound, fit.refined(1)
+            if fit.bound - before <= _STALLED * abs(fit.bound):
                 break
         return fit
 

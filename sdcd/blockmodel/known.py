@@ -4,7 +4,7 @@ import numpy as np
 
 from sdcd.blockmodel.model import TINY, Terms
 from sdcd.blockmodel.states import sum_by
-from sdcd.tracking.identities import match_by_overlap
+from sdcd.history.matching import match_by_overlap
 
 _ITERATIONS = 12
 

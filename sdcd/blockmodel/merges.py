@@ -15,10 +15,18 @@ from sdcd.blockmodel.known import conform
 from sdcd.blockmodel.louvain import contract
 from sdcd.blockmodel.model import TINY, Chain, Terms, Traffic, unstructured
 from sdcd.blockmodel.states import Edges, States, compact, sum_by
+from sdcd.history.lives import lives
 
 _PARTNERS = 2  # by edges, that each community is tried with
 _ROUNDS = 4
 _NEVER = 1e9
+
+
+class Proposal(NamedTuple):
+    """Labels to try, and what their new pairs gain by bonds, which a fit's score leaves out."""
+
+    labels: np.ndarray
+    bonds: float = 0.0
 
 
 class Pairs(NamedTuple):
@@ -26,19 +34,26 @@ class Pairs(NamedTuple):
 
     a: np.ndarray
     b: np.ndarray
-    members: np.ndarray  # (T, K)
+    members: np.ndarray  # (T, K) with those that are away for a while
     always: np.ndarray  # (T, P) each snapshot's gain, if they are one throughout
     when: np.ndarray  # (T, P) the best snapshots in which to be one
     best: np.ndarray  # (P,) the gain of those
+    bonds: np.ndarray  # (T, P) what they gain, as two, by a rate of their own between them
 
     def join(self, states: States, labels: np.ndarray, when: np.ndarray) -> np.ndarray:
-        """Relabel where the (T, P) mask says. The larger of two keeps its label."""
+        """Relabel where the (T, P) mask says. At each joining or parting, the larger goes on."""
         used = when.any(axis=0)
         a, b, when = self.a[used], self.b[used], when[:, used]
-        swap = ((self.members[:, a] - self.members[:, b]) * ~when).sum(axis=0) < 0
-        a, b = np.where(swap, b, a), np.where(swap, a, b)
+        a_leads = self.members[:, a] >= self.members[:, b]
         names = np.tile(np.arange(self.members.shape[1], dtype=np.int32), (len(when), 1))
-        names[:, b] = np.where(when, a, b)
+        main, minor, is_main = a, b, np.ones(len(a), bool)  # whether a has the main name
+        for t in range(len(when)):
+            if t:
+                swap = when[t] & ~when[t - 1] & (a_leads[t - 1] != is_main)
+                main, minor = np.where(swap, minor, main), np.where(swap, main, minor)
+                is_main = np.where(when[t - 1], a_leads[t], is_main)
+            names[t, a] = np.where(when[t] | is_main, main, minor)
+            names[t, b] = np.where(when[t] | ~is_main, main, minor)
         return compact(names[states.snapshot, labels])
 
     def top(self, gains: np.ndarray, eligible: np.ndarray, most: int | None = None) -> np.ndarray:
@@ -48,16 +63,17 @@ class Pairs(NamedTuple):
         return np.bincount(order[:most], minlength=len(gains)) > 0
 
 
-def merge(fit: Fit) -> np.ndarray | None:
+def merge(fit: Fit) -> Proposal | None:
     """Propose labels in which communities are one whenever that seems to gain, if any does."""
-    labels, changed = compact(fit.labels), False
+    states, labels, changed = fit.terms.states, fit.labels, False
     for _ in range(_ROUNDS):
+        labels = lives(states.labelled(labels))
         pairs = weigh(fit, labels)
         chosen = pairs.top(pairs.best, pairs.best > 1)
         if not chosen.any():
             break
-        labels, changed = pairs.join(fit.terms.states, labels, pairs.when & chosen), True
-    return labels if changed else None
+        labels, changed = pairs.join(states, labels, pairs.when & chosen), True
+    return Proposal(labels) if changed else None
 
 
 def merge_down(fit: Fit, labels: np.ndarray, most: int, during: np.ndarray) -> np.ndarray:
@@ -127,7 +143,8 @@ def weigh(
     across = weights(a, b)
     gain = fit.rates.within(inside[:, a] + inside[:, b] + across, *joint)[1]
     usual = (joint[0] - apart[0][:, a] - apart[0][:, b]).clip(0) * fit.rates.outside[:, None]
-    gain -= _bond(across, usual).sum(axis=2)
+    bonds = _bond(across, usual).sum(axis=2)
+    gain -= bonds
     traffic = traffic_of(states, labels, k)
     entering, *steps = _path_savings(terms, labels, traffic, a, b)
     gain += entering - alone[:, a] - alone[:, b]
@@ -137,8 +154,20 @@ def weigh(
         has_group = np.bincount(labels, known[states.node] >= 0) > 0
         gain[:, has_group[a] & has_group[b]] = -_NEVER
     steps = [stickiness * step for step in steps]
-    when, best = _viterbi(np.stack([gain, *steps], axis=2).swapaxes(0, 1).copy())
-    return Pairs(a, b, traffic.members.sum(axis=0), gain + steps[0], when.T, best)
+    when, best = viterbi(np.stack([gain, *steps], axis=2).swapaxes(0, 1).copy())
+    always = gain + steps[0]
+    always[-1] += terms.life_price
+    when[always.sum(axis=0) >= best] = True
+    best = np.maximum(best, always.sum(axis=0))
+    return Pairs(a, b, _members(states, labels, k), always, when.T, best, bonds)
+
+
+def _members(states: States, labels: np.ndarray, k: int) -> np.ndarray:
+    """Count the (T, K) stays that have begun and not ended."""
+    stays, size = states.labelled(labels).stays, (len(states.clock) + 1) * k
+    begun = np.bincount(stays.first * k + stays.community, minlength=size)
+    ended = np.bincount((stays.last + 1) * k + stays.community, minlength=size)
+    return (begun - ended).reshape(-1, k).cumsum(axis=0)[:-1]
 
 
 def _bond(across: np.ndarray, usual: np.ndarray) -> np.ndarray:
@@ -263,7 +292,7 @@ def _between(graph: Edges, a: np.ndarray, b: np.ndarray, n_snapshots: int, k: in
 
 
 @kernel
-def _viterbi(gains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def viterbi(gains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Find when each pair is best one, given (P, T) gains of being, remaining, joining, parting."""
     n_pairs, n_snapshots, _ = gains.shape
     when, totals = np.zeros((n_pairs, n_snapshots), np.bool_), np.zeros(n_pairs)

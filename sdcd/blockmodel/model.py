@@ -12,7 +12,8 @@ Score. A lower bound on the log evidence, over that for no communities:
 
     trust x (expected log-likelihood ratio of the edges) - KL(beliefs, chains) - prices
 
-The prices are those of the bursts, and of the rates that depart from the law above.
+The prices are those of each community's life, of the bursts, and of the rates that depart from the
+law above.
 """
 
 from dataclasses import dataclass, replace
@@ -47,6 +48,12 @@ class Terms(NamedTuple):
     stickiness: float = 1.0  # a factor on the cost of every move
     known: np.ndarray | None = None  # each node's group from 0 without gaps, or -1
     past: Past | None = None
+
+    @property
+    def life_price(self) -> float:
+        """What a community costs: naming its birth and its end, and fitting its share."""
+        n_snapshots = len(self.states.clock)
+        return float(np.log(n_snapshots * (n_snapshots + 1) / 2) + np.log(len(self.states)) / 2)
 
     @property
     def n_groups(self) -> int:
@@ -177,7 +184,9 @@ def unstructured(
     states = terms.states
     products = np.maximum(volume * volume[..., states.mirror] - loops, 0)
     expected = states.by_layer(products * states.per_total[:, None])
-    return expected * terms.trust, np.sqrt(expected / (states.pairs[:, None] + TINY)) + 1e-9
+    shares = np.sqrt(expected / (states.pairs[:, None] + TINY))
+    # A group that is smaller than a node would draw in any neighbour of a stray belief.
+    return expected * terms.trust, np.maximum(shares, 1 / states.sizes.clip(1)[:, None, None])
 
 
 def vary(observed: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, float]:

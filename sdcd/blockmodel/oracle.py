@@ -5,10 +5,12 @@ import numpy as np
 from sdcd.blockmodel.fit import Fit
 from sdcd.blockmodel.model import Terms
 from sdcd.blockmodel.patterns import MOST_PAIRED
-from sdcd.blockmodel.weights import measure_noise, weighted_states
+from sdcd.blockmodel.states import States
+from sdcd.blockmodel.weights import in_own_units, measure_noise
+from sdcd.history.record import History
+from sdcd.history.table import to_table
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import WorkingNetwork
-from sdcd.tracking.isolated import label_isolated
 
 
 def oracle_labels(network: TemporalNetwork, true_labels: np.ndarray) -> np.ndarray:
@@ -17,12 +19,12 @@ def oracle_labels(network: TemporalNetwork, true_labels: np.ndarray) -> np.ndarr
     The block rates and the switching rates come from the true labels too. It is not a method.
     """
     working = WorkingNetwork.of(network)
-    states = weighted_states(working)
+    states = in_own_units(States.of(working)) if network.is_weighted else States.of(working)
     truth = true_labels[:, working.rows.kept][states.snapshot, states.node]
     names, truth = np.unique(truth, return_inverse=True)  # nodes without a label form one group
     terms = Terms(states, measure_noise(states, truth.astype(np.int32)).trust)
     fit = Fit.of_labels(terms, truth, len(names) <= MOST_PAIRED, rate=0).swept(in_turn=False)
-    labels = np.append(np.where(names < 0, names.max() + 1, names)[fit.labels], -1)[states.index]
-    limits = np.full(len(labels), len(names))
-    label_isolated(labels, None, working.rows.present, working.times, limits)
+    history = History(states.labelled(np.where(names < 0, names.max() + 1, names)[fit.labels]))
+    limits = np.full(len(states.clock), len(names))
+    labels = to_table(history, working.rows.present, limits, states.clock).labels
     return working.rows.restore(labels, -1)

@@ -6,18 +6,20 @@ import numpy as np
 
 from sdcd.blockmodel import weights
 from sdcd.blockmodel.fit import FIRST_RATE, SWEEPS, Fit, best_of
-from sdcd.blockmodel.merges import merge
+from sdcd.blockmodel.merges import Proposal, merge
 from sdcd.blockmodel.model import Terms
 from sdcd.blockmodel.progress import Progress
+from sdcd.blockmodel.retime import retime
 from sdcd.blockmodel.significance import is_significant
 from sdcd.blockmodel.splits import split
-from sdcd.blockmodel.starts import louvain_start, stretch_counts
+from sdcd.blockmodel.starts import Sums, stretch_counts
 from sdcd.blockmodel.visits import without_visits
 
 _MOST_ROUNDS = 4
 _PROGRESS = 0.003  # of the score; a round that gains less is the last
-_HOPEFUL = 0.8  # of the best score; a start below that is not worth merging
+_HOPEFUL = 0.5  # of the best score; a start below that is not worth merging
 _BEHIND, _BEHIND_AGAIN = 0.97, 0.99  # of the best score; a start below that is the last
+_BLURRED = 0.5  # moves of a node within a stretch, above which a finer start may do better
 _RESTLESS = 0.015  # the share of belief that moves in a sweep
 _CERTAIN = 0.998
 _ALIKE = 1.2  # trusts within this factor give the same labels
@@ -43,7 +45,9 @@ class Search:
         self._tried: set[tuple[str, float]] = set()
         self.terms = self._independent = terms
         self.progress("Clustering the sum of the snapshots")
-        self.lasting, self.resolution = louvain_start(self.terms, 1, rng)
+        self.sums = Sums(terms)
+        self.resolution = self.sums.resolution(rng)
+        self.lasting = self.sums.cluster(self.resolution, rng)
         self.progress("Following the nodes through time")
         first = Fit.of_labels(self.terms, self.lasting).refined(SWEEPS - 1)
         damped = weights.damp_repeats(first, rng)
@@ -52,13 +56,14 @@ class Search:
             self._first = first.refined(1)
         else:
             self.terms = terms._replace(states=damped, trust=self.noise.trust)
-            self.lasting = louvain_start(self.terms, 1, rng, self.resolution)[0]
+            self.sums = Sums(self.terms)
+            self.lasting = self.sums.cluster(self.resolution, rng)
             self._first = self.refine(self.lasting)
 
     def run(self, *starts: np.ndarray) -> Fit:
         """Return the best fit, or one community if no fit repays its description.
 
-        ``starts`` are labels to try beside the search's own.
+        ``starts`` are labels to try beside the search's own. They win a near tie.
         """
         best = self._first
         if best.score > 0 and best.moved > _RESTLESS:  # or a rival wins by its extra sweeps
@@ -67,14 +72,16 @@ class Search:
         if not self.is_plain(best):
             static = self._improve(self._try_coarser_starts(best), merge)
             best = self._try_finer_starts(static)
-        best = best_of(best, *(self.refine(labels).settled() for labels in starts))
+        for fit in (self.refine(labels).settled() for labels in starts):
+            if fit.score > best.score - _PROGRESS * abs(best.score):
+                best = fit
         may_be_one = self.terms.n_groups < 2
         if best.score <= 0 and may_be_one:
             best = best_of(best, self._improve(self._whole(), self._split, merge))
         best = without_visits(self.reweigh(best), static, self.lasting, self.noise)
         if best.terms is not self.terms:
             self.terms, self.rivals = best.terms, []
-        best = self._improve(best, self._split, merge).settled()
+        best = self._improve(self._improve(best, self._split, merge), retime, rounds=1).settled()
         is_one = may_be_one and not (self.is_significant(best) or self.is_significant(static))
         return self._whole() if is_one else best
 
@@ -118,35 +125,40 @@ class Search:
     def _whole(self) -> Fit:
         return Fit.of_labels(self.terms, np.zeros_like(self.lasting))
 
-    def _split(self, fit: Fit) -> np.ndarray | None:
+    def _split(self, fit: Fit) -> Proposal | None:
         return split(fit, self.rng)
 
     def _try_coarser_starts(self, best: Fit) -> Fit:
         """Merging in pairs cannot gather many circles of friends into their class."""
-        for resolution in (self.resolution / 2, self.resolution / 4):
-            labels = louvain_start(self.terms, 1, self.rng, max(resolution, 1))[0]
-            if not 1 < labels.max() + 1 < best.n_labels:
-                continue
-            if (fit := self.refine(labels)).score > best.score:
-                best, self.lasting = fit, labels
-            elif fit.score < _BEHIND * best.score:
+        for factor in (0.7, 0.5, 0.25):
+            resolution = max(factor * self.resolution, 1)
+            labels = self.sums.cluster(resolution, self.rng)
+            if not labels.any():
+                break
+            if np.mean(labels != self.lasting) > 0:
+                if (fit := self.refine(labels)).score > best.score:
+                    best, self.lasting = fit, labels
+                elif fit.score < _BEHIND * best.score:
+                    break
+            if resolution == 1:
                 break
         return best
 
     def _try_finer_starts(self, best: Fit) -> Fit:
-        bar = _BEHIND
-        for count in stretch_counts(len(self.terms.states.clock)):
+        bar, n_snapshots = _BEHIND, len(self.terms.states.clock)
+        for count in stretch_counts(n_snapshots):
             self.progress(f"Clustering {count} stretches of time")
-            fit = self.refine(louvain_start(self.terms, count, self.rng, self.resolution)[0])
+            fit = self.refine(Sums(self.terms, count).cluster(self.resolution, self.rng))
             if fit.score > min(best.score, _HOPEFUL * best.score):
                 fit = self._improve(fit, merge, rounds=1)
-            if best.score > 0 and fit.score < bar * best.score:
+            is_blurred = fit.chain.rate * n_snapshots / count > _BLURRED
+            if best.score > 0 and fit.score < bar * best.score and not is_blurred:
                 break
             best, bar = best_of(best, fit), _BEHIND_AGAIN if fit.score < best.score else _BEHIND
         return best
 
     def _improve(
-        self, fit: Fit, *moves: Callable[[Fit], np.ndarray | None], rounds: int = _MOST_ROUNDS
+        self, fit: Fit, *moves: Callable[[Fit], Proposal | None], rounds: int = _MOST_ROUNDS
     ) -> Fit:
         """Apply the moves in turn, for as long as they raise the score."""
         last = dict.fromkeys(moves, -np.inf)
@@ -158,9 +170,11 @@ class Search:
             last[move] = fit.score
             self._tried.add((name, fit.score))
             self.progress(f"Trying to {name} some of {fit.n_labels:,} communities")
-            if (labels := move(fit)) is not None:
-                trial = self.refine(labels, rate=fit.chain.rate if fit.n_labels > 1 else FIRST_RATE)
+            if (proposal := move(fit)) is not None:
+                rate = fit.chain.rate if fit.n_labels > 1 else FIRST_RATE
+                trial = self.refine(proposal.labels, rate=rate)
                 if trial.score < 0 == fit.score:  # a faint division takes long to take shape
                     trial = trial.settled()
-                fit = best_of(fit, trial)
+                if trial.score + proposal.bonds > fit.score:
+                    fit = trial
         return fit

@@ -4,7 +4,7 @@ import numpy as np
 
 from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.fit import Fit
-from sdcd.blockmodel.merges import Pairs, weigh
+from sdcd.blockmodel.merges import Pairs, Proposal, weigh
 from sdcd.blockmodel.model import TINY, Terms
 from sdcd.blockmodel.states import Edges, as_matrix, compact
 
@@ -13,14 +13,17 @@ _MEMORY = 0.8  # how much of a state's evidence reaches the node's next one
 _ENOUGH_EDGES = 64  # of one state; a sample shows any division that is worth making
 
 
-def split(fit: Fit, rng: np.random.Generator) -> np.ndarray | None:
+def split(fit: Fit, rng: np.random.Generator) -> Proposal | None:
     """Propose labels in which communities are two whenever that seems to gain, if any does."""
     halves = bisect(fit.terms, compact(fit.labels), rng)
     if not np.ptp(fit.labels):  # there are no rates yet to judge by
-        return halves
-    pairs = _weigh_halves(fit, halves)
+        return Proposal(halves)
+    pairs = weigh_halves(fit, halves)
     whole = pairs.best <= pairs.always.sum(axis=0) + 1
-    return None if whole.all() else pairs.join(fit.terms.states, halves, pairs.when | whole)
+    if whole.all():
+        return None
+    when = pairs.when | whole
+    return Proposal(pairs.join(fit.terms.states, halves, when), float(pairs.bonds[~when].sum()))
 
 
 def split_up(fit: Fit, labels: np.ndarray, fewest: int, rng: np.random.Generator) -> np.ndarray:
@@ -28,7 +31,7 @@ def split_up(fit: Fit, labels: np.ndarray, fewest: int, rng: np.random.Generator
     labels, k = compact(labels), 0
     while k < (k := labels.max() + 1) < fewest:
         halves = bisect(fit.terms, labels, rng)
-        pairs = _weigh_halves(fit, halves)
+        pairs = weigh_halves(fit, halves)
         divides = np.minimum(*(pairs.members[:, x].sum(axis=0) for x in (pairs.a, pairs.b))) > 0
         chosen = pairs.top(-pairs.always.sum(axis=0), divides, (fewest - k + 1) // 2)
         labels = pairs.join(fit.terms.states, halves, np.tile(~chosen, (len(pairs.when), 1)))
@@ -61,7 +64,8 @@ def bisect(terms: Terms, labels: np.ndarray, rng: np.random.Generator) -> np.nda
     return 2 * labels + (vector > 0)
 
 
-def _weigh_halves(fit: Fit, halves: np.ndarray) -> Pairs:
+def weigh_halves(fit: Fit, halves: np.ndarray) -> Pairs:
+    """Weigh the halves of each community as a pair."""
     first = np.arange(0, halves.max(), 2)
     return weigh(fit, halves, (first, first + 1), nearby=False)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +17,7 @@ from sdcd.tracking.spectral import track_spectral
 _FINER = 4  # times as many stretches from one start to the next
 _LEANING = 0.4  # towards too many communities: merging is surer than splitting
 _ROUGH_ITERATIONS = 10
+_RESTART_ENTRIES, _MOST_RESTARTS = 60_000, 8  # a small graph is clustered several times
 
 
 def stretch_counts(n_snapshots: int) -> Iterator[int]:
@@ -26,40 +28,53 @@ def stretch_counts(n_snapshots: int) -> Iterator[int]:
         yield count
 
 
-def louvain_start(
-    terms: Terms, n_stretches: int, rng: np.random.Generator, resolution: float | None = None
-) -> tuple[np.ndarray, float]:
-    """Cluster the edges summed over each stretch of time; return linked labels and the resolution.
+class Sums:
+    """The edges summed over each of some stretches of time, for Louvain to cluster."""
 
-    By default that is what a first run implies. Modularity is a planted-partition likelihood at
-    the resolution (inside - outside) / log(inside / outside) (Newman, 2016).
-    """
-    states = terms.states
-    stretch = states.snapshot.astype(np.int64) * n_stretches // len(states.clock)
-    groups = compact(stretch * states.index.shape[1] + states.node)
-    factors = states.by_channel(terms.trust * states.signs)
-    edges, degrees = contract(states.edges, groups, factors), sum_by(groups, states.degrees)
-    own = np.empty(len(degrees), np.int64)
-    own[groups] = stretch
-    cost = degrees * factors / (sum_by(own, degrees)[own] + 1e-30)
-    mass, positive = np.ascontiguousarray(degrees[:, states.mirror]), factors > 0
-    if resolution is None:
-        labels = louvain(edges, cost, mass, rng)
-        kept = weight_inside(states.edges, labels[groups]).sum(axis=0) * factors
-        expected = (sum_by(labels, cost) * sum_by(labels, mass)).sum(axis=0)
-        sums = np.array([kept, expected, degrees.sum(axis=0) * factors]) @ positive
-        resolution = implied_resolution(*sums)
-    labels = louvain(edges, cost * np.where(positive, resolution, 1), mass, rng)
-    return _link(states, labels[groups], stretch), resolution
+    def __init__(self, terms: Terms, n_stretches: int = 1) -> None:
+        self.states = states = terms.states
+        self.stretch = states.snapshot.astype(np.int64) * n_stretches // len(states.clock)
+        self.groups = compact(self.stretch * states.n_nodes + states.node)
+        self.factors = states.by_channel(terms.trust * states.signs)
+        self.edges = contract(states.edges, self.groups, self.factors)
+        self.degrees = degrees = sum_by(self.groups, states.degrees)
+        stretch = np.empty(len(degrees), np.int64)
+        stretch[self.groups] = self.stretch
+        self.cost = degrees * self.factors / (sum_by(stretch, degrees)[stretch] + 1e-30)
+        self.mass = np.ascontiguousarray(degrees[:, states.mirror])
+
+    def cluster(self, resolution: float, rng: np.random.Generator) -> np.ndarray:
+        """Return the states' labels, linked from each stretch to the next."""
+        n_tries = int(np.clip(_RESTART_ENTRIES // (len(self.edges[1]) + 1), 1, _MOST_RESTARTS))
+        cost = self.cost * np.where(self.factors > 0, resolution, 1)
+        tries = [louvain(self.edges, cost, self.mass, rng) for _ in range(n_tries)]
+        labels = max(tries, key=partial(self._quality, cost)) if n_tries > 1 else tries[0]
+        return _link(self.states, labels[self.groups], self.stretch)
+
+    def resolution(self, rng: np.random.Generator) -> float:
+        """Return the resolution that a first clustering implies.
+
+        Modularity is a planted-partition likelihood at the resolution
+        (inside - outside) / log(inside / outside) (Newman, 2016).
+        """
+        labels, factors = louvain(self.edges, self.cost, self.mass, rng), self.factors
+        kept = weight_inside(self.states.edges, labels[self.groups]).sum(axis=0) * factors
+        expected = (sum_by(labels, self.cost) * sum_by(labels, self.mass)).sum(axis=0)
+        sums = np.array([kept, expected, self.degrees.sum(axis=0) * factors]) @ (factors > 0)
+        return implied_resolution(*sums)
+
+    def _quality(self, cost: np.ndarray, labels: np.ndarray) -> float:
+        expected = sum_by(labels, cost) * sum_by(labels, self.mass)
+        return float(weight_inside(self.edges, labels).sum() - expected.sum())
 
 
 def geodesic_start(plan: Plan, states: States, k: int, rng: np.random.Generator) -> np.ndarray:
     """Run the paper's algorithm with the method's matrices. Each side has labels of its own."""
     options = replace(plan.options, max_iter=plan.options.max_iter or _ROUGH_ITERATIONS)
-    fixed = replace(plan, counts=np.full(len(states.clock), k), options=options)
+    fixed = replace(plan, counts=np.full(len(plan.network.times), k), options=options)
     found = track_spectral(fixed, "geodesic", rng)
     labels = np.hstack([each.labels + side * k for side, each in enumerate(found)])
-    return compact(labels[states.snapshot, states.node])
+    return compact(labels[tuple(states.in_network)])
 
 
 def implied_resolution(

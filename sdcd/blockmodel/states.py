@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from sdcd.blockmodel.compiled import kernel
+from sdcd.history.labels import StateLabels
 from sdcd.network.working import Views, WorkingNetwork
 from sdcd.operators import split_signs
 
@@ -34,13 +35,13 @@ class States:
         -1 for a layer of negative edges, else 1.
     views : ndarray of shape (L,)
         The view that each layer comes from.
-    index : ndarray of shape (T, d)
-        Each node's state in each snapshot, or -1.
     node, snapshot, side : ndarray of shape (S,)
     clock : ndarray of shape (T,)
         The snapshots' times, in units of the usual wait between two.
     gaps : ndarray of shape (d,), optional
         Each node's own wait between its states, in place of the clock's.
+    origin : ndarray of shape (2, S), optional
+        Each state's snapshot and node in the network, if they are numbered otherwise here.
     """
 
     indptr: np.ndarray
@@ -48,12 +49,12 @@ class States:
     weights: np.ndarray
     signs: np.ndarray
     views: np.ndarray
-    index: np.ndarray
     node: np.ndarray
     snapshot: np.ndarray
     side: np.ndarray
     clock: np.ndarray
     gaps: np.ndarray | None = None
+    origin: np.ndarray | None = None
 
     @classmethod
     def of(cls, network: WorkingNetwork, two_sided: bool = False) -> "States":
@@ -87,7 +88,7 @@ class States:
         waits = np.diff(network.times)
         clock = np.append(0, np.cumsum(waits / np.median(waits))) if len(waits) else np.zeros(1)
         side = (node >= n_rows).astype(np.int32)
-        return cls(indptr, indices, weights, signs, views, index, node, snapshot, side, clock)
+        return cls(indptr, indices, weights, signs, views, node, snapshot, side, clock)
 
     def __len__(self) -> int:
         return len(self.node)
@@ -101,6 +102,16 @@ class States:
     def directions(self) -> int:
         """The channels of each layer: 1 or 2."""
         return len(self.indptr) // len(self.signs)
+
+    @property
+    def n_nodes(self) -> int:
+        """The nodes of both sides. Each has a state."""
+        return int(self.node[-1]) + 1
+
+    @property
+    def in_network(self) -> np.ndarray:
+        """Each state's snapshot and node in the network, as two rows."""
+        return np.array([self.snapshot, self.node]) if self.origin is None else self.origin
 
     @property
     def n_sides(self) -> int:
@@ -122,7 +133,12 @@ class States:
     @cached_property
     def first(self) -> np.ndarray:
         """Each node's first state, and then S."""
-        return np.searchsorted(self.node, np.arange(self.index.shape[1] + 1))
+        return np.searchsorted(self.node, np.arange(self.n_nodes + 1))
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """The number of states in each snapshot."""
+        return np.bincount(self.snapshot, minlength=len(self.clock))
 
     @cached_property
     def wait(self) -> np.ndarray:
@@ -179,6 +195,18 @@ class States:
         start, stop = self.indptr[c, [0, -1]]
         return as_matrix(self.indptr[c] - start, self.indices[start:stop], self.weights[start:stop])
 
+    def index_of(self, nodes: np.ndarray) -> np.ndarray:
+        """Return the (n, T) states of some nodes, with -1 where one has none."""
+        lengths = self.first[nodes + 1] - self.first[nodes]
+        own = np.arange(lengths.sum()) + (self.first[nodes + 1] - lengths.cumsum()).repeat(lengths)
+        index = np.full((len(nodes), len(self.clock)), -1, np.int32)
+        index[np.arange(len(nodes)).repeat(lengths), self.snapshot[own]] = own
+        return index
+
+    def labelled(self, labels: np.ndarray, confidence: np.ndarray | None = None) -> StateLabels:
+        """Return labels as a history reads them."""
+        return StateLabels(self.node, self.snapshot, labels, confidence)
+
     def cells(self, labels: np.ndarray) -> np.ndarray:
         """Number each state's *cell*, its community in its snapshot, as label x T + snapshot."""
         return labels.astype(np.int64) * len(self.clock) + self.snapshot
@@ -195,6 +223,73 @@ class States:
     def reweighted(self, weights: np.ndarray) -> "States":
         """Return the same edges with other weights."""
         return replace(self, weights=weights.astype(np.float32, copy=False))
+
+    def with_entries(self, is_kept: np.ndarray) -> tuple["States", np.ndarray]:
+        """Keep some entries, in mirrored pairs. Also return the states that still have one."""
+        indptr = np.append(0, np.cumsum(is_kept))[self.indptr]
+        has_entry = np.diff(indptr).any(axis=0)
+        kept = np.flatnonzero(has_entry)
+        has_layer = np.diff(indptr[:: self.directions, [0, -1]])[:, 0] > 0
+        indptr = indptr[self.by_channel(has_layer)][:, np.append(kept, len(self))]
+        indices = (np.cumsum(has_entry, dtype=np.int32) - 1)[self.indices[is_kept]]
+        states = States(
+            np.ascontiguousarray(indptr),
+            indices,
+            self.weights[is_kept],
+            self.signs[has_layer],
+            self.views[has_layer],
+            compact(self.node[kept]),
+            self.snapshot[kept],
+            self.side[kept],
+            self.clock,
+            origin=self.in_network[:, kept],
+        )
+        return states, kept
+
+    def after(self, is_old: np.ndarray, gaps: np.ndarray) -> "States":
+        """Put before one snapshot another, in which the old nodes have a state without edges."""
+        n_states = 1 + is_old
+        snapshot = np.ones(n_states.sum(), np.int32)
+        snapshot[(n_states.cumsum() - 2)[is_old]] = 0
+        return States(
+            self.indptr.repeat(np.append(n_states, 1), axis=1),
+            (n_states.cumsum(dtype=np.int32) - 1)[self.indices],
+            self.weights,
+            self.signs,
+            self.views,
+            self.node.repeat(n_states),
+            snapshot,
+            self.side.repeat(n_states),
+            np.arange(2.0),
+            gaps,
+        )
+
+    def pooled(self) -> tuple["States", np.ndarray]:
+        """Sum the snapshots over steps of two usual waits. Also return each state's new place."""
+        clock, steps = np.unique(self.clock // 2, return_inverse=True)
+        step = steps.astype(np.int32)[self.snapshot]
+        begins = (np.diff(self.node, prepend=-1) != 0) | (np.diff(step, prepend=-1) != 0)
+        place, kept = np.cumsum(begins, dtype=np.int32) - 1, np.flatnonzero(begins)
+        channels = []
+        for c in range(len(self.indptr)):
+            own = self.channel(c)
+            indptr = own.indptr[np.append(kept, len(self))]
+            channels.append(as_matrix(indptr, place[own.indices], own.data.copy()))
+            channels[-1].sum_duplicates()
+        offsets = np.cumsum([0, *(each.nnz for each in channels)])[:-1, None]
+        states = States(
+            np.array([each.indptr for each in channels], np.int64) + offsets,
+            np.concatenate([each.indices for each in channels]).astype(np.int32),
+            np.concatenate([each.data for each in channels]),
+            self.signs,
+            self.views,
+            self.node[kept],
+            step[kept],
+            self.side[kept],
+            clock,
+            origin=self.in_network[:, kept],
+        )
+        return states, place
 
     def batches(self) -> Iterator[tuple[int, int]]:
         """Yield ranges of nodes that are quick to process, so that Ctrl-C is heard between them."""

@@ -1,31 +1,38 @@
 """``smoothing="auto"``, from a plan to communities."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdcd.blockmodel.background import components, with_background
 from sdcd.blockmodel.compiled import interruptible
-from sdcd.blockmodel.confidence import confidence, over_nodes
+from sdcd.blockmodel.confidence import confidence
 from sdcd.blockmodel.fit import Fit, best_of
 from sdcd.blockmodel.given import fit_count, follow_counts
 from sdcd.blockmodel.known import spread
+from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.model import Terms
 from sdcd.blockmodel.patterns import MOST_PAIRED, find_patterns, needs_pairs, with_pair_rates
+from sdcd.blockmodel.prune import pruned
 from sdcd.blockmodel.search import Search
 from sdcd.blockmodel.starts import geodesic_start
 from sdcd.blockmodel.states import States
 from sdcd.blockmodel.steer import rescaled, with_stickiness
-from sdcd.blockmodel.weights import edge_dispersion, measure_noise, weighted_states
+from sdcd.blockmodel.weights import measure_noise
+from sdcd.history.labels import StateLabels
+from sdcd.history.lives import with_lasting_ids
 from sdcd.tracking.heldout import track_by_held_out
-from sdcd.tracking.plan import Communities, Plan
+from sdcd.tracking.plan import Communities, Followed, Plan
 from sdcd.warning import warn
 
 _FEW = 8  # communities, below which a pattern is worth looking for
+_REASSIGNED = 0.5  # the confidence of a state whose community was dissolved
 
 
 class Answer(NamedTuple):
-    """The best fit, with each state's label and confidence."""
+    """The best fit, with each state's label, or -1 for the background, and its confidence."""
 
     fit: Fit
     labels: np.ndarray
@@ -35,33 +42,39 @@ class Answer(NamedTuple):
 
 
 @interruptible()
-def track_auto(plan: Plan, rng: np.random.Generator) -> tuple[list[Communities], dict[str, Any]]:
+def track_auto(
+    plan: Plan, rng: np.random.Generator
+) -> tuple[Sequence[Communities | Followed], dict[str, Any]]:
     """Return the rows' communities and, for a coclustering, the columns'; and `Answer.learned`."""
     if plan.method.overlapping and plan.counts is not None:
         return [track_by_held_out(plan, rng)], {}
-    fit, labels, sure, doubtful, learned = answer(plan, terms_of(plan), rng)
-    states = fit.terms.states
-    table = np.append(labels, -1)[states.index]
+    layout = Layout.of(plan)
+    found = answer(plan, layout.terms, rng)
+    sides, clock = lasting_sides(plan, layout, found), layout.given.clock
     if plan.method.overlapping:
-        counts = [max(len(np.unique(row[row >= 0])), 1) for row in table]
-        return [track_by_held_out(replace(plan, counts=np.array(counts)), rng)], {}
-    sure = over_nodes(fit, sure)
-    if (known := fit.terms.known) is not None:  # they are in their group even without an edge
-        nodes = np.flatnonzero(known >= 0)
-        table[:, nodes] = np.where(
-            plan.network.rows.present[:, nodes], table[:, nodes].max(axis=0), -1
-        )
-    sides = (slice(plan.network.rows.size), slice(plan.network.rows.size, None))[: states.n_sides]
-    return [Communities(table[:, x], None, None, sure[:, x], doubtful) for x in sides], learned
+        counts = np.bincount(sides[0].placed.cells.snapshot, minlength=len(clock)).clip(1)
+        return [track_by_held_out(replace(plan, counts=counts), rng)], {}
+    learned = found.learned | {"rate": found.fit.chain.rate / layout.step}
+    return [Followed(side, clock, learned["rate"], found.is_doubtful) for side in sides], learned
 
 
-def terms_of(plan: Plan) -> Terms:
-    """Lay the network out, with its edges taken as independent and its known groups."""
-    states, known = weighted_states(plan.network, len(plan.sides) > 1), None
-    if plan.known is not None and (groups := plan.known[plan.network.rows.kept]).max() >= 0:
-        known = np.full(states.index.shape[1], -1)
-        known[np.flatnonzero(groups >= 0)] = np.unique(groups[groups >= 0], return_inverse=True)[1]
-    return Terms(states, 1 / edge_dispersion(states), known=known)
+def lasting_sides(plan: Plan, layout: Layout, found: Answer) -> list[StateLabels]:
+    """Give an id to each life of a label, on each side, and the next one to the background.
+
+    Nodes are numbered as in the user's network.
+    """
+    given, n_rows = layout.given, plan.network.rows.size
+    labels = layout.spread(found.labels, -1)
+    confidence = layout.spread(found.confidence.astype(np.float32), 0) * (labels >= 0)
+    known = layout.terms.known
+    of_groups = [] if known is None else found.labels[known[layout.terms.states.node] >= 0]
+    sides = []
+    for side in range(given.n_sides):
+        own = given.labelled(labels, confidence)
+        own = own.subset(given.side == side) if given.n_sides > 1 else own
+        nodes = np.flatnonzero(plan.network.side(side > 0).kept)[own.node - side * n_rows]
+        sides.append(replace(with_lasting_ids(own, of_groups), node=nodes, step=layout.step))
+    return sides
 
 
 def answer(plan: Plan, terms: Terms, rng: np.random.Generator, *starts: np.ndarray) -> Answer:
@@ -92,7 +105,26 @@ def answer(plan: Plan, terms: Terms, rng: np.random.Generator, *starts: np.ndarr
         labels, sure = fit.labels, fit.certainty
     if plan.counts is not None and np.ptp(plan.counts):
         labels = follow_counts(fit, labels, plan.counts)
+    if plan.is_free and not learned["paired"]:
+        labels, sure = _only_communities(fit, sure, rng)
     return Answer(fit, labels, sure, is_doubtful, learned)
+
+
+def _only_communities(
+    fit: Fit, sure: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Dissolve what does not pay, and put stretches without structure in the background."""
+    states, known = fit.terms.states, fit.terms.known
+    if not np.ptp(fit.labels):
+        # A random graph has one giant component. Several large ones are communities.
+        component = components(states)
+        is_divided = known is None and 2 * np.bincount(component).max() <= len(component)
+        return component[states.node] if is_divided else fit.labels, sure
+    labels = pruned(fit)
+    sure = np.where(labels == fit.labels, sure, _REASSIGNED)
+    if known is None and not needs_pairs(fit):
+        with_background(fit, labels, sure, rng)
+    return labels, sure
 
 
 def _with_geodesics(plan: Plan, search: Search, fit: Fit) -> Fit:

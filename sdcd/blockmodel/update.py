@@ -1,75 +1,78 @@
 """The model's filter: one new snapshot, given each node's last belief."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from sdcd.blockmodel.fit import SWEEPS, Fit, best_of
-from sdcd.blockmodel.merges import merge
+from sdcd.blockmodel.background import components, loose_nodes
+from sdcd.blockmodel.fit import SWEEPS, Fit
+from sdcd.blockmodel.layout import Layout
+from sdcd.blockmodel.merges import weigh
 from sdcd.blockmodel.model import Past, Terms
-from sdcd.blockmodel.splits import split
-from sdcd.blockmodel.starts import louvain_start
-from sdcd.blockmodel.track import terms_of
-from sdcd.network.working import Side
+from sdcd.blockmodel.splits import bisect, weigh_halves
+from sdcd.blockmodel.starts import Sums
+from sdcd.blockmodel.states import compact, weight_inside
 from sdcd.tracking.plan import Plan
 
-_MOSTLY_NEW = 0.8  # a group with more new nodes than this share is a new community
+_MOSTLY_NEW = 0.8  # a group with more new nodes than this share may be a new community
 
 
 def update(
     plan: Plan, past: Past, gaps: np.ndarray, learned: dict[str, Any], rng: np.random.Generator
-) -> Fit:
+) -> tuple[Fit, np.ndarray]:
     """Fit the plan's one snapshot. Labels up to the highest in ``past`` keep their meaning.
 
     ``gaps`` is each node's wait since its last belief. Unless the user has set their number,
-    communities may be born; at the model's own scale, they may also merge and split.
+    new nodes may found communities. Also returns each node's new state; -1 in the background.
     """
-    terms = _with_past(plan, past, gaps, learned)
-    states, is_free = terms.states, plan.counts is None and not learned["paired"]
-    labels = past.beliefs["label"][states.node, 0].astype(np.int32)
-    is_new = past.beliefs["share"][states.node, 0] == 0
+    layout, is_new = Layout.plain(plan), past.beliefs["share"][:, 0] == 0
+    if plan.is_unbounded and is_new.any():
+        component = components(layout.given)
+        is_loose = loose_nodes(layout.terms) & (np.bincount(component, ~is_new) == 0)[component]
+        if is_loose.any():
+            layout = layout.with_entries(~is_loose[layout.given.indices])
+            past = past._replace(beliefs=past.beliefs[~is_loose])
+            gaps, is_new = gaps[~is_loose], is_new[~is_loose]
+
+    now = layout.terms
+    trust = now.trust / [learned["noise"].get(name, 1) for name in now.states.layer_names]
+    labels = past.beliefs["label"][:, 0].astype(np.int32)
     if is_new.any():
-        groups = louvain_start(terms, 1, rng, learned["resolution"])[0] * 2 + states.side
-        labels[is_new] = _adopted(groups, labels, is_new, is_free, past)[groups[is_new]]
-    fit = Fit.of_labels(terms, labels, learned["paired"], 0).refined(SWEEPS)
-    for move in (merge, lambda fit: split(fit, rng)) if is_free and plan.resolution == 1 else ():
-        if np.ptp(fit.labels) and (proposal := move(fit)) is not None:
-            # The past is the same under both, so it tells which labels are the old ones.
-            names, before = fit.n_labels + np.arange(proposal.max() + 1), states.snapshot == 0
-            names[proposal[before]] = fit.labels[before]
-            trial = Fit.of_labels(terms, names[proposal], False, 0).refined(SWEEPS)
-            if len(np.unique(trial.labels[~before])) in plan.k_range:
-                fit = best_of(fit, trial)
-    return fit
+        groups = Sums(now._replace(trust=trust)).cluster(learned["resolution"], rng)
+        groups = compact(groups * 2 + now.states.side)
+        may_be_born = plan.counts is None and not learned["paired"]
+        labels[is_new] = _adopted(now, groups, labels, past, may_be_born)[groups[is_new]]
+    states = now.states.after(~is_new, gaps)
+    terms = Terms(states, trust, plan.stickiness * learned["stickiness"], now.known, past)
+    fit = Fit.of_labels(terms, labels[states.node], learned["paired"], 0).refined(SWEEPS)
+    return fit, layout.spread(states.first[1:] - 1, -1)
 
 
-def _with_past(plan: Plan, past: Past, gaps: np.ndarray, learned: dict[str, Any]) -> Terms:
-    network, (views,) = plan.network, plan.network.views
-    is_old = np.split(past.beliefs["share"][:, 0] > 0, [network.rows.size])
-    rows, columns = (
-        Side(side.kept, side.present, np.vstack([old, side.has_edge]))
-        for side, old in ((network.rows, is_old[0]), (network.columns, is_old[len(plan.sides) - 1]))
-    )
-    empty = (sparse.csr_array(views[0].shape, dtype=np.float32),) * len(views)
-    both = replace(network, views=[empty, views], times=np.arange(2.0), rows=rows, columns=columns)
-    terms = terms_of(replace(plan, network=both))
-    return terms._replace(
-        states=replace(terms.states, gaps=gaps),
-        trust=terms.trust / [learned["noise"].get(name, 1) for name in terms.states.layer_names],
-        stickiness=plan.stickiness * learned["stickiness"],
-        past=past,
-    )
+def pressure(fit: Fit, rng: np.random.Generator) -> float:
+    """Return the most that a merge or a split seems to gain right now."""
+    terms, labels = fit.terms, compact(fit.labels)
+    if not labels.any():
+        return 0.0
+    halves = weigh_halves(fit, bisect(terms, labels, rng))
+    by_split = halves.best - halves.always.sum(axis=0)
+    return float(max(weigh(fit, labels).best.max(initial=0), by_split.max(initial=0)))
 
 
 def _adopted(
-    groups: np.ndarray, labels: np.ndarray, is_new: np.ndarray, may_be_born: bool, past: Past
+    now: Terms, groups: np.ndarray, labels: np.ndarray, past: Past, may_be_born: bool
 ) -> np.ndarray:
-    """Give each group the commonest label of its old nodes, or a new one."""
-    k, n_groups = int(past.beliefs["label"].max()) + 1, int(groups.max()) + 1
-    votes = sparse.csr_array((1.0 * ~is_new, (groups, labels)), shape=(n_groups, k))
-    old = np.bincount(groups, ~is_new) / 2  # each has two states
-    names = np.where(old > 0, np.ravel(votes.argmax(axis=1)), votes.sum(axis=0).argmax())
-    is_born = may_be_born & (np.bincount(groups, is_new) * (1 - _MOSTLY_NEW) > old * _MOSTLY_NEW)
+    """Give each group the commonest label of its old nodes, or a new one if it can pay for that."""
+    is_old, states = past.beliefs["share"][:, 0] > 0, now.states
+    k, sizes = int(past.beliefs["label"].max()) + 1, np.bincount(groups)
+    votes = sparse.csr_array((1.0 * is_old, (groups, labels)), shape=(len(sizes), k))
+    n_old = np.bincount(groups, is_old)
+    names = np.where(n_old > 0, np.ravel(votes.argmax(axis=1)), votes.sum(axis=0).argmax())
+    if not may_be_born:
+        return names
+    edges = states.reweighted(np.ones_like(states.weights)).edges
+    n_inside = np.bincount(groups, weight_inside(edges, groups).sum(axis=1)) / 2
+    pays = (n_inside - sizes) * np.log(len(states) / sizes) > now.life_price
+    is_apart = n_inside * 2 == np.bincount(groups, np.diff(states.indptr).sum(axis=0))
+    is_born = (n_old < (1 - _MOSTLY_NEW) * sizes) & (pays | is_apart)
     return np.where(is_born, k + np.cumsum(is_born) - 1, names)

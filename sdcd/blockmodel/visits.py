@@ -5,12 +5,13 @@ overrated: a pupil at lunch with another class has not joined it.
 """
 
 import numpy as np
+from scipy import sparse
 
 from sdcd.blockmodel.fit import SWEEPS, Fit, best_of
 from sdcd.blockmodel.weights import Noise
 
 _PERSISTENT = 1.25
-_MANY = 0.075  # returns, as a share of all moves
+_MANY = 0.15  # returns, as a share of all moves
 _COST = 16  # of a move, times its usual one, in the evidence of single snapshots
 
 
@@ -19,7 +20,8 @@ def without_visits(fit: Fit, static: Fit, lasting: np.ndarray, noise: Noise) -> 
     persistence = noise.persistence.max()
     if not _PERSISTENT < persistence < _COST:
         return fit
-    bars = [(1 - r) * each.score for each in (fit, static) if (r := share_of_returns(each)) > _MANY]
+    returns = [(share_of_returns(each, lasting), each.score) for each in (fit, static)]
+    bars = [(1 - share) * score for share, score in returns if share > _MANY]
     if not bars:
         return fit
     terms = fit.terms._replace(stickiness=_COST / persistence)
@@ -29,20 +31,18 @@ def without_visits(fit: Fit, static: Fit, lasting: np.ndarray, noise: Noise) -> 
     return best_of(settled, Fit.of_labels(terms, fit.labels).refined(SWEEPS))
 
 
-def share_of_returns(fit: Fit) -> float:
-    """Return the share of moves that lead back to a node's main community, beyond chance."""
-    states, labels, k = fit.terms.states, fit.labels, fit.n_labels
-    stays = np.unique(states.node * np.int64(k) + labels, return_inverse=True, return_counts=True)
-    longest = np.maximum.reduceat(stays[2][stays[1]] * k + labels, states.first[:-1])
-    homes = (longest % k)[states.node]
-    at_home = np.flatnonzero(labels == homes)
-    arrival = at_home[np.searchsorted(at_home, states.first[:-1])][states.node]
+def share_of_returns(fit: Fit, lasting: np.ndarray) -> float:
+    """Return the share of moves that lead back to a node's ``lasting`` group, beyond chance."""
+    states, labels = fit.terms.states, fit.labels
+    # A community is a group's home if more of its states come from that group than from any other.
+    overlaps = sparse.csr_array((np.ones(len(states)), (labels, lasting)))
+    is_home = np.ravel(overlaps.argmax(axis=1))[labels] == lasting
+    times_home = np.append(0, np.cumsum(is_home))
     moves = states.moves(labels)
-    away = moves[(moves > arrival[moves]) & (labels[moves - 1] != homes[moves])]
-    home, host = (
-        fit.chain.entry[states.side[away], states.snapshot[away], x]
-        for x in (homes[away], labels[away - 1])
-    )
-    by_chance = np.minimum(home / (1 + 1e-9 - host), 1).sum()
-    returns = np.sum(labels[away] == homes[away])
+    was_home = times_home[moves] > times_home[states.first[states.node[moves]]]
+    away = moves[was_home & ~is_home[moves - 1]]
+    shares = np.bincount(lasting) / len(states) * states.n_sides
+    host = fit.chain.entry[states.side[away], states.snapshot[away], labels[away - 1]]
+    by_chance = np.minimum(shares[lasting[away]] / (1 + 1e-9 - host), 1).sum()
+    returns = np.count_nonzero(is_home[away])
     return float(returns - by_chance - np.sqrt(returns)) / max(len(moves), 1)

@@ -10,10 +10,10 @@ from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.fit import Fit
 from sdcd.blockmodel.model import TINY
 from sdcd.blockmodel.states import Edges, States, sum_by, weight_inside
-from sdcd.network.working import WorkingNetwork
 
 _SAMPLE = 20_000  # weights, or pairs times snapshots
 _SAMPLE_NODES = 1000
+_GOING_ON = 0.3  # the weight of a tie that was there in the snapshot before, beside a new one
 _PER_DOUBLING = 8  # entries in the table of repeat factors
 
 
@@ -28,19 +28,15 @@ class Noise(NamedTuple):
     def trust(self) -> np.ndarray:
         """The factor on log-likelihoods.
 
-        Persistence divides the evidence of the whole series, and not that of one snapshot. A label
-        rests on a stretch between the two, so it takes the geometric mean.
+        Persistence divides the evidence of the whole series, and not that of one snapshot.
+        Clustering divides that about one node, and hardly that about a whole community. A fit
+        rests on both ends of each, so it takes the geometric mean.
         """
-        return 1 / (self.edges * self.clustering * np.sqrt(self.persistence))
+        return 1 / (self.edges * np.sqrt(self.clustering * self.persistence))
 
 
-def weighted_states(network: WorkingNetwork, two_sided: bool = False) -> States:
-    """Lay a network out, with each weight w as log2(1 + w / the median of its own layer)."""
-    states = States.of(network, two_sided)
-    return _in_own_units(states) if network.source.is_weighted else states
-
-
-def _in_own_units(states: States) -> States:
+def in_own_units(states: States) -> States:
+    """Take each weight w as log2(1 + w / the median of its own layer)."""
     weights = states.weights.astype(np.float64).clip(1e-37)
     for own in (weights[states.entries(layer)] for layer in range(len(states.signs))):
         np.log1p(own / np.median(own[:: 1 + len(own) // _SAMPLE]), out=own)
@@ -64,7 +60,15 @@ def damp_repeats(fit: Fit, rng: np.random.Generator, power: float = 0.5) -> Stat
     states, excess = fit.terms.states, recurrence(fit, rng)
     if not excess.any():
         return states
-    return states.reweighted(states.weights * repeat_factors(states, excess) ** power)
+    # What a lasting tie says, it says mostly when it forms. That dates a change.
+    goes_on = _goes_on(states.edges, states.node, states.snapshot)
+    moved = states.reweighted(np.where(goes_on, _GOING_ON * states.weights, states.weights))
+    totals, moved_totals = (_pair_totals(x.edges, x.first, x.node) for x in (states, moved))
+    factors = totals / moved_totals * repeat_factors(states, totals, excess) ** power
+    for layer in np.flatnonzero(excess == 0):
+        own = states.entries(layer)
+        moved.weights[own], factors[own] = states.weights[own], 1
+    return states.reweighted(moved.weights * factors)
 
 
 def recurrence(fit: Fit, rng: np.random.Generator) -> np.ndarray:
@@ -78,7 +82,7 @@ def recurrence(fit: Fit, rng: np.random.Generator) -> np.ndarray:
         picks = rng.integers(indptr[0], indptr[-1], max(2 * _SAMPLE // len(states.clock), 200))
         picks.sort()
         sources = np.searchsorted(indptr, picks, side="right") - 1
-        i, j = (states.index[:, states.node[x]].T for x in (sources, states.indices[picks]))
+        i, j = (states.index_of(states.node[x]) for x in (sources, states.indices[picks]))
         pick, t = np.nonzero((i >= 0) & (j >= 0) & (i != sources[:, None]))
         i, j = i[pick, t], j[pick, t]
         a, rates = fit.labels[i], fit.rates
@@ -92,12 +96,12 @@ def recurrence(fit: Fit, rng: np.random.Generator) -> np.ndarray:
     return np.array(excess)
 
 
-def repeat_factors(states: States, excess: np.ndarray) -> np.ndarray:
+def repeat_factors(states: States, pair_totals: np.ndarray, excess: np.ndarray) -> np.ndarray:
     """Return each entry's factor that makes its pair's total n count as r (psi(r + n) - psi(r)).
 
     That is n where edges are independent, and 1 for a tie that simply lasts.
     """
-    factors = _pair_totals(states.edges, states.first, states.node)
+    factors = pair_totals.copy()
     for layer, value in enumerate(excess):
         totals = factors[states.entries(layer)]
         if value:
@@ -122,7 +126,7 @@ def measure_noise(states: States, labels: np.ndarray, partners: np.ndarray | Non
     # Where the communities leave nothing to vary, the edges' own dispersion takes over.
     anchor = np.count_nonzero(degrees, axis=0) / 500
     clustering = (np.square(residuals).sum(axis=0) / edges + anchor) / (variance + anchor)
-    index = states.index[:, :: 1 + states.index.shape[1] // _SAMPLE_NODES]
+    index = states.index_of(np.arange(0, states.n_nodes, 1 + states.n_nodes // _SAMPLE_NODES)).T
     series = np.where(index >= 0, residuals.T[:, index], 0)
     persistence = np.array([_autocorrelation_time(x, int(np.sum(index >= 0))) for x in series])
     # A view's two signs are one measurement, and the rarer sign alone says little of its noise.
@@ -142,6 +146,22 @@ def _autocorrelation_time(series: np.ndarray, n_values: int) -> float:
     covariance = fft.irfft(spectrum, padded)[:length]
     times = 1 + 2 * np.cumsum(covariance[1:]) / covariance[0]
     return float(np.max(times / (1 + np.sqrt(8 * np.arange(1, length) / n_values)), initial=1))
+
+
+@kernel
+def _goes_on(edges: Edges, node: np.ndarray, snapshot: np.ndarray) -> np.ndarray:
+    """Mark the entries whose pair of nodes has one in the snapshot before."""
+    indptr, indices, _ = edges
+    found = np.zeros(len(indices), np.bool_)
+    for c in range(len(indptr)):
+        last_state = np.full(node[-1] + 1, -2)  # that had an entry for each node
+        for state in range(len(node)):
+            follows = node[state - 1] == node[state] and snapshot[state - 1] + 1 == snapshot[state]
+            for entry in range(indptr[c, state], indptr[c, state + 1]):
+                other = node[indices[entry]]
+                found[entry] = follows and last_state[other] == state - 1
+                last_state[other] = state
+    return found
 
 
 @kernel

@@ -23,10 +23,10 @@ from sdcd.plotting.common import tracked_of
 from sdcd.plotting.communities import figure_size
 from sdcd.plotting.style import literal, paper_style
 from sdcd.report.document import render
+from sdcd.report.events import event_table
 from sdcd.report.results import Results, results_of
 from sdcd.report.tables import community_table, node_table
 from sdcd.tracker import CommunityTracker
-from sdcd.tracking.events import Event
 from sdcd.warning import warn
 
 FORMAT_VERSION = 1
@@ -77,7 +77,6 @@ def write_outputs(
     folder: Path,
     staging: Path,
     tracker: CommunityTracker,
-    events: list[Event],
     record: dict[str, Any],
     late: pd.DataFrame | None = None,
 ) -> list[str]:
@@ -92,14 +91,14 @@ def write_outputs(
     contents: dict[str, Any] = {
         **_readable(folder, results, consensus, late),
         "labels.csv": tracker.to_frame().round({"confidence": 4}),
-        "events.csv": _events_table(events),
+        "events.csv": event_table(results.sides[0]).round({"confidence": 4}),
         "communities.png": _figure(results),
     }
     if tracker.memberships_ is not None:
         contents["memberships.csv"] = _memberships_table(tracker)
-    if (column_events := tracker.column_events_) is not None:
+    if len(results.sides) > 1:
         contents["column_labels.csv"] = tracker.to_frame("columns").round({"confidence": 4})
-        contents["column_events.csv"] = _events_table(column_events)
+        contents["column_events.csv"] = event_table(results.sides[1]).round({"confidence": 4})
     if tracker.hierarchies_ is not None:
         contents["hierarchies.json"] = [
             {"snapshot": t, "time": time, "tree": _named(tree, tracker.nodes_)}
@@ -165,15 +164,6 @@ def _written_earlier(folder: Path) -> set[str]:
         listed = json.loads((folder / RECORD).read_text())["files"]
         return {RECORD, *listed} & {*_ALWAYS, *_SOMETIMES, *_SECOND_NAMES, *_SECOND_NAMES.values()}
     return set()
-
-
-def _events_table(events: list[Event]) -> pd.DataFrame:
-    table = pd.DataFrame(events, columns=Event._fields)
-    for ids in ("sources", "targets"):
-        table[ids] = [" ".join(map(str, communities)) for communities in table[ids]]
-    # Beside the empty cells of other events, pandas would turn the node 7 into 7.0.
-    table["node"] = pd.Series([event.node for event in events], dtype=object)
-    return table
 
 
 def _memberships_table(tracker: Any) -> pd.DataFrame:

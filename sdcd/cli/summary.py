@@ -1,6 +1,5 @@
 """What a command read, chose and found, in a few lines."""
 
-from collections import Counter
 from collections.abc import Hashable
 from typing import Any
 
@@ -11,25 +10,24 @@ from sdcd.io.ledger.record import Ledger
 from sdcd.io.ledger.tally import Tally
 from sdcd.io.times.dates import IN_UTC
 from sdcd.network import TemporalNetwork
+from sdcd.report.events import largest_changes, tally
 from sdcd.report.overview import busiest_times, largest_communities
 from sdcd.report.results import network_of, results_of
 from sdcd.report.wording import count, span
-from sdcd.tracking.events import Event
 
-FINDINGS = ("Events", "Largest", "Most change")  # which the report tells in its own words
+# The report tells these in its own words.
+FINDINGS = ("Events", "Main changes", "Most change", "Doubtful", "Largest")
 _LARGEST = 5
 
 
-def summarise(
-    reading: Reading, tracker: Any, events: list[Event], window_given: bool
-) -> dict[str, str]:
+def summarise(reading: Reading, tracker: Any, window_given: bool) -> dict[str, str]:
     """Return each line's heading and text."""
     by_rows = bool(reading.columns) and "weight" not in reading.columns
     return {
         **_input(reading),
         "Times": _times(reading),
         "Snapshots": _snapshots(reading, window_given),
-        **_fit(reading.network, tracker, events, by_rows, reading.view_names),
+        **_fit(reading.network, tracker, by_rows, reading.view_names),
     }
 
 
@@ -38,7 +36,6 @@ def summarise_update(
     added: dict[str, str],
     ledger: Ledger,
     tracker: Any,
-    events: list[Event],
 ) -> dict[str, str]:
     """Return the lines about the whole history, below those that the update ``added``."""
     recipe, network = ledger.recipe, network_of(tracker)
@@ -49,7 +46,7 @@ def summarise_update(
         **added,
         **{key: earlier[key] for key in ("Columns", "Times") if key in earlier},
         "Snapshots": f"{_extent(tracker.times_)}, one per {window}; the last is open",
-        **_fit(network, tracker, events, by_rows, [*recipe.views]),
+        **_fit(network, tracker, by_rows, [*recipe.views]),
     }
 
 
@@ -62,7 +59,6 @@ def describe_tally(tally: Tally) -> str:
 def _fit(
     network: TemporalNetwork,
     tracker: Any,
-    events: list[Event],
     by_rows: bool,
     views: list[Hashable],
 ) -> dict[str, str]:
@@ -84,24 +80,29 @@ def _fit(
     settings = f"smoothing {tracker.smoothing}, seed {tracker.random_state}"
     for name in ("resolution", "stickiness"):
         settings += f", {name} {getattr(tracker, name):g}" * (getattr(tracker, name) != 1)
-    kinds = Counter(event.kind for event in events)
     return {
         "Nodes": nodes,
         "Network": f"{', '.join(kind)}; {count(network.n_edges, 'edge')} in all",
         "Method": f"{tracker.method_}{chosen}, {settings}",
         "Communities": _communities(tracker),
-        "Events": ", ".join(count(n, name) for name, n in sorted(kinds.items())) or "none",
     } | _findings(tracker)
 
 
 def _findings(tracker: Any) -> dict[str, str]:
-    largest, busiest = [], []
+    lines: dict[str, list[str]] = {heading: [] for heading in FINDINGS}
     for side in results_of(tracker).sides:
         whose = "" if side.noun == "node" else f"{side.noun}s: "
-        largest += [whose + line for line in largest_communities(side, _LARGEST)]
-        if times := busiest_times(side):
-            busiest.append(times)
-    return {"Largest": "\n".join(largest), "Most change": "\n".join(busiest) or "none"}
+        sure, doubtful = tally(side, sure=True), tally(side, sure=False)
+        if side.confidence is not None and (sure or doubtful):
+            sure = f"{sure} (sure)" if sure else "none that is sure"
+        lines["Events"].append(whose + (sure or "none"))
+        lines["Main changes"] += [whose + line for line in largest_changes(side, _LARGEST)]
+        lines["Most change"] += filter(None, [busiest_times(side)])
+        if doubtful:
+            lines["Doubtful"].append(whose + doubtful)
+        lines["Largest"] += [whose + line for line in largest_communities(side, _LARGEST)]
+    lines["Most change"] = lines["Most change"] or ["none"]
+    return {heading: "\n".join(texts) for heading, texts in lines.items() if texts}
 
 
 def _listing(names: list[Hashable]) -> str:

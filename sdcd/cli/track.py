@@ -56,8 +56,7 @@ def track(arguments: Namespace) -> dict[str, str]:
                 known = read_known(known_file, reading.network.nodes, arguments.encoding)
         tracker.fit(reading.network, known=known or None)
     logger.info("Writing to %s", folder)
-    events = tracker.events_
-    summary = summarise(reading, tracker, events, window_given=arguments.window is not None)
+    summary = summarise(reading, tracker, window_given=arguments.window is not None)
     inputs = {"input": str(source), "inputs": list(map(str, sources))}
     chosen = reader_options | tracker_options | steering
     record = inputs | {"options": chosen, "summary": summary, "warnings": warnings}
@@ -70,7 +69,7 @@ def track(arguments: Namespace) -> dict[str, str]:
                 save_state(staging, ledger, tracker)
             except ValueError as error:  # the results themselves are still good
                 warn(f"this result cannot be updated: {error}")
-        written = write_outputs(folder, staging, tracker, events, record)
+        written = write_outputs(folder, staging, tracker, record)
     return summary | {"Wrote": f"{folder}: {', '.join(written)}"}
 
 

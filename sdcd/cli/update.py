@@ -67,13 +67,12 @@ def update(arguments: Namespace) -> dict[str, str]:
             tracker = _extend(tracker, ledger, before, staging)
             logger.info("Writing to %s", folder)
             save_state(staging, ledger, tracker)
-            events = tracker.events_
-            summary = summarise_update(record["summary"], added, ledger, tracker, events)
+            summary = summarise_update(record["summary"], added, ledger, tracker)
             if len(late):
                 summary["Late rows"] = f"{len(late):,} in all, listed in {late_name}"
             inputs = list(dict.fromkeys([*record["inputs"], *map(str, sources)]))
             record |= {"inputs": inputs, "summary": summary}
-            written = write_outputs(folder, staging, tracker, events, record, late)
+            written = write_outputs(folder, staging, tracker, record, late)
     if tally.late:
         warn(late_note)
     return summary | {"Wrote": f"{folder}: {', '.join(written)}"}

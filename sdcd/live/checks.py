@@ -30,7 +30,7 @@ def check_live(tracker: Any, what: str) -> None:
             )
     if np.ndim(tracker.n_communities):
         raise ValueError(f"{what} needs one n_communities for all snapshots, or 'auto'")
-    if hasattr(tracker, "labels_") and not (tracker._learned or tracker._live):
+    if hasattr(tracker, "nodes_") and not (tracker._learned or tracker._live):
         raise ValueError(
             f"{what} needs a fit with smoothing='auto', by this version of sdcd; call fit again"
         )

@@ -81,6 +81,17 @@ class History:
             while len(names) > size:
                 del places[names.pop()]
 
+    def repeats(self) -> list[np.ndarray]:
+        """Return the rows, and the columns, whose edges are just as in the snapshot before."""
+        if len(self.snapshots) < 2:
+            return [np.zeros(0, np.intp)] * 2
+        found = []
+        for side in (0, -1):
+            (nodes, now), (earlier, then) = (_signatures(x, side) for x in self.snapshots[:-3:-1])
+            common, ours, theirs = np.intersect1d(nodes, earlier, True, True)
+            found.append(common[np.isclose(now[ours], then[theirs], 1e-12, 1e-12)])
+        return found
+
     def latest(self, count: int) -> tuple[TemporalNetwork, Sequence[np.ndarray]]:
         """Return the last snapshots over their own nodes, unnamed, and those nodes' places."""
         snapshots = self.snapshots[-count:]
@@ -118,6 +129,17 @@ class History:
         return TemporalNetwork(
             Stated(matrices), self.times[-count:], nodes=names[0], present=present[0], **columns
         )
+
+
+def _signatures(snapshot: Snapshot, side: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return a side's nodes, and for each a number that any change to its edges would alter."""
+    (rows, columns), total = (snapshot.nodes[0], snapshot.nodes[-1]), 0.0
+    for number, view in enumerate(snapshot.views):
+        if side == 0 or len(snapshot.nodes) == 1:
+            total = total + view @ np.sin(columns * (1 + number / np.e) + 1)
+        if side != 0 or len(snapshot.nodes) == 1:
+            total = total + view.T @ np.sin(rows * (np.sqrt(2) + number / np.e) + 1)
+    return snapshot.nodes[side], np.asarray(total)
 
 
 def _placed(

@@ -13,15 +13,28 @@ import pandas as pd
 from scipy import sparse
 
 from sdcd import __version__
+from sdcd.history.changes import Change
+from sdcd.history.telling import Told
 from sdcd.io.atomic import atomic_path
 from sdcd.io.paths import expand_home
-from sdcd.live.chronicle import Chronicle
+from sdcd.live.format_1 import Chronicle, migrate
 from sdcd.live.history import Snapshot
-from sdcd.live.state import Live, Memory
-from sdcd.tracking.identities import Identities
+from sdcd.live.state import Live, LiveSide, Memory, Placed, Row
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _FORMAT, _HEADER = "sdcd tracker", "tracker.json"
+_EVENT = (
+    "snapshot",
+    "kind",
+    "sources",
+    "targets",
+    "size",
+    "confidence",
+    "earliest",
+    "latest",
+    "is_silent",
+)
+_MEMORY = ("ids", "shares", "clock", "source", "last_seen")
 _CSR = ("data", "indices", "indptr")
 
 
@@ -34,7 +47,8 @@ def write(path: str | os.PathLike[str], live: Live, about: dict[str, Any]) -> No
         "tracker": about,
         "names": live.history.names,
         "n_views": live.history.n_views,
-        "events": [chronicle.events for chronicle in live.chronicles],
+        "events": [[_fields(change) for change in side.told.events] for side in live.sides],
+        "backgrounds": [side.background for side in live.sides],
         **{key: getattr(live, key) for key in ("seed", "learned", "counts", "clock", "n_fitted")},
     }
     text = json.dumps(_plain(header))
@@ -80,25 +94,31 @@ def _arrays(live: Live) -> Iterator[tuple[str, np.ndarray]]:
         part: [getattr(view, part) for each in snapshots for view in each.views] for part in _CSR
     }
     pieces["nodes"] = [nodes for each in snapshots for nodes in each.nodes]
+    yield from _joined("snapshots", pieces)
+    for number, side in enumerate(live.sides):
+        pieces = {name: [getattr(row, name) for row in side.rows] for name in Row._fields}
+        pieces["moves"] = side.told.moves
+        pieces["hindsight_nodes"], pieces["hindsight_ids"] = map(
+            list, zip(*side.hindsight, strict=True)
+        )
+        yield from _joined(f"side_{number}", pieces)
+        yield f"side_{number}/communities", side.communities
+        for name in _MEMORY:
+            yield f"side_{number}/{name}", getattr(side.memory, name)[: len(live.names(number))]
+
+
+def _joined(folder: str, pieces: dict[str, list[np.ndarray]]) -> Iterator[tuple[str, np.ndarray]]:
     for name, arrays in pieces.items():
-        yield f"snapshots/{name}", np.concatenate(arrays)
-        yield f"snapshots/{name}_lengths", np.array(list(map(len, arrays)))
-    for side, (chronicle, memory) in enumerate(zip(live.chronicles, live.memories, strict=True)):
-        (labels, confidence), identities = live.tables(side), chronicle.identities
-        own = {"labels": labels, "confidence": confidence, "moves": np.hstack(chronicle.moves)}
-        own |= {
-            "last_seen": chronicle.last_seen,
-            "sizes": identities.sizes,
-            "lost": identities.lost,
-        }
-        by_node = {
-            "last_known": identities.last_known,
-            "ids": memory.ids,
-            "shares": memory.shares,
-            "clock": memory.clock,
-        }
-        own |= {name: array[: labels.shape[1]] for name, array in by_node.items()}
-        yield from ((f"side_{side}/{name}", array) for name, array in own.items())
+        yield f"{folder}/{name}", np.concatenate(arrays)
+        yield f"{folder}/{name}_lengths", np.array(list(map(len, arrays)))
+
+
+def _parted(arrays: dict[str, np.ndarray], name: str) -> list[np.ndarray]:
+    return np.split(arrays[name], arrays[f"{name}_lengths"].cumsum()[:-1])
+
+
+def _fields(change: Change) -> dict[str, Any]:
+    return {name: getattr(change, name) for name in _EVENT}
 
 
 def _live(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Live:
@@ -106,12 +126,7 @@ def _live(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Live:
     live.known, history = arrays.get("known"), live.history
     history.register(*header["names"])
     history.times = list(arrays["times"])
-    *matrices, nodes = (
-        iter(
-            np.split(arrays[f"snapshots/{name}"], arrays[f"snapshots/{name}_lengths"].cumsum()[:-1])
-        )
-        for name in (*_CSR, "nodes")
-    )
+    *matrices, nodes = (iter(_parted(arrays, f"snapshots/{name}")) for name in (*_CSR, "nodes"))
     for _ in history.times:
         own = tuple(next(nodes) for _ in history.names)
         shape = len(own[0]), len(own[-1])
@@ -122,19 +137,35 @@ def _live(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Live:
         for view in views:
             view.check_format()  # the kernels trust their indices
         history.snapshots.append(Snapshot(views, own))
-    for side, events in enumerate(header["events"]):
-        found = {
-            name.partition("/")[2]: array
-            for name, array in arrays.items()
+    folders = [
+        {
+            name.partition("/")[2]: x
+            for name, x in arrays.items()
             if name.startswith(f"side_{side}/")
         }
-        identities = Identities(found["last_known"], found["sizes"], found["lost"])
-        tables = found["labels"], found["confidence"]
-        live.chronicles.append(
-            Chronicle(*tables, identities, found["last_seen"], events, [found["moves"]])
-        )
-        live.memories.append(Memory(found["ids"], found["shares"], found["clock"]))
+        for side in range(len(header["events"]))
+    ]
+    if header["format_version"] == 1:
+        chronicles = [
+            Chronicle(**found | {"events": events, "moves": [found["moves"]]})
+            for found, events in zip(folders, header["events"], strict=True)
+        ]
+        memories = [Memory(found["ids"], found["shares"], found["clock"]) for found in folders]
+        live.sides = migrate(live, chronicles, memories)
+    else:
+        live.sides = list(map(_side, folders, header["events"], header["backgrounds"]))
     return live
+
+
+def _side(found: dict[str, np.ndarray], events: list[dict[str, Any]], background: int) -> LiveSide:
+    return LiveSide(
+        rows=list(map(Row, *(_parted(found, name) for name in Row._fields))),
+        told=Told([Change(**fields) for fields in events], _parted(found, "moves")),
+        memory=Memory(*(found[name] for name in _MEMORY)),
+        hindsight=list(map(Placed, *(_parted(found, f"hindsight_{x}") for x in Placed._fields))),
+        communities=found["communities"],
+        background=background,
+    )
 
 
 def _plain(value: Any) -> Any:

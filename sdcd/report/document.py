@@ -13,6 +13,7 @@ from plotly.offline import get_plotlyjs
 from sdcd import __version__
 from sdcd.io.atomic import atomic_path
 from sdcd.io.paths import expand_home
+from sdcd.report.events import largest_changes
 from sdcd.report.overview import largest_communities, overview
 from sdcd.report.payload import pack
 from sdcd.report.results import NO_EDGES, Results, Side
@@ -54,9 +55,11 @@ def render(results: Results) -> bytes:
 
 
 def _overview(side: Side) -> str:
-    largest = largest_communities(side, _LARGEST)
+    largest, changes = largest_communities(side, _LARGEST), largest_changes(side, _LARGEST)
+    which = "changes" if side.confidence is None else "sure changes"
     return (
         _each("p", overview(side))
+        + (f"<p>The largest {which}:</p><ul>{_each('li', changes)}</ul>" if changes else "")
         + f"<p>The largest communities{f' of {side.noun}s' * (side.noun != 'node')}, "
         + f"with their most central members in brackets:</p><ul>{_each('li', largest)}</ul>"
     )

@@ -19,7 +19,6 @@ from sdcd.network import TemporalNetwork
 from sdcd.report.appearance import community_colours
 from sdcd.report.members import community_names
 from sdcd.report.results import Results, Side
-from sdcd.report.stays import Stays
 from sdcd.report.tables import main_communities
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -92,7 +91,7 @@ def _nodes(
     side: Side, ids: list[str], values: list[str], present: np.ndarray, stamps: list[str]
 ) -> Iterator[str]:
     spells = [""] * len(ids)
-    for node, _, interval in _intervals(Stays.of(present.astype(np.int8) - 1), stamps):
+    for node, _, interval in _intervals(present.astype(np.int8) - 1, stamps):
         spells[node] += f"<spell {interval}/>"
     colours, main = community_colours(side.labels), main_communities(side)["community"].to_dict()
     for node, name in enumerate(side.nodes):
@@ -113,7 +112,7 @@ def _values(side: Side, prefix: str, stamps: list[str]) -> list[str]:
     for node, community in main_communities(side)["community"].items():
         values[node] = _value(f"{prefix}main_community", community)
         values[node] += _value(f"{prefix}community_name", names[community])
-    for node, community, interval in _intervals(side.stays, stamps):
+    for node, community, interval in _intervals(side.labels, stamps):
         values[node] += f'<attvalue for="{prefix}community" value="{community}" {interval}/>'
     return values
 
@@ -138,9 +137,13 @@ def _edges(
                 )
 
 
-def _intervals(stays: Stays, stamps: list[str]) -> Iterator[tuple[int, int, str]]:
-    for node, community, start, length in zip(*(x.tolist() for x in stays), strict=True):
-        yield node, community, f'start="{stamps[start]}" end="{stamps[start + length - 1]}"'
+def _intervals(labels: np.ndarray, stamps: list[str]) -> Iterator[tuple[int, int, str]]:
+    """Yield each unbroken run of a node's (T, d) labels, with -1 for none."""
+    padded = np.pad(labels, [(1, 1), (0, 0)], constant_values=-1)
+    nodes, starts = np.nonzero(((labels != padded[:-2]) & (labels >= 0)).T)
+    ends = np.nonzero(((labels != padded[2:]) & (labels >= 0)).T)[1]
+    for node, start, end in zip(nodes.tolist(), starts.tolist(), ends.tolist(), strict=True):
+        yield node, int(labels[start, node]), f'start="{stamps[start]}" end="{stamps[end]}"'
 
 
 def _stamps(times: np.ndarray) -> tuple[str, list[str]]:

@@ -13,13 +13,13 @@ _IN_A_TITLE = 3
 
 def memberships(side: Side) -> pd.DataFrame:
     """Return a row for each node and each of its communities: snapshots, last, inside."""
-    stays = side.stays
+    stays = side.members.stays
     columns = {
-        "community": stays.communities,
-        "node": stays.nodes,
-        "snapshots": stays.lengths,
-        "last": stays.starts + stays.lengths - 1,
-        "inside": 0.0 if side.weights is None else stays.sum(side.weights.inside),
+        "community": stays.community,
+        "node": stays.node,
+        "snapshots": stays.length,
+        "last": stays.last,
+        "inside": 0.0 if side.weights is None else side.by_stay(side.weights.inside),
     }
     groups = pd.DataFrame(columns).groupby(["community", "node"], as_index=False)
     return groups.agg({"snapshots": "sum", "last": "max", "inside": "sum"})

@@ -1,12 +1,12 @@
 """What was found, in plain words."""
 
-from collections import Counter
-
 import numpy as np
 
+from sdcd.history.changes import SURE
+from sdcd.report.events import sure_changes_per_snapshot, tally
 from sdcd.report.members import by_size, community_titles
 from sdcd.report.results import Side
-from sdcd.report.tables import changes_per_snapshot, community_sizes, node_table
+from sdcd.report.tables import community_sizes, node_table
 from sdcd.report.wording import count, percent, span, time_texts, time_word
 
 _BUSIEST_TIMES = 3
@@ -28,8 +28,8 @@ def largest_communities(side: Side, most: int) -> list[str]:
 
 
 def busiest_times(side: Side) -> str:
-    """Name the times at which most nodes changed community; empty if none ever did."""
-    changes, times = changes_per_snapshot(side), time_texts(side.times)
+    """Name the times at which most nodes surely changed community; empty if none ever did."""
+    changes, times = sure_changes_per_snapshot(side), time_texts(side.times)
     busiest = np.argsort(-changes, kind="stable")[:_BUSIEST_TIMES]
     named = [f"{times[t]} ({count(changes[t], side.noun)})" for t in busiest if changes[t]]
     # Without it, a peak that barely stands out would pass for news.
@@ -63,14 +63,20 @@ def overview(side: Side) -> list[str]:
 
 
 def _change(side: Side, moves: np.ndarray) -> str:
-    text = f"No {side.noun} ever changes community."
-    if movers := int(np.count_nonzero(moves)):
+    sure, doubtful = tally(side, sure=True), tally(side, sure=False)
+    if not (sure or doubtful):
+        return f"No {side.noun} ever changes community."
+    if side.confidence is None:
+        movers = int(np.count_nonzero(moves))
         text = (
             f"{count(movers, side.noun)} ({percent(movers / len(moves))}) "
-            f"change{'s' * (movers == 1)} community, {count(moves.sum(), 'time')} in all. "
-            f"Change is greatest {busiest_times(side)}."
+            f"change{'s' * (movers == 1)} community. The labels show {sure}; this smoothing "
+            "cannot tell how sure they are."
         )
-    if kinds := Counter(kind for _, kind, *_ in side.changes.of_communities):
-        listed = ", ".join(count(number, kind) for kind, number in sorted(kinds.items()))
-        text += f" The communities themselves go through {listed}."
+    else:
+        text = f"Sure changes: {sure}." if sure else "No change is sure."
+    if busiest := busiest_times(side):
+        text += f" Change is greatest {busiest}."
+    if doubtful:
+        text += f" Doubtful, with a confidence under {SURE:.0%}: {doubtful}."
     return text

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from sdcd.history.changes import is_sure
 from sdcd.report.appearance import community_colours, stacking_order
+from sdcd.report.events import sure_changes_per_snapshot
 from sdcd.report.members import by_size, community_titles
 from sdcd.report.results import Side
 from sdcd.report.tables import changes_per_snapshot, community_table, lineage
@@ -46,6 +48,7 @@ def pack(side: Side) -> dict[str, str]:
         "communities": _communities(side, ids),
         "lanes": stacking_order(side.labels, ids[:_LANES].tolist()),
         "changes": changes_per_snapshot(side).tolist(),
+        "sureChanges": sure_changes_per_snapshot(side).tolist(),
         "events": events,
         "leftOut": left_out,
     }
@@ -83,22 +86,46 @@ def _communities(side: Side, ids: np.ndarray) -> list[dict[str, Any]]:
 
 
 def _events(side: Side, ids: np.ndarray, order: np.ndarray) -> tuple[list[Any], list[str]]:
-    """Return (snapshot, kind, sources, targets[, node]) by time, and notes on those left out."""
-    rank = np.zeros(ids.max() + 1, dtype=np.intp)
+    """Return the events, the sure ones first and then by size, and notes on those left out.
+
+    Each is (snapshot, kind, sources, targets, node, size, percent, is sure, earliest, latest).
+    """
+    rank = np.full(side.history.states.label.max() + 1, len(ids))
     rank[ids] = np.arange(len(ids))
     others, moves = side.changes.of_communities, side.changes.moves
     notes = [
         f"Of {count(number, noun)}, the list of events holds the {_MOST_EVENTS:,} that involve the "
         "largest communities. events.csv, or events_, has them all."
-        for number, noun in ((len(others), "community event"), (moves.shape[1], "move"))
+        for number, noun in ((len(others), "community event"), (len(moves), "move"))
         if number > _MOST_EVENTS
     ]
 
     def largest(ranks: Any) -> np.ndarray:
         return np.sort(np.argsort(ranks, kind="stable")[:_MOST_EVENTS])
 
-    events = [others[at] for at in largest([rank[[*a, *b]].min() for _, _, a, b in others])]
-    snapshots, sources, targets, nodes = moves[:, largest(rank[moves[1:3]].min(axis=0))]
-    rows = np.column_stack([snapshots, sources, targets, np.argsort(order)[nodes]]).tolist()
-    events += [(t, "move", [source], [target], node) for t, source, target, node in rows]
-    return sorted(events, key=lambda event: event[0]), notes
+    def judged(confidence: float) -> tuple[int | None, bool]:
+        # Rounded down, so that no doubtful event shows 90%.
+        return None if np.isnan(confidence) else int(100 * confidence), bool(is_sure(confidence))
+
+    others = [others[at] for at in largest([rank[[*x.sources, *x.targets]].min() for x in others])]
+    events: list[tuple[Any, ...]] = [
+        (
+            x.snapshot,
+            x.kind,
+            x.sources,
+            x.targets,
+            None,
+            x.size,
+            *judged(x.confidence),
+            x.earliest,
+            x.latest,
+        )
+        for x in others
+    ]
+    moves = moves[largest(np.minimum(rank[moves["source"]], rank[moves["target"]]))]
+    moves["node"] = np.argsort(order)[moves["node"]]
+    events += [
+        (t, "move", [source], [target], node, 1, *judged(confidence), earliest, latest)
+        for t, node, source, target, earliest, latest, confidence in moves.tolist()
+    ]
+    return sorted(events, key=lambda event: (not event[7], -event[5], event[0])), notes

@@ -5,9 +5,10 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
+from sdcd.history.labels import StateLabels
+from sdcd.report.events import event_table
 from sdcd.report.members import central_members, community_names, memberships
 from sdcd.report.results import NO_EDGES, Side
-from sdcd.tracking.flows import Flows
 from sdcd.warning import warn
 
 _CENTRAL_MEMBERS = 5
@@ -17,12 +18,15 @@ _NOTABLE_SHARE = 0.2
 
 
 def summary_table(side: Side, what: str) -> pd.DataFrame:
-    """Return the table of ``"communities"`` or of ``"nodes"``."""
-    if what not in ("communities", "nodes"):
-        raise ValueError(f"there is no summary of {what!r}; ask for 'communities' or 'nodes'")
+    """Return the table of ``"communities"``, of ``"nodes"`` or of ``"events"``."""
+    tables = {"communities": community_table, "nodes": node_table, "events": event_table}
+    if what not in tables:
+        raise ValueError(
+            f"there is no summary of {what!r}; ask for 'communities', 'nodes' or 'events'"
+        )
     if side.weights is None and what == "communities":
         warn(NO_EDGES)
-    return community_table(side) if what == "communities" else node_table(side)
+    return tables[what](side)
 
 
 def community_table(side: Side) -> pd.DataFrame:
@@ -51,15 +55,16 @@ def community_table(side: Side) -> pd.DataFrame:
 
 def node_table(side: Side) -> pd.DataFrame:
     """Return each node's main community, its share of time there, its moves and its confidence."""
-    stays, n_nodes = side.stays, len(side.nodes)
-    snapshots = np.bincount(stays.nodes, stays.lengths, n_nodes).astype(np.int64)
+    stays, n_nodes = side.members.stays, len(side.nodes)
+    snapshots = np.bincount(stays.node, stays.length, n_nodes).astype(np.int64)
     seen = pd.Series(snapshots).where(snapshots > 0)
-    moves = np.bincount(stays.nodes[_is_change(side)], minlength=n_nodes)
+    shown = side.history.states.placed.stays
+    moves = np.bincount(shown.node[shown.is_arrival], minlength=n_nodes)
     main = main_communities(side)
     names = {id_: str(name) for id_, name in community_names(side).items()}
     confidence = np.nan
     if side.confidence is not None:
-        confidence = np.bincount(stays.nodes, stays.sum(side.confidence), n_nodes) / seen
+        confidence = np.bincount(stays.node, side.by_stay(side.confidence), n_nodes) / seen
     columns = {
         "node": pd.Series(side.nodes),
         "main_community": main["community"].astype("Int64"),
@@ -81,42 +86,36 @@ def main_communities(side: Side) -> pd.DataFrame:
 
 def community_sizes(side: Side) -> pd.DataFrame:
     """Return the size of each community at each snapshot where it has members."""
-    found = []
-    for t, row in enumerate(side.labels):
-        sizes = np.bincount(row[row >= 0])
-        ids = np.flatnonzero(sizes)
-        found.append(np.column_stack([np.full(len(ids), t), ids, sizes[ids]]))
-    return pd.DataFrame(np.vstack(found), columns=["snapshot", "community", "size"])
+    cells = side.members.cells
+    return pd.DataFrame(cells._asdict()).sort_values("snapshot", kind="stable", ignore_index=True)
 
 
 def changes_per_snapshot(side: Side) -> np.ndarray:
     """Count the nodes that are in another community than when they were last seen."""
-    return np.bincount(side.stays.starts[_is_change(side)], minlength=len(side.times))
+    stays = side.history.states.placed.stays
+    return np.bincount(stays.first[stays.is_arrival], minlength=len(side.times))
 
 
 def lineage(side: Side) -> list[dict[int, tuple[str, list[int]]]]:
     """Return how each community began and how it ended, each with the others involved."""
-    flows = side.changes.flows
-    ids = np.flatnonzero(flows.peak_sizes).tolist()
+    states, ids = side.history.states.placed, np.unique(side.members.cells.community).tolist()
     origins: dict[int, tuple[str, list[int]]] = {id_: ("start", []) for id_ in ids}
     fates: dict[int, tuple[str, list[int]]] = {id_: ("end", []) for id_ in ids}
-    founders, heirs = _first_sources(flows), _first_sources(flows.reversed())
-    for _, kind, sources, targets in side.changes.of_communities:
-        if kind == "birth":
-            origins[targets[0]] = (kind, founders.get(targets[0], []))
-        elif kind == "death":
-            fates[sources[0]] = (kind, heirs.get(sources[0], []))
-        elif kind == "split":
-            origins.update({id_: (kind, list(sources)) for id_ in targets if id_ not in sources})
-        else:
-            fates.update({id_: (kind, list(targets)) for id_ in sources if id_ not in targets})
+    founders, heirs = _first_sources(states), _first_sources(states.reversed(len(side.times)))
+    for change in side.history.changes.standing:
+        stories, others = (fates, heirs) if change.is_ending else (origins, founders)
+        for id_ in change.parts:
+            involved = others.get(id_, []) if change.whole is None else [change.whole]
+            stories[id_] = (change.kind, involved)
     return [origins, fates]
 
 
-def _first_sources(flows: Flows) -> dict[int, list[int]]:
+def _first_sources(states: StateLabels) -> dict[int, list[int]]:
     """Return where each community's first members mainly were before."""
-    first = (flows.targets >= 0) & (flows.steps == flows.first_steps[flows.targets])
-    arrivals = pd.Series(flows.sources[first]).groupby(flows.targets[first])
+    stays, cells = states.stays, states.cells
+    is_founder = stays.first == cells.snapshot[cells.bounds()[stays.community]]
+    sources = np.where(stays.is_arrival, np.roll(stays.community, 1), -1)
+    arrivals = pd.Series(sources[is_founder]).groupby(stays.community[is_founder])
     shares = arrivals.value_counts(normalize=True)
     found: dict[int, list[int]] = {}
     for target, source in sorted(shares.index[shares >= _NOTABLE_SHARE]):
@@ -125,17 +124,11 @@ def _first_sources(flows: Flows) -> dict[int, list[int]]:
     return found
 
 
-def _is_change(side: Side) -> np.ndarray:
-    """Mark the stays that follow one of the same node in another community."""
-    nodes, communities = side.stays.nodes, side.stays.communities
-    return np.append(False, (nodes[1:] == nodes[:-1]) & (communities[1:] != communities[:-1]))
-
-
 def _inside_shares(side: Side) -> pd.Series | float:
     if side.weights is None:
         return np.nan
     total, inside = (
-        pd.Series(side.stays.sum(weights)).groupby(side.stays.communities).sum()
+        pd.Series(side.by_stay(weights)).groupby(side.members.stays.community).sum()
         for weights in side.weights
     )
     return inside / total

@@ -8,6 +8,7 @@ import numpy as np
 
 from sdcd.grassmann.fit import SolverOptions
 from sdcd.grassmann.geodesic import Geodesic
+from sdcd.history.labels import StateLabels
 from sdcd.methods import Method
 from sdcd.methods.mcm import Modeler
 from sdcd.network.working import WorkingNetwork
@@ -47,8 +48,13 @@ class Plan:
     @property
     def is_free(self) -> bool:
         """Whether the data alone decide the number of communities."""
-        is_unbounded = self.k_range == range(1, self.network.rows.size + 1)
-        return self.counts is None and self.resolution == 1 and is_unbounded
+        return self.is_unbounded and self.resolution == 1
+
+    @property
+    def is_unbounded(self) -> bool:
+        """Whether any number of communities is allowed."""
+        is_any = self.k_range == range(1, self.network.rows.size + 1)
+        return self.counts is None and not self.column_count and is_any
 
     @property
     def ranks_dimensions(self) -> bool:
@@ -100,5 +106,14 @@ class Communities:
     labels: np.ndarray
     embedding: Embedding | None  # None if the fit needed none
     memberships: np.ndarray | None = None
-    confidence: np.ndarray | None = None
     doubtful: bool = False  # whether chance would explain the communities as well
+
+
+@dataclass(frozen=True)
+class Followed:
+    """One side's result from the block model: the lasting ids of its states."""
+
+    states: StateLabels
+    clock: np.ndarray  # (T,) the snapshots' times, in usual waits
+    rate: float  # of moves, for each such wait
+    doubtful: bool

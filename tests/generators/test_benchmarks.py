@@ -6,7 +6,7 @@ from scipy import sparse, stats
 
 from sdcd import generators
 from sdcd.generators import edges
-from sdcd.tracking.events import find_events
+from sdcd.history.events import find_events
 
 
 def dense(network):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from sdcd.generators import dynamic_sbm
-from sdcd.tracking.events import Event, find_events
-from sdcd.tracking.identities import lasting_ids
+from sdcd.history.events import Event, find_events
+from sdcd.history.linking import lasting_ids
 
 
 def parse(text):

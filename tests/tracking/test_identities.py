@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sdcd.generators import dynamic_sbm
-from sdcd.tracking.identities import lasting_ids
+from sdcd.history.linking import lasting_ids
 
 
 def parse(text):

@@ -8,7 +8,7 @@ from sklearn.metrics import adjusted_mutual_info_score
 from sdcd import LabelledNetwork, TemporalNetwork
 from sdcd.experiments.running.scoring import score
 from sdcd.experiments.storage.results import calibration_error
-from sdcd.tracking.events import find_events
+from sdcd.history.events import find_events
 
 
 def truth(labels, **more):

@@ -1,0 +1,91 @@
+"""The states that the model fits, and how the network's own map onto them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdcd.blockmodel.background import loose_nodes
+from sdcd.blockmodel.model import Terms
+from sdcd.blockmodel.states import States, compact
+from sdcd.blockmodel.weights import edge_dispersion, in_own_units
+from sdcd.tracking.plan import Plan
+
+# Snapshots are pooled in pairs while their states have fewer neighbours than this, on average,
+_LEAST_DEGREE = 2.5
+_MOST_LEFT = 0.85  # if that leaves no more than this share of the states, so that nodes do recur,
+_FEWEST_STEPS = 16  # and if this many steps remain.
+
+
+class Layout(NamedTuple):
+    """The network's states, and the place of each in ``terms.states``: -1 if it is left out."""
+
+    given: States
+    place: np.ndarray
+    terms: Terms
+    step: int = 1  # the usual waits between snapshots that one step of the model spans
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Layout":
+        """Lay a network out, with sparse snapshots pooled and without loose nodes.
+
+        Either is left undone where the user's counts or stickiness would no longer hold.
+        """
+        layout = cls.plain(plan)
+        if plan.stickiness >= 1 and (plan.counts is None or not np.ptp(plan.counts)):
+            layout = layout._pooled()
+        states = layout.terms.states
+        if plan.is_unbounded and (is_loose := loose_nodes(layout.terms)).any():
+            return layout.with_entries(~is_loose[states.node][states.indices])
+        return layout
+
+    @classmethod
+    def plain(cls, plan: Plan) -> "Layout":
+        """Lay the whole network out, with its edges taken as independent and its known groups."""
+        given, known = States.of(plan.network, len(plan.sides) > 1), None
+        states = in_own_units(given) if plan.network.source.is_weighted else given
+        if plan.known is not None and (groups := plan.known[plan.network.rows.kept]).max() >= 0:
+            known = _without_gaps(
+                np.pad(groups, (0, given.n_nodes - len(groups)), constant_values=-1)
+            )
+        terms = Terms(states, 1 / edge_dispersion(states), known=known)
+        return cls(given, np.arange(len(given), dtype=np.int32), terms)
+
+    def with_entries(self, is_kept: np.ndarray) -> "Layout":
+        """Keep some of the entries, each with its mirror image, and the states that have one."""
+        before, known = self.terms.states, self.terms.known
+        states, kept = before.with_entries(is_kept)
+        if known is not None:
+            known = _without_gaps(known[before.node[kept[states.first[:-1]]]])
+        places = np.full(len(before) + 1, -1, np.int32)
+        places[kept] = np.arange(len(kept))
+        terms = Terms(states, 1 / edge_dispersion(states), known=known)
+        return self._replace(place=places[self.place], terms=terms)
+
+    def spread(self, values: np.ndarray, fill: float) -> np.ndarray:
+        """Give each of the network's states the value of its place."""
+        return np.append(values, np.array(fill, values.dtype))[self.place]
+
+    def gather(self, values: np.ndarray) -> np.ndarray:
+        """Give each place the value of one of its states."""
+        found = np.empty(len(self.terms.states) + 1, values.dtype)
+        found[self.place] = values
+        return found[:-1]
+
+    def _pooled(self) -> "Layout":
+        """Pool snapshots that are too sparse to show who is active together."""
+        states, place, step = self.given, self.place, 1
+        while len(states.indices) < _LEAST_DEGREE * len(states):
+            pooled, places = states.pooled()
+            if len(pooled.clock) < _FEWEST_STEPS or len(pooled) > _MOST_LEFT * len(states):
+                break
+            states, place, step = pooled, places[place], 2 * step
+        if step == 1:
+            return self
+        states = in_own_units(states)
+        terms = self.terms._replace(states=states, trust=1 / edge_dispersion(states))
+        return Layout(self.given, place, terms, step)
+
+
+def _without_gaps(known: np.ndarray) -> np.ndarray | None:
+    """Number groups from 0, and leave -1 as it is."""
+    return compact(np.append(0, known + 1))[1:] - 1 if known.max() >= 0 else None

@@ -1,0 +1,134 @@
+"""Labels of *states*, a node in a snapshot where it has an edge, and the stays that they form."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Stays(NamedTuple):
+    """Runs of a node's states in one community, by node and then by time. Absence ends none."""
+
+    node: np.ndarray
+    community: np.ndarray
+    start: np.ndarray  # the position of its first state
+    length: np.ndarray  # in states
+    first: np.ndarray  # the snapshot of its first state
+    last: np.ndarray
+    is_arrival: np.ndarray  # whether the stay before it is the same node's
+
+    def peak(self, values: np.ndarray) -> np.ndarray:
+        """Return the greatest of the states' values in each stay."""
+        return np.maximum.reduceat(values, self.start)
+
+    def total(self, values: np.ndarray) -> np.ndarray:
+        """Return the sum of the states' values in each stay."""
+        return np.add.reduceat(values, self.start, dtype=np.float64)
+
+
+class Cells(NamedTuple):
+    """Each community in each snapshot where it has a state, by community and then by time."""
+
+    community: np.ndarray
+    snapshot: np.ndarray
+    size: np.ndarray
+
+    def bounds(self) -> np.ndarray:
+        """Return where each community's cells start, and then their number."""
+        return np.searchsorted(self.community, np.arange(self.community[-1] + 2))
+
+
+@dataclass(frozen=True, eq=False)
+class StateLabels:
+    """One entry for each state, by node and then by time.
+
+    ``confidence`` is each label's probability, if the tracker gives one. The id ``background``,
+    if there is one, is for the states that belong to no community. Times are known only to within
+    ``step`` snapshots.
+    """
+
+    node: np.ndarray
+    snapshot: np.ndarray
+    label: np.ndarray
+    confidence: np.ndarray | None = None
+    background: int = -1
+    step: int = 1
+
+    @classmethod
+    def of_table(
+        cls,
+        table: np.ndarray,
+        confidence: np.ndarray | None = None,
+        has_edge: np.ndarray | None = None,
+    ) -> "StateLabels":
+        """Read (T, d) labels, with -1 for none. By default every labelled node has an edge."""
+        is_state = table >= 0 if has_edge is None else has_edge & (table >= 0)
+        node, snapshot = np.nonzero(is_state.T)
+        own = None if confidence is None else confidence[snapshot, node]
+        return cls(node, snapshot, table[snapshot, node], own)
+
+    def __len__(self) -> int:
+        return len(self.node)
+
+    def relabelled(self, label: np.ndarray) -> "StateLabels":
+        """Return the same states with other labels."""
+        return replace(self, label=label)
+
+    def subset(self, kept: np.ndarray) -> "StateLabels":
+        """Return the states that a mask or an index picks."""
+        confidence = None if self.confidence is None else self.confidence[kept]
+        parts = self.node[kept], self.snapshot[kept], self.label[kept]
+        return StateLabels(*parts, confidence, self.background, self.step)
+
+    def reversed(self, n_snapshots: int) -> "StateLabels":
+        """Return the labels with time running backwards, and so the stays in reverse order."""
+        return StateLabels(self.node[::-1], n_snapshots - 1 - self.snapshot[::-1], self.label[::-1])
+
+    def by_snapshot(self, n_snapshots: int) -> list[np.ndarray]:
+        """Return the positions of each snapshot's states."""
+        # numpy sorts 16-bit keys by counting.
+        keys = self.snapshot.astype(np.uint16) if n_snapshots < 2**16 else self.snapshot
+        sizes = np.bincount(self.snapshot, minlength=n_snapshots)
+        return np.split(np.argsort(keys, kind="stable"), sizes.cumsum()[:-1])
+
+    @property
+    def placed(self) -> "StateLabels":
+        """The states that belong to a community."""
+        return self if self.background < 0 else self._placed
+
+    @cached_property
+    def _placed(self) -> "StateLabels":
+        return replace(self.subset(self.label != self.background), background=-1)
+
+    @cached_property
+    def stays(self) -> Stays:
+        """The labels, as stays."""
+        is_first = np.ones(len(self), bool)
+        is_first[1:] = self.node[1:] != self.node[:-1]
+        begins = is_first.copy()
+        begins[1:] |= self.label[1:] != self.label[:-1]
+        start = np.flatnonzero(begins)
+        length = np.diff(start, append=len(self))
+        return Stays(
+            node=self.node[start].astype(np.intp),
+            community=self.label[start].astype(np.intp),
+            start=start,
+            length=length,
+            first=self.snapshot[start].astype(np.intp),
+            last=self.snapshot[start + length - 1].astype(np.intp),
+            is_arrival=~is_first[start],
+        )
+
+    @cached_property
+    def cells(self) -> Cells:
+        """The communities' sizes over time."""
+        n_snapshots = int(self.snapshot.max()) + 1
+        keys = self.label.astype(np.int64) * n_snapshots + self.snapshot
+        if keys.max() < 4 * len(keys):
+            sizes = np.bincount(keys)
+            keys = np.flatnonzero(sizes)
+            sizes = sizes[keys]
+        else:
+            keys, sizes = np.unique(keys, return_counts=True)
+        return Cells(keys // n_snapshots, keys % n_snapshots, sizes)

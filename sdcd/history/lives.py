@@ -1,0 +1,84 @@
+"""Tell the lives of labels apart: a label that its members have left, and that returns, is new."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdcd.history.labels import StateLabels
+
+
+def with_lasting_ids(labels: StateLabels, unbroken: ArrayLike = ()) -> StateLabels:
+    """Give an id to each life of a label, and the next one to the background, labelled -1.
+
+    The labels in ``unbroken`` have one life each, whatever their members do.
+    """
+    is_placed = labels.label >= 0
+    if not is_placed.any():
+        return replace(labels, label=np.zeros_like(labels.label), background=0)
+    placed = labels if is_placed.all() else labels.subset(is_placed)
+    life = lives(placed)
+    if np.size(unbroken):
+        first_life = np.full(placed.label.max() + 1, life.max())
+        np.minimum.at(first_life, placed.label, life)
+        life = np.where(np.isin(placed.label, unbroken), first_life[placed.label], life)
+        life = np.unique(life, return_inverse=True)[1].astype(np.int32)
+    if placed is labels:
+        return labels.relabelled(life)
+    ids = np.full(len(labels), life.max() + 1)
+    ids[is_placed] = life
+    return replace(labels, label=ids, background=int(life.max()) + 1)
+
+
+def lives(labels: StateLabels) -> np.ndarray:
+    """Number the lives of labels that last through time, from 0 in order of first appearance.
+
+    A life goes on from one snapshot in which its label is seen to the next if some member stays.
+    Across a silence, more members must stay than are seen elsewhere meanwhile.
+
+    Returns
+    -------
+    ndarray of shape (S,)
+        Each state's life.
+    """
+    cells, stays = labels.cells, labels.stays
+    span = int(cells.snapshot.max()) + 1
+    keys = cells.community * span + cells.snapshot
+    begins = _begins_a_life(labels, keys, span)
+    life_of_cell = np.cumsum(begins) - 1
+    first_cell, last_cell = (
+        np.searchsorted(keys, stays.community * span + end) for end in (stays.first, stays.last)
+    )
+    life = np.repeat(life_of_cell[first_cell], stays.length)
+    # Only the stay of an absentee can reach from one life into the next.
+    is_cut = np.repeat(life_of_cell[first_cell] != life_of_cell[last_cell], stays.length)
+    cut_keys = labels.label[is_cut].astype(np.int64) * span + labels.snapshot[is_cut]
+    life[is_cut] = life_of_cell[np.searchsorted(keys, cut_keys)]
+
+    births = cells.snapshot[begins]
+    founders = np.flatnonzero(labels.snapshot == births[life])
+    first_founder = np.full(len(births), len(labels))
+    np.minimum.at(first_founder, life[founders], founders)
+    return np.argsort(np.lexsort((first_founder, births))).astype(np.int32)[life]
+
+
+def count_lives(labels: StateLabels) -> int:
+    """Return the number of lives, without numbering the states."""
+    cells = labels.cells
+    span = int(cells.snapshot.max()) + 1
+    return int(_begins_a_life(labels, cells.community * span + cells.snapshot, span).sum())
+
+
+def _begins_a_life(labels: StateLabels, keys: np.ndarray, span: int) -> np.ndarray:
+    """Mark the cells, given by their sorted keys, that do not continue the one before."""
+    stays, n_cells = labels.stays, len(keys)
+    offset = stays.community * span
+    entered = np.bincount(np.searchsorted(keys, offset + stays.first), minlength=n_cells)
+    exited = np.bincount(np.searchsorted(keys, offset + stays.last), minlength=n_cells)
+    staying = np.append(0, np.cumsum(entered - exited)[:-1])
+
+    arrivals = np.flatnonzero(stays.is_arrival)
+    next_cell = np.searchsorted(keys, offset[arrivals - 1] + stays.first[arrivals])
+    lost = np.bincount(next_cell, minlength=n_cells + 1)[:-1]
+    follows_silence = np.diff(keys, prepend=keys[0]) > 1
+    return staying <= np.where(follows_silence, lost, 0)

@@ -1,0 +1,68 @@
+"""Migrate the live trackers of format 1, saved or pickled, which held T x d tables."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sdcd.history.changes import MOVE, Change, Changes, find_changes
+from sdcd.history.labels import StateLabels
+from sdcd.live.state import Live, LiveSide, Memory
+from sdcd.network.temporal import edge_masks
+from sdcd.network.working import without_loops
+
+_UNJUDGED = 0.5
+
+
+class Chronicle:
+    """One side's ``labels``, ``confidence``, ``events`` and ``moves``. Pickles name this class."""
+
+    def __init__(self, **parts: Any) -> None:
+        self.__dict__.update(parts)
+
+
+class Identities:
+    """What matched labels to ids. Pickles name this class; nothing of it is needed."""
+
+
+def migrate(live: Live, chronicles: list[Any], memories: list[Memory]) -> list[LiveSide]:
+    """Return the sides with the labels and events that they had.
+
+    The events had no confidence. Each gets one by whether the labels, read again, show it.
+    """
+    network, n_snapshots = live.history.whole(), len(live.counts)
+    views = network.views
+    if not network.is_bipartite:
+        views = [tuple(map(without_loops, each)) for each in views]
+    masks = edge_masks(views, network.is_directed, len(chronicles) > 1)
+    sides = []
+    for number, (old, memory) in enumerate(zip(chronicles, memories, strict=True)):
+        used = np.s_[:n_snapshots, : len(live.names(number))]
+        labels, confidence = old.labels[used], old.confidence[used]
+        states = StateLabels.of_table(labels, confidence, masks[number])
+        rows = live.rows_of(number, labels, confidence, states)
+        side = LiveSide.of(rows, states, _told(old, labels), labels.shape[1])
+
+        found = find_changes(states)
+        side.told.revise_events(found.of_communities, 0, 0)
+        side.told.revise_moves(found.moves, 0, np.full(labels.shape[1], -1))
+        nodes = np.flatnonzero(memory.shares[: labels.shape[1], 0] > 0)
+        side.memory.set(nodes, memory.ids[nodes], memory.shares[nodes], memory.clock[nodes])
+        side.memory.source[nodes] = memory.ids[nodes, 0]
+        sides.append(side)
+    return sides
+
+
+def _told(old: Any, labels: np.ndarray) -> Changes:
+    events = []
+    for t, kind, sources, targets in old.events:
+        change = Change(t, kind, tuple(sources), tuple(targets), 0, _UNJUDGED, t, t)
+        is_member = np.isin(labels[:t] if change.is_ending else labels[t : t + 1], change.parts)
+        size = int(is_member.sum(axis=1).max(initial=0))
+        events.append(replace(change, size=size))
+    snapshot, source, target, node = np.hstack(old.moves)
+    moves = np.empty(len(node), MOVE)
+    moves["snapshot"] = moves["earliest"] = moves["latest"] = snapshot
+    moves["node"], moves["source"], moves["target"] = node, source, target
+    moves["confidence"] = _UNJUDGED
+    return Changes(events, moves)
