@@ -210,7 +210,7 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         snapshots : TemporalNetwork, or anything that it takes
             Nodes are matched by name; those of plain matrices, by position.
         times : sequence of numbers or dates, optional
-            Later than all so far. By default the snapshots' own or, if those are 0, 1, ..., the
+            Later than all so far. By default the snapshots' own or, if they have none, the
             next ones at the usual wait.
         """
         from sdcd.live.advance import advance

@@ -59,12 +59,14 @@ methods:
 {_EXIT_STATUS}"""
 _UPDATING = f"""\
 The last window is open: later rows complete it, and its labels may then change.
-Earlier windows are closed and never change; rows that come late for them go to late_rows.csv.
+Earlier windows are closed; rows that come late for them go to late_rows.csv, until --refit.
+So do a few rows far ahead of the rest, such as those with a mistyped year.
 Rows that were given before count once, so a growing log or folder can be given again and again.
 
 examples:
   sdcd update outputs/contacts today.csv
   sdcd update colony days/ --quiet
+  sdcd update colony --refit
 
 {_EXIT_STATUS}"""
 
@@ -80,12 +82,17 @@ class _Parser(argparse.ArgumentParser):
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         arguments, unknown = super().parse_known_args(args, namespace)
-        if unknown and self.prog == "sdcd update":
+        if self.prog != "sdcd update":
+            return arguments, unknown
+        if any(word.startswith("-") for word in unknown):
             self.error(
                 f"unrecognized arguments: {' '.join(unknown)} (an update keeps the columns, "
                 "window and settings of 'sdcd track')"
             )
-        return arguments, unknown
+        arguments.files += map(Path, unknown)  # argparse overlooks those that follow a flag
+        if not (arguments.files or arguments.refit):
+            self.error("give the files to add, or --refit")
+        return arguments, []
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -112,7 +119,7 @@ def build_parser() -> argparse.ArgumentParser:
     update = commands.add_parser(
         "update",
         help="add later edges to a result of 'sdcd track'",
-        usage="sdcd update RESULT_FOLDER FILE_OR_FOLDER... [options]",
+        usage="sdcd update RESULT_FOLDER [FILE_OR_FOLDER...] [options]",
         description="Add later edges to a result of 'sdcd track', with its columns and windows.",
         epilog=_UPDATING,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -151,7 +158,13 @@ def _add_quiet(command: argparse.ArgumentParser) -> None:
 def _add_update_flags(update: argparse.ArgumentParser) -> None:
     add = update.add_argument
     add("folder", type=Path, metavar="RESULT_FOLDER", help="what 'sdcd track' wrote")
-    add("files", nargs="+", type=Path, metavar="FILE_OR_FOLDER", help="of the kind that it read")
+    add("files", nargs="*", type=Path, metavar="FILE_OR_FOLDER", help="of the kind that it read")
+    add(
+        "--refit",
+        action="store_true",
+        help="fit all the rows again with hindsight, late ones included; communities that are "
+        "the same keep their ids",
+    )
     _add_quiet(update)
     add("--bad-rows", choices=("refuse", "skip"), help="(default: as for 'sdcd track')")
     _add_format_flags(update)
@@ -204,7 +217,7 @@ def _add_tracker_flags(track: argparse.ArgumentParser) -> None:
         type=Path,
         metavar="FILE",
         help="a table of node and group: each group stays together, apart from the others, and "
-        "names its community",
+        "names its community; the nodes may arrive in later updates",
     )
     add(
         "--consensus",

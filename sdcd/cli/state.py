@@ -12,7 +12,7 @@ TRACKER, CLOSED, LEDGER = STATE_FILES = "tracker.sdcd", "tracker.closed.sdcd", "
 def save_state(staging: Path, ledger: Ledger, tracker: CommunityTracker) -> None:
     """Write the tracker, and the ledger with the checksum of the tracker that it continues.
 
-    That is the one without the open window, if it has been written there, or else this one.
+    That is the one of the closed windows, if it has been written there, or else this one.
     """
     tracker.save(staging / TRACKER)
     base = CLOSED if (staging / CLOSED).exists() else TRACKER
@@ -28,6 +28,14 @@ def load_state(folder: Path) -> tuple[Ledger, CommunityTracker]:
     if not path.is_file() or _checksum(path) != checksum:
         raise Unreadable(f"{str(path)!r} is missing, damaged or changed")
     return ledger, CommunityTracker.load(path)
+
+
+def load_shown(folder: Path) -> CommunityTracker | None:
+    """Return the tracker of the folder's tables, if it is there."""
+    try:
+        return CommunityTracker.load(folder / TRACKER)
+    except (OSError, ValueError):
+        return None
 
 
 def _checksum(path: Path) -> str:

@@ -10,6 +10,7 @@ from sdcd.io.edges import Reading
 from sdcd.io.ledger.record import Ledger
 from sdcd.io.ledger.tally import Tally
 from sdcd.io.times.dates import IN_UTC
+from sdcd.io.times.parsing import UNIX_UNITS
 from sdcd.network import TemporalNetwork
 from sdcd.report.overview import busiest_times, largest_communities
 from sdcd.report.results import network_of, results_of
@@ -56,6 +57,7 @@ def summarise_update(
 def describe_tally(tally: Tally) -> str:
     """Say what became of an update's rows."""
     others = {"given before": tally.repeated, "revised": tally.revised, "late": tally.late}
+    others["set aside"] = tally.aside
     return count(tally.new, "new row") + "".join(f", {n:,} {x}" for x, n in others.items() if n)
 
 
@@ -138,7 +140,7 @@ def _columns(reading: Reading) -> str:
 
 
 def _times(reading: Reading) -> str:
-    return reading.time_meaning + IN_UTC * reading.time_meaning.startswith("Unix")
+    return reading.time_meaning + IN_UTC * (reading.time_format in UNIX_UNITS)
 
 
 def _extent(times: np.ndarray) -> str:

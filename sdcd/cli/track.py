@@ -10,13 +10,14 @@ from pathlib import Path
 
 from sdcd.cli.arguments import FORMAT_OPTIONS, READER_OPTIONS, TRACKER_OPTIONS
 from sdcd.cli.folder import is_half_written, locked, replacing
+from sdcd.cli.left_out import unseen_warnings, warn_of_strays
 from sdcd.cli.outputs import check_folder, write_outputs
 from sdcd.cli.state import save_state
 from sdcd.cli.summary import summarise
 from sdcd.io.assembly import as_name
 from sdcd.io.dispatch import read_network
 from sdcd.io.edges import Reading
-from sdcd.io.known import read_known
+from sdcd.io.known import groups_of, read_known
 from sdcd.io.ledger.record import start_ledger
 from sdcd.io.paths import expand_home
 from sdcd.live.checks import can_continue
@@ -53,25 +54,42 @@ def track(arguments: Namespace) -> dict[str, str]:
         known = {}
         if known_file:
             with reading_errors(known_file):
-                known = read_known(known_file, reading.network.nodes, arguments.encoding)
-        tracker.fit(reading.network, known=known or None)
+                groups = read_known(known_file, reading.network.nodes, arguments.encoding)
+            known = {as_name(node): group for node, group in groups.items()}
+            _check_room(tracker, n_groups=len(set(known.values())))
+    with recorded_warnings() as passing:  # these hold only until an update
+        for message in unseen_warnings(known, reading.network.nodes):
+            warn(message)
+        tracker.fit(reading.network, known=groups_of(known, reading.network.nodes) or None)
+        ledger = start_ledger(reading, reader_options) if can_continue(tracker) else None
+        if ledger is not None:
+            ledger.extras = {"known": known, "warnings": warnings}
+            warn_of_strays(ledger)
     logger.info("Writing to %s", folder)
     events = tracker.events_
     summary = summarise(reading, tracker, events, window_given=arguments.window is not None)
     inputs = {"input": str(source), "inputs": list(map(str, sources))}
     chosen = reader_options | tracker_options | steering
-    record = inputs | {"options": chosen, "summary": summary, "warnings": warnings}
+    record = inputs | {"options": chosen, "summary": summary, "warnings": warnings + passing}
     folder.mkdir(parents=True, exist_ok=True)
     with locked(folder), replacing(folder) as staging:
-        if can_continue(tracker):
-            ledger = start_ledger(reading, reader_options)
-            ledger.extras["known"] = {as_name(node): group for node, group in known.items()}
+        if ledger is not None:
             try:
                 save_state(staging, ledger, tracker)
             except ValueError as error:  # the results themselves are still good
                 warn(f"this result cannot be updated: {error}")
         written = write_outputs(folder, staging, tracker, events, record)
     return summary | {"Wrote": f"{folder}: {', '.join(written)}"}
+
+
+def _check_room(tracker: CommunityTracker, n_groups: int) -> None:
+    """A group that has no room would stop the update in which its first member arrives."""
+    for most in (tracker.n_communities, tracker.max_communities):
+        if isinstance(most, int) and most < n_groups:
+            raise ValueError(
+                f"--known has {n_groups} groups, but at most {most} communities are asked for; "
+                f"ask for {n_groups} or more"
+            )
 
 
 def read_files(sources: list[Path], options: dict[str, object]) -> Reading:

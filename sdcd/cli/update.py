@@ -4,28 +4,24 @@ import json
 import logging
 import shlex
 from argparse import Namespace
-from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-from sklearn.base import clone
+import numpy as np
 
 from sdcd.cli.arguments import FORMAT_OPTIONS, Instruction, track_command
 from sdcd.cli.folder import locked, replacing
+from sdcd.cli.left_out import far_ahead_warnings, left_out_rows, left_out_warnings, unseen_warnings
+from sdcd.cli.migration import migrate
 from sdcd.cli.outputs import FORMAT_VERSION, LATE, RECORD, check_folder, free_names, write_outputs
-from sdcd.cli.state import CLOSED, LEDGER, load_state, save_state
+from sdcd.cli.refresh import extend, reason_to_refit, refit
+from sdcd.cli.state import LEDGER, load_shown, load_state, save_state
 from sdcd.cli.summary import describe_tally, summarise_update
 from sdcd.cli.track import check_sources, reading_errors
-from sdcd.io.assembly import as_name
-from sdcd.io.ledger.intake import late_rows, take_in
-from sdcd.io.ledger.recipe import COLUMN
+from sdcd.io.ledger.intake import take_in
 from sdcd.io.ledger.record import Ledger, Unreadable
 from sdcd.io.ledger.rows import to_numbers
-from sdcd.io.ledger.snapshots import Builder, digest, open_windows
 from sdcd.io.paths import expand_home
-from sdcd.io.times.snapshots import FEW_TIMES
-from sdcd.live.rewind import rewind
 from sdcd.tracker import CommunityTracker
 from sdcd.warning import warn
 
@@ -45,38 +41,75 @@ def update(arguments: Namespace) -> dict[str, str]:
         record, ledger, tracker = _open(folder)
         for source in sources:
             check_folder(folder, source, remedy="keep it elsewhere")
-        before = digest(open_windows(ledger).get(ledger.open), ledger.recipe)
-        n_files = len(ledger.files)
-        with reading_errors(sources[0]):
+        record["inputs"] = list(dict.fromkeys([*record["inputs"], *map(str, sources)]))
+        if arguments.refit and ledger.extras.get("lacks_closed_rows"):
+            raise Instruction(
+                f"{str(folder)!r} is from a version of sdcd that did not keep all the rows; track "
+                f"them once more: {track_command(record['inputs'], record['options'], folder)}"
+            )
+        late_name = free_names(folder)[LATE]
+        told, n_files = left_out_warnings(ledger, late_name), len(ledger.files)
+        was_open, digest = ledger.open, ledger.digest_of(ledger.open)
+        reason = reason_to_refit(ledger, tracker)
+        with reading_errors(sources[0] if sources else folder):
             tally = take_in(ledger, sources, {k: v for k, v in given.items() if v is not None})
-        added = {"Update": describe_tally(tally)}
-        if not (tally.new or tally.revised or tally.late):
+        has_news = tally.new or tally.revised or tally.late or tally.aside or tally.withdrawn
+        if not (has_news or arguments.refit or told != left_out_warnings(ledger, late_name)):
             warn(f"nothing is new: {tally.repeated:,} row(s) were given before, and count once")
             if len(ledger.files) > n_files:
                 with replacing(folder) as staging:
                     ledger.save(staging / LEDGER)
-            return added | {"Wrote": "nothing"}
+            return {"Update": describe_tally(tally), "Wrote": "nothing"}
 
-        late, late_name = late_rows(ledger), free_names(folder)[LATE]
-        late_note = (
-            f"{tally.late:,} row(s) start before {ledger.recipe.show(ledger.open)}, in windows "
-            f"that are closed and stay as they were; they are in {late_name!r}, and 'sdcd track' "
-            "on all the rows would count them"
-        )
+        now_open = ledger.survey()
+        _refuse_the_future(ledger, now_open)
+        reason = reason or reason_to_refit(ledger, tracker, tally)
+        # A fit holds the open window too, and its labels stand if no row has changed there.
+        side: Any = "right" if ledger.digest_of(was_open) == digest else "left"
+        n_settled = int(np.searchsorted(to_numbers(tracker.times_), was_open, side))
+        is_refit = arguments.refit or reason or not n_settled
         with replacing(folder) as staging:
-            tracker = _extend(tracker, ledger, before, staging)
+            if is_refit:
+                ledger.open = now_open
+                tracker = refit(load_shown(folder) or tracker, ledger)
+                tally.new, tally.late = tally.new + tally.late, 0
+            else:
+                ledger.open = max(was_open, now_open)
+                extend(tracker, ledger, was_open, n_settled, staging)
             logger.info("Writing to %s", folder)
             save_state(staging, ledger, tracker)
+            added = {"Update": describe_tally(tally) + ("; all fitted anew" if is_refit else "")}
             events = tracker.events_
             summary = summarise_update(record["summary"], added, ledger, tracker, events)
-            if len(late):
-                summary["Late rows"] = f"{len(late):,} in all, listed in {late_name}"
-            inputs = list(dict.fromkeys([*record["inputs"], *map(str, sources)]))
-            record |= {"inputs": inputs, "summary": summary}
+            if len(late := left_out_rows(ledger)):
+                summary["Left out"] = f"{len(late):,} row(s) in all, listed in {late_name}"
+            left_out = left_out_warnings(ledger, late_name)
+            warnings = [*ledger.extras["warnings"], *tracker._warnings, *left_out]
+            warnings += unseen_warnings(ledger.extras["known"], tracker.nodes_)
+            record |= {"summary": summary, "warnings": warnings}
             written = write_outputs(folder, staging, tracker, events, record, late)
+    if reason and not arguments.refit:
+        warn(f"{reason}, so all the rows were fitted anew, and earlier labels may have changed")
     if tally.late:
-        warn(late_note)
+        warn(
+            f"{tally.late:,} row(s) start before {ledger.recipe.show(was_open)}, in windows that "
+            f"are closed and stay as they were; they are in {late_name!r}, and --refit counts them"
+        )
+    for message in far_ahead_warnings(ledger, late_name):
+        if tally.aside or message not in told:
+            warn(message)
     return summary | {"Wrote": f"{folder}: {', '.join(written)}"}
+
+
+def _refuse_the_future(ledger: Ledger, now_open: Any) -> None:
+    """Whole windows of rows with a wrong year are not strays, and would close all the others."""
+    limit = to_numbers(np.datetime64("today") + np.timedelta64(366, "D"))
+    if ledger.recipe.dates and ledger.open <= limit < now_open:
+        raise ValueError(
+            f"the time {ledger.recipe.show(now_open)} is more than a year from now, and would "
+            "close every window before it; mend it or, if it is right, run 'sdcd track' on all "
+            "the files"
+        )
 
 
 def _open(folder: Path) -> tuple[dict[str, Any], Ledger, CommunityTracker]:
@@ -94,7 +127,9 @@ def _open(folder: Path) -> tuple[dict[str, Any], Ledger, CommunityTracker]:
         raise ValueError(f"{str(folder)!r} is from a later version of sdcd; upgrade to update it")
     if has_state:
         try:
-            return record, *load_state(folder)
+            ledger, tracker = load_state(folder)
+            migrate(ledger, tracker, record.get("warnings", []))
+            return record, ledger, tracker
         except Unreadable as error:
             reason = str(error)
     elif options.get("smoothing", "auto") != "auto":
@@ -107,48 +142,3 @@ def _open(folder: Path) -> tuple[dict[str, Any], Ledger, CommunityTracker]:
         f"{reason}; track all the files so far once more, and update from then on: "
         + track_command(inputs, options, folder)
     )
-
-
-def _extend(tracker: Any, ledger: Ledger, before: int, staging: Path) -> CommunityTracker:
-    """Feed the windows that are not closed, and move the ledger's open window to the last.
-
-    ``before`` is the digest that the open window had. The tracker is saved before it is fed the
-    last window, so that the next update can feed that again.
-    """
-    recipe, windows = ledger.recipe, open_windows(ledger)
-    builder = Builder(recipe, [tracker.nodes_, tracker.column_nodes_ or []])
-    if to_numbers(tracker.times_[-1]) == ledger.open:  # the fit of `sdcd track` holds that window
-        if digest(windows.get(ledger.open), recipe) == before:
-            windows.pop(ledger.open, None)
-        elif len(tracker.times_) > 1:
-            rewind(tracker)
-        elif windows:
-            tracker = _fit_again(tracker, ledger, builder, windows)
-    if recipe.window is None and recipe.timing == COLUMN and len(windows) > FEW_TIMES:
-        warn(
-            f"the result has no window, so each of {len(windows):,} new times is a snapshot; to "
-            "join them, run 'sdcd track' on all the files with --window"
-        )
-    for at, (start, rows) in enumerate(windows.items(), 1):
-        logger.info("Adding snapshot %d of %d", at, len(windows))
-        if at == len(windows):
-            tracker.save(staging / CLOSED)
-            ledger.open = start
-        network = builder.snapshot(start, rows)
-        tracker.partial_fit(network, times=network.times)
-    if recipe.timing != COLUMN:  # closed snapshots are known by their digests
-        ledger.rows = ledger.rows[ledger.rows["late"] | ~ledger.is_closed(ledger.rows["time"])]
-    return tracker
-
-
-def _fit_again(
-    tracker: Any, ledger: Ledger, builder: Builder, windows: dict[Any, pd.DataFrame]
-) -> CommunityTracker:
-    """Fit the first window anew, and take it from the others."""
-    ledger.open = next(iter(windows))
-    network = builder.snapshot(ledger.open, windows.pop(ledger.open))
-    groups = ledger.extras["known"]
-    known: dict[Hashable, str] = {
-        x: groups[as_name(x)] for x in network.nodes if as_name(x) in groups
-    }
-    return clone(tracker).fit(network, known=known or None)

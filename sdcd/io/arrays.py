@@ -10,12 +10,11 @@ from sdcd.io import limits
 from sdcd.io.edges import Reading
 from sdcd.io.files import natural_key
 from sdcd.io.times.file_names import times_from_names
+from sdcd.io.times.parsing import CONTENT, TURN
 from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
 from sdcd.network.layouts import Stated, filled_triangle, symmetric_along
 from sdcd.warning import warn
-
-COUNTED, FROM_FILE = "snapshot numbers", "from the file"
 
 _AXES = ("first", "middle", "last")
 _TIMES, _NODES = ("times", "time"), ("nodes", "names", "labels")
@@ -77,7 +76,7 @@ def find_stack(arrays: dict[str, Any], options: Mapping[str, Any]) -> Stack:
 def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any]) -> Reading:
     """Build the network from one file's snapshots, or from files of one snapshot each."""
     matrices, chosen, times, nodes = stacks[0]
-    meaning = COUNTED if times is None else FROM_FILE
+    meaning, origin = ("snapshot numbers", TURN) if times is None else ("from the file", CONTENT)
     sources = names * len(matrices) if len(stacks) == 1 else []
     if len(stacks) > 1:
         for name, stack in zip(names, stacks, strict=True):
@@ -86,7 +85,7 @@ def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any
                     f"{name!r} holds several snapshots, or names other nodes than {names[0]!r}; "
                     "give one file with all the snapshots, or files of one each over the same nodes"
                 )
-        times, meaning, _ = times_from_names(names, options["time_format"])
+        times, meaning, _, origin = times_from_names(names, options["time_format"])
         order = np.argsort(times)
         matrices, times = [stacks[at].matrices[0] for at in order], times[order]
         chosen, sources = "a matrix in each", [names[at] for at in order]
@@ -118,7 +117,7 @@ def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any
     )
     snapshots = Snapshots(np.empty(0, int), network.times, None, 0)
     notes = {"array": chosen, "file_of_snapshot": sources}
-    return Reading(network, {}, [], meaning, snapshots, [], notes, False)
+    return Reading(network, {}, [], meaning, snapshots, [], notes, False, time_origin=origin)
 
 
 def _depth(value: Any) -> int:

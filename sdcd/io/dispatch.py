@@ -19,6 +19,7 @@ from sdcd.io.tables.names import ALL_ROLES
 from sdcd.io.tables.reading import parse_table
 from sdcd.io.tables.records import NoRows
 from sdcd.io.tables.stacking import from_tables
+from sdcd.io.times.parsing import TURN
 from sdcd.io.times.windows import parse_window
 from sdcd.network import TemporalNetwork
 from sdcd.warning import warn
@@ -145,7 +146,9 @@ def read_network(data: Path | Iterable[Path] | pd.DataFrame, **arguments: Any) -
     options = checked_options(arguments)
     if isinstance(data, pd.DataFrame):
         _refuse_unused(options, "tables")
-        return from_edge_table(from_tables([data], ["the table"], options), options)
+        reading = from_edge_table(from_tables([data], ["the table"], options), options)
+        reading.network._has_own_times = reading.time_origin != TURN
+        return reading
     files = list_files(_paths(data))
     contents, formats = _read_all(files, options)
     names, kind = [file.name for file in files], kind_of(formats[0])
@@ -155,6 +158,7 @@ def read_network(data: Path | Iterable[Path] | pd.DataFrame, **arguments: Any) -
         table = (from_tables if kind == "tables" else from_graphs)(contents, names, options)
         contents.clear()
         reading = from_edge_table(table, options)
+    reading.network._has_own_times = reading.time_origin != TURN
     return replace(reading, files=tuple(names), formats=tuple(formats))
 
 

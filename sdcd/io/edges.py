@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from sdcd.io.groups import assemble_groups, meet_at_moments
 from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.io.tables.values import Values, read_values
 from sdcd.io.times.intervals import OPEN_END, OPEN_START, spread, touched
+from sdcd.io.times.parsing import COLUMN
 from sdcd.io.times.snapshots import Snapshots, make_snapshots
 from sdcd.network import TemporalNetwork
 
@@ -49,6 +50,8 @@ class Reading:
     formats: tuple[str, ...] = ()
     rows: Rows | None = None  # None for matrices
     groups_at_moments: bool = False  # whether a group is the rows of one time, or of a snapshot
+    time_format: str | None = None  # as in `Times`
+    time_origin: str = COLUMN
 
 
 def encode_rows(table: EdgeTable, options: Mapping[str, Any]) -> Rows:
@@ -66,8 +69,17 @@ def from_edge_table(table: EdgeTable, options: Mapping[str, Any]) -> Reading:
     """Read the cells, cut the times into snapshots, and sum the rows of each."""
     notes = table.rows.attrs
     logger.info("Building snapshots from %s rows", f"{len(table.rows):,}")
-    encoded = encode_rows(table, options)
-    _, header, values, sides, groups, views, listed = encoded
+    reading = build_snapshots(encode_rows(table, options), options)
+    if "group" in table.positions and not reading.network.n_edges:
+        raise ValueError("no group has two members; check the columns, or try a longer window")
+    return replace(reading, source_notes=notes)
+
+
+def build_snapshots(
+    encoded: Rows, options: Mapping[str, Any], at_moments: bool | None = None
+) -> Reading:
+    """Make a network of rows, fresh or stored. ``at_moments`` repeats an earlier choice."""
+    table, header, values, sides, groups, views, listed = encoded
     names = {role: header[at] for role, at in table.positions.items()}
     unused = [name for name in header if name not in (*names.values(), OPEN_START, OPEN_END)]
     view_names = views.names if views else []
@@ -95,14 +107,14 @@ def from_edge_table(table: EdgeTable, options: Mapping[str, Any]) -> Reading:
     always = options["presence"] == "always"
     moments = None
     if groups is not None:
-        if intervals is None and meet_at_moments(groups.codes, times.values, placed):
-            moments = times.values
+        if at_moments is None:
+            at_moments = intervals is None and meet_at_moments(groups.codes, times.values, placed)
+        if at_moments:
+            moments = times.values[rows]
         weights = weights if options["weighted"] else None
         network = assemble_groups(
             copies(sides[0]), groups.codes[rows], moments, weights, placed, always
         )
-        if not network.n_edges:
-            raise ValueError("no group has two members; check the columns, or try a longer window")
     else:
         network = assemble(
             copies(sides[0]),
@@ -127,11 +139,13 @@ def from_edge_table(table: EdgeTable, options: Mapping[str, Any]) -> Reading:
         times.meaning,
         snapshots,
         view_names,
-        notes,
+        {},
         apart,
         values.n_skipped,
         rows=encoded,
         groups_at_moments=moments is not None,
+        time_format=times.time_format,
+        time_origin=times.origin,
     )
 
 

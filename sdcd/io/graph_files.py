@@ -14,10 +14,8 @@ from sdcd.io.tables.names import ALL_ROLES
 from sdcd.io.tables.records import NoRows
 from sdcd.io.tables.stacking import stack
 from sdcd.io.times.file_names import times_from_names
-from sdcd.io.times.parsing import Times, parse_times
+from sdcd.io.times.parsing import CONTENT, Times, parse_times
 from sdcd.warning import warn
-
-FROM_GRAPHS = " from the graphs' attribute 'time'"
 
 _SIDES = {"0": 0, "0.0": 0, "false": 0, "1": 1, "1.0": 1, "true": 1}
 
@@ -136,4 +134,5 @@ def _file_times(graphs: list[Graph], names: list[str], time_format: str | None) 
         return times_from_names(names, time_format)
     column = pd.Series(stated, pd.Index(map(repr, names), name="file"), name="time")
     times = parse_times(column, time_format)
-    return times._replace(meaning=times.meaning + FROM_GRAPHS)
+    meaning = f"{times.meaning} from the graphs' attribute 'time'"
+    return times._replace(meaning=meaning, origin=CONTENT)

@@ -1,7 +1,7 @@
 """A table of the nodes whose group the user knows."""
 
 import unicodedata
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -15,32 +15,27 @@ from sdcd.io.tables.records import NoRows
 from sdcd.warning import warn
 
 _LAYOUT = "give it the two columns 'node' and 'group', with a row for each known node"
+_KINDS_OF_GROUP = ("team", "department", "dept", "division", "unit", "party", "category")
 
 
 def read_known(path: Path, nodes: Iterable[Hashable], encoding: str | None) -> dict[Hashable, str]:
-    """Return the group of each node in the table, matched by name as text.
+    """Return the group of each node in the table, and of each name that is not a node yet.
 
     ``encoding`` is the edges', which is tried unless the file is UTF-8 or marks its own.
     """
-    file, by_name = File(str(path), lambda: read_bytes(path)), {as_name(x): x for x in nodes}
-    # An accented letter is one character or two, depending on the program that wrote it.
-    for form in ("NFC", "NFD"):
-        by_name = {unicodedata.normalize(form, x): node for x, node in by_name.items()} | by_name
+    file, nodes = File(str(path), lambda: read_bytes(path)), list(nodes)
     with naming(file):
         try:
             data = file.read()
             table = parse_table(data, None, None if _is_unicode(data) else encoding, None)
         except NoRows:
             raise ValueError(f"it is empty; {_LAYOUT}") from None
-        known: dict[Hashable, str] = {}
-        pairs = _pairs(table, by_name)
+        known: dict[str, str] = {}
+        pairs = _pairs(table, set(map(_key, nodes)))
         for line, name, group in pairs[pairs["group"] != ""].itertuples():
-            if name not in by_name:
-                raise ValueError(
-                    f"line {line}: {name!r} is not a node of the network; spell it as the edges "
-                    "do, or delete the row"
-                )
-            if (other := known.setdefault(by_name[name], group)) != group:
+            if not name:
+                raise ValueError(f"line {line} has a group but no node; mend or delete the row")
+            if (other := known.setdefault(name, group)) != group:
                 raise ValueError(
                     f"line {line}: {name!r} is in both {other!r} and {group!r}; keep one group"
                 )
@@ -49,7 +44,25 @@ def read_known(path: Path, nodes: Iterable[Hashable], encoding: str | None) -> d
         if n_blank := int((pairs["group"] == "").sum()):
             warn(f"{n_blank:,} row(s) have no group, so those nodes are left free")
         warn_of_lookalikes(sorted(set(known.values())))
-    return known
+    return groups_of(known, [*nodes, *unseen(known, nodes)])
+
+
+def groups_of(known: Mapping[str, str], nodes: Iterable[Hashable]) -> dict[Hashable, str]:
+    """Return the group of those nodes that have one, matched by name as text."""
+    by_key = {_key(name): group for name, group in known.items()}
+    groups = {node: known.get(as_name(node), by_key.get(_key(node))) for node in nodes}
+    return {node: group for node, group in groups.items() if group is not None}
+
+
+def unseen(known: Mapping[str, str], nodes: Iterable[Hashable]) -> list[str]:
+    """Return the names that are none of the nodes."""
+    keys = set(map(_key, nodes))
+    return [name for name in known if _key(name) not in keys]
+
+
+def _key(name: Hashable) -> str:
+    """An accented letter is one character or two, depending on the program that wrote it."""
+    return unicodedata.normalize("NFC", as_name(name))
 
 
 def _is_unicode(data: bytes) -> bool:
@@ -57,7 +70,7 @@ def _is_unicode(data: bytes) -> bool:
     return is_marked or data.decode("utf-8", "ignore").encode() == data
 
 
-def _pairs(table: pd.DataFrame, by_name: dict[str, Hashable]) -> pd.DataFrame:
+def _pairs(table: pd.DataFrame, keys: set[str]) -> pd.DataFrame:
     """Return the columns ``node`` and ``group``, as text."""
     table = table.astype(object).map(lambda cell: "" if pd.isna(cell) else as_name(cell).strip())
     headed = not all(isinstance(name, int) for name in table.columns)
@@ -70,12 +83,13 @@ def _pairs(table: pd.DataFrame, by_name: dict[str, Hashable]) -> pd.DataFrame:
         )
     if table.shape[1] != 2:
         raise ValueError(f"its columns are {list(table.columns)[:12]}; {_LAYOUT}")
-    if headed and str(table.columns[0]) in by_name:  # a first row of words, above numbers
+    if headed and _key(table.columns[0]) in keys:  # a first row of words, above numbers
         first = pd.DataFrame([list(table.columns)], [1], table.columns)
         table = pd.concat([first, table])
     elif not headed and len(table) > 1:
         name, group = table.iloc[0]
-        if name not in by_name and group not in table.iloc[1:, 1].tolist():
+        is_foreign = _key(name) not in keys and group not in table.iloc[1:, 1].tolist()
+        if is_foreign and (_roles([name, group]) or plain(group) in _KINDS_OF_GROUP):
             warn(f"{name!r} is not a node, so its row was read as the header")
             table = table.iloc[1:]
     return table.set_axis(["node", "group"], axis=1)

@@ -67,19 +67,16 @@ def later_network(history: History, snapshots: Any, times: Any) -> TemporalNetwo
             "these snapshots have {}, but the earlier ones {}; give the same kind".format(*kinds)
         )
     names: dict[str, Any] = {}
+    present = [network.nodes[at] for at in np.flatnonzero(network.present.any(axis=0))]
     if is_unnamed:
         for key, new, old in zip(("nodes", "column_nodes"), sides, history.names, strict=False):
             names[key] = _by_position(len(new), old)
-    elif (
-        network.nodes
-        and history.names[0]
-        and not any(name in history.places[0] for name in network.nodes)
-    ):
+    elif present and history.names[0] and not any(name in history.places[0] for name in present):
         warn(
-            f"none of these nodes, such as {network.nodes[0]!r}, was seen before, like "
+            f"none of these nodes, such as {present[0]!r}, was seen before, like "
             f"{history.names[0][0]!r}; if they are the same nodes, name them alike"
         )
-    stamps = _later_times(history, network.times, times is None)
+    stamps = _later_times(history, network)
     return TemporalNetwork(network, stamps, **names)
 
 
@@ -102,11 +99,10 @@ def _by_position(count: int, names: list[Any]) -> list[Any]:
     )
 
 
-def _later_times(history: History, times: np.ndarray, may_be_default: bool) -> np.ndarray:
-    last = history.times[-1]
+def _later_times(history: History, network: TemporalNetwork) -> np.ndarray:
+    times, last = network.times, history.times[-1]
     has_dates = isinstance(last, np.datetime64)
-    is_default = times.dtype.kind == "i" and np.array_equal(times, np.arange(len(times)))
-    if may_be_default and is_default and not has_dates:
+    if network._stated_times() is None and not has_dates:
         return last + (times + 1) * history.usual_wait
     if has_dates != (times.dtype.kind == "M"):
         kind = "dates" if has_dates else "numbers"

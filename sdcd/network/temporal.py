@@ -44,6 +44,8 @@ class TemporalNetwork:
         weighted that some weight is neither 1 nor -1.
     """
 
+    _has_own_times = False  # as against 0, 1, ... for want of any; older pickles lack this
+
     def __init__(
         self,
         snapshots: Any,
@@ -84,6 +86,7 @@ class TemporalNetwork:
         if self.is_directed and not isinstance(snapshots, layouts.Stated):
             layouts.warn_of_triangle([view.matrix for view in every])
 
+        self._has_own_times = times is not None
         self.times = validation.check_times(times, len(self.views))
         self.nodes = validation.check_names(nodes, n_rows, "nodes")
         row_has_edge, column_has_edge = edge_masks(self.views, self.is_directed, self.is_bipartite)
@@ -133,7 +136,7 @@ class TemporalNetwork:
         ends, matrices = edge_adjacency(self.views)
         names = [(self.nodes[i], self.nodes[j]) for i, j in ends.tolist()]
         present = [np.diff(matrix.indptr) > 0 for matrix in matrices]
-        return TemporalNetwork(matrices, self.times, nodes=names, present=present)
+        return TemporalNetwork(matrices, self._stated_times(), nodes=names, present=present)
 
     def _refuse_unless_plain(self, name: str) -> None:
         if self.is_signed or self.is_bipartite or self.is_multiview:
@@ -190,8 +193,13 @@ class TemporalNetwork:
         size = f"{self.n_nodes}" + (f" x {len(self.column_nodes)}" if self.is_bipartite else "")
         return f"TemporalNetwork({self.kind}, {size} nodes, {self.n_snapshots} snapshots)"
 
+    def _stated_times(self) -> np.ndarray | None:
+        """Return the times, unless they merely count the snapshots."""
+        is_counted = self.times.dtype.kind == "i" and np.array_equal(self.times, range(len(self)))
+        return None if is_counted and not self._has_own_times else self.times
+
     def _arguments(self) -> dict[str, Any]:
-        shared = {"times": self.times, "nodes": self.nodes, "present": self.present}
+        shared = {"times": self._stated_times(), "nodes": self.nodes, "present": self.present}
         if self.is_bipartite:
             shared.update(column_nodes=self.column_nodes, column_present=self.column_present)
         return shared

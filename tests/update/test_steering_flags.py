@@ -62,8 +62,7 @@ def test_no_first_row_is_taken_for_a_header_and_parquet_keeps_numbers(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("node,group\nAnn,x\nBob,y\n", "line 3: 'Bob' is not a node"),
-        ("Anne,x\nBo,x\n", "line 1: 'Anne' is not a node"),
+        ("node,group\nAnn,x\n,y\n", "line 3 has a group but no node"),
         ("node,group\nAnn,x\nAnn,y\n", "both 'x' and 'y'"),
         ("node,group\n", "gives no node a group"),
         ("", "is empty"),

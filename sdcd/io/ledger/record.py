@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,19 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sdcd.io.edges import Reading
-from sdcd.io.ledger.recipe import COLUMN, Recipe, recipe_of
-from sdcd.io.ledger.rows import NAMES, fingerprints, from_matrix, from_rows, to_numbers
+from sdcd.io.ledger.recipe import Recipe, recipe_of
+from sdcd.io.ledger.rows import NAMES, fingerprints, from_matrix, from_rows, is_edge, join
+from sdcd.io.times.frontier import find_frontier
+from sdcd.io.times.parsing import COLUMN
 from sdcd.warning import warn
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 WHOLE_ROW = ("time", "weight", "end", "endless")
+HORIZON = 1000  # windows after the open one. Every update labels all that an interval reaches.
+
+
+class Unreadable(ValueError):
+    """The stored state is lost."""
 
 
 @dataclass
@@ -25,67 +32,116 @@ class Ledger:
     """Every window before the one that starts at ``open`` is closed."""
 
     recipe: Recipe
-    rows: pd.DataFrame  # in order of arrival; of whole snapshots, only the open and the late ones
+    rows: pd.DataFrame  # in order of arrival
     files: list[dict[str, Any]]  # from `describe_file` or `describe_snapshot`
-    open: Any
+    open: Any = None
     extras: dict[str, Any] = field(default_factory=dict)  # whatever the caller wants stored
+    skipped: dict[str, int] = field(default_factory=dict)  # the most bad rows that a file has had
+    cut_short: list[str] = field(default_factory=list)  # files whose last line could not be read
+    format_version: int = FORMAT_VERSION
 
     def is_closed(self, times: Any) -> np.ndarray:
         """Tell which times lie before the open window."""
         return self.recipe.starts(times) < self.open
 
+    def survey(self) -> Any:
+        """Set aside the rows far ahead of the rest, and return the window that is open by now."""
+        recipe, is_timed = self.recipe, self.recipe.timing == COLUMN
+        starts = recipe.starts(self.rows["time"])
+        windows, counts = np.unique(starts[is_edge(self.rows) | (not is_timed)], return_counts=True)
+        frontier = find_frontier(recipe.positions_of(windows), counts, recipe.grid is not None)
+        # A whole snapshot is never a slip of one row.
+        self.rows["aside"] = np.isin(starts, windows[frontier.strays]) & is_timed
+        return windows[frontier.open].item()
+
+    def ends_beyond_horizon(self) -> np.ndarray:
+        """Tell which rows end so far ahead that they are taken to have no end."""
+        if "end" not in self.rows or self.recipe.grid is None:
+            return np.zeros(len(self.rows), bool)
+        limit = self.recipe.positions_of([self.open]) + HORIZON
+        is_far = self.recipe.positions_of(self.rows["end"]) > limit
+        return is_far & (self.recipe.positions_of(self.rows["time"]) <= limit)
+
+    def counted_rows(self, since: Any = None) -> pd.DataFrame:
+        """Return the rows that are not set aside; all, or from the window at ``since`` on."""
+        rows = self.rows
+        if "end" in rows:
+            lasts = rows["endless"] | self.ends_beyond_horizon()
+            latest = rows["end"].mask(lasts, rows["time"])[~rows["aside"]].max()
+            rows = rows.assign(end=rows["end"].mask(lasts, latest))
+        rows = rows[~rows["aside"]]
+        if since is None:
+            return rows
+        rows = rows[self.recipe.starts(rows.get("end", rows["time"])) >= since]
+        if "end" not in rows:
+            return rows
+        began = self.recipe.starts(rows["time"]) < since
+        starts = np.where(began, since, rows["time"])
+        return rows.assign(time=starts, open_start=rows["open_start"] & ~began)
+
+    def digest_of(self, window: Any) -> int:
+        """Return a number that changes if the rows of a window do."""
+        rows = self.counted_rows(window)
+        return self.digest(rows[self.recipe.starts(rows["time"]) == window])
+
+    def digest(self, rows: pd.DataFrame) -> int:
+        """Return a number for a snapshot's rows, in whatever order."""
+        return int(self.hashes_to_store(rows, ["weight"]).sum())
+
+    def hashes_to_store(self, rows: pd.DataFrame, columns: Any = WHOLE_ROW) -> np.ndarray:
+        """Hash rows as the entries of ``files`` do."""
+        unordered = self.recipe.unordered and not self.recipe.ordered_digests
+        return fingerprints(rows, columns, unordered)
+
+    def describe_snapshot(self, name: str, rows: pd.DataFrame) -> dict[str, Any]:
+        """Return what recognises a whole snapshot."""
+        return {"name": name, "time": rows["time"].iloc[0].item(), "digest": self.digest(rows)}
+
     def save(self, path: Path) -> None:
         """Write the rows, with all else as JSON in the metadata under ``sdcd``."""
-        state = {"format_version": FORMAT_VERSION, "recipe": asdict(self.recipe)}
-        state |= {"files": self.files, "open": self.open, "extras": self.extras}
-        table = pa.Table.from_pandas(self.rows, preserve_index=False)
+        state = vars(self) | {"recipe": asdict(self.recipe)}
+        table = pa.Table.from_pandas(state.pop("rows"), preserve_index=False)
         table = table.replace_schema_metadata({"sdcd": json.dumps(state)})
         with path.open("wb") as file:
             pq.write_table(table, file, compression="zstd", write_page_checksum=True)
 
     @classmethod
     def load(cls, path: Path) -> "Ledger":
-        """Read what `save` wrote."""
+        """Read what `save` wrote, in the format that it had then."""
         try:
             with path.open("rb") as file:
                 table = pq.ParquetFile(file, page_checksum_verification=True).read()
             state = json.loads(table.schema.metadata[b"sdcd"])
             if state["format_version"] <= FORMAT_VERSION:
-                recipe = Recipe(**{x.name: state["recipe"][x.name] for x in fields(Recipe)})
                 rows = table.to_pandas().astype(dict.fromkeys(NAMES, "category"))
-                return cls(recipe, rows, state["files"], state["open"], state["extras"])
+                return cls(Recipe(**state.pop("recipe")), rows, **state)
         except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
             raise Unreadable(f"{str(path)!r} is missing or damaged") from error
         raise ValueError(f"{str(path)!r} is from a later version of sdcd; upgrade to update it")
 
 
-class Unreadable(ValueError):
-    """The stored state is lost."""
-
-
 def start_ledger(reading: Reading, options: Mapping[str, Any]) -> Ledger:
-    """Record a first reading. Its last window is open."""
-    recipe, network = recipe_of(reading, options), reading.network
-    last = to_numbers(network.times[-1]).item()
-    files = []
+    """Record a first reading."""
+    ledger = Ledger(recipe_of(reading, options), pd.DataFrame(), [])
     if reading.rows is None:
-        for t, name in enumerate(reading.source_notes["file_of_snapshot"]):
-            rows = from_matrix(network, t)
-            files.append(describe_snapshot(name, rows, recipe))
-        return Ledger(recipe, rows, files, last)
-
-    rows = from_rows(reading.rows)
-    by_file = rows.groupby(rows.pop("file").to_numpy()).indices
-    if recipe.timing == COLUMN:
-        hashes = fingerprints(rows, WHOLE_ROW, recipe.unordered)
-        files = [describe_file(reading.files[at], hashes[own]) for at, own in by_file.items()]
-        if len(by_file) > 1:
-            _warn_of_shared_rows([np.unique(hashes[own]) for own in by_file.values()])
-        return Ledger(recipe, rows, files, last)
-    for at, own in by_file.items():
-        files.append(describe_snapshot(reading.files[at], rows.iloc[own], recipe))
-    files.sort(key=lambda file: file["time"])
-    return Ledger(recipe, rows[recipe.starts(rows["time"]) >= last], files, last)
+        names = reading.source_notes["file_of_snapshot"]
+        frames = [from_matrix(reading.network, t) for t in range(len(names))]
+        ledger.rows = join(frames)
+    else:
+        ledger.rows = from_rows(reading.rows)
+        by_file = ledger.rows.groupby(ledger.rows.pop("file").to_numpy())
+        names = [reading.files[at] for at, _ in by_file]
+        frames = [rows for _, rows in by_file]
+    if ledger.recipe.timing == COLUMN:
+        hashes = [ledger.hashes_to_store(rows[is_edge(rows)]) for rows in frames]
+        ledger.files = [describe_file(*x) for x in zip(names, hashes, strict=True) if len(x[1])]
+        if len(hashes) > 1:
+            _warn_of_shared_rows(list(map(np.unique, hashes)))
+    else:
+        entries = map(ledger.describe_snapshot, names, frames)
+        ledger.files = sorted(entries, key=lambda file: file["time"])
+    ledger.open = ledger.survey()
+    return ledger
 
 
 def _warn_of_shared_rows(hashes: list[np.ndarray]) -> None:
@@ -99,9 +155,3 @@ def _warn_of_shared_rows(hashes: list[np.ndarray]) -> None:
 def describe_file(name: str, hashes: np.ndarray) -> dict[str, Any]:
     """Return what recognises a file of timed rows, even at the start of a longer one."""
     return {"name": name, "rows": len(hashes), "digest": int(hashes.sum()), "last": int(hashes[-1])}
-
-
-def describe_snapshot(name: str, rows: pd.DataFrame, recipe: Recipe) -> dict[str, Any]:
-    """Return what recognises a whole snapshot."""
-    digest = int(fingerprints(rows, ["weight"], recipe.unordered).sum())
-    return {"name": name, "time": rows["time"].iloc[0].item(), "digest": digest}

@@ -14,6 +14,7 @@ from scipy import sparse
 
 from sdcd.io.assembly import Named, as_name
 from sdcd.io.edges import Rows
+from sdcd.io.times.intervals import OPEN_END, OPEN_START
 from sdcd.network import TemporalNetwork
 
 NAMES = ("source", "target", "view")
@@ -38,13 +39,17 @@ def from_rows(rows: Rows) -> pd.DataFrame:
         bounds = {name: getattr(values.intervals, name) for name in BOUNDS}
         ends = np.where(bounds["endless"], frame["time"], to_numbers(values.intervals.ends))
         frame = frame.assign(end=ends, **bounds)
-    if rows.table.file_times is None:
-        return frame
-    files = pd.Index(to_numbers(rows.table.file_times.values))
     listed = []
     for side, (nodes, spells) in enumerate(rows.listed):
-        times = to_numbers(spells["start"])
-        listed.append(_present(nodes, side, times).assign(file=files.get_indexer(times)))
+        own = _present(nodes, side, spells["start"]).assign(file=np.int16(0))
+        if rows.table.file_times is not None:
+            files = pd.Index(to_numbers(rows.table.file_times.values))
+            own["file"] = files.get_indexer(own["time"])
+        elif values.intervals is not None:
+            own = own.assign(end=to_numbers(spells["end"]), endless=False)
+            own["open_start"] = np.asarray(spells.get(OPEN_START, False))
+            own["open_end"] = np.asarray(spells.get(OPEN_END, False))
+        listed.append(own)
     return join([frame, *listed])
 
 
@@ -108,6 +113,7 @@ def _frame(sources: Named, targets: Named, times: Any, weights: Any) -> pd.DataF
         "time": np.broadcast_to(to_numbers(times), len(sources.codes)),
         "weight": 1.0 if weights is None else np.asarray(weights, float),
         "late": False,
+        "aside": False,
     }
     return pd.DataFrame(columns)
 

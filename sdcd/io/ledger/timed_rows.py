@@ -1,44 +1,53 @@
 """Adding files of timed rows to a ledger: telling new rows from copies of earlier ones."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from sdcd.io.ledger.recipe import Later
+from sdcd.io.ledger.later import Later
 from sdcd.io.ledger.record import WHOLE_ROW, Ledger, describe_file
-from sdcd.io.ledger.rows import fingerprints, join
+from sdcd.io.ledger.rows import fingerprints, is_edge, join
 from sdcd.io.ledger.tally import Tally
 from sdcd.warning import warn
 
 _NEARLY_ALL = 0.9  # an export may differ from the last by a few deleted rows
+_RUN = 8  # so many equal rows in a row are no chance
 
 
 def add_rows(ledger: Ledger, files: list[Later]) -> Tally:
     """Add the rows that the ledger lacks, file by file."""
-    rows = join([ledger.rows, *(file.frames[0] for file in files)])
-    merger, start = _Merger(ledger, rows), len(ledger.rows)
-    for file in files:
-        merger.add(file.name, np.arange(start, start := start + len(file.frames[0])))
-    ledger.rows = rows.assign(late=merger.late)[merger.kept]
+    frames = [ledger.rows, *(file.frames[0] for file in files)]
+    edges = [frame[is_edge(frame)] for frame in frames]
+    merger, start = _Merger(ledger, join(edges), len(edges[0])), len(edges[0])
+    for file, own in zip(files, edges[1:], strict=True):
+        merger.add(file.name, np.arange(start, start + len(own)))
+        start += len(own)
+    # A dynamic graph's nodes are present whenever any of its versions says so.
+    spells = join([frame[~is_edge(frame)] for frame in frames]).drop_duplicates()
+    ledger.rows = join([merger.rows.assign(late=merger.late)[merger.kept], spells])
+    ledger.survey()
+    is_new = np.flatnonzero(merger.kept) >= len(edges[0])
+    merger.tally.aside = int(ledger.rows["aside"][: len(is_new)][is_new].sum())
+    merger.tally.new = max(merger.tally.new - merger.tally.aside, 0)
     return merger.tally
 
 
 class _Merger:
     """Holds the ledger's rows and then the files', and marks those to keep."""
 
-    def __init__(self, ledger: Ledger, rows: pd.DataFrame) -> None:
+    def __init__(self, ledger: Ledger, rows: pd.DataFrame, n_earlier: int) -> None:
         self.ledger, self.rows, self.tally = ledger, rows, Tally()
         self.hashes = fingerprints(rows, WHOLE_ROW, ledger.recipe.unordered)
+        self.stored = ledger.hashes_to_store(rows) if ledger.recipe.ordered_digests else self.hashes
         self.times, self.late = rows["time"].to_numpy(), rows["late"].to_numpy(copy=True)
-        self.kept = np.arange(len(rows)) < len(ledger.rows)
+        self.kept = np.arange(len(rows)) < n_earlier
 
     def add(self, name: str, own: np.ndarray) -> None:
-        head = self._known_head(name, self.hashes[own])
+        head = self._known_head(name, own)
         self.tally.repeated += head
         if head == len(own):
             return
-        self.ledger.files.append(describe_file(name, self.hashes[own]))
+        self._withdraw_mended(name, own)
+        self.ledger.files.append(describe_file(name, self.stored[own]))
         rest, times = own[head:], self.times[own[head:]]
         known = np.flatnonzero(
             self.kept & (self.times >= times.min()) & (self.times <= times.max())
@@ -47,33 +56,50 @@ class _Merger:
         known = known[_pair(self.hashes[known], self.hashes[own[:head]]) < 0]
         self._merge(name, rest, known)
 
-    def _known_head(self, name: str, hashes: np.ndarray) -> int:
+    def _known_head(self, name: str, own: np.ndarray) -> int:
         """Return the length of the longest earlier file with which this one starts."""
-        sums = np.concatenate([np.zeros(1, np.uint64), hashes.cumsum()])
+        sums = _running_sums(self.stored[own])
         for file in sorted(self.ledger.files, key=lambda file: -file["rows"]):
-            if (n_rows := file["rows"]) > len(hashes):
+            if (n_rows := file["rows"]) > len(own):
                 continue
             if int(sums[n_rows]) == file["digest"]:
-                if file["name"] != name and n_rows < len(hashes):
+                if file["name"] != name and n_rows < len(own):
                     warn(f"{name!r} starts with the rows of {file['name']!r}, which count once")
                 return n_rows
             all_but_last = (int(sums[n_rows - 1]) + file["last"]) % 2**64 == file["digest"]
-            if all_but_last and n_rows > 1 and file["name"] == name and self._retract(file, hashes):
-                return n_rows - 1
+            if all_but_last and n_rows > (1 if file["name"] == name else _RUN):
+                last = np.flatnonzero(self.kept & (self.stored == np.uint64(file["last"])))
+                if len(last) and self._withdraw(name, last[-1], own):
+                    self.ledger.files.remove(file)
+                    return n_rows - 1
         return 0
 
-    def _retract(self, file: dict[str, Any], hashes: np.ndarray) -> bool:
-        """Take back a log's last line, which was read while it was being written."""
-        last = np.uint64(file["last"])
-        row = np.flatnonzero(self.kept & (self.hashes == last))[-1:]
+    def _withdraw_mended(self, name: str, own: np.ndarray) -> None:
+        """Take back a doubtful row if the file has the rows before it, and then another."""
+        kept, sums = np.flatnonzero(self.kept), _running_sums(self.hashes[own[:-1]])
+        runs = sums[_RUN:] - sums[:-_RUN]
+        for at in {*np.flatnonzero(self._column("aside")[kept]), len(kept) - 1}:
+            if at >= _RUN and self.hashes[kept[at - _RUN : at]].sum() in runs:
+                self._withdraw(name, kept[at], own)
+
+    def _withdraw(self, name: str, row: int, own: np.ndarray) -> bool:
+        """Take back a row that was half written, or mistyped, unless the file has it too."""
+        is_equal = self.hashes == self.hashes[row]
         # It may happen to equal a whole row, as 'Bo' in place of 'Bob' can.
-        if not len(row) or last in hashes[file["rows"] - 1 :]:
+        if is_equal[own].sum() >= is_equal[self.kept].sum():
             return False
-        if not self.late[row[0]] and self.ledger.is_closed(self.times[row])[0]:
-            return False
-        warn(f"{file['name']!r}: the row that was its last has changed, and was replaced")
+        is_closed = not self.late[row] and self.ledger.is_closed(self.times[[row]])[0]
+        if is_closed and "end" in self.rows and self._column("endless")[row]:
+            edges = fingerprints(
+                self.rows.iloc[[row, *own]], ["time"], self.ledger.recipe.unordered
+            )
+            if edges[0] in edges[1:]:
+                return False  # it gets its end as a revision
+        when = self.ledger.recipe.show(self.times[row])
+        warn(f"{name!r}: a row of {when} has changed since it was read, and was replaced")
         self.kept[row] = False
-        self.ledger.files.remove(file)
+        self.tally.withdrawn += 1
+        self.tally.withdrawn_from_closed += int(is_closed)
         return True
 
     def _merge(self, name: str, own: np.ndarray, known: np.ndarray) -> None:
@@ -142,6 +168,10 @@ class _Merger:
 
     def _column(self, name: str) -> np.ndarray:
         return self.rows[name].to_numpy()
+
+
+def _running_sums(hashes: np.ndarray) -> np.ndarray:
+    return np.concatenate([np.zeros(1, np.uint64), hashes.cumsum()])
 
 
 def _seam(earlier: np.ndarray, later: np.ndarray) -> int:

@@ -1,50 +1,50 @@
 """Adding files that hold whole snapshots to a ledger: finding their times, and their twins."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sdcd.io.ledger.recipe import CONTENT, NAME, Later
-from sdcd.io.ledger.record import Ledger, describe_snapshot
+from sdcd.io.ledger.later import Later
+from sdcd.io.ledger.record import Ledger
 from sdcd.io.ledger.rows import fingerprints, is_edge, join, to_numbers
 from sdcd.io.ledger.tally import Tally
 from sdcd.io.times.file_names import times_in_names, without_suffixes
+from sdcd.io.times.parsing import CONTENT, NAME
 from sdcd.warning import warn
 
 
 def add_snapshots(ledger: Ledger, files: list[Later]) -> Tally:
-    """Add new snapshots, and let one of the open window replace its earlier version."""
-    tally, added = Tally(), dict[Any, str]()
+    """Add new snapshots, and let another version of one replace the earlier."""
+    tally, names, fresh = Tally(), dict[Any, str](), []
     seen = {(file["time"], file["digest"]) for file in ledger.files}
-    held, fresh = ledger.rows, []
+    earlier_times = {file["time"] for file in ledger.files}
     for name, rows in _timed(ledger, files):
-        entry, n_rows = describe_snapshot(name, rows, ledger.recipe), int(is_edge(rows).sum())
+        entry, n_rows = ledger.describe_snapshot(name, rows), int(is_edge(rows).sum())
         time = entry["time"]
         if (time, entry["digest"]) in seen:
             tally.repeated += n_rows
             continue
-        if time in added:
+        if time in names:
             raise ValueError(
-                f"{added[time]!r} and {name!r} differ, but are both the snapshot of "
+                f"{names[time]!r} and {name!r} differ, but are both the snapshot of "
                 f"{ledger.recipe.show(time)}; join them, or leave one out"
             )
         is_late = bool(ledger.is_closed([time])[0])
-        earlier = (held["time"] == time) & (held["late"] == is_late)
         if is_late:
             tally.late += n_rows
-        elif earlier.any():
+        elif time in earlier_times:
             tally.revised += n_rows
             warn(f"{name!r} replaces the earlier snapshot of {ledger.recipe.show(time)}")
         else:
             tally.new += n_rows
-        held, added[time] = held[~earlier], name
+        names[time] = name
         fresh.append(rows.assign(late=is_late))
         seen.add((time, entry["digest"]))
-        ledger.files.append(entry | {"late": is_late})
-    ledger.rows = join([held, *fresh])
+        ledger.files.append(entry)
+    ledger.rows = join([ledger.rows[~ledger.rows["time"].isin(names)], *fresh])
     return tally
 
 
@@ -62,17 +62,16 @@ def _timed(ledger: Ledger, files: list[Later]) -> Iterator[tuple[str, pd.DataFra
 def _times_by_name(ledger: Ledger, files: list[Later]) -> list[Any]:
     """Read the names beside the earlier ones, whose times must then come out as they did."""
     for depth in (1, 2, 3):  # the time may be in a folder's name
-        label = _labeller(depth)
-        earlier = {(label(file["name"]), file["time"]) for file in ledger.files}
+        earlier = {(_label(file["name"], depth), file["time"]) for file in ledger.files}
         names = [file["name"] for file in ledger.files] + [file.name for file in files]
-        tails = {label(name): _tail(name, depth) for name in names}
+        tails = {_label(name, depth): _tail(name, depth) for name in names}
         if len(dict(earlier)) < len(earlier):
             continue
         times = times_in_names(list(tails.values()), ledger.recipe.options["time_format"])
         if times is not None and (times.values.dtype.kind == "M") == ledger.recipe.dates:
             found = dict(zip(tails, to_numbers(times.values).tolist(), strict=True))
             if earlier <= found.items():
-                return [found[label(file.name)] for file in files]
+                return [found[_label(file.name, depth)] for file in files]
     known = {file["name"] for file in ledger.files}
     new = [file.name for file in files if file.name not in known] or [files[0].name]
     raise ValueError(
@@ -85,8 +84,8 @@ def _tail(name: str, depth: int) -> str:
     return "/".join(PurePath(name).parts[-depth:])
 
 
-def _labeller(depth: int) -> Callable[[str], str]:
-    return lambda name: without_suffixes(_tail(name, depth).lower())
+def _label(name: str, depth: int) -> str:
+    return without_suffixes(_tail(name, depth).lower())
 
 
 def _by_turn(ledger: Ledger, files: list[Later]) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -111,7 +110,7 @@ def _turn(ledger: Ledger, file: Later) -> int:
     for entry in ledger.files:
         versions.setdefault(entry["time"], set()).add(entry["digest"])
     last = max(versions)
-    digests = [describe_snapshot("", rows, ledger.recipe)["digest"] for rows in file.frames]
+    digests = [ledger.digest(rows) for rows in file.frames]
     for first in sorted(versions):
         same = [x in versions.get(first + t, ()) for t, x in enumerate(digests[: last + 1 - first])]
         # A stack that has grown may also have completed its last snapshot.
@@ -131,4 +130,5 @@ def _has_grown(ledger: Ledger, rows: pd.DataFrame, last: int) -> bool:
     before, now = (
         fingerprints(x, ["weight"], ledger.recipe.unordered) for x in (earlier, rows[is_edge(rows)])
     )
-    return np.array_equal(before, now[: len(before)])
+    whole = before[: max(len(before) - 1, 1)]  # the last line may have been half written
+    return np.array_equal(whole, now[: len(whole)])

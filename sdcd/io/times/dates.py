@@ -29,8 +29,12 @@ _MICROSECONDS = "datetime64[us]"
 IN_UTC = ", shown in UTC"
 
 
-def to_dates(column: pd.Series, time_format: str | None) -> tuple[np.ndarray, str]:
-    """Return UTC datetime64 values, and a few words on how they were read."""
+class AmbiguousDate(ValueError):
+    """The day and the month could be either way round."""
+
+
+def to_dates(column: pd.Series, time_format: str | None) -> tuple[np.ndarray, str, str | None]:
+    """Return UTC datetime64 values, a few words on how they were read, and any format needed."""
     text = as_text(column)
     if time_format and "%" in time_format:
         try:
@@ -42,10 +46,15 @@ def to_dates(column: pd.Series, time_format: str | None) -> tuple[np.ndarray, st
         refuse_rows(column, np.isnat(dates), f"does not match time_format={time_format!r}")
         if "%y" in time_format:
             _warn_of_wrong_century(column, dates)
-        return dates, f"dates as {time_format}" + IN_UTC * ("%z" in time_format.lower())
+        return (
+            dates,
+            f"dates as {time_format}" + IN_UTC * ("%z" in time_format.lower()),
+            time_format,
+        )
     for zone in (None, "UTC"):
         try:
-            return text.cast(pa.timestamp("us", zone)).to_numpy(), "dates" + IN_UTC * bool(zone)
+            dates = text.cast(pa.timestamp("us", zone)).to_numpy()
+            return dates, "dates" + IN_UTC * bool(zone), None
         except pa.ArrowInvalid:
             continue
 
@@ -54,14 +63,15 @@ def to_dates(column: pd.Series, time_format: str | None) -> tuple[np.ndarray, st
     days, clocks = (
         pc.struct_field(parts, part).fill_null("").dictionary_encode() for part in (0, 1)
     )
-    dates, reading = _read_days(column, days, time_format)
+    dates, order = _read_days(column, days, time_format)
     dates = dates + _read_clocks(clocks.dictionary.to_pylist())[clocks.indices.to_numpy()]
     remedy = "give a pattern, as in time_format='%d/%m/%Y %H:%M', or number the snapshots"
     refuse_rows(column, np.isnat(dates), "is not a number or a date that we know", remedy)
     if not pc.all(pc.match_substring_regex(days.dictionary, r"\d{4}")).as_py():
         _warn_of_wrong_century(column, dates)
     has_zones = pc.any(pc.match_substring_regex(clocks.dictionary, _ZONE)).as_py()
-    return dates, reading + IN_UTC * has_zones
+    reading = f"dates in the order {order}" if order else "dates"
+    return dates, reading + IN_UTC * has_zones, order
 
 
 def _warn_of_wrong_century(column: pd.Series, dates: np.ndarray) -> None:
@@ -83,7 +93,7 @@ def _parse(text: pd.Series, pattern: str) -> np.ndarray:
 
 def _read_days(
     column: pd.Series, days: pa.DictionaryArray, order: str | None
-) -> tuple[np.ndarray, str]:
+) -> tuple[np.ndarray, str | None]:
     written, codes = days.dictionary.to_pylist(), days.indices.to_numpy()
     words = (_MONTH.sub(r"\1", _ORNAMENT.sub("", day.lower())) for day in written)
     words = (re.sub(r"[\s,./-]+", " ", day).strip() for day in words)
@@ -99,7 +109,7 @@ def _read_days(
 
     clear = read(_CLEAR + _CLEAR_BY_NAME, np.full(len(spaced), "NaT", _MICROSECONDS))
     if not np.isnat(clear).any():
-        return clear[codes], "dates"
+        return clear[codes], None
     dotted = all(re.fullmatch(r"\d+\. ?\d+\. ?\d{4}", day) for day in written)
     readings = {name: read(ORDERS[name], clear) for name in ([order] if order else ORDERS)}
     failures = {name: np.isnat(dates)[codes].sum() for name, dates in readings.items()}
@@ -109,12 +119,12 @@ def _read_days(
         if differ.any():
             at = int(np.argmax(differ[codes]))
             one, other = (readings[n][codes[at]].astype("M8[D]") for n in (best, rival))
-            raise ValueError(
+            raise AmbiguousDate(
                 f"{where(column, at)}: the date {column.iloc[at]!r} is ambiguous; name the order "
                 f"of day, month and year: time_format={best!r} for {one}, or "
                 f"time_format={rival!r} for {other}"
             )
-    return readings[best][codes], f"dates in the order {best}"
+    return readings[best][codes], best
 
 
 def _first_month(quarter: re.Match[str]) -> str:

@@ -8,11 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sdcd.io.files import natural_key
-from sdcd.io.times.dates import ORDERS
-from sdcd.io.times.parsing import Times, parse_times
+from sdcd.io.times.dates import ORDERS, AmbiguousDate
+from sdcd.io.times.parsing import NAME, TURN, Times, parse_times
 from sdcd.warning import warn
-
-FROM_NAMES = " from the names"
 
 _MONTHS = [name.lower() for name in calendar.month_name[1:]]
 _MONTH = rf"(?<![a-z])({'|'.join(f'{name[:3]}(?:{name[3:]})?' for name in _MONTHS)})(?![a-z])"
@@ -39,9 +37,9 @@ _SUFFIXES = re.compile(r"(\.[a-z][a-z\d]{0,6})?(\.(gz|bz2|xz))?$")
 def times_from_names(names: Sequence[str], time_format: str | None) -> Times:
     """Return a distinct time for each name: its date, else its number, else its place in order."""
     if len(names) == 1:
-        return Times(np.zeros(1, int), "none, so the file is one snapshot")
+        return Times(np.zeros(1, int), "none, so the file is one snapshot", origin=TURN)
     if (times := times_in_names(names, time_format)) is not None:
-        return times._replace(meaning=times.meaning + FROM_NAMES)
+        return times._replace(meaning=f"{times.meaning} from the names", origin=NAME)
     stems, order = _own_parts(names), list(range(len(names)))
     if all(re.search(r"\d", stem) for stem in stems):
         order.sort(key=lambda at: natural_key(stems[at]))
@@ -49,7 +47,7 @@ def times_from_names(names: Sequence[str], time_format: str | None) -> Times:
         f"no one date or number tells the names apart, so the snapshots are evenly spaced, from "
         f"{names[order[0]]!r} to {names[order[-1]]!r}; to order them otherwise, number them"
     )
-    return Times(np.argsort(order), "the order of the names")
+    return Times(np.argsort(order), "the order of the names", origin=TURN)
 
 
 def times_in_names(names: Sequence[str], time_format: str | None) -> Times | None:
@@ -96,9 +94,9 @@ def _dates(stems: list[str], names: Sequence[str], time_format: str | None) -> T
         ]
         try:
             times = parse_times(_column([x.strip() for x in texts], names), time_format or None)
-        except ValueError as error:
-            if "ambiguous" in str(error):
-                raise
+        except AmbiguousDate:
+            raise
+        except ValueError:
             continue
         return _distinct(times, names)
     months = [m[0][:3] for stem in stems if (m := re.search(_MONTH, stem))]

@@ -10,7 +10,7 @@ from sdcd.io.tables.names import plain
 from sdcd.io.times.dates import IN_UTC, ORDERS, to_dates
 
 # Each unit in microseconds, and its name.
-_UNITS = {
+UNIX_UNITS = {
     "s": (1e6, "seconds"),
     "ms": (1e3, "milliseconds"),
     "us": (1.0, "microseconds"),
@@ -22,20 +22,24 @@ _PACKED_DATES = {digits: "%Y%m%d%H%M%S"[: digits - 2] for digits in (6, 8, 10, 1
 _SPREADSHEET_1970 = 25_569
 _SAMPLE_ROWS = 1000
 
+# Where times come from: a column; or, for whole snapshots, the file, its name or its turn.
+COLUMN, CONTENT, NAME, TURN = "column", "content", "name", "turn"
+
 
 class Times(NamedTuple):
     """The time of every row."""
 
     values: np.ndarray  # numbers, or datetime64[us] in UTC
-    meaning: str
-    unit: float | None = None  # microseconds per unit of the column, if it held Unix times
+    meaning: str  # only for people to read
+    time_format: str | None = None  # under which other rows are read as these were
+    origin: str = COLUMN
 
 
 def parse_times(
     column: pd.Series, time_format: str | None = None, decimal: str | None = None
 ) -> Times:
     """Read a time column; see `read_edges` for the formats."""
-    formats = ("number", *_UNITS, *ORDERS)
+    formats = ("number", *UNIX_UNITS, *ORDERS)
     if time_format is not None and time_format not in formats and "%" not in str(time_format):
         raise ValueError(
             f"time_format={time_format!r} is unknown; use one of {', '.join(formats)}, or a "
@@ -72,24 +76,14 @@ def parse_times(
             seconds = np.round((numbers - _SPREADSHEET_1970) * 86_400)
             return Times(_from_unix(seconds, "s").values, "spreadsheet day numbers")
         time_format = _guess_unit(column, numbers)
-    return (
-        Times(numbers, "numbers") if time_format == "number" else _from_unix(numbers, time_format)
-    )
-
-
-def format_of(meaning: str) -> str | None:
-    """Return the time format under which other rows get the same `Times.meaning`."""
-    meaning = meaning.removesuffix(IN_UTC)
-    formats = {f"Unix {name}": unit for unit, (_, name) in _UNITS.items()} | {"numbers": "number"}
-    for opening in ("dates as ", "dates in the order "):
-        if meaning.startswith(opening):
-            return meaning.removeprefix(opening)
-    return formats.get(meaning)
+    if time_format == "number":
+        return Times(numbers, "numbers", time_format)
+    return _from_unix(numbers, time_format)
 
 
 def _from_unix(numbers: np.ndarray, unit: str) -> Times:
     """Read numbers as time since 1970."""
-    scale, name = _UNITS[unit]
+    scale, name = UNIX_UNITS[unit]
     if (largest := np.abs(numbers).max()) * scale > _LATEST_MICROSECOND:
         raise ValueError(
             f"the time {largest} is too large for Unix {name}; name its unit, as in "
@@ -99,14 +93,14 @@ def _from_unix(numbers: np.ndarray, unit: str) -> Times:
         microseconds = np.round(numbers * scale).astype(np.int64)
     else:
         microseconds = numbers * int(scale) if scale >= 1 else numbers // round(1 / scale)
-    return Times(microseconds.view("M8[us]"), f"Unix {name}", scale)
+    return Times(microseconds.view("M8[us]"), f"Unix {name}", unit)
 
 
 def _guess_unit(column: pd.Series, numbers: np.ndarray) -> str:
     sizes = np.abs(numbers)
-    thresholds = _SMALLEST_UNIX_TIME * 1000.0 ** np.arange(len(_UNITS))
+    thresholds = _SMALLEST_UNIX_TIME * 1000.0 ** np.arange(len(UNIX_UNITS))
     rank = int(np.searchsorted(thresholds, np.quantile(sizes, 0.5, method="lower"), side="right"))
-    if 0 < rank < len(_UNITS):
+    if 0 < rank < len(UNIX_UNITS):
         problem = "is far larger than the other times, as if in another unit"
         refuse_rows(column, sizes >= 3 * thresholds[rank], problem, "pass time_format='number'")
     if rank > 0:
@@ -116,8 +110,8 @@ def _guess_unit(column: pd.Series, numbers: np.ndarray) -> str:
         apart = numbers.min() >= -1 and (small | (sizes >= thresholds[rank - 1])).all()
         if apart or (rank > 1 and numbers.min() > 0):
             problem = "is far smaller than the other times, as if missing or in another unit"
-            refuse_rows(column, small, problem, f"pass time_format={list(_UNITS)[rank - 1]!r}")
-    return ["number", *_UNITS][rank]
+            refuse_rows(column, small, problem, f"pass time_format={list(UNIX_UNITS)[rank - 1]!r}")
+    return ["number", *UNIX_UNITS][rank]
 
 
 def _packed_dates(column: pd.Series, numbers: np.ndarray) -> Times | None:
@@ -130,7 +124,7 @@ def _packed_dates(column: pd.Series, numbers: np.ndarray) -> Times | None:
     dates, pattern = _unpack(distinct, digits)[codes], _PACKED_DATES[digits]
     problem = f"is not a date like the others ({pattern})"
     refuse_rows(column, np.isnat(dates), problem, "pass time_format='number'")
-    return Times(dates, f"dates as {pattern}")
+    return Times(dates, f"dates as {pattern}", pattern)
 
 
 def _unpack(numbers: np.ndarray, digits: int) -> np.ndarray:

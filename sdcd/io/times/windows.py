@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sdcd.io.times.parsing import Times
+from sdcd.io.times.parsing import UNIX_UNITS, Times
 from sdcd.warning import warn
 
 _SECOND, _DAY = 10**6, 86_400 * 10**6
@@ -69,13 +69,14 @@ def fit_to_times(times: Times, window: Window) -> Window:
     if window.first_time is not None or (values.dtype.kind == "M") != (window.kind == "number"):
         return window
     if window.kind == "number":
-        if times.unit is None:
+        if times.time_format not in UNIX_UNITS:
             raise ValueError(
                 f"the times are dates, so window={window.name!r} needs a unit, as in "
                 f"window='{window.name}d' or window='month'"
             )
-        size = int(np.clip(round(window.size * times.unit), 1, 1e18))
-        return Window(size, "duration", f"{window.name} {times.meaning.split()[-1]}")
+        microseconds, unit = UNIX_UNITS[times.time_format]
+        size = int(np.clip(round(window.size * microseconds), 1, 1e18))
+        return Window(size, "duration", f"{window.name} {unit}")
     are_years = values.dtype.kind == "i" and values.min() >= 1000 and values.max() < 3000
     if window.kind == "months" and are_years and window.size % 12 == 0:
         return Window(int(window.size) // 12, "number", window.name)

@@ -1,0 +1,45 @@
+"""The ledger of an earlier release, brought up to the present format."""
+
+from dataclasses import replace
+
+from sdcd.io.ledger.record import FORMAT_VERSION, Ledger
+from sdcd.io.ledger.rows import from_matrix, is_edge, join, to_numbers
+from sdcd.io.times.parsing import COLUMN
+from sdcd.tracker import CommunityTracker
+
+
+def migrate(ledger: Ledger, tracker: CommunityTracker, warnings: list[str]) -> None:
+    """Change a ledger in place, given the tracker that it continues and its report's warnings."""
+    if ledger.format_version == FORMAT_VERSION:
+        return
+    ledger.format_version = FORMAT_VERSION
+    ledger.recipe = replace(ledger.recipe, ordered_digests=ledger.recipe.kind == "tables")
+    ledger.extras["warnings"] = [text for text in warnings if text not in tracker._warnings]
+    ledger.rows["aside"] = False
+    if ledger.recipe.timing != COLUMN:
+        _recover_closed_snapshots(ledger, tracker)
+        return
+    now_open = ledger.survey()
+    # Format 1 let any row close windows. Those of a fit can simply be opened again.
+    if to_numbers(tracker.times_[-1]) == ledger.open and not ledger.rows["late"].any():
+        ledger.open = now_open
+
+
+def _recover_closed_snapshots(ledger: Ledger, tracker: CommunityTracker) -> None:
+    """Format 1 kept no rows of whole snapshots that were closed, but the tracker has their sums."""
+    recipe, network = ledger.recipe, tracker._as_live().history.whole()
+    kept = set(ledger.rows["time"].tolist())
+    lost = [t for t, time in enumerate(to_numbers(network.times).tolist()) if time not in kept]
+    if recipe.grid or recipe.views or "group" in recipe.positions:  # a sum is not a file's rows
+        ledger.extras["lacks_closed_rows"] = any(ledger.is_closed(to_numbers(network.times)))
+        return
+    frames = []
+    for t in lost:
+        rows = from_matrix(network, t)
+        if recipe.kind == "tables":
+            rows = rows[is_edge(rows)]
+        if recipe.unordered:
+            is_first_way = rows["source"].astype(str) <= rows["target"].astype(str)
+            rows = rows[is_first_way | ~is_edge(rows)]
+        frames.append(rows)
+    ledger.rows = join([*frames, ledger.rows])
