@@ -30,73 +30,95 @@ from sdcd.warning import warn
 logger = logging.getLogger(__name__)
 
 
-def reason_to_refit(ledger: Ledger, tracker: Any, tally: Tally | None = None) -> str:
-    """Say why the closed windows cannot stand, if they cannot."""
-    rows = ledger.rows[~ledger.rows["aside"]]
-    if ledger.is_closed([rows["time"].max()])[0]:
-        return "a time far ahead of the rest had closed windows too early"
-    if tally is None or not tally.withdrawn:
-        return ""
-    names = {*rows["source"].unique(), *rows["target"].unique()}
-    has_phantom = any(as_name(node) not in names for side in _nodes(tracker) for node in side)
-    if tally.withdrawn_from_closed or has_phantom:
-        return "the fit had counted a row that has been replaced"
-    return ""
+class Refresh:
+    """Notes how a ledger stands before it takes in new files, and then follows it."""
 
+    def __init__(self, tracker: CommunityTracker, ledger: Ledger) -> None:
+        self.tracker, self.ledger = tracker, ledger
+        self.was_open, self.digest = ledger.open, ledger.digest_of(ledger.open)
+        self.was_overrun = self._is_overrun()
 
-def refit(earlier: CommunityTracker, ledger: Ledger) -> CommunityTracker:
-    """Fit all the rows that are not set aside, with the earlier settings and ids."""
-    ledger.rows["late"] = False
-    network = _network(ledger, earlier)
-    known = groups_of(ledger.extras["known"], network.nodes)
-    tracker = clone(earlier).fit(network, known=known or None)
-    keep_ids(tracker, earlier)
-    return tracker
+    def must_refit(self, tally: Tally) -> bool:
+        """Tell whether no snapshot of the tracker can stand, and warn if some were closed."""
+        if self.was_overrun or self._is_overrun():
+            cause = "a time far ahead of the rest had closed windows too early"
+        elif tally.withdrawn_from_closed or (tally.withdrawn and self._has_phantom_node()):
+            cause = "the result had counted a row that has been replaced"
+        else:
+            return self._n_settled() == 0
+        warn(f"{cause}, so all the rows are fitted anew, and earlier labels may change")
+        return True
 
+    def refit(self, shown: CommunityTracker) -> CommunityTracker:
+        """Fit all the rows that are not set aside, with the ids that have been ``shown``."""
+        ledger, grid = self.ledger, self.ledger.recipe.grid
+        if grid is not None:  # the row from which the windows were laid out may be withdrawn
+            grid[-1] = max(grid[-1], ledger.rows["time"].min().item())
+        ledger.rows["late"] = False
+        ledger.open = ledger.survey()
+        network = self._network(since=None)
+        known = groups_of(ledger.extras["known"], network.nodes)
+        tracker = clone(self.tracker).fit(network, known=known or None)
+        keep_ids(tracker, shown)
+        return tracker
 
-def extend(
-    tracker: CommunityTracker, ledger: Ledger, since: Any, n_settled: int, staging: Path
-) -> None:
-    """Label the windows from ``since`` on that follow the tracker's first ``n_settled``.
+    def extend(self, staging: Path) -> None:
+        """Label, in place, the windows that were not closed.
 
-    The tracker is saved before it is fed the open window, so that the next update can feed that,
-    and any after it, again.
-    """
-    if n_settled < len(tracker.times_):
-        rewind(tracker, len(tracker.times_) - n_settled)
-    network = _network(ledger, tracker, since)
-    times, recipe = to_numbers(network.times), ledger.recipe
-    is_new = times > to_numbers(tracker.times_[-1])
-    if recipe.window is None and recipe.timing == COLUMN and is_new.sum() > FEW_TIMES:
-        warn(
-            f"the result has no window, so each of {is_new.sum():,} new times is a snapshot; to "
-            "join them, run 'sdcd track' on all the files with --window"
-        )
-    rule = recipe.options["presence"]
-    if rule == "span" and not is_edge(ledger.rows).all():
-        rule = "listed"
+        The tracker is saved before it is fed the open window, so that the next update can feed
+        that, and any after it, again.
+        """
+        tracker, ledger, recipe = self.tracker, self.ledger, self.ledger.recipe
+        if n_unsettled := len(tracker.times_) - self._n_settled():
+            rewind(tracker, n_unsettled)
+        ledger.open = max(self.was_open, ledger.survey())
+        network = self._network(since=self.was_open)
+        times = to_numbers(network.times)
+        is_new = times > to_numbers(tracker.times_[-1])
+        if recipe.window is None and recipe.timing == COLUMN and is_new.sum() > FEW_TIMES:
+            warn(
+                f"the result has no window, so each of {is_new.sum():,} new times is a snapshot; "
+                "to join them, run 'sdcd track' on all the files with --window"
+            )
+        rule = recipe.options["presence"]
+        if rule == "span" and not is_edge(ledger.rows).all():
+            rule = "listed"
+        self._feed(network, is_new & (times < ledger.open), rule)
+        tracker.save(staging / CLOSED)
+        self._feed(network, is_new & (times >= ledger.open), rule)
+        label_silences(tracker, rule)
 
-    def feed(is_wanted: np.ndarray) -> None:
+    def _feed(self, network: TemporalNetwork, is_wanted: np.ndarray, rule: str) -> None:
+        known = groups_of(self.ledger.extras["known"], network.nodes)
         for t in np.flatnonzero(is_wanted).tolist():
             logger.info("Adding snapshot %d of %d", t + 1, len(network))
-            snapshot = _as_seen_then(network, t, tracker, rule)
-            welcome(tracker, snapshot, groups_of(ledger.extras["known"], snapshot.nodes))
-            tracker.partial_fit(snapshot)
+            snapshot = _as_seen_then(network, t, self.tracker, rule)
+            welcome(self.tracker, snapshot, known)
+            self.tracker.partial_fit(snapshot)
 
-    feed(is_new & (times < ledger.open))
-    tracker.save(staging / CLOSED)
-    feed(is_new & (times >= ledger.open))
-    label_silences(tracker, rule)
+    def _n_settled(self) -> int:
+        """Count the closed snapshots, and the open one of a fit if its rows are as they were."""
+        times = to_numbers(self.tracker.times_)
+        if times[-1] >= self.was_open and self.ledger.digest_of(self.was_open) == self.digest:
+            return int(np.sum(times <= self.was_open))
+        return int(np.sum(times < self.was_open))
 
+    def _is_overrun(self) -> bool:
+        """Tell whether the open window lies beyond the start of every row that counts."""
+        return bool(self.ledger.is_closed([self.ledger.latest])[0])
 
-def _network(ledger: Ledger, tracker: Any, since: Any = None) -> TemporalNetwork:
-    try:
-        return network_of_rows(ledger, _nodes(tracker), since)
-    except ValueError as error:
-        raise ValueError(
-            "the rows do not fit the result's windows; check their times, or run 'sdcd track' on "
-            f"all the files ({error})"
-        ) from error
+    def _has_phantom_node(self) -> bool:
+        names = {*self.ledger.rows["source"].unique(), *self.ledger.rows["target"].unique()}
+        return any(as_name(node) not in names for side in _nodes(self.tracker) for node in side)
+
+    def _network(self, since: Any) -> TemporalNetwork:
+        try:
+            return network_of_rows(self.ledger, _nodes(self.tracker), since)
+        except ValueError as error:
+            raise ValueError(
+                "the rows do not fit the result's windows; check their times, or run 'sdcd track' "
+                f"on all the files ({error})"
+            ) from error
 
 
 def _nodes(tracker: Any) -> list[list[Hashable]]:

@@ -7,20 +7,17 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from sdcd.cli.arguments import FORMAT_OPTIONS, Instruction, track_command
 from sdcd.cli.folder import locked, replacing
 from sdcd.cli.left_out import far_ahead_warnings, left_out_rows, left_out_warnings, unseen_warnings
 from sdcd.cli.migration import migrate
 from sdcd.cli.outputs import FORMAT_VERSION, LATE, RECORD, check_folder, free_names, write_outputs
-from sdcd.cli.refresh import extend, reason_to_refit, refit
+from sdcd.cli.refresh import Refresh
 from sdcd.cli.state import LEDGER, load_shown, load_state, save_state
 from sdcd.cli.summary import describe_tally, summarise_update
 from sdcd.cli.track import check_sources, reading_errors
 from sdcd.io.ledger.intake import take_in
 from sdcd.io.ledger.record import Ledger, Unreadable
-from sdcd.io.ledger.rows import to_numbers
 from sdcd.io.paths import expand_home
 from sdcd.tracker import CommunityTracker
 from sdcd.warning import warn
@@ -49,8 +46,7 @@ def update(arguments: Namespace) -> dict[str, str]:
             )
         late_name = free_names(folder)[LATE]
         told, n_files = left_out_warnings(ledger, late_name), len(ledger.files)
-        was_open, digest = ledger.open, ledger.digest_of(ledger.open)
-        reason = reason_to_refit(ledger, tracker)
+        refresh = Refresh(tracker, ledger)
         with reading_errors(sources[0] if sources else folder):
             tally = take_in(ledger, sources, {k: v for k, v in given.items() if v is not None})
         has_news = tally.new or tally.revised or tally.late or tally.aside or tally.withdrawn
@@ -61,55 +57,51 @@ def update(arguments: Namespace) -> dict[str, str]:
                     ledger.save(staging / LEDGER)
             return {"Update": describe_tally(tally), "Wrote": "nothing"}
 
-        now_open = ledger.survey()
-        _refuse_the_future(ledger, now_open)
-        reason = reason or reason_to_refit(ledger, tracker, tally)
-        # A fit holds the open window too, and its labels stand if no row has changed there.
-        side: Any = "right" if ledger.digest_of(was_open) == digest else "left"
-        n_settled = int(np.searchsorted(to_numbers(tracker.times_), was_open, side))
-        is_refit = arguments.refit or reason or not n_settled
         with replacing(folder) as staging:
-            if is_refit:
-                ledger.open = now_open
-                tracker = refit(load_shown(folder) or tracker, ledger)
+            if arguments.refit or refresh.must_refit(tally):
+                tracker = refresh.refit(load_shown(folder) or tracker)
                 tally.new, tally.late = tally.new + tally.late, 0
+                outcome = f"{describe_tally(tally)}; all fitted anew"
             else:
-                ledger.open = max(was_open, now_open)
-                extend(tracker, ledger, was_open, n_settled, staging)
-            logger.info("Writing to %s", folder)
-            save_state(staging, ledger, tracker)
-            added = {"Update": describe_tally(tally) + ("; all fitted anew" if is_refit else "")}
-            events = tracker.events_
-            summary = summarise_update(record["summary"], added, ledger, tracker, events)
-            if len(late := left_out_rows(ledger)):
-                summary["Left out"] = f"{len(late):,} row(s) in all, listed in {late_name}"
-            left_out = left_out_warnings(ledger, late_name)
-            warnings = [*ledger.extras["warnings"], *tracker._warnings, *left_out]
-            warnings += unseen_warnings(ledger.extras["known"], tracker.nodes_)
-            record |= {"summary": summary, "warnings": warnings}
-            written = write_outputs(folder, staging, tracker, events, record, late)
-    if reason and not arguments.refit:
-        warn(f"{reason}, so all the rows were fitted anew, and earlier labels may have changed")
+                refresh.extend(staging)
+                outcome = describe_tally(tally)
+            summary = _write(folder, staging, record, ledger, tracker, outcome)
     if tally.late:
         warn(
-            f"{tally.late:,} row(s) start before {ledger.recipe.show(was_open)}, in windows that "
-            f"are closed and stay as they were; they are in {late_name!r}, and --refit counts them"
+            f"{tally.late:,} row(s) start before {ledger.recipe.show(refresh.was_open)}, in "
+            f"windows that are closed and stay as they were; they are in {late_name!r}, and "
+            "--refit counts them"
         )
     for message in far_ahead_warnings(ledger, late_name):
         if tally.aside or message not in told:
             warn(message)
+    return summary
+
+
+def _write(
+    folder: Path,
+    staging: Path,
+    record: dict[str, Any],
+    ledger: Ledger,
+    tracker: CommunityTracker,
+    outcome: str,
+) -> dict[str, str]:
+    """Write the state and the results, and return the summary."""
+    logger.info("Writing to %s", folder)
+    save_state(staging, ledger, tracker)
+    events, late, late_name = tracker.events_, left_out_rows(ledger), free_names(folder)[LATE]
+    summary = summarise_update(record["summary"], {"Update": outcome}, ledger, tracker, events)
+    if len(late):
+        summary["Left out"] = f"{len(late):,} row(s) in all, listed in {late_name}"
+    warnings = [
+        *left_out_warnings(ledger, late_name),
+        *unseen_warnings(ledger.extras["known"], tracker.nodes_),
+        *ledger.extras["warnings"],
+        *tracker._warnings,
+    ]
+    record = record | {"summary": summary, "warnings": warnings}
+    written = write_outputs(folder, staging, tracker, events, record, late)
     return summary | {"Wrote": f"{folder}: {', '.join(written)}"}
-
-
-def _refuse_the_future(ledger: Ledger, now_open: Any) -> None:
-    """Whole windows of rows with a wrong year are not strays, and would close all the others."""
-    limit = to_numbers(np.datetime64("today") + np.timedelta64(366, "D"))
-    if ledger.recipe.dates and ledger.open <= limit < now_open:
-        raise ValueError(
-            f"the time {ledger.recipe.show(now_open)} is more than a year from now, and would "
-            "close every window before it; mend it or, if it is right, run 'sdcd track' on all "
-            "the files"
-        )
 
 
 def _open(folder: Path) -> tuple[dict[str, Any], Ledger, CommunityTracker]:

@@ -9,6 +9,7 @@ import pandas as pd
 from sdcd.io.assembly import as_name, warn_of_lookalikes
 from sdcd.io.files import File, naming
 from sdcd.io.tables.decoding import read_bytes
+from sdcd.io.tables.missing import is_missing
 from sdcd.io.tables.names import FALLBACK_NAMES, find_label_columns, plain
 from sdcd.io.tables.reading import parse_table
 from sdcd.io.tables.records import NoRows
@@ -32,7 +33,8 @@ def read_known(path: Path, nodes: Iterable[Hashable], encoding: str | None) -> d
             raise ValueError(f"it is empty; {_LAYOUT}") from None
         known: dict[str, str] = {}
         pairs = _pairs(table, set(map(_key, nodes)))
-        for line, name, group in pairs[pairs["group"] != ""].itertuples():
+        is_blank = is_missing(pairs["group"])
+        for line, name, group in pairs[~is_blank].itertuples():
             if not name:
                 raise ValueError(f"line {line} has a group but no node; mend or delete the row")
             if (other := known.setdefault(name, group)) != group:
@@ -41,7 +43,7 @@ def read_known(path: Path, nodes: Iterable[Hashable], encoding: str | None) -> d
                 )
         if not known:
             raise ValueError(f"it gives no node a group; {_LAYOUT}")
-        if n_blank := int((pairs["group"] == "").sum()):
+        if n_blank := int(is_blank.sum()):
             warn(f"{n_blank:,} row(s) have no group, so those nodes are left free")
         warn_of_lookalikes(sorted(set(known.values())))
     return groups_of(known, [*nodes, *unseen(known, nodes)])
@@ -49,6 +51,8 @@ def read_known(path: Path, nodes: Iterable[Hashable], encoding: str | None) -> d
 
 def groups_of(known: Mapping[str, str], nodes: Iterable[Hashable]) -> dict[Hashable, str]:
     """Return the group of those nodes that have one, matched by name as text."""
+    if not known:
+        return {}
     by_key = {_key(name): group for name, group in known.items()}
     groups = {node: known.get(as_name(node), by_key.get(_key(node))) for node in nodes}
     return {node: group for node, group in groups.items() if group is not None}

@@ -29,20 +29,28 @@ def label_silences(tracker: Any, rule: str) -> None:
         if events is None:
             continue
         (labels, confidence), present = live.tables(side), masks[-side]
-        steps = np.arange(1, len(labels))
-        merges = [(x.snapshot, x.sources, x.targets[0]) for x in events if x.kind == "merge"]
-        splits = [(x.snapshot - 1, x.targets, x.sources[0]) for x in events if x.kind == "split"]
-        for order, step, joins in ((steps, -1, merges), (steps[::-1] - 1, 1, splits)):
-            for t in order:
-                silent = present[t] & (labels[t] < 0) & (labels[t + step] >= 0)
-                ids = labels[t + step, silent]
-                for when, parts, whole in joins:
-                    if when == t:
-                        ids[np.isin(ids, parts)] = whole
-                labels[t, silent] = ids
-                confidence[t, silent] = fading * confidence[t + step, silent]
+        merges = [event for event in events if event.kind == "merge"]
+        merged = {(x.snapshot, part): x.targets[0] for x in merges for part in x.sources}
+        _carry_on(labels, confidence, present, fading, merged)
+        _carry_on(labels[::-1], confidence[::-1], present[::-1], fading, {})
     live.counts = [len(np.unique(row[row >= 0])) for row in live.tables(0)[0]]
     tracker._show(live)
+
+
+def _carry_on(
+    labels: np.ndarray,
+    confidence: np.ndarray,
+    present: np.ndarray,
+    fading: float,
+    merged: dict[tuple[int, int], int],
+) -> None:
+    """Copy labels down to the next row where that lacks one, following communities that merge."""
+    for t in range(1, len(labels)):
+        silent = present[t] & (labels[t] < 0) & (labels[t - 1] >= 0)
+        ids, places = np.unique(labels[t - 1, silent], return_inverse=True)
+        heirs = np.array([merged.get((t, id_), id_) for id_ in ids.tolist()], int)
+        labels[t, silent] = heirs[places]
+        confidence[t, silent] = fading * confidence[t - 1, silent]
 
 
 def _add_silent_nodes(history: History, masks: list[np.ndarray]) -> None:

@@ -1,4 +1,6 @@
+import json
 from collections import Counter
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +47,39 @@ def log():
         rows.append((f"{team}{one}", f"{team}{other}", second))
     table = pd.DataFrame(rows, columns=["source", "target", "time"])
     return table.assign(time=pd.Timestamp("2024-03-13") + pd.to_timedelta(table["time"], "s"))
+
+
+@pytest.fixture
+def days():
+    """Every pair within two teams of six, on each of these days of March."""
+
+    def table(*numbers, teams="ab"):
+        pairs = [(f"{x}{i}", f"{x}{j}") for x in teams for i, j in combinations(range(6), 2)]
+        rows = [(*pair, f"2024-03-{day:02}") for day in numbers for pair in pairs]
+        return pd.DataFrame(rows, columns=["source", "target", "time"])
+
+    return table
+
+
+@pytest.fixture
+def feed(sdcd):
+    """Track the first table or text, update with the others in turn, and return all printed."""
+
+    def run(pieces, flags="--window day"):
+        printed = ""
+        for at, piece in enumerate(pieces):
+            text = piece if isinstance(piece, str) else piece.to_csv(index=False)
+            Path("log.csv").write_text(text)
+            printed += sdcd("update out log.csv" if at else f"track log.csv --out out {flags}")
+        return printed
+
+    return run
+
+
+@pytest.fixture
+def warned():
+    """The report's warnings."""
+    return lambda: " ".join(json.loads(Path("out/track.json").read_text())["warnings"])
 
 
 @pytest.fixture

@@ -11,9 +11,9 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 def test_the_manuals_commands_run_as_written(sdcd, counted):
-    section = (ROOT / "docs/live.md").read_text(encoding="utf-8").partition("## The command")[2]
+    page = (ROOT / "docs/updating.md").read_text(encoding="utf-8")
     shutil.copytree(ROOT / "examples", "examples")
-    for line in re.search(r"```sh\n(.*?)```", section, re.DOTALL)[1].splitlines():
+    for line in re.search(r"```sh\n(.*?)```", page, re.DOTALL)[1].splitlines():
         if line.startswith("sdcd "):
             sdcd(shlex.split(line, comments=True)[1:])
         else:

@@ -41,6 +41,7 @@ def test_other_smoothings_refuse_them_by_name(sdcd, log, flag):
         "7,x\n007,y\n7,x\n",
         "Class;Age;Name\nx;1;7\ny;2;007\n;3;NA\n",
         "Person\tTeam\n7\tx\n007\ty\n",
+        "node,group\n7,x\n007,y\nNA,NULL\n",
         "group,member\nx,7\ny,007\n",
     ],
 )
@@ -53,6 +54,8 @@ def test_tables_of_known_groups(tmp_path, text):
 def test_no_first_row_is_taken_for_a_header_and_parquet_keeps_numbers(tmp_path):
     (path := tmp_path / "known").write_text("Ann,sales\nBo,2\nCy,3\n")
     assert read_known(path, ["Ann", "Bo", "Cy"], None) == {"Ann": "sales", "Bo": "2", "Cy": "3"}
+    path.write_text("Zed,legal\nAnn,sales\n")
+    assert read_known(path, ["Ann"], None) == {"Zed": "legal", "Ann": "sales"}
     path.write_text("Zoe\u0308,x\n", encoding="utf-8")
     assert read_known(path, ["Zo\xeb"], None) == {"Zo\xeb": "x"}
     pd.DataFrame({"node": [1, 2], "group": [5.0, 6.0]}).to_parquet(path)
@@ -73,3 +76,21 @@ def test_a_bad_table_of_known_groups(tmp_path, text, message):
     (path := tmp_path / "known.csv").write_text(text)
     with pytest.raises(ValueError, match=message):
         read_known(path, ["Ann", "Bo"], None)
+
+
+@pytest.mark.parametrize("seen", ["a0,sales\n", ""])
+def test_known_people_get_their_group_when_they_arrive(sdcd, feed, days, warned, seen):
+    Path("known.csv").write_text(f"c0,legal\nd0,legal\n{seen}Zed,board\n")
+    pieces = [days(1, 2), days(3), days(4, teams="abc"), days(5, 6, teams="abcd")]
+    assert "have not been seen yet, such as 'c0'" in feed(pieces, "--known known.csv")
+    for _ in range(2):
+        labels = read_csv("out/labels.csv").query("node in ('c0', 'd0')")
+        assert labels["name"].tolist() == ["legal"] * 5 and labels["community"].nunique() == 1
+        assert "such as 'Zed';" in warned()
+        sdcd("update out --refit")
+
+
+def test_groups_yet_to_arrive_need_room(sdcd, days):
+    days(1, 2).to_csv("log.csv", index=False)
+    Path("known.csv").write_text("node,group\na0,x\nb0,y\nZed,z\n")
+    assert "has 3 groups" in sdcd("track log.csv --known known.csv -k 2", status=2)

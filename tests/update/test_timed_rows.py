@@ -25,29 +25,21 @@ def save(table, name="log.csv"):
     table.to_csv(name, index=False)
 
 
-def feed(sdcd, pieces, flags):
-    printed = ""
-    for at, piece in enumerate(pieces):
-        save(piece)
-        printed += sdcd("update out log.csv" if at else f"track log.csv --out out {flags}")
-    return printed
-
-
 @pytest.mark.parametrize("coarse", [False, True], ids=["seconds", "hours"])
 @pytest.mark.parametrize("schedule", SCHEDULES)
-def test_each_row_counts_once(sdcd, log, counted, schedule, coarse):
+def test_each_row_counts_once(feed, log, counted, schedule, coarse):
     if coarse:  # many rows are then equal, and yet different contacts
         log["time"] = log["time"].dt.floor("h")
-    feed(sdcd, [log[a:b] for a, b in SCHEDULES[schedule]], "--window 1h")
+    feed([log[a:b] for a, b in SCHEDULES[schedule]], "--window 1h")
     assert counted() == counted(read_edges(log, window="1h"))
     assert not Path("out/late_rows.csv").exists()
 
 
-def test_equal_rows_at_a_coarse_time_are_noted_whichever_way_they_count(sdcd, counted):
+def test_equal_rows_at_a_coarse_time_are_noted_whichever_way_they_count(sdcd, feed, counted):
     def day(pairs):
         return pd.DataFrame([(*pair, 1) for pair in pairs.split()], columns=["u", "v", "t"])
 
-    printed = feed(sdcd, [day("ab bc xy"), day("yz ab ac")], "")
+    printed = feed([day("ab bc xy"), day("yz ab ac")], "")
     assert "1 row(s) equal earlier ones" in printed
     assert counted()[1, 0, "a", "b"] == 2
     save(day("bc"))  # nothing tells this from a copy
@@ -96,11 +88,11 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_columns_and_grid_stay(sdcd, log, counted, kind):
+def test_columns_and_grid_stay(feed, log, counted, kind):
     change, options = KINDS[kind]
     table = change(log)
     flags = " ".join(f"--{k} {v}".removesuffix(" True") for k, v in options.items())
-    feed(sdcd, [table[:100], table[90:125], table[125:].iloc[:, ::-1]], flags)
+    feed([table[:100], table[90:125], table[125:].iloc[:, ::-1]], flags)
     save(table)
     assert counted() == counted(read_edges("log.csv", **options))
 
@@ -128,26 +120,26 @@ def test_closed_windows_never_change_and_batches_do_not_matter(sdcd, log, conten
     assert labels.groupby(labels["node"].str[0])["community"].nunique().tolist() == [1, 1]
 
 
-def test_a_last_window_that_was_complete_keeps_its_labels(sdcd, log, contents):
+def test_a_last_window_that_was_complete_keeps_its_labels(sdcd, feed, log, contents):
     early = log["time"].dt.hour < 4
-    feed(sdcd, [log[early]], "--window 1h")
+    feed([log[early]], "--window 1h")
     before = contents()["labels.csv"]
     save(log[~early])
     sdcd("update out log.csv")
     assert contents()["labels.csv"].startswith(before)
 
 
-def test_a_file_given_again_changes_nothing(sdcd, log, contents):
-    feed(sdcd, [log[:100], log[100:]], "--window 1h")
+def test_a_file_given_again_changes_nothing(sdcd, feed, log, contents):
+    feed([log[:100], log[100:]], "--window 1h")
     before = contents()
     log[100:].sample(frac=1, random_state=0).to_parquet("copy.parquet")
     assert "nothing is new: 660 row(s)" in sdcd("update out log.csv copy.parquet log.csv --quiet")
     assert contents() == before
 
 
-def test_late_rows_are_listed_and_noted_once(sdcd, log, counted):
+def test_late_rows_are_listed_and_noted_once(sdcd, feed, log, counted):
     on_time = log.drop([3, 50])
-    printed = feed(sdcd, [on_time[:100], log[:200], log], "--window 1h")
+    printed = feed([on_time[:100], log[:200], log], "--window 1h")
     assert printed.count("2 row(s) start before 2024-03-13 02") == 1
     assert counted() == counted(read_edges(on_time, window="1h"))
     late = read_csv("out/late_rows.csv", parse_dates=["time"])
@@ -156,12 +148,12 @@ def test_late_rows_are_listed_and_noted_once(sdcd, log, counted):
     assert not Path("out/late_rows.csv").exists()
 
 
-def test_totals_that_are_exported_again_replace_the_earlier_ones(sdcd, log, counted):
+def test_totals_that_are_exported_again_replace_the_earlier_ones(feed, log, counted):
     def totals(rows):
         hourly = rows.assign(time=rows["time"].dt.floor("h"))
         return hourly.groupby(list(rows)).size().rename("weight").reset_index()
 
-    printed = feed(sdcd, [totals(log[:end]) for end in (100, 115, 220, 320)], "")
+    printed = feed([totals(log[:end]) for end in (100, 115, 220, 320)], "")
     assert "another weight" in printed
     assert counted() == counted(read_edges(log, window="1h"))
 
@@ -175,7 +167,7 @@ def test_a_last_line_that_was_half_written_is_taken_back(sdcd, log, counted):
     assert counted() == counted(read_edges(log, window="1h"))
 
 
-def test_an_interval_without_an_end_lasts_until_it_gets_one(sdcd, log, counted):
+def test_an_interval_without_an_end_lasts_until_it_gets_one(feed, log, counted):
     ties = log.drop_duplicates(["source", "target"]).drop(columns="time").reset_index(drop=True)
     ties["start"] = 2000 + ties.index // 8
     ties["end"] = (ties["start"] + 3).astype("Int64")
@@ -184,7 +176,7 @@ def test_an_interval_without_an_end_lasts_until_it_gets_one(sdcd, log, counted):
         return ties.assign(end=ties["end"].where(ties["end"] <= year))[ties["start"] <= year]
 
     ended = as_of(2004).query("start == 2004 or end == 2004")
-    feed(sdcd, [as_of(2002), as_of(2003), ended, as_of(2006)], "")
+    feed([as_of(2002), as_of(2003), ended, as_of(2006)], "")
     assert counted() == counted(read_edges(as_of(2006)))
     assert not Path("out/late_rows.csv").exists()
 
@@ -201,20 +193,20 @@ def test_names_match_across_formats_and_a_header_may_be_missing(sdcd, log, count
 
 
 @pytest.mark.parametrize("flags", ["-k 2", "--directed", "--bipartite", "--unweighted"])
-def test_windows_that_hold_next_to_nothing(sdcd, log, flags):
+def test_windows_that_hold_next_to_nothing(feed, log, flags):
     log["weight"] = 1
     rows = [("a0", "a0", 1), ("a1", "a2", 0), ("new", "newer", 1), ("a1", "b1", -1)]
     odd = pd.DataFrame(rows, columns=["source", "target", "weight"])
     odd["time"] = pd.date_range("2024-03-14", periods=4, freq="h")
-    feed(sdcd, [log[:100], *(odd[at : at + 1] for at in range(4))], f"--window 1h {flags}")
+    feed([log[:100], *(odd[at : at + 1] for at in range(4))], f"--window 1h {flags}")
     assert (
         "newer" in Path("out/column_labels.csv" if "bi" in flags else "out/labels.csv").read_text()
     )
 
 
-def test_a_group_whose_first_member_comes_alone(sdcd, log, counted):
+def test_a_group_whose_first_member_comes_alone(feed, log, counted):
     table = KINDS["groups"][0](log)
-    feed(sdcd, [table[:63], table[:64], table[:130]], "--window 9")
+    feed([table[:63], table[:64], table[:130]], "--window 9")
     assert counted() == counted(read_edges(table[:130], window=9))
 
 
@@ -232,9 +224,9 @@ def test_names_of_any_type_can_be_tracked(sdcd, log):
     assert read_csv("out/labels.csv")["node"].nunique() == 12
 
 
-def test_presence_always_keeps_the_silent(sdcd, log):
+def test_presence_always_keeps_the_silent(feed, log):
     later = log[100:].query("source != 'a0' and target != 'a0'")
-    feed(sdcd, [log[:100], later], "--window 1h --presence always")
+    feed([log[:100], later], "--window 1h --presence always")
     assert (read_csv("out/labels.csv")["node"] == "a0").sum() == 8
 
 
@@ -248,8 +240,8 @@ def test_presence_always_keeps_the_silent(sdcd, log):
         ("graph [ node [ id 1 ] ]", "made from tables"),
     ],
 )
-def test_a_bad_file_changes_nothing(sdcd, log, contents, text, message):
-    feed(sdcd, [log[:100]], "--window 1h")
+def test_a_bad_file_changes_nothing(sdcd, feed, log, contents, text, message):
+    feed([log[:100]], "--window 1h")
     before = contents()
     save(log)
     Path("bad.txt").write_text(text)

@@ -6,9 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from sdcd.io.files import list_files, naming
-from sdcd.io.ledger.later import Later, read_later
+from sdcd.io.later_files import Later, read_later
 from sdcd.io.ledger.record import Ledger
+from sdcd.io.ledger.rows import to_numbers
 from sdcd.io.ledger.tally import Tally
 from sdcd.io.ledger.timed_rows import add_rows
 from sdcd.io.ledger.whole_snapshots import add_snapshots
@@ -38,4 +41,14 @@ def take_in(ledger: Ledger, paths: Sequence[Path], formats: Mapping[str, Any]) -
             ledger.cut_short.append(later.name)
     if not files:
         return Tally()
-    return add_rows(ledger, files) if recipe.timing == COLUMN else add_snapshots(ledger, files)
+    latest = ledger.latest
+    tally = add_rows(ledger, files) if recipe.timing == COLUMN else add_snapshots(ledger, files)
+    # A stray row is set aside, but a whole file of them, or many, were written or read wrongly.
+    starts = [later.frames[0]["time"].min() for later in files if recipe.timing == COLUMN]
+    limit = to_numbers(np.datetime64("today") + np.timedelta64(366, "D"))
+    if recipe.dates and latest <= limit < (time := max([ledger.latest, *starts])):
+        raise ValueError(
+            f"the time {recipe.show(time)} is more than a year from now; mend it or, if it is "
+            "right, run 'sdcd track' on all the files"
+        )
+    return tally

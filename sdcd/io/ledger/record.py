@@ -40,6 +40,11 @@ class Ledger:
     cut_short: list[str] = field(default_factory=list)  # files whose last line could not be read
     format_version: int = FORMAT_VERSION
 
+    @property
+    def latest(self) -> Any:
+        """The last start of a row that is not set aside."""
+        return self.rows["time"][~self.rows["aside"]].max()
+
     def is_closed(self, times: Any) -> np.ndarray:
         """Tell which times lie before the open window."""
         return self.recipe.starts(times) < self.open
@@ -72,9 +77,10 @@ class Ledger:
         rows = rows[~rows["aside"]]
         if since is None:
             return rows
-        rows = rows[self.recipe.starts(rows.get("end", rows["time"])) >= since]
         if "end" not in rows:
-            return rows
+            return rows[self.recipe.starts(rows["time"]) >= since]
+        has_ended = rows["open_end"] & (rows["end"] == since)
+        rows = rows[(self.recipe.starts(rows["end"]) >= since) & ~has_ended]
         began = self.recipe.starts(rows["time"]) < since
         starts = np.where(began, since, rows["time"])
         return rows.assign(time=starts, open_start=rows["open_start"] & ~began)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sdcd.io.ledger.later import Later
+from sdcd.io.later_files import Later
 from sdcd.io.ledger.record import WHOLE_ROW, Ledger, describe_file
 from sdcd.io.ledger.rows import fingerprints, is_edge, join
 from sdcd.io.ledger.tally import Tally

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sdcd.io.ledger.later import Later
+from sdcd.io.later_files import Later
 from sdcd.io.ledger.record import Ledger
 from sdcd.io.ledger.rows import fingerprints, is_edge, join, to_numbers
 from sdcd.io.ledger.tally import Tally

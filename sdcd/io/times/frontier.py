@@ -30,8 +30,8 @@ def find_frontier(positions: np.ndarray, counts: np.ndarray, has_grid: bool) -> 
     last = int(followed[-1] if followed else full[0])
 
     gaps = np.diff(positions)
-    if last > 0:
-        step = np.quantile(gaps[:last][-_RECENT:], 0.5, method="lower")
+    if len(steps := np.diff(positions[full[full <= last]])):
+        step = np.quantile(steps[-_RECENT:], 0.5, method="lower")
     else:
         step = 1 if has_grid or not len(gaps) else gaps.min()
     while last < len(gaps) and gaps[last] <= _NEAR * step:

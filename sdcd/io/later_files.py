@@ -63,7 +63,10 @@ def _read(data: bytes, name: str, recipe: Recipe) -> Later:
     if recipe.kind == "matrices":
         return Later(name, _matrices(content, name, recipe, options))
     if recipe.kind == "tables":
-        table = from_tables([content], [name], options | _columns(content, recipe))
+        columns = _columns(content, recipe)
+        if _has_lost_header(content, recipe):  # a column's name can say what its cells mean
+            content.columns = recipe.header
+        table = from_tables([content], [name], options | columns)
     else:
         table = from_graphs([content], [name], options)
         _require(table.directed, recipe.directed, "directed edges")
@@ -79,11 +82,15 @@ def _read(data: bytes, name: str, recipe: Recipe) -> Later:
     return Later(name, [from_rows(rows).drop(columns="file")], rows.values.n_skipped)
 
 
+def _has_lost_header(table: pd.DataFrame, recipe: Recipe) -> bool:
+    """The tail of a log has. Two columns of names only seem to have."""
+    is_numbered = list(table.columns) == list(range(1, len(recipe.header) + 1))
+    return is_numbered and not (len(table) and table.iloc[0].tolist() == recipe.header)
+
+
 def _columns(table: pd.DataFrame, recipe: Recipe) -> dict[str, Any]:
     """Name the first files' columns, and turn off all others."""
-    # The tail of a log has lost its header. Two columns of names only seem to have none.
-    by_number = list(table.columns) == list(range(1, len(recipe.header) + 1))
-    by_number &= not (len(table) and table.iloc[0].tolist() == recipe.header)
+    by_number = _has_lost_header(table, recipe)
     columns: dict[str, Any] = dict.fromkeys(ALL_ROLES, "") | {"bipartite": recipe.bipartite}
     for role, at in recipe.positions.items():
         name = recipe.header[at]
