@@ -16,6 +16,7 @@ from sdcd.network import TemporalNetwork
 from sdcd.network.working import Side, WorkingNetwork
 from sdcd.tracking.plan import Plan
 from sdcd.tracking.steering import check_factors, check_steering
+from sdcd.warning import option
 
 _CHOICES = {
     "smoothing": ("auto", "static", "aggregate", "geodesic"),
@@ -46,10 +47,10 @@ def check_parameters(tracker: Any) -> None:
     for name in _OPTIONAL_COUNTS:
         value = getattr(tracker, name)
         if not (value is None or _is_count(value)):
-            raise ValueError(f"{name} is {value!r}; it must be a whole number, 1 or more")
+            raise ValueError(f"{option(name)} is {value!r}; it must be a whole number, 1 or more")
     _given_counts(tracker.n_communities)
     if (tracker.min_communities or 1) > (tracker.max_communities or np.inf):
-        raise ValueError("min_communities is above max_communities; lower it")
+        raise ValueError(f"min_communities is above {option('max_communities')}; lower it")
     if not (isinstance(tracker.tol, Real) and 0 <= float(tracker.tol) < np.inf):
         raise ValueError(f"tol is {tracker.tol!r}; it must be a number, 0 or more")
     check_factors(tracker)
@@ -60,8 +61,8 @@ def check_parameters(tracker: Any) -> None:
             np.random.default_rng(tracker.random_state)
         except (TypeError, ValueError) as error:
             raise ValueError(
-                f"random_state is {tracker.random_state!r}; give a whole number of 0 or more, "
-                "a numpy Generator or None"
+                f"{option('random_state')} is {tracker.random_state!r}; give a whole number of 0 "
+                "or more, a numpy Generator or None"
             ) from error
     if not isinstance(tracker.method_params, Mapping | None):
         raise ValueError("method_params must be a dict, such as {'regularization': 1.0}")
@@ -84,8 +85,8 @@ def make_plan(
     if counts is not None:
         if counts.ndim and len(counts) != len(network):
             raise ValueError(
-                f"n_communities has {len(counts)} values for {len(network)} snapshots; "
-                "give one number, or one for each"
+                f"{option('n_communities')} has {len(counts)} values for {len(network)} "
+                "snapshots; give one number, or one for each"
             )
         where = f" at snapshot {counts.argmax()}" if counts.ndim else ""
         check_size(f"n_communities{where}", counts.max(), working.rows)
@@ -96,7 +97,7 @@ def make_plan(
     if tracker.n_column_communities and method.column_matrix is None:
         raise ValueError(
             f"n_column_communities is set, but method {method.name!r} does not cluster columns; "
-            "use method='scc'"
+            f"use {option('method', 'scc')}"
         )
     check_steering(tracker, method, known, counts)
     searches = tracker.smoothing == "auto"
@@ -142,7 +143,7 @@ def _given_counts(n_communities: Any) -> np.ndarray | None:
     counts = np.asarray(n_communities, dtype=object)
     if counts.ndim > 1 or not counts.size or not all(map(_is_count, counts.flat)):
         raise ValueError(
-            f"n_communities is {n_communities!r}; give a whole number of 1 or more, "
+            f"{option('n_communities')} is {n_communities!r}; give a whole number of 1 or more, "
             "one for each snapshot, or 'auto'"
         )
     return counts.astype(int)

@@ -1,5 +1,7 @@
+import ast
 import errno
 import json
+import re
 import runpy
 import subprocess
 import sys
@@ -10,9 +12,10 @@ import pytest
 
 import sdcd
 from sdcd.cli import console, outputs
-from sdcd.cli.arguments import in_flags
+from sdcd.cli.arguments import FORMAT_OPTIONS, READER_OPTIONS, as_flag
 from sdcd.io.safe_text import read_csv
 from sdcd.methods import method_names
+from sdcd.warning import option, options_spelled
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 GROUPS = (["007", "7", "NA", "=1+1"], ["$x^$", "Zoë", "a b", "名"])
@@ -210,7 +213,21 @@ def test_help_loads_nothing_numerical_and_lists_the_methods(run):
     assert run("--version")[:2] == (0, f"sdcd {sdcd.__version__}\n")
 
 
-def test_messages_name_flags_but_leave_the_users_text_alone():
-    message = "the times' column 'time=3' needs time_format='%d %m', directed=True or view=''"
-    expected = "the times' column 'time=3' needs --time-format '%d %m', --directed or --view ''"
-    assert in_flags(message) == expected
+def test_messages_name_options_as_the_user_types_them():
+    options = [("time_format", "%d %m"), ("directed", True), ("view", ""), ("n_communities",)]
+    with options_spelled(as_flag):
+        flags = [option(*each) for each in options]
+    assert flags == ["--time-format '%d %m'", "--directed", "--view ''", "-k"]
+    keywords = [option(*each) for each in options]
+    assert keywords == ["time_format='%d %m'", "directed=True", "view=''", "n_communities"]
+
+
+def test_no_message_of_a_reader_spells_an_option_itself():
+    keyword = re.compile(rf"\b({'|'.join(READER_OPTIONS + FORMAT_OPTIONS)})=('|True|\d|$)")
+    found = []
+    for path in Path(sdcd.__file__).with_name("io").rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        docstrings = [node.value for node in nodes if isinstance(node, ast.Expr)]
+        texts = [x.value for x in nodes if isinstance(x, ast.Constant) and x not in docstrings]
+        found += [(path.name, x) for x in texts if isinstance(x, str) and keyword.search(x)]
+    assert found == []

@@ -19,7 +19,7 @@ from sdcd.blockmodel.steer import rescaled, with_stickiness
 from sdcd.blockmodel.weights import edge_dispersion, measure_noise, weighted_states
 from sdcd.tracking.heldout import track_by_held_out
 from sdcd.tracking.plan import Communities, Plan
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _FEW = 8  # communities, below which a pattern is worth looking for
 
@@ -109,7 +109,7 @@ def _at_resolution(plan: Plan, fit: Fit, rng: np.random.Generator) -> Fit:
     if needs_pairs(fit):
         warn(
             "resolution has no effect here, since the communities are a pattern of flows or "
-            "coclusters, and not of density; give n_communities instead"
+            f"coclusters, and not of density; give {option('n_communities')} instead"
         )
         return fit
     labels = rescaled(fit, plan.resolution, rng)

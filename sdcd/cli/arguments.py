@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import re
 import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -69,10 +68,6 @@ examples:
   sdcd update colony --refit
 
 {_EXIT_STATUS}"""
-
-
-class Instruction(ValueError):
-    """An error whose text holds a command to run, and is shown as it is."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -324,20 +319,9 @@ def _flag(name: str) -> str:
     return _OTHER_NAMES.get(name, f"--{name.replace('_', '-')}")
 
 
-def in_flags(message: str) -> str:
-    """Put a library message on one line, with ``window='1d'`` turned into ``--window 1d``."""
-    names = (*READER_OPTIONS, *FORMAT_OPTIONS, *TRACKER_OPTIONS)
-    quoted = r"""(?<!\w)(?:'[^']*'|"[^"]*")"""
-
-    def rewrite(match: re.Match[str]) -> str:
-        name, value = match.groups()
-        if name is None or (value is None and "_" not in name):
-            return match[0]  # the user's own text, or an ordinary word
-        flag = _flag(name)
-        if value in (None, "True"):
-            return flag
-        word = value[1:-1] if value[0] in "'\"" else value
-        return f"{flag} {word!r}" if word in (".", ",") else f"{flag} {shlex.quote(word)}"
-
-    pattern = rf"{quoted}|\b({'|'.join(names)})\b(?:=({quoted}|\w+))?"
-    return re.sub(pattern, rewrite, " ".join(message.splitlines()))
+def as_flag(name: str, value: Any) -> str:
+    """Spell an argument of the library as the command takes it; see `sdcd.warning.option`."""
+    if value is ... or value is True:
+        return _flag(name)
+    word = str(value)
+    return f"{_flag(name)} {repr(word) if word in ('.', ',') else shlex.quote(word)}"

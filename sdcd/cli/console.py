@@ -13,7 +13,8 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
-from sdcd.cli.arguments import Instruction, build_parser, in_flags
+from sdcd.cli.arguments import as_flag, build_parser
+from sdcd.warning import options_spelled
 
 _PATIENCE_SECONDS = 3.0  # quicker work shows no progress
 _LOG_SECONDS = 10.0  # between progress lines, where they cannot overwrite each other
@@ -29,13 +30,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     on_disk, on_memory = _REMEDIES[arguments.command]
     try:
-        with _reporting(show_progress=not arguments.quiet):
+        with _reporting(show_progress=not arguments.quiet), options_spelled(as_flag):
             module = import_module(f"sdcd.cli.{arguments.command}")
             summary = getattr(module, arguments.command)(arguments)
-    except Instruction as error:
-        return _fail(str(error), 2)
     except ValueError as error:
-        return _fail(in_flags(str(error)), 2)
+        return _fail(_one_line(error), 2)
     except OSError as error:
         return _fail(f"cannot write {error.filename}: {error.strerror}; {on_disk}", 1)
     except MemoryError:
@@ -57,6 +56,10 @@ def escape_unprintable() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
+def _one_line(message: Exception | str) -> str:
+    return " ".join(str(message).splitlines())
+
+
 def _fail(message: str, status: int) -> int:
     print(f"sdcd: error: {message}", file=sys.stderr)
     return status
@@ -76,7 +79,7 @@ class _Console(logging.Handler):
         self.step = record.getMessage()
 
     def note(self, message: Warning | str, *_: Any, **__: Any) -> None:
-        text = in_flags(str(message))
+        text = _one_line(message)
         if "missing from font" in text:  # matplotlib says so once for every character
             text = "the figure's font lacks some characters of the names; the tables have them all"
         if text not in self.notes:

@@ -13,7 +13,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sdcd import __version__
-from sdcd.cli.arguments import in_flags
 from sdcd.cli.folder import remove_later
 from sdcd.cli.state import STATE_FILES
 from sdcd.cli.summary import FINDINGS
@@ -85,7 +84,7 @@ def write_outputs(
     results = replace(
         results_of(tracker),
         read={key: text for key, text in record["summary"].items() if key not in FINDINGS},
-        warnings=[in_flags(message) for message in record.get("warnings", ())],
+        warnings=record.get("warnings", ()),
         source=Path(record["input"]).name,
     )
     consensus = tracker.consensus_ if record["options"].get("consensus") else None

@@ -98,7 +98,7 @@ def read_files(sources: list[Path], options: dict[str, object]) -> Reading:
     with reading_errors(sources[0]):
         reading = read_network(sources, **options)
     if reading.looks_bipartite:
-        warn("no source is ever a target; if they are different kinds of node, pass bipartite=True")
+        warn("no source is ever a target; if they are different kinds of node, pass --bipartite")
     return reading
 
 

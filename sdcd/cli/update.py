@@ -7,7 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from sdcd.cli.arguments import FORMAT_OPTIONS, Instruction, track_command
+from sdcd.cli.arguments import FORMAT_OPTIONS, track_command
 from sdcd.cli.folder import locked, replacing
 from sdcd.cli.left_out import far_ahead_warnings, left_out_rows, left_out_warnings, unseen_warnings
 from sdcd.cli.migration import migrate
@@ -40,7 +40,7 @@ def update(arguments: Namespace) -> dict[str, str]:
             check_folder(folder, source, remedy="keep it elsewhere")
         record["inputs"] = list(dict.fromkeys([*record["inputs"], *map(str, sources)]))
         if arguments.refit and ledger.extras.get("lacks_closed_rows"):
-            raise Instruction(
+            raise ValueError(
                 f"{str(folder)!r} is from a version of sdcd that did not keep all the rows; track "
                 f"them once more: {track_command(record['inputs'], record['options'], folder)}"
             )
@@ -130,7 +130,7 @@ def _open(folder: Path) -> tuple[dict[str, Any], Ledger, CommunityTracker]:
         reason = f"{str(folder)!r} holds no saved state (sdcd 0.1 saved none)"
     if not has_state and {"memberships.csv", "hierarchies.json"} & set(record["files"]):
         reason = f"the method {options.pop('method')!r} cannot be updated"
-    raise Instruction(
+    raise ValueError(
         f"{reason}; track all the files so far once more, and update from then on: "
         + track_command(inputs, options, folder)
     )

@@ -14,7 +14,7 @@ from sdcd.io.times.parsing import CONTENT, TURN
 from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
 from sdcd.network.layouts import Stated, filled_triangle, symmetric_along
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _AXES = ("first", "middle", "last")
 _TIMES, _NODES = ("times", "time"), ("nodes", "names", "labels")
@@ -37,18 +37,19 @@ def find_stack(arrays: dict[str, Any], options: Mapping[str, Any]) -> Stack:
     wanted, times = options["variable"], None
     if wanted is not None:
         if wanted not in stacks + flat:
-            raise ValueError(f"variable={wanted!r} holds no snapshots; {_listing(arrays)}")
+            raise ValueError(f"{option('variable', wanted)} holds no snapshots; {_listing(arrays)}")
         stacks, flat = ([wanted], []) if wanted in stacks else ([], [wanted])
     if not (stacks or flat):
         raise ValueError(
             f"{_listing(arrays)}; give an array of three axes, one of them time, or square "
-            "matrices (rectangular ones need bipartite=True)"
+            f"matrices (rectangular ones need {option('bipartite', True)})"
         )
     numbered = len({name.rstrip("0123456789-_.") for name in flat}) == 1
     if len(stacks) > 1 or not (stacks or numbered):
         names = stacks or flat
         raise ValueError(
-            f"the snapshots could be in any of {names}; choose, as in variable={names[0]!r}"
+            f"the snapshots could be in any of {names}; choose, as in "
+            f"{option('variable', names[0])}"
         )
     if not stacks:
         matrices, chosen = [arrays[name] for name in flat], f"the matrix {flat[0]!r}"
@@ -97,13 +98,13 @@ def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any
     if network.is_bipartite and not options["bipartite"]:
         raise ValueError(
             f"the snapshots are {network.n_nodes} x {len(network.column_nodes)}; if rows and "
-            "columns are different kinds of node, pass bipartite=True"
+            f"columns are different kinds of node, pass {option('bipartite', True)}"
         )
     changed = network.snapshots
     if network.is_directed and not options["directed"] and (side := filled_triangle(changed)):
         warn(
             f"only the {side} triangle of each matrix is filled, so the network was read as "
-            "undirected; if its edges have a direction, pass directed=True"
+            f"undirected; if its edges have a direction, pass {option('directed', True)}"
         )
         changed = [x + x.T - sparse.diags_array(x.diagonal()) for x in changed]
     always = np.ones_like(network.present) if options["presence"] == "always" else None
@@ -145,8 +146,8 @@ def _time_axis(array: np.ndarray, options: Mapping[str, Any]) -> int:
         axes = [axis for axis in axes if symmetric_along(array, axis)]
     if len(axes) != 1 or options["bipartite"]:
         raise ValueError(
-            f"the time axis of an array of shape {array.shape} is ambiguous; say which it is, with "
-            "time_axis='first' or time_axis='last'"
+            f"the time axis of an array of shape {array.shape} is ambiguous; say which it is, "
+            f"with {option('time_axis', 'first')} or {option('time_axis', 'last')}"
         )
     return axes[0]
 

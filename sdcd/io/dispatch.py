@@ -22,7 +22,7 @@ from sdcd.io.tables.stacking import from_tables
 from sdcd.io.times.parsing import TURN
 from sdcd.io.times.windows import parse_window
 from sdcd.network import TemporalNetwork
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 Path = str | os.PathLike[str]
 
@@ -135,8 +135,9 @@ def read_edges(
     reading = read_network(**locals())
     if window is None and (chosen := reading.snapshots.window):
         warn(
-            f"the times are too many to be snapshots, so they were grouped by window={chosen!r} "
-            f"into {len(reading.network)}; pass a window to choose for yourself"
+            "the times are too many to be snapshots, so they were grouped by "
+            f"{option('window', chosen)} into {len(reading.network)}; pass a window to choose for "
+            "yourself"
         )
     return reading.network
 
@@ -171,7 +172,7 @@ def checked_options(arguments: dict[str, Any]) -> dict[str, Any]:
     for name, choices in _CHOICES.items():
         if options[name] not in choices:
             listed = " or ".join(repr(choice) for choice in choices if choice)
-            raise ValueError(f"{name}={options[name]!r} must be {listed}")
+            raise ValueError(f"{option(name, options[name])} must be {listed}")
     window = options["window"]
     return options | {"window": None if window is None else parse_window(window)}
 
@@ -193,7 +194,7 @@ def _refuse_unused(options: Mapping[str, Any], kind: str) -> None:
     for name in _NOT_FOR[kind]:
         if (value := options[name]) not in (None, ""):
             shown = getattr(value, "name", value)
-            raise ValueError(f"{name}={shown!r} does not apply to {kind}; leave it out")
+            raise ValueError(f"{option(name, shown)} does not apply to {kind}; leave it out")
 
 
 def _read_all(files: list[File], options: Mapping[str, Any]) -> tuple[list[Any], list[str]]:

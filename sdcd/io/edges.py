@@ -17,6 +17,7 @@ from sdcd.io.times.intervals import OPEN_END, OPEN_START, spread, touched
 from sdcd.io.times.parsing import COLUMN
 from sdcd.io.times.snapshots import Snapshots, make_snapshots
 from sdcd.network import TemporalNetwork
+from sdcd.warning import option
 
 logger = logging.getLogger("sdcd")
 
@@ -86,7 +87,7 @@ def build_snapshots(
     if len(view_names) > limits.MAX_VIEWS:
         raise ValueError(
             f"column {names['view']!r} names {len(view_names):,} views, and the limit is "
-            f"{limits.MAX_VIEWS}; pass view='' to ignore it"
+            f"{limits.MAX_VIEWS}; pass {option('view', '')} to ignore it"
         )
     size = sum(len(side.names) for side in sides[: 1 + table.bipartite]), len(view_names) or 1
     times, intervals = values.times, values.intervals
@@ -150,9 +151,13 @@ def build_snapshots(
 
 
 def _check_groups(table: EdgeTable) -> None:
-    others = [f"{role}=''" for role in ("sign", "view") if role in table.positions]
+    others = [option(role, "") for role in ("sign", "view") if role in table.positions]
     if "group" in table.positions and (others or table.directed or table.bipartite):
-        remedy = f"pass {others[0]}" if others else "leave out directed=True and bipartite=True"
+        remedy = (
+            f"pass {others[0]}"
+            if others
+            else f"leave out {option('directed', True)} and {option('bipartite', True)}"
+        )
         raise ValueError(f"groups have no direction, sides, signs or views; {remedy}")
 
 

@@ -15,7 +15,7 @@ from sdcd.io.tables.records import NoRows
 from sdcd.io.tables.stacking import stack
 from sdcd.io.times.file_names import times_from_names
 from sdcd.io.times.parsing import CONTENT, Times, parse_times
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _SIDES = {"0": 0, "0.0": 0, "false": 0, "1": 1, "1.0": 1, "true": 1}
 
@@ -27,13 +27,16 @@ def from_graphs(graphs: list[Graph], names: list[str], options: Mapping[str, Any
         raise NoRows(f"{names[0]!r} has no edges; there is nothing to cluster")
     directed, dynamic = (_shared(linked, trait) for trait in ("directed", "dynamic"))
     if options["directed"] and not directed:
-        warn("directed=True was not used, because the file says that its edges are undirected")
+        warn(
+            f"{option('directed', True)} was not used, because the file says that its edges are "
+            "undirected"
+        )
     node_names, sides = _node_names(graphs), [_sides(graph) for graph in graphs]
     bipartite = all(side is not None for side in sides)
     if options["bipartite"] and not (bipartite or directed):
         raise ValueError(
-            "bipartite=True needs to know each node's side; give the nodes an attribute "
-            "'bipartite' of 0 or 1, with every edge between the two"
+            f"{option('bipartite', True)} needs to know each node's side; give the nodes an "
+            "attribute 'bipartite' of 0 or 1, with every edge between the two"
         )
     sides = sides if bipartite else [None] * len(graphs)
     table = stack(list(map(_edges, graphs, node_names, sides)), names)

@@ -9,7 +9,7 @@ from sdcd.io.limits import check_memory
 from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
 from sdcd.network.groups import PARTNERS, from_incidence
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 
 def assemble_groups(
@@ -28,7 +28,7 @@ def assemble_groups(
     if (values < 0).any() or (weight[group] != values).any():
         raise ValueError(
             "a group has one weight, of 0 or more, but some rows of a group differ or are "
-            "negative; mend them, or pass weight='' to ignore the column"
+            f"negative; mend them, or pass {option('weight', '')} to ignore the column"
         )
     shape = len(nodes.names), len(weight)
     members = sparse.csc_array((np.ones(len(group)), (nodes.codes, group)), shape=shape)

@@ -7,7 +7,7 @@ from sdcd.methods.method import Method, unit_bound
 from sdcd.methods.simple import normalized_adjacency
 from sdcd.network.motifs import motif_adjacency
 from sdcd.operators import Operator, column_sums, inverse_root, row_sums, scaled
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 
 def hypergraph_walk(incidence: sparse.csr_array, regularization: float = 0.0) -> Operator:
@@ -34,7 +34,7 @@ def normalized_motifs(
     if 2 * np.count_nonzero(row_sums(motifs)) < linked:
         warn(
             f"in some snapshots most nodes are in no motif {motif!r}, which then says nothing of "
-            "them; try another motif, longer windows or method='auto'"
+            f"them; try another motif, longer windows or {option('method', 'auto')}"
         )
     return normalized_adjacency(motifs, regularization)
 

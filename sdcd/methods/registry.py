@@ -14,6 +14,7 @@ from sdcd.methods import (
 from sdcd.methods.method import Method, traits_of
 from sdcd.network import TemporalNetwork
 from sdcd.network.validation import check_matrix
+from sdcd.warning import option
 
 _BUILT_IN = {
     method.name: method
@@ -84,7 +85,7 @@ def method_for(network: TemporalNetwork, requested: str | Method) -> Method:
     )
     remedy = default.name if default.name in _REGISTRY else "auto"
     raise ValueError(
-        f"method {method.name!r} cannot take this network: {cause}; use method={remedy!r}"
+        f"method {method.name!r} cannot take this network: {cause}; use {option('method', remedy)}"
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from sklearn.exceptions import ConvergenceWarning
 
 from sdcd.tracking.plan import Communities, Plan
+from sdcd.warning import option
 from sdcd.warning import warn as _warn
 
 
@@ -32,22 +33,22 @@ def warn_about_count(plan: Plan, smoothing: str, most: int, doubtful: bool) -> N
     limit = plan.largest_k
     if plan.counts is not None and most < limit:
         message = f"no snapshot has more than {most} of the {limit} communities asked for"
-        message += "; try n_communities='auto'"
+        message += f"; try {option('n_communities', 'auto')}"
     elif plan.counts is None and limit <= most < plan.network.rows.size:
-        message = f"the number of communities reached max_communities={limit}; "
-        message += f"try max_communities={min(2 * limit, plan.network.rows.size)}"
+        message = f"the number of communities reached {option('max_communities', limit)}; "
+        message += f"try {option('max_communities', min(2 * limit, plan.network.rows.size))}"
         # The other smoothings embed in as many dimensions as the bound, and spare ones are noise.
-        message += "" if smoothing == "auto" else ", best with smoothing='auto'"
-        message += ", or give n_communities"
+        message += "" if smoothing == "auto" else f", best with {option('smoothing', 'auto')}"
+        message += f", or give {option('n_communities')}"
     elif plan.counts is None and most < plan.k_range[0]:
         message = f"no snapshot has more than {most} of the {plan.k_range[0]} communities "
         message += "that min_communities asks for; lower it"
     elif plan.counts is None and most == 1:
         message = "found no community structure: all nodes are in one community"
-        message += "; to force a division, give n_communities"
+        message += f"; to force a division, give {option('n_communities')}"
     elif doubtful and most > 1:
         message = "the communities asked for fit the edges no better than chance would"
-        message += "; treat the labels as a guess, or try n_communities='auto'"
+        message += f"; treat the labels as a guess, or try {option('n_communities', 'auto')}"
     else:
         return
     _warn(message)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sdcd.methods import Method
+from sdcd.warning import option
 
 _MOST_FACTOR = 1e6
 
@@ -18,18 +19,21 @@ def check_factors(tracker: Any) -> None:
         if not isinstance(value, Real) or not least <= float(value) <= _MOST_FACTOR:
             raise ValueError(f"{name} is {value!r}; it must be a number, {words}, up to a million")
         if value != 1:
-            require_block_model(tracker, f"{name}={value}")
+            require_block_model(tracker, option(name, value))
     if tracker.resolution != 1 and not isinstance(tracker.n_communities, str):
-        raise ValueError("resolution and n_communities both set the scale; give only one")
+        raise ValueError(
+            f"resolution and {option('n_communities')} both set the scale; give only one"
+        )
 
 
 def require_block_model(tracker: Any, what: str, method: Method | None = None) -> None:
     """Refuse, by name, what only the default tracker's model can do."""
     if tracker.smoothing != "auto":
-        raise ValueError(f"{what} needs smoothing='auto', not {tracker.smoothing!r}")
+        raise ValueError(f"{what} needs {option('smoothing', 'auto')}, not {tracker.smoothing!r}")
     if method is not None and method.overlapping:
         raise ValueError(
-            f"{what} does not apply to the overlapping method {method.name!r}; use method='auto'"
+            f"{what} does not apply to the overlapping method {method.name!r}; use "
+            f"{option('method', 'auto')}"
         )
 
 
@@ -44,7 +48,7 @@ def check_steering(
         return
     require_block_model(tracker, "known", method)
     if counts is not None and np.ptp(counts):
-        raise ValueError("known needs one n_communities for all snapshots, or 'auto'")
+        raise ValueError(f"known needs one {option('n_communities')} for all snapshots, or 'auto'")
     most = tracker.max_communities if counts is None else counts[0]
     if most is not None and (n_groups := len(np.unique(known[known >= 0]))) > most:
         raise ValueError(

@@ -7,9 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
-SKIP_ADVICE = "to leave out all bad rows, pass bad_rows='skip'"
 _PLACES = ("line", "edge", "file", "distinct time")  # what the index of a table can count
 _TEXT = pd.ArrowDtype(pa.large_string())
 _SIGN_WORDS = {"+": "1", "pos": "1", "positive": "1", "-": "-1", "neg": "-1", "negative": "-1"}
@@ -26,6 +25,11 @@ class BadRows(ValueError):
     first: str  # the first of them, and its fault
     problem: str
     remedy: str
+
+
+def skip_advice() -> str:
+    """Return the remedy for any bad row."""
+    return f"to leave out all bad rows, pass {option('bad_rows', 'skip')}"
 
 
 def where(column: pd.Series, position: int) -> str:
@@ -127,7 +131,8 @@ def to_numbers(column: pd.Series, decimal: str | None = None) -> np.ndarray:
         return comma
     raise ValueError(
         f"{where(column, at)}: {column.iloc[at]!r} in column {column.name!r} could be "
-        f"{point[at]:g} or {comma[at]:g}; pass decimal='.' or decimal=',' to name the decimal mark"
+        f"{point[at]:g} or {comma[at]:g}; pass {option('decimal', '.')} or "
+        f"{option('decimal', ',')} to name the decimal mark"
     )
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from sdcd.io.tables.layouts import recognise_layout
 from sdcd.io.tables.names import ALL_ROLES, FALLBACK_NAMES, ROLES, count_roles, plain, role_of
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _ENDS, _MEMBERSHIP = ("source", "target"), ("node", "group")
 
@@ -28,7 +28,8 @@ def choose_columns(
             position = find_column(table, wanted, role)
             if twin := next((other for other in chosen if chosen[other] == position), None):
                 raise ValueError(
-                    f"{twin}={given[twin]!r} and {role}={wanted!r} are the same column; change one"
+                    f"{option(twin, given[twin])} and {option(role, wanted)} are the same column; "
+                    "change one"
                 )
             chosen[role] = position
     free = [at for at in range(table.shape[1]) if at not in chosen.values()]
@@ -79,13 +80,15 @@ def find_column(table: pd.DataFrame, wanted: Hashable, argument: str) -> int:
     if len(matches) > 1:
         raise ValueError(
             f"{len(matches)} columns are called {wanted!r}; give the number of one, as in "
-            f"{argument}={matches[0] + 1}"
+            f"{option(argument, matches[0] + 1)}"
         )
     if matches:
         return matches[0]
     if str(wanted).isdecimal() and 1 <= int(str(wanted)) <= len(names):
         return int(str(wanted)) - 1
-    raise ValueError(f"{argument}={wanted!r} is not a column; the columns are {_listing(table)}")
+    raise ValueError(
+        f"{option(argument, wanted)} is not a column; the columns are {_listing(table)}"
+    )
 
 
 def _by_name(table: pd.DataFrame, free: list[int], roles: list[str]) -> dict[str, int]:
@@ -97,7 +100,7 @@ def _by_name(table: pd.DataFrame, free: list[int], roles: list[str]) -> dict[str
             example = names[0] if names[0] != names[1] else matches[0] + 1
             raise ValueError(
                 f"the {role} column is ambiguous: it could be {' or '.join(map(repr, names))}; "
-                f"choose one, as in {role}={example!r}"
+                f"choose one, as in {option(role, example)}"
             )
         if matches:
             found[role] = matches[0]
@@ -126,15 +129,20 @@ def _listing(table: pd.DataFrame) -> str:
 
 def _ask_for(table: pd.DataFrame, missing: list[str], unused: list[int]) -> str:
     if table.shape[1] < 2 + ("time" in missing):
-        remedy = "add the third, give a file for each snapshot, or pass time='' for a single one"
+        remedy = (
+            f"add the third, give a file for each snapshot, or pass {option('time', '')} for a "
+            "single one"
+        )
         if table.shape[1] == 1:
-            remedy = "if this is an edge list, name its separator, as in delimiter=':'"
+            remedy = (
+                f"if this is an edge list, name its separator, as in {option('delimiter', ':')}"
+            )
         return (
             f"an edge needs a source, a target and a time, but the only columns are "
             f"{_listing(table)}; {remedy}"
         )
     examples = [table.columns[at] for at in unused] + ["COLUMN"] * 3
-    flags = " ".join(f"{role}={name!r}" for role, name in zip(missing, examples, strict=False))
+    flags = " ".join(option(role, name) for role, name in zip(missing, examples, strict=False))
     roles = " and ".join(", ".join(missing).rsplit(", ", 1))
     return (
         f"cannot tell which column holds the {roles}: among {_listing(table)} it is ambiguous "

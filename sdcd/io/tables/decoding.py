@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from sdcd.io.limits import check_memory
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
@@ -79,7 +79,9 @@ def _decode(data: bytes, encoding: str | None) -> str:
     try:
         return data.decode(encoding or "utf-8")
     except LookupError as error:
-        raise ValueError(f"encoding={encoding!r} is unknown; try utf-8 or cp1252") from error
+        raise ValueError(
+            f"{option('encoding', encoding)} is unknown; try utf-8 or cp1252"
+        ) from error
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
     if encoding is None and _looks_western(data):
@@ -87,12 +89,12 @@ def _decode(data: bytes, encoding: str | None) -> str:
         first = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text.split("\n", line)[line - 1])
         warn(
             f"the file is not UTF-8, so it was read as Windows-1252; if {first and first[0]!r} on "
-            f"line {line} looks wrong, name its code page, as in encoding='cp1250'"
+            f"line {line} looks wrong, name its code page, as in {option('encoding', 'cp1250')}"
         )
         return text
     raise ValueError(
         f"line {line} is not valid {encoding or 'UTF-8'} text; save the file as UTF-8, or name "
-        "its code page, as in encoding='cp1251'"
+        f"its code page, as in {option('encoding', 'cp1251')}"
     )
 
 

@@ -14,7 +14,7 @@ from sdcd.io.limits import check_memory
 from sdcd.io.tables.header import is_usual_header, is_value
 from sdcd.io.tables.records import SAMPLE_ROWS, build_table
 from sdcd.io.tables.splitting import SPACE, Lines, split_cells
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACE)
 _DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": SPACE}
@@ -37,7 +37,9 @@ def read_delimited(text: bytes, delimiter: str | None, skip: bool = False) -> pd
 
     delimiter = _DELIMITER_NAMES.get(delimiter, delimiter) if delimiter else _sniff(sample)
     if len(delimiter) != 1 or delimiter in '"\r\n':
-        raise ValueError(f"delimiter={delimiter!r} must be one character, 'tab' or 'space'")
+        raise ValueError(
+            f"{option('delimiter', delimiter)} must be one character, 'tab' or 'space'"
+        )
     if delimiter == SPACE and _has_split_dates(sample):
         text = re.sub(_DATE_AND_CLOCK.encode(), rb"\1T", text)
     table = build_table(

@@ -12,6 +12,7 @@ from sdcd.io.limits import check_memory
 from sdcd.io.paths import expand_home
 from sdcd.io.tables.decoding import read_bytes, to_utf8
 from sdcd.io.tables.delimited import read_delimited
+from sdcd.warning import option
 
 
 def read_table(
@@ -44,7 +45,7 @@ def parse_table(
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("this is an old or password-protected workbook; save it as xlsx or CSV")
     if sheet is not None:
-        raise ValueError(f"sheet={sheet!r} applies only to xlsx files; leave it out")
+        raise ValueError(f"{option('sheet', sheet)} applies only to xlsx files; leave it out")
     if data.startswith(b"PAR1") and b"\0" in data:
         return _read_parquet(data)
     data = to_utf8(data, encoding)

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.tables.cells import SKIP_ADVICE
+from sdcd.io.tables.cells import skip_advice
 from sdcd.io.tables.header import find_header
 from sdcd.warning import warn
 
@@ -67,7 +67,7 @@ def build_table(
         if faults and not skip:
             raise ValueError(
                 f"{next(iter(faults.values()))}; mend or delete it (a cell that holds the "
-                f"separator needs double quotes, and a comment starts with '# '); {SKIP_ADVICE}"
+                f"separator needs double quotes, and a comment starts with '# '); {skip_advice()}"
             )
         if faults:
             skipped += faults.values()

@@ -16,7 +16,7 @@ from sdcd.io.tables.layouts import holds_timestamps
 from sdcd.io.tables.names import ALL_ROLES, FALLBACK_NAMES, plain, role_of
 from sdcd.io.tables.records import NoRows, Places
 from sdcd.io.times.file_names import times_from_names
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 
 def from_tables(
@@ -84,7 +84,8 @@ def _declared_bipartite(table: pd.DataFrame, directed: bool) -> bool:
     opening = "\n".join(table.attrs.get("comments", []))
     if re.match(r"% *asym\b", opening) and not directed:
         warn(
-            "the file says that its edges are directed; pass directed=True to keep their direction"
+            f"the file says that its edges are directed; pass {option('directed', True)} to keep "
+            "their direction"
         )
     return re.match(r"% *bip\b", opening) is not None
 
@@ -149,7 +150,7 @@ def _untimed_layout(table: pd.DataFrame, given: Mapping[str, Any]) -> dict[str, 
         return ends | {"time": ""}
     warn(
         f"column {third + 1} was read as the weight, and each file as a snapshot; if it is the "
-        f"time, say so with time={third + 1}, or ignore it with weight=''"
+        f"time, say so with {option('time', third + 1)}, or ignore it with {option('weight', '')}"
     )
     return ends | {"time": "", "weight": third + 1}
 

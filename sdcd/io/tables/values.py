@@ -10,7 +10,7 @@ from sdcd.io.tables import cells
 from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.io.times.intervals import OPEN_END, OPEN_START, Intervals, parse_intervals
 from sdcd.io.times.parsing import Times, parse_times
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _NAMING = ("source", "target", "node", "group", "view")
 
@@ -39,7 +39,7 @@ def read_values(table: EdgeTable, options: Mapping[str, Any]) -> Values:
             if error.bad.all():
                 raise
             if options["bad_rows"] != "skip":
-                raise ValueError(f"{error}; {cells.SKIP_ADVICE}") from None
+                raise ValueError(f"{error}; {cells.skip_advice()}") from None
             rows, n_skipped = rows[~error.bad], n_skipped + int(error.bad.sum())
             reports.append(f"{error.bad.sum():,} like {error.first}")
     if reports:
@@ -66,7 +66,7 @@ def _read(rows: pd.DataFrame, table: EdgeTable, options: Mapping[str, Any]) -> V
         if guessed and times.values.dtype.kind == "f":
             warn(
                 "column 3 was read as the time, but its fractions could be weights; if it is the "
-                "time, say so with time=3"
+                f"time, say so with {option('time', 3)}"
             )
     names = {role: column[role] for role in _NAMING if role in column}
     for own in names.values():

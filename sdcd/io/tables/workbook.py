@@ -15,6 +15,7 @@ import pandas as pd
 from sdcd.io.files import open_archive
 from sdcd.io.tables.header import is_usual_header
 from sdcd.io.tables.records import SAMPLE_ROWS, build_table, in_batches
+from sdcd.warning import option
 
 
 def read_workbook(data: bytes, sheet: str | None, skip: bool = False) -> pd.DataFrame:
@@ -59,10 +60,10 @@ def _choose_sheet(samples: dict[str, list[list[str]]], sheet: str | None) -> str
         if len(likely) == 1:
             return likely[0]
         raise ValueError(
-            f"the edges could be on any of {likely}; choose, as in sheet={likely[0]!r}"
+            f"the edges could be on any of {likely}; choose, as in {option('sheet', likely[0])}"
         )
     if sheet not in samples:
-        raise ValueError(f"sheet={sheet!r} is not in the workbook; it has {list(samples)}")
+        raise ValueError(f"{option('sheet', sheet)} is not in the workbook; it has {list(samples)}")
     return sheet
 
 

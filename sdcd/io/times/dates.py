@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sdcd.io.tables.cells import as_text, refuse_rows, where
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 # Days are matched after their punctuation has become single spaces.
 _CLEAR = ("%Y %m %d", "%Y%m%d", "%Y %m", "%m %Y")
@@ -41,9 +41,9 @@ def to_dates(column: pd.Series, time_format: str | None) -> tuple[np.ndarray, st
             dates = _parse(text.to_pandas(), time_format)
         except (ValueError, re.error) as error:
             raise ValueError(
-                f"time_format={time_format!r} is not a valid pattern: {error}"
+                f"{option('time_format', time_format)} is not a valid pattern: {error}"
             ) from error
-        refuse_rows(column, np.isnat(dates), f"does not match time_format={time_format!r}")
+        refuse_rows(column, np.isnat(dates), f"does not match {option('time_format', time_format)}")
         if "%y" in time_format:
             _warn_of_wrong_century(column, dates)
         return (
@@ -65,7 +65,9 @@ def to_dates(column: pd.Series, time_format: str | None) -> tuple[np.ndarray, st
     )
     dates, order = _read_days(column, days, time_format)
     dates = dates + _read_clocks(clocks.dictionary.to_pylist())[clocks.indices.to_numpy()]
-    remedy = "give a pattern, as in time_format='%d/%m/%Y %H:%M', or number the snapshots"
+    remedy = (
+        f"give a pattern, as in {option('time_format', '%d/%m/%Y %H:%M')}, or number the snapshots"
+    )
     refuse_rows(column, np.isnat(dates), "is not a number or a date that we know", remedy)
     if not pc.all(pc.match_substring_regex(days.dictionary, r"\d{4}")).as_py():
         _warn_of_wrong_century(column, dates)
@@ -121,8 +123,8 @@ def _read_days(
             one, other = (readings[n][codes[at]].astype("M8[D]") for n in (best, rival))
             raise AmbiguousDate(
                 f"{where(column, at)}: the date {column.iloc[at]!r} is ambiguous; name the order "
-                f"of day, month and year: time_format={best!r} for {one}, or "
-                f"time_format={rival!r} for {other}"
+                f"of day, month and year: {option('time_format', best)} for {one}, or "
+                f"{option('time_format', rival)} for {other}"
             )
     return readings[best][codes], best
 

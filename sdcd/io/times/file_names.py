@@ -10,7 +10,7 @@ import pandas as pd
 from sdcd.io.files import natural_key
 from sdcd.io.times.dates import ORDERS, AmbiguousDate
 from sdcd.io.times.parsing import NAME, TURN, Times, parse_times
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _MONTHS = [name.lower() for name in calendar.month_name[1:]]
 _MONTH = rf"(?<![a-z])({'|'.join(f'{name[:3]}(?:{name[3:]})?' for name in _MONTHS)})(?![a-z])"
@@ -80,7 +80,10 @@ def _dates(stems: list[str], names: Sequence[str], time_format: str | None) -> T
     if time_format and "%" in time_format:
         found = pd.to_datetime(list(names), format=time_format, exact=False, errors="coerce")
         if found.hasnans:
-            raise ValueError(f"{names[found.isna().argmax()]!r} does not match {time_format=}")
+            raise ValueError(
+                f"{names[found.isna().argmax()]!r} does not match "
+                f"{option('time_format', time_format)}"
+            )
         return _distinct(parse_times(pd.Series(found)), names)
     if time_format not in (None, *ORDERS):
         return None

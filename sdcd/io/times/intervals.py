@@ -10,6 +10,7 @@ from sdcd.io.tables.cells import BadRows, refuse_rows
 from sdcd.io.times.parsing import Times, parse_times
 from sdcd.io.times.snapshots import FEW_TIMES, MOST_CHOSEN, Snapshots, coarsest, sorted_distinct
 from sdcd.io.times.windows import Window, cut, fit_to_times, round_windows, window_starts
+from sdcd.warning import option
 
 # Columns that GEXF's reader adds, to mark the bounds that are not themselves included.
 OPEN_START, OPEN_END = "\0open start", "\0open end"
@@ -95,7 +96,7 @@ def spread(
     def refuse(excess: str, most: int) -> ValueError:
         longer = suggestion(max(min(most, MOST_CHOSEN, allowed), 2)).name
         return ValueError(
-            f"{f'window={name!r}' if name else 'this'} {excess}; try window={longer!r}"
+            f"{option('window', name) if name else 'this'} {excess}; try {option('window', longer)}"
         )
 
     if n_windows > limits.MAX_WINDOWS:

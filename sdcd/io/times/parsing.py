@@ -8,6 +8,7 @@ import pandas as pd
 from sdcd.io.tables.cells import is_numeric, refuse_rows, to_numbers
 from sdcd.io.tables.names import plain
 from sdcd.io.times.dates import IN_UTC, ORDERS, to_dates
+from sdcd.warning import option
 
 # Each unit in microseconds, and its name.
 UNIX_UNITS = {
@@ -42,8 +43,8 @@ def parse_times(
     formats = ("number", *UNIX_UNITS, *ORDERS)
     if time_format is not None and time_format not in formats and "%" not in str(time_format):
         raise ValueError(
-            f"time_format={time_format!r} is unknown; use one of {', '.join(formats)}, or a "
-            "pattern such as %d/%m/%Y"
+            f"{option('time_format', time_format)} is unknown; use one of {', '.join(formats)}, "
+            "or a pattern such as %d/%m/%Y"
         )
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.start_time
@@ -87,7 +88,7 @@ def _from_unix(numbers: np.ndarray, unit: str) -> Times:
     if (largest := np.abs(numbers).max()) * scale > _LATEST_MICROSECOND:
         raise ValueError(
             f"the time {largest} is too large for Unix {name}; name its unit, as in "
-            "time_format='ms', or pass time_format='number'"
+            f"{option('time_format', 'ms')}, or pass {option('time_format', 'number')}"
         )
     if numbers.dtype.kind == "f":
         microseconds = np.round(numbers * scale).astype(np.int64)
@@ -102,7 +103,12 @@ def _guess_unit(column: pd.Series, numbers: np.ndarray) -> str:
     rank = int(np.searchsorted(thresholds, np.quantile(sizes, 0.5, method="lower"), side="right"))
     if 0 < rank < len(UNIX_UNITS):
         problem = "is far larger than the other times, as if in another unit"
-        refuse_rows(column, sizes >= 3 * thresholds[rank], problem, "pass time_format='number'")
+        refuse_rows(
+            column,
+            sizes >= 3 * thresholds[rank],
+            problem,
+            f"pass {option('time_format', 'number')}",
+        )
     if rank > 0:
         # Times that run through 1970 are small too, but they do not stand apart as these do: a
         # coarser unit, or the 0 or -1 that stands for a missing time.
@@ -110,7 +116,9 @@ def _guess_unit(column: pd.Series, numbers: np.ndarray) -> str:
         apart = numbers.min() >= -1 and (small | (sizes >= thresholds[rank - 1])).all()
         if apart or (rank > 1 and numbers.min() > 0):
             problem = "is far smaller than the other times, as if missing or in another unit"
-            refuse_rows(column, small, problem, f"pass time_format={list(UNIX_UNITS)[rank - 1]!r}")
+            refuse_rows(
+                column, small, problem, f"pass {option('time_format', list(UNIX_UNITS)[rank - 1])}"
+            )
     return ["number", *UNIX_UNITS][rank]
 
 
@@ -123,7 +131,7 @@ def _packed_dates(column: pd.Series, numbers: np.ndarray) -> Times | None:
     codes, distinct = pd.factorize(numbers)
     dates, pattern = _unpack(distinct, digits)[codes], _PACKED_DATES[digits]
     problem = f"is not a date like the others ({pattern})"
-    refuse_rows(column, np.isnat(dates), problem, "pass time_format='number'")
+    refuse_rows(column, np.isnat(dates), problem, f"pass {option('time_format', 'number')}")
     return Times(dates, f"dates as {pattern}", pattern)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from sdcd.io import limits
 from sdcd.io.times.parsing import Times
 from sdcd.io.times.windows import Window, cut, fit_to_times, round_windows
+from sdcd.warning import option
 
 FEW_TIMES, _FEW_FULL_TIMES, MOST_CHOSEN = 100, 1000, 120
 _SAMPLE_TIMES = 10_000
@@ -56,7 +57,9 @@ def make_snapshots(
         of_row = np.searchsorted(distinct[is_first], values, side="right") - 1
         starts, grid = coarsest(starts[is_first]), window._replace(first_time=distinct[0])
         return Snapshots(of_row, starts, window.name, n_windows - n_snapshots, grid)
-    raise ValueError(f"window={window.name!r} {excess}; try window={suggestion().name!r}")
+    raise ValueError(
+        f"{option('window', window.name)} {excess}; try {option('window', suggestion().name)}"
+    )
 
 
 def sorted_distinct(times: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sdcd.io.times.parsing import UNIX_UNITS, Times
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _SECOND, _DAY = 10**6, 86_400 * 10**6
 # Spellings of each unit, with its length in microseconds or in calendar months.
@@ -52,13 +52,15 @@ def parse_window(window: Any) -> Window:
         if not unit:
             return Window(int(number) if number.is_integer() else number, "number", name)
         if unit == "m":
-            raise ValueError(f"window={name!r} could be minutes or months; write min or month")
+            raise ValueError(
+                f"{option('window', name)} could be minutes or months; write min or month"
+            )
         length, kind = _UNITS.get(unit) or _UNITS.get(unit.removesuffix("s"), (0, ""))
         size = number * length
         if 1 <= size < 1e18 and (kind != "months" or size.is_integer()):
             return Window(round(size), kind, name)
     raise ValueError(
-        f"window={name!r} is not a positive number, a duration (30s, 10min, 2h, 7d) or a "
+        f"{option('window', name)} is not a positive number, a duration (30s, 10min, 2h, 7d) or a "
         "calendar unit (week, month, quarter, year)"
     )
 
@@ -71,8 +73,8 @@ def fit_to_times(times: Times, window: Window) -> Window:
     if window.kind == "number":
         if times.time_format not in UNIX_UNITS:
             raise ValueError(
-                f"the times are dates, so window={window.name!r} needs a unit, as in "
-                f"window='{window.name}d' or window='month'"
+                f"the times are dates, so {option('window', window.name)} needs a unit, as in "
+                f"{option('window', window.name + 'd')} or {option('window', 'month')}"
             )
         microseconds, unit = UNIX_UNITS[times.time_format]
         size = int(np.clip(round(window.size * microseconds), 1, 1e18))
@@ -82,14 +84,15 @@ def fit_to_times(times: Times, window: Window) -> Window:
         return Window(int(window.size) // 12, "number", window.name)
     if window.kind != "months" and np.ptp(values) * _SECOND >= window.size:
         warn(
-            f"the times are plain numbers, taken as seconds to suit window={window.name!r}; if "
-            "they are not, name their unit, as in time_format='ms'"
+            "the times are plain numbers, taken as seconds to suit "
+            f"{option('window', window.name)}; if they are not, name their unit, as in "
+            f"{option('time_format', 'ms')}"
         )
         return Window(_tidy(window.size / _SECOND), "seconds", window.name)
     raise ValueError(
-        f"the times are plain numbers ({values.min()} to {values.max()}), so window="
-        f"{window.name!r} does not apply; give the window as a number, or name the times' unit, "
-        "as in time_format='s'"
+        f"the times are plain numbers ({values.min()} to {values.max()}), so "
+        f"{option('window', window.name)} does not apply; give the window as a number, or name "
+        f"the times' unit, as in {option('time_format', 's')}"
     )
 
 
