@@ -89,7 +89,7 @@ def make_plan(
                 "snapshots; give one number, or one for each"
             )
         where = f" at snapshot {counts.argmax()}" if counts.ndim else ""
-        check_size(f"n_communities{where}", counts.max(), working.rows)
+        check_size(option("n_communities") + where, counts.max(), working.rows)
         counts = np.broadcast_to(np.minimum(counts, working.rows.size), len(network))
     check_size("n_components", tracker.n_components, working.rows)
     check_size("min_communities", tracker.min_communities, working.rows)
