@@ -42,7 +42,7 @@ class Refresh:
         """Tell whether no snapshot of the tracker can stand, and warn if some were closed."""
         if self.was_overrun or self._is_overrun():
             cause = "a time far ahead of the rest had closed windows too early"
-        elif tally.withdrawn_from_closed or (tally.withdrawn and self._has_phantom_node()):
+        elif tally.withdrawn_from_closed or (tally.withdrawn and self._has_phantom()):
             cause = "the result had counted a row that has been replaced"
         else:
             return self._n_settled() == 0
@@ -51,9 +51,11 @@ class Refresh:
 
     def refit(self, shown: CommunityTracker) -> CommunityTracker:
         """Fit all the rows that are not set aside, with the ids that have been ``shown``."""
-        ledger, grid = self.ledger, self.ledger.recipe.grid
-        if grid is not None:  # the row from which the windows were laid out may be withdrawn
-            grid[-1] = max(grid[-1], ledger.rows["time"].min().item())
+        ledger, recipe = self.ledger, self.ledger.recipe
+        # A row that is withdrawn may have been the start of the grid, or the only one of its view.
+        if recipe.grid is not None:
+            recipe.grid[-1] = max(recipe.grid[-1], ledger.rows["time"].min().item())
+        recipe.views[:] = [view for view in recipe.views if (ledger.rows["view"] == view).any()]
         ledger.rows["late"] = False
         ledger.open = ledger.survey()
         network = self._network(since=None)
@@ -107,9 +109,12 @@ class Refresh:
         """Tell whether the open window lies beyond the start of every row that counts."""
         return bool(self.ledger.is_closed([self.ledger.latest])[0])
 
-    def _has_phantom_node(self) -> bool:
-        names = {*self.ledger.rows["source"].unique(), *self.ledger.rows["target"].unique()}
-        return any(as_name(node) not in names for side in _nodes(self.tracker) for node in side)
+    def _has_phantom(self) -> bool:
+        """Tell whether the tracker has a node or a view that no row names."""
+        rows, views = self.ledger.rows, self.ledger.recipe.views
+        nodes = {as_name(node) for side in _nodes(self.tracker) for node in side}
+        nodes -= {*rows["source"].unique(), *rows["target"].unique()}
+        return bool(nodes or set(views) - set(rows["view"].unique()))
 
     def _network(self, since: Any) -> TemporalNetwork:
         try:

@@ -91,8 +91,9 @@ def _write(
     save_state(staging, ledger, tracker)
     events, late, late_name = tracker.events_, left_out_rows(ledger), free_names(folder)[LATE]
     summary = summarise_update(record["summary"], {"Update": outcome}, ledger, tracker, events)
-    if len(late):
-        summary["Left out"] = f"{len(late):,} row(s) in all, listed in {late_name}"
+    for heading, flag in (("Late rows", "late"), ("Set aside", "aside")):
+        if count := ledger.rows[flag][late.index].sum():
+            summary[heading] = f"{count:,} in all, listed in {late_name}"
     warnings = [
         *left_out_warnings(ledger, late_name),
         *unseen_warnings(ledger.extras["known"], tracker.nodes_),

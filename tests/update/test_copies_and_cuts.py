@@ -86,6 +86,19 @@ def test_the_whole_line_comes_in_another_file(sdcd, feed, days, counted, warned,
     assert not warned()
 
 
+def test_a_view_that_was_cut_is_no_view(feed, days, counted):
+    table = days(1, 2, 3).assign(view=["call", "mail"] * 45)
+    feed([cut(table, 50, 2), table])
+    assert counted() == counted(read_edges(table))
+
+
+def test_an_interval_that_was_cut_in_its_start(feed, days, counted):
+    table = days(11, 12, 13, 14).rename(columns={"time": "start"})
+    table["end"] = table["start"]
+    feed([table[:60], cut(table, 100, 12), table])
+    assert counted() == counted(read_edges(table))
+
+
 def test_a_whole_last_line_without_a_line_end_stays(feed, days, counted):
     pieces = [days(1, 2), days(3), days(4)]
     feed([cut(piece, 60, 0) for piece in pieces])

@@ -88,7 +88,8 @@ class _Merger:
         # It may happen to equal a whole row, as 'Bo' in place of 'Bob' can.
         if is_equal[own].sum() >= is_equal[self.kept].sum():
             return False
-        is_closed = not self.late[row] and self.ledger.is_closed(self.times[[row]])[0]
+        was_counted = not self.late[row] or "end" in self.rows  # a late interval counts in part
+        is_closed = was_counted and self.ledger.is_closed(self.times[[row]])[0]
         if is_closed and "end" in self.rows and self._column("endless")[row]:
             edges = fingerprints(
                 self.rows.iloc[[row, *own]], ["time"], self.ledger.recipe.unordered
