@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 from sdcd.grassmann.geodesic import Geodesic
 from sdcd.history.changes import Changes
 from sdcd.history.events import Event, list_events
-from sdcd.history.record import History, TableHistory
+from sdcd.history.record import History, TableHistory, count_communities
 from sdcd.methods.calling import adjacency_for
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import checksum, without_loops
@@ -262,7 +262,7 @@ class Fitted:
         self.nodes_, self.times_ = list(network.nodes), network.times.copy()
         self.labels_, self.confidence_ = rows.labels, rows.confidence
         self._histories = [each.history for each in (rows, *columns)]
-        self.n_communities_ = rows.history.count_communities(rows.labels)
+        self.n_communities_ = np.array(count_communities(rows.labels, rows.history.background))
         self._embedding = rows.embedding
         if rows.embedding is None:
             self.n_components_ = plan.dimension(min(self.n_communities_.max(), _MOST_DIMENSIONS))

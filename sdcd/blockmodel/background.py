@@ -1,4 +1,4 @@
-"""What belongs to no community: strangers who meet once, and stretches of time without structure."""
+"""What belongs nowhere: strangers who meet once, and stretches of time without structure."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The doubt of the search: an event is only as sure as other fits, on most of the edges, find it."""
+"""The doubt of the search: an event is sure only if other fits, on most of the edges, find it."""
 
 from collections.abc import Iterator
 
@@ -64,7 +64,7 @@ def _refit(plan: Plan, layout: Layout, rng: np.random.Generator) -> list[StateLa
 
 
 def _sample_pairs(states: States, rng: np.random.Generator) -> np.ndarray:
-    """Mark the entries of a random share of the pairs. A tie that lasts is one piece of evidence."""
+    """Mark the entries of a random share of the pairs. A lasting tie is one piece of evidence."""
     draws = rng.integers(2**32, size=states.n_nodes, dtype=np.uint32)[states.node] | np.uint32(1)
     own = np.concatenate([draws.repeat(np.diff(indptr)) for indptr in states.indptr])
     # The product of two random odd numbers, modulo 2^32, is uniform and the same from both ends.

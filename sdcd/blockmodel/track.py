@@ -25,7 +25,7 @@ from sdcd.history.labels import StateLabels
 from sdcd.history.lives import with_lasting_ids
 from sdcd.tracking.heldout import track_by_held_out
 from sdcd.tracking.plan import Communities, Followed, Plan
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _FEW = 8  # communities, below which a pattern is worth looking for
 _REASSIGNED = 0.5  # the confidence of a state whose community was dissolved
@@ -141,7 +141,7 @@ def _at_resolution(plan: Plan, fit: Fit, rng: np.random.Generator) -> Fit:
     if needs_pairs(fit):
         warn(
             "resolution has no effect here, since the communities are a pattern of flows or "
-            "coclusters, and not of density; give n_communities instead"
+            f"coclusters, and not of density; give {option('n_communities')} instead"
         )
         return fit
     labels = rescaled(fit, plan.resolution, rng)

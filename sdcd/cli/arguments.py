@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import re
 import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -59,18 +58,16 @@ methods:
 {_EXIT_STATUS}"""
 _UPDATING = f"""\
 The last window is open: later rows complete it, and its labels may then change.
-Earlier windows are closed and never change; rows that come late for them go to late_rows.csv.
+Earlier windows are closed; rows that come late for them go to late_rows.csv, until --refit.
+So do a few rows far ahead of the rest, such as those with a mistyped year.
 Rows that were given before count once, so a growing log or folder can be given again and again.
 
 examples:
   sdcd update outputs/contacts today.csv
   sdcd update colony days/ --quiet
+  sdcd update colony --refit
 
 {_EXIT_STATUS}"""
-
-
-class Instruction(ValueError):
-    """An error whose text holds a command to run, and is shown as it is."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -80,12 +77,17 @@ class _Parser(argparse.ArgumentParser):
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         arguments, unknown = super().parse_known_args(args, namespace)
-        if unknown and self.prog == "sdcd update":
+        if self.prog != "sdcd update":
+            return arguments, unknown
+        if any(word.startswith("-") for word in unknown):
             self.error(
                 f"unrecognized arguments: {' '.join(unknown)} (an update keeps the columns, "
                 "window and settings of 'sdcd track')"
             )
-        return arguments, unknown
+        arguments.files += map(Path, unknown)  # argparse overlooks those that follow a flag
+        if not (arguments.files or arguments.refit):
+            self.error("give the files to add, or --refit")
+        return arguments, []
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -112,7 +114,7 @@ def build_parser() -> argparse.ArgumentParser:
     update = commands.add_parser(
         "update",
         help="add later edges to a result of 'sdcd track'",
-        usage="sdcd update RESULT_FOLDER FILE_OR_FOLDER... [options]",
+        usage="sdcd update RESULT_FOLDER [FILE_OR_FOLDER...] [options]",
         description="Add later edges to a result of 'sdcd track', with its columns and windows.",
         epilog=_UPDATING,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -151,7 +153,13 @@ def _add_quiet(command: argparse.ArgumentParser) -> None:
 def _add_update_flags(update: argparse.ArgumentParser) -> None:
     add = update.add_argument
     add("folder", type=Path, metavar="RESULT_FOLDER", help="what 'sdcd track' wrote")
-    add("files", nargs="+", type=Path, metavar="FILE_OR_FOLDER", help="of the kind that it read")
+    add("files", nargs="*", type=Path, metavar="FILE_OR_FOLDER", help="of the kind that it read")
+    add(
+        "--refit",
+        action="store_true",
+        help="fit all the rows again with hindsight, late ones included; communities that are "
+        "the same keep their ids",
+    )
     _add_quiet(update)
     add("--bad-rows", choices=("refuse", "skip"), help="(default: as for 'sdcd track')")
     _add_format_flags(update)
@@ -204,7 +212,7 @@ def _add_tracker_flags(track: argparse.ArgumentParser) -> None:
         type=Path,
         metavar="FILE",
         help="a table of node and group: each group stays together, apart from the others, and "
-        "names its community",
+        "names its community; the nodes may arrive in later updates",
     )
     add(
         "--consensus",
@@ -311,20 +319,9 @@ def _flag(name: str) -> str:
     return _OTHER_NAMES.get(name, f"--{name.replace('_', '-')}")
 
 
-def in_flags(message: str) -> str:
-    """Put a library message on one line, with ``window='1d'`` turned into ``--window 1d``."""
-    names = (*READER_OPTIONS, *FORMAT_OPTIONS, *TRACKER_OPTIONS)
-    quoted = r"""(?<!\w)(?:'[^']*'|"[^"]*")"""
-
-    def rewrite(match: re.Match[str]) -> str:
-        name, value = match.groups()
-        if name is None or (value is None and "_" not in name):
-            return match[0]  # the user's own text, or an ordinary word
-        flag = _flag(name)
-        if value in (None, "True"):
-            return flag
-        word = value[1:-1] if value[0] in "'\"" else value
-        return f"{flag} {word!r}" if word in (".", ",") else f"{flag} {shlex.quote(word)}"
-
-    pattern = rf"{quoted}|\b({'|'.join(names)})\b(?:=({quoted}|\w+))?"
-    return re.sub(pattern, rewrite, " ".join(message.splitlines()))
+def as_flag(name: str, value: Any) -> str:
+    """Spell an argument of the library as the command takes it; see `sdcd.warning.option`."""
+    if value is ... or value is True:
+        return _flag(name)
+    word = str(value)
+    return f"{_flag(name)} {repr(word) if word in ('.', ',') else shlex.quote(word)}"

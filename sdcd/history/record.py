@@ -1,5 +1,6 @@
 """All that is known of one set of nodes over time."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -7,6 +8,15 @@ import numpy as np
 from sdcd.history.changes import LIKELY, Changes, find_changes
 from sdcd.history.idle import Lives
 from sdcd.history.labels import StateLabels
+
+
+def count_communities(rows: Iterable[np.ndarray], background: int) -> list[int]:
+    """Count the ids in each row of labels. The background counts only where it is alone."""
+    counts = []
+    for row in rows:
+        ids = np.flatnonzero(np.bincount(row + 1)[1:])
+        counts.append(len(ids) - (len(ids) > 1 and background in ids))
+    return counts
 
 
 class History:
@@ -30,14 +40,6 @@ class History:
         return Lives.of(
             self.changes, int(self.states.label.max(initial=-1)) + 1, self.states.placed
         )
-
-    def count_communities(self, labels: np.ndarray) -> np.ndarray:
-        """Count the ids in each row of a table. The background counts only where it is alone."""
-        counts = []
-        for row in labels:
-            ids = np.flatnonzero(np.bincount(row + 1)[1:])
-            counts.append(len(ids) - (len(ids) > 1 and self.background in ids))
-        return np.array(counts)
 
     def living(self, labels: np.ndarray) -> np.ndarray:
         """Drop from (T, d) labels the idle nodes of communities that are unborn or have ended."""

@@ -80,7 +80,7 @@ def _follow_heirs(side: LiveSide, reviewed: Reviewed, ids: np.ndarray, changes: 
 def _correct_memory(
     side: LiveSide, states: StateLabels, ids: np.ndarray, found: Changes, count: int
 ) -> None:
-    """Remember each node's last label, if sure. Only a move that the review shows is yet to tell."""
+    """Remember each node's last label, if sure. Only a move that the review shows is told."""
     assert states.confidence is not None
     memory = side.memory
     last = np.flatnonzero(np.diff(states.node, append=-1) != 0)

@@ -6,8 +6,10 @@ import numpy as np
 
 from sdcd.blockmodel.compiled import interruptible
 from sdcd.blockmodel.track import Answer
+from sdcd.history.record import count_communities
 from sdcd.history.telling import UNCONFIRMED
 from sdcd.live.adopt import adopt
+from sdcd.live.checks import most_communities
 from sdcd.live.filtering import Filtered, filtered
 from sdcd.live.record import Beliefs, record, with_ids
 from sdcd.live.review import Reviewed, review
@@ -41,9 +43,6 @@ def advance(live: Live, tracker: Any, network: TemporalNetwork, t: int) -> None:
 
 def _write(live: Live, tracker: Any, beliefs: list[Beliefs], reviewed: list[Reviewed]) -> None:
     t, learned = len(live.counts), live.learned
-    most = (
-        tracker.max_communities if isinstance(tracker.n_communities, str) else tracker.n_communities
-    )
     most_sure = 1.0 if learned.get("calm") else UNCONFIRMED
     for number, side in enumerate(live.sides):
         own, names = with_ids(side, beliefs[number], t)
@@ -53,10 +52,8 @@ def _write(live: Live, tracker: Any, beliefs: list[Beliefs], reviewed: list[Revi
             if adopt(side, reviewed[number], ids, t, most_sure):
                 learned |= {"pressure": 0.0, "was_abrupt": False}
                 learned["review"] = min(learned["review"], t + _SOON)
-        record(live, number, own, np.inf if number else most or np.inf, most_sure)
-    rows = live.sides[0]
-    ids = np.flatnonzero(np.bincount(rows.rows[-1].labels + 1)[1:])
-    live.counts.append(len(ids) - (len(ids) > 1 and rows.background in ids))
+        record(live, number, own, np.inf if number else most_communities(tracker), most_sure)
+    live.counts += count_communities([live.sides[0].rows[-1].labels], live.sides[0].background)
 
 
 def _infer(live: Live, tracker: Any) -> tuple[list[Beliefs], list[Reviewed]]:
