@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from numbers import Integral
 from types import MappingProxyType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from sklearn.utils.validation import check_is_fitted
 from sdcd.grassmann.geodesic import Geodesic
 from sdcd.history.changes import Changes
 from sdcd.history.events import Event, list_events
+from sdcd.history.nesting import coarser_table, finer_table
 from sdcd.history.record import History, TableHistory, count_communities
 from sdcd.methods.calling import adjacency_for
 from sdcd.network import TemporalNetwork
@@ -33,7 +35,15 @@ if TYPE_CHECKING:
 _MOST_DIMENSIONS = 64  # of an embedding that the fit did not need; it takes T x d floats for each
 _TABLES = ("labels_", "confidence_", "column_labels_", "column_confidence_")
 _OF_HISTORY = (*_TABLES, "times_", "n_communities_", "method_", "n_components_", "_network")
-_LAZY = ("embeddings_", "geodesic_", "consensus_", "_histories", "_weighed", *_OF_HISTORY)
+_LAZY = (
+    "embeddings_",
+    "geodesic_",
+    "consensus_",
+    "levels_",
+    "_histories",
+    "_weighed",
+    *_OF_HISTORY,
+)
 
 
 class Fitted:
@@ -63,17 +73,29 @@ class Fitted:
     @cached_property
     def consensus_(self) -> np.ndarray:
         """One lasting community for each node, fitted on first use with no moves allowed."""
-        check_is_fitted(self, "nodes_")
-        if not (self._learned or self._live):
-            raise NotFittedError(
-                "consensus_ needs a fit with smoothing='auto' and a method without overlaps, by "
-                "this version of sdcd; call fit again"
-            )
+        self._require_block_model("consensus_")
         from sdcd.blockmodel.consensus import consensus
 
         with use_threads(self._settings["n_jobs"]):
             plan, rng = self._plan_again()
-            return consensus(plan, self.labels_, rng)
+            return consensus(plan, self._history(0).states, rng)
+
+    @cached_property
+    def levels_(self) -> list[np.ndarray]:
+        """The nested partitions that the edges support, coarse to fine; found on first use."""
+        self._require_block_model("levels_")
+        if not any(self.n_communities_):
+            return [self.labels_]
+        from sdcd.blockmodel.levels import find_levels
+
+        sides = [self._history(side).states for side in range(1 + (self.column_nodes_ is not None))]
+        with use_threads(self._settings["n_jobs"]):
+            plan, rng = self._plan_again()
+            coarser, finer = find_levels(plan, sides, rng)
+        tables = [coarser_table(self.labels_, groups) for groups in coarser]
+        if finer is None:
+            return [*tables, self.labels_]
+        return [*tables, self.labels_, finer_table(self.labels_, finer)]
 
     # Being cached, these two leave alone the values in an older release's pickle.
     @cached_property
@@ -100,11 +122,12 @@ class Fitted:
             return None
         return list_events(self._history(1).changes, self.column_nodes_, self.times_)
 
-    def to_frame(self, side: str = "rows") -> "pd.DataFrame":
+    def to_frame(self, side: str = "rows", level: int | None = None) -> "pd.DataFrame":
         """Return a table of snapshot, time, node, community and confidence, one row per label.
 
         ``side="columns"`` gives the receivers of a coclustering. After ``known``, a column ``name``
-        holds the groups' names.
+        holds the groups' names. ``level`` picks one of ``levels_``; only that of ``labels_`` has
+        a confidence and names.
         """
         import pandas as pd
 
@@ -112,6 +135,9 @@ class Fitted:
         labels, nodes, confidence = self._tables(side == "columns")
         if labels is None or side not in ("rows", "columns"):
             raise ValueError(f"side is {side!r}; use 'rows', or 'columns' after method='scc'")
+        is_own_level = level is None or self._level(level, side) is labels
+        if level is not None and not is_own_level:
+            labels, confidence = self.levels_[level], None
         snapshot, node = np.nonzero(labels >= 0)
         columns = {
             "snapshot": snapshot,
@@ -120,7 +146,7 @@ class Fitted:
             "community": labels[snapshot, node],
             "confidence": np.nan if confidence is None else confidence[snapshot, node],
         }
-        if side == "rows" and (names := self._names()):
+        if side == "rows" and is_own_level and (names := self._names()):
             columns["name"] = pd.Series(
                 [names.get(i) for i in range(labels.max() + 1)], dtype=object
             ).array.take(columns["community"])
@@ -181,6 +207,22 @@ class Fitted:
 
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *(_OF_HISTORY if self._live else ())})
+
+    def _level(self, level: int, side: str) -> np.ndarray:
+        if side != "rows":
+            raise ValueError("only the rows have levels; leave out side or level")
+        n_levels = len(self.levels_)
+        if not isinstance(level, Integral) or not -n_levels <= level < n_levels:
+            raise ValueError(f"level is {level!r}, but levels_ has {n_levels}; count from 0")
+        return self.levels_[level]
+
+    def _require_block_model(self, what: str) -> None:
+        check_is_fitted(self, "nodes_")
+        if not (self._learned or self._live):
+            raise NotFittedError(
+                f"{what} needs a fit with smoothing='auto' and a method without overlaps, by "
+                "this version of sdcd; call fit again"
+            )
 
     def _edges(self) -> TemporalNetwork:
         """Return the network of the fit, which may share its matrices with the caller."""

@@ -88,6 +88,9 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         Births, deaths, merges, splits and moves, in order of time.
     consensus_ : ndarray of shape (d,)
         One lasting community for each node, with ``smoothing="auto"``; fitted on first use.
+    levels_ : list of ndarray of shape (T, d)
+        The nested partitions that the edges support, coarse to fine, each with lasting ids: at most
+        four, one of which is ``labels_``. With ``smoothing="auto"``; found on first use.
     method_ : str
         The name of the method used.
     embeddings_ : ndarray of shape (T, d, n_components_)

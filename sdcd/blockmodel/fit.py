@@ -147,7 +147,8 @@ class Fit:
         table = np.stack([chain.entry, chain.inflow, 1 - chain.burst, chain.burst, elsewhere], 3)
         if stickiness != 1:
             steps = np.maximum(steps**stickiness, _LEAST_CHANCE)
-            table[..., 1:] = (table[..., 1:] ** stickiness).clip(_LEAST_CHANCE, 1e9)
+            logs = stickiness * np.log(table[..., 1:].clip(_LEAST_CHANCE))
+            table[..., 1:] = np.exp(logs.clip(np.log(_LEAST_CHANCE), np.log(1e9)))
             # Towards 0, a step becomes a fresh draw in proportion to the communities' sizes.
             table[..., 1:3] *= chain.entry[..., None] ** max(1 - stickiness, 0)
         return Tables(

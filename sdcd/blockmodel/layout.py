@@ -33,10 +33,14 @@ class Layout(NamedTuple):
         layout = cls.plain(plan)
         if plan.stickiness >= 1 and (plan.counts is None or not np.ptp(plan.counts)):
             layout = layout._pooled()
-        states = layout.terms.states
-        if plan.is_unbounded and (is_loose := loose_nodes(layout.terms)).any():
-            return layout.with_entries(~is_loose[states.node][states.indices])
-        return layout
+        return layout._without_loose_nodes() if plan.is_unbounded else layout
+
+    @classmethod
+    def summed(cls, plan: Plan) -> "Layout":
+        """Lay the sum of the snapshots out likewise, with one state for each node."""
+        layout = cls.plain(plan)
+        layout = layout._on(*layout.given.pooled(np.inf), step=len(layout.given.clock))
+        return layout._without_loose_nodes() if plan.is_unbounded else layout
 
     @classmethod
     def plain(cls, plan: Plan) -> "Layout":
@@ -71,6 +75,10 @@ class Layout(NamedTuple):
         found[self.place] = values
         return found[:-1]
 
+    def _without_loose_nodes(self) -> "Layout":
+        states, is_loose = self.terms.states, loose_nodes(self.terms)
+        return self.with_entries(~is_loose[states.node][states.indices]) if is_loose.any() else self
+
     def _pooled(self) -> "Layout":
         """Pool snapshots that are too sparse to show who is active together."""
         states, place, step = self.given, self.place, 1
@@ -79,6 +87,9 @@ class Layout(NamedTuple):
             if len(pooled.clock) < _FEWEST_STEPS or len(pooled) > _MOST_LEFT * len(states):
                 break
             states, place, step = pooled, places[place], 2 * step
+        return self._on(states, place, step)
+
+    def _on(self, states: States, place: np.ndarray, step: int) -> "Layout":
         if step == 1:
             return self
         states = in_own_units(states)

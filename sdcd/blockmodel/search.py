@@ -77,13 +77,13 @@ class Search:
                 best = fit
         may_be_one = self.terms.n_groups < 2
         if best.score <= 0 and may_be_one:
-            best = best_of(best, self._improve(self._whole(), self._split, merge))
+            best = best_of(best, self._improve(self.whole(), self._split, merge))
         best = without_visits(self.reweigh(best), static, self.lasting, self.noise)
         if best.terms is not self.terms:
             self.terms, self.rivals = best.terms, []
         best = self._improve(self._improve(best, self._split, merge), retime, rounds=1).settled()
         is_one = may_be_one and not (self.is_significant(best) or self.is_significant(static))
-        return self._whole() if is_one else best
+        return self.whole() if is_one else best
 
     def refine(self, labels: np.ndarray, paired: bool = False, rate: float = FIRST_RATE) -> Fit:
         """Refine labels briefly, and remember the outcome as a rival."""
@@ -110,6 +110,11 @@ class Search:
         noise = weights.measure_noise(self._independent.states, fit.labels, fit.partners)
         return self._is_independent(noise, _ALIKE**2)
 
+    @property
+    def has_independent_edges(self) -> bool:
+        """Whether the edges were found neither to recur nor to cluster."""
+        return self.terms.states is self._independent.states and self._is_independent(self.noise)
+
     def is_plain(self, fit: Fit) -> bool:
         """Tell whether the fit is near certain, and its edges as independent as the model says."""
         steady = self.terms is self._independent and np.ptp(fit.rates.outside, axis=0).max() < 0.01
@@ -122,7 +127,8 @@ class Search:
     def _is_independent(self, noise: weights.Noise, within: float = _ALIKE) -> bool:
         return bool((within * noise.trust >= self._independent.trust).all())
 
-    def _whole(self) -> Fit:
+    def whole(self) -> Fit:
+        """Return the fit with one community."""
         return Fit.of_labels(self.terms, np.zeros_like(self.lasting))
 
     def _split(self, fit: Fit) -> Proposal | None:

@@ -10,16 +10,30 @@ from sdcd.blockmodel.states import Edges, as_matrix, compact
 
 _ITERATIONS = 12
 _MEMORY = 0.8  # how much of a state's evidence reaches the node's next one
+_ALIKE = 0.8  # the correlation of two halvings
 _ENOUGH_EDGES = 64  # of one state; a sample shows any division that is worth making
 
 
 def split(fit: Fit, rng: np.random.Generator) -> Proposal | None:
     """Propose labels in which communities are two whenever that seems to gain, if any does."""
-    halves = bisect(fit.terms, compact(fit.labels), rng)
+    labels = compact(fit.labels)
+    halves = bisect(fit.terms, labels, rng)
     if not np.ptp(fit.labels):  # there are no rates yet to judge by
         return Proposal(halves)
     pairs = weigh_halves(fit, halves)
-    whole = pairs.best <= pairs.always.sum(axis=0) + 1
+    gains = pairs.best - pairs.always.sum(axis=0)
+    whole = gains <= 1
+    # Closely tied halves are two only if there is one way to halve them, unlike four equal teams.
+    if (is_close := ~whole & (gains <= (pairs.bonds * ~pairs.when).sum(axis=0))).any():
+        is_apart = ~pairs.when[
+            fit.terms.states.snapshot, pairs.a.searchsorted(2 * labels).clip(0, len(whole) - 1)
+        ]
+        for _ in range(2):
+            is_same = bisect(fit.terms, labels, rng) == halves
+            agreement = np.bincount(labels, is_apart * (2 * is_same - 1)) / np.bincount(
+                labels, is_apart
+            ).clip(1)
+            whole |= is_close & (np.abs(agreement[pairs.a // 2]) < _ALIKE)
     if whole.all():
         return None
     when = pairs.when | whole

@@ -246,6 +246,28 @@ class States:
         )
         return states, kept
 
+    def pieces(self, labels: np.ndarray) -> Iterator[tuple["States", np.ndarray]]:
+        """Yield the states of each label as a network of their own, and which they are.
+
+        No edge may join two labels.
+        """
+        order, place = np.argsort(labels, kind="stable"), np.empty(len(self), np.int32)
+        for kept in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
+            place[kept] = np.arange(len(kept))
+            channels = [self.channel(c)[kept] for c in range(len(self.indptr))]
+            offsets = np.cumsum([0, *(each.nnz for each in channels)])[:-1, None]
+            piece = replace(
+                self,
+                indptr=np.array([each.indptr for each in channels], np.int64) + offsets,
+                indices=place[np.concatenate([each.indices for each in channels])],
+                weights=np.concatenate([each.data for each in channels]),
+                node=self.node[kept],
+                snapshot=self.snapshot[kept],
+                side=self.side[kept],
+                origin=self.in_network[:, kept],
+            )
+            yield piece.with_entries(np.ones(len(piece.indices), bool))[0], kept
+
     def after(self, is_old: np.ndarray, gaps: np.ndarray) -> "States":
         """Put before one snapshot another, in which the old nodes have a state without edges."""
         n_states = 1 + is_old
@@ -264,9 +286,9 @@ class States:
             gaps,
         )
 
-    def pooled(self) -> tuple["States", np.ndarray]:
-        """Sum the snapshots over steps of two usual waits. Also return each state's new place."""
-        clock, steps = np.unique(self.clock // 2, return_inverse=True)
+    def pooled(self, width: float = 2) -> tuple["States", np.ndarray]:
+        """Sum the snapshots over steps of some usual waits. Also return each state's new place."""
+        clock, steps = np.unique(self.clock // width, return_inverse=True)
         step = steps.astype(np.int32)[self.snapshot]
         begins = (np.diff(self.node, prepend=-1) != 0) | (np.diff(step, prepend=-1) != 0)
         place, kept = np.cumsum(begins, dtype=np.int32) - 1, np.flatnonzero(begins)

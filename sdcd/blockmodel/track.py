@@ -9,6 +9,8 @@ import numpy as np
 from sdcd.blockmodel.background import components, with_background
 from sdcd.blockmodel.compiled import interruptible
 from sdcd.blockmodel.confidence import confidence
+from sdcd.blockmodel.correlations import are_chance_correlations
+from sdcd.blockmodel.faint import with_faint_communities
 from sdcd.blockmodel.fit import Fit, best_of
 from sdcd.blockmodel.given import fit_count, follow_counts
 from sdcd.blockmodel.known import spread
@@ -85,6 +87,8 @@ def answer(plan: Plan, terms: Terms, rng: np.random.Generator, *starts: np.ndarr
     fit = search.run(*starts)
     if plan.counts is None:
         fit = _with_geodesics(plan, search, fit)
+        if terms.n_groups < 2 and are_chance_correlations(plan.network.source):
+            fit = search.whole()
         if plan.resolution != 1:
             search.rivals.clear()
             fit = _at_resolution(plan, fit, rng)
@@ -93,7 +97,11 @@ def answer(plan: Plan, terms: Terms, rng: np.random.Generator, *starts: np.ndarr
     else:
         k, is_free = plan.largest_k, False
     fit, labels = (fit, fit.labels) if is_free else fit_count(plan, search, fit, k)
-    if labels is not fit.labels:
+    may_be_faint = plan.resolution == 1 and not needs_pairs(fit) and (plan.is_free or not is_free)
+    faint = with_faint_communities(search, fit, None if is_free else k) if may_be_faint else None
+    if faint is not None:
+        fit, labels, sure = faint, faint.labels, faint.certainty
+    elif labels is not fit.labels:
         held = fit.beliefs["share"] * (fit.beliefs["label"] == labels[:, None])
         sure = np.minimum(held.sum(axis=1), confidence(fit, search.rivals))
     else:
@@ -105,7 +113,7 @@ def answer(plan: Plan, terms: Terms, rng: np.random.Generator, *starts: np.ndarr
         labels, sure = fit.labels, fit.certainty
     if plan.counts is not None and np.ptp(plan.counts):
         labels = follow_counts(fit, labels, plan.counts)
-    if plan.is_free and not learned["paired"]:
+    if plan.is_free and not learned["paired"] and faint is None:
         labels, sure = _only_communities(fit, sure, rng)
     return Answer(fit, labels, sure, is_doubtful, learned)
 

@@ -85,6 +85,16 @@ class StateLabels:
         """Return the labels with time running backwards, and so the stays in reverse order."""
         return StateLabels(self.node[::-1], n_snapshots - 1 - self.snapshot[::-1], self.label[::-1])
 
+    def at(self, nodes: np.ndarray, snapshots: np.ndarray) -> np.ndarray:
+        """Return the labels of some nodes in some snapshots, or -1 where there is no such state."""
+        if not len(self):
+            return np.full(len(nodes), -1)
+        span = int(max(self.snapshot.max(), snapshots.max(initial=0))) + 1
+        keys = self.node.astype(np.int64) * span + self.snapshot
+        wanted = nodes.astype(np.int64) * span + snapshots
+        places = np.searchsorted(keys, wanted).clip(0, len(keys) - 1)
+        return np.where(keys[places] == wanted, self.label[places], -1)
+
     def by_snapshot(self, n_snapshots: int) -> list[np.ndarray]:
         """Return the positions of each snapshot's states."""
         # numpy sorts 16-bit keys by counting.

@@ -22,7 +22,7 @@ def with_support(history: History, others: Sequence[StateLabels]) -> Changes:
     changes, labels = history.changes, history.states.placed
     events, n_found = list(changes.of_communities), np.ones(len(changes))
     for other in others:
-        theirs = _at_states(other, labels)
+        theirs = other.placed.at(labels.node, labels.snapshot)
         found = find_changes(other, least=0.2).of_communities if events else []
         for place, change in enumerate(changes.of_communities):
             twin = _twin(change, found, _main_label(change, labels, theirs), _SLACK * labels.step)
@@ -55,17 +55,6 @@ def moves_recur(moves: np.ndarray, labels: StateLabels, theirs: np.ndarray) -> n
     first = np.maximum(arrival - slack - 1, np.searchsorted(keys, base))
     last = np.minimum(arrival + slack, np.searchsorted(keys, base + span) - 1)
     return n_changes[last.clip(0)] > n_changes[first.clip(0, len(keys) - 1)]
-
-
-def _at_states(other: StateLabels, labels: StateLabels) -> np.ndarray:
-    """Return the other's label of each state, or -1."""
-    other = other.placed
-    if not len(other):
-        return np.full(len(labels), -1)
-    span = int(max(other.snapshot.max(), labels.snapshot.max())) + 1
-    theirs, ours = (x.node.astype(np.int64) * span + x.snapshot for x in (other, labels))
-    places = np.searchsorted(theirs, ours).clip(0, len(theirs) - 1)
-    return np.where(theirs[places] == ours, other.label[places], -1)
 
 
 def _main_label(change: Change, labels: StateLabels, theirs: np.ndarray) -> int:
