@@ -30,5 +30,8 @@ def retime(fit: Fit) -> Proposal | None:
     if not pairs:
         return None
     weighed = weigh(fit, labels, tuple(np.array(pairs).T), nearby=False)
-    joined = weighed.join(states, labels, weighed.when)
-    return Proposal(joined)
+    is_seen = np.zeros((len(states.clock), len(is_busy)), bool)
+    is_seen[labelled.cells.snapshot, labelled.cells.community] = True
+    was_apart = is_seen[:, weighed.a] & is_seen[:, weighed.b]
+    bonds = weighed.bonds[~weighed.when].sum() - weighed.bonds[was_apart].sum()
+    return Proposal(weighed.join(states, labels, weighed.when), float(bonds))

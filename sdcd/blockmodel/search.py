@@ -22,6 +22,7 @@ _BEHIND, _BEHIND_AGAIN = 0.97, 0.99  # of the best score; a start below that is 
 _BLURRED = 0.5  # moves of a node within a stretch, above which a finer start may do better
 _RESTLESS = 0.015  # the share of belief that moves in a sweep
 _CERTAIN = 0.998
+_CLUSTERED = 2  # times the trust
 _ALIKE = 1.2  # trusts within this factor give the same labels
 
 
@@ -41,12 +42,12 @@ class Search:
     def __init__(self, terms: Terms, rng: np.random.Generator) -> None:
         """Start from terms that take the edges as independent."""
         self.rng, self.rivals = rng, list[tuple[float, np.ndarray]]()
-        self.progress = Progress()
+        self.progress, self._trusts_clustering = Progress(), False
         self._tried: set[tuple[str, float]] = set()
         self.terms = self._independent = terms
         self.progress("Clustering the sum of the snapshots")
         self.sums = Sums(terms)
-        self.resolution = self.sums.resolution(rng)
+        self.resolution = self.sums.resolution(self.sums.cluster(1.0, rng))
         self.lasting = self.sums.cluster(self.resolution, rng)
         self.progress("Following the nodes through time")
         first = Fit.of_labels(self.terms, self.lasting).refined(SWEEPS - 1)
@@ -83,6 +84,8 @@ class Search:
             self.terms, self.rivals = best.terms, []
         best = self._improve(self._improve(best, self._split, merge), retime, rounds=1).settled()
         is_one = may_be_one and not (self.is_significant(best) or self.is_significant(static))
+        if is_one and self._take_clustering_for_structure():
+            return self.run(*starts)
         return self.whole() if is_one else best
 
     def refine(self, labels: np.ndarray, paired: bool = False, rate: float = FIRST_RATE) -> Fit:
@@ -130,6 +133,19 @@ class Search:
     def whole(self) -> Fit:
         """Return the fit with one community."""
         return Fit.of_labels(self.terms, np.zeros_like(self.lasting))
+
+    def _take_clustering_for_structure(self) -> bool:
+        """Trust edges that cluster strongly, once. Without any structure, they would not."""
+        trust = self.noise.trust * np.sqrt(self.noise.clustering)
+        if self._trusts_clustering or (trust < _CLUSTERED * self.terms.trust).all():
+            return False
+        self.terms, self._trusts_clustering, self.rivals = (
+            self.terms._replace(trust=trust),
+            True,
+            [],
+        )
+        self._first = self.refine(self.lasting)
+        return True
 
     def _split(self, fit: Fit) -> Proposal | None:
         return split(fit, self.rng)

@@ -10,6 +10,7 @@ from sdcd.blockmodel.states import Edges, as_matrix, compact
 
 _ITERATIONS = 12
 _MEMORY = 0.8  # how much of a state's evidence reaches the node's next one
+_CLOSE = 4  # times their gain; halves whose bond is worth that much are closely tied
 _ALIKE = 0.8  # the correlation of two halvings
 _ENOUGH_EDGES = 64  # of one state; a sample shows any division that is worth making
 
@@ -24,7 +25,7 @@ def split(fit: Fit, rng: np.random.Generator) -> Proposal | None:
     gains = pairs.best - pairs.always.sum(axis=0)
     whole = gains <= 1
     # Closely tied halves are two only if there is one way to halve them, unlike four equal teams.
-    if (is_close := ~whole & (gains <= (pairs.bonds * ~pairs.when).sum(axis=0))).any():
+    if (is_close := ~whole & (_CLOSE * gains <= (pairs.bonds * ~pairs.when).sum(axis=0))).any():
         is_apart = ~pairs.when[
             fit.terms.states.snapshot, pairs.a.searchsorted(2 * labels).clip(0, len(whole) - 1)
         ]

@@ -51,14 +51,15 @@ class Sums:
         labels = max(tries, key=partial(self._quality, cost)) if n_tries > 1 else tries[0]
         return _link(self.states, labels[self.groups], self.stretch)
 
-    def resolution(self, rng: np.random.Generator) -> float:
-        """Return the resolution that a first clustering implies.
+    def resolution(self, labels: np.ndarray) -> float:
+        """Return the resolution that labels of the states imply.
 
         Modularity is a planted-partition likelihood at the resolution
         (inside - outside) / log(inside / outside) (Newman, 2016).
         """
-        labels, factors = louvain(self.edges, self.cost, self.mass, rng), self.factors
-        kept = weight_inside(self.states.edges, labels[self.groups]).sum(axis=0) * factors
+        factors, own = self.factors, np.empty(len(self.mass), np.int32)
+        own[self.groups] = labels
+        labels, kept = own, weight_inside(self.states.edges, own[self.groups]).sum(axis=0) * factors
         expected = (sum_by(labels, self.cost) * sum_by(labels, self.mass)).sum(axis=0)
         sums = np.array([kept, expected, self.degrees.sum(axis=0) * factors]) @ (factors > 0)
         return implied_resolution(*sums)
