@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sdcd.io import read_edges
+from sdcd.io.tables.missing import is_missing
 from sdcd.io.tables.names import LABEL_NAMES, find_label_columns, plain, role_of
 from sdcd.io.tables.reading import read_table
 from sdcd.io.times.parsing import parse_times
@@ -51,7 +52,7 @@ def _read_labels(
     table: pd.DataFrame, network: TemporalNetwork, time_format: str | None
 ) -> np.ndarray:
     names = table["node"].astype(str)
-    communities = table["community"].astype("string").replace("", pd.NA)
+    communities = table["community"].astype("string").mask(is_missing(table["community"]))
     rows = pd.DataFrame(index=table.index)
     rows["node"] = pd.Index(map(str, network.nodes)).get_indexer(names)
     rows["community"] = pd.factorize(communities, sort=True)[0]
@@ -101,7 +102,7 @@ def _starts(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the rank of each row's time, and the first snapshot that it applies to."""
     text = column.astype("string").fillna("")
-    is_dated = (text != "").to_numpy(bool)
+    is_dated = ~is_missing(column)
     # Among Unix times that run through 1970, 0 is a time like any other.
     if times.dtype.kind == "M" and times[0] >= np.datetime64(0, "s"):
         is_dated = is_dated & ~text.str.fullmatch(r"0([.,]0*)?").to_numpy(bool)

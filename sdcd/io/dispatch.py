@@ -1,4 +1,4 @@
-"""The one way in: any paths, or a DataFrame, as a temporal network."""
+"""The one way in: any paths, or a table in memory, as a temporal network."""
 
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
@@ -15,6 +15,7 @@ from sdcd.io.edges import Reading, from_edge_table
 from sdcd.io.files import File, list_files, naming
 from sdcd.io.formats.detection import TABLE, detect
 from sdcd.io.graph_files import from_graphs
+from sdcd.io.tables.arrow import ArrowStream, read_stream
 from sdcd.io.tables.names import ALL_ROLES
 from sdcd.io.tables.reading import parse_table
 from sdcd.io.tables.records import NoRows
@@ -24,6 +25,7 @@ from sdcd.network import TemporalNetwork
 from sdcd.warning import warn
 
 Path = str | os.PathLike[str]
+Data = Path | Iterable[Path] | pd.DataFrame | ArrowStream
 
 # What each format holds, and the module of `formats` that reads it.
 _FORMATS = {
@@ -50,7 +52,7 @@ _CHOICES = {
 
 
 def read_edges(
-    data: Path | Iterable[Path] | pd.DataFrame,
+    data: Data,
     *,
     source: Hashable | None = None,
     target: Hashable | None = None,
@@ -82,10 +84,11 @@ def read_edges(
 
     Parameters
     ----------
-    data : path, sequence of paths or DataFrame
+    data : path, sequence of paths, DataFrame or Arrow table
         Tables (CSV, TSV, whitespace-separated text, xlsx, Parquet), graphs (GraphML, GML, Pajek,
         GEXF) or matrices (npy, npz, mat), possibly compressed; or folders or zip archives of them.
         Several files are one snapshot each, timed by their names, unless they have a time column.
+        A table in memory is pandas', or has Arrow's stream interface, as polars' and DuckDB's do.
     source, target, time, weight, sign, view : str or int, optional
         A column's name, or its number counted from 1. By default, columns are recognised by
         their usual names or, without a header, by the SocioPatterns, SNAP and KONECT layouts.
@@ -110,7 +113,8 @@ def read_edges(
         The decimal mark, cell separator, text encoding and worksheet, if detection fails.
     end : str or int, optional
         The column in which an edge ends. It is then in every window from ``time`` to ``end``,
-        both included. An empty end means that it lasts.
+        both included. A column called ``terminus`` is not included. A missing end means that the
+        edge lasts.
     node, group : str or int, optional
         The columns of a hypergraph, in place of source and target: a row for each membership.
     bad_rows : {"refuse", "skip"}
@@ -140,12 +144,13 @@ def read_edges(
     return reading.network
 
 
-def read_network(data: Path | Iterable[Path] | pd.DataFrame, **arguments: Any) -> Reading:
+def read_network(data: Data, **arguments: Any) -> Reading:
     """Do the work of `read_edges`, which has the same arguments, and keep the record."""
     options = checked_options(arguments)
-    if isinstance(data, pd.DataFrame):
+    if isinstance(data, pd.DataFrame | ArrowStream):
         _refuse_unused(options, "tables")
-        return from_edge_table(from_tables([data], ["the table"], options), options)
+        frame = data if isinstance(data, pd.DataFrame) else read_stream(data)
+        return from_edge_table(from_tables([frame], ["the table"], options), options)
     files = list_files(_paths(data))
     contents, formats = _read_all(files, options)
     names, kind = [file.name for file in files], kind_of(formats[0])
@@ -179,8 +184,9 @@ def _paths(data: Any) -> list[Path]:
     paths: list[Any] = list(data) if is_listed else [None]
     if not all(isinstance(path, str | os.PathLike) for path in paths):
         raise ValueError(
-            f"read_edges takes paths or a pandas DataFrame, not {type(data).__name__}; for "
-            "matrices or graphs, use TemporalNetwork"
+            "read_edges takes paths or a pandas DataFrame, or a polars, Arrow or DuckDB table, not "
+            f"{type(data).__name__}; collect a lazy table first, and for matrices or graphs, use "
+            "TemporalNetwork"
         )
     return paths
 

@@ -36,6 +36,12 @@ def plain(name: object) -> str:
     return re.sub(r"[\W_]", "", str(name).casefold())
 
 
+def words(name: object) -> list[str]:
+    """Return the words and numbers of a name such as ``validFrom`` or ``user_1``, in lower case."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name))
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
 def role_of(name: object) -> str | None:
     """Return the role that a column of this name usually has. A unit in brackets is ignored."""
     return _ROLE_OF.get(plain(re.sub(r"[(\[].*", "", str(name))))

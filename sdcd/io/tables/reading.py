@@ -1,15 +1,11 @@
 """Any supported file as one table whose rows remember where they came from."""
 
-import json
 import os
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 
-from sdcd.io.limits import check_memory
 from sdcd.io.paths import expand_home
+from sdcd.io.tables.arrow import read_parquet
 from sdcd.io.tables.decoding import read_bytes, to_utf8
 from sdcd.io.tables.delimited import read_delimited
 
@@ -46,37 +42,6 @@ def parse_table(
     if sheet is not None:
         raise ValueError(f"sheet={sheet!r} applies only to xlsx files; leave it out")
     if data.startswith(b"PAR1") and b"\0" in data:
-        return _read_parquet(data)
+        return read_parquet(data)
     data = to_utf8(data, encoding)
     return read_delimited(data, delimiter, skip)
-
-
-def _read_parquet(data: bytes) -> pd.DataFrame:
-    try:
-        file = pq.ParquetFile(pa.BufferReader(data))
-        check_memory(n_rows=file.metadata.num_rows)
-        columns = file.read()
-        table = columns.to_pandas(types_mapper=pd.ArrowDtype, ignore_metadata=True)
-        for at, field in enumerate(columns.schema):
-            if frequency := _period_frequency(field):
-                table.isetitem(at, _period_starts(columns.column(at), frequency))
-    except (pa.ArrowException, OSError) as error:
-        raise ValueError(f"the Parquet file is damaged ({error}); write it again") from error
-    table.index = pd.RangeIndex(1, len(table) + 1)
-    return table.drop(columns="__index_level_0__", errors="ignore")
-
-
-def _period_frequency(field: pa.Field) -> str | None:
-    """A period is stored as its number. Arrow knows the type only once pandas has used it."""
-    if getattr(field.type, "extension_name", None) == "pandas.period":
-        return field.type.freq
-    metadata = field.metadata or {}
-    if metadata.get(b"ARROW:extension:name") == b"pandas.period":
-        return json.loads(metadata[b"ARROW:extension:metadata"])["freq"]
-    return None
-
-
-def _period_starts(column: pa.ChunkedArray, frequency: str) -> np.ndarray:
-    numbers = column.combine_chunks()
-    numbers = getattr(numbers, "storage", numbers).fill_null(pd.NaT.value)
-    return pd.PeriodIndex.from_ordinals(numbers.to_numpy(), freq=frequency).start_time.to_numpy()

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sdcd.io.files import natural_key
+from sdcd.io.tables.cells import BadRows
 from sdcd.io.times.dates import ORDERS
 from sdcd.io.times.parsing import Times, parse_times
 from sdcd.warning import warn
@@ -29,7 +30,7 @@ _DATES = (
     (f"{_MONTH}{_GAP}?{_YEAR}", 2),
     (f"{_YEAR}{_GAP}?{_MONTH}", 2),
     (f"{_YEAR}{_GAP}?(q[1-4])", 2),
-    (rf"{_YEAR}{_GAP}(0?[1-9]|1[0-2])", 2),
+    (f"{_YEAR}{_GAP}{_TWO}", 2),  # a month or a season
     (rf"(0[1-9]|1[0-2]){_GAP}{_YEAR}", 2),
 )
 _NUMBER = r"(?:(?<![^_=/ ])-)?\d+(?:\.\d+)?"
@@ -96,9 +97,7 @@ def _dates(stems: list[str], names: Sequence[str], time_format: str | None) -> T
         ]
         try:
             times = parse_times(_column([x.strip() for x in texts], names), time_format or None)
-        except ValueError as error:
-            if "ambiguous" in str(error):
-                raise
+        except BadRows:
             continue
         return _distinct(times, names)
     months = [m[0][:3] for stem in stems if (m := re.search(_MONTH, stem))]

@@ -4,15 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from sdcd.io import limits
-from sdcd.io.tables.cells import BadRows, refuse_rows
+from sdcd.io.tables.cells import BadRows, as_text, is_numeric, refuse_rows
+from sdcd.io.tables.missing import is_missing
+from sdcd.io.tables.names import plain
 from sdcd.io.times.parsing import Times, parse_times
 from sdcd.io.times.snapshots import FEW_TIMES, MOST_CHOSEN, Snapshots, coarsest, sorted_distinct
 from sdcd.io.times.windows import Window, cut, fit_to_times, round_windows, window_starts
 
 # Columns that GEXF's reader adds, to mark the bounds that are not themselves included.
 OPEN_START, OPEN_END = "\0open start", "\0open end"
+EXCLUSIVE_END = "terminus"  # statnet's spells run up to it, but do not include it
+
+_INFINITY = r"^\+?inf(inity)?$"
+_YEAR_9999 = r"^9999[-/]|^9999\.\d+\.|[-/ a-z]9999\b|\.\d+\.9999\b"
 
 
 class Intervals(NamedTuple):
@@ -28,13 +35,11 @@ class Intervals(NamedTuple):
 def parse_intervals(
     start: pd.Series, end: pd.Series, time_format: str | None, decimal: str | None
 ) -> Intervals:
-    """Read both columns. An empty end, or one in the year 9999, becomes the last time of all."""
-    has_end = ~end.isna().to_numpy(bool)
-    if end.dtype.kind not in "iufMm":
-        text = end.astype("string").str.strip().fillna("")
-        has_end &= ~((text == "") | text.str.match(r"9999\D|.*\D9999\b")).to_numpy(bool)
-    elif end.dtype.kind == "M":
-        has_end &= (end.dt.year != 9999).fillna(False).to_numpy(bool)
+    """Read both columns. An unbounded start or end becomes the first or the last time of all."""
+    has_end, has_no_start = ~is_endless(end), is_startless(start)
+    stand_ins = start[~has_no_start & ~is_missing(start)]
+    if has_no_start.any() and len(stand_ins):  # any time will do until the first is known
+        start = start.mask(has_no_start, stand_ins.iloc[0])
     rows = np.flatnonzero(has_end)
     try:
         if start.dtype == end.dtype or not len(rows):
@@ -59,10 +64,37 @@ def parse_intervals(
     if (given.dtype.kind == "M") != (starts.values.dtype.kind == "M"):
         raise ValueError(f"write the column {end.name!r} as {start.name!r} writes its times")
     values = np.concatenate([starts.values, given])
+    values[np.flatnonzero(has_no_start)] = values.min()
+    starts = starts._replace(values=values[: len(start)])
     ends = np.full(len(start), values.max())
     ends[rows] = given
     refuse_rows(end, ends < starts.values, f"is before its {start.name!r}")
-    return Intervals(starts._replace(values=values[: len(start)]), ends, endless=~has_end)
+    intervals = Intervals(starts, ends, endless=~has_end)
+    if plain(end.name) == EXCLUSIVE_END:  # but a spell of no length is an event at its onset
+        return intervals._replace(open_end=has_end & (ends > starts.values))
+    return intervals
+
+
+def is_endless(end: pd.Series) -> np.ndarray:
+    """Tell which ends are missing, infinite, or in the year 9999."""
+    if end.dtype.kind == "M":
+        return is_missing(end) | (end.dt.year == 9999).fillna(False).to_numpy(bool)
+    if is_numeric(end):
+        return is_missing(end) | np.isposinf(end.to_numpy(float, na_value=np.nan))
+    return is_missing(end) | _matches(end, f"{_INFINITY}|{_YEAR_9999}")
+
+
+def is_startless(start: pd.Series) -> np.ndarray:
+    """Tell which starts are minus infinity."""
+    if start.dtype.kind in "Mm":
+        return np.zeros(len(start), bool)
+    if is_numeric(start):
+        return np.isneginf(start.to_numpy(float, na_value=np.nan))
+    return _matches(start, r"^-inf(inity)?$")
+
+
+def _matches(column: pd.Series, pattern: str) -> np.ndarray:
+    return np.asarray(pc.match_substring_regex(as_text(column), pattern, ignore_case=True))
 
 
 def spread(

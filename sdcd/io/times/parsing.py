@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from sdcd.io.tables.cells import is_numeric, refuse_rows, to_numbers
+from sdcd.io.tables.missing import is_missing
 from sdcd.io.tables.names import plain
 from sdcd.io.times.dates import IN_UTC, ORDERS, to_dates
+from sdcd.io.times.seasons import are_packed_seasons, with_seasons_as_years
 
 # Each unit in microseconds, and its name.
 _UNITS = {
@@ -45,14 +47,16 @@ def parse_times(
         column = column.dt.start_time
     elif column.dtype.kind == "m":
         column, time_format = column.dt.total_seconds(), "number"
+    refuse_rows(column, is_missing(column), "marks a missing value")
     if column.dtype.kind == "M":
-        refuse_rows(column, column.isna().to_numpy(), "is not a date")
         dates = pd.DatetimeIndex(column)
         if dates.tz:
             return Times(dates.tz_convert(None).to_numpy("M8[us]"), "dates" + IN_UTC)
         return Times(dates.to_numpy("M8[us]"), "dates")
     if time_format in ORDERS or "%" in (time_format or ""):
         return Times(*to_dates(column, time_format))
+    if time_format in (None, "number"):
+        column = with_seasons_as_years(column, are_numbers=time_format == "number")
     if time_format is None and not is_numeric(column):
         sample = to_numbers(column.iloc[:: len(column) // _SAMPLE_ROWS + 1], decimal or ".")
         other = to_numbers(column.iloc[:: len(column) // _SAMPLE_ROWS + 1], decimal or ",")
@@ -91,9 +95,10 @@ def _from_unix(numbers: np.ndarray, unit: str) -> Times:
     """Read numbers as time since 1970."""
     scale, name = _UNITS[unit]
     if (largest := np.abs(numbers).max()) * scale > _LATEST_MICROSECOND:
+        finer = next(x for x, (size, _) in _UNITS.items() if largest * size <= _LATEST_MICROSECOND)
         raise ValueError(
-            f"the time {largest} is too large for Unix {name}; name its unit, as in "
-            "time_format='ms', or pass time_format='number'"
+            f"the time {largest} is too large for Unix {name}; name its unit, which is "
+            f"time_format={finer!r} or finer, or pass time_format='number'"
         )
     if numbers.dtype.kind == "f":
         microseconds = np.round(numbers * scale).astype(np.int64)
@@ -127,6 +132,8 @@ def _packed_dates(column: pd.Series, numbers: np.ndarray) -> Times | None:
     if digits not in _PACKED_DATES or np.isnat(_unpack(sample, digits)).mean() >= 0.5:
         return None
     codes, distinct = pd.factorize(numbers)
+    if digits == 6 and are_packed_seasons(distinct, column.name):
+        return None
     dates, pattern = _unpack(distinct, digits)[codes], _PACKED_DATES[digits]
     problem = f"is not a date like the others ({pattern})"
     refuse_rows(column, np.isnat(dates), problem, "pass time_format='number'")
