@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sdcd.io.formats.graph import Graph
+from sdcd.io.formats.graph import Graph, by_edge
 from sdcd.io.tables.columns import choose_columns
 from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.io.tables.names import ALL_ROLES
@@ -28,6 +28,7 @@ def from_graphs(graphs: list[Graph], names: list[str], options: Mapping[str, Any
     if not linked:
         raise NoRows(f"{names[0]!r} has no edges; there is nothing to cluster")
     directed, dynamic = (_shared(linked, trait) for trait in ("directed", "dynamic"))
+    _shared(linked, "dated")
     if options["directed"] and not directed:
         warn("directed=True was not used, because the file says that its edges are undirected")
     node_names, sides = _node_names(graphs), [_sides(graph) for graph in graphs]
@@ -63,7 +64,7 @@ def from_graphs(graphs: list[Graph], names: list[str], options: Mapping[str, Any
         bipartite or options["bipartite"],
         times,
         None if options["bipartite"] and not bipartite else pd.concat(x for x in listed if len(x)),
-        times_are_read=dynamic and given["time"] == "start",
+        read_as=next(iter(linked.values())).read_as if given["time"] == "start" else None,
         own_snapshots=all(graph.own_snapshots for graph in graphs),
     )
 
@@ -88,7 +89,7 @@ def _node_names(graphs: list[Graph]) -> list[pd.Series]:
     filled = [graph.nodes for graph in graphs if len(graph.nodes)]
     keys = [
         key
-        for key in ("name", "label", "Label")
+        for key in ("name", "label", "Label", "Name", "id")
         if any(key in nodes and nodes[key].notna().any() for nodes in filled)
     ]
     for key in keys:
@@ -126,13 +127,17 @@ def _edges(graph: Graph, names: pd.Series, sides: pd.Series | None) -> pd.DataFr
     edges = graph.edges.assign(source=sources, target=targets)
     if "weight" not in edges:
         edges = edges.rename(columns={"Weight": "weight"})
-    places = [repr(pair) for pair in zip(sources, targets, strict=True)]
-    return edges.set_axis(pd.Index(places, name="edge", dtype=object))
+    return by_edge(edges)
 
 
 def _file_times(graphs: list[Graph], names: list[str], time_format: str | None) -> Times:
     stated = [str(graph.time) for graph in graphs if graph.time is not None]
     if len(set(stated)) < len(graphs):
+        if stated:
+            warn(
+                "the graphs' own times were not used, because some are missing or equal; give "
+                "each graph its own"
+            )
         return times_from_names(names, time_format)
     column = pd.Series(stated, pd.Index(map(repr, names), name="file"), name="time")
     times = parse_times(column, time_format)

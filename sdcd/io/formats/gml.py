@@ -8,6 +8,8 @@ import networkx as nx
 
 from sdcd.io.formats.graph import Graph, from_networkx, parsing, to_text
 
+_KEY = "keyOfTheFile"
+
 
 def read(data: bytes, options: Mapping[str, Any]) -> Graph:
     """Read the file's graph. Without a ``weight``, edges weigh their ``value``, as Newman's do."""
@@ -17,8 +19,11 @@ def read(data: bytes, options: Mapping[str, Any]) -> Graph:
     text = re.sub(r"(?m)^([^#\n]*\s)?graph\s*\[", r"\g<0> multigraph 1 ", text, count=1)
     # Its tokens want a point in a real number: 1e-05 would be 1, and then an attribute e.
     text = re.sub(r'("[^"]*")|(?<![\w.])(\d+)(?=[eE][+-]?\d)', lambda m: m[1] or f"{m[2]}.0", text)
+    # It takes an edge's attribute key for its own, which may not repeat.
+    text = re.sub(r'("[^"]*")|\bkey\b', lambda m: m[1] or _KEY, text)
     with parsing("GML"):
         graph = from_networkx(nx.parse_gml(text, label=None))
+    graph = graph._replace(edges=graph.edges.rename(columns={_KEY: "key"}))
     if "weight" in graph.edges or options["weight"] is not None:
         return graph
     return graph._replace(edges=graph.edges.rename(columns={"value": "weight"}))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sdcd.io.limits import check_memory
 from sdcd.io.tables.decoding import to_utf8
+from sdcd.io.times.parsing import Times
 
 _GROWTH = 10  # a parsed graph takes this many times what a table of the same size does
 
@@ -21,24 +22,61 @@ class Graph(NamedTuple):
     directed: bool
     time: Any = None
     spells: pd.DataFrame | None = None  # id, start and end: when the nodes exist
-    dynamic: bool = False  # the edges have the columns start and end, already read
+    read_as: Times | None = None  # set if the edges have the columns start and end, already read
     own_snapshots: bool = False  # each distinct time is a snapshot, however many there are
+
+    @property
+    def dynamic(self) -> bool:
+        """Whether the file gives its edges spells."""
+        return self.read_as is not None
+
+    @property
+    def dated(self) -> bool:
+        """Whether those spells are between dates."""
+        return self.read_as is not None and self.read_as.values.dtype.kind == "M"
+
+
+class Edge(NamedTuple):
+    """An edge as a file lists it."""
+
+    source: str
+    target: str
+    attributes: dict[str, Any]
+    directed: bool
+
+
+def tabulate(nodes: dict[str, dict[str, Any]], edges: list[Edge]) -> Graph:
+    """Build the tables. Beside directed edges, an undirected one runs both ways."""
+    directed = any(edge.directed for edge in edges)
+    if directed:
+        mutual = [edge for edge in edges if not edge.directed and edge.source != edge.target]
+        edges = edges + [Edge(x.target, x.source, x.attributes, True) for x in mutual]
+    table = pd.DataFrame([edge.attributes for edge in edges], range(len(edges)), dtype=object)
+    table = table.drop(columns=["source", "target", "id"], errors="ignore")
+    table.insert(0, "source", pd.Series([edge.source for edge in edges], dtype=object))
+    table.insert(1, "target", pd.Series([edge.target for edge in edges], dtype=object))
+    unlisted = (end for edge in edges for end in edge[:2] if end not in nodes)
+    nodes = nodes | {node: {} for node in unlisted}
+    nodes.pop("", None)  # an edge that lacks an end is a bad row, and makes no node
+    return Graph(table, pd.DataFrame(list(nodes.values()), list(nodes), dtype=object), directed)
 
 
 def from_networkx(graph: Any) -> Graph:
-    """Tabulate a networkx graph, with the file's defaults in place of missing attributes."""
-    listed = list(graph.edges(data=True))
-    defaults = graph.graph.get("edge_default", {})
-    # In the table, NaN stands for an attribute that is missing, so a stated one becomes text.
-    stated = ({k: v if v == v else "nan" for k, v in data.items()} for *_, data in listed)
-    edges = pd.DataFrame([defaults | data for data in stated], index=range(len(listed)))
-    edges = edges.drop(columns=["source", "target", "id"], errors="ignore")
-    for at, end in enumerate(("source", "target")):
-        edges.insert(at, end, pd.Series([str(edge[at]) for edge in listed], dtype=object))
-    defaults = graph.graph.get("node_default", {})
-    attributes = [defaults | data for _, data in graph.nodes(data=True)]
-    nodes = pd.DataFrame(attributes, index=list(map(str, graph)), dtype=object)
-    return Graph(edges, nodes, graph.is_directed(), graph.graph.get("time"))
+    """Tabulate a networkx graph."""
+    edges = []
+    for source, target, attributes in graph.edges(data=True):
+        # In the table, NaN stands for an attribute that is missing, so a stated one becomes text.
+        stated = {key: value if value == value else "nan" for key, value in attributes.items()}
+        edges.append(Edge(str(source), str(target), stated, graph.is_directed()))
+    nodes = {str(node): attributes for node, attributes in graph.nodes(data=True)}
+    found = tabulate(nodes, edges)
+    return found._replace(edges=found.edges.infer_objects(), time=graph.graph.get("time"))
+
+
+def by_edge(edges: pd.DataFrame) -> pd.DataFrame:
+    """Index the edges by their ends, by which messages name them."""
+    places = [repr(pair) for pair in zip(edges["source"], edges["target"], strict=True)]
+    return edges.set_axis(pd.Index(places, name="edge", dtype=object))
 
 
 @contextmanager
@@ -51,7 +89,7 @@ def parsing(format_name: str) -> Iterator[None]:
     except Exception as error:
         cause = f"{type(error).__name__}: {str(error)[:200]}"
         raise ValueError(
-            f"the {format_name} file is damaged, or uses what networkx cannot read ({cause}); "
+            f"the {format_name} file is damaged, or uses what sdcd cannot read ({cause}); "
             "save it again"
         ) from error
 

@@ -1,6 +1,7 @@
 """Reading one column as text or numbers, and reporting the rows that cannot be read."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,8 @@ _SIGN_WORDS = {"+": "1", "pos": "1", "positive": "1", "-": "-1", "neg": "-1", "n
 _MINUS = "\N{MINUS SIGN}"
 _GROUP_MARKS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
 _OTHER_MARK = {".": ",", ",": "."}
+
+_Result = TypeVar("_Result")
 
 
 class BadRows(ValueError):
@@ -57,6 +60,23 @@ def refuse_rows(column: pd.Series, bad: np.ndarray, problem: str, remedy: str = 
     error.bad, error.column, error.first = np.asarray(bad), column.name, first
     error.problem, error.remedy = problem, remedy
     raise error
+
+
+def without_bad_rows(
+    rows: pd.DataFrame, read: Callable[[pd.DataFrame], _Result], skip: bool
+) -> tuple[_Result, pd.DataFrame, list[BadRows]]:
+    """Read the rows. With ``skip``, leave out the bad ones; return the rest, and the faults."""
+    faults: list[BadRows] = []
+    while True:
+        try:
+            return read(rows), rows, faults
+        except BadRows as error:
+            if error.bad.all():
+                raise
+            if not skip:
+                raise ValueError(f"{error}; {SKIP_ADVICE}") from None
+            rows = rows[~error.bad]
+            faults.append(error.with_traceback(None))  # which would keep the old rows alive
 
 
 def refuse_blanks(column: pd.Series) -> None:

@@ -17,5 +17,5 @@ class EdgeTable:
     bipartite: bool
     file_times: Times | None = None  # one for each file, in place of a time column
     nodes: pd.DataFrame | None = None  # name, side (0 or 1) and, if known, start and end
-    times_are_read: bool = False  # numbers are then not taken for dates
+    read_as: Times | None = None  # what the times meant, if they have been read already
     own_snapshots: bool = False  # each distinct time is a snapshot, however many there are

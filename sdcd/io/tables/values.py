@@ -8,11 +8,16 @@ import pandas as pd
 
 from sdcd.io.tables import cells
 from sdcd.io.tables.edge_table import EdgeTable
-from sdcd.io.times.intervals import OPEN_END, OPEN_START, Intervals, parse_intervals
+from sdcd.io.tables.missing import is_missing
+from sdcd.io.times.intervals import EXCLUSIVE_END, OPEN_END, OPEN_START, Intervals, parse_intervals
 from sdcd.io.times.parsing import Times, parse_times
+from sdcd.io.times.spells import ENDLESS
+from sdcd.io.times.timesets import unfold_timesets
 from sdcd.warning import warn
 
-_NAMING = ("source", "target", "node", "group", "view")
+_NODES = ("source", "target", "node")
+_NAMING = (*_NODES, "group", "view")
+_WORDS = ("NA", "NaN", "nan", "None", "null", "Null")  # marks of a missing value that may be names
 
 
 class Values(NamedTuple):
@@ -28,38 +33,37 @@ class Values(NamedTuple):
 
 def read_values(table: EdgeTable, options: Mapping[str, Any]) -> Values:
     """Read the rows, and empty the table, whose text is most of the memory in use."""
-    rows, table.rows = table.rows, pd.DataFrame()
+    unfolded = unfold_timesets(table, options)
+    rows = unfolded.rows
+    table.rows = unfolded.rows = pd.DataFrame()
     skipped = rows.attrs.get("skipped", [])
-    reports, n_skipped = [f"{len(skipped):,} like {first}" for first in skipped[:1]], len(skipped)
-    while True:
-        try:
-            values = _read(rows, table, options)
-            break
-        except cells.BadRows as error:
-            if error.bad.all():
-                raise
-            if options["bad_rows"] != "skip":
-                raise ValueError(f"{error}; {cells.SKIP_ADVICE}") from None
-            rows, n_skipped = rows[~error.bad], n_skipped + int(error.bad.sum())
-            reports.append(f"{error.bad.sum():,} like {error.first}")
+    values, rows, faults = cells.without_bad_rows(
+        rows, lambda kept: _read(kept, unfolded, options), options["bad_rows"] == "skip"
+    )
+    reports = [f"{len(skipped):,} like {first}" for first in skipped[:1]]
+    reports += [f"{fault.bad.sum():,} like {fault.first}" for fault in faults]
+    n_skipped = len(skipped) + sum(int(fault.bad.sum()) for fault in faults)
     if reports:
         warn(f"skipped {n_skipped:,} bad row(s) of {n_skipped + len(rows):,}: {'; '.join(reports)}")
     _warn_of_missing_names(rows, values.names)
+    if values.intervals is not None and unfolded.read_as is None:
+        _warn_of_shared_bounds(values.names, values.intervals)
     return values._replace(n_skipped=n_skipped)
 
 
 def _read(rows: pd.DataFrame, table: EdgeTable, options: Mapping[str, Any]) -> Values:
     column = {role: rows.iloc[:, at] for role, at in table.positions.items()}
-    time_format = "number" if table.times_are_read else options["time_format"]
-    decimal, intervals = options["decimal"], None
+    time_format, decimal, intervals = options["time_format"], options["decimal"], None
     if table.file_times is not None:
         times = table.file_times._replace(values=table.file_times.values[rows.index.codes[0]])
+    elif table.read_as is not None:
+        times = table.read_as._replace(values=column["time"].to_numpy())
+        if "end" in column:
+            marks = (rows[x].to_numpy(bool) for x in (OPEN_START, OPEN_END, ENDLESS) if x in rows)
+            intervals = Intervals(times, column["end"].to_numpy(), *marks)
     elif "end" in column:
         intervals = parse_intervals(column["time"], column["end"], time_format, decimal)
         times = intervals.starts
-        if OPEN_END in rows:
-            starts, ends = (rows[name].to_numpy(bool) for name in (OPEN_START, OPEN_END))
-            intervals = intervals._replace(open_start=starts, open_end=ends)
     else:
         times = parse_times(column["time"], time_format, decimal)
         guessed = options["time"] is None and column["time"].name == 3 and "weight" not in column
@@ -78,17 +82,37 @@ def _read(rows: pd.DataFrame, table: EdgeTable, options: Mapping[str, Any]) -> V
 
 
 def _warn_of_missing_names(rows: pd.DataFrame, names: dict[str, pd.Series]) -> None:
-    """NA can be a name, but hardly in a table that writes it in its other columns too."""
+    """NA can be a node, but hardly in a table that writes it in its other columns too."""
     used = [column.name for column in names.values()]
     others = [rows.iloc[:, at] for at, name in enumerate(rows.columns) if name not in used]
-    for column in names.values() if others else []:
-        if (count := cells.count_text(column, "NA")) and any(
-            cells.count_text(x, "NA") for x in others
-        ):
-            warn(
-                f"'NA' was read as a name in {count:,} row(s) of column {column.name!r}; if it "
-                "means missing, as in R, delete those rows"
-            )
+    for role, column in names.items():
+        for mark, count in column[is_missing(column)].astype(str).value_counts().items():
+            is_word = role in _NODES and mark in _WORDS
+            if is_word and not any(cells.count_text(other, mark) for other in others):
+                continue
+            if not mark.startswith("#"):  # a spreadsheet's error gets a note of its own
+                warn(
+                    f"{mark!r} was read as a name in {count:,} row(s) of column {column.name!r}; "
+                    "if it means missing, delete those rows"
+                )
+
+
+def _warn_of_shared_bounds(names: dict[str, pd.Series], intervals: Intervals) -> None:
+    """Where one spell of an edge starts as another ends, the end is probably not meant to count."""
+    starts, ends = intervals.starts.values, intervals.ends
+    closed = (starts < ends) & ~np.logical_or(intervals.open_end, intervals.endless)
+    if not closed.any():
+        return
+    edges = pd.DataFrame({role: pd.factorize(column)[0] for role, column in names.items()})
+    ending = edges.assign(time=ends)[closed].drop_duplicates()
+    seams = edges.assign(time=starts, row=np.arange(len(edges))).merge(ending)["row"]
+    if len(seams):
+        first = cells.where(next(iter(names.values())), seams.min())
+        warn(
+            f"{len(seams):,} row(s) start just as the same edge's earlier row ends, and both count "
+            f"at that time (the first is {first}); if ends are not included, call their column "
+            f"{EXCLUSIVE_END!r}"
+        )
 
 
 def _signed_weights(column: dict[str, pd.Series], decimal: str | None) -> np.ndarray | None:

@@ -14,7 +14,7 @@ from sdcd.io.times.parsing import Times, parse_times
 from sdcd.io.times.snapshots import FEW_TIMES, MOST_CHOSEN, Snapshots, coarsest, sorted_distinct
 from sdcd.io.times.windows import Window, cut, fit_to_times, round_windows, window_starts
 
-# Columns that GEXF's reader adds, to mark the bounds that are not themselves included.
+# Columns that `spells.unfold` adds, to mark the bounds that are not themselves included.
 OPEN_START, OPEN_END = "\0open start", "\0open end"
 EXCLUSIVE_END = "terminus"  # statnet's spells run up to it, but do not include it
 
