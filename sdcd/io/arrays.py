@@ -1,9 +1,10 @@
-"""The arrays of NumPy and MATLAB files as a temporal network."""
+"""The matrices of NumPy, MATLAB and text files and of workbooks as a temporal network."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from sdcd.io import limits
@@ -12,6 +13,7 @@ from sdcd.io.files import natural_key
 from sdcd.io.times.file_names import times_from_names
 from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
+from sdcd.network.frames import frames_to_matrices
 from sdcd.network.layouts import Stated, filled_triangle, symmetric_along
 from sdcd.warning import warn
 
@@ -24,7 +26,7 @@ _TIMES, _NODES = ("times", "time"), ("nodes", "names", "labels")
 class Stack(NamedTuple):
     """The snapshots in one file."""
 
-    matrices: list[Any]
+    matrices: list[Any]  # DataFrames, if each names its own nodes
     chosen: str  # a few words on where they were found
     times: np.ndarray | None = None
     nodes: list[Any] | None = None
@@ -74,6 +76,18 @@ def find_stack(arrays: dict[str, Any], options: Mapping[str, Any]) -> Stack:
     return Stack(matrices, chosen.replace(" ''", ""), times, nodes)
 
 
+def stack_sheets(matrices: dict[str, Any], time_format: str | None) -> Stack:
+    """Return a text file's matrix, or a workbook's in the order of their sheets' names."""
+    names, first = list(matrices), next(iter(matrices.values()))
+    nodes = first.index.tolist() if isinstance(first, pd.DataFrame) else None
+    if len(names) == 1:
+        return Stack([first], f"the sheet {names[0]!r}" if names[0] else "one", None, nodes)
+    times = times_from_names(names, time_format).values
+    order = np.argsort(times)
+    chosen = f"the sheets {names[order[0]]!r} to {names[order[-1]]!r}"
+    return Stack([matrices[names[at]] for at in order], chosen, times[order], nodes)
+
+
 def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any]) -> Reading:
     """Build the network from one file's snapshots, or from files of one snapshot each."""
     matrices, chosen, times, nodes = stacks[0]
@@ -81,7 +95,8 @@ def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any
     sources = names * len(matrices) if len(stacks) == 1 else []
     if len(stacks) > 1:
         for name, stack in zip(names, stacks, strict=True):
-            if len(stack.matrices) > 1 or stack.nodes != nodes:
+            is_labelled = isinstance(stack.matrices[0], pd.DataFrame)
+            if len(stack.matrices) > 1 or (stack.nodes != nodes and not is_labelled):
                 raise ValueError(
                     f"{name!r} holds several snapshots, or names other nodes than {names[0]!r}; "
                     "give one file with all the snapshots, or files of one each over the same nodes"
@@ -90,11 +105,13 @@ def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any
         order = np.argsort(times)
         matrices, times = [stacks[at].matrices[0] for at in order], times[order]
         chosen, sources = "a matrix in each", [names[at] for at in order]
+    matrices, labels = _by_label(matrices, options["bipartite"])
     _check_size(len(matrices), matrices[0].shape, options["bipartite"])
     entries = sum(x.nnz if sparse.issparse(x) else np.count_nonzero(x) for x in matrices)
     limits.check_memory(n_characters=8 * int(entries))  # 24 bytes each, while they are converted
     columns = range(matrices[0].shape[1]) if options["bipartite"] else None
-    network = TemporalNetwork(Stated(matrices), times, nodes=nodes, column_nodes=columns)
+    labels = labels or {"nodes": nodes, "column_nodes": columns}
+    network = TemporalNetwork(Stated(matrices), times, **labels)
     if network.is_bipartite and not options["bipartite"]:
         raise ValueError(
             f"the snapshots are {network.n_nodes} x {len(network.column_nodes)}; if rows and "
@@ -111,14 +128,26 @@ def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any
     network = TemporalNetwork(
         Stated(x if options["weighted"] else x.sign() for x in changed),
         network.times,
-        nodes=nodes,
-        column_nodes=columns,
+        nodes=labels["nodes"],
+        column_nodes=labels.get("column_nodes"),
         present=network.present if always is None else always,
         column_present=network.column_present if always is None else None,
     )
     snapshots = Snapshots(np.empty(0, int), network.times, None, 0)
     notes = {"array": chosen, "file_of_snapshot": sources}
     return Reading(network, {}, [], meaning, snapshots, [], notes, False)
+
+
+def _by_label(matrices: list[Any], bipartite: bool) -> tuple[list[Any], dict[str, Any]]:
+    """Put labelled matrices over the same nodes; return those, and when each is present."""
+    frames = [matrix for matrix in matrices if isinstance(matrix, pd.DataFrame)]
+    if not frames:
+        return matrices, {}
+    if len(frames) < len(matrices):
+        raise ValueError("only some of the matrices name their nodes; label all of them, or none")
+    columns = list(dict.fromkeys(name for frame in frames for name in frame)) if bipartite else None
+    views, labels = frames_to_matrices([[frame] for frame in frames], None, columns)
+    return [matrix for (matrix,) in views], labels
 
 
 def _depth(value: Any) -> int:

@@ -10,14 +10,14 @@ from typing import Any
 import pandas as pd
 
 from sdcd.io import limits
-from sdcd.io.arrays import find_stack, from_stacks
+from sdcd.io.arrays import Stack, find_stack, from_stacks, stack_sheets
 from sdcd.io.edges import Reading, from_edge_table
 from sdcd.io.files import File, list_files, naming
 from sdcd.io.formats.detection import TABLE, detect
 from sdcd.io.graph_files import from_graphs
 from sdcd.io.tables.arrow import ArrowStream, read_stream
 from sdcd.io.tables.names import ALL_ROLES
-from sdcd.io.tables.reading import parse_table
+from sdcd.io.tables.reading import parse_table_or_matrices
 from sdcd.io.tables.records import NoRows
 from sdcd.io.tables.stacking import from_tables
 from sdcd.io.times.windows import parse_window
@@ -27,9 +27,11 @@ from sdcd.warning import warn
 Path = str | os.PathLike[str]
 Data = Path | Iterable[Path] | pd.DataFrame | ArrowStream
 
+_MATRIX_TABLE = "table of a matrix"
 # What each format holds, and the module of `formats` that reads it.
 _FORMATS = {
     TABLE: ("tables", ""),
+    _MATRIX_TABLE: ("matrices", ""),
     "GraphML": ("graphs", "graphml"),
     "GML": ("graphs", "gml"),
     "Pajek": ("graphs", "pajek"),
@@ -42,6 +44,7 @@ _NOT_FOR = {
     "tables": ("variable", "time_axis"),
     "graphs": ("variable", "time_axis", "source", "target", "node", "group", "delimiter", "sheet"),
     "matrices": (*ALL_ROLES, "window", "decimal", "delimiter", "encoding", "sheet"),
+    "a matrix in a table": ("window",),
 }
 _CHOICES = {
     "presence": ("span", "always"),
@@ -86,7 +89,8 @@ def read_edges(
     ----------
     data : path, sequence of paths, DataFrame or Arrow table
         Tables (CSV, TSV, whitespace-separated text, xlsx, Parquet), graphs (GraphML, GML, Pajek,
-        GEXF) or matrices (npy, npz, mat), possibly compressed; or folders or zip archives of them.
+        GEXF) or matrices (npy, npz, mat, text, xlsx), possibly compressed; or folders or zip
+        archives of them.
         Several files are one snapshot each, timed by their names, unless they have a time column.
         A table in memory is pandas', or has Arrow's stream interface, as polars' and DuckDB's do.
     source, target, time, weight, sign, view : str or int, optional
@@ -116,7 +120,8 @@ def read_edges(
         both included. A column called ``terminus`` is not included. A missing end means that the
         edge lasts.
     node, group : str or int, optional
-        The columns of a hypergraph, in place of source and target: a row for each membership.
+        The columns of a hypergraph, in place of source and target: a row for each membership,
+        or for each group, with its members listed in one cell.
     bad_rows : {"refuse", "skip"}
         Whether a row that cannot be read is an error, or is left out and counted in a warning.
     variable : str, optional
@@ -204,25 +209,31 @@ def _read_all(files: list[File], options: Mapping[str, Any]) -> tuple[list[Any],
     for file in files:
         with naming(file) if len(files) > 1 else nullcontext():
             data = file.read()
-            formats[name := detect(data, file.name)] = None
+            name = detect(data, file.name)
+            if len(files) > 1:
+                unpacked += len(data)
+                n_rows += data.count(b"\n") if name == TABLE else 0
+                limits.check_memory(n_rows, unpacked)
+            _refuse_unused(options, kind_of(name))
+            contents.append(read_content(data, name, options, may_be_empty=len(files) > 1))
+            formats[name := exact_format(name, contents[-1])] = None
             kind, first_kind = kind_of(name), kind_of(next(iter(formats)))
             if kind != first_kind:
                 raise ValueError(
                     f"it holds {kind}, but {files[0].name!r} holds {first_kind}; give files of "
                     "one kind"
                 )
-            _refuse_unused(options, kind)
-            if len(files) > 1:
-                unpacked += len(data)
-                n_rows += data.count(b"\n") if kind == "tables" else 0
-                limits.check_memory(n_rows, unpacked)
-            contents.append(read_content(data, name, options, may_be_empty=len(files) > 1))
     return contents, list(formats)
 
 
 def kind_of(format_name: str) -> str:
     """Return what a format holds: tables, graphs or matrices."""
     return _FORMATS[format_name][0]
+
+
+def exact_format(name: str, content: Any) -> str:
+    """Only reading a table tells whether it holds edges or a matrix."""
+    return _MATRIX_TABLE if name == TABLE and isinstance(content, Stack) else name
 
 
 def read_content(data: bytes, name: str, options: Mapping[str, Any], may_be_empty: bool) -> Any:
@@ -236,9 +247,12 @@ def read_content(data: bytes, name: str, options: Mapping[str, Any], may_be_empt
             else find_stack(reader.read(data), options)
         )
     try:
-        own = {key: options[key] for key in ("delimiter", "encoding", "sheet")}
-        return parse_table(data, **own, skip=options["bad_rows"] == "skip")
+        content = parse_table_or_matrices(data, options)
     except NoRows:
         if may_be_empty:
             return pd.DataFrame()
         raise
+    if isinstance(content, pd.DataFrame):
+        return content
+    _refuse_unused(options, "a matrix in a table")
+    return stack_sheets(content, options["time_format"])

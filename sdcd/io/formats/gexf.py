@@ -67,7 +67,9 @@ class _Attributes:
 
     def values(self, item: Element) -> tuple[dict[str, Any], dict[str, list[Spell]]]:
         """Return a node's or edge's lasting values, and those that have times."""
-        lasting = self.defaults | {key: item.attrib[key] for key in self.in_tag if key in item.attrib}
+        lasting = self.defaults | {
+            key: item.attrib[key] for key in self.in_tag if key in item.attrib
+        }
         changing: dict[str, list[Spell]] = {}
         for attvalue in item.iterfind("attvalues/attvalue"):
             key, value = attvalue.get("for") or attvalue.get("id", ""), attvalue.get("value", "")

@@ -63,6 +63,6 @@ class _Keys:
 
 
 def _drawn_label(data: Element) -> str | None:
-    """yEd keeps a label only in the drawing of its node or edge."""
+    """YEd keeps a label only in the drawing of its node or edge."""
     labels = (x for x in data.iter() if x.tag in ("NodeLabel", "EdgeLabel"))
     return next(filter(None, ((label.text or "").strip() for label in labels)), None)

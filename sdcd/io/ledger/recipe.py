@@ -9,7 +9,7 @@ import pandas as pd
 
 from sdcd.io.arrays import COUNTED, FROM_FILE, from_stacks
 from sdcd.io.assembly import as_name
-from sdcd.io.dispatch import checked_options, kind_of, read_content
+from sdcd.io.dispatch import checked_options, exact_format, kind_of, read_content
 from sdcd.io.edges import Reading, encode_rows
 from sdcd.io.files import File
 from sdcd.io.formats.detection import detect
@@ -113,10 +113,12 @@ def _timing(reading: Reading) -> str:
 def read_later(file: File, recipe: Recipe) -> Later:
     """Read one file. Raise `NoRows` if it is empty, and ValueError if it is unlike the first."""
     data, options = file.read(), checked_options(recipe.options)
+    if recipe.kind == "graphs" and recipe.timing == COLUMN and not recipe.dates:
+        options["time_format"] = "number"  # even if they look like Unix times
     found = detect(data, file.name)
-    if kind_of(found) != recipe.kind and data.strip():
-        raise ValueError(f"it holds {kind_of(found)}, but the result was made from {recipe.kind}")
     content = read_content(data, found, options, may_be_empty=False)
+    if (kind := kind_of(exact_format(found, content))) != recipe.kind:
+        raise ValueError(f"it holds {kind}, but the result was made from {recipe.kind}")
     if recipe.kind == "matrices":
         return Later(file.name, _matrices(content, file.name, recipe, options))
     if recipe.kind == "tables":

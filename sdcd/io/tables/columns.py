@@ -4,11 +4,15 @@ from collections.abc import Hashable, Mapping
 
 import pandas as pd
 
+from sdcd.io.tables.advice import ask_for, listing
 from sdcd.io.tables.layouts import recognise_layout
 from sdcd.io.tables.names import ALL_ROLES, FALLBACK_NAMES, ROLES, count_roles, plain, role_of
+from sdcd.io.times.timesets import holds_sets
 from sdcd.warning import warn
 
 _ENDS, _MEMBERSHIP = ("source", "target"), ("node", "group")
+_NAMING = (*_ENDS, *_MEMBERSHIP)
+_TIME_SETS = ("timeset", "timeinterval", "interval")  # as Gephi has called the column
 
 
 def choose_columns(
@@ -45,12 +49,15 @@ def choose_columns(
     elif not numbered:
         chosen |= _by_name(table, free, [role for role in ROLES if role in open_roles])
         chosen |= _by_fallback(table, chosen, open_roles)
+        if "time" in open_roles and "time" not in chosen:
+            chosen |= _by_time_sets(table, chosen, needs_time)
     required = [*(_MEMBERSHIP if chosen.keys() & _MEMBERSHIP else _ENDS)]
     required += ["time"] * (needs_time or "end" in chosen)
     if not numbered:
         _warn_of_unconfirmed_header(table, given, required)
     if missing := [role for role in required if role not in chosen]:
-        raise ValueError(_ask_for(table, missing, [at for at in free if at not in chosen.values()]))
+        unused = [at for at in free if at not in chosen.values()]
+        raise ValueError(ask_for(table, missing, unused, bool(chosen.keys() & _NAMING)))
     order = (*_MEMBERSHIP, *_ENDS, "time", "end", *ROLES)
     return {role: chosen[role] for role in order if role in chosen}
 
@@ -71,6 +78,22 @@ def _by_fallback(table: pd.DataFrame, chosen: dict[str, int], roles: list[str]) 
     return {role: at for role, at in found.items() if role not in unwanted}
 
 
+def _by_time_sets(table: pd.DataFrame, chosen: dict[str, int], needs_time: bool) -> dict[str, int]:
+    """Gephi writes its column of times even if it is empty, or if only the weights have times."""
+    at = next((at for at, name in enumerate(table.columns) if plain(name) in _TIME_SETS), None)
+    if at is None or at in chosen.values():
+        return {}
+    if not any(holds_sets(table.iloc[:, x]) for x in (at, chosen.get("weight", at))):
+        return {}
+    if needs_time:
+        return {"time": at}
+    warn(
+        "each file was read as a snapshot; to use the edges' own times, pass "
+        f"time={table.columns[at]!r}"
+    )
+    return {}
+
+
 def find_column(table: pd.DataFrame, wanted: Hashable, argument: str) -> int:
     """Return the position of a column given by name, in any letter case, or by number."""
     names = list(table.columns)
@@ -85,19 +108,21 @@ def find_column(table: pd.DataFrame, wanted: Hashable, argument: str) -> int:
         return matches[0]
     if str(wanted).isdecimal() and 1 <= int(str(wanted)) <= len(names):
         return int(str(wanted)) - 1
-    raise ValueError(f"{argument}={wanted!r} is not a column; the columns are {_listing(table)}")
+    raise ValueError(f"{argument}={wanted!r} is not a column; the columns are {listing(table)}")
 
 
 def _by_name(table: pd.DataFrame, free: list[int], roles: list[str]) -> dict[str, int]:
     found = {}
     for role in roles:
         matches = [at for at in free if role_of(table.columns[at]) == role]
+        names = [table.columns[at] for at in matches]
+        if role == "source" and list(map(plain, names)) == ["u", "i"]:
+            continue  # a user and an item, so the advice has to name both ends
         if len(matches) > 1:
-            names = [table.columns[at] for at in matches]
-            example = names[0] if names[0] != names[1] else matches[0] + 1
+            choices = names if len(set(names)) == len(names) else [at + 1 for at in matches]
             raise ValueError(
                 f"the {role} column is ambiguous: it could be {' or '.join(map(repr, names))}; "
-                f"choose one, as in {role}={example!r}"
+                f"choose {' or '.join(f'{role}={choice!r}' for choice in choices)}"
             )
         if matches:
             found[role] = matches[0]
@@ -111,32 +136,6 @@ def _warn_of_unconfirmed_header(
     by_number = all(str(given.get(role)).isdecimal() for role in required)
     if by_number and table.index.names[-1] == "line" and not count_roles(table.columns):
         warn(
-            f"the row {_listing(table)} was read as the header; if it is an edge, put a header "
+            f"the row {listing(table)} was read as the header; if it is an edge, put a header "
             "above it"
         )
-
-
-def _listing(table: pd.DataFrame) -> str:
-    shown = [
-        f"{name} ({str(first)[:20]!r}, ...)" if isinstance(name, int) else repr(str(name)[:40])
-        for name, first in table.iloc[0, :12].items()
-    ]
-    return ", ".join(shown) + (", ..." if table.shape[1] > 12 else "")
-
-
-def _ask_for(table: pd.DataFrame, missing: list[str], unused: list[int]) -> str:
-    if table.shape[1] < 2 + ("time" in missing):
-        remedy = "add the third, give a file for each snapshot, or pass time='' for a single one"
-        if table.shape[1] == 1:
-            remedy = "if this is an edge list, name its separator, as in delimiter=':'"
-        return (
-            f"an edge needs a source, a target and a time, but the only columns are "
-            f"{_listing(table)}; {remedy}"
-        )
-    examples = [table.columns[at] for at in unused] + ["COLUMN"] * 3
-    flags = " ".join(f"{role}={name!r}" for role, name in zip(missing, examples, strict=False))
-    roles = " and ".join(", ".join(missing).rsplit(", ", 1))
-    return (
-        f"cannot tell which column holds the {roles}: among {_listing(table)} it is ambiguous "
-        f"or absent; say which, as in {flags}"
-    )

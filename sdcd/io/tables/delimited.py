@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ import pyarrow.compute as pc
 
 from sdcd.io.limits import check_memory
 from sdcd.io.tables.header import is_usual_header, is_value
-from sdcd.io.tables.records import SAMPLE_ROWS, build_table
+from sdcd.io.tables.records import SAMPLE_ROWS, Sheet, trimmed
 from sdcd.io.tables.splitting import SPACE, Lines, split_cells
 from sdcd.warning import warn
 
@@ -24,8 +25,8 @@ _DATE_AND_CLOCK = r"(\d[-/.]\d\d?[-/.]\d+) (?=\d\d?:\d\d)"
 _CHUNK_BYTES = 1 << 22
 
 
-def read_delimited(text: bytes, delimiter: str | None, skip: bool = False) -> pd.DataFrame:
-    """Return the table in UTF-8 text; its ``attrs`` hold the delimiter and opening comments."""
+def split_text(text: bytes, delimiter: str | None) -> Sheet:
+    """Return the rows of UTF-8 text; their notes hold the delimiter and opening comments."""
     check_memory(n_rows=text.count(b"\n"))
     if declared := re.match(rb'"?sep=(.)"?[,;\t]*(?=\n)', text):  # Excel's hint
         delimiter, text = delimiter or declared[1].decode(), text[declared.end() :]
@@ -40,17 +41,16 @@ def read_delimited(text: bytes, delimiter: str | None, skip: bool = False) -> pd
         raise ValueError(f"delimiter={delimiter!r} must be one character, 'tab' or 'space'")
     if delimiter == SPACE and _has_split_dates(sample):
         text = re.sub(_DATE_AND_CLOCK.encode(), rb"\1T", text)
-    table = build_table(
-        split_cells(_lines(text, len(opening)), delimiter),
-        allow_short_rows=delimiter != SPACE,
+    batches = trimmed(split_cells(_lines(text, len(opening)), delimiter))
+    first = list(islice(batches, 1))
+    comments = [line for line in opening + sample[:1] if line[0] in "#%"]
+    return Sheet(
+        first[0].rows[:SAMPLE_ROWS].to_pylist() if first else [],
+        chain(first, batches),
+        spaced=delimiter == SPACE,
         last_comment=_cells(opening[-1].lstrip("#% "), delimiter) if opening else header,
-        skip=skip,
+        notes={"delimiter": delimiter, "comments": comments},
     )
-    table.attrs.update(
-        delimiter=delimiter, comments=[s for s in opening + sample[:1] if s[0] in "#%"]
-    )
-    _warn_of_marked_rows(table)
-    return table
 
 
 def _without_dictionaries(text: bytes) -> tuple[bytes, list[str] | None]:
@@ -70,11 +70,14 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _sniff(sample: list[str]) -> str:
     """Choose the delimiter that reveals a known header or else, most rows of one width."""
 
-    def merit(delimiter: str) -> tuple[bool, bool, bool]:
+    def merit(delimiter: str) -> tuple[bool, ...]:
         rows = [_cells(line, delimiter) for line in sample] or [[]]
         width, count = Counter(map(len, reversed(rows))).most_common(1)[0]
         regular = count >= len(rows) / 2
-        return width > 1 and any(map(is_usual_header, rows)), regular and width > 2, width > 1
+        is_known = width > 1 and any(map(is_usual_header, rows))
+        # The separator of a list inside a cell may be regular too, but the header lacks it.
+        is_in_header = len(rows[0]) == width > 2 and delimiter != SPACE
+        return is_known, regular and width > 2, width > 1, is_in_header
 
     best = max(_DELIMITERS, key=merit)
     if best == SPACE and (
@@ -124,7 +127,7 @@ def _lines(text: bytes, n_opening_comments: int) -> Iterator[Lines]:
         warn(f"skipped {len(later):,} comment(s), the first on line {later[0]}")
 
 
-def _warn_of_marked_rows(table: pd.DataFrame) -> None:
+def warn_of_marked_rows(table: pd.DataFrame) -> None:
     """A mark that only the first column ever shows is more likely a comment than a hashtag."""
     first, *others = (pa.array(table.iloc[:, at]) for at in range(min(3, table.shape[1])))
     for mark in "#%":

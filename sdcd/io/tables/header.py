@@ -4,13 +4,21 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from sdcd.io.tables.names import FALLBACK_NAMES, LABEL_NAMES, count_roles, find_label_columns, plain
+from sdcd.io.tables.names import (
+    FALLBACK_NAMES,
+    LABEL_NAMES,
+    count_roles,
+    find_label_columns,
+    plain,
+    role_of,
+)
 from sdcd.warning import warn
 
 _NUMBER_OR_DATE = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[-+\d.,:/\seETZ]*(?i:[ap]m|utc)?")
 _NAMED_MONTH = re.compile(
     r"(?i)(\w+,? )?(\d+\w*[ -])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*[ ,.-]+\d.*"
 )
+_NEARLY_ALL = 0.9
 
 
 class Top(NamedTuple):
@@ -32,20 +40,20 @@ def is_usual_header(row: list[str]) -> bool:
     return count_roles(row) >= (3 if any(map(is_value, row)) else 2)
 
 
-def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str] | None) -> Top:
-    """Find the header among the first rows or, failing that, in the comment just above them."""
+def find_header(
+    rows: list[list[str]], lines: list[int], last_comment: list[str] | None, spaced: bool
+) -> Top:
+    """Find the header among the first rows or, failing that, in the comment just above them.
+
+    ``spaced`` tells that spaces separate the cells, so that a title has several too.
+    """
     is_header = is_usual_header if any(map(is_usual_header, rows)) else _is_label_header
     for at, row in enumerate(rows):
         if not is_header(row):
             continue
         edges = [line for line, above in zip(lines, rows[:at], strict=False) if _fits(above, row)]
         if not edges:
-            if _has_row_numbers(rows[at + 1 :], len(row)):
-                warn(
-                    f"the header on line {lines[at]} is one cell short, so the first column was "
-                    "taken to number the rows, as in R's write.table"
-                )
-                row = ["", *row]
+            row = _lengthened(row, rows[at + 1 :], lines[at]) or row
             return Top(row, len(row), at + 1, lines[:at])
         if count_roles(row) >= 3:
             raise ValueError(
@@ -67,6 +75,10 @@ def find_header(rows: list[list[str]], lines: list[int], last_comment: list[str]
     is_full = len(above) >= usual and _filled(above) >= max(2, usual - 1)
     if is_full and not any(map(is_value, above)):
         top = Top(above, len(above), start, lines[: start - 1])
+    elif _may_be_short_header(above, spaced) and (
+        header := _lengthened(above[: extent(above)], rows[start:], lines[start - 1])
+    ):
+        top = Top(header, len(header), start, lines[: start - 1])
     else:
         width = Counter(map(len, reversed(rows[start:] or rows))).most_common(1)[0][0]
         commented = last_comment and len(last_comment) == width and is_usual_header(last_comment)
@@ -91,11 +103,53 @@ def _is_label_header(row: list[str]) -> bool:
     return (is_labels or is_groups) and not any(map(is_value, row))
 
 
-def _has_row_numbers(rows: list[list[str]], n_names: int) -> bool:
-    return len(rows) > 1 and all(
-        len(row) == n_names + 1 and row[-1] and row[0] == str(number)
-        for number, row in enumerate(rows, 1)
+def _may_be_short_header(row: list[str], spaced: bool) -> bool:
+    if spaced or _filled(row) < 3 or _is_marked(row) or any(map(is_value, row)):
+        return False
+    return count_roles(row) > 0 or not any(" " in cell for cell in row)
+
+
+def _lengthened(header: list[str], rows: list[list[str]], line: int) -> list[str] | None:
+    """Add the names that a header lacks, if nearly all rows have the same number of cells more."""
+    longer = [row for row in rows if extent(row) > len(header)]
+    if len(longer) < 2:
+        return None
+    width, count = Counter(map(len, longer)).most_common(1)[0]
+    if count < _NEARLY_ALL * len(rows):
+        return None
+    is_one_short = max(map(extent, longer)) == len(header) + 1
+    if is_one_short and _has_row_names(longer, header):
+        warn(
+            f"the header on line {line} is one cell short, so the first column was taken to "
+            "number the rows, as in R's write.table"
+        )
+        return ["", *header]
+    is_split_number = all(row[len(header)].isdecimal() for row in longer)
+    if is_one_short and is_split_number and role_of(header[-1]) == "weight":
+        return None  # the weight 1,5 between commas
+    warn(
+        f"the header on line {line} names {len(header)} of {width} columns, which were taken to be "
+        f"the first, so that {header[-1]!r} starts with {longer[0][len(header) - 1][:30]!r}; if "
+        "that is wrong, name every column"
     )
+    return [*header, *[""] * (width - len(header))]
+
+
+def _has_row_names(rows: list[list[str]], header: list[str]) -> bool:
+    """R's row names are distinct. They count upwards, or else push the times one column on."""
+    firsts = [row[0] for row in rows]
+    if len(set(firsts)) < len(firsts):
+        return False
+    for at in (at for at, name in enumerate(header) if role_of(name) == "time"):
+        in_place, pushed = (all(is_value(row[x]) for row in rows) for x in (at, at + 1))
+        if in_place != pushed:
+            return pushed
+    return all(map(str.isdecimal, firsts)) and firsts == sorted(firsts, key=int)
+
+
+def extent(row: list[str]) -> int:
+    """Return the number of cells up to the last that is filled."""
+    return next((len(row) - at for at, cell in enumerate(reversed(row)) if cell), 0)
 
 
 def _filled(row: list[str]) -> int:

@@ -1,13 +1,20 @@
 """Any supported file as one table whose rows remember where they came from."""
 
 import os
+from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
 from sdcd.io.paths import expand_home
 from sdcd.io.tables.arrow import read_parquet
 from sdcd.io.tables.decoding import read_bytes, to_utf8
-from sdcd.io.tables.delimited import read_delimited
+from sdcd.io.tables.delimited import split_text, warn_of_marked_rows
+from sdcd.io.tables.header import is_usual_header
+from sdcd.io.tables.matrices import Matrix, read_matrix
+from sdcd.io.tables.names import ALL_ROLES
+from sdcd.io.tables.records import Sheet, build_table
+from sdcd.warning import warn
 
 
 def read_table(
@@ -30,18 +37,61 @@ def read_table(
 
 
 def parse_table(
-    data: bytes, delimiter: str | None, encoding: str | None, sheet: str | None, skip: bool = False
+    data: bytes, delimiter: str | None, encoding: str | None, sheet: str | None
 ) -> pd.DataFrame:
-    """Read a file's content as `read_table` does; ``skip`` leaves out rows of the wrong length."""
-    if data.startswith(b"PK\x03\x04"):
-        from sdcd.io.tables.workbook import read_workbook  # openpyxl is slow to import
+    """Read a file's content as `read_table` does."""
+    sheets = _open(data, delimiter, encoding, sheet)
+    return read_parquet(data) if sheets is None else _table(sheets, skip=False)
 
-        return read_workbook(data, sheet, skip)
+
+def parse_table_or_matrices(
+    data: bytes, options: Mapping[str, Any]
+) -> pd.DataFrame | dict[str, Matrix]:
+    """Return the table or, if no column is named and it holds those, each sheet's matrix."""
+    sheets = _open(data, options["delimiter"], options["encoding"], options["sheet"])
+    if sheets is None:
+        return read_parquet(data)
+    matrices, others = {}, []
+    is_list = any(options[role] for role in ALL_ROLES)
+    for sheet in sheets:
+        if is_list or (matrix := read_matrix(sheet, options["decimal"])) is None:
+            others.append(sheet)
+        else:
+            matrices[sheet.name or ""] = matrix
+    if not matrices or any(map(_has_usual_header, others)):
+        return _table(others, options["bad_rows"] == "skip")
+    if others:
+        warn(f"left out {len(others)} sheet(s) without a matrix, such as {others[0].name!r}")
+    return matrices
+
+
+def _open(
+    data: bytes, delimiter: str | None, encoding: str | None, sheet: str | None
+) -> list[Sheet] | None:
+    """Return the rows of text or of a workbook, or None for Parquet."""
+    if data.startswith(b"PK\x03\x04"):
+        from sdcd.io.tables.workbook import open_workbook  # openpyxl is slow to import
+
+        return open_workbook(data, sheet)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("this is an old or password-protected workbook; save it as xlsx or CSV")
     if sheet is not None:
         raise ValueError(f"sheet={sheet!r} applies only to xlsx files; leave it out")
     if data.startswith(b"PAR1") and b"\0" in data:
-        return read_parquet(data)
-    data = to_utf8(data, encoding)
-    return read_delimited(data, delimiter, skip)
+        return None
+    return [split_text(to_utf8(data, encoding), delimiter)]
+
+
+def _table(sheets: list[Sheet], skip: bool) -> pd.DataFrame:
+    likely = list(filter(_has_usual_header, sheets)) or sheets
+    if len(likely) > 1:
+        choices = " or ".join(f"sheet={sheet.name!r}" for sheet in likely)
+        raise ValueError(f"the edges could be on several sheets; choose {choices}")
+    table = build_table(likely[0], skip)
+    if likely[0].name is None:
+        warn_of_marked_rows(table)
+    return table
+
+
+def _has_usual_header(sheet: Sheet) -> bool:
+    return any(map(is_usual_header, sheet.top))

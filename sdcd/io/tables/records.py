@@ -1,8 +1,9 @@
 """From the rows of a text file or a sheet to columns of text with line numbers."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -43,37 +44,52 @@ def in_batches(numbered_rows: Iterable[tuple[int, list[str]]]) -> Iterator[Batch
         yield Batch(pa.array(rows, pa.list_(pa.large_string())), np.array(lines))
 
 
-def build_table(
-    batches: Iterable[Batch],
-    *,
-    allow_short_rows: bool,
-    last_comment: list[str] | None = None,
-    skip: bool = False,
-) -> pd.DataFrame:
+@dataclass
+class Sheet:
+    """The rows of a text file or a worksheet, before it is known what they hold."""
+
+    top: list[list[str]]  # the first of them
+    batches: Iterable[Batch]  # all of them, to be read once
+    name: str | None = None  # of a worksheet
+    spaced: bool = False  # spaces separate the cells, so none can be empty
+    last_comment: list[str] | None = None
+    notes: dict[str, Any] = field(default_factory=dict)  # the table's ``attrs``
+
+
+def trimmed(batches: Iterable[Batch]) -> Iterator[Batch]:
+    """Strip the spaces around cells, and drop rows in which every cell is empty."""
+    return (batch for batch in map(_trim, batches) if len(batch.lines))
+
+
+def build_table(sheet: Sheet, skip: bool = False) -> pd.DataFrame:
     """Return trimmed text cells, indexed by line. Without a header, columns are 1, 2, ...
 
     With ``skip``, rows of the wrong length are left out, and listed in ``attrs["skipped"]``.
     """
-    cleaned = (batch for batch in map(_trim, batches) if len(batch.lines))
+    cleaned = iter(sheet.batches)
     first = next(cleaned, None)
     if first is None:
         raise NoRows("the file has no rows; it needs one per edge: source, target and time")
     sample = first.rows[:SAMPLE_ROWS].to_pylist()
-    header, width, start, title = find_header(sample, first.lines.tolist(), last_comment)
+    header, width, start, title = find_header(
+        sample, first.lines.tolist(), sheet.last_comment, sheet.spaced
+    )
 
     pieces, lines, short, skipped = [], [], [], list[str]()
     for batch in chain([Batch(first.rows[start:], first.lines[start:])], cleaned):
-        faults = _wrong_lengths(batch, width, allow_short_rows)
+        faults = _wrong_lengths(batch, width, allow_short_rows=not sheet.spaced)
         if faults and not skip:
+            is_usual = not pieces and len(faults) > max(1, len(batch.lines) / 2)
+            advice = "most rows are like it, so check the header" if is_usual else SKIP_ADVICE
             raise ValueError(
                 f"{next(iter(faults.values()))}; mend or delete it (a cell that holds the "
-                f"separator needs double quotes, and a comment starts with '# '); {SKIP_ADVICE}"
+                f"separator needs double quotes, and a comment starts with '# '); {advice}"
             )
         if faults:
             skipped += faults.values()
             kept = np.delete(np.arange(len(batch.lines)), list(faults))
             batch = Batch(batch.rows.take(kept), batch.lines[kept])
-        pieces.append(_to_columns(batch, width))
+        pieces.append(to_columns(batch, width))
         lines.append(batch.lines)
         short.append(batch.lines[pc.list_value_length(batch.rows).to_numpy() < width])
     columns = [pa.chunked_array(chunks) for chunks in zip(*pieces, strict=True)]
@@ -84,7 +100,7 @@ def build_table(
     if header:
         table.columns = [name or f"column {n}" for n, name in enumerate(header, 1)]
         table = _without_repeated_header(table, header)
-    table.attrs.update(title_lines=title, skipped=Places(skipped))
+    table.attrs.update(sheet.notes, title_lines=title, skipped=Places(skipped))
     if len(short_lines := np.concatenate(short)):
         warn(
             f"{len(short_lines):,} row(s) have fewer than {width} cells, the first on line "
@@ -94,7 +110,6 @@ def build_table(
 
 
 def _trim(batch: Batch) -> Batch:
-    """Strip the spaces around cells, and drop rows in which every cell is empty."""
     cells = pc.utf8_trim_whitespace(batch.rows.flatten()).cast(pa.large_string())
     offsets = batch.rows.offsets.to_numpy() - batch.rows.offsets[0].as_py()
     characters = np.concatenate([[0], np.cumsum(pc.binary_length(cells).to_numpy())])
@@ -115,7 +130,8 @@ def _wrong_lengths(batch: Batch, width: int, allow_short_rows: bool) -> dict[int
     return faults
 
 
-def _to_columns(batch: Batch, width: int) -> list[pa.Array]:
+def to_columns(batch: Batch, width: int) -> list[pa.Array]:
+    """Return the first columns, with empty cells where a row is short."""
     lengths = pc.list_value_length(batch.rows).to_numpy()
     cells, starts = batch.rows.flatten(), np.cumsum(lengths) - lengths
     return [

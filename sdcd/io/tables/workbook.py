@@ -10,60 +10,48 @@ from itertools import islice
 from typing import Any
 
 import openpyxl
-import pandas as pd
 
 from sdcd.io.files import open_archive
-from sdcd.io.tables.header import is_usual_header
-from sdcd.io.tables.records import SAMPLE_ROWS, build_table, in_batches
+from sdcd.io.tables.records import SAMPLE_ROWS, Batch, Sheet, in_batches, trimmed
 
 
-def read_workbook(data: bytes, sheet: str | None, skip: bool = False) -> pd.DataFrame:
-    """Return one sheet as a table of text, indexed by the sheet's row numbers."""
+def open_workbook(data: bytes, wanted: str | None) -> list[Sheet]:
+    """Return the wanted sheet, or else all that are filled, as text with its row numbers."""
     if "[Content_Types].xml" not in open_archive(data).namelist():
         raise ValueError("this is a zip archive or a damaged workbook; unpack it, or save it again")
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which we do not use
-        with _unless_damaged():
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            samples = {
-                page.title: [row for _, row in islice(_rows(page), SAMPLE_ROWS)]
-                for page in book.worksheets
-            }
-        name = _choose_sheet(samples, sheet)
-        with _unless_damaged():
-            rows = list(_rows(book[name]))
+    sheets = {}
+    with _unless_damaged():
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        for page in book.worksheets:
+            top = [list(map(str.strip, row)) for _, row in islice(_rows(page), SAMPLE_ROWS)]
+            sheets[page.title] = Sheet(top, _batches(page), page.title, notes={"sheet": page.title})
+    if not sheets:
+        raise ValueError("this is a damaged workbook, without a sheet; save it again")
+    if wanted is None:
+        return [sheet for sheet in sheets.values() if sheet.top] or list(sheets.values())[:1]
+    if wanted not in sheets:
+        raise ValueError(f"sheet={wanted!r} is not in the workbook; it has {list(sheets)}")
+    return [sheets[wanted]]
+
+
+def _batches(page: Any) -> Iterator[Batch]:
+    with _unless_damaged():
+        rows = list(_rows(page))
     width = max((len(row) for _, row in rows), default=0)
-    padded = ((line, row + [""] * (width - len(row))) for line, row in rows)
-    table = build_table(in_batches(padded), allow_short_rows=True, skip=skip)
-    table.attrs["sheet"] = name
-    return table
+    yield from trimmed(in_batches((line, row + [""] * (width - len(row))) for line, row in rows))
 
 
 @contextmanager
 def _unless_damaged() -> Iterator[None]:
     """A sheet is parsed only as its rows are read, and openpyxl passes on its parsers' errors."""
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which we ignore
+            yield
     except MemoryError:
         raise
     except Exception as error:
         raise ValueError("this is a damaged workbook; save it again as xlsx or CSV") from error
-
-
-def _choose_sheet(samples: dict[str, list[list[str]]], sheet: str | None) -> str:
-    if not samples:
-        raise ValueError("this is a damaged workbook, without a sheet; save it again")
-    if sheet is None:
-        filled = [name for name, rows in samples.items() if rows] or list(samples)[:1]
-        likely = [name for name in filled if any(map(is_usual_header, samples[name]))] or filled
-        if len(likely) == 1:
-            return likely[0]
-        raise ValueError(
-            f"the edges could be on any of {likely}; choose, as in sheet={likely[0]!r}"
-        )
-    if sheet not in samples:
-        raise ValueError(f"sheet={sheet!r} is not in the workbook; it has {list(samples)}")
-    return sheet
 
 
 def _rows(page: Any) -> Iterator[tuple[int, list[str]]]:

@@ -57,12 +57,13 @@ def unfold_timesets(table: EdgeTable, options: Mapping[str, Any]) -> EdgeTable:
         rows.isetitem(positions["weight"], plain)
     texts = as_text(times).to_pylist()
     are_timestamps = _are_timestamps(texts, weights if changing else None, times.name)
-    rows[SPELLS] = [parse_set(text, are_timestamps) for text in texts]
-    rows[CHANGES] = changes
+    spells = [parse_set(text, are_timestamps) for text in texts]
+    rows[SPELLS], rows[CHANGES] = (pd.Series(x, dtype=object).array for x in (spells, changes))
     unfolded = unfold(rows, times.name, None if weights is None else weights.name, options)
     if unfolded is None:
         return table
-    bounds = {"time": unfolded.edges.columns.get_loc(START), "end": unfolded.edges.columns.get_loc(END)}
+    header = list(unfolded.edges.columns)
+    bounds = {"time": header.index(START), "end": header.index(END)}
     return replace(table, rows=unfolded.edges, positions=positions | bounds, read_as=unfolded.times)
 
 

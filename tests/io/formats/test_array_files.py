@@ -137,3 +137,15 @@ def test_limits_and_damage(tmp_path, monkeypatch, form):
     path.write_bytes(path.read_bytes()[:200])
     with pytest.raises(ValueError, match="damaged"):
         read_edges(path)
+
+
+def test_one_variable_does_not_spoil_a_mat_file(tmp_path):
+    path, snapshots = tmp_path / "workspace.mat", np.dstack([1 - np.eye(5)] * 3)
+    variables = {"broken": np.ones(2), "options": {}, "s": {"A": snapshots, "more": {}}}
+    savemat(path, variables, do_compression=True)
+    assert len(read_edges(path)) == 3
+    data = bytearray(path.read_bytes())
+    data[140:150] = bytes(10)  # within the first variable
+    path.write_bytes(data)
+    with pytest.warns(UserWarning, match="left out a variable that cannot be read"):
+        assert len(read_edges(path)) == 3

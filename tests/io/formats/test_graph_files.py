@@ -157,3 +157,101 @@ def test_an_undirected_edge_among_directed_ones_runs_both_ways(read, edges_of):
 def test_faults_are_named(read, content, message):
     with pytest.raises(ValueError, match=message):
         read(content)
+
+
+def graphml(keys, body, default="undirected"):
+    return f'<graphml>{keys}<graph edgedefault="{default}">{body}</graph></graphml>'
+
+
+def edge_attributes(*declared):
+    return f'<attributes class="edge">{"".join(declared)}</attributes>'
+
+
+@pytest.mark.parametrize(
+    ("declared", "values", "options", "expected"),
+    [
+        ('id="0" title="Weight"><default>4</default>', "", {}, 4),
+        ('id="0" title="Weight"><default text="0"/>', "", {}, 1),
+        ('id="0" title="weight">', '<attvalue for="0" value="3"/>', {}, 3),
+        ('id="weight" title="Poids">', '<attvalue for="weight" value="3" start="1"/>', {}, 3),
+        ('id="0" title="calls">', '<attvalue for="0" value="3" end="1"/>', {"weight": "Calls"}, 3),
+    ],
+)
+def test_where_gexf_keeps_a_weight(read, declared, values, options, expected):
+    plain = 'weight="1.0"' if values else ""
+    blocks = f'<attvalues><attvalue for="n" value="8"/></attvalues><attvalues>{values}</attvalues>'
+    text = gexf(
+        f'<edge source="a" target="b" timestamp="1" {plain}>{blocks}</edge>',
+        attributes=edge_attributes(f"<attribute {declared}</attribute>"),
+    )
+    assert weights(read(text, **options)) == {1: expected}
+
+
+def test_changes_that_are_not_read_get_a_note(read):
+    values = '<attvalues><attvalue for="sign" value="-1" start="1"/></attvalues>'
+    with pytest.warns(UserWarning, match="attribute 'sign' were not read"):
+        assert weights(read(gexf(f'<edge source="a" target="b">{values}</edge>'))) == {0: 1}
+
+
+@pytest.mark.parametrize(
+    ("rows", "options"),
+    [
+        ([("1600000000", "1600000020"), ("1600003600", "1600003620")], {"window": 3600}),
+        ([("20200101", "20200102"), ("20200103", "NA")], {}),
+        ([("2020-01-01", "9999-12-31"), ("2020-01-02", "2020-01-03")], {}),
+        ([("0,5", "1,5"), ("2,500", "3,5")], {"decimal": ","}),
+    ],
+)
+def test_gexfs_times_are_read_as_a_tables(read, edges_of, rows, options):
+    rows = [(node, *row) for node, row in zip("bc", rows, strict=True)]
+    edges = "".join('<edge source="a" target="{}" start="{}" end="{}"/>'.format(*x) for x in rows)
+    table = "from;to;start;end\n" + "".join(f"a;{';'.join(row)}\n" for row in rows)
+    found, expected = read(gexf(edges), **options), read(table, **options)
+    assert (found.times.tolist(), edges_of(found)) == (expected.times.tolist(), edges_of(expected))
+
+
+def test_an_edge_with_a_bad_time_is_named_or_skipped(read):
+    edges = [("b", 1), ("b", 2), ("c", "soon")]
+    text = gexf("".join(f'<edge source="a" target="{v}" timestamp="{t}"/>' for v, t in edges))
+    with pytest.raises(ValueError, match=r"edge \('a', 'c'\): .* 'soon'"):
+        read(text)
+    with pytest.warns(UserWarning, match="skipped 1 bad row"):
+        assert weights(read(text, bad_rows="skip")) == {1: 1, 2: 1}
+
+
+@pytest.mark.parametrize("timing", ['timestamp="{0}"', 'start="{0}" end="{0}.5"'])
+def test_slices_go_by_their_own_times(save, timing):
+    paths = []
+    for name, year in (("1", 2022), ("2", 2019)):
+        text = gexf(f'<edge source="a" target="b" weight="{name}"/>', graph=timing.format(year))
+        paths.append(save(text.replace("dynamic", "slice"), name))
+    assert weights(read_edges(paths)) == {2019: 2, 2022: 1}
+
+
+@pytest.mark.parametrize("form", ["graphml", "gml"])
+def test_an_attribute_called_key_loses_no_edge(tmp_path, form):
+    igraph = pytest.importorskip("igraph")
+    attributes = {"edge_attrs": {"key": ["call"] * 2, "time": [1, 2]}}
+    graph = igraph.Graph([(0, 1)] * 2, vertex_attrs={"name": ["a", "b"]}, **attributes)
+    graph.write(tmp_path / f"calls.{form}")
+    assert weights(read_edges(tmp_path)) == {1: 1, 2: 1}
+
+
+def test_graphmls_defaults_and_mixed_directions(read, edges_of):
+    keys = '<key id="w" attr.name="weight"><default>2</default></key><key id="n"><default/></key>'
+    body = (
+        '<edge id="e" source="a" target="b"/>'
+        '<edge id="e" source="b" target="c" directed="false"><data key="w"> 5 </data></edge>'
+    )
+    expected = {(0, "a", "b"): 2, (0, "b", "c"): 5, (0, "c", "b"): 5}
+    assert edges_of(read(graphml(keys, body, "directed"))) == expected
+
+
+def test_yeds_labels_are_names(read):
+    node = (
+        '<node id="n{}"><data key="d6" xmlns:y="http://www.yworks.com/xml/graphml"><y:ShapeNode>'
+        "<y:NodeLabel>{}<y:LabelModel/></y:NodeLabel></y:ShapeNode></data></node>"
+    )
+    body = f'{node.format(0, "a")}{node.format(1, "b")}<edge source="n0" target="n1"/>'
+    keys = '<key id="d6" for="node" yfiles.type="nodegraphics"/>'
+    assert read(graphml(keys, body)).nodes == ["a", "b"]

@@ -84,7 +84,9 @@ def test_konect_files_state_their_kind(read):
 
 def test_naming_the_time_settles_an_ambiguous_list(read):
     content = "1 2 3\n2 3 1\n3 1 2\n"
-    with pytest.raises(ValueError, match=r"ambiguous.* source=1 target=2 time=3"):
+    with pytest.raises(
+        ValueError, match=r"ambiguous.* with source=COLUMN target=COLUMN time=COLUMN"
+    ):
         read(content)
     assert read(content, time=1, directed=True)[0][1, 2] == 1
     assert read(content, time=3, directed=True)[0][1, 2] == 1
@@ -106,3 +108,46 @@ def test_naming_the_time_settles_an_ambiguous_list(read):
 def test_ambiguity_names_the_argument(read, content, options, message):
     with pytest.raises(ValueError, match=message):
         read(content, **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "advice"),
+    [
+        ("Source,Target,Type,Id,timeset\na,b,Directed,0,5", "as in time='timeset'"),
+        ("id,from,to,sent\n1,a,b,2020-03-14", "as in time='sent'"),
+        (",u,i,ts,label\n0,1,2,5,0", "as in source='u' target='i'"),
+        ("id,from_user,to_user,t\n0,1,2,5", "as in source='from_user' target='to_user'"),
+        ("source,target,validFrom,validTo\na,b,1,2", "as in time='validFrom' end='validTo'"),
+        ("onset,terminus,tail,head\n1,2,3,4", "as in source='tail' target='head'"),
+        ("Authors,Title,Year\na; b,P,1", "as in node='Authors' group='Title'"),
+        ("won,lost,score1,score2,t\na,b,1,2,5", "with source=COLUMN target=COLUMN"),
+        ("from,to,id,response_time\na,b,123456789,5", "with time=COLUMN; .* pass time=''"),
+        ("from,to,created,closed_date\na,b,1,2", "with time=COLUMN; .* pass time=''"),
+    ],
+)
+def test_advice_names_only_columns_that_we_can_tell(read, content, advice):
+    with pytest.raises(ValueError, match=f"among .*; say which, {advice}$"):
+        read(content)
+
+
+@pytest.mark.parametrize("header", ["from,to,t,features", "user,item,timestamp,features"])
+@pytest.mark.parametrize("features", ["0.5,0.25", "0.5,0.25,-1"])
+def test_a_header_shorter_than_its_rows(read, edges_of, header, features):
+    source, target, *_ = header.split(",")
+    with pytest.warns(UserWarning, match="names 4 of . columns"):
+        network = read(
+            f"{header}\n0,1,5,{features}\n0,2,6,{features}\n", source=source, target=target
+        )
+    assert edges_of(network) == {(0, "0", "1"): 1, (1, "0", "2"): 1}
+
+
+@pytest.mark.parametrize("names", [("3", "17"), ("x", "k")])
+def test_the_row_names_of_part_of_an_r_table(read, edges_of, names):
+    with pytest.warns(UserWarning, match="one cell short"):
+        network = read(f"from to time\n{names[0]} a b 5\n{names[1]} b c 6\n")
+    assert edges_of(network) == {(0, "a", "b"): 1, (1, "b", "c"): 1}
+
+
+def test_a_decimal_comma_is_not_another_column(read):
+    with pytest.raises(ValueError, match=r"line 2 has 5 cells.*check the header$"):
+        read("from,to,t,weight\na,b,1,1,5\na,c,1,2,5\n")

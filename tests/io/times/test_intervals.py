@@ -82,3 +82,21 @@ def test_intervals_are_held_to_the_limits(n_rows, end, message):
     frame = pd.DataFrame({"i": [0] * n_rows, "j": 1, "start": 0, "end": end})
     with pytest.raises(ValueError, match=f"{message}, and the limit .* try window="):
         read_edges(frame, window=1)
+
+
+def test_statnets_terminus_is_not_included(read, edges_of):
+    rows = "-Inf,2,a,b\n2,3,a,b\n1,1,b,c\n3,Inf,c,d\n"
+    for options, expected in (({}, [1, 2, 3]), ({"window": 2}, [1, 1, 3])):
+        network = read(f"onset,terminus,tail,head\n{rows}", source=3, target=4, **options)
+        found = {(network.times[t], u + v) for t, u, v in edges_of(network)}
+        assert found == {(1, "bc"), *zip(expected, ["ab", "ab", "cd"], strict=True)}
+
+
+def test_spells_that_share_a_bound_get_a_note(read):
+    with pytest.warns(UserWarning, match=r"1 row.* both count .*line 3.*'terminus'"):
+        network = read(HEADER + "a,b,1,2\na,b,2,3\nb,c,3,3\n")
+    assert [matrix[0, 1] for matrix in network] == [1, 2, 1]
+
+
+def test_a_fraction_is_not_the_year_9999(read):
+    assert counts(read(HEADER + "a,b,0.5,0.9999\nb,c,2.5,2.5\n")) == [1, 1, 1]

@@ -1,0 +1,134 @@
+"""Cells that list several names: a paper's authors, or the recipients of a mail."""
+
+import ast
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sdcd.io.tables.cells import as_text, is_numeric
+from sdcd.warning import warn
+
+Splitter = Callable[[str], list[Any]]
+
+_MARKS = r"[;|\n,]| and "
+_BRACKETED = re.compile(r"\[.*\]|\{.*\}")
+# In "Lee, A. B., Chan, C., Jr.", only the second comma separates two people.
+_COMMA = r",(?!\s*(?:(?:[A-Z]\.[ -]?)+|[JS]r\.?)\s*(?:,|$))"
+
+
+def split_lists(role: str, column: pd.Series, others: dict[str, Any]) -> pd.Series | None:
+    """Return a name for each member of each cell, indexed by the cell's position.
+
+    Return None if the cells are names. ``others`` holds, by role, what else the rows say.
+    """
+    if holds_lists(column):
+        return _one_name_each([_listed(cell) for cell in column.tolist()], column)
+    if is_numeric(column):
+        return None
+    distinct = pc.unique(as_text(column))
+    if not pc.any(pc.match_substring_regex(distinct, rf"{_MARKS}|^\[.*\]$")).as_py():
+        return None
+    cells = distinct.to_pylist()
+    if (found := _separator(cells)) is None:
+        return None
+    mark, split = found
+    members = {cell: [x for x in map(_clean, split(cell)) if x] for cell in cells}
+    lists = [cell for cell in cells if members[cell] != [cell]]
+    if not lists:
+        return None
+    longest = max(lists, key=lambda cell: len(members[cell]))
+    if role == "node":
+        is_likely = _are_groups_single_rows(others)
+    else:
+        is_likely = _are_members_known(members, lists, others)
+    # "Lee, Ann" is one name, and so is "Trinidad and Tobago".
+    is_clear = mark not in (",", "and") or len(members[longest]) > 2
+    is_clear |= mark == "and" and role == "node"
+    if is_likely and is_clear:
+        warn(
+            f"column {column.name!r} was read as lists of names: {longest[:60]!r} is "
+            f"{len(members[longest])}; if it is one name, write it without {mark!r}"
+        )
+        return _one_name_each([members[cell] for cell in as_text(column).to_pylist()], column)
+    if mark in ";|" or (is_likely and role == "node"):
+        warn(
+            f"{longest[:60]!r} in column {column.name!r} was read as one name; if it lists "
+            "several, give each a row of its own"
+        )
+    return None
+
+
+def holds_lists(column: pd.Series) -> bool:
+    """Tell whether the cells are Arrow's or Python's own lists."""
+    if isinstance(column.dtype, pd.ArrowDtype):
+        kind = column.dtype.pyarrow_dtype
+        return pa.types.is_list(kind) or pa.types.is_large_list(kind)
+    return column.dtype == object and any(map(_is_list, column.iloc[:1000]))
+
+
+def _is_list(cell: object) -> bool:
+    return isinstance(cell, list | set | np.ndarray)
+
+
+def _listed(cell: Any) -> list[Any]:
+    return list(cell) if _is_list(cell) else [cell]
+
+
+def _one_name_each(members: list[list[Any]], column: pd.Series) -> pd.Series:
+    """A cell that lists nobody keeps its row, which is then a bad one."""
+    names = pd.Series(members, name=column.name, dtype=object).explode()
+    return names.convert_dtypes()
+
+
+def _clean(name: object) -> str:
+    return str(name).strip()
+
+
+def _separator(cells: list[str]) -> tuple[str, Splitter] | None:
+    """Return the strongest separator in the cells, and what splits a cell at it."""
+    if 2 * sum(bool(_BRACKETED.fullmatch(cell)) for cell in cells) > len(cells):
+        is_literal = any("," in cell or cell[:2] in ("['", '["') for cell in cells)
+        return ("[]", _split_literal) if is_literal else None
+    for mark in (";", "|", "\n"):
+        if any(mark in cell for cell in cells):
+            return mark, re.compile(re.escape(mark)).split
+    joined = [cell for cell in cells if " and " in cell]
+    if any("," in cell.rpartition(" and ")[2] for cell in joined):  # BibTeX: Lee, Ann and Chan, Bo
+        return "and", re.compile(" and ").split
+    if any("," in cell for cell in cells):
+        return ",", re.compile(f",? and |{_COMMA}").split
+    return ("and", re.compile(" and ").split) if joined else None
+
+
+def _split_literal(cell: str) -> list[Any]:
+    """Split a list as Python, JSON or SQL writes it."""
+    if not _BRACKETED.fullmatch(cell):
+        return [cell]
+    try:
+        return list(ast.literal_eval(f"[{cell[1:-1]}]"))
+    except (ValueError, SyntaxError):
+        return [name.strip(" \"'") for name in cell[1:-1].split(",")]
+
+
+def _are_groups_single_rows(others: dict[str, Any]) -> bool:
+    """In a table of memberships, most rows share their group with another row."""
+    codes = {role: pd.factorize(others[role])[0] for role in ("group", "time") if role in others}
+    return bool(pd.DataFrame(codes).duplicated(keep=False).mean() < 0.5)
+
+
+def _are_members_known(
+    members: dict[str, list[str]], lists: list[str], others: dict[str, Any]
+) -> bool:
+    """Tell whether most listed names also fill a cell on their own, or are all addresses."""
+    listed = {name for cell in lists for name in members[cell]}
+    if all("@" in name for name in listed):
+        return True
+    alone = set(members)
+    for role in others.keys() & {"source", "target"}:
+        alone.update(pc.unique(as_text(others[role])).to_pylist())
+    return 2 * len(listed & alone) >= len(listed)
