@@ -58,3 +58,21 @@ def test_groups(run, tmp_path):
     (tmp_path / "papers.csv").write_text(f"Who,Title,Year\n{rows}")
     assert "zhou" in run("papers.csv", "--node", "Who", "--group", "Title")[1]
     assert read_csv("outputs/papers/labels.csv")["community"].tolist() == [0, 0, 0, 1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("template", "flags"),
+    [
+        (",a,b,c\na,0,1,{0}\nb,1,0,1\nc,{0},1,0\n", []),
+        ("season,present\n200{0}-0{1},a; b\n200{0}-0{1},b; c\n", ["--node", "present"]),
+        ('source,target,timeset\na,b,"<[{0}, {0}]>"\nb,c,"<[{0}, {0}]>"\n', ["--time", "timeset"]),
+    ],
+)
+def test_later_files_are_read_as_the_first(tmp_path, monkeypatch, template, flags):
+    monkeypatch.chdir(tmp_path)
+    for t in (1, 2, 3):
+        (tmp_path / f"{t}.csv").write_text(template.format(t, t + 1))
+    assert main(["track", "1.csv", "2.csv", "--out", "out", *flags]) == 0
+    assert main(["update", "out", "3.csv"]) == 0
+    labels = read_csv(tmp_path / "out/labels.csv")
+    assert labels.groupby("snapshot")["node"].agg("".join).tolist() == ["abc"] * 3

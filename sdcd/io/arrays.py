@@ -145,6 +145,12 @@ def _by_label(matrices: list[Any], bipartite: bool) -> tuple[list[Any], dict[str
         return matrices, {}
     if len(frames) < len(matrices):
         raise ValueError("only some of the matrices name their nodes; label all of them, or none")
+    for frame in [] if bipartite else frames:
+        if unmatched := sorted(set(frame.index) ^ set(frame.columns)):
+            raise ValueError(
+                f"{unmatched[0]!r} names only a row or only a column of its matrix; spell both "
+                "alike or, if they are different kinds of node, pass bipartite=True"
+            )
     columns = list(dict.fromkeys(name for frame in frames for name in frame)) if bipartite else None
     views, labels = frames_to_matrices([[frame] for frame in frames], None, columns)
     return [matrix for (matrix,) in views], labels

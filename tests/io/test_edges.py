@@ -70,12 +70,13 @@ def test_a_frames_index_may_hold_columns(edges_of):
     assert read_edges(frame.assign(t=7).rename_axis("date")).times.tolist() == [7]
 
 
-def test_lists_are_not_names(tmp_path):
+def test_a_list_is_an_edge_to_each_member(tmp_path, edges_of):
     frame = pd.DataFrame({"i": ["a"], "j": [["b", "c"]], "t": 0})
     frame.to_parquet(tmp_path / "edges.parquet")
     for data in (frame, tmp_path / "edges.parquet"):
-        with pytest.raises(ValueError, match="column 'j' holds lists"):
-            read_edges(data)
+        assert edges_of(read_edges(data)) == {(0, "a", "b"): 1, (0, "a", "c"): 1}
+    with pytest.raises(ValueError, match="column 'j' holds lists or the like"):
+        read_edges(frame.assign(j=[{"name": "b"}]))
 
 
 @pytest.mark.parametrize("weighted", [True, False])

@@ -8,8 +8,7 @@ import pandas as pd
 from sdcd.io.tables.cells import as_text, is_numeric
 from sdcd.io.tables.header import is_value
 from sdcd.io.tables.layouts import holds_timestamps
-from sdcd.io.tables.lists import holds_lists
-from sdcd.io.tables.missing import is_missing
+from sdcd.io.tables.missing import MISSING_MARKS
 from sdcd.io.tables.names import FALLBACK_NAMES, plain, role_of, words
 
 # The words by which the names of two columns differ, if they are an edge's ends or its bounds.
@@ -32,6 +31,8 @@ def listing(table: pd.DataFrame) -> str:
 
 def ask_for(table: pd.DataFrame, missing: list[str], unused: list[int], has_nodes: bool) -> str:
     """Ask for the missing roles. ``has_nodes`` tells that a column of names is known already."""
+    if table.index.name != "line" and table.index.equals(table.columns) and len(table) > 3:
+        return "this DataFrame is an adjacency matrix; pass a list of them to TemporalNetwork"
     if table.shape[1] < 2 + ("time" in missing):
         remedy = "add the third, give a file for each snapshot, or pass time='' for a single one"
         if table.shape[1] == 1:
@@ -64,12 +65,10 @@ def ask_for(table: pd.DataFrame, missing: list[str], unused: list[int], has_node
 
 
 def _holds_values(column: pd.Series) -> bool:
-    if holds_lists(column):
-        return False
-    filled = column[~is_missing(column)]
     if is_numeric(column) or column.dtype.kind == "M":
-        return len(filled) > 0
-    return len(filled) > 0 and all(map(is_value, as_text(filled).to_pylist()))
+        return bool(column.notna().any())
+    cells = {str(cell) for cell in column.dropna().tolist()} - {"", *MISSING_MARKS}
+    return bool(cells) and all(map(is_value, cells))
 
 
 def _likely_times(table: pd.DataFrame) -> dict[str, Hashable]:

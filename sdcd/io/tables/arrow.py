@@ -51,19 +51,32 @@ def _to_frame(table: pa.Table) -> pd.DataFrame:
 
 
 def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Give all text the type that a text file's has. pandas can do little with polars' views."""
-    kind = column.type
-    if pa.types.is_dictionary(kind) and _is_text(kind.value_type):
-        column = column.cast(pa.dictionary(kind.index_type, pa.large_string()))
-    elif pa.types.is_large_list(kind) and _is_text(kind.value_type):
-        return column.cast(pa.large_list(pa.large_string()))
-    elif not _is_text(kind):
-        return column
-    return pc.utf8_trim_whitespace(column.cast(pa.large_string()))
+    """Trim text as a file's is, and make DuckDB's infinite dates missing ones."""
+    if pa.types.is_dictionary(column.type):
+        values = _plain_type(column.type.value_type)
+        column = column.cast(pa.dictionary(column.type.index_type, values)).cast(values)
+    kind = _plain_type(column.type)
+    column = column.cast(kind)
+    if kind == pa.large_string():
+        return pc.utf8_trim_whitespace(column)
+    if pa.types.is_date32(kind) or pa.types.is_timestamp(kind):
+        numbers = column.cast(pa.int32() if kind.bit_width == 32 else pa.int64())
+        is_infinite = pc.equal(pc.abs(numbers), 2 ** (kind.bit_width - 1) - 1)
+        return pc.if_else(is_infinite, pa.scalar(None, kind), column)
+    return column
 
 
-def _is_text(kind: pa.DataType) -> bool:
-    return kind in (pa.string(), pa.large_string(), pa.string_view())
+def _plain_type(kind: pa.DataType) -> pa.DataType:
+    """Pandas can do little with the views in which polars keeps its text."""
+    if kind in (pa.string(), pa.string_view()):
+        return pa.large_string()
+    if kind == pa.binary_view():
+        return pa.large_binary()
+    if isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType):
+        return pa.large_list(_plain_type(kind.value_type))
+    if pa.types.is_struct(kind):
+        return pa.struct([(field.name, _plain_type(field.type)) for field in kind])
+    return kind
 
 
 def _period_frequency(field: pa.Field) -> str | None:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from sdcd.io.tables.advice import ask_for, listing
 from sdcd.io.tables.layouts import recognise_layout
+from sdcd.io.tables.lists import looks_listed
 from sdcd.io.tables.names import ALL_ROLES, FALLBACK_NAMES, ROLES, count_roles, plain, role_of
 from sdcd.io.times.timesets import holds_sets
 from sdcd.warning import warn
@@ -30,7 +31,8 @@ def choose_columns(
     for role, wanted in given.items():
         if wanted is not None and wanted != "":
             position = find_column(table, wanted, role)
-            if twin := next((other for other in chosen if chosen[other] == position), None):
+            twin = next((other for other in chosen if chosen[other] == position), None)
+            if twin and {twin, role} != set(_MEMBERSHIP):
                 raise ValueError(
                     f"{twin}={given[twin]!r} and {role}={wanted!r} are the same column; change one"
                 )
@@ -51,6 +53,8 @@ def choose_columns(
         chosen |= _by_fallback(table, chosen, open_roles)
         if "time" in open_roles and "time" not in chosen:
             chosen |= _by_time_sets(table, chosen, needs_time)
+    if "node" in chosen and "group" not in chosen and looks_listed(table.iloc[:, chosen["node"]]):
+        chosen["group"] = chosen["node"]  # each row is a group
     required = [*(_MEMBERSHIP if chosen.keys() & _MEMBERSHIP else _ENDS)]
     required += ["time"] * (needs_time or "end" in chosen)
     if not numbered:

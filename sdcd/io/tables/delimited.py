@@ -76,7 +76,7 @@ def _sniff(sample: list[str]) -> str:
         regular = count >= len(rows) / 2
         is_known = width > 1 and any(map(is_usual_header, rows))
         # The separator of a list inside a cell may be regular too, but the header lacks it.
-        is_in_header = len(rows[0]) == width > 2 and delimiter != SPACE
+        is_in_header = len(rows[0]) == width and delimiter != SPACE
         return is_known, regular and width > 2, width > 1, is_in_header
 
     best = max(_DELIMITERS, key=merit)

@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,22 +12,54 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sdcd.io.tables.cells import as_text, is_numeric
+from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.warning import warn
 
 Splitter = Callable[[str], list[Any]]
 
+_GROUP = "\0group"
 _MARKS = r"[;|\n,]| and "
 _BRACKETED = re.compile(r"\[.*\]|\{.*\}")
 # In "Lee, A. B., Chan, C., Jr.", only the second comma separates two people.
 _COMMA = r",(?!\s*(?:(?:[A-Z]\.[ -]?)+|[JS]r\.?)\s*(?:,|$))"
+_SAMPLE_ROWS = 1000
 
 
-def split_lists(role: str, column: pd.Series, others: dict[str, Any]) -> pd.Series | None:
+def unfold_lists(table: EdgeTable) -> EdgeTable:
+    """Repeat a row for each of the names that one of its cells lists."""
+    if table.nodes is not None:  # a graph file lists its nodes itself
+        return table
+    rows, positions = table.rows, table.positions
+
+    def besides(role: str) -> dict[str, Any]:
+        others = {name: rows.iloc[:, at] for name, at in positions.items() if name != role}
+        return others if table.file_times is None else others | {"time": rows.index.codes[0]}
+
+    if "node" in positions and positions["node"] == positions["group"]:
+        groups = _name_groups(rows.iloc[:, positions["node"]], besides("node")["time"])
+        rows, positions = rows.assign(**{_GROUP: groups}), positions | {"group": rows.shape[1]}
+    for role in ("source", "target", "node"):
+        if role in positions:
+            names = _split(role, rows.iloc[:, positions[role]], besides(role))
+            if names is not None:
+                rows = rows.iloc[names.index].copy()
+                rows.isetitem(positions[role], names.array)
+    return replace(table, rows=rows, positions=positions)
+
+
+def _name_groups(lists: pd.Series, times: Any) -> list[str]:
+    """Call a group by its list, with a count for those of one time that have the same."""
+    texts = pd.Series(list(map(str, lists.tolist())))
+    counts = texts.groupby([texts, pd.factorize(times)[0]]).cumcount() + 1
+    return [f"{text} ({count})" for text, count in zip(texts, counts, strict=True)]
+
+
+def _split(role: str, column: pd.Series, others: dict[str, Any]) -> pd.Series | None:
     """Return a name for each member of each cell, indexed by the cell's position.
 
     Return None if the cells are names. ``others`` holds, by role, what else the rows say.
     """
-    if holds_lists(column):
+    if _holds_lists(column):
         return _one_name_each([_listed(cell) for cell in column.tolist()], column)
     if is_numeric(column):
         return None
@@ -51,7 +84,7 @@ def split_lists(role: str, column: pd.Series, others: dict[str, Any]) -> pd.Seri
     is_clear |= mark == "and" and role == "node"
     if is_likely and is_clear:
         warn(
-            f"column {column.name!r} was read as lists of names: {longest[:60]!r} is "
+            f"column {column.name!r} was read as lists of names: {longest[:60]!r} holds "
             f"{len(members[longest])}; if it is one name, write it without {mark!r}"
         )
         return _one_name_each([members[cell] for cell in as_text(column).to_pylist()], column)
@@ -63,12 +96,22 @@ def split_lists(role: str, column: pd.Series, others: dict[str, Any]) -> pd.Seri
     return None
 
 
-def holds_lists(column: pd.Series) -> bool:
+def looks_listed(column: pd.Series) -> bool:
+    """Tell whether some of the first cells seem to list several names."""
+    if _holds_lists(column):
+        return True
+    cells = [str(cell) for cell in column.iloc[:_SAMPLE_ROWS].tolist()]
+    if (found := _separator(cells)) is None:
+        return False
+    mark, split = found
+    return max(len(split(cell)) for cell in cells) > (2 if mark == "," else 1)
+
+
+def _holds_lists(column: pd.Series) -> bool:
     """Tell whether the cells are Arrow's or Python's own lists."""
     if isinstance(column.dtype, pd.ArrowDtype):
-        kind = column.dtype.pyarrow_dtype
-        return pa.types.is_list(kind) or pa.types.is_large_list(kind)
-    return column.dtype == object and any(map(_is_list, column.iloc[:1000]))
+        return isinstance(column.dtype.pyarrow_dtype, pa.ListType | pa.LargeListType)
+    return column.dtype == object and any(map(_is_list, column.iloc[:_SAMPLE_ROWS]))
 
 
 def _is_list(cell: object) -> bool:

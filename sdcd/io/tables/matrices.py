@@ -16,7 +16,8 @@ from sdcd.warning import warn
 
 Matrix = pd.DataFrame | np.ndarray  # with labels, or without
 
-_NUMBER = r"^[-+\x{2212}]?([.,]?\d[\d.,]*(e[-+]?\d+)?|inf)$"
+_NUMBER = r"^[-+\x{2212}]?([.,]?\d[\d.,]*(e[-+]?\d+)?|inf|true|false)$"
+_TRUTHS = {"TRUE": "1", "True": "1", "true": "1", "FALSE": "0", "False": "0", "false": "0"}
 _WIDEST_LIST = 5  # SocioPatterns' lists have five columns
 
 
@@ -41,7 +42,8 @@ class _Grid(NamedTuple):
 
     def numbers(self, decimal: str | None) -> np.ndarray:
         cells = self.cells()
-        return self.shaped(to_numbers(cells.mask(is_missing(cells), "nan"), decimal).astype(float))
+        cells = cells.mask(is_missing(cells), "nan").replace(_TRUTHS)
+        return self.shaped(to_numbers(cells, decimal).astype(float))
 
     def holds_numbers(self) -> bool:
         cells = self.cells()
@@ -50,53 +52,61 @@ class _Grid(NamedTuple):
         return bool(is_number.any() and (is_number | is_absent).all())
 
 
-def read_matrix(sheet: Sheet, decimal: str | None) -> Matrix | None:
+def read_matrix(sheet: Sheet, decimal: str | None, bipartite: bool) -> Matrix | None:
     """Return the sheet's matrix, or None if it holds something else."""
-    if (grid := _grid(sheet)) is None:
+    if (grid := _grid(sheet, bipartite)) is None:
         return None
     first_row = [column[0].as_py() for column in grid.columns]
-    first_column = grid.columns[0].to_pylist()
+    labels, body = grid.columns[0][1:].to_pylist(), grid.without(1, 1)
     # R's write.table leaves out the corner.
-    names, labels = first_row[1:] if first_row[-1] else first_row[:-1], first_column[1:]
-    if (
-        _may_be_labelled(first_row, labels)
-        and (order := _matching_columns(labels, names)) is not None
-    ):
-        body = grid.without(1, 1)
+    names = first_row[1:] if first_row[-1] else first_row[:-1]
+    order = _matching_columns(labels, names) if _may_be_labelled(first_row, labels) else None
+    if order is not None:
         body = body._replace(columns=[body.columns[at] for at in order])
-        if body.holds_numbers() or not is_usual_header(first_row):
-            return _labelled(_adjacency(body, decimal), labels)
-    if is_usual_header(first_row):
-        return None
-    if _is_two_mode(first_row, labels) and (body := grid.without(1, 1)).holds_numbers():
+        return _labelled(_adjacency(body, decimal), labels)
+    if _is_two_mode(first_row, labels, bipartite) and body.holds_numbers():
         return pd.DataFrame(body.numbers(decimal), labels, names).fillna(0)
 
+    # Otherwise at most one side has the nodes' names, and only the numbers can tell.
     n_rows, n_columns = len(grid.lines), len(grid.columns)
-    nodes: list[str] | None = None
     if n_rows == n_columns + 1:
-        nodes, grid = first_row, grid.without(1, 0)
-    elif n_rows == n_columns - 1:
-        nodes, grid = first_column, grid.without(0, 1)
-    elif n_rows != n_columns:
+        return _square(grid.without(1, 0), first_row, decimal)
+    if n_rows == n_columns - 1:
+        return _square(grid.without(0, 1), [first_row[0], *labels], decimal)
+    if n_rows != n_columns:
         return None
-    elif _is_counting(labels) and not any(map(is_value, names)) and all(names):
-        nodes, grid = names, grid.without(1, 1)
-    if (nodes and not _are_names(nodes)) or not grid.holds_numbers():
-        return None
-    if not _looks_like_adjacency(grid.numbers(decimal)):
-        return None
-    values = _adjacency(grid, decimal)
-    return values if nodes is None else _labelled(values, nodes)
+    if _is_counting(labels) and all(names) and not any(map(is_value, names)):
+        return _square(body, names, decimal)
+    return _square(grid, None, decimal)
 
 
-def _grid(sheet: Sheet) -> _Grid | None:
+def _square(grid: _Grid, nodes: list[str] | None, decimal: str | None) -> Matrix | None:
+    """A short edge list can be square too, but only by chance is its diagonal constant."""
+    if not grid.holds_numbers() or (nodes and not (all(nodes) and len(set(nodes)) == len(nodes))):
+        return None
+    values = np.nan_to_num(grid.numbers(decimal), posinf=0)
+    diagonal = set(np.diagonal(values).round(6))
+    is_symmetric = diagonal in ({0}, {1}) and np.allclose(values, values.T)
+    if len(values) > 3 and (is_symmetric or diagonal == {0}):
+        is_matrix = True
+    elif nodes and (is_usual_header(nodes) or not _are_names(nodes)):
+        is_matrix = False
+    else:
+        is_matrix = len(values) > _WIDEST_LIST or (len(values) == 3 and is_symmetric)
+    if not is_matrix:
+        return None
+    weights = _adjacency(grid, decimal)
+    return weights if nodes is None else _labelled(weights, nodes)
+
+
+def _grid(sheet: Sheet, bipartite: bool) -> _Grid | None:
     """Return the cells below any title, unless they are too many rows for a matrix."""
     width = max(map(extent, sheet.top), default=0)
     n_titles = next((at for at, row in enumerate(sheet.top) if not _is_title(row, width)), 0)
     top = sheet.top[n_titles:]
     if width < 3 or len(top) < 2:
         return None
-    is_two_mode = _is_two_mode(top[0][:width], [row[0] for row in top[1:]])
+    is_two_mode = _is_two_mode(top[0][:width], [row[0] for row in top[1:]], bipartite)
     most_rows = np.inf if is_two_mode else width + 1
     if len(top) > most_rows:
         return None
@@ -122,12 +132,14 @@ def _are_names(labels: list[str]) -> bool:
     return len(set(labels)) == len(labels) and (is_text or _is_counting(labels))
 
 
-def _is_two_mode(first_row: list[str], labels: list[str]) -> bool:
-    """Tell whether rows and columns have names of their own, around an empty corner."""
+def _is_two_mode(first_row: list[str], labels: list[str], bipartite: bool) -> bool:
+    """Tell whether rows and columns have names of their own. An empty corner suggests it."""
     names = first_row[1:]
-    if first_row[0] or count_roles(names) or len(names) < 2:
+    if (first_row[0] and not bipartite) or count_roles(first_row) or is_value(first_row[0]):
         return False
-    return _are_names(names) and _are_names(labels) and not _is_counting(labels)
+    if _is_counting(labels) or (first_row[0] and _is_counting(names)):
+        return False
+    return _are_names(names) and _are_names(labels)
 
 
 def _may_be_labelled(first_row: list[str], labels: list[str]) -> bool:
@@ -151,17 +163,6 @@ def _matching_columns(labels: list[str], names: list[str]) -> list[int] | None:
     pairs = zip(map(plain, labels), map(plain, names), strict=True)
     is_same = all(name in (label, f"x{label}") for label, name in pairs)
     return list(range(len(names))) if is_same else None
-
-
-def _looks_like_adjacency(values: np.ndarray) -> bool:
-    """A short edge list can be square too, but only by chance is its diagonal constant."""
-    if len(values) > _WIDEST_LIST:
-        return True
-    values = np.nan_to_num(values, posinf=0)
-    diagonal = set(np.diagonal(values).round(6))
-    if len(values) < 3 or diagonal not in ({0}, {1}):
-        return False
-    return np.allclose(values, values.T) or (len(values) > 3 and diagonal == {0})
 
 
 def _adjacency(grid: _Grid, decimal: str | None) -> np.ndarray:

@@ -54,7 +54,8 @@ def parse_table_or_matrices(
     matrices, others = {}, []
     is_list = any(options[role] for role in ALL_ROLES)
     for sheet in sheets:
-        if is_list or (matrix := read_matrix(sheet, options["decimal"])) is None:
+        matrix = None if is_list else read_matrix(sheet, options["decimal"], options["bipartite"])
+        if matrix is None:
             others.append(sheet)
         else:
             matrices[sheet.name or ""] = matrix

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sdcd.io.tables import cells
 from sdcd.io.tables.edge_table import EdgeTable
-from sdcd.io.tables.lists import split_lists
+from sdcd.io.tables.lists import unfold_lists
 from sdcd.io.tables.missing import is_missing
 from sdcd.io.times.intervals import EXCLUSIVE_END, OPEN_END, OPEN_START, Intervals, parse_intervals
 from sdcd.io.times.parsing import Times, parse_times
@@ -34,8 +34,8 @@ class Values(NamedTuple):
 
 def read_values(table: EdgeTable, options: Mapping[str, Any]) -> Values:
     """Read the rows, and empty the table, whose text is most of the memory in use."""
-    unfolded = unfold_timesets(table, options)
-    rows = _one_name_a_row(unfolded)
+    unfolded = unfold_lists(unfold_timesets(table, options))
+    rows = unfolded.rows
     table.rows = unfolded.rows = pd.DataFrame()
     skipped = rows.attrs.get("skipped", [])
     values, rows, faults = cells.without_bad_rows(
@@ -50,23 +50,6 @@ def read_values(table: EdgeTable, options: Mapping[str, Any]) -> Values:
     if values.intervals is not None and unfolded.read_as is None:
         _warn_of_shared_bounds(values.names, values.intervals)
     return values._replace(n_skipped=n_skipped)
-
-
-def _one_name_a_row(table: EdgeTable) -> pd.DataFrame:
-    """Repeat a row for each of the names that one of its cells lists."""
-    rows = table.rows
-    if table.nodes is not None:  # a graph file lists its nodes itself
-        return rows
-    for role in _NODES:
-        if (at := table.positions.get(role)) is None:
-            continue
-        others = {x: rows.iloc[:, place] for x, place in table.positions.items() if x != role}
-        if table.file_times is not None:
-            others["time"] = rows.index.codes[0]
-        if (names := split_lists(role, rows.iloc[:, at], others)) is not None:
-            rows = rows.iloc[names.index].copy()
-            rows.isetitem(at, names.array)
-    return rows
 
 
 def _read(rows: pd.DataFrame, table: EdgeTable, options: Mapping[str, Any]) -> Values:

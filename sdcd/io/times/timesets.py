@@ -19,11 +19,11 @@ _SAMPLE_ROWS = 1000
 
 
 def holds_sets(column: pd.Series) -> bool:
-    """Tell whether a column's cells are sets of times, or of values with their times."""
+    """Tell whether a column holds sets of times, or of values with their times."""
     if is_numeric(column) or column.dtype.kind in "Mm":
         return False
-    cells = set(as_text(column.iloc[:: len(column) // _SAMPLE_ROWS + 1]).to_pylist())
-    return sum(bool(_SET.fullmatch(cell)) for cell in cells) > len(cells - {*_EMPTY}) / 2
+    sample = as_text(column.iloc[:: len(column) // _SAMPLE_ROWS + 1])
+    return any(map(_SET.fullmatch, sample.to_pylist()))
 
 
 def parse_set(text: str, are_timestamps: bool) -> list[Spell]:

@@ -36,6 +36,14 @@ def test_a_stream_is_a_table(edges_of, names):
     assert [time.date() for time in network.times.tolist()] == DAYS
 
 
+@pytest.mark.parametrize(("kind", "bits"), [(pa.date32(), 32), (pa.timestamp("us"), 64)])
+def test_an_infinite_end_lasts(kind, bits):
+    ends = pa.array([2 ** (bits - 1) - 1, 5], f"int{bits}").cast(kind)
+    starts = pa.array([1, 5], f"int{bits}").cast(kind)
+    network = read_edges(pa.table({"i": [1, 2], "j": [3, 3], "start": starts, "end": ends}))
+    assert [matrix.nnz // 2 for matrix in network] == [1, 2]
+
+
 def test_faults_are_named():
     with pytest.raises(ValueError, match="row 2: column 'j' is empty"):
         read_edges(pa.table({"i": [1, 2], "j": [2, None], "t": [1, 1]}))

@@ -49,6 +49,12 @@ def test_real_lists(convert, teams):
     assert teams_of(read_edges(convert(papers(*teams)))) == teams
 
 
+def test_without_a_column_of_groups_each_row_is_one(read):
+    with pytest.warns(UserWarning, match="read as lists"):
+        network = read("year,present\n1,a; b\n1,a; b\n1,b; c\n", node="present")
+    assert teams_of(network) == [list("ab"), list("ab"), list("bc")]
+
+
 def test_an_empty_list_is_a_bad_row():
     with pytest.raises(ValueError, match="row 1: column 'author' is empty"):
         read_edges(papers(["a", "b"], []))

@@ -33,6 +33,7 @@ SAVED_AS = {
     "a dash on the diagonal": (FRAME.astype(object).mask(np.eye(4) > 0, "-").to_csv(), NODES),
     "numbered nodes": (pd.DataFrame(WEIGHTS).to_csv(), list("0123")),
     "only a header": (PLAIN.to_csv(index=False), list("abcd")),
+    "a header like an edge list's": (FRAME.to_csv(index=False), NODES),
     "only row labels": (PLAIN.to_csv(header=False), list("abcd")),
     "no labels": (savetxt(WEIGHTS), [0, 1, 2, 3]),
     "no labels or diagonal": (
@@ -87,6 +88,7 @@ def test_rows_and_columns_of_two_kinds(read, edges_of):
     content = ",x,y\na,1,0\nb,,2\nc,3,0\nd,0,0\n"
     expected = {(0, "a", "x"): 1, (0, "b", "y"): 2, (0, "c", "x"): 3}
     assert edges_of(read(content, bipartite=True)) == expected
+    assert edges_of(read(f"who{content}", bipartite=True)) == expected
     with pytest.raises(ValueError, match="pass bipartite=True"):
         read(content)
 
@@ -95,6 +97,10 @@ def test_rows_and_columns_of_two_kinds(read, edges_of):
 def test_a_square_edge_list_is_no_matrix(read, header):
     network = read(f"{header}1,2,1600000000\n2,3,1600000000\n3,1,1600000001\n")
     assert (network.nodes, len(network)) == (["1", "2", "3"], 2)
+
+
+def test_truth_values(read):
+    np.testing.assert_array_equal(read((FRAME > 0).to_csv())[0].toarray(), WEIGHTS > 0)
 
 
 def test_a_gap_among_zeros_gets_a_note(read):
