@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import nullcontext
 from dataclasses import replace
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -25,7 +25,7 @@ from sdcd.network import TemporalNetwork
 from sdcd.warning import warn
 
 Path = str | os.PathLike[str]
-Data = Path | Iterable[Path] | pd.DataFrame | ArrowStream
+Data: TypeAlias = Path | Iterable[Path] | pd.DataFrame | ArrowStream
 
 _MATRIX_TABLE = "table of a matrix"
 # What each format holds, and the module of `formats` that reads it.
@@ -90,9 +90,9 @@ def read_edges(
     data : path, sequence of paths, DataFrame or Arrow table
         Tables (CSV, TSV, whitespace-separated text, xlsx, Parquet), graphs (GraphML, GML, Pajek,
         GEXF) or matrices (npy, npz, mat, text, xlsx), possibly compressed; or folders or zip
-        archives of them.
-        Several files are one snapshot each, timed by their names, unless they have a time column.
-        A table in memory is pandas', or has Arrow's stream interface, as polars' and DuckDB's do.
+        archives of them. Several files are one snapshot each, timed by their names, unless they
+        have a time column. A table in memory is pandas', or has Arrow's stream interface, as
+        polars' and DuckDB's do.
     source, target, time, weight, sign, view : str or int, optional
         A column's name, or its number counted from 1. By default, columns are recognised by
         their usual names or, without a header, by the SocioPatterns, SNAP and KONECT layouts.

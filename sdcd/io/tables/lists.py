@@ -97,14 +97,15 @@ def _split(role: str, column: pd.Series, others: dict[str, Any]) -> pd.Series | 
 
 
 def looks_listed(column: pd.Series) -> bool:
-    """Tell whether some of the first cells seem to list several names."""
+    """Tell whether many of the first cells seem to list several names."""
     if _holds_lists(column):
         return True
     cells = [str(cell) for cell in column.iloc[:_SAMPLE_ROWS].tolist()]
     if (found := _separator(cells)) is None:
         return False
     mark, split = found
-    return max(len(split(cell)) for cell in cells) > (2 if mark == "," else 1)
+    sizes = np.array([len(split(cell)) for cell in cells])
+    return bool(np.mean(sizes > (2 if mark == "," else 1)) >= 0.25)
 
 
 def _holds_lists(column: pd.Series) -> bool:

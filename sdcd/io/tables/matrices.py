@@ -1,6 +1,6 @@
 """Adjacency matrices saved as text or as worksheets, and how to tell them from edge lists."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from sdcd.io.tables.names import count_roles, plain
 from sdcd.io.tables.records import Sheet, to_columns
 from sdcd.warning import warn
 
-Matrix = pd.DataFrame | np.ndarray  # with labels, or without
+Matrix: TypeAlias = pd.DataFrame | np.ndarray  # with labels, or without
 
 _NUMBER = r"^[-+\x{2212}]?([.,]?\d[\d.,]*(e[-+]?\d+)?|inf|true|false)$"
 _TRUTHS = {"TRUE": "1", "True": "1", "true": "1", "FALSE": "0", "False": "0", "false": "0"}
@@ -86,13 +86,14 @@ def _square(grid: _Grid, nodes: list[str] | None, decimal: str | None) -> Matrix
         return None
     values = np.nan_to_num(grid.numbers(decimal), posinf=0)
     diagonal = set(np.diagonal(values).round(6))
-    is_symmetric = diagonal in ({0}, {1}) and np.allclose(values, values.T)
+    is_wide = len(values) > _WIDEST_LIST
+    is_symmetric = (is_wide or diagonal in ({0}, {1})) and np.allclose(values, values.T)
     if len(values) > 3 and (is_symmetric or diagonal == {0}):
         is_matrix = True
     elif nodes and (is_usual_header(nodes) or not _are_names(nodes)):
         is_matrix = False
     else:
-        is_matrix = len(values) > _WIDEST_LIST or (len(values) == 3 and is_symmetric)
+        is_matrix = is_wide or (len(values) == 3 and is_symmetric)
     if not is_matrix:
         return None
     weights = _adjacency(grid, decimal)

@@ -10,7 +10,8 @@ from sdcd.io.tables.cells import as_text
 # Letter case counts, so that Na and Nan stay words.
 MISSING_MARKS = (
     *("NA", "<NA>", "NaN", "nan", "NaT", "None"),  # R and pandas
-    *("NULL", "null", "Null", "(null)", "[NULL]", r"\N", "0000-00-00", "0000-00-00 00:00:00"),
+    *("NULL", "null", "Null", "(null)", "[NULL]", r"\N"),  # SQL
+    *("0000-00-00", "0000-00-00 00:00:00"),  # MySQL's dates
     *("N/A", "n/a", "#N/A", "#NV", "#NULL!"),  # spreadsheets
 )
 

@@ -51,7 +51,7 @@ def parse_table_or_matrices(
     sheets = _open(data, options["delimiter"], options["encoding"], options["sheet"])
     if sheets is None:
         return read_parquet(data)
-    matrices, others = {}, []
+    matrices, others = dict[str, Matrix](), list[Sheet]()
     is_list = any(options[role] for role in ALL_ROLES)
     for sheet in sheets:
         matrix = None if is_list else read_matrix(sheet, options["decimal"], options["bipartite"])

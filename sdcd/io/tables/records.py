@@ -75,7 +75,8 @@ def build_table(sheet: Sheet, skip: bool = False) -> pd.DataFrame:
         sample, first.lines.tolist(), sheet.last_comment, sheet.spaced
     )
 
-    pieces, lines, short, skipped = [], [], [], list[str]()
+    pieces: list[list[pa.Array]] = []
+    lines, short, skipped = [], [], list[str]()
     for batch in chain([Batch(first.rows[start:], first.lines[start:])], cleaned):
         faults = _wrong_lengths(batch, width, allow_short_rows=not sheet.spaced)
         if faults and not skip:
