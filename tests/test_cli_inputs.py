@@ -76,3 +76,11 @@ def test_later_files_are_read_as_the_first(tmp_path, monkeypatch, template, flag
     assert main(["update", "out", "3.csv"]) == 0
     labels = read_csv(tmp_path / "out/labels.csv")
     assert labels.groupby("snapshot")["node"].agg("".join).tolist() == ["abc"] * 3
+
+
+@pytest.mark.filterwarnings("ignore:.* no true label")
+def test_the_harness_reads_missing_labels_and_times(tmp_path):
+    (tmp_path / "edges.csv").write_text("source,target,time\nNA,b,1\nb,c,1\n")
+    (tmp_path / "truth.csv").write_text("node,community,time\nNA,x,NULL\nb,NA,1\nc,y,1\n")
+    labelled = load(str(tmp_path / "edges.csv"), str(tmp_path / "truth.csv"))
+    assert labelled.labels.tolist() == [[0, -1, 1]]
