@@ -4,28 +4,21 @@ import json
 import logging
 import shlex
 from argparse import Namespace
-from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-from sklearn.base import clone
-
-from sdcd.cli.arguments import FORMAT_OPTIONS, Instruction, track_command
+from sdcd.cli.arguments import FORMAT_OPTIONS, track_command
 from sdcd.cli.folder import locked, replacing
+from sdcd.cli.left_out import far_ahead_warnings, left_out_rows, left_out_warnings, unseen_warnings
+from sdcd.cli.migration import migrate
 from sdcd.cli.outputs import FORMAT_VERSION, LATE, RECORD, check_folder, free_names, write_outputs
-from sdcd.cli.state import CLOSED, LEDGER, load_state, save_state
+from sdcd.cli.refresh import Refresh
+from sdcd.cli.state import LEDGER, load_shown, load_state, save_state
 from sdcd.cli.summary import describe_tally, summarise_update
 from sdcd.cli.track import check_sources, reading_errors
-from sdcd.io.assembly import as_name
-from sdcd.io.ledger.intake import late_rows, take_in
-from sdcd.io.ledger.recipe import COLUMN
+from sdcd.io.ledger.intake import take_in
 from sdcd.io.ledger.record import Ledger, Unreadable
-from sdcd.io.ledger.rows import to_numbers
-from sdcd.io.ledger.snapshots import Builder, digest, open_windows
 from sdcd.io.paths import expand_home
-from sdcd.io.times.snapshots import FEW_TIMES
-from sdcd.live.rewind import rewind
 from sdcd.tracker import CommunityTracker
 from sdcd.warning import warn
 
@@ -45,37 +38,70 @@ def update(arguments: Namespace) -> dict[str, str]:
         record, ledger, tracker = _open(folder)
         for source in sources:
             check_folder(folder, source, remedy="keep it elsewhere")
-        before = digest(open_windows(ledger).get(ledger.open), ledger.recipe)
-        n_files = len(ledger.files)
-        with reading_errors(sources[0]):
+        record["inputs"] = list(dict.fromkeys([*record["inputs"], *map(str, sources)]))
+        if arguments.refit and ledger.extras.get("lacks_closed_rows"):
+            raise ValueError(
+                f"{str(folder)!r} is from a version of sdcd that did not keep all the rows; track "
+                f"them once more: {track_command(record['inputs'], record['options'], folder)}"
+            )
+        late_name = free_names(folder)[LATE]
+        told, n_files = left_out_warnings(ledger, late_name), len(ledger.files)
+        refresh = Refresh(tracker, ledger)
+        with reading_errors(sources[0] if sources else folder):
             tally = take_in(ledger, sources, {k: v for k, v in given.items() if v is not None})
-        added = {"Update": describe_tally(tally)}
-        if not (tally.new or tally.revised or tally.late):
+        has_news = tally.new or tally.revised or tally.late or tally.aside or tally.withdrawn
+        if not (has_news or arguments.refit or told != left_out_warnings(ledger, late_name)):
             warn(f"nothing is new: {tally.repeated:,} row(s) were given before, and count once")
             if len(ledger.files) > n_files:
                 with replacing(folder) as staging:
                     ledger.save(staging / LEDGER)
-            return added | {"Wrote": "nothing"}
+            return {"Update": describe_tally(tally), "Wrote": "nothing"}
 
-        late, late_name = late_rows(ledger), free_names(folder)[LATE]
-        late_note = (
-            f"{tally.late:,} row(s) start before {ledger.recipe.show(ledger.open)}, in windows "
-            f"that are closed and stay as they were; they are in {late_name!r}, and 'sdcd track' "
-            "on all the rows would count them"
-        )
         with replacing(folder) as staging:
-            tracker = _extend(tracker, ledger, before, staging)
-            logger.info("Writing to %s", folder)
-            save_state(staging, ledger, tracker)
-            events = tracker.events_
-            summary = summarise_update(record["summary"], added, ledger, tracker, events)
-            if len(late):
-                summary["Late rows"] = f"{len(late):,} in all, listed in {late_name}"
-            inputs = list(dict.fromkeys([*record["inputs"], *map(str, sources)]))
-            record |= {"inputs": inputs, "summary": summary}
-            written = write_outputs(folder, staging, tracker, events, record, late)
+            if arguments.refit or refresh.must_refit(tally):
+                tracker = refresh.refit(load_shown(folder) or tracker)
+                tally.new, tally.late = tally.new + tally.late, 0
+                outcome = f"{describe_tally(tally)}; all fitted anew"
+            else:
+                refresh.extend(staging)
+                outcome = describe_tally(tally)
+            summary = _write(folder, staging, record, ledger, tracker, outcome)
     if tally.late:
-        warn(late_note)
+        warn(
+            f"{tally.late:,} row(s) start before {ledger.recipe.show(refresh.was_open)}, in "
+            f"windows that are closed and stay as they were; they are in {late_name!r}, and "
+            "--refit counts them"
+        )
+    for message in far_ahead_warnings(ledger, late_name):
+        if tally.aside or message not in told:
+            warn(message)
+    return summary
+
+
+def _write(
+    folder: Path,
+    staging: Path,
+    record: dict[str, Any],
+    ledger: Ledger,
+    tracker: CommunityTracker,
+    outcome: str,
+) -> dict[str, str]:
+    """Write the state and the results, and return the summary."""
+    logger.info("Writing to %s", folder)
+    save_state(staging, ledger, tracker)
+    late, late_name = left_out_rows(ledger), free_names(folder)[LATE]
+    summary = summarise_update(record["summary"], {"Update": outcome}, ledger, tracker)
+    for heading, flag in (("Late rows", "late"), ("Set aside", "aside")):
+        if count := ledger.rows[flag][late.index].sum():
+            summary[heading] = f"{count:,} in all, listed in {late_name}"
+    warnings = [
+        *left_out_warnings(ledger, late_name),
+        *unseen_warnings(ledger.extras["known"], tracker.nodes_),
+        *ledger.extras["warnings"],
+        *tracker._warnings,
+    ]
+    record = record | {"summary": summary, "warnings": warnings}
+    written = write_outputs(folder, staging, tracker, record, late)
     return summary | {"Wrote": f"{folder}: {', '.join(written)}"}
 
 
@@ -94,7 +120,9 @@ def _open(folder: Path) -> tuple[dict[str, Any], Ledger, CommunityTracker]:
         raise ValueError(f"{str(folder)!r} is from a later version of sdcd; upgrade to update it")
     if has_state:
         try:
-            return record, *load_state(folder)
+            ledger, tracker = load_state(folder)
+            migrate(ledger, tracker, record.get("warnings", []))
+            return record, ledger, tracker
         except Unreadable as error:
             reason = str(error)
     elif options.get("smoothing", "auto") != "auto":
@@ -103,52 +131,7 @@ def _open(folder: Path) -> tuple[dict[str, Any], Ledger, CommunityTracker]:
         reason = f"{str(folder)!r} holds no saved state (sdcd 0.1 saved none)"
     if not has_state and {"memberships.csv", "hierarchies.json"} & set(record["files"]):
         reason = f"the method {options.pop('method')!r} cannot be updated"
-    raise Instruction(
+    raise ValueError(
         f"{reason}; track all the files so far once more, and update from then on: "
         + track_command(inputs, options, folder)
     )
-
-
-def _extend(tracker: Any, ledger: Ledger, before: int, staging: Path) -> CommunityTracker:
-    """Feed the windows that are not closed, and move the ledger's open window to the last.
-
-    ``before`` is the digest that the open window had. The tracker is saved before it is fed the
-    last window, so that the next update can feed that again.
-    """
-    recipe, windows = ledger.recipe, open_windows(ledger)
-    builder = Builder(recipe, [tracker.nodes_, tracker.column_nodes_ or []])
-    if to_numbers(tracker.times_[-1]) == ledger.open:  # the fit of `sdcd track` holds that window
-        if digest(windows.get(ledger.open), recipe) == before:
-            windows.pop(ledger.open, None)
-        elif len(tracker.times_) > 1:
-            rewind(tracker)
-        elif windows:
-            tracker = _fit_again(tracker, ledger, builder, windows)
-    if recipe.window is None and recipe.timing == COLUMN and len(windows) > FEW_TIMES:
-        warn(
-            f"the result has no window, so each of {len(windows):,} new times is a snapshot; to "
-            "join them, run 'sdcd track' on all the files with --window"
-        )
-    for at, (start, rows) in enumerate(windows.items(), 1):
-        logger.info("Adding snapshot %d of %d", at, len(windows))
-        if at == len(windows):
-            tracker.save(staging / CLOSED)
-            ledger.open = start
-        network = builder.snapshot(start, rows)
-        tracker.partial_fit(network, times=network.times)
-    if recipe.timing != COLUMN:  # closed snapshots are known by their digests
-        ledger.rows = ledger.rows[ledger.rows["late"] | ~ledger.is_closed(ledger.rows["time"])]
-    return tracker
-
-
-def _fit_again(
-    tracker: Any, ledger: Ledger, builder: Builder, windows: dict[Any, pd.DataFrame]
-) -> CommunityTracker:
-    """Fit the first window anew, and take it from the others."""
-    ledger.open = next(iter(windows))
-    network = builder.snapshot(ledger.open, windows.pop(ledger.open))
-    groups = ledger.extras["known"]
-    known: dict[Hashable, str] = {
-        x: groups[as_name(x)] for x in network.nodes if as_name(x) in groups
-    }
-    return clone(tracker).fit(network, known=known or None)

@@ -14,10 +14,8 @@ from sdcd.io.tables.names import ALL_ROLES
 from sdcd.io.tables.records import NoRows
 from sdcd.io.tables.stacking import stack
 from sdcd.io.times.file_names import times_from_names
-from sdcd.io.times.parsing import Times, parse_times
-from sdcd.warning import warn
-
-FROM_GRAPHS = " from the graphs' attribute 'time'"
+from sdcd.io.times.parsing import CONTENT, Times, parse_times
+from sdcd.warning import option, warn
 
 _SIDES = {"0": 0, "0.0": 0, "false": 0, "1": 1, "1.0": 1, "true": 1}
 
@@ -30,13 +28,16 @@ def from_graphs(graphs: list[Graph], names: list[str], options: Mapping[str, Any
     directed, dynamic = (_shared(linked, trait) for trait in ("directed", "dynamic"))
     _shared(linked, "dated")
     if options["directed"] and not directed:
-        warn("directed=True was not used, because the file says that its edges are undirected")
+        warn(
+            f"{option('directed', True)} was not used, because the file says that its edges are "
+            "undirected"
+        )
     node_names, sides = _node_names(graphs), [_sides(graph) for graph in graphs]
     bipartite = all(side is not None for side in sides)
     if options["bipartite"] and not (bipartite or directed):
         raise ValueError(
-            "bipartite=True needs to know each node's side; give the nodes an attribute "
-            "'bipartite' of 0 or 1, with every edge between the two"
+            f"{option('bipartite', True)} needs to know each node's side; give the nodes an "
+            "attribute 'bipartite' of 0 or 1, with every edge between the two"
         )
     sides = sides if bipartite else [None] * len(graphs)
     table = stack(list(map(_edges, graphs, node_names, sides)), names)
@@ -141,4 +142,5 @@ def _file_times(graphs: list[Graph], names: list[str], time_format: str | None) 
         return times_from_names(names, time_format)
     column = pd.Series(stated, pd.Index(map(repr, names), name="file"), name="time")
     times = parse_times(column, time_format)
-    return times._replace(meaning=times.meaning + FROM_GRAPHS)
+    meaning = f"{times.meaning} from the graphs' attribute 'time'"
+    return times._replace(meaning=meaning, origin=CONTENT)

@@ -11,7 +11,7 @@ from sdcd.io.formats.graph import Edge, Graph, by_edge, tabulate, to_tree
 from sdcd.io.tables.names import plain, role_of
 from sdcd.io.times.spells import CHANGES, END, ENDLESS, SPELLS, START, Spell, unfold
 from sdcd.io.times.timesets import parse_set
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _IN_TAG = {"node": ("label",), "edge": ("label", "weight", "kind")}
 
@@ -100,7 +100,7 @@ def _edges(graph: Element, options: Mapping[str, Any]) -> tuple[list[Edge], str]
         if role_of(title) or plain(title) in named:
             warn(
                 f"the changing values of the edges' attribute {title!r} were not read; only a "
-                f"weight may change, so if it is the weight, pass weight={title!r}"
+                f"weight may change, so if it is the weight, pass {option('weight', title)}"
             )
     return edges, weight
 

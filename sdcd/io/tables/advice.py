@@ -10,6 +10,7 @@ from sdcd.io.tables.header import is_value
 from sdcd.io.tables.layouts import holds_timestamps
 from sdcd.io.tables.missing import MISSING_MARKS
 from sdcd.io.tables.names import FALLBACK_NAMES, plain, role_of, words
+from sdcd.warning import option
 
 # The words by which the names of two columns differ, if they are an edge's ends or its bounds.
 _ENDS = "from/to source/target src/dst src/dest sender/receiver sender/recipient caller/callee "
@@ -34,9 +35,12 @@ def ask_for(table: pd.DataFrame, missing: list[str], unused: list[int], has_node
     if table.index.name != "line" and table.index.equals(table.columns) and len(table) > 3:
         return "this DataFrame is an adjacency matrix; pass a list of them to TemporalNetwork"
     if table.shape[1] < 2 + ("time" in missing):
-        remedy = "add the third, give a file for each snapshot, or pass time='' for a single one"
+        remedy = (
+            f"add the third, give a file for each snapshot, or pass {option('time', '')} for a "
+            "single one"
+        )
         if table.shape[1] == 1:
-            remedy = "if this is an edge list, name its separator with delimiter=CHARACTER"
+            remedy = f"if this is an edge list, name its separator with {option('delimiter')}"
         return (
             f"an edge needs a source, a target and a time, but the only columns are "
             f"{listing(table)}; {remedy}"
@@ -53,11 +57,12 @@ def ask_for(table: pd.DataFrame, missing: list[str], unused: list[int], has_node
     else:
         advice |= _likely_names(rest, [role for role in missing if role != "time"])
     flags = [
-        f"{role}={advice[role]!r}" if role in advice else f"{role}=COLUMN"
-        for role in (*missing, *advice.keys() & {"end"})
+        option(role, advice.get(role, "COLUMN")) for role in (*missing, *advice.keys() & {"end"})
     ]
     roles = " and ".join(", ".join(missing).rsplit(", ", 1))
-    untimed = "; if it has no times, pass time=''" if missing == ["time"] and not advice else ""
+    untimed = ""
+    if missing == ["time"] and not advice:
+        untimed = f"; if it has no times, pass {option('time', '')}"
     return (
         f"cannot tell which column holds the {roles}: among {listing(table)} it is ambiguous "
         f"or absent; say which, {'as in' if advice else 'with'} {' '.join(flags)}{untimed}"

@@ -9,7 +9,7 @@ from sdcd.io.tables.layouts import recognise_layout
 from sdcd.io.tables.lists import looks_listed
 from sdcd.io.tables.names import ALL_ROLES, FALLBACK_NAMES, ROLES, count_roles, plain, role_of
 from sdcd.io.times.timesets import holds_sets
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _ENDS, _MEMBERSHIP = ("source", "target"), ("node", "group")
 _NAMING = (*_ENDS, *_MEMBERSHIP)
@@ -34,7 +34,8 @@ def choose_columns(
             twin = next((other for other in chosen if chosen[other] == position), None)
             if twin and {twin, role} != set(_MEMBERSHIP):
                 raise ValueError(
-                    f"{twin}={given[twin]!r} and {role}={wanted!r} are the same column; change one"
+                    f"{option(twin, given[twin])} and {option(role, wanted)} are the same column; "
+                    "change one"
                 )
             chosen[role] = position
     free = [at for at in range(table.shape[1]) if at not in chosen.values()]
@@ -93,7 +94,7 @@ def _by_time_sets(table: pd.DataFrame, chosen: dict[str, int], needs_time: bool)
         return {"time": at}
     warn(
         "each file was read as a snapshot; to use the edges' own times, pass "
-        f"time={table.columns[at]!r}"
+        f"{option('time', table.columns[at])}"
     )
     return {}
 
@@ -106,13 +107,15 @@ def find_column(table: pd.DataFrame, wanted: Hashable, argument: str) -> int:
     if len(matches) > 1:
         raise ValueError(
             f"{len(matches)} columns are called {wanted!r}; give the number of one, as in "
-            f"{argument}={matches[0] + 1}"
+            f"{option(argument, matches[0] + 1)}"
         )
     if matches:
         return matches[0]
     if str(wanted).isdecimal() and 1 <= int(str(wanted)) <= len(names):
         return int(str(wanted)) - 1
-    raise ValueError(f"{argument}={wanted!r} is not a column; the columns are {listing(table)}")
+    raise ValueError(
+        f"{option(argument, wanted)} is not a column; the columns are {listing(table)}"
+    )
 
 
 def _by_name(table: pd.DataFrame, free: list[int], roles: list[str]) -> dict[str, int]:
@@ -126,7 +129,7 @@ def _by_name(table: pd.DataFrame, free: list[int], roles: list[str]) -> dict[str
             choices = names if len(set(names)) == len(names) else [at + 1 for at in matches]
             raise ValueError(
                 f"the {role} column is ambiguous: it could be {' or '.join(map(repr, names))}; "
-                f"choose {' or '.join(f'{role}={choice!r}' for choice in choices)}"
+                f"choose {' or '.join(option(role, choice) for choice in choices)}"
             )
         if matches:
             found[role] = matches[0]

@@ -14,7 +14,7 @@ from sdcd.io.tables.header import is_usual_header
 from sdcd.io.tables.matrices import Matrix, read_matrix
 from sdcd.io.tables.names import ALL_ROLES
 from sdcd.io.tables.records import Sheet, build_table
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 
 def read_table(
@@ -77,7 +77,7 @@ def _open(
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("this is an old or password-protected workbook; save it as xlsx or CSV")
     if sheet is not None:
-        raise ValueError(f"sheet={sheet!r} applies only to xlsx files; leave it out")
+        raise ValueError(f"{option('sheet', sheet)} applies only to xlsx files; leave it out")
     if data.startswith(b"PAR1") and b"\0" in data:
         return None
     return [split_text(to_utf8(data, encoding), delimiter)]
@@ -86,7 +86,7 @@ def _open(
 def _table(sheets: list[Sheet], skip: bool) -> pd.DataFrame:
     likely = list(filter(_has_usual_header, sheets)) or sheets
     if len(likely) > 1:
-        choices = " or ".join(f"sheet={sheet.name!r}" for sheet in likely)
+        choices = " or ".join(option("sheet", sheet.name) for sheet in likely)
         raise ValueError(f"the edges could be on several sheets; choose {choices}")
     table = build_table(likely[0], skip)
     if likely[0].name is None:

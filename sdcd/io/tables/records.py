@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.tables.cells import SKIP_ADVICE
+from sdcd.io.tables.cells import skip_advice
 from sdcd.io.tables.header import find_header
 from sdcd.warning import warn
 
@@ -81,7 +81,7 @@ def build_table(sheet: Sheet, skip: bool = False) -> pd.DataFrame:
         faults = _wrong_lengths(batch, width, allow_short_rows=not sheet.spaced)
         if faults and not skip:
             is_usual = not pieces and len(faults) > max(1, len(batch.lines) / 2)
-            advice = "most rows are like it, so check the header" if is_usual else SKIP_ADVICE
+            advice = "most rows are like it, so check the header" if is_usual else skip_advice()
             raise ValueError(
                 f"{next(iter(faults.values()))}; mend or delete it (a cell that holds the "
                 f"separator needs double quotes, and a comment starts with '# '); {advice}"

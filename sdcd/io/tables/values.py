@@ -14,7 +14,7 @@ from sdcd.io.times.intervals import EXCLUSIVE_END, OPEN_END, OPEN_START, Interva
 from sdcd.io.times.parsing import Times, parse_times
 from sdcd.io.times.spells import ENDLESS
 from sdcd.io.times.timesets import unfold_timesets
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _NODES = ("source", "target", "node")
 _NAMING = (*_NODES, "group", "view")
@@ -71,7 +71,7 @@ def _read(rows: pd.DataFrame, table: EdgeTable, options: Mapping[str, Any]) -> V
         if guessed and times.values.dtype.kind == "f":
             warn(
                 "column 3 was read as the time, but its fractions could be weights; if it is the "
-                "time, say so with time=3"
+                f"time, say so with {option('time', 3)}"
             )
     names = {role: column[role] for role in _NAMING if role in column}
     for own in names.values():

@@ -13,6 +13,7 @@ import openpyxl
 
 from sdcd.io.files import open_archive
 from sdcd.io.tables.records import SAMPLE_ROWS, Batch, Sheet, in_batches, trimmed
+from sdcd.warning import option
 
 
 def open_workbook(data: bytes, wanted: str | None) -> list[Sheet]:
@@ -30,7 +31,7 @@ def open_workbook(data: bytes, wanted: str | None) -> list[Sheet]:
     if wanted is None:
         return [sheet for sheet in sheets.values() if sheet.top] or list(sheets.values())[:1]
     if wanted not in sheets:
-        raise ValueError(f"sheet={wanted!r} is not in the workbook; it has {list(sheets)}")
+        raise ValueError(f"{option('sheet', wanted)} is not in the workbook; it has {list(sheets)}")
     return [sheets[wanted]]
 
 

@@ -10,10 +10,8 @@ import pandas as pd
 from sdcd.io.files import natural_key
 from sdcd.io.tables.cells import BadRows
 from sdcd.io.times.dates import ORDERS
-from sdcd.io.times.parsing import Times, parse_times
-from sdcd.warning import warn
-
-FROM_NAMES = " from the names"
+from sdcd.io.times.parsing import NAME, TURN, Times, parse_times
+from sdcd.warning import option, warn
 
 _MONTHS = [name.lower() for name in calendar.month_name[1:]]
 _MONTH = rf"(?<![a-z])({'|'.join(f'{name[:3]}(?:{name[3:]})?' for name in _MONTHS)})(?![a-z])"
@@ -40,9 +38,9 @@ _SUFFIXES = re.compile(r"(\.[a-z][a-z\d]{0,6})?(\.(gz|bz2|xz))?$")
 def times_from_names(names: Sequence[str], time_format: str | None) -> Times:
     """Return a distinct time for each name: its date, else its number, else its place in order."""
     if len(names) == 1:
-        return Times(np.zeros(1, int), "none, so the file is one snapshot")
+        return Times(np.zeros(1, int), "none, so the file is one snapshot", origin=TURN)
     if (times := times_in_names(names, time_format)) is not None:
-        return times._replace(meaning=times.meaning + FROM_NAMES)
+        return times._replace(meaning=f"{times.meaning} from the names", origin=NAME)
     stems, order = _own_parts(names), list(range(len(names)))
     if all(re.search(r"\d", stem) for stem in stems):
         order.sort(key=lambda at: natural_key(stems[at]))
@@ -50,7 +48,7 @@ def times_from_names(names: Sequence[str], time_format: str | None) -> Times:
         f"no one date or number tells the names apart, so the snapshots are evenly spaced, from "
         f"{names[order[0]]!r} to {names[order[-1]]!r}; to order them otherwise, number them"
     )
-    return Times(np.argsort(order), "the order of the names")
+    return Times(np.argsort(order), "the order of the names", origin=TURN)
 
 
 def times_in_names(names: Sequence[str], time_format: str | None) -> Times | None:
@@ -83,7 +81,10 @@ def _dates(stems: list[str], names: Sequence[str], time_format: str | None) -> T
     if time_format and "%" in time_format:
         found = pd.to_datetime(list(names), format=time_format, exact=False, errors="coerce")
         if found.hasnans:
-            raise ValueError(f"{names[found.isna().argmax()]!r} does not match {time_format=}")
+            raise ValueError(
+                f"{names[found.isna().argmax()]!r} does not match "
+                f"{option('time_format', time_format)}"
+            )
         return _distinct(parse_times(pd.Series(found)), names)
     if time_format not in (None, *ORDERS):
         return None

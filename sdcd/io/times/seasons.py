@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from sdcd.io.tables.cells import as_text, is_numeric
 from sdcd.io.tables.names import words
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 _SEASON = r"(\d{4}) ?[-/_ \N{EN DASH}] ?(\d\d?|\d{4})"
 _MONTH = r"\d{4}[-/ ](0?[1-9]|1[0-2])"
@@ -56,7 +56,7 @@ def _are_seasons(cells: list[str], name: object) -> bool:
     if len(months) == len(seasons):
         warn(
             f"{seasons[0]!r} and the like were read as seasons, each at its first year; if they "
-            "are months, pass time_format='ymd'"
+            f"are months, pass {option('time_format', 'ymd')}"
         )
     return True
 

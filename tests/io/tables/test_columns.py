@@ -85,7 +85,7 @@ def test_konect_files_state_their_kind(read):
 def test_naming_the_time_settles_an_ambiguous_list(read):
     content = "1 2 3\n2 3 1\n3 1 2\n"
     with pytest.raises(
-        ValueError, match=r"ambiguous.* with source=COLUMN target=COLUMN time=COLUMN"
+        ValueError, match=r"ambiguous.* with source='COLUMN' target='COLUMN' time='COLUMN'"
     ):
         read(content)
     assert read(content, time=1, directed=True)[0][1, 2] == 1
@@ -120,9 +120,9 @@ def test_ambiguity_names_the_argument(read, content, options, message):
         ("source,target,validFrom,validTo\na,b,1,2", "as in time='validFrom' end='validTo'"),
         ("onset,terminus,tail,head\n1,2,3,4", "as in source='tail' target='head'"),
         ("Authors,Title,Year\na; b,P,1", "as in node='Authors' group='Title'"),
-        ("won,lost,score1,score2,t\na,b,1,2,5", "with source=COLUMN target=COLUMN"),
-        ("from,to,id,response_time\na,b,123456789,5", "with time=COLUMN; .* pass time=''"),
-        ("from,to,created,closed_date\na,b,1,2", "with time=COLUMN; .* pass time=''"),
+        ("won,lost,score1,score2,t\na,b,1,2,5", "with source='COLUMN' target='COLUMN'"),
+        ("from,to,id,response_time\na,b,123456789,5", "with time='COLUMN'; .* pass time=''"),
+        ("from,to,created,closed_date\na,b,1,2", "with time='COLUMN'; .* pass time=''"),
     ],
 )
 def test_advice_names_only_columns_that_we_can_tell(read, content, advice):
