@@ -34,12 +34,16 @@ def to_dates(column: pd.Series, time_format: str | None) -> tuple[np.ndarray, st
     text = as_text(column)
     if time_format and "%" in time_format:
         try:
-            dates = _parse(text.to_pandas(), time_format)
+            dates = _parse(*_with_weekday(text.to_pandas(), time_format))
         except (ValueError, re.error) as error:
             raise ValueError(
                 f"{option('time_format', time_format)} is not a valid pattern: {error}"
             ) from error
-        refuse_rows(column, np.isnat(dates), f"does not match {option('time_format', time_format)}")
+        problem, remedy = f"does not match {option('time_format', time_format)}", ""
+        if "%V" in time_format:
+            from_zero = time_format.replace("%G", "%Y").replace("%V", "%W")
+            remedy = f"pass {option('time_format', from_zero)} if weeks count from 0"
+        refuse_rows(column, np.isnat(dates), problem, remedy)
         if "%y" in time_format:
             _warn_of_wrong_century(column, dates)
         return (
@@ -80,6 +84,13 @@ def _warn_of_wrong_century(column: pd.Series, dates: np.ndarray) -> None:
             f"{where(column, at)}: {column.iloc[at]!r} was read as {latest.astype('M8[D]')}; if "
             "that is the wrong century, write the years with four digits"
         )
+
+
+def _with_weekday(text: pd.Series, pattern: str) -> tuple[pd.Series, str]:
+    """A week without a day is no date to `strptime`, so add its first."""
+    if not re.search("%[UVW]", pattern) or re.search("%[aAuwdj]", pattern):
+        return text, pattern
+    return text + (" 0" if "%U" in pattern else " 1"), f"{pattern} %w"
 
 
 def _parse(text: pd.Series, pattern: str) -> np.ndarray:

@@ -11,6 +11,7 @@ from sdcd.io.files import natural_key
 from sdcd.io.tables.cells import BadRows
 from sdcd.io.times.dates import ORDERS
 from sdcd.io.times.parsing import NAME, TURN, Times, parse_times
+from sdcd.io.times.weeks import are_weeks, names_weeks
 from sdcd.warning import option, warn
 
 _MONTHS = [name.lower() for name in calendar.month_name[1:]]
@@ -74,7 +75,8 @@ def _own_parts(names: Sequence[str]) -> list[str]:
 
 
 def _column(cells: list[str], names: Sequence[str]) -> pd.Series:
-    return pd.Series(cells, pd.Index(map(repr, names), name="file"), name="name")
+    title = "week" if all(map(names_weeks, _own_parts(names))) else "name"
+    return pd.Series(cells, pd.Index(map(repr, names), name="file"), name=title)
 
 
 def _dates(stems: list[str], names: Sequence[str], time_format: str | None) -> Times | None:
@@ -96,8 +98,11 @@ def _dates(stems: list[str], names: Sequence[str], time_format: str | None) -> T
             " ".join(m.groups()[:n_parts]) + " " + ":".join(filter(None, m.groups()[n_parts:]))
             for m in matches
         ]
+        column = _column([x.strip() for x in texts], names)
+        if time_format is None and are_weeks(column, column.name):
+            continue  # weeks go by their numbers, as those with a W do
         try:
-            times = parse_times(_column([x.strip() for x in texts], names), time_format or None)
+            times = parse_times(column, time_format or None)
         except BadRows:
             continue
         return _distinct(times, names)

@@ -10,6 +10,7 @@ from sdcd.io.tables.missing import is_missing
 from sdcd.io.tables.names import plain
 from sdcd.io.times.dates import IN_UTC, ORDERS, to_dates
 from sdcd.io.times.seasons import are_packed_seasons, with_seasons_as_years
+from sdcd.io.times.weeks import are_weeks, week_pattern
 from sdcd.warning import option
 
 # Each unit in microseconds, and its name.
@@ -58,6 +59,8 @@ def parse_times(
         if dates.tz:
             return Times(dates.tz_convert(None).to_numpy("M8[us]"), "dates" + IN_UTC)
         return Times(dates.to_numpy("M8[us]"), "dates")
+    if time_format is None and not is_numeric(column):
+        time_format = week_pattern(column)
     if time_format in ORDERS or "%" in (time_format or ""):
         return Times(*to_dates(column, time_format))
     if time_format in (None, "number"):
@@ -137,6 +140,8 @@ def _packed_dates(column: pd.Series, numbers: np.ndarray) -> Times | None:
         return None
     codes, distinct = pd.factorize(numbers)
     if digits == 6 and are_packed_seasons(distinct, column.name):
+        return None
+    if digits == 6 and are_weeks(map(str, distinct), column.name):
         return None
     dates, pattern = _unpack(distinct, digits)[codes], _PACKED_DATES[digits]
     problem = f"is not a date like the others ({pattern})"

@@ -23,12 +23,12 @@ def with_seasons_as_years(column: pd.Series, are_numbers: bool) -> pd.Series:
     if is_numeric(column):
         return column
     sample = as_text(column.iloc[:: len(column) // _SAMPLE_ROWS + 1])
-    if not any(map(_is_season, pc.unique(sample).to_pylist())):
+    if not any(map(is_season, pc.unique(sample).to_pylist())):
         return column
     codes, distinct = pd.factorize(as_text(column).to_pandas())
     if not (are_numbers or _are_seasons(list(distinct), column.name)):
         return column
-    years = np.array([cell[:4] if _is_season(cell) else cell for cell in distinct], object)
+    years = np.array([cell[:4] if is_season(cell) else cell for cell in distinct], object)
     return pd.Series(years[codes], column.index, name=column.name)
 
 
@@ -42,7 +42,7 @@ def are_packed_seasons(numbers: np.ndarray, name: object) -> bool:
 
 def _are_seasons(cells: list[str], name: object) -> bool:
     """Among dates, one month in a year looks like a season. Among seasons, all do."""
-    seasons = [cell for cell in cells if _is_season(cell)]
+    seasons = [cell for cell in cells if is_season(cell)]
     months = [cell for cell in cells if re.fullmatch(_MONTH, cell)]
     named = set(words(name))
     if "season" in named or not months:
@@ -61,6 +61,7 @@ def _are_seasons(cells: list[str], name: object) -> bool:
     return True
 
 
-def _is_season(cell: str) -> bool:
+def is_season(cell: str) -> bool:
+    """Tell whether a cell runs from one year into the next."""
     match = re.fullmatch(_SEASON, cell)
     return match is not None and str(int(match[1]) + 1).endswith(match[2])
