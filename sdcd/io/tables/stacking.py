@@ -33,10 +33,15 @@ def from_tables(
         table = stack(_aligned(tables, names), names)
     if table.empty:
         raise NoRows("there are no edges; give one row per edge: source, target and time")
-    bipartite = options["bipartite"] or _declared_bipartite(table, options["directed"])
+    bipartite = options["bipartite"] or _konect_kind(table) == "bip"
     if not needs_time:
         given |= _untimed_layout(table, given)
     positions = choose_columns(table, given, bipartite, needs_time)
+    if not (options["directed"] or bipartite) and _is_declared_directed(table, positions):
+        warn(
+            f"the file says that its edges are directed; pass {option('directed', True)} to keep "
+            "their direction"
+        )
     times = None if "time" in positions else times_from_names(names, options["time_format"])
     return EdgeTable(table, positions, options["directed"], bipartite, times)
 
@@ -79,15 +84,17 @@ def _without_empty_end(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _declared_bipartite(table: pd.DataFrame, directed: bool) -> bool:
-    """A KONECT file states its kind on its first line. Its two sides reuse the same numbers."""
-    opening = "\n".join(table.attrs.get("comments", []))
-    if re.match(r"% *asym\b", opening) and not directed:
-        warn(
-            f"the file says that its edges are directed; pass {option('directed', True)} to keep "
-            "their direction"
-        )
-    return re.match(r"% *bip\b", opening) is not None
+def _konect_kind(table: pd.DataFrame) -> str | None:
+    """A KONECT file states its kind on its first line. Two sides reuse the same numbers."""
+    match = re.match(r"% *(\w+)", "\n".join(table.attrs.get("comments", [])))
+    return match[1] if match else None
+
+
+def _is_declared_directed(table: pd.DataFrame, positions: Mapping[str, int]) -> bool:
+    """KONECT says so of the whole file, and Gephi of each edge, in the column Type."""
+    types = [table.iloc[:, at] for at, name in enumerate(table.columns) if plain(name) == "type"]
+    has_directed = any("directed" in map(plain, as_text(x).unique().to_pylist()) for x in types)
+    return _konect_kind(table) == "asym" or (has_directed and "source" in positions)
 
 
 def _with_plain_header(tables: list[pd.DataFrame], given: Mapping[str, Any]) -> list[pd.DataFrame]:

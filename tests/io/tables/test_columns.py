@@ -151,3 +151,12 @@ def test_the_row_names_of_part_of_an_r_table(read, edges_of, names):
 def test_a_decimal_comma_is_not_another_column(read):
     with pytest.raises(ValueError, match=r"line 2 has 5 cells.*check the header$"):
         read("from,to,t,weight\na,b,1,1,5\na,c,1,2,5\n")
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_gephis_type_says_that_edges_are_directed(read):
+    content = "Source,Target,Type,time\na,b,Undirected,1\nb,c,Directed,1\n"
+    with pytest.warns(UserWarning, match="says that its edges are directed; pass directed=True"):
+        assert not read(content).is_directed
+    assert read(content, directed=True).is_directed
+    assert not read(content.replace("Directed", "Undirected")).is_directed
