@@ -7,6 +7,7 @@ import numpy as np
 
 from sdcd.io.edges import Reading
 from sdcd.io.ledger.record import Ledger
+from sdcd.io.ledger.rows import to_numbers
 from sdcd.io.ledger.tally import Tally
 from sdcd.io.times.dates import IN_UTC
 from sdcd.io.times.parsing import UNIX_UNITS
@@ -43,10 +44,12 @@ def summarise_update(
     assert network is not None
     by_rows = bool(recipe.positions) and "weight" not in recipe.positions
     window = recipe.window.name if recipe.window else "distinct time"
+    n_open = int(np.sum(to_numbers(tracker.times_) >= ledger.open))
+    still_open = "the last is open" if n_open == 1 else f"the last {n_open:,} are open"
     return {
         **added,
         **{key: earlier[key] for key in ("Columns", "Times") if key in earlier},
-        "Snapshots": f"{_extent(tracker.times_)}, one per {window}; the last is open",
+        "Snapshots": f"{_extent(tracker.times_)}, one per {window}; {still_open}",
         **_fit(network, tracker, by_rows, [*recipe.views]),
     }
 
