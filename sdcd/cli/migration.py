@@ -13,7 +13,11 @@ def migrate(ledger: Ledger, tracker: CommunityTracker, warnings: list[str]) -> N
     if ledger.format_version == FORMAT_VERSION:
         return
     ledger.format_version = FORMAT_VERSION
-    ledger.recipe = replace(ledger.recipe, ordered_digests=ledger.recipe.kind == "tables")
+    ledger.recipe = replace(
+        ledger.recipe,
+        ordered_digests=ledger.recipe.kind == "tables",
+        cell_forms=dict.fromkeys(("source", "target", "node"), ""),  # no text was split then
+    )
     ledger.extras["warnings"] = [text for text in warnings if text not in tracker._warnings]
     ledger.rows["aside"] = False
     if ledger.recipe.timing != COLUMN:

@@ -17,7 +17,7 @@ from sdcd.io.ledger.rows import from_matrix, from_rows
 from sdcd.io.tables.names import ALL_ROLES, plain
 from sdcd.io.tables.stacking import from_tables
 from sdcd.io.times.parsing import COLUMN, CONTENT, NAME
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 
 class Later(NamedTuple):
@@ -57,7 +57,7 @@ def _without_unfinished_line(data: bytes, name: str, recipe: Recipe) -> Later | 
 def _read(data: bytes, name: str, recipe: Recipe) -> Later:
     options = checked_options(recipe.options)
     if recipe.kind == "graphs" and recipe.timing == COLUMN and not recipe.dates:
-        options["time_format"] = "number"  # even if they look like Unix times
+        options["time_format"] = "number"  # an earlier release took no GEXF time for Unix time
     found = detect(data, name)
     content = read_content(data, found, options, may_be_empty=False)
     if (kind := kind_of(exact_format(found, content))) != recipe.kind:
@@ -69,6 +69,7 @@ def _read(data: bytes, name: str, recipe: Recipe) -> Later:
         if _has_lost_header(content, recipe):  # a column's name can say what its cells mean
             content.columns = recipe.header
         table = from_tables([content], [name], options | columns)
+        table.cell_forms = dict(recipe.cell_forms)
     else:
         table = from_graphs([content], [name], options)
         _require(table.directed, recipe.directed, "directed edges")
@@ -76,7 +77,14 @@ def _read(data: bytes, name: str, recipe: Recipe) -> Later:
         for role in ("time", "end", "view"):
             _require(role in table.positions, role in recipe.positions, f"the edges' {role}s")
     rows = encode_rows(table, options)
-    _check_times(rows.values.times.values, rows.values.times.origin, recipe)
+    times = rows.values.times
+    _check_times(times.values, times.origin, recipe)
+    _require("time" in table.cell_forms, "time" in recipe.cell_forms, "sets of times")
+    if options["time_format"] is None and "%V" in (times.time_format or ""):
+        raise ValueError(
+            "its times are weeks, but the earlier ones were not read so; run 'sdcd track' on all "
+            f"the files or, if they are months, pass {option('time_format', 'ymd')}"
+        )
     if unknown := rows.views and sorted({*map(as_name, rows.views.names)} - {*recipe.views}):
         raise ValueError(
             f"the result has no view {unknown[0]!r}; to add one, run 'sdcd track' on all the files"

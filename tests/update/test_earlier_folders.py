@@ -39,3 +39,25 @@ def test_swapped_ends_are_copies_there_too(sdcd, log, counted):
     assert "120 new rows, 200 given before" in sdcd("update out log.csv")
     sdcd("update out --refit")
     assert counted() == counted(read_edges(log, window="1h"))
+
+
+def test_large_times_of_a_graph_stay_numbers(sdcd, counted):
+    """It has a path of a, b and c at the GEXF timestamps 1600000000 and 1600000100."""
+    copy("format_1_graph")
+    Path("later.gexf").write_text(
+        '<gexf version="1.3"><graph mode="dynamic" timeformat="double">'
+        '<nodes><node id="a"/><node id="c"/></nodes>'
+        '<edges><edge source="a" target="c" timestamp="1600000200"/></edges></graph></gexf>'
+    )
+    sdcd("update out later.gexf")
+    assert {time for time, *_ in counted()} == {1600000000, 1600000100, 1600000200}
+    assert counted()[1600000200, 0, "a", "c"] == 1
+
+
+def test_names_are_not_split_there(sdcd, counted):
+    copy("format_1")
+    Path("log.csv").write_text(
+        "source,target,time\na0,a1;a2,2024-03-13 05:00\na1,a2,2024-03-13 05:00\n"
+    )
+    sdcd("update out log.csv --refit")
+    assert any("a1;a2" in key for key in counted())

@@ -1,7 +1,7 @@
 """How the first files were read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from sdcd.io.assembly import as_name
 from sdcd.io.dispatch import kind_of
 from sdcd.io.edges import Reading
 from sdcd.io.ledger.rows import to_numbers
-from sdcd.io.times.parsing import COLUMN
+from sdcd.io.times.parsing import COLUMN, CONTENT
 from sdcd.io.times.windows import Window, cut
 
 
@@ -31,6 +31,7 @@ class Recipe:
     groups_at_moments: bool
     shape: list[int] | None  # of matrices whose nodes have no names
     ordered_digests: bool = False  # as format 1 took them of all tables
+    cell_forms: dict[str, str] = field(default_factory=dict)  # as in `EdgeTable`
 
     @property
     def unordered(self) -> bool:
@@ -73,7 +74,7 @@ def recipe_of(reading: Reading, options: Mapping[str, Any]) -> Recipe:
     """Record what ``options`` led to."""
     network, rows, grid = reading.network, reading.rows, reading.snapshots.grid
     kind, options = kind_of(reading.formats[0]), dict(options)
-    if reading.time_origin == COLUMN and kind == "tables":
+    if reading.time_origin in (COLUMN, CONTENT):
         options["time_format"] = options["time_format"] or reading.time_format
     unnamed = rows is None and not isinstance(network.nodes[0], str)
     return Recipe(
@@ -89,4 +90,5 @@ def recipe_of(reading: Reading, options: Mapping[str, Any]) -> Recipe:
         list(map(as_name, reading.view_names)),
         reading.groups_at_moments,
         list(network.views[0][0].shape) if unnamed else None,
+        cell_forms=rows.table.cell_forms if rows else {},
     )

@@ -1,6 +1,6 @@
 """A table of edges whose columns are known, whichever files it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -19,3 +19,6 @@ class EdgeTable:
     nodes: pd.DataFrame | None = None  # name, side (0 or 1) and, if known, start and end
     read_as: Times | None = None  # what the times meant, if they have been read already
     own_snapshots: bool = False  # each distinct time is a snapshot, however many there are
+    # By role, how cells that hold several values are read: a list's separator ("" for none), or
+    # the kind of a set of times. Reading fills in what is not given.
+    cell_forms: dict[str, str] = field(default_factory=dict)

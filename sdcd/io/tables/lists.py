@@ -2,7 +2,6 @@
 
 import ast
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -14,8 +13,6 @@ import pyarrow.compute as pc
 from sdcd.io.tables.cells import as_text, is_numeric
 from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.warning import warn
-
-Splitter = Callable[[str], list[Any]]
 
 _GROUP = "\0group"
 _MARKS = r"[;|\n,]| and "
@@ -40,7 +37,7 @@ def unfold_lists(table: EdgeTable) -> EdgeTable:
         rows, positions = rows.assign(**{_GROUP: groups}), positions | {"group": rows.shape[1]}
     for role in ("source", "target", "node"):
         if role in positions:
-            names = _split(role, rows.iloc[:, positions[role]], besides(role))
+            names = _split(role, rows.iloc[:, positions[role]], besides(role), table.cell_forms)
             if names is not None:
                 rows = rows.iloc[names.index].copy()
                 rows.isetitem(positions[role], names.array)
@@ -54,10 +51,13 @@ def _name_groups(lists: pd.Series, times: Any) -> list[str]:
     return [f"{text} ({count})" for text, count in zip(texts, counts, strict=True)]
 
 
-def _split(role: str, column: pd.Series, others: dict[str, Any]) -> pd.Series | None:
+def _split(
+    role: str, column: pd.Series, others: dict[str, Any], forms: dict[str, str]
+) -> pd.Series | None:
     """Return a name for each member of each cell, indexed by the cell's position.
 
     Return None if the cells are names. ``others`` holds, by role, what else the rows say.
+    ``forms`` has the separator that earlier files settled, and otherwise gets this one's.
     """
     if _holds_lists(column):
         return _one_name_each([_listed(cell) for cell in column.tolist()], column)
@@ -67,10 +67,15 @@ def _split(role: str, column: pd.Series, others: dict[str, Any]) -> pd.Series | 
     if not pc.any(pc.match_substring_regex(distinct, rf"{_MARKS}|^\[.*\]$")).as_py():
         return None
     cells = distinct.to_pylist()
-    if (found := _separator(cells)) is None:
+    found = _separator(cells)
+    if (mark := forms.get(role) or found) is None:
         return None
-    mark, split = found
-    members = {cell: [x for x in map(_clean, split(cell)) if x] for cell in cells}
+    if found not in (None, mark, ",", "and"):  # which may be part of a name
+        warn(
+            f"column {column.name!r} was split at {mark!r}, as in the earlier files, and not at "
+            f"{found!r}; if that separates names, write the lists as before"
+        )
+    members = {cell: [x for x in map(_clean, _parts(cell, mark)) if x] for cell in cells}
     lists = [cell for cell in cells if members[cell] != [cell]]
     if not lists:
         return None
@@ -82,7 +87,7 @@ def _split(role: str, column: pd.Series, others: dict[str, Any]) -> pd.Series | 
     # "Lee, Ann" is one name, and so is "Trinidad and Tobago".
     is_clear = mark not in (",", "and") or len(members[longest]) > 2
     is_clear |= mark == "and" and role == "node"
-    if is_likely and is_clear:
+    if forms.setdefault(role, mark if is_likely and is_clear else ""):
         warn(
             f"column {column.name!r} was read as lists of names: {longest[:60]!r} holds "
             f"{len(members[longest])}; if it is one name, write it without {mark!r}"
@@ -101,10 +106,9 @@ def looks_listed(column: pd.Series) -> bool:
     if _holds_lists(column):
         return True
     cells = [str(cell) for cell in column.iloc[:_SAMPLE_ROWS].tolist()]
-    if (found := _separator(cells)) is None:
+    if (mark := _separator(cells)) is None:
         return False
-    mark, split = found
-    sizes = np.array([len(split(cell)) for cell in cells])
+    sizes = np.array([len(_parts(cell, mark)) for cell in cells])
     return bool(np.mean(sizes > (2 if mark == "," else 1)) >= 0.25)
 
 
@@ -133,20 +137,28 @@ def _clean(name: object) -> str:
     return str(name).strip()
 
 
-def _separator(cells: list[str]) -> tuple[str, Splitter] | None:
-    """Return the strongest separator in the cells, and what splits a cell at it."""
+def _separator(cells: list[str]) -> str | None:
+    """Return the strongest separator in the cells."""
     if 2 * sum(bool(_BRACKETED.fullmatch(cell)) for cell in cells) > len(cells):
         is_literal = any("," in cell or cell[:2] in ("['", '["') for cell in cells)
-        return ("[]", _split_literal) if is_literal else None
+        return "[]" if is_literal else None
     for mark in (";", "|", "\n"):
         if any(mark in cell for cell in cells):
-            return mark, re.compile(re.escape(mark)).split
+            return mark
     joined = [cell for cell in cells if " and " in cell]
     if any("," in cell.rpartition(" and ")[2] for cell in joined):  # BibTeX: Lee, Ann and Chan, Bo
-        return "and", re.compile(" and ").split
+        return "and"
     if any("," in cell for cell in cells):
-        return ",", re.compile(f",? and |{_COMMA}").split
-    return ("and", re.compile(" and ").split) if joined else None
+        return ","
+    return "and" if joined else None
+
+
+def _parts(cell: str, mark: str) -> list[Any]:
+    if mark == "[]":
+        return _split_literal(cell)
+    if mark == ",":
+        return re.split(f",? and |{_COMMA}", cell)
+    return cell.split(" and " if mark == "and" else mark)
 
 
 def _split_literal(cell: str) -> list[Any]:

@@ -15,6 +15,7 @@ from sdcd.warning import warn
 _ENTRY = r"([\[(])([^\[\]()]*)([\])])"
 _SET = re.compile(rf"<?\s*(?:{_ENTRY}[\s;]*)+>?")
 _EMPTY = ("", "<empty>", "<>")
+_TIMESTAMPS, _INTERVALS = "Timestamp", "Interval"  # as Gephi's data table calls its column
 _SAMPLE_ROWS = 1000
 
 
@@ -46,7 +47,8 @@ def unfold_timesets(table: EdgeTable, options: Mapping[str, Any]) -> EdgeTable:
     times = rows.iloc[:, positions["time"]]
     weights = rows.iloc[:, positions["weight"]] if "weight" in positions else None
     changing = weights is not None and holds_sets(weights)
-    if not (changing or holds_sets(times)):
+    earlier = table.cell_forms.get("time")
+    if not (earlier or changing or holds_sets(times)):
         return table
 
     rows, changes = rows.copy(), [list[Spell]()] * len(rows)
@@ -56,12 +58,13 @@ def unfold_timesets(table: EdgeTable, options: Mapping[str, Any]) -> EdgeTable:
         plain = ["1" if own or x == "<empty>" else x for x, own in zip(texts, changes, strict=True)]
         rows.isetitem(positions["weight"], plain)
     texts = as_text(times).to_pylist()
-    are_timestamps = _are_timestamps(texts, weights if changing else None, times.name)
+    are_timestamps = _are_timestamps(texts, weights if changing else None, earlier or times.name)
     spells = [parse_set(text, are_timestamps) for text in texts]
     rows[SPELLS], rows[CHANGES] = (pd.Series(x, dtype=object).array for x in (spells, changes))
     unfolded = unfold(rows, times.name, None if weights is None else weights.name, options)
     if unfolded is None:
         return table
+    table.cell_forms["time"] = _TIMESTAMPS if are_timestamps else _INTERVALS
     header = list(unfolded.edges.columns)
     bounds = {"time": header.index(START), "end": header.index(END)}
     return replace(table, rows=unfolded.edges, positions=positions | bounds, read_as=unfolded.times)
@@ -93,9 +96,9 @@ def _are_timestamps(texts: list[str], changing_weights: pd.Series | None, name: 
     sets = {text: entries for text in dict.fromkeys(texts) if (entries := _entries(text))}
     if any(map(_can_only_be_intervals, sets.values())):
         return False
-    if any(len(entries[0][1]) != 2 for entries in sets.values()) or name == "Timestamp":
+    if any(len(entries[0][1]) != 2 for entries in sets.values()) or name == _TIMESTAMPS:
         return True
-    if name != "Interval":
+    if name != _INTERVALS:
         warn(
             f"{next(iter(sets))!r} and the like were read as intervals; if each is two timestamps, "
             "call the column 'Timestamp', as Gephi's data table does"
