@@ -29,21 +29,21 @@ _MICROSECONDS = "datetime64[us]"
 IN_UTC = ", shown in UTC"
 
 
-class AmbiguousDate(ValueError):
-    """The day and the month could be either way round."""
-
-
 def to_dates(column: pd.Series, time_format: str | None) -> tuple[np.ndarray, str, str | None]:
     """Return UTC datetime64 values, a few words on how they were read, and any format needed."""
     text = as_text(column)
     if time_format and "%" in time_format:
         try:
-            dates = _parse(text.to_pandas(), time_format)
+            dates = _parse(*_with_weekday(text.to_pandas(), time_format))
         except (ValueError, re.error) as error:
             raise ValueError(
                 f"{option('time_format', time_format)} is not a valid pattern: {error}"
             ) from error
-        refuse_rows(column, np.isnat(dates), f"does not match {option('time_format', time_format)}")
+        problem, remedy = f"does not match {option('time_format', time_format)}", ""
+        if "%V" in time_format:
+            from_zero = time_format.replace("%G", "%Y").replace("%V", "%W")
+            remedy = f"pass {option('time_format', from_zero)} if weeks count from 0"
+        refuse_rows(column, np.isnat(dates), problem, remedy)
         if "%y" in time_format:
             _warn_of_wrong_century(column, dates)
         return (
@@ -86,6 +86,13 @@ def _warn_of_wrong_century(column: pd.Series, dates: np.ndarray) -> None:
         )
 
 
+def _with_weekday(text: pd.Series, pattern: str) -> tuple[pd.Series, str]:
+    """A week without a day is no date to `strptime`, so add its first."""
+    if not re.search("%[UVW]", pattern) or re.search("%[aAuwdj]", pattern):
+        return text, pattern
+    return text + (" 0" if "%U" in pattern else " 1"), f"{pattern} %w"
+
+
 def _parse(text: pd.Series, pattern: str) -> np.ndarray:
     # pandas would read "now" and "today" under any pattern.
     dated = text.where(~text.isin(["now", "today"]), "")
@@ -121,7 +128,7 @@ def _read_days(
         if differ.any():
             at = int(np.argmax(differ[codes]))
             one, other = (readings[n][codes[at]].astype("M8[D]") for n in (best, rival))
-            raise AmbiguousDate(
+            raise ValueError(
                 f"{where(column, at)}: the date {column.iloc[at]!r} is ambiguous; name the order "
                 f"of day, month and year: {option('time_format', best)} for {one}, or "
                 f"{option('time_format', rival)} for {other}"

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from sdcd.io.files import natural_key
-from sdcd.io.times.dates import ORDERS, AmbiguousDate
+from sdcd.io.tables.cells import BadRows
+from sdcd.io.times.dates import ORDERS
 from sdcd.io.times.parsing import NAME, TURN, Times, parse_times
+from sdcd.io.times.weeks import are_weeks, names_weeks
 from sdcd.warning import option, warn
 
 _MONTHS = [name.lower() for name in calendar.month_name[1:]]
@@ -27,7 +29,7 @@ _DATES = (
     (f"{_MONTH}{_GAP}?{_YEAR}", 2),
     (f"{_YEAR}{_GAP}?{_MONTH}", 2),
     (f"{_YEAR}{_GAP}?(q[1-4])", 2),
-    (rf"{_YEAR}{_GAP}(0?[1-9]|1[0-2])", 2),
+    (f"{_YEAR}{_GAP}{_TWO}", 2),  # a month or a season
     (rf"(0[1-9]|1[0-2]){_GAP}{_YEAR}", 2),
 )
 _NUMBER = r"(?:(?<![^_=/ ])-)?\d+(?:\.\d+)?"
@@ -73,7 +75,8 @@ def _own_parts(names: Sequence[str]) -> list[str]:
 
 
 def _column(cells: list[str], names: Sequence[str]) -> pd.Series:
-    return pd.Series(cells, pd.Index(map(repr, names), name="file"), name="name")
+    title = "week" if all(map(names_weeks, _own_parts(names))) else "name"
+    return pd.Series(cells, pd.Index(map(repr, names), name="file"), name=title)
 
 
 def _dates(stems: list[str], names: Sequence[str], time_format: str | None) -> Times | None:
@@ -95,11 +98,12 @@ def _dates(stems: list[str], names: Sequence[str], time_format: str | None) -> T
             " ".join(m.groups()[:n_parts]) + " " + ":".join(filter(None, m.groups()[n_parts:]))
             for m in matches
         ]
+        column = _column([x.strip() for x in texts], names)
+        if time_format is None and are_weeks(column, column.name):
+            continue  # weeks go by their numbers, as those with a W do
         try:
-            times = parse_times(_column([x.strip() for x in texts], names), time_format or None)
-        except AmbiguousDate:
-            raise
-        except ValueError:
+            times = parse_times(column, time_format or None)
+        except BadRows:
             continue
         return _distinct(times, names)
     months = [m[0][:3] for stem in stems if (m := re.search(_MONTH, stem))]
