@@ -265,6 +265,13 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         """Fit, and return ``labels_``."""
         return self.fit(snapshots, y, times=times, known=known).labels_
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if self._live is not None and "chronicles" in (parts := vars(self._live)):
+            from sdcd.live.format_1 import migrate
+
+            self._live.sides = migrate(self._live, parts.pop("chronicles"), parts.pop("memories"))
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         # The input is a sequence of snapshots, and never a table of samples.

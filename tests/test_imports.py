@@ -22,7 +22,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 LAYERS = [
     {"threads", "operators", "warning", "moved"},
     {"network"},
-    {"grassmann", "clustering", "metrics", "io"},
+    {"grassmann", "clustering", "metrics", "io", "history"},
     {"methods"},
     {"tracking"},
     {"parameters", "blockmodel", "report"},

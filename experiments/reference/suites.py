@@ -21,6 +21,7 @@ from sdcd.tracker import CommunityTracker
 from ..baselines import BASELINES
 from ..running.isolation import Limits, run_alone
 from ..scaling.timing import best_seconds, peak_gb
+from .calibration import calibration
 
 Row = dict[str, Any]
 
@@ -159,4 +160,4 @@ def compilation() -> Iterator[Row]:
             yield {"cache": cache, "seconds": float(done.stdout)}
 
 
-SUITES = {suite.__name__: suite for suite in (many, updates, live, known, compilation)}
+SUITES = {suite.__name__: suite for suite in (many, updates, live, known, calibration, compilation)}

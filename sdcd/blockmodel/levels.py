@@ -64,7 +64,7 @@ def find_levels(plan: Plan, sides: list[StateLabels], rng: np.random.Generator) 
 
 
 def _tracked_ids(plan: Plan, given: States, sides: list[StateLabels]) -> np.ndarray:
-    """Return each state's id, or -1. A community of columns goes by the rows' that it meets most."""
+    """Return each state's id, or -1. Columns go by the rows' community that they meet most."""
     ids = np.full(len(given), -1)
     for number, side in enumerate(sides):
         is_own, kept = given.side == number, np.flatnonzero(plan.network.side(number > 0).kept)

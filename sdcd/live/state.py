@@ -166,14 +166,6 @@ class Live:
             live.sides.append(LiveSide.of(rows, states, changes, labels.shape[1]))
         return live
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        chronicles, memories = state.pop("chronicles", None), state.pop("memories", None)
-        self.__dict__.update(state)
-        if chronicles is not None:
-            from sdcd.live.format_1 import migrate
-
-            self.sides = migrate(self, chronicles, memories)
-
     def names(self, side: int) -> list[Hashable]:
         """Return the names of the rows, or of the columns."""
         return self.history.names[-1 if side else 0]

@@ -14,7 +14,7 @@ from sdcd.blockmodel.fit import Fit, count_under
 from sdcd.blockmodel.louvain import contract, louvain
 from sdcd.blockmodel.model import Terms, vary
 from sdcd.blockmodel.states import States, as_matrix, weight_inside
-from sdcd.blockmodel.weights import repeat_factors
+from sdcd.blockmodel.weights import _pair_totals, repeat_factors
 from sdcd.network.working import WorkingNetwork
 
 T, D, K = 5, 15, 3
@@ -161,7 +161,9 @@ def test_repeats_of_a_pair_total_the_digamma_formula(states):
     counted = states.reweighted(np.ones(len(states.weights)))
     nodes, r = np.eye(D)[states.node], 0.5
     before = nodes.T @ dense(counted) @ nodes
-    after = nodes.T @ dense(states.reweighted(repeat_factors(counted, np.array([1 / r])))) @ nodes
+    totals = _pair_totals(counted.edges, counted.first, counted.node)
+    factors = repeat_factors(counted, totals, np.array([1 / r]))
+    after = nodes.T @ dense(states.reweighted(factors)) @ nodes
     assert np.allclose(after, r * (digamma(r + before) - digamma(r)), rtol=0.03)
 
 
@@ -184,7 +186,7 @@ def test_viterbi_finds_the_best_times_to_be_one():
         steps = (own[t, kinds[path[t - 1 : t + 1]]] for t in range(1, 5) if path[t - 1] or path[t])
         return own[:, 0] @ path + sum(steps)
 
-    for own, when, best in zip(gains, *merges._viterbi(gains), strict=True):
+    for own, when, best in zip(gains, *merges.viterbi(gains), strict=True):
         score, path = max((total(own, path), path) for path in product((0, 1), repeat=5))
         assert (best, tuple(when)) == (pytest.approx(score), path)
 

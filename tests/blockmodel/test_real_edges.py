@@ -10,8 +10,9 @@ from sdcd import CommunityTracker, generators
 from sdcd.blockmodel.confidence import confidence
 from sdcd.blockmodel.fit import Fit
 from sdcd.blockmodel.model import Terms
+from sdcd.blockmodel.states import States
 from sdcd.blockmodel.visits import share_of_returns
-from sdcd.blockmodel.weights import measure_noise, recurrence, weighted_states
+from sdcd.blockmodel.weights import in_own_units, measure_noise, recurrence
 from sdcd.network.working import WorkingNetwork
 
 
@@ -24,7 +25,7 @@ def track(snapshots, *args, **params):
 
 
 def fit_of(network, labels):
-    states = weighted_states(WorkingNetwork.of(network))
+    states = in_own_units(States.of(WorkingNetwork.of(network)))
     return Fit.of_labels(Terms(states, np.ones(1)), labels[states.snapshot, states.node])
 
 
@@ -95,8 +96,9 @@ def test_round_trips_are_returns_and_lasting_moves_are_not(planted, equal_blocks
     trips, moves = equal_blocks(30, 200, 10), equal_blocks(30, 200, 10)
     trips[10:13, ::3] = moves[10:, ::3] = (moves[0, ::3] + 1) % 10
     network = planted(trips, 0.5, 0.05)
-    assert 0.35 < share_of_returns(fit_of(network, trips)) < 0.5
-    assert share_of_returns(fit_of(network, moves)) <= 0
+    homes = moves[0][fit_of(network, trips).terms.states.node]
+    assert 0.35 < share_of_returns(fit_of(network, trips), homes) < 0.5
+    assert share_of_returns(fit_of(network, moves), homes) <= 0
 
 
 def test_confidence_falls_where_a_near_rival_disagrees(planted, equal_blocks):

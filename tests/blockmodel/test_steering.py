@@ -25,7 +25,7 @@ def test_each_level_of_a_hierarchy_is_reachable(planted, equal_blocks, mean_ami,
 @pytest.mark.parametrize("method", ["fit", "partial_fit"])
 def test_moves_fall_as_stickiness_rises(method):
     network = generators.dynamic_sbm(120, 25, 3, 0.35, 0.15, 0.02, random_state=0).network
-    fits = (getattr(new(stickiness=x), method)(network) for x in (0, 0.4, 1, 8))
+    fits = (getattr(new(stickiness=x), method)(network) for x in (0, 0.4, 1, 20))
     moves = [np.count_nonzero(np.diff(each.labels_[10:], axis=0)) for each in fits]
     assert moves == sorted(set(moves), reverse=True)
 

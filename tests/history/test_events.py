@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from sdcd.generators import dynamic_sbm
+from sdcd.history.changes import find_changes
 from sdcd.history.events import Event, find_events
+from sdcd.history.labels import StateLabels
 from sdcd.history.linking import lasting_ids
 
 
@@ -28,10 +30,13 @@ CASES = {
     "nobody": (".. ..", []),
     "out of sight": ("0011 00.. .... .011", []),
     "a move while out of sight": ("0011 0.11 0111", [move(2, 0, 1)]),
-    "birth": ("00.. 0011", [(1, "birth", (), (1,))]),
-    "death": ("0011 .... 00..", [(2, "death", (1,), ())]),
-    "a survivor": ("0011111 000....", [(1, "death", (1,), ()), move(1, 1, 0)]),
-    "a founder": ("000.... 0011111", [(1, "birth", (), (1,)), move(1, 0, 1)]),
+    "a late start": ("000... 000111 000111", []),
+    "a short silence at the end": ("000111 000111 000...", []),
+    "birth": ("000... " * 6 + "000111 000111", [(6, "birth", (), (1,))]),
+    "death": ("000111 000111 ...... " + "000... " * 6, [(3, "death", (1,), ())]),
+    "a usual silence": (("000111 " + "000... " * 6) * 3, []),
+    "a survivor": ("0011111 " + "000.... " * 6, [(1, "death", (1,), ()), move(1, 1, 0)]),
+    "a founder": ("000.... " * 6 + "0011111", [(6, "birth", (), (1,)), move(6, 0, 1)]),
     "dispersal": (
         "012333 012012",
         [(1, "death", (3,), ()), move(1, 3, 0), move(1, 3, 1), move(1, 3, 2)],
@@ -86,10 +91,9 @@ def test_every_id_begins_once_and_ends_once(seed):
     rng = np.random.default_rng(seed)
     labels = lasting_ids([rng.integers(-1, rng.integers(1, 7), 15) for _ in range(12)])
     begun, ended = list(set(labels[0]) - {-1}), list(set(labels[-1]) - {-1})
-    for _, kind, sources, targets in events_of(labels):
-        if kind != "move":
-            begun += set(targets) - set(sources)
-            ended += set(sources) - set(targets)
+    for change in find_changes(StateLabels.of_table(labels), least=0).of_communities:
+        (ended if change.is_ending else begun).extend(change.parts)
+        assert change.earliest <= change.snapshot <= change.latest
     assert sorted(begun) == sorted(ended) == list(range(labels.max() + 1))
 
 

@@ -3,35 +3,37 @@ import pytest
 
 from sdcd import CommunityTracker
 from sdcd.generators import dynamic_sbm
-from sdcd.tracking.isolated import label_isolated
+from sdcd.history.record import TableHistory
+from sdcd.history.table import to_table
 
 
-def filled(labels, limit=2, times=None):
-    labels = np.array(labels)
-    memberships = 1.0 * (labels[..., None] == np.arange(labels.max() + 1))
-    times = np.arange(len(labels)) if times is None else np.array(times)
-    present = np.full(labels.shape, True)
-    label_isolated(labels, memberships, present, times, np.full(len(labels), limit))
-    np.testing.assert_array_equal(memberships, np.eye(memberships.shape[2])[labels])
-    return labels.tolist()
+def filled(text, limit=np.inf):
+    labels = np.array([[-1 if c == "." else int(c) for c in row] for row in text.split()])
+    present, limits = np.full(labels.shape, True), np.full(len(labels), limit)
+    table = to_table(TableHistory(labels), present, limits, np.arange(len(labels)))
+    return ["".join(map(str, row)) for row in table.labels]
 
 
-@pytest.mark.parametrize(("time", "label"), [(1, 0), (9, 1)])
-def test_the_nearest_time_decides(time, label):
-    assert filled([[0, 1, 0], [0, 1, -1], [0, 1, 1]], times=[0, time, 10])[1] == [0, 1, label]
+def test_a_node_stays_until_an_edge_shows_it_elsewhere():
+    assert filled("00110 0011. 0011. 00111") == ["00110", "00110", "00110", "00111"]
 
 
-def test_a_node_follows_its_fellows_when_their_id_has_died():
-    assert filled([[0, 0, 1, 1], [0, 0, 2, -1]], limit=5)[1] == [0, 0, 2, 2]
+def test_a_node_goes_along_when_its_community_merges():
+    assert filled("0001111 000000. 000000.")[1:] == ["0000000"] * 2
 
 
 def test_a_community_out_of_sight_lives_on_if_there_is_room():
-    assert filled([[0, 0, 0, 1], [0, 0, 0, -1]])[1] == [0, 0, 0, 1]
-    assert filled([[0, 0, 0, 1], [0, 0, 2, -1]])[1] == [0, 0, 2, 0]
+    assert filled("00011 000.. 00011")[1] == "00011"
+    assert filled("00011 002.. 00211", limit=2)[1] == "00200"
+
+
+def test_a_straggler_of_a_dead_community_is_no_community():
+    rows = filled("00011111 " + "000..... " * 8 + "0000....")
+    assert [row[3] for row in rows] == ["1"] + ["0"] * 9
 
 
 def test_an_empty_snapshot_copies_its_neighbour():
-    assert filled([[-1, -1, -1], [0, 1, 1]])[0] == [0, 1, 1]
+    assert filled("... 011")[0] == "011"
 
 
 @pytest.mark.parametrize("method", ["nsc", "csc"])

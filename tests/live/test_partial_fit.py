@@ -7,7 +7,7 @@ import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork, generators
 from sdcd.blockmodel.oracle import oracle_labels
-from sdcd.live import advance
+from sdcd.live import filtering
 from sdcd.live.rewind import rewind
 
 
@@ -45,7 +45,7 @@ def test_events_are_dated_and_the_past_never_changes(eventful, one_by_one, mean_
         assert np.array_equal(tracker.labels_[: len(labels), : labels.shape[1]], labels)
         assert tracker.events_[: len(events)] == events
         labels, events = tracker.labels_.copy(), tracker.events_
-    assert kinds(tracker) == [(20, "birth"), (25, "split"), (30, "merge"), (48, "death")]
+    assert kinds(tracker) == [(20, "birth"), (25, "split"), (30, "merge"), (42, "death")]
     assert len(events) < 8
     assert mean_ami(truth, in_order(tracker, 180)) > 0.995
     assert np.array_equal(in_order(tracker, 180) < 0, truth < 0)
@@ -54,13 +54,60 @@ def test_events_are_dated_and_the_past_never_changes(eventful, one_by_one, mean_
     assert tracker.n_communities_[[0, 20, 25, 30, 33]].tolist() == [5, 6, 7, 6, 5]
 
 
-def test_the_events_of_a_fit_stand_when_its_absent_nodes_return(planted, equal_blocks):
-    truth = equal_blocks(8, 60, 3)
-    truth[4:6, :20] = -1
+def test_a_death_stands_but_loses_its_confidence_when_the_community_returns(planted, equal_blocks):
+    truth = equal_blocks(18, 60, 3)
+    truth[6:16, :20] = -1
     network = planted(truth, 0.6, 0.02)
-    tracker = new().fit(TemporalNetwork(network[:6], present=network.present[:6]))
-    assert kinds(tracker) == [(4, "death")]
-    assert kinds(tracker.partial_fit(network[6:])) == [(4, "death"), (6, "birth")]
+    tracker = new().fit(TemporalNetwork(network[:16], present=network.present[:16]))
+    assert kinds(tracker) == [(6, "death")]
+    assert tracker.summary("events")["confidence"].item() > 0.9
+    assert kinds(tracker.partial_fit(network[16:])) == [(6, "death")]
+    assert tracker.summary("events")["confidence"].tolist() == [0]
+    assert np.array_equal(tracker.labels_[-1], tracker.labels_[0])
+    assert tracker.summary()["fate"].tolist() == ["end"] * 3
+
+
+@pytest.mark.parametrize("n_changed", [0, 2])
+def test_a_graph_that_hardly_changes_has_no_sure_event(n_changed):
+    graph, graphs = nx.powerlaw_cluster_graph(150, 3, 0.6, seed=1), []
+    for t in range(14):
+        graphs.append(graph.copy())
+        if n_changed:
+            nx.double_edge_swap(graphs[-1], n_changed, seed=t)
+    tracker = new().partial_fit(graphs)
+    assert not kinds(tracker)
+    assert (tracker.summary("events")["confidence"] < 0.9).all()
+    if not n_changed:
+        assert not tracker.events_
+        assert (tracker.labels_ == tracker.labels_[0]).all()
+
+
+def test_later_snapshots_confirm_a_move_on_noisy_edges(planted, equal_blocks):
+    truth = equal_blocks(30, 120, 4)
+    truth[12:, 0] = 3
+    network = planted(truth, 0.25, 0.02, keep=0.6)
+    tracker = new().partial_fit(network[:14])
+
+    def confidence():
+        return tracker.summary("events").query("node == 0 and snapshot >= 12")["confidence"].item()
+
+    assert confidence() < 0.9
+    tracker.partial_fit(network[14:])
+    assert confidence() > 0.9
+
+
+def test_strangers_go_to_the_background_and_make_no_event():
+    graphs = [
+        nx.Graph(nx.planted_partition_graph(3, 20, 0.4, 0.02, seed=t).edges) for t in range(9)
+    ]
+    for t, graph in enumerate(graphs, 1):
+        graph.add_edges_from((100 * t + i, 100 * t + i + 1) for i in range(0, 80, 2))
+    tracker = new().partial_fit(graphs)
+    frame = tracker.to_frame()
+    strangers = frame[frame["node"] >= 100]
+    assert (strangers["community"].nunique(), strangers["confidence"].max()) == (1, 0)
+    assert frame["community"].nunique() == 4
+    assert (tracker.events_, set(tracker.n_communities_)) == ([], {3})
 
 
 def test_batching_and_the_future_make_no_difference():
@@ -82,8 +129,8 @@ def test_it_comes_close_to_the_oracle_that_sees_no_future(mean_ami):
 
 
 def test_the_switching_rate_adapts(planted, equal_blocks):
-    truth, rng = equal_blocks(40, 120, 3), np.random.default_rng(0)
-    for t in range(20, 40):
+    truth, rng = equal_blocks(55, 120, 3), np.random.default_rng(0)
+    for t in range(20, 55):
         truth[t:] = (truth[t] + (rng.random(120) < 0.2)) % 3
     network = planted(truth, 0.5, 0.05)
     tracker = new().fit(network[:20])
@@ -92,10 +139,10 @@ def test_the_switching_rate_adapts(planted, equal_blocks):
 
 
 def test_an_update_reads_only_the_latest_snapshots(planted, equal_blocks):
-    network = planted(equal_blocks(60, 40, 2), 0.6, 0.05)
-    tracker = new().partial_fit(network[:40])
-    tracker._live.history.snapshots[1:24] = [None] * 23
-    assert tracker.partial_fit(network[40:]).labels_.shape == (60, 40)
+    network = planted(equal_blocks(80, 40, 2), 0.6, 0.05)
+    tracker = new().partial_fit(network[:50])
+    tracker._live.history.snapshots[1:18] = [None] * 17
+    assert tracker.partial_fit(network[50:]).n_communities_.tolist() == [2] * 80
 
 
 FLOW = [[1 / 2, 5 / 6, 1 / 6], [1 / 6, 1 / 2, 5 / 6], [5 / 6, 1 / 6, 1 / 2]]
@@ -163,7 +210,7 @@ def test_an_interrupted_update_leaves_the_tracker_whole(eventful, one_by_one, mo
     broken, unbroken = new(), new()
     for piece in pieces:
         with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-            patch.setattr(advance, "make_plan", lambda *_, **__: 1 / 0)
+            patch.setattr(filtering, "make_plan", lambda *_, **__: 1 / 0)
             broken.partial_fit(piece)
         broken.partial_fit(piece), unbroken.partial_fit(piece)
     assert broken.to_frame().equals(unbroken.to_frame())

@@ -1,0 +1,119 @@
+"""Ids, events and their confidence, from the default tracker's fit."""
+
+import pickle
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+from sdcd import CommunityTracker, TemporalNetwork, read_edges
+from sdcd.experiments.reference.calibration import judge
+from sdcd.experiments.reference.histories import draw_log
+from sdcd.history.labels import StateLabels
+from sdcd.history.lives import lives
+
+RELEASE = Path(__file__).parents[1] / "live" / "format_1"
+
+
+def fitted(network, **params):
+    return CommunityTracker(random_state=0, **params).fit(network)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("0011 00.. 0011", "0011 00.. 0011"),  # through a silence
+        ("00.. .00. ..00", "00.. .00. ..00"),  # through turnover
+        ("0011 0000 0011", "0011 0000 0022"),  # not through a merge
+        ("11.. ..11", "00.. ..11"),  # nor where nobody stays
+    ],
+)
+def test_a_label_has_one_id_for_each_life(text, expected):
+    table, ids = (
+        np.array([[-1 if c == "." else int(c) for c in row] for row in each.split()])
+        for each in (text, expected)
+    )
+    assert np.array_equal(lives(StateLabels.of_table(table)), StateLabels.of_table(ids).label)
+
+
+@pytest.fixture(scope="module")
+def log():
+    return draw_log(400, 30, 14, degree=6, lasting=0.3, turnover=0.1, n_events=1, n_rests=2)
+
+
+def test_planned_events_are_found_and_what_is_sure_is_true(log):
+    tracker = fitted(read_edges(log.rows, window=1))
+    table = judge(tracker, log)
+    assert list(table[["snapshot", "kind"]].itertuples(index=False)) == [
+        (event.snapshot, event.kind) for event in tracker.events_
+    ]
+    assert ((table["earliest"] <= table["time"]) & (table["time"] <= table["latest"])).all()
+    sure = table[table["confidence"] >= 0.9]
+    assert sure["true"].mean() > 0.95
+    events = table[table["kind"] != "move"]
+    assert sorted(events["kind"]) == ["birth", "death", "merge", "split"]
+    assert events["true"].all() and (events["size"] > 4).all()
+    assert events["confidence"].mean() > 0.9
+    assert tracker.labels_.max() + 1 <= 15
+
+
+def test_a_move_is_dated_by_an_edge_of_its_node(log):
+    tracker = fitted(read_edges(log.rows, window=1))
+    moves = np.array([(x.node, x.snapshot) for x in tracker.events_ if x.kind == "move"])
+    assert len(moves) > 5
+    assert (log.truth.at(*moves.T) >= 0).all()
+
+
+def test_nothing_is_sure_to_change_amid_rests_turnover_and_a_thin_last_window():
+    rows = draw_log(400, 30, 10, lasting=0.5, turnover=0.2, p_move=0, n_rests=3).rows
+    rows = pd.concat([rows[rows["time"] < 29], rows[rows["time"] == 29].head(5)])
+    tracker = fitted(read_edges(rows, window=1))
+    assert (tracker.summary("events")["confidence"] < 0.9).all()
+    assert len(tracker.summary("communities")) == 10
+
+
+def test_a_merge_that_the_start_dates_wrongly_is_dated_again(planted, equal_blocks):
+    truth = equal_blocks(40, 160, 16)
+    for part, t in ((1, 13), (3, 27)):
+        truth[t:][truth[t:] == part] = part - 1
+    events = fitted(planted(truth, 0.35, 0.004)).events_
+    assert [(x.snapshot, x.kind) for x in events] == [(13, "merge"), (27, "merge")]
+
+
+def test_a_division_that_other_searches_do_not_find_is_doubtful():
+    graphs = [nx.connected_watts_strogatz_graph(90, 6, 0.02, seed=t) for t in range(8)]
+    for graph in graphs[4:]:
+        nx.relabel_nodes(graph, {node: (node * 7) % 90 + 90 for node in graph}, copy=False)
+        nx.relabel_nodes(graph, {node: node - 90 for node in graph}, copy=False)
+    tracker = fitted(graphs)
+    raw, weighed = tracker._history(0).changes, tracker._weighed_changes(0)
+    assert (weighed.column("confidence") <= raw.column("confidence") + 1e-6).all()
+    assert weighed.column("confidence").sum() < raw.column("confidence").sum() - 1
+
+
+def test_the_papers_smoothings_have_no_confidence(planted, equal_blocks):
+    truth = equal_blocks(6, 40, 2)
+    truth[3:, 0] = 1
+    table = fitted(planted(truth, 0.8, 0.02), n_communities=2, smoothing="static").summary("events")
+    assert table[["snapshot", "kind", "node", "size"]].to_numpy().tolist() == [[3, "move", 0, 1]]
+    assert table["confidence"].isna().all()
+
+
+@pytest.mark.parametrize("name", ["live.sdcd", "live.pickle", "fit.pickle"])
+def test_a_tracker_of_the_second_release_keeps_its_labels_and_events_and_goes_on(name):
+    """Never write these fixtures again: every later version must open them."""
+    path = RELEASE / name
+    is_saved = path.suffix == ".sdcd"
+    tracker = CommunityTracker.load(path) if is_saved else pickle.loads(path.read_bytes())
+    labels = np.loadtxt(RELEASE / f"{path.stem}_labels.txt", int)
+    events = (RELEASE / f"{path.stem}_events.txt").read_text().splitlines()
+    assert np.array_equal(tracker.labels_, labels)
+    assert [str(tuple(event)) for event in tracker.events_] == events
+    assert tracker.summary("events")["confidence"].between(0, 1).all()
+    last = labels[-1]
+    edges = 1.0 * ((last[:, None] == last) & (last >= 0))
+    tracker.partial_fit(TemporalNetwork([edges], nodes=tracker.nodes_, present=[last >= 0]))
+    assert np.array_equal(tracker.labels_, [*labels, last])
+    assert [str(tuple(event)) for event in tracker.events_] == events
