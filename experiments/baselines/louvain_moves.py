@@ -1,12 +1,13 @@
 """The compiled inner loop of Louvain (Blondel et al., 2008) on multislice modularity."""
 
 import numpy as np
-from numba import njit
+
+from sdcd.blockmodel.compiled import kernel
 
 _LEAST_GAIN = 1e-7
 
 
-@njit(cache=True)
+@kernel
 def move_nodes(
     links: tuple[np.ndarray, np.ndarray, np.ndarray],
     strengths: tuple[np.ndarray, np.ndarray, np.ndarray],

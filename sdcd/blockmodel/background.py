@@ -57,8 +57,7 @@ def with_background(
         own, kept = states.with_entries((states.snapshot == t)[states.indices])
         own = replace(own, snapshot=np.zeros_like(own.snapshot), clock=np.zeros(1))
         search = Search(Terms(own, 1 / edge_dispersion(own)), rng)
-        alone = search.run()
-        if alone.score > price + gains[t] and search.is_plain(alone):
+        if search.is_plain(search.first) and (alone := search.run()).score > price + gains[t]:
             labels[kept], confidence[kept] = labels.max() + 1 + alone.labels, alone.certainty
 
 

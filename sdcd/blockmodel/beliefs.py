@@ -16,6 +16,7 @@ BELIEF = np.dtype([("label", np.uint32), ("share", np.float32)])
 UNSURE = np.uint32(2**32 - 1)
 _NEW_CANDIDATES, _MOST_CANDIDATES = 4, 64
 _LEAST_SHARE = 0.005
+_NEWS = 0.1  # a change of belief that wakes the neighbours
 _HOPELESS = -6.0  # log odds
 _WEAKEST = -200.0  # log-likelihood; keeps products clear of underflow
 
@@ -222,6 +223,66 @@ def _drop_hopeless(
     return m
 
 
+@step
+def _is_asleep(sure: np.ndarray, awake: np.ndarray, start: int, stop: int) -> bool:
+    for state in range(start, stop):  # noqa: SIM110, since numba compiles no generator
+        if awake[state] or sure[state] == UNSURE:
+            return False
+    return True
+
+
+@step
+def _keep_path(
+    graph: Graph, tables: Tables, node: int, sure: np.ndarray, traffic: np.ndarray
+) -> float:
+    """Count the labels of a node as certain, and return their divergence from the prior."""
+    start, stop = graph.first[node], graph.first[node + 1]
+    chain, steps, own = tables.chain[graph.side[start]], tables.steps, traffic[graph.side[start]]
+    log_chance, chance = 0.0, chain[graph.snapshot[start], sure[start], 0]
+    own[graph.snapshot[start], sure[start], 0] += 1
+    for state in range(start + 1, stop):
+        t, a, b = graph.snapshot[state], sure[state - 1], sure[state]
+        own[t, b, 0] += 1
+        own[t, a, 1] += 1
+        if a == b:
+            chance *= steps[state, 0] * chain[t, a, 2]
+        else:
+            own[t, a, 2] += 1
+            own[t, b, 3] += 1
+            leave = max(steps[state, 1], steps[state, 0] * chain[t, a, 3])
+            chance *= leave * chain[t, a, 4] * chain[t, b, 1]
+        if chance < 1e-100:
+            log_chance, chance = log_chance + np.log(max(chance, 1e-300)), 1.0
+    return -log_chance - np.log(chance)
+
+
+@step
+def _wake_neighbours(graph: Graph, state: int, awake: np.ndarray) -> None:
+    for c in range(len(graph.indptr)):
+        for entry in range(graph.indptr[c, state], graph.indptr[c, state + 1]):
+            awake[graph.indices[entry]] = True
+
+
+@kernel
+def near_changes(graph: Graph, before: np.ndarray, after: np.ndarray) -> np.ndarray:
+    """Mark the states that new labels take from their community, and the neighbours of those."""
+    # Boyer and Moore's vote finds the earlier label of each new label's majority.
+    origin, lead = np.zeros(after.max() + 1, np.int64), np.zeros(after.max() + 1, np.int64)
+    for old, new in zip(before, after):  # noqa: B905
+        if lead[new] == 0:
+            origin[new] = old
+        lead[new] += 1 if origin[new] == old else -1
+    heir = np.full(before.max() + 1, -1)
+    for new in np.argsort(lead):
+        heir[origin[new]] = new
+    awake = np.zeros(len(after), np.bool_)
+    for state in range(len(after)):
+        if heir[before[state]] != after[state]:
+            awake[state] = True
+            _wake_neighbours(graph, state, awake)
+    return awake
+
+
 @kernel
 def sweep(
     graph: Graph,
@@ -233,11 +294,13 @@ def sweep(
     result: np.ndarray,
     volume: np.ndarray,
     traffic: np.ndarray,
+    awake: np.ndarray,
 ) -> tuple[float, float]:
     """Give each node of a range its posterior, given the others' beliefs.
 
     With ``result is beliefs``, each node sees the updates before it. Returns the divergence from
     the prior and the belief that moved, and adds the four numbers of `Traffic` to ``traffic``.
+    A node that is certain is passed over unless a state of it is ``awake``: a neighbour has changed.
     """
     indptr, _, _, degrees, mirror, first, snapshot, side = graph
     appeal, contrast, excess, background, pair_logs, pair_excess, steps, chain = tables[:8]
@@ -256,6 +319,10 @@ def sweep(
     divergence = moved = 0.0
     for node in range(start, stop):
         base, n, own_side = first[node], first[node + 1] - first[node], side[first[node]]
+        if _is_asleep(sure, awake, base, base + n):
+            divergence += _keep_path(graph, tables, node, sure, traffic)
+            continue
+        awake[base : base + n] = False
         rows, m = _gather(graph, beliefs, sure, node, sums, met, ends), 0
         has_prior = len(priors) > 0 and priors[node, 0].share > 0
         if len(pinned) and pinned[node]:
@@ -322,7 +389,10 @@ def sweep(
         for i in range(n - 1, -1, -1):
             state, t = base + i, snapshot[base + i]
             before = slot[beliefs[state, 0].label]
-            moved += abs(beliefs[state, 0].share - (work[i, before, 4] if before >= 0 else 0.0))
+            change = abs(beliefs[state, 0].share - (work[i, before, 4] if before >= 0 else 0.0))
+            moved += change
+            if change > _NEWS:
+                _wake_neighbours(graph, state, awake)
             for j in range(m):
                 divergence += work[i, j, 4] * work[i, j, 7]
                 traffic[own_side, t, chosen[j], 0] += work[i, j, 4]

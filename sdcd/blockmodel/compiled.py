@@ -1,6 +1,7 @@
 """How kernels are compiled: on first use, cached where a folder is writable, and with a note."""
 
 import logging
+import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -18,9 +19,26 @@ def kernel(function: Callable[..., Any], inline: str = "never") -> Callable[...,
     """
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "inline": inline}
     try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the installation nor the user's cache folder is writable
+        dispatcher = numba.njit(cache=True, **options)(function)
+    except (RuntimeError, OSError):  # no cache folder is writable
         return numba.njit(**options)(function)
+    if cache := getattr(dispatcher, "_cache", None):  # there is none with NUMBA_DISABLE_JIT
+        cache.load_overload = _optional(cache.load_overload)
+        cache.save_overload = _optional(cache.save_overload)
+    return dispatcher
+
+
+def _optional(access: Callable[..., Any]) -> Callable[..., Any]:
+    """Go on without the cache where it fails: a full disk, a quota, a file that was cut short."""
+
+    def guarded(*arguments: Any) -> Any:
+        try:
+            return access(*arguments)
+        except (OSError, EOFError, pickle.UnpicklingError) as error:
+            logger.info("Cannot use the cache of compiled code: %s", error)
+            return None
+
+    return guarded
 
 
 def step(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,11 +1,20 @@
 """Variational EM: alternate the nodes' beliefs with the model's parameters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from sdcd.blockmodel.beliefs import BELIEF, HELD, Graph, Tables, count, sure_labels, sweep
+from sdcd.blockmodel.beliefs import (
+    BELIEF,
+    HELD,
+    Graph,
+    Tables,
+    count,
+    near_changes,
+    sure_labels,
+    sweep,
+)
 from sdcd.blockmodel.known import conform
 from sdcd.blockmodel.model import Chain, Counts, Rates, Terms, Traffic
 from sdcd.blockmodel.states import States, compact
@@ -23,7 +32,8 @@ class Fit:
     """Beliefs about every state, and the parameters that they imply.
 
     ``divergence`` is the nodes' part of the score, which only a sweep can tell. ``moved`` is the
-    share of belief that the last sweep changed.
+    share of belief that the last sweep changed. The next one passes over the certain nodes without a
+    state that is ``awake``, if that is given.
     """
 
     terms: Terms
@@ -33,6 +43,7 @@ class Fit:
     chain: Chain
     divergence: float
     moved: float
+    awake: np.ndarray | None = None
 
     @classmethod
     def of_labels(
@@ -49,6 +60,12 @@ class Fit:
         chain = Chain.estimate(terms, traffic_of(states, labels, k), rate)
         unknown = (0.0, 0.0) if k == 1 else (np.inf, np.inf)
         return cls(terms, beliefs, counts, Rates.estimate(terms, counts), chain, *unknown)
+
+    def relabelled(self, labels: np.ndarray) -> "Fit":
+        """Take other labels as certain. Only where they differ need anything be inferred again."""
+        fit = Fit.of_labels(self.terms, labels, rate=self.chain.rate)
+        awake = near_changes(_graph(self.terms.states), self.labels, fit.labels)
+        return replace(fit, awake=awake | (self.beliefs["share"][:, 1] > 0))
 
     @property
     def bound(self) -> float:
@@ -97,7 +114,7 @@ class Fit:
 
     def settled(self) -> "Fit":
         """Sweep until the beliefs settle, or the score stalls. Faint communities take longest."""
-        fit = self
+        fit = replace(self, awake=None)
         for _ in range(_MOST_SWEEPS):
             before, fit = fit.bound, fit.refined(1)
             if fit.bound - before <= _STALLED * abs(fit.bound):
@@ -120,7 +137,9 @@ class Fit:
         volume = self.counts.volume.copy()
         traffic = np.zeros((*self.chain.entry.shape, 4))
         arrays = (result if in_turn else self.beliefs), sure_labels(result), result, volume, traffic
-        sums = [sweep(graph, tables, *nodes, *arrays) for nodes in states.batches()]
+        is_whole = self.awake is None or not in_turn or self.terms.past is not None
+        awake = np.ones(len(states), bool) if is_whole else self.awake.copy()  # type: ignore[union-attr]
+        sums = [sweep(graph, tables, *nodes, *arrays, awake) for nodes in states.batches()]
         divergence, moved = np.sum(sums, axis=0)
         divergence += self.terms.stickiness * self.chain.price
         counts = count_under(states, result, volume.shape[1], self.paired)
@@ -130,7 +149,12 @@ class Fit:
         )
         # A first sweep is priced by a chain that was only guessed, so it never settles a fit.
         moved = moved / len(states) if self.moved < np.inf else 1.0
-        return Fit(self.terms, result, counts, rates, chain, float(divergence), float(moved))
+        fit = Fit(self.terms, result, counts, rates, chain, float(divergence), float(moved))
+        # Who was certain under other rates may not be so now.
+        is_alike = np.isclose(
+            [chain.rate, rates.gain], [self.chain.rate, self.rates.gain], [0.2, 0.02], 1e-3
+        )
+        return replace(fit, awake=awake) if is_alike.all() else fit
 
     def _tables(self) -> Tables:
         (states, trust, stickiness, known, past), rates, chain = self.terms, self.rates, self.chain

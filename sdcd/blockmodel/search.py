@@ -18,10 +18,12 @@ from sdcd.blockmodel.visits import without_visits
 _MOST_ROUNDS = 4
 _PROGRESS = 0.003  # of the score; a round that gains less is the last
 _HOPEFUL = 0.5  # of the best score; a start below that is not worth merging
-_BEHIND, _BEHIND_AGAIN = 0.97, 0.99  # of the best score; a start below that is the last
+_BEHIND, _BEHIND_AGAIN = 0.95, 0.99  # of the best score; a start below that is the last
 _BLURRED = 0.5  # moves of a node within a stretch, above which a finer start may do better
 _RESTLESS = 0.015  # the share of belief that moves in a sweep
-_CERTAIN = 0.998
+_CLEAR, _CERTAIN = 0.99, 0.998  # mean certainties
+_MANY_ENTRIES = 250_000
+_FEW_MOVES = 0.15  # for each node; fewer do not blur the sum of the snapshots
 _CLUSTERED = 2  # times the trust
 _ALIKE = 1.2  # trusts within this factor give the same labels
 
@@ -35,6 +37,8 @@ class Search:
         What the edges are worth, as measured on the best labels so far.
     lasting : ndarray of shape (S,)
         The labels of the sum of the snapshots.
+    first : Fit
+        The fit from the first start.
     rivals : list of (float, ndarray)
         The score and the labels of every fit that was tried on these terms.
     """
@@ -48,31 +52,41 @@ class Search:
         self.progress("Clustering the sum of the snapshots")
         self.sums = Sums(terms)
         self.resolution = self.sums.resolution(self.sums.cluster(1.0, rng))
-        self.lasting = self.sums.cluster(self.resolution, rng)
+        self.lasting = self.sums.start(self.resolution, rng)
         self.progress("Following the nodes through time")
         first = Fit.of_labels(self.terms, self.lasting).refined(SWEEPS - 1)
         damped = weights.damp_repeats(first, rng)
         self.noise = weights.measure_noise(damped, first.labels)
         if damped is terms.states and self._is_independent(self.noise):
-            self._first = first.refined(1)
+            self.first = first.refined(1)
         else:
             self.terms = terms._replace(states=damped, trust=self.noise.trust)
-            self.sums = Sums(self.terms)
-            self.lasting = self.sums.cluster(self.resolution, rng)
-            self._first = self.refine(self.lasting)
+            self.sums = None
+            if not self._is_clear(first):
+                self.sums = Sums(self.terms)
+                self.lasting = self.sums.start(self.resolution, rng)
+                self.first = self.refine(self.lasting)
+            else:
+                self.first = self.refine(first.labels, rate=first.chain.rate)
 
     def run(self, *starts: np.ndarray) -> Fit:
         """Return the best fit, or one community if no fit repays its description.
 
         ``starts`` are labels to try beside the search's own. They win a near tie.
         """
-        best = self._first
+        best = self.first
         if best.score > 0 and best.moved > _RESTLESS:  # or a rival wins by its extra sweeps
             best = best.settled()
         best = static = self._improve(best, merge, rounds=1)
         if not self.is_plain(best):
-            static = self._improve(self._try_coarser_starts(best), merge)
-            best = self._try_finer_starts(static)
+            if not self._is_clear(best):
+                best = static = self._improve(self._try_coarser_starts(best), merge)
+            states = self.terms.states
+            if (
+                not self._is_clear(best)
+                or len(states.moves(best.labels)) > _FEW_MOVES * states.n_nodes
+            ):
+                best = self._try_finer_starts(static)
         for fit in (self.refine(labels).settled() for labels in starts):
             if fit.score > best.score - _PROGRESS * abs(best.score):
                 best = fit
@@ -90,9 +104,7 @@ class Search:
 
     def refine(self, labels: np.ndarray, paired: bool = False, rate: float = FIRST_RATE) -> Fit:
         """Refine labels briefly, and remember the outcome as a rival."""
-        fit = Fit.of_labels(self.terms, labels, paired, rate).refined(SWEEPS)
-        self.rivals.append((fit.score, fit.labels))
-        return fit
+        return self._remembered(Fit.of_labels(self.terms, labels, paired, rate).refined(SWEEPS))
 
     def reweigh(self, fit: Fit) -> Fit:
         """Trust the edges more, if this fit explains what the first one took for noise."""
@@ -127,6 +139,15 @@ class Search:
         """Tell whether chance would not give such communities."""
         return is_significant(fit, self._independent, self.noise, self.rng)
 
+    def _is_clear(self, fit: Fit) -> bool:
+        """Tell whether a fit is near certain, on so many edges that other starts are dear."""
+        is_large = len(fit.terms.states.indices) > _MANY_ENTRIES
+        return bool(is_large and fit.certainty.mean() > _CLEAR and fit.score > 0)
+
+    def _remembered(self, fit: Fit) -> Fit:
+        self.rivals.append((fit.score, fit.labels))
+        return fit
+
     def _is_independent(self, noise: weights.Noise, within: float = _ALIKE) -> bool:
         return bool((within * noise.trust >= self._independent.trust).all())
 
@@ -144,7 +165,7 @@ class Search:
             True,
             [],
         )
-        self._first = self.refine(self.lasting)
+        self.first = self.refine(self.lasting)
         return True
 
     def _split(self, fit: Fit) -> Proposal | None:
@@ -152,6 +173,7 @@ class Search:
 
     def _try_coarser_starts(self, best: Fit) -> Fit:
         """Merging in pairs cannot gather many circles of friends into their class."""
+        self.sums = self.sums or Sums(self.terms)
         for factor in (0.7, 0.5, 0.25):
             resolution = max(factor * self.resolution, 1)
             labels = self.sums.cluster(resolution, self.rng)
@@ -193,8 +215,10 @@ class Search:
             self._tried.add((name, fit.score))
             self.progress(f"Trying to {name} some of {fit.n_labels:,} communities")
             if (proposal := move(fit)) is not None:
-                rate = fit.chain.rate if fit.n_labels > 1 else FIRST_RATE
-                trial = self.refine(proposal.labels, rate=rate)
+                if fit.n_labels == 1:
+                    trial = self.refine(proposal.labels)
+                else:
+                    trial = self._remembered(fit.relabelled(proposal.labels).refined(SWEEPS))
                 if trial.score < 0 == fit.score:  # a faint division takes long to take shape
                     trial = trial.settled()
                 if trial.score + proposal.bonds > fit.score:

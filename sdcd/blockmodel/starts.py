@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from sdcd.blockmodel.gathering import gather
 from sdcd.blockmodel.louvain import contract, louvain
 from sdcd.blockmodel.merges import matching
 from sdcd.blockmodel.model import Terms
@@ -17,6 +18,7 @@ from sdcd.tracking.spectral import track_spectral
 _FINER = 4  # times as many stretches from one start to the next
 _LEANING = 0.4  # towards too many communities: merging is surer than splitting
 _ROUGH_ITERATIONS = 10
+_STRETCHES = 24  # of time, in each of which a community has its own share
 _RESTART_ENTRIES, _MOST_RESTARTS = 60_000, 8  # a small graph is clustered several times
 
 
@@ -33,6 +35,7 @@ class Sums:
 
     def __init__(self, terms: Terms, n_stretches: int = 1) -> None:
         self.states = states = terms.states
+        self.price = terms.life_price
         self.stretch = states.snapshot.astype(np.int64) * n_stretches // len(states.clock)
         self.groups = compact(self.stretch * states.n_nodes + states.node)
         self.factors = states.by_channel(terms.trust * states.signs)
@@ -50,6 +53,31 @@ class Sums:
         tries = [louvain(self.edges, cost, self.mass, rng) for _ in range(n_tries)]
         labels = max(tries, key=partial(self._quality, cost)) if n_tries > 1 else tries[0]
         return _link(self.states, labels[self.groups], self.stretch)
+
+    def start(self, resolution: float, rng: np.random.Generator) -> np.ndarray:
+        """Return the labels to begin a search with.
+
+        Where nodes come and go, modularity cuts the sum into periods. Its pieces are then made
+        finer, and gathered by the model's score, which knows who was there at the same time.
+        """
+        states = self.states
+        spans = states.snapshot[states.first[1:] - 1] - states.snapshot[states.first[:-1]] + 1
+        if spans.mean() > len(states.clock) / 2:
+            return self.cluster(resolution, rng)
+        return self._gathered(2 * resolution, rng)
+
+    def _gathered(self, resolution: float, rng: np.random.Generator) -> np.ndarray:
+        is_positive = self.factors > 0
+        cost = self.cost * np.where(is_positive, resolution, 1)
+        pieces = louvain(self.edges, cost, self.mass, rng)
+        states, n_pieces = self.states, int(pieces.max()) + 1
+        stretch = states.snapshot.astype(np.int64) * _STRETCHES // len(states.clock)
+        cells = pieces[self.groups].astype(np.int64) * _STRETCHES + stretch
+        degrees = states.degrees @ (self.factors * is_positive)
+        degrees = np.bincount(cells, degrees, n_pieces * _STRETCHES).reshape(n_pieces, -1)
+        graph = contract(self.edges, pieces)
+        labels = gather(graph, np.bincount(pieces), degrees, self.price, rng)
+        return labels[pieces[self.groups]]
 
     def resolution(self, labels: np.ndarray) -> float:
         """Return the resolution that labels of the states imply.

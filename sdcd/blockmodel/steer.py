@@ -63,5 +63,5 @@ def with_stickiness(fit: Fit, stickiness: float) -> Fit:
     """Infer the labels again with every move's cost multiplied. The fitted chain stays as it is."""
     fit = replace(fit, terms=fit.terms._replace(stickiness=fit.terms.stickiness * stickiness))
     for _ in range(SWEEPS):
-        fit = replace(fit.swept(), chain=fit.chain)
+        fit = replace(replace(fit, awake=None).swept(), chain=fit.chain)
     return fit

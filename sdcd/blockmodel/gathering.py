@@ -1,0 +1,116 @@
+"""Gather small pieces into communities by the model's own score, as if nobody ever moved.
+
+Modularity has one scale, so it cuts large communities and joins small ones. The model has none.
+A community with n nodes, the weight w inside and the share s of the degrees in its time scores
+
+    w log(1 + level / (outside x s)) + n log s - the price of a life
+
+up to terms that are the same for every partition.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdcd.blockmodel.compiled import kernel, step
+from sdcd.blockmodel.louvain import contract
+from sdcd.blockmodel.states import Edges, compact, sum_by, weight_inside
+
+_ESTIMATES = 3  # of level / outside, each from the communities that the last one gave
+_MOST_PASSES = 10
+_INSIDE, _NODES, _DEGREES = 0, 1, 2  # the columns of a table of sums; degrees by stretch of time
+
+
+class _Law(NamedTuple):
+    per_total: np.ndarray  # 1 / the degrees of each stretch
+    ratio: float  # level / outside
+    price: float
+
+
+def gather(
+    graph: Edges, n_nodes: np.ndarray, degrees: np.ndarray, price: float, rng: np.random.Generator
+) -> np.ndarray:
+    """Return each piece's community, given its nodes and its degrees in each stretch of time."""
+    labels = np.arange(len(n_nodes), dtype=np.int32)
+    total, per_total = degrees.sum(), 1 / (degrees.sum(axis=0) + 1e-30)
+    for _ in range(_ESTIMATES):
+        expected = (sum_by(labels, degrees) ** 2 @ per_total).sum() / total
+        kept = weight_inside(graph, labels).sum() / total
+        if not expected < kept or expected > 0.999:
+            break
+        outside = max(1 - kept, 1 / total) / (1 - expected)
+        law = _Law(per_total, (1 - outside) / outside, price)
+        labels = _gather(graph, np.c_[n_nodes, degrees], labels, law, rng)
+    return labels
+
+
+def _gather(
+    graph: Edges, sizes: np.ndarray, labels: np.ndarray, law: _Law, rng: np.random.Generator
+) -> np.ndarray:
+    """Move the pieces one by one, and then the communities that they form, and so on."""
+    labels, order = labels.copy(), rng.permutation(len(sizes))
+    totals = sum_by(labels, np.c_[weight_inside(graph, labels), sizes], len(sizes))
+    pieces = np.c_[np.zeros(len(sizes)), sizes]
+    for _ in range(_MOST_PASSES):
+        if not _move(graph, pieces, order, labels, totals, law):
+            break
+    labels = compact(labels)
+    if labels.max() + 1 == len(sizes):
+        return labels
+    alone = np.arange(labels.max() + 1, dtype=np.int32)
+    return _gather(contract(graph, labels), sum_by(labels, sizes), alone, law, rng)[labels]
+
+
+@step
+def _score(sums: np.ndarray, added: np.ndarray, times: float, law: _Law) -> float:
+    """Score the community that has ``sums + times x added``."""
+    n_nodes, volume, squares = sums[_NODES] + times * added[_NODES], 0.0, 0.0
+    if n_nodes < 0.5:
+        return 0.0
+    for stretch, per_total in enumerate(law.per_total):
+        degrees = sums[_DEGREES + stretch] + times * added[_DEGREES + stretch]
+        volume, squares = volume + degrees, squares + degrees**2 * per_total
+    share = max(squares / max(volume, 1e-12), 1e-12)
+    inside = (sums[_INSIDE] + times * added[_INSIDE]) / 2
+    return inside * np.log1p(law.ratio / share) + n_nodes * np.log(share) - law.price
+
+
+@kernel
+def _move(
+    graph: Edges,
+    pieces: np.ndarray,
+    order: np.ndarray,
+    labels: np.ndarray,
+    totals: np.ndarray,
+    law: _Law,
+) -> int:
+    """Move each piece to its best community, and return how many moved."""
+    indptr, indices, weights = graph
+    ties, met, moved = np.zeros(len(labels)), np.empty(len(labels) + 1, np.int32), 0
+    is_met = np.zeros(len(labels), np.bool_)
+    for piece in order:
+        own, added, loop, used = labels[piece], pieces[piece], 0.0, 1
+        met[0], is_met[own] = own, True
+        for entry in range(indptr[0, piece], indptr[0, piece + 1]):
+            label = labels[indices[entry]]
+            if indices[entry] == piece:
+                loop = weights[entry]
+                continue
+            if not is_met[label]:
+                met[used], is_met[label], used = label, True, used + 1
+            ties[label] += weights[entry]
+        added[_INSIDE] = loop + 2 * ties[own]
+        totals[own] -= added
+        best, most, closest = own, -np.inf, ties[met[:used]].max()
+        for label in met[:used]:
+            if label == own or 10 * ties[label] >= closest:
+                added[_INSIDE] = loop + 2 * ties[label]
+                gain = _score(totals[label], added, 1, law) - _score(totals[label], added, 0, law)
+                if gain > most + 1e-6:
+                    best, most = label, gain
+        added[_INSIDE] = loop + 2 * ties[best]
+        totals[best] += added
+        labels[piece], moved = best, moved + (best != own)
+        for label in met[:used]:
+            ties[label], is_met[label] = 0, False
+    return moved
