@@ -74,7 +74,7 @@ class Fitted:
     def consensus_(self) -> np.ndarray:
         """One lasting community for each node, fitted on first use with no moves allowed."""
         self._require_block_model("consensus_")
-        from sdcd.blockmodel.consensus import consensus
+        from sdcd.blockmodel.steering.consensus import consensus
 
         with use_threads(self._settings["n_jobs"]):
             plan, rng = self._plan_again()
@@ -86,7 +86,7 @@ class Fitted:
         self._require_block_model("levels_")
         if not any(self.n_communities_):
             return [self.labels_]
-        from sdcd.blockmodel.levels import find_levels
+        from sdcd.blockmodel.steering.levels import find_levels
 
         sides = [self._history(side).states for side in range(1 + (self.column_nodes_ is not None))]
         with use_threads(self._settings["n_jobs"]):

@@ -11,6 +11,7 @@ MOVED = {
     "sdcd.tracking.oracle": "sdcd.blockmodel.oracle",
     "sdcd.tracking.events": "sdcd.history.events",
     "sdcd.tracking.identities": "sdcd.live.format_1",
+    "sdcd.live.history": "sdcd.live.format_1",
     "sdcd.live.chronicle": "sdcd.live.format_1",
     "sdcd.experiments.custom": "sdcd.experiments.datasets.custom",
     "sdcd.experiments.extras": "sdcd.experiments.running.extras",

@@ -190,10 +190,10 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
 
                 found, learned = track_auto(plan, rng)
             else:
-                found, learned = track_spectral(plan, self.smoothing, rng), {}
+                found, learned = (spectral := track_spectral(plan, self.smoothing, rng)), {}
+                if self.smoothing == "geodesic":
+                    warn_unless_converged(spectral)
             self._store(plan, found)
-            if self.smoothing == "geodesic":
-                warn_unless_converged(found)
             most = int(self.n_communities_.max())
             warn_about_count(plan, self.smoothing, most, found[0].doubtful)
         self._settings = self.get_params() | {"random_state": int(rng.integers(2**63))}

@@ -14,7 +14,9 @@ import numpy as np
 import pandas as pd
 
 from sdcd import generators
-from sdcd.blockmodel.weights import Noise
+from sdcd.blockmodel.inference.weights import Noise
+from sdcd.blockmodel.search.starts import Sums
+from sdcd.io import read_edges
 from sdcd.io.safe_text import write_csv
 from sdcd.metrics import ami
 from sdcd.network import TemporalNetwork
@@ -22,6 +24,7 @@ from sdcd.network.labelled import LabelledNetwork
 from sdcd.tracker import CommunityTracker
 
 from .. import datasets
+from .histories import draw_log
 
 _VISIBLE = 0.005  # of AMI
 
@@ -30,26 +33,38 @@ def _first(value: Any, *_: Any, **__: Any) -> Any:
     return value
 
 
+def _nothing(*_: Any) -> None:
+    return None
+
+
 def _last(*values: Any) -> Any:
     return values[-1]
 
 
 # Each part, as the name in sdcd.blockmodel to replace and what stands in for it.
 PARTS: dict[str, tuple[str, Any]] = {
-    "Finer starts": ("search.stretch_counts", lambda _: ()),
-    "Starts that lean to many": ("starts._LEANING", 0),
+    "Finer starts": ("search.driver.stretch_counts", lambda _: ()),
+    "Starts that lean to many": ("search.starts._LEANING", 0),
     "Geodesic starts": ("track.find_patterns", _last),
-    "Merges": ("search.merge", lambda _: None),
-    "Bonds in merges": ("merges._bond", lambda across, _: 0 * across),
-    "Splits": ("search.split", lambda *_: None),
+    "Merges": ("search.driver.merge", _nothing),
+    "Bonds in merges": ("search.merges._bond", lambda across, _: 0 * across),
+    "Splits": ("search.driver.split", _nothing),
     "Pair rates at the end": ("track.with_pair_rates", _last),
-    "Own units": ("weights._in_own_units", _first),
-    "Repeats": ("weights.recurrence", lambda *_: np.zeros(1)),
-    "Clustering": ("weights.Noise", lambda edges, _, lasts: Noise(edges, edges**0, lasts)),
-    "Persistence": ("weights._autocorrelation_time", lambda *_: 1.0),
-    "Second measure of noise": ("search.Search.reweigh", _last),
-    "Visits": ("search.without_visits", _first),
-    "Significance": ("search.is_significant", lambda *_: True),
+    "Own units": ("layout.in_own_units", _first),
+    "Repeats": ("inference.weights.recurrence", lambda *_: np.zeros(1)),
+    "Clustering": (
+        "inference.weights.Noise",
+        lambda edges, _, lasts: Noise(edges, edges**0, lasts),
+    ),
+    "Persistence": ("inference.weights._autocorrelation_time", lambda *_: 1.0),
+    "Second measure of noise": ("search.driver.Search.reweigh", _last),
+    "Visits": ("search.driver.without_visits", _first),
+    "Dating again": ("search.driver.retime", _nothing),
+    "Gathering": ("search.starts.Sums.start", Sums.cluster),
+    "Pooling": ("layout.Layout._pooled", _first),
+    "Background": ("track._only_communities", lambda fit, sure, _: (fit.labels, sure)),
+    "Belief propagation": ("track.with_faint_communities", _nothing),
+    "Significance": ("search.driver.is_significant", lambda *_: True),
 }
 
 
@@ -76,6 +91,15 @@ def _round_trips(random_state: int) -> LabelledNetwork:
     return LabelledNetwork(TemporalNetwork(edges | edges.swapaxes(1, 2)), homes)
 
 
+def _log(*sizes: int, **params: Any) -> LabelledNetwork:
+    rows, truth, _ = draw_log(*sizes, **params)
+    network = read_edges(rows, window=1)
+    labels = np.full((len(network), network.n_nodes), -1)
+    snapshots, nodes = np.unique(truth.snapshot, return_inverse=True)[1], np.unique(truth.node)
+    labels[snapshots, np.searchsorted(nodes, truth.node)] = truth.label
+    return LabelledNetwork(network, labels)
+
+
 _lfr = partial(generators.dynamic_lfr, 600, mean_degree=10, max_degree=30, max_size=50)
 _sbm, _factors = generators.dynamic_sbm, generators.factor_correlations
 _EVENTS: dict[str, Any] = dict.fromkeys(("n_births", "n_deaths", "n_merges", "n_splits"), 1)
@@ -98,6 +122,10 @@ GENERATED: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
         for kind in ("grow", "merge", "mixed")
     },
     "round trips": {"short": _round_trips},
+    "logs": {
+        "fine windows": partial(_log, 150, 400, 5, degree=0.15, lasting=0.6, p_move=0),
+        "turnover": partial(_log, 600, 30, 30, degree=4, turnover=0.3, n_events=2),
+    },
     "merge scenario": {
         "noisy": partial(generators.merge_scenario, noise=0.7, n_before=5, n_after=5)
     },
@@ -108,6 +136,7 @@ GENERATED: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
     },
     "threshold": {
         "between": partial(generators.threshold_sbm, signal=0.6),
+        "restless": partial(generators.threshold_sbm, 800, 12, mean_degree=6, memory=0.6),
         "four": partial(generators.threshold_sbm, 512, 20, 4, signal=0.9),
     },
     "flows": {

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.background import loose_nodes
-from sdcd.blockmodel.model import Terms
-from sdcd.blockmodel.states import States, compact
-from sdcd.blockmodel.weights import edge_dispersion, in_own_units
+from sdcd.blockmodel.inference.weights import edge_dispersion, in_own_units
+from sdcd.blockmodel.model.derived import pooled, with_entries
+from sdcd.blockmodel.model.score import Terms
+from sdcd.blockmodel.model.states import States, compact
+from sdcd.blockmodel.search.background import loose_nodes
 from sdcd.tracking.plan import Plan
 
 # Snapshots are pooled in pairs while their states have fewer neighbours than this, on average,
@@ -39,7 +40,7 @@ class Layout(NamedTuple):
     def summed(cls, plan: Plan) -> "Layout":
         """Lay the sum of the snapshots out likewise, with one state for each node."""
         layout = cls.plain(plan)
-        layout = layout._on(*layout.given.pooled(np.inf), step=len(layout.given.clock))
+        layout = layout._on(*pooled(layout.given, np.inf), step=len(layout.given.clock))
         return layout._without_loose_nodes() if plan.is_unbounded else layout
 
     @classmethod
@@ -57,7 +58,7 @@ class Layout(NamedTuple):
     def with_entries(self, is_kept: np.ndarray) -> "Layout":
         """Keep some of the entries, each with its mirror image, and the states that have one."""
         before, known = self.terms.states, self.terms.known
-        states, kept = before.with_entries(is_kept)
+        states, kept = with_entries(before, is_kept)
         if known is not None:
             known = _without_gaps(known[before.node[kept[states.first[:-1]]]])
         places = np.full(len(before) + 1, -1, np.int32)
@@ -83,10 +84,10 @@ class Layout(NamedTuple):
         """Pool snapshots that are too sparse to show who is active together."""
         states, place, step = self.given, self.place, 1
         while len(states.indices) < _LEAST_DEGREE * len(states):
-            pooled, places = states.pooled()
-            if len(pooled.clock) < _FEWEST_STEPS or len(pooled) > _MOST_LEFT * len(states):
+            coarser, places = pooled(states)
+            if len(coarser.clock) < _FEWEST_STEPS or len(coarser) > _MOST_LEFT * len(states):
                 break
-            states, place, step = pooled, places[place], 2 * step
+            states, place, step = coarser, places[place], 2 * step
         return self._on(states, place, step)
 
     def _on(self, states: States, place: np.ndarray, step: int) -> "Layout":

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from sdcd.blockmodel.fit import Fit
-from sdcd.blockmodel.model import Terms
-from sdcd.blockmodel.patterns import MOST_PAIRED
-from sdcd.blockmodel.states import States
-from sdcd.blockmodel.weights import in_own_units, measure_noise
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.inference.weights import in_own_units, measure_noise
+from sdcd.blockmodel.model.score import Terms
+from sdcd.blockmodel.model.states import States
+from sdcd.blockmodel.search.patterns import MOST_PAIRED
 from sdcd.history.record import History
 from sdcd.history.table import to_table
 from sdcd.network import TemporalNetwork

@@ -1,13 +1,14 @@
 """The doubt of the search: an event is sure only if other fits, on most of the edges, find it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from sdcd.blockmodel.compiled import interruptible
-from sdcd.blockmodel.fit import Fit
+from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.layout import Layout
-from sdcd.blockmodel.states import States
+from sdcd.blockmodel.model.derived import with_entries
+from sdcd.blockmodel.model.states import States
 from sdcd.blockmodel.track import answer, lasting_sides
 from sdcd.history.changes import Changes
 from sdcd.history.labels import StateLabels
@@ -22,7 +23,9 @@ _BUDGET = 12_000_000  # entries in all refits together, if that allows for one
 
 
 @interruptible()
-def weigh_changes(plan: Plan, rng: np.random.Generator, histories: list[History]) -> list[Changes]:
+def weigh_changes(
+    plan: Plan, rng: np.random.Generator, histories: Sequence[History]
+) -> list[Changes]:
     """Return each side's events, with a confidence that the refits have confirmed or lowered."""
     if not any(len(history.changes) for history in histories):
         return [history.changes for history in histories]
@@ -45,7 +48,7 @@ def inferred_again(fit: Fit, rng: np.random.Generator) -> Iterator[np.ndarray]:
     for _ in range(_REFITS if known is None else 0):
         if not (is_kept := _sample_pairs(states, rng)).any():
             continue
-        fewer, kept = states.with_entries(is_kept)
+        fewer, kept = with_entries(states, is_kept)
         if len(fewer.signs) == len(states.signs):
             terms = fit.terms._replace(states=fewer)
             labels = np.full(len(states), -1)

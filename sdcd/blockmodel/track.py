@@ -6,23 +6,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.background import components, with_background
 from sdcd.blockmodel.compiled import interruptible
-from sdcd.blockmodel.confidence import confidence
-from sdcd.blockmodel.correlations import are_chance_correlations
-from sdcd.blockmodel.faint import with_faint_communities
-from sdcd.blockmodel.fit import Fit, best_of
-from sdcd.blockmodel.given import fit_count, follow_counts
-from sdcd.blockmodel.known import spread
+from sdcd.blockmodel.inference.confidence import confidence
+from sdcd.blockmodel.inference.fit import Fit, best_of
+from sdcd.blockmodel.inference.known import spread
+from sdcd.blockmodel.inference.weights import measure_noise
 from sdcd.blockmodel.layout import Layout
-from sdcd.blockmodel.model import Terms
-from sdcd.blockmodel.patterns import MOST_PAIRED, find_patterns, needs_pairs, with_pair_rates
-from sdcd.blockmodel.prune import pruned
-from sdcd.blockmodel.search import Search
-from sdcd.blockmodel.starts import geodesic_start
-from sdcd.blockmodel.states import States
-from sdcd.blockmodel.steer import rescaled, with_stickiness
-from sdcd.blockmodel.weights import measure_noise
+from sdcd.blockmodel.model.score import Terms
+from sdcd.blockmodel.model.states import States
+from sdcd.blockmodel.search.background import components, with_background
+from sdcd.blockmodel.search.correlations import are_chance_correlations
+from sdcd.blockmodel.search.driver import Search
+from sdcd.blockmodel.search.faint import with_faint_communities
+from sdcd.blockmodel.search.patterns import MOST_PAIRED, find_patterns, needs_pairs, with_pair_rates
+from sdcd.blockmodel.search.prune import pruned
+from sdcd.blockmodel.search.starts import geodesic_start
+from sdcd.blockmodel.steering.counts import fit_count, follow_counts
+from sdcd.blockmodel.steering.scale import rescaled, with_stickiness
 from sdcd.history.labels import StateLabels
 from sdcd.history.lives import with_lasting_ids
 from sdcd.tracking.heldout import track_by_held_out

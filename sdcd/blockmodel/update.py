@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sdcd.blockmodel.background import components, loose_nodes
-from sdcd.blockmodel.fit import SWEEPS, Fit
+from sdcd.blockmodel.inference.fit import SWEEPS, Fit
 from sdcd.blockmodel.layout import Layout
-from sdcd.blockmodel.merges import weigh
-from sdcd.blockmodel.model import Past, Terms
-from sdcd.blockmodel.splits import bisect, weigh_halves
-from sdcd.blockmodel.starts import Sums
-from sdcd.blockmodel.states import compact, weight_inside
+from sdcd.blockmodel.model.derived import after
+from sdcd.blockmodel.model.score import Past, Terms
+from sdcd.blockmodel.model.states import compact, weight_inside
+from sdcd.blockmodel.search.background import components, loose_nodes
+from sdcd.blockmodel.search.merges import weigh
+from sdcd.blockmodel.search.splits import bisect, weigh_halves
+from sdcd.blockmodel.search.starts import Sums
 from sdcd.tracking.plan import Plan
 
 _MOSTLY_NEW = 0.8  # a group with more new nodes than this share may be a new community
@@ -43,7 +44,7 @@ def update(
         groups = compact(groups * 2 + now.states.side)
         may_be_born = plan.counts is None and not learned["paired"]
         labels[is_new] = _adopted(now, groups, labels, past, may_be_born)[groups[is_new]]
-    states = now.states.after(~is_new, gaps)
+    states = after(now.states, ~is_new, gaps)
     terms = Terms(states, trust, plan.stickiness * learned["stickiness"], now.known, past)
     fit = Fit.of_labels(terms, labels[states.node], learned["paired"], 0).refined(SWEEPS)
     return fit, layout.spread(states.first[1:] - 1, -1)

@@ -206,7 +206,7 @@ def _change(
     group: list[Ending], is_ending: bool, snapshots: np.ndarray, surest: np.ndarray
 ) -> Change:
     heir = group[0].heir
-    whole = () if heir is None else (heir,)
+    whole: tuple[int, ...] = () if heir is None else (heir,)
     parts = tuple(sorted([*whole, *(each.community for each in group)]))
     if is_ending:
         kind, sources, targets = "merge" if whole else "death", parts, whole

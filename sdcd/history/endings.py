@@ -128,7 +128,7 @@ class Endings:
         usual_size = np.median(self._sizes(community, 0)) * (1 + self.usual_absence)
         age = int(np.sort(ages)[min(int(usual_size / 2), len(own) - 1)])
         members = own[ages <= age + 2 * self.usual_absence]
-        scattered = np.count_nonzero(self.departures.target[members] >= 0)
+        scattered = int(np.count_nonzero(self.departures.target[members] >= 0))
         vanished = self._vanished(community, own, age)
         is_silent = bool(scattered <= vanished)
         return Ending(

@@ -72,7 +72,7 @@ def _follow_heirs(side: LiveSide, reviewed: Reviewed, ids: np.ndarray, changes: 
         heirs[mistaken] = np.ravel(votes.argmax(axis=1))[mistaken]
     for change in changes.of_communities:
         if change.kind == "merge" and min(change.sources) >= 0:
-            heirs[np.isin(heirs, change.parts)] = change.whole
+            heirs[np.isin(heirs, change.parts)] = change.targets[0]
     if (heirs[:-1] != np.arange(n_ids)).any():
         side.memory.ids, side.memory.source = heirs[side.memory.ids], heirs[side.memory.source]
 

@@ -12,14 +12,13 @@ from sdcd.live.adopt import adopt
 from sdcd.live.checks import most_communities
 from sdcd.live.filtering import Filtered, filtered
 from sdcd.live.record import Beliefs, record, with_ids
-from sdcd.live.review import Reviewed, review
+from sdcd.live.review import Reviewed, is_calm, review
 from sdcd.live.state import Live, LiveSide
 from sdcd.methods import get_method
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import without_loops
 
 _SOON, _USUAL, _LATE = 3, 6, 64  # waits for a review: after news, as a rule, and if all is calm
-_CERTAIN, _QUIET = 0.998, 1.2  # calm: near-certain labels, on edges as noisy as the model says
 _PRESSURE = 10.0  # the least gain in log-likelihood that calls for a review
 _SILENCES = (6, 10)  # snapshots without a community, after which a review judges its silence
 
@@ -101,11 +100,10 @@ def _is_review_due(live: Live, found: Filtered, repeats: list[np.ndarray]) -> bo
 def _schedule(live: Live, answer: Answer, found: Filtered | None) -> None:
     """Learn a review's rates. Unless it brings news, the same pressure calls for no other."""
     t, learned = len(live.counts), answer.learned
-    is_calm = answer.confidence.mean() > _CERTAIN and max(learned["noise"].values()) < _QUIET
-    wait = min(1 + t // 4, _LATE if is_calm else _USUAL)
+    wait = min(1 + t // 4, _LATE if is_calm(answer) else _USUAL)
     is_new = learned["stickiness"] not in (1, live.learned.get("stickiness"))
     until = t + _LATE if is_new else live.learned.get("visits_until", 0)
-    live.learned = learned | {"review": t + wait, "reviewed": t, "calm": bool(is_calm)}
+    live.learned = learned | {"review": t + wait, "reviewed": t, "calm": is_calm(answer)}
     live.learned["visits_until"] = until
     if found is not None:
         live.learned |= {"pressure": found.pressure, "was_abrupt": found.is_abrupt}

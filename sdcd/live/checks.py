@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sdcd.live.history import History
+from sdcd.live.snapshots import Snapshots
 from sdcd.methods import get_method, method_names
 from sdcd.network import TemporalNetwork
 from sdcd.tracking.steering import require_block_model
@@ -51,7 +51,7 @@ def most_communities(tracker: Any) -> float:
     return (tracker.max_communities or np.inf) if is_free else tracker.n_communities
 
 
-def later_network(history: History, snapshots: Any, times: Any) -> TemporalNetwork:
+def later_network(history: Snapshots, snapshots: Any, times: Any) -> TemporalNetwork:
     """Validate snapshots that are to follow a history, with their names and times filled in."""
     ready = isinstance(snapshots, TemporalNetwork) and times is None
     if hasattr(snapshots, "__next__"):
@@ -105,7 +105,7 @@ def _by_position(count: int, names: list[Any]) -> list[Any]:
     )
 
 
-def _later_times(history: History, network: TemporalNetwork) -> np.ndarray:
+def _later_times(history: Snapshots, network: TemporalNetwork) -> np.ndarray:
     times, last = network.times, history.times[-1]
     has_dates = isinstance(last, np.datetime64)
     if network._stated_times() is None and not has_dates:

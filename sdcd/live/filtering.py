@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.beliefs import BELIEF
-from sdcd.blockmodel.fit import Fit
-from sdcd.blockmodel.model import Past
-from sdcd.blockmodel.patterns import MOST_PAIRED
-from sdcd.blockmodel.steer import with_stickiness
+from sdcd.blockmodel.inference.beliefs import BELIEF
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.model.score import Past
+from sdcd.blockmodel.search.patterns import MOST_PAIRED
+from sdcd.blockmodel.steering.scale import with_stickiness
 from sdcd.blockmodel.update import pressure, update
 from sdcd.live.record import Beliefs
 from sdcd.live.state import WINDOW, Live, LiveSide

@@ -7,11 +7,14 @@ import numpy as np
 
 from sdcd.history.changes import MOVE, Change, Changes, find_changes
 from sdcd.history.labels import StateLabels
+from sdcd.live.snapshots import Snapshot as Snapshot
+from sdcd.live.snapshots import Snapshots
 from sdcd.live.state import Live, LiveSide, Memory
 from sdcd.network.temporal import edge_masks
 from sdcd.network.working import without_loops
 
 _UNJUDGED = 0.5
+History = Snapshots  # as pickles name it
 
 
 class Chronicle:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from sdcd.blockmodel.layout import Layout
-from sdcd.blockmodel.states import compact
+from sdcd.blockmodel.model.states import compact
 from sdcd.blockmodel.support import inferred_again
 from sdcd.blockmodel.track import Answer, answer, lasting_sides
 from sdcd.history.changes import Changes, find_changes
@@ -21,6 +21,7 @@ from sdcd.live.state import WINDOW, Live, LiveSide, Placed
 from sdcd.tracking.plan import Plan
 
 _FADING = 0.8  # by which each snapshot back counts less towards an id
+_CERTAIN, _QUIET = 0.998, 1.2
 _LEAST_CLAIM = 0.2  # of both a community's states and an id's
 OVERRULES = 0.9  # the confidence from which a review corrects a node. The filter remembers more.
 
@@ -60,9 +61,8 @@ def review(
     sides = []
     for number, states in enumerate(lasting_sides(plan, layout, found)):
         side, is_own = live.sides[number], given.side == number
-        changes = _changes(
-            states, (layout.spread(x, -1)[is_own] for x in inferred_again(found.fit, rng))
-        )
+        others = () if is_calm(found) else inferred_again(found.fit, rng)
+        changes = _changes(states, (layout.spread(x, -1)[is_own] for x in others))
         changes.moves["node"] = places[number][changes.moves["node"]]
         states = replace(states, node=places[number][states.node])
         labels = _identified(states, earlier[number], len(side.communities))
@@ -72,6 +72,13 @@ def review(
             beliefs = _with_filter(beliefs, filtered[number])
         sides.append(Reviewed(beliefs, states, labels, changes, earlier[number]))
     return sides, found
+
+
+def is_calm(found: Answer) -> bool:
+    """Tell whether the labels are near certain, on edges that are as noisy as the model says."""
+    return bool(
+        found.confidence.mean() > _CERTAIN and max(found.learned["noise"].values()) < _QUIET
+    )
 
 
 def _changes(states: StateLabels, others: Iterable[np.ndarray]) -> Changes:

@@ -9,7 +9,7 @@ from sdcd.history.record import count_communities
 from sdcd.history.table import to_table
 from sdcd.io.assembly import presence
 from sdcd.live.checks import most_communities
-from sdcd.live.history import History, Snapshot
+from sdcd.live.snapshots import Snapshot, Snapshots
 
 
 def label_silences(tracker: Any, rule: str) -> None:
@@ -36,14 +36,16 @@ def label_silences(tracker: Any, rule: str) -> None:
         is_silent = masks[-number] & (labels < 0)
         if len(history.states) and is_silent.any():
             found = to_table(history, is_silent, limits, clock, rate)
-            labels[is_silent], confidence[is_silent] = (x[is_silent] for x in found)
+            assert found.confidence is not None
+            labels[is_silent] = found.labels[is_silent]
+            confidence[is_silent] = found.confidence[is_silent]
         side.rows = live.rows_of(number, labels, confidence, history.states)
         if not number:
             live.counts = count_communities(labels, side.background)
     tracker._show(live)
 
 
-def _add_silent_nodes(history: History, masks: list[np.ndarray]) -> None:
+def _add_silent_nodes(history: Snapshots, masks: list[np.ndarray]) -> None:
     for t, (views, earlier) in enumerate(history.snapshots):
         nodes = tuple(
             np.append(own, np.setdiff1d(np.flatnonzero(mask[t]), own))

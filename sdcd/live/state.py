@@ -10,7 +10,7 @@ from sdcd.history.changes import Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
 from sdcd.history.telling import Told
-from sdcd.live.history import History as Snapshots
+from sdcd.live.snapshots import Snapshots
 
 WINDOW = 32  # the snapshots that a review sees
 _HELD = 4

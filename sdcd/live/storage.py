@@ -18,7 +18,7 @@ from sdcd.history.telling import Told
 from sdcd.io.atomic import atomic_path
 from sdcd.io.paths import expand_home
 from sdcd.live.format_1 import Chronicle, migrate
-from sdcd.live.history import Snapshot
+from sdcd.live.snapshots import Snapshot
 from sdcd.live.state import Live, LiveSide, Memory, Placed, Row
 
 FORMAT_VERSION = 2

@@ -8,13 +8,13 @@ import pytest
 from scipy.special import digamma, xlogy
 
 from sdcd import TemporalNetwork
-from sdcd.blockmodel import merges, splits
-from sdcd.blockmodel.beliefs import forward_backward
-from sdcd.blockmodel.fit import Fit, count_under
-from sdcd.blockmodel.louvain import contract, louvain
-from sdcd.blockmodel.model import Terms, vary
-from sdcd.blockmodel.states import States, as_matrix, weight_inside
-from sdcd.blockmodel.weights import _pair_totals, repeat_factors
+from sdcd.blockmodel.inference.beliefs import forward_backward
+from sdcd.blockmodel.inference.fit import Fit, count_under
+from sdcd.blockmodel.inference.weights import _pair_totals, repeat_factors
+from sdcd.blockmodel.model.score import Terms, vary
+from sdcd.blockmodel.model.states import States, as_matrix, weight_inside
+from sdcd.blockmodel.search import merges, splits
+from sdcd.blockmodel.search.louvain import contract, louvain
 from sdcd.network.working import WorkingNetwork
 
 T, D, K = 5, 15, 3

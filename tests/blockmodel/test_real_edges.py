@@ -7,12 +7,12 @@ import pytest
 from scipy import sparse
 
 from sdcd import CommunityTracker, generators
-from sdcd.blockmodel.confidence import confidence
-from sdcd.blockmodel.fit import Fit
-from sdcd.blockmodel.model import Terms
-from sdcd.blockmodel.states import States
-from sdcd.blockmodel.visits import share_of_returns
-from sdcd.blockmodel.weights import in_own_units, measure_noise, recurrence
+from sdcd.blockmodel.inference.confidence import confidence
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.inference.weights import in_own_units, measure_noise, recurrence
+from sdcd.blockmodel.model.score import Terms
+from sdcd.blockmodel.model.states import States
+from sdcd.blockmodel.search.visits import share_of_returns
 from sdcd.network.working import WorkingNetwork
 
 

@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 
 from sdcd import CommunityTracker
-from sdcd.blockmodel import progress, states
+from sdcd.blockmodel import progress
 from sdcd.blockmodel.compiled import interruptible
+from sdcd.blockmodel.model import states
 from sdcd.generators import dynamic_sbm
 
 NETWORK = dynamic_sbm(90, 8, 3, 0.3, 0.1, random_state=0).network

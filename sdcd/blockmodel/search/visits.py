@@ -7,8 +7,8 @@ overrated: a pupil at lunch with another class has not joined it.
 import numpy as np
 from scipy import sparse
 
-from sdcd.blockmodel.fit import SWEEPS, Fit, best_of
-from sdcd.blockmodel.weights import Noise
+from sdcd.blockmodel.inference.fit import SWEEPS, Fit, best_of
+from sdcd.blockmodel.inference.weights import Noise
 
 _PERSISTENT = 1.25
 _MANY = 0.15  # returns, as a share of all moves

@@ -19,7 +19,7 @@ class Snapshot(NamedTuple):
     nodes: tuple[np.ndarray, ...]
 
 
-class History:
+class Snapshots:
     """The rows' names and, if the network is bipartite, the columns'; the times; the snapshots."""
 
     def __init__(self) -> None:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sdcd.blockmodel.fit import Fit
-from sdcd.blockmodel.states import States
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.model.states import States
 
 # Scores are only as good as the model. A rival is near if it trails by less than this share of
 # what the edges of the states in dispute gain.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sdcd.blockmodel import weights
-from sdcd.blockmodel.fit import SWEEPS, Fit, count_under
-from sdcd.blockmodel.model import Rates, Terms, unstructured
+from sdcd.blockmodel.inference import weights
+from sdcd.blockmodel.inference.fit import SWEEPS, Fit, count_under
+from sdcd.blockmodel.model.score import Rates, Terms, unstructured
 
 
 def is_significant(

@@ -6,7 +6,7 @@ import numpy as np
 
 from sdcd.blockmodel.compiled import interruptible
 from sdcd.blockmodel.layout import Layout
-from sdcd.blockmodel.starts import Sums
+from sdcd.blockmodel.search.starts import Sums
 from sdcd.blockmodel.track import answer
 from sdcd.history.labels import StateLabels
 from sdcd.history.matching import match_by_overlap, share_in_dispute

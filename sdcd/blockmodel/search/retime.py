@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sdcd.blockmodel.fit import Fit
-from sdcd.blockmodel.merges import Proposal, weigh
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.search.merges import Proposal, weigh
 from sdcd.history.changes import find_changes
 from sdcd.history.lives import lives
 

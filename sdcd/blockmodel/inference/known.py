@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sdcd.blockmodel.model import TINY, Terms
-from sdcd.blockmodel.states import sum_by
+from sdcd.blockmodel.model.score import TINY, Terms
+from sdcd.blockmodel.model.states import sum_by
 from sdcd.history.matching import match_by_overlap
 
 _ITERATIONS = 12

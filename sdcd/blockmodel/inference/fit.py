@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sdcd.blockmodel.beliefs import (
+from sdcd.blockmodel.inference.beliefs import (
     BELIEF,
     HELD,
     Graph,
@@ -15,9 +15,9 @@ from sdcd.blockmodel.beliefs import (
     sure_labels,
     sweep,
 )
-from sdcd.blockmodel.known import conform
-from sdcd.blockmodel.model import Chain, Counts, Rates, Terms, Traffic
-from sdcd.blockmodel.states import States, compact
+from sdcd.blockmodel.inference.known import conform
+from sdcd.blockmodel.model.score import Chain, Counts, Rates, Terms, Traffic
+from sdcd.blockmodel.model.states import States, compact
 from sdcd.history.lives import count_lives
 
 _SETTLED = 2e-3  # the share of belief that still moves in a sweep
@@ -32,8 +32,8 @@ class Fit:
     """Beliefs about every state, and the parameters that they imply.
 
     ``divergence`` is the nodes' part of the score, which only a sweep can tell. ``moved`` is the
-    share of belief that the last sweep changed. The next one passes over the certain nodes without a
-    state that is ``awake``, if that is given.
+    share of belief that the last sweep changed. The next one passes over the certain nodes without
+    a state that is ``awake``, if that is given.
     """
 
     terms: Terms

@@ -11,13 +11,14 @@ import numpy as np
 from scipy import sparse
 
 from sdcd.blockmodel.compiled import interruptible
-from sdcd.blockmodel.grouping import group_communities
+from sdcd.blockmodel.inference.weights import edge_dispersion
 from sdcd.blockmodel.layout import Layout
-from sdcd.blockmodel.model import Terms
-from sdcd.blockmodel.prune import pruned
-from sdcd.blockmodel.search import Search
-from sdcd.blockmodel.states import States, compact
-from sdcd.blockmodel.weights import edge_dispersion
+from sdcd.blockmodel.model.derived import pieces, with_entries
+from sdcd.blockmodel.model.score import Terms
+from sdcd.blockmodel.model.states import States, compact
+from sdcd.blockmodel.search.driver import Search
+from sdcd.blockmodel.search.prune import pruned
+from sdcd.blockmodel.steering.grouping import group_communities
 from sdcd.history.labels import StateLabels
 from sdcd.history.lives import with_lasting_ids
 from sdcd.tracking.plan import Plan
@@ -85,9 +86,9 @@ def _parts(terms: Terms, ids: np.ndarray, rng: np.random.Generator) -> np.ndarra
     is_inside = (sources == ids[states.indices]) & (sources >= 0)
     if not is_inside.any():
         return None
-    inner, placed = states.with_entries(is_inside)
+    inner, placed = with_entries(states, is_inside)
     parts, n_divided, n_parts = ids.copy(), 0, int(ids.max()) + 1
-    for own, kept in inner.pieces(ids[placed]):
+    for own, kept in pieces(inner, ids[placed]):
         fit = Search(Terms(own, 1 / edge_dispersion(own)), rng).run()
         if not np.ptp(fit.labels) or not np.ptp(labels := compact(pruned(fit))):
             continue

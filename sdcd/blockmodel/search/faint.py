@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdcd.blockmodel.beliefs import HELD
-from sdcd.blockmodel.fit import Fit
-from sdcd.blockmodel.propagation import Propagated, propagate
-from sdcd.blockmodel.search import Search
+from sdcd.blockmodel.inference.beliefs import HELD
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.inference.propagation import Propagated, propagate
+from sdcd.blockmodel.search.driver import Search
 
 _FAINT = 0.98  # mean certainty. Mean-field inference is that sure even of a third of wrong labels.
 

@@ -6,7 +6,7 @@ It maximises the weight within groups, less the sum over groups and channels of 
 import numpy as np
 
 from sdcd.blockmodel.compiled import kernel
-from sdcd.blockmodel.states import Edges, compact, sum_by
+from sdcd.blockmodel.model.states import Edges, compact, sum_by
 
 _MOST_PASSES = 20
 _SETTLED = 0.01  # the share of nodes that still move in a pass

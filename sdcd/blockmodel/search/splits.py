@@ -3,10 +3,10 @@
 import numpy as np
 
 from sdcd.blockmodel.compiled import kernel
-from sdcd.blockmodel.fit import Fit
-from sdcd.blockmodel.merges import Pairs, Proposal, weigh
-from sdcd.blockmodel.model import TINY, Terms
-from sdcd.blockmodel.states import Edges, as_matrix, compact
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.model.score import TINY, Terms
+from sdcd.blockmodel.model.states import Edges, as_matrix, compact
+from sdcd.blockmodel.search.merges import Pairs, Proposal, weigh
 
 _ITERATIONS = 12
 _MEMORY = 0.8  # how much of a state's evidence reaches the node's next one

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.special import xlogy
 
-from sdcd.blockmodel.louvain import louvain
-from sdcd.blockmodel.model import TINY
-from sdcd.blockmodel.states import States
-from sdcd.blockmodel.weights import edge_dispersion
+from sdcd.blockmodel.inference.weights import edge_dispersion
+from sdcd.blockmodel.model.score import TINY
+from sdcd.blockmodel.model.states import States
+from sdcd.blockmodel.search.louvain import louvain
 
 _STRETCHES = 16  # of time, each with its own activities
 _RESOLUTIONS = np.geomspace(0.7, 3, 12)
@@ -33,7 +33,7 @@ def group_communities(
     over stretches of time. The gain over that is divided by the dispersion that remains.
     """
     ties, outward = _ties(states, ids, k)
-    is_tied = outward.any(axis=1)
+    is_tied = outward.sum(axis=1) > 0
     if is_tied.sum() < 3:
         return None
     activity = _activities(outward)
@@ -56,7 +56,7 @@ def _ties(states: States, ids: np.ndarray, k: int) -> tuple[sparse.csr_array, np
     """Return the positive weight between communities, and each one's in each stretch of time."""
     ties, outward = sparse.csr_array((k, k), dtype=np.float32), np.zeros((k, _STRETCHES))
     stretch = states.snapshot.astype(np.int64) * _STRETCHES // len(states.clock)
-    for c in np.flatnonzero(states.by_channel(states.signs) > 0):
+    for c in np.flatnonzero(states.by_channel(states.signs) > 0).tolist():
         edges = states.channel(c).tocoo()
         a, b = ids[edges.row], ids[edges.col]
         is_between = (a != b) & (a >= 0) & (b >= 0)

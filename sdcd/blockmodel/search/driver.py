@@ -4,16 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sdcd.blockmodel import weights
-from sdcd.blockmodel.fit import FIRST_RATE, SWEEPS, Fit, best_of
-from sdcd.blockmodel.merges import Proposal, merge
-from sdcd.blockmodel.model import Terms
+from sdcd.blockmodel.inference import weights
+from sdcd.blockmodel.inference.fit import FIRST_RATE, SWEEPS, Fit, best_of
+from sdcd.blockmodel.model.score import Terms
 from sdcd.blockmodel.progress import Progress
-from sdcd.blockmodel.retime import retime
-from sdcd.blockmodel.significance import is_significant
-from sdcd.blockmodel.splits import split
-from sdcd.blockmodel.starts import Sums, stretch_counts
-from sdcd.blockmodel.visits import without_visits
+from sdcd.blockmodel.search.merges import Proposal, merge
+from sdcd.blockmodel.search.retime import retime
+from sdcd.blockmodel.search.significance import is_significant
+from sdcd.blockmodel.search.splits import split
+from sdcd.blockmodel.search.starts import Sums, stretch_counts
+from sdcd.blockmodel.search.visits import without_visits
 
 _MOST_ROUNDS = 4
 _PROGRESS = 0.003  # of the score; a round that gains less is the last
@@ -61,13 +61,12 @@ class Search:
             self.first = first.refined(1)
         else:
             self.terms = terms._replace(states=damped, trust=self.noise.trust)
-            self.sums = None
-            if not self._is_clear(first):
+            if self._is_clear(first):
+                self.first = self.refine(first.labels, rate=first.chain.rate)
+            else:
                 self.sums = Sums(self.terms)
                 self.lasting = self.sums.start(self.resolution, rng)
                 self.first = self.refine(self.lasting)
-            else:
-                self.first = self.refine(first.labels, rate=first.chain.rate)
 
     def run(self, *starts: np.ndarray) -> Fit:
         """Return the best fit, or one community if no fit repays its description.
@@ -173,7 +172,6 @@ class Search:
 
     def _try_coarser_starts(self, best: Fit) -> Fit:
         """Merging in pairs cannot gather many circles of friends into their class."""
-        self.sums = self.sums or Sums(self.terms)
         for factor in (0.7, 0.5, 0.25):
             resolution = max(factor * self.resolution, 1)
             labels = self.sums.cluster(resolution, self.rng)

@@ -7,9 +7,9 @@ from scipy import fft
 from scipy.special import digamma
 
 from sdcd.blockmodel.compiled import kernel
-from sdcd.blockmodel.fit import Fit
-from sdcd.blockmodel.model import TINY
-from sdcd.blockmodel.states import Edges, States, sum_by, weight_inside
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.model.score import TINY
+from sdcd.blockmodel.model.states import Edges, States, sum_by, weight_inside
 
 _SAMPLE = 20_000  # weights, or pairs times snapshots
 _SAMPLE_NODES = 1000
@@ -65,7 +65,7 @@ def damp_repeats(fit: Fit, rng: np.random.Generator, power: float = 0.5) -> Stat
     moved = states.reweighted(np.where(goes_on, _GOING_ON * states.weights, states.weights))
     totals, moved_totals = (_pair_totals(x.edges, x.first, x.node) for x in (states, moved))
     factors = totals / moved_totals * repeat_factors(states, totals, excess) ** power
-    for layer in np.flatnonzero(excess == 0):
+    for layer in np.flatnonzero(excess == 0).tolist():
         own = states.entries(layer)
         moved.weights[own], factors[own] = states.weights[own], 1
     return states.reweighted(moved.weights * factors)

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
-from sdcd.blockmodel.fit import Fit
-from sdcd.blockmodel.model import unstructured
-from sdcd.blockmodel.states import States, sum_by, weight_inside
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.model.score import unstructured
+from sdcd.blockmodel.model.states import States, sum_by, weight_inside
 from sdcd.history.lives import lives
 
 
@@ -60,7 +60,7 @@ def _votes(
         rows.append(np.flatnonzero(is_same))
         voters.append(other[is_same])
         votes.append(1 + states.degrees[free[is_same]].sum(axis=1))  # outweighs the edges
-    for c in np.flatnonzero(states.by_channel(states.signs) > 0):
+    for c in np.flatnonzero(states.by_channel(states.signs) > 0).tolist():
         edges = states.channel(c)[free].tocoo()
         rows.append(edges.row)
         voters.append(edges.col)

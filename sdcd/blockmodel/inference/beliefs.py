@@ -300,7 +300,7 @@ def sweep(
 
     With ``result is beliefs``, each node sees the updates before it. Returns the divergence from
     the prior and the belief that moved, and adds the four numbers of `Traffic` to ``traffic``.
-    A node that is certain is passed over unless a state of it is ``awake``: a neighbour has changed.
+    A node that is certain is passed over, unless a neighbour's change has left it ``awake``.
     """
     indptr, _, _, degrees, mirror, first, snapshot, side = graph
     appeal, contrast, excess, background, pair_logs, pair_excess, steps, chain = tables[:8]

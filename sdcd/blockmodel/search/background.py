@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from sdcd.blockmodel.compiled import kernel
-from sdcd.blockmodel.fit import Fit
-from sdcd.blockmodel.merges import viterbi
-from sdcd.blockmodel.model import TINY, Terms, unstructured
-from sdcd.blockmodel.search import Search
-from sdcd.blockmodel.states import Edges, States, compact
-from sdcd.blockmodel.weights import edge_dispersion
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.inference.weights import edge_dispersion
+from sdcd.blockmodel.model.derived import with_entries
+from sdcd.blockmodel.model.score import TINY, Terms, unstructured
+from sdcd.blockmodel.model.states import Edges, States, compact
+from sdcd.blockmodel.search.driver import Search
+from sdcd.blockmodel.search.merges import viterbi
 
 
 def components(states: States) -> np.ndarray:
@@ -54,7 +55,7 @@ def with_background(
     if fit.terms.stickiness > 1:  # such a snapshot is a visit
         return
     for t in np.flatnonzero((4 * gains < usual) & (gains < 2 * price) & (usual > 2 * price)):
-        own, kept = states.with_entries((states.snapshot == t)[states.indices])
+        own, kept = with_entries(states, (states.snapshot == t)[states.indices])
         own = replace(own, snapshot=np.zeros_like(own.snapshot), clock=np.zeros(1))
         search = Search(Terms(own, 1 / edge_dispersion(own)), rng)
         if search.is_plain(search.first) and (alone := search.run()).score > price + gains[t]:

@@ -5,11 +5,11 @@ Here each pair of communities has its own rate, at a cost of k^2, and the geodes
 
 import numpy as np
 
-from sdcd.blockmodel.fit import Fit
-from sdcd.blockmodel.merges import merge_alike
-from sdcd.blockmodel.model import Rates
-from sdcd.blockmodel.search import Search
-from sdcd.blockmodel.starts import geodesic_start
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.model.score import Rates
+from sdcd.blockmodel.search.driver import Search
+from sdcd.blockmodel.search.merges import merge_alike
+from sdcd.blockmodel.search.starts import geodesic_start
 from sdcd.tracking.plan import Plan
 
 MOST_PAIRED = 24  # communities on a side

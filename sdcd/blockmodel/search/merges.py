@@ -10,11 +10,11 @@ import numpy as np
 from scipy.special import xlogy
 
 from sdcd.blockmodel.compiled import kernel
-from sdcd.blockmodel.fit import Fit, traffic_of
-from sdcd.blockmodel.known import conform
-from sdcd.blockmodel.louvain import contract
-from sdcd.blockmodel.model import TINY, Chain, Terms, Traffic, unstructured
-from sdcd.blockmodel.states import Edges, States, compact, sum_by
+from sdcd.blockmodel.inference.fit import Fit, traffic_of
+from sdcd.blockmodel.inference.known import conform
+from sdcd.blockmodel.model.score import TINY, Chain, Terms, Traffic, unstructured
+from sdcd.blockmodel.model.states import Edges, States, compact, sum_by
+from sdcd.blockmodel.search.louvain import contract
 from sdcd.history.lives import lives
 
 _PARTNERS = 2  # by edges, that each community is tried with

@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.states import States
+from sdcd.blockmodel.model.states import States
 
 TINY = 1e-12
 _SHAPES = np.array([0.5, 2, 8, 32, 128, 512, 1e7])[:, None, None]  # the last allows no departure

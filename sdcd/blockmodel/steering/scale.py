@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdcd.blockmodel.fit import SWEEPS, Fit
-from sdcd.blockmodel.louvain import contract, louvain
-from sdcd.blockmodel.starts import implied_resolution
-from sdcd.blockmodel.states import compact, sum_by, weight_inside
+from sdcd.blockmodel.inference.fit import SWEEPS, Fit
+from sdcd.blockmodel.model.states import compact, sum_by, weight_inside
+from sdcd.blockmodel.search.louvain import contract, louvain
+from sdcd.blockmodel.search.starts import implied_resolution
 
 _STRETCHES = 16  # of time, each with its own degrees
 _STEP = 0.1  # by which the log of the resolution rises

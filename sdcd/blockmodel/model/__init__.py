@@ -1,0 +1,1 @@
+"""The model: the network as states, and the score."""

@@ -1,0 +1,101 @@
+"""Networks of states that derive from another: thinned, pooled, cut apart, or given a past."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from sdcd.blockmodel.model.states import States, as_matrix, compact
+
+
+def with_entries(states: States, is_kept: np.ndarray) -> tuple[States, np.ndarray]:
+    """Keep some entries, in mirrored pairs. Also return the states that still have one."""
+    indptr = np.append(0, np.cumsum(is_kept))[states.indptr]
+    has_entry = np.diff(indptr).any(axis=0)
+    kept = np.flatnonzero(has_entry)
+    has_layer = np.diff(indptr[:: states.directions, [0, -1]])[:, 0] > 0
+    indptr = indptr[states.by_channel(has_layer)][:, np.append(kept, len(states))]
+    indices = (np.cumsum(has_entry, dtype=np.int32) - 1)[states.indices[is_kept]]
+    derived = States(
+        np.ascontiguousarray(indptr),
+        indices,
+        states.weights[is_kept],
+        states.signs[has_layer],
+        states.views[has_layer],
+        compact(states.node[kept]),
+        states.snapshot[kept],
+        states.side[kept],
+        states.clock,
+        origin=states.in_network[:, kept],
+    )
+    return derived, kept
+
+
+def pieces(states: States, labels: np.ndarray) -> Iterator[tuple[States, np.ndarray]]:
+    """Yield the states of each label as a network of their own, and which they are.
+
+    No edge may join two labels.
+    """
+    order, place = np.argsort(labels, kind="stable"), np.empty(len(states), np.int32)
+    for kept in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
+        place[kept] = np.arange(len(kept))
+        channels = [states.channel(c)[kept] for c in range(len(states.indptr))]
+        offsets = np.cumsum([0, *(each.nnz for each in channels)])[:-1, None]
+        piece = replace(
+            states,
+            indptr=np.array([each.indptr for each in channels], np.int64) + offsets,
+            indices=place[np.concatenate([each.indices for each in channels])],
+            weights=np.concatenate([each.data for each in channels]),
+            node=states.node[kept],
+            snapshot=states.snapshot[kept],
+            side=states.side[kept],
+            origin=states.in_network[:, kept],
+        )
+        yield with_entries(piece, np.ones(len(piece.indices), bool))[0], kept
+
+
+def after(states: States, is_old: np.ndarray, gaps: np.ndarray) -> States:
+    """Put before one snapshot another, in which the old nodes have a state without edges."""
+    n_states = 1 + is_old
+    snapshot = np.ones(n_states.sum(), np.int32)
+    snapshot[(n_states.cumsum() - 2)[is_old]] = 0
+    return States(
+        states.indptr.repeat(np.append(n_states, 1), axis=1),
+        (n_states.cumsum(dtype=np.int32) - 1)[states.indices],
+        states.weights,
+        states.signs,
+        states.views,
+        states.node.repeat(n_states),
+        snapshot,
+        states.side.repeat(n_states),
+        np.arange(2.0),
+        gaps,
+    )
+
+
+def pooled(states: States, width: float = 2) -> tuple[States, np.ndarray]:
+    """Sum the snapshots over steps of some usual waits. Also return each state's new place."""
+    clock, steps = np.unique(states.clock // width, return_inverse=True)
+    step = steps.astype(np.int32)[states.snapshot]
+    begins = (np.diff(states.node, prepend=-1) != 0) | (np.diff(step, prepend=-1) != 0)
+    place, kept = np.cumsum(begins, dtype=np.int32) - 1, np.flatnonzero(begins)
+    channels = []
+    for c in range(len(states.indptr)):
+        own = states.channel(c)
+        indptr = own.indptr[np.append(kept, len(states))]
+        channels.append(as_matrix(indptr, place[own.indices], own.data.copy()))
+        channels[-1].sum_duplicates()
+    offsets = np.cumsum([0, *(each.nnz for each in channels)])[:-1, None]
+    derived = States(
+        np.array([each.indptr for each in channels], np.int64) + offsets,
+        np.concatenate([each.indices for each in channels]).astype(np.int32),
+        np.concatenate([each.data for each in channels]),
+        states.signs,
+        states.views,
+        states.node[kept],
+        step[kept],
+        states.side[kept],
+        clock,
+        origin=states.in_network[:, kept],
+    )
+    return derived, place

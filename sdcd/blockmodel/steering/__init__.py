@@ -1,0 +1,1 @@
+"""Other answers than the best fit: a given count or scale, the consensus, and levels."""
