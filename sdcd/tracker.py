@@ -184,7 +184,8 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
                 warn_about_target(y, len(network))
             groups, names = read_known(known, network.nodes)
             plan = make_plan(self, network, groups)
-            logger.info("Tracking %s nodes with %s", f"{network.n_nodes:,}", plan.method.name)
+            method = "the block model" if self.smoothing == "auto" else plan.method.name
+            logger.info("Tracking %s nodes with %s", f"{network.n_nodes:,}", method)
             if self.smoothing == "auto":
                 from sdcd.blockmodel.track import track_auto  # numba is slow to import
 

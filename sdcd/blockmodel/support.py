@@ -18,7 +18,7 @@ from sdcd.threads import thread_map
 from sdcd.tracking.plan import Plan
 
 _REFITS = 6
-_KEPT = 0.8  # of the pairs of nodes
+_KEPT = 0.9  # of the pairs of nodes
 _BUDGET = 12_000_000  # entries in all refits together, if that allows for one
 
 

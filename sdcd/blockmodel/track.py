@@ -126,7 +126,8 @@ def _only_communities(
     if not np.ptp(fit.labels):
         # A random graph has one giant component. Several large ones are communities.
         component = components(states)
-        is_divided = known is None and 2 * np.bincount(component).max() <= len(component)
+        largest = np.bincount(component).max()
+        is_divided = known is None and np.log(len(component)) <= largest <= len(component) / 2
         return component[states.node] if is_divided else fit.labels, sure
     labels = pruned(fit)
     sure = np.where(labels == fit.labels, sure, _REASSIGNED)

@@ -8,7 +8,7 @@ from sdcd.history.labels import StateLabels
 
 # With nothing else known, a silence of this many usual snapshots is as likely a rest as an end.
 _USUAL_REST = 2.2
-_LONG_REST = 0.15  # of the whole time; we allow that one community may rest so long
+_LONG_REST = 0.18  # of the whole time; we allow that one community may rest so long
 _BY_CHANCE = 5.0  # expected edges, below which a gap needs no explanation
 
 

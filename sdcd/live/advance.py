@@ -13,7 +13,7 @@ from sdcd.live.checks import most_communities
 from sdcd.live.filtering import Filtered, filtered
 from sdcd.live.record import Beliefs, record, with_ids
 from sdcd.live.review import Reviewed, is_calm, review
-from sdcd.live.state import Live, LiveSide
+from sdcd.live.state import WINDOW, Live, LiveSide
 from sdcd.methods import get_method
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import without_loops
@@ -101,7 +101,7 @@ def _schedule(live: Live, answer: Answer, found: Filtered | None) -> None:
     """Learn a review's rates. Unless it brings news, the same pressure calls for no other."""
     t, learned = len(live.counts), answer.learned
     wait = min(1 + t // 4, _LATE if is_calm(answer) else _USUAL)
-    is_new = learned["stickiness"] not in (1, live.learned.get("stickiness"))
+    is_new = t >= WINDOW // 2 and learned["stickiness"] not in (1, live.learned.get("stickiness"))
     until = t + _LATE if is_new else live.learned.get("visits_until", 0)
     live.learned = learned | {"review": t + wait, "reviewed": t, "calm": is_calm(answer)}
     live.learned["visits_until"] = until
