@@ -126,29 +126,37 @@ class Fitted:
             ).array.take(columns["community"])
         return pd.DataFrame(columns)
 
-    def summary(self, what: str = "communities", side: str = "rows") -> "pd.DataFrame":
-        """Return a table with a row for each of the ``"communities"``, ``"nodes"`` or ``"events"``.
+    def summary(
+        self, what: str = "communities", side: str = "rows", *, metadata: Any = None
+    ) -> "pd.DataFrame":
+        """Return a table of the ``"communities"``, ``"nodes"``, ``"snapshots"`` or ``"events"``.
 
         A community's row gives its first and last time, its sizes, the share of its members'
-        weight that stays inside, its most central members, and what it came from and became. A
+        weight that stays inside, its most central members, what it came from and became, and the
+        ``evidence`` in bits that it is more than chance; the sum of those scores the whole fit. A
         node's gives its main community, its share of the time there, its moves, its flexibility,
-        moves / (snapshots - 1), and its mean confidence. ``side`` is as in `to_frame`.
+        moves / (snapshots - 1), and its mean confidence. A snapshot's gives its activity, its
+        modularity and its changes. ``side`` is as in `to_frame`.
 
         The events are in the order of ``events_``. Each has a ``size`` in members, the ``earliest``
         and ``latest`` time at which it may have happened, and a ``confidence``: the probability
         that it did. That takes a few more fits, on first use.
+
+        ``metadata`` is a DataFrame, or a file, with a column ``node``, a column ``time`` if values
+        change, and any attributes. It adds what sets each community apart, the nodes that do not
+        fit, and how closely each snapshot's communities follow each attribute.
         """
         from sdcd.report.results import results_of
         from sdcd.report.tables import summary_table
 
-        return summary_table(results_of(self).side(side), what)
+        return summary_table(results_of(self, metadata).side(side), what)
 
-    def to_html(self, path: str | os.PathLike[str]) -> None:
-        """Write an interactive report, as one file that works offline."""
+    def to_html(self, path: str | os.PathLike[str], *, metadata: Any = None) -> None:
+        """Write an interactive report, as one offline file. ``metadata`` is as in `summary`."""
         from sdcd.report.document import write_html
         from sdcd.report.results import results_of
 
-        write_html(results_of(self), path)
+        write_html(results_of(self, metadata), path)
 
     def to_gexf(self, path: str | os.PathLike[str]) -> None:
         """Write the network and its communities as a dynamic graph, for Gephi."""
@@ -156,6 +164,27 @@ class Fitted:
         from sdcd.report.results import network_of, results_of
 
         write_gexf(results_of(self), network_of(self), path)
+
+    @property
+    def _repr_html_(self) -> Callable[[], str]:
+        """What a notebook shows: the overview, above scikit-learn's view of the parameters."""
+        parameters = super()._repr_html_  # type: ignore[misc]
+        return lambda: self._overview_html() + parameters()
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
+        forms = super()._repr_mimebundle_(**options)  # type: ignore[misc]
+        if "text/html" in forms:
+            forms["text/html"] = self._overview_html() + forms["text/html"]
+        return forms
+
+    def _overview_html(self) -> str:
+        from sdcd.report.document import render_overview
+        from sdcd.report.results import results_of
+
+        try:
+            return render_overview(results_of(self))
+        except ValueError:  # not fitted, without an edge so far, or its matrices have changed
+            return ""
 
     def __getattr__(self, name: str) -> Any:
         """After a live update, assemble on first use what covers the whole history."""

@@ -42,6 +42,7 @@ examples:
   sdcd track contacts.tsv.gz --window 10min -k 10 --out school
   sdcd track calls.xlsx --source Caller --target Callee --time Start --directed
   sdcd track ratings.txt --source 1 --target 2 --time 4 --bipartite --window month
+  sdcd track mail.csv --metadata staff.csv --levels --gexf
   sdcd track days/ --out colony
   sdcd track alliances.csv --time Since --end Until --window year
   sdcd track papers.csv --node Author --group Title --time Year
@@ -141,6 +142,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_quiet(track)
     _add_tracker_flags(track)
+    _add_result_flags(track)
     add_reader_flags(track)
     return parser
 
@@ -219,6 +221,23 @@ def _add_tracker_flags(track: argparse.ArgumentParser) -> None:
         action="store_true",
         help="add each node's one lasting community to nodes.csv",
     )
+
+
+def _add_result_flags(track: argparse.ArgumentParser) -> None:
+    add = track.add_argument_group("results", "These hold through updates.").add_argument
+    add(
+        "--metadata",
+        type=Path,
+        metavar="FILE",
+        help="a table of node, time if values change, and attributes such as department or age: "
+        "it describes the communities, and does not steer them",
+    )
+    add(
+        "--levels",
+        action="store_true",
+        help="add the coarser and finer communities to labels.csv and the report",
+    )
+    add("--gexf", action="store_true", help="write communities.gexf, with the edges, for Gephi")
 
 
 def add_reader_flags(track: argparse.ArgumentParser) -> None:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,13 +24,14 @@ from sdcd.plotting.communities import figure_size
 from sdcd.plotting.style import literal, paper_style
 from sdcd.report.document import render
 from sdcd.report.events import event_table
-from sdcd.report.results import Results, results_of
-from sdcd.report.tables import community_table, node_table
+from sdcd.report.gexf import write_gexf
+from sdcd.report.results import Results, network_of, results_of
+from sdcd.report.tables import community_table, node_table, snapshot_table
 from sdcd.tracker import CommunityTracker
 from sdcd.warning import warn
 
 FORMAT_VERSION = 1
-RECORD, LATE = "track.json", "late_rows.csv"
+RECORD, LATE, GEXF = "track.json", "late_rows.csv", "communities.gexf"
 _SOMETIMES = (
     "memberships.csv",
     "column_labels.csv",
@@ -47,10 +49,14 @@ _SECOND_NAMES = {
         "nodes.csv",
         "column_communities.csv",
         "column_nodes.csv",
+        "snapshots.csv",
+        "column_snapshots.csv",
+        GEXF,
         LATE,
     )
 }
 _DECIMALS = dict.fromkeys(("inside_share", "time_share", "flexibility", "mean_confidence"), 4)
+_DECIMALS |= {"chance_share": 4, "modularity": 4, "mean_size": 2, "evidence": 1}
 
 
 def check_folder(folder: Path, source: Path, remedy: str = "choose another --out") -> None:
@@ -72,24 +78,37 @@ def check_folder(folder: Path, source: Path, remedy: str = "choose another --out
             raise ValueError(f"{str(path)!r} is not from an earlier run; move it, or {remedy}")
 
 
+def gather_results(
+    tracker: CommunityTracker, options: dict[str, Any], metadata: pd.DataFrame | None
+) -> Results:
+    """Return the record of results, with what the flags add to it."""
+    results = results_of(tracker)
+    if options.get("levels"):
+        rows, *columns = results.sides
+        level = next(at for at, ids in enumerate(tracker.levels_) if ids is tracker.labels_)
+        rows = replace(rows, levels=tracker.levels_, level=level)
+        results = replace(results, sides=[rows, *columns])
+    return results if metadata is None else results.described_by(metadata)
+
+
 def write_outputs(
     folder: Path,
     staging: Path,
     tracker: CommunityTracker,
+    results: Results,
     record: dict[str, Any],
     late: pd.DataFrame | None = None,
 ) -> list[str]:
     """Write the folder's new files in ``staging``, beside any state there. Return their names."""
     results = replace(
-        results_of(tracker),
+        results,
         read={key: text for key, text in record["summary"].items() if key not in FINDINGS},
         warnings=record.get("warnings", ()),
         source=Path(record["input"]).name,
     )
-    consensus = tracker.consensus_ if record["options"].get("consensus") else None
     contents: dict[str, Any] = {
-        **_readable(folder, results, consensus, late),
-        "labels.csv": tracker.to_frame().round({"confidence": 4}),
+        **_readable(folder, tracker, results, record["options"], late),
+        "labels.csv": _labels_table(tracker, results.sides[0].levels),
         "events.csv": event_table(results.sides[0]).round({"confidence": 4}),
         "communities.png": _figure(results),
     }
@@ -118,15 +137,25 @@ def write_outputs(
 
 
 def _readable(
-    folder: Path, results: Results, consensus: np.ndarray | None, late: pd.DataFrame | None
+    folder: Path,
+    tracker: CommunityTracker,
+    results: Results,
+    options: dict[str, Any],
+    late: pd.DataFrame | None,
 ) -> dict[str, Any]:
-    """Return the report and the summary tables, by the names of their files."""
+    """Return the report, the summary tables and the graph, by the names of their files."""
     contents: dict[str, Any] = {"report.html": render(results)}
+    tables = {"communities": community_table, "nodes": node_table, "snapshots": snapshot_table}
     for prefix, side in zip(("", "column_"), results.sides, strict=False):
-        for name, table in (("communities", community_table(side)), ("nodes", node_table(side))):
-            contents[f"{prefix}{name}.csv"] = table.round(_DECIMALS | {"mean_size": 2})
-    if consensus is not None:
-        contents["nodes.csv"]["consensus"] = pd.Series(consensus, dtype="Int64").mask(consensus < 0)
+        decimals = _DECIMALS | {f"follows_{each.name}": 4 for each in side.attributes}
+        for name, table_of in tables.items():
+            contents[f"{prefix}{name}.csv"] = table_of(side).round(decimals)
+    if options.get("consensus"):
+        nodes, consensus = contents["nodes.csv"], pd.Series(tracker.consensus_, dtype="Int64")
+        place = nodes.columns.get_loc("mean_confidence") + 1
+        nodes.insert(place, "consensus", consensus.mask(consensus < 0))
+    if options.get("gexf"):
+        contents[GEXF] = partial(write_gexf, results, network_of(tracker))
     if late is not None and len(late):
         contents[LATE] = late
     names = free_names(folder)
@@ -150,6 +179,8 @@ def _write(content: Any, path: Path) -> None:
         write_csv(content, path)
     elif isinstance(content, bytes):
         path.write_bytes(content)
+    elif isinstance(content, partial):
+        content(path)
     elif isinstance(content, Figure):
         with paper_style():
             content.savefig(path)
@@ -163,6 +194,13 @@ def _written_earlier(folder: Path) -> set[str]:
         listed = json.loads((folder / RECORD).read_text())["files"]
         return {RECORD, *listed} & {*_ALWAYS, *_SOMETIMES, *_SECOND_NAMES, *_SECOND_NAMES.values()}
     return set()
+
+
+def _labels_table(tracker: CommunityTracker, levels: Sequence[np.ndarray]) -> pd.DataFrame:
+    table = tracker.to_frame().round({"confidence": 4})
+    for level, ids in enumerate(levels):
+        table[f"level_{level}"] = ids[tracker.labels_ >= 0]
+    return table
 
 
 def _memberships_table(tracker: Any) -> pd.DataFrame:

@@ -3,13 +3,20 @@
 import hashlib
 from pathlib import Path
 
+import pandas as pd
+
 from sdcd.io.ledger.record import Ledger, Unreadable
 from sdcd.tracker import CommunityTracker
+from sdcd.warning import warn
 
-TRACKER, CLOSED, LEDGER = STATE_FILES = "tracker.sdcd", "tracker.closed.sdcd", "rows.sdcd"
+TRACKER, CLOSED, LEDGER = "tracker.sdcd", "tracker.closed.sdcd", "rows.sdcd"
+METADATA = "metadata.sdcd"  # Parquet
+STATE_FILES = TRACKER, CLOSED, LEDGER, METADATA
 
 
-def save_state(staging: Path, ledger: Ledger, tracker: CommunityTracker) -> None:
+def save_state(
+    staging: Path, ledger: Ledger, tracker: CommunityTracker, metadata: pd.DataFrame | None
+) -> None:
     """Write the tracker, and the ledger with the checksum of the tracker that it continues.
 
     That is the one of the closed windows, if it has been written there, or else this one.
@@ -18,6 +25,8 @@ def save_state(staging: Path, ledger: Ledger, tracker: CommunityTracker) -> None
     base = CLOSED if (staging / CLOSED).exists() else TRACKER
     ledger.extras["base"] = [base, _checksum(staging / base)]
     ledger.save(staging / LEDGER)
+    if metadata is not None:
+        metadata.to_parquet(staging / METADATA)
 
 
 def load_state(folder: Path) -> tuple[Ledger, CommunityTracker]:
@@ -35,6 +44,18 @@ def load_shown(folder: Path) -> CommunityTracker | None:
     try:
         return CommunityTracker.load(folder / TRACKER)
     except (OSError, ValueError):
+        return None
+
+
+def load_metadata(folder: Path) -> pd.DataFrame | None:
+    """Return the folder's copy of the metadata. The results are good without it."""
+    try:
+        return pd.read_parquet(folder / METADATA)
+    except (OSError, ValueError):
+        warn(
+            f"{str(folder / METADATA)!r} is missing or damaged, so the communities are not "
+            "described; run 'sdcd track' again with --metadata"
+        )
         return None
 
 

@@ -12,23 +12,26 @@ from sdcd.io.times.dates import IN_UTC
 from sdcd.io.times.parsing import UNIX_UNITS
 from sdcd.network import TemporalNetwork
 from sdcd.report.events import largest_changes, tally
-from sdcd.report.overview import busiest_times, largest_communities
-from sdcd.report.results import network_of, results_of
-from sdcd.report.wording import count, span
+from sdcd.report.overview import busiest_times, followed_columns, largest_communities, quality
+from sdcd.report.results import Results, Side, network_of
+from sdcd.report.wording import count, describe_method, span
 
 # The report tells these in its own words.
-FINDINGS = ("Events", "Main changes", "Most change", "Doubtful", "Largest")
+FINDINGS = ("Quality", "Follows", "Events", "Main changes", "Most change", "Doubtful", "Largest")
 _LARGEST = 5
 
 
-def summarise(reading: Reading, tracker: Any, window_given: bool) -> dict[str, str]:
+def summarise(
+    reading: Reading, tracker: Any, results: Results, window_given: bool
+) -> dict[str, str]:
     """Return each line's heading and text."""
     by_rows = bool(reading.columns) and "weight" not in reading.columns
     return {
         **_input(reading),
         "Times": _times(reading),
         "Snapshots": _snapshots(reading, window_given),
-        **_fit(reading.network, tracker, by_rows, reading.view_names),
+        **_network(reading.network, reading.network.is_hypergraph, by_rows, reading.view_names),
+        **_fit(tracker, results),
     }
 
 
@@ -37,6 +40,7 @@ def summarise_update(
     added: dict[str, str],
     ledger: Ledger,
     tracker: Any,
+    results: Results,
 ) -> dict[str, str]:
     """Return the lines about the whole history, below those that the update ``added``."""
     recipe, network = ledger.recipe, network_of(tracker)
@@ -47,7 +51,9 @@ def summarise_update(
         **added,
         **{key: earlier[key] for key in ("Columns", "Times") if key in earlier},
         "Snapshots": f"{_extent(tracker.times_)}, one per {window}; the last is open",
-        **_fit(network, tracker, by_rows, [*recipe.views]),
+        # A live tracker keeps only the pairs that stand for a hypergraph's groups.
+        **_network(network, "group" in recipe.positions, by_rows, [*recipe.views]),
+        **_fit(tracker, results),
     }
 
 
@@ -58,11 +64,8 @@ def describe_tally(tally: Tally) -> str:
     return count(tally.new, "new row") + "".join(f", {n:,} {x}" for x, n in others.items() if n)
 
 
-def _fit(
-    network: TemporalNetwork,
-    tracker: Any,
-    by_rows: bool,
-    views: list[Hashable],
+def _network(
+    network: TemporalNetwork, is_hypergraph: bool, by_rows: bool, views: list[Hashable]
 ) -> dict[str, str]:
     nodes = f"{network.n_nodes:,}"
     if network.is_bipartite:
@@ -70,31 +73,47 @@ def _fit(
     elif not network.present.all():
         nodes += f" ({span(network.present.sum(axis=1))} present at a time)"
     kind = [network.kind, "weighted" if network.is_weighted else "unweighted"]
-    if network.is_hypergraph:
-        kind[1] = "as weighted pairs"
+    if is_hypergraph:
+        kind = ["hypergraph", "as weighted pairs"]
     elif network.is_weighted and by_rows:
         kind[1] += " by repeated rows"
-    if not (network.is_directed or network.is_bipartite or network.is_hypergraph):
+    if not (network.is_directed or network.is_bipartite or is_hypergraph):
         kind.insert(1, "undirected")
     if network.is_multiview:
         kind.append(f"views {_listing(views)}")
-    chosen = " (chosen for this kind of network)" if tracker.method == "auto" else ""
-    settings = f"smoothing {tracker.smoothing}, seed {tracker.random_state}"
+    edges = count(network.n_edges, "edge")
+    return {"Nodes": nodes, "Network": f"{', '.join(kind)}; {edges} in all"}
+
+
+def _fit(tracker: Any, results: Results) -> dict[str, str]:
+    settings = [describe_method(tracker), f"seed {tracker.random_state}"]
     for name in ("resolution", "stickiness"):
-        settings += f", {name} {getattr(tracker, name):g}" * (getattr(tracker, name) != 1)
-    return {
-        "Nodes": nodes,
-        "Network": f"{', '.join(kind)}; {count(network.n_edges, 'edge')} in all",
-        "Method": f"{tracker.method_}{chosen}, {settings}",
-        "Communities": _communities(tracker),
-    } | _findings(tracker)
+        if getattr(tracker, name) != 1:
+            settings.append(f"{name} {getattr(tracker, name):g}")
+    lines = {"Method": ", ".join(settings), "Communities": _communities(tracker, results)}
+    if results.sides[0].levels:
+        lines["Levels"] = _levels(results.sides[0])
+    return lines | _findings(results)
 
 
-def _findings(tracker: Any) -> dict[str, str]:
+def _levels(side: Side) -> str:
+    if len(side.levels) == 1:
+        return "one: the data shows no coarser or finer communities"
+    states = side.members.snapshot, side.members.node
+    texts = []
+    for level, ids in enumerate(side.levels):
+        number = count(len(np.unique(ids[states])), "community")
+        texts.append(f"level_{level}: {number}{' (the main one)' if level == side.level else ''}")
+    return "; ".join(texts)
+
+
+def _findings(results: Results) -> dict[str, str]:
     lines: dict[str, list[str]] = {heading: [] for heading in FINDINGS}
-    for side in results_of(tracker).sides:
+    for side in results.sides:
         whose = "" if side.noun == "node" else f"{side.noun}s: "
-        sure, doubtful = tally(side, sure=True), tally(side, sure=False)
+        lines["Quality"].append(whose + quality(side))
+        lines["Follows"] += [whose + line for line in followed_columns(side)]
+        sure, doubtful = tally(side.changes, sure=True), tally(side.changes, sure=False)
         if side.confidence is not None and (sure or doubtful):
             sure = f"{sure} (sure)" if sure else "none that is sure"
         lines["Events"].append(whose + (sure or "none"))
@@ -160,13 +179,14 @@ def _snapshots(reading: Reading, window_given: bool) -> str:
     return text + (f"; {count(n_empty, 'empty window')} skipped" if n_empty else "")
 
 
-def _communities(tracker: Any) -> str:
-    def describe(labels: np.ndarray) -> str:
-        counts = [len(np.unique(row[row >= 0])) for row in labels]
-        ever = len(np.unique(labels[labels >= 0]))
+def _communities(tracker: Any, results: Results) -> str:
+    def describe(side: Side) -> str:
+        cells = side.members.cells
+        counts = np.bincount(cells.snapshot, minlength=len(side.times))
+        ever = len(np.unique(cells.community))
         return span(counts) + (f" at a time, {ever:,} in all" if ever > min(counts) else "")
 
-    text = describe(tracker.labels_)
-    if tracker.column_labels_ is not None:
-        text = f"of sources {text}; of targets {describe(tracker.column_labels_)}"
+    text = describe(results.sides[0])
+    if len(results.sides) > 1:
+        text = f"of sources {text}; of targets {describe(results.sides[1])}"
     return text + (" (found from the data; -k sets it)" if tracker.n_communities == "auto" else "")

@@ -7,11 +7,14 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from sdcd.cli.arguments import FORMAT_OPTIONS, READER_OPTIONS, TRACKER_OPTIONS
 from sdcd.cli.folder import is_half_written, locked, replacing
 from sdcd.cli.left_out import unseen_warnings, warn_of_strays
-from sdcd.cli.outputs import check_folder, write_outputs
+from sdcd.cli.outputs import check_folder, gather_results, write_outputs
 from sdcd.cli.state import save_state
 from sdcd.cli.summary import summarise
 from sdcd.io.assembly import as_name
@@ -19,8 +22,10 @@ from sdcd.io.dispatch import read_network
 from sdcd.io.edges import Reading
 from sdcd.io.known import groups_of, read_known
 from sdcd.io.ledger.record import start_ledger
+from sdcd.io.metadata import read_metadata
 from sdcd.io.paths import expand_home
 from sdcd.live.checks import can_continue
+from sdcd.network import TemporalNetwork
 from sdcd.tracker import CommunityTracker, check_parameters
 from sdcd.warning import recorded_warnings, warn
 
@@ -35,11 +40,15 @@ def track(arguments: Namespace) -> dict[str, str]:
     tracker = CommunityTracker(**tracker_options)
     check_parameters(tracker)
     known_file = arguments.known and expand_home(arguments.known)
+    metadata_file = arguments.metadata and expand_home(arguments.metadata)
     steering = {"known": known_file and str(known_file), "consensus": arguments.consensus}
+    steering["levels"] = arguments.levels
     for name, value in steering.items():
         if value and arguments.smoothing != "auto":
             raise ValueError(f"--{name} needs the default smoothing; leave out --smoothing")
-    every_input = sources + [known_file] * bool(known_file)
+    extras = {"metadata": metadata_file and str(metadata_file), "gexf": arguments.gexf}
+    chosen = reader_options | tracker_options | steering | extras
+    every_input = [*sources, *filter(None, (known_file, metadata_file))]
     check_sources(every_input)
     source = _common_source(sources)
     stem = Path(re.sub(r"\.(gz|bz2|xz)$", "", source.name)).stem
@@ -57,6 +66,7 @@ def track(arguments: Namespace) -> dict[str, str]:
                 groups = read_known(known_file, reading.network.nodes, arguments.encoding)
             known = {as_name(node): group for node, group in groups.items()}
             _check_room(tracker, n_groups=len(set(known.values())))
+        metadata = metadata_file and _read_metadata(metadata_file, reading.network, options)
     with recorded_warnings() as passing:  # these hold only until an update
         for message in unseen_warnings(known, reading.network.nodes):
             warn(message)
@@ -65,20 +75,27 @@ def track(arguments: Namespace) -> dict[str, str]:
         if ledger is not None:
             ledger.extras = {"known": known, "warnings": warnings}
             warn_of_strays(ledger)
+        results = gather_results(tracker, chosen, metadata)
     logger.info("Writing to %s", folder)
-    summary = summarise(reading, tracker, window_given=arguments.window is not None)
+    summary = summarise(reading, tracker, results, window_given=arguments.window is not None)
     inputs = {"input": str(source), "inputs": list(map(str, sources))}
-    chosen = reader_options | tracker_options | steering
     record = inputs | {"options": chosen, "summary": summary, "warnings": warnings + passing}
     folder.mkdir(parents=True, exist_ok=True)
     with locked(folder), replacing(folder) as staging:
         if ledger is not None:
             try:
-                save_state(staging, ledger, tracker)
+                save_state(staging, ledger, tracker, metadata)
             except ValueError as error:  # the results themselves are still good
                 warn(f"this result cannot be updated: {error}")
-        written = write_outputs(folder, staging, tracker, record)
+        written = write_outputs(folder, staging, tracker, results, record)
     return summary | {"Wrote": f"{folder}: {', '.join(written)}"}
+
+
+def _read_metadata(path: Path, network: TemporalNetwork, options: dict[str, Any]) -> pd.DataFrame:
+    formats = {name: options[name] for name in ("encoding", "decimal", "time_format")}
+    nodes = [*network.nodes, *network.column_nodes]
+    with reading_errors(path):
+        return read_metadata(path, nodes, network.times, **formats)
 
 
 def _check_room(tracker: CommunityTracker, n_groups: int) -> None:

@@ -11,16 +11,24 @@ from sdcd.cli.arguments import FORMAT_OPTIONS, track_command
 from sdcd.cli.folder import locked, replacing
 from sdcd.cli.left_out import far_ahead_warnings, left_out_rows, left_out_warnings, unseen_warnings
 from sdcd.cli.migration import migrate
-from sdcd.cli.outputs import FORMAT_VERSION, LATE, RECORD, check_folder, free_names, write_outputs
+from sdcd.cli.outputs import (
+    FORMAT_VERSION,
+    LATE,
+    RECORD,
+    check_folder,
+    free_names,
+    gather_results,
+    write_outputs,
+)
 from sdcd.cli.refresh import Refresh
-from sdcd.cli.state import LEDGER, load_shown, load_state, save_state
+from sdcd.cli.state import LEDGER, load_metadata, load_shown, load_state, save_state
 from sdcd.cli.summary import describe_tally, summarise_update
 from sdcd.cli.track import check_sources, reading_errors
 from sdcd.io.ledger.intake import take_in
 from sdcd.io.ledger.record import Ledger, Unreadable
 from sdcd.io.paths import expand_home
 from sdcd.tracker import CommunityTracker
-from sdcd.warning import warn
+from sdcd.warning import recorded_warnings, warn
 
 logger = logging.getLogger(__name__)
 
@@ -88,9 +96,12 @@ def _write(
 ) -> dict[str, str]:
     """Write the state and the results, and return the summary."""
     logger.info("Writing to %s", folder)
-    save_state(staging, ledger, tracker)
+    with recorded_warnings() as notes:
+        metadata = load_metadata(folder) if record["options"].get("metadata") else None
+        results = gather_results(tracker, record["options"], metadata)
+    save_state(staging, ledger, tracker, metadata)
     late, late_name = left_out_rows(ledger), free_names(folder)[LATE]
-    summary = summarise_update(record["summary"], {"Update": outcome}, ledger, tracker)
+    summary = summarise_update(record["summary"], {"Update": outcome}, ledger, tracker, results)
     for heading, flag in (("Late rows", "late"), ("Set aside", "aside")):
         if count := ledger.rows[flag][late.index].sum():
             summary[heading] = f"{count:,} in all, listed in {late_name}"
@@ -99,9 +110,10 @@ def _write(
         *unseen_warnings(ledger.extras["known"], tracker.nodes_),
         *ledger.extras["warnings"],
         *tracker._warnings,
+        *notes,
     ]
     record = record | {"summary": summary, "warnings": warnings}
-    written = write_outputs(folder, staging, tracker, record, late)
+    written = write_outputs(folder, staging, tracker, results, record, late)
     return summary | {"Wrote": f"{folder}: {', '.join(written)}"}
 
 

@@ -28,11 +28,11 @@ def read_known(path: Path, nodes: Iterable[Hashable], encoding: str | None) -> d
     with naming(file):
         try:
             data = file.read()
-            table = parse_table(data, None, None if _is_unicode(data) else encoding, None)
+            table = parse_table(data, None, None if is_unicode(data) else encoding, None)
         except NoRows:
             raise ValueError(f"it is empty; {_LAYOUT}") from None
         known: dict[str, str] = {}
-        pairs = _pairs(table, set(map(_key, nodes)))
+        pairs = _pairs(table, set(map(name_key, nodes)))
         is_blank = is_missing(pairs["group"])
         for line, name, group in pairs[~is_blank].itertuples():
             if not name:
@@ -53,23 +53,24 @@ def groups_of(known: Mapping[str, str], nodes: Iterable[Hashable]) -> dict[Hasha
     """Return the group of those nodes that have one, matched by name as text."""
     if not known:
         return {}
-    by_key = {_key(name): group for name, group in known.items()}
-    groups = {node: known.get(as_name(node), by_key.get(_key(node))) for node in nodes}
+    by_key = {name_key(name): group for name, group in known.items()}
+    groups = {node: known.get(as_name(node), by_key.get(name_key(node))) for node in nodes}
     return {node: group for node, group in groups.items() if group is not None}
 
 
 def unseen(known: Mapping[str, str], nodes: Iterable[Hashable]) -> list[str]:
     """Return the names that are none of the nodes."""
-    keys = set(map(_key, nodes))
-    return [name for name in known if _key(name) not in keys]
+    keys = set(map(name_key, nodes))
+    return [name for name in known if name_key(name) not in keys]
 
 
-def _key(name: Hashable) -> str:
-    """An accented letter is one character or two, depending on the program that wrote it."""
+def name_key(name: Hashable) -> str:
+    """Return a name in one form: programs write an accented letter as one character or two."""
     return unicodedata.normalize("NFC", as_name(name))
 
 
-def _is_unicode(data: bytes) -> bool:
+def is_unicode(data: bytes) -> bool:
+    """Tell whether a file is UTF-8, or marks its encoding."""
     is_marked = data.startswith((b"\xff\xfe", b"\xfe\xff"))
     return is_marked or data.decode("utf-8", "ignore").encode() == data
 
@@ -87,12 +88,12 @@ def _pairs(table: pd.DataFrame, keys: set[str]) -> pd.DataFrame:
         )
     if table.shape[1] != 2:
         raise ValueError(f"its columns are {list(table.columns)[:12]}; {_LAYOUT}")
-    if headed and _key(table.columns[0]) in keys:  # a first row of words, above numbers
+    if headed and name_key(table.columns[0]) in keys:  # a first row of words, above numbers
         first = pd.DataFrame([list(table.columns)], [1], table.columns)
         table = pd.concat([first, table])
     elif not headed and len(table) > 1:
         name, group = table.iloc[0]
-        is_foreign = _key(name) not in keys and group not in table.iloc[1:, 1].tolist()
+        is_foreign = name_key(name) not in keys and group not in table.iloc[1:, 1].tolist()
         if is_foreign and (_roles([name, group]) or plain(group) in _KINDS_OF_GROUP):
             warn(f"{name!r} is not a node, so its row was read as the header")
             table = table.iloc[1:]

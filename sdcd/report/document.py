@@ -14,11 +14,13 @@ from sdcd import __version__
 from sdcd.io.atomic import atomic_path
 from sdcd.io.paths import expand_home
 from sdcd.report.events import largest_changes
-from sdcd.report.overview import largest_communities, overview
+from sdcd.report.overview import followed_columns, largest_communities, overview, quality
 from sdcd.report.payload import pack
 from sdcd.report.results import NO_EDGES, Results, Side
 
 _LARGEST = 5
+# They become one module, in this order.
+_SCRIPTS = ("common", "alluvial", "cards", "communities", "map", "activity", "events", "start")
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d)?")
 
 
@@ -42,7 +44,7 @@ def render(results: Results) -> bytes:
         # Base 64 throughout, so no name can end the script element.
         "data": json.dumps([pack(side) for side in results.sides]),
         "style": _asset("report.css"),
-        "script": _asset("report.js"),
+        "script": "\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
         "plotly": get_plotlyjs(),
     }
     template = Template(_asset("report.html"))
@@ -54,15 +56,29 @@ def render(results: Results) -> bytes:
     return fill(len(fill(0)))
 
 
-def _overview(side: Side) -> str:
-    largest, changes = largest_communities(side, _LARGEST), largest_changes(side, _LARGEST)
+def render_overview(results: Results) -> str:
+    """Return the overview alone, for a notebook, without the refits that weigh the events."""
+    sides = "".join(_overview(side, weighed=False) for side in results.sides)
+    warnings = _warnings(list(results.warnings)) if results.warnings else ""
+    # The classes keep MathJax from reading a name with dollar signs as a formula.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{sides}{warnings}</div>'
+
+
+def _overview(side: Side, weighed: bool = True) -> str:
+    paragraphs = overview(side, weighed)
+    if scores := quality(side):
+        paragraphs.insert(1, f"Quality: {scores}.")
+    whose = "" if side.noun == "node" else f" of {side.noun}s"
     which = "changes" if side.confidence is None else "sure changes"
-    return (
-        _each("p", overview(side))
-        + (f"<p>The largest {which}:</p><ul>{_each('li', changes)}</ul>" if changes else "")
-        + f"<p>The largest communities{f' of {side.noun}s' * (side.noun != 'node')}, "
-        + f"with their most central members in brackets:</p><ul>{_each('li', largest)}</ul>"
-    )
+    lists = {
+        "The communities follow these columns (0 is chance, 1 is fully):": followed_columns(side),
+        f"The largest communities{whose}, with their most central members in brackets:": (
+            largest_communities(side, _LARGEST)
+        ),
+        f"The largest {which}:": largest_changes(side, _LARGEST) if weighed else [],
+    }
+    listed = (f"<p>{title}</p><ul>{_each('li', x)}</ul>" for title, x in lists.items() if x)
+    return _each("p", paragraphs) + "".join(listed)
 
 
 def _warnings(warnings: list[str]) -> str:

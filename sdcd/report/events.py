@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from sdcd.history.changes import Change, is_sure
+from sdcd.history.changes import Change, Changes, is_sure
 from sdcd.report.members import community_titles
 from sdcd.report.results import Side
 from sdcd.report.wording import count, time_texts, time_word
@@ -46,11 +46,11 @@ def sure_changes_per_snapshot(side: Side) -> np.ndarray:
     return counts
 
 
-def tally(side: Side, sure: bool) -> str:
-    """Count the sure events by kind, or else the doubtful ones; empty if there are none."""
-    changes = side.changes
-    kinds = Counter(x.kind for x in changes.of_communities if is_sure(x.confidence) == sure)
-    kinds["move"] = int(np.count_nonzero(is_sure(changes.moves["confidence"]) == sure))
+def tally(changes: Changes, sure: bool | None = None) -> str:
+    """Count by kind the sure events, the doubtful ones, or all; empty if there are none."""
+    wanted = [True, False] if sure is None else [sure]
+    kinds = Counter(x.kind for x in changes.of_communities if is_sure(x.confidence) in wanted)
+    kinds["move"] = int(np.isin(is_sure(changes.moves["confidence"]), wanted).sum())
     return ", ".join(count(number, kind) for kind, number in sorted(kinds.items()) if number)
 
 

@@ -1,14 +1,15 @@
 """Which communities are the largest, and who stands for each."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from sdcd.report.results import Side
+from sdcd.report.traits import Profile
 from sdcd.report.wording import community_title
 
-_IN_A_TITLE = 3
+IN_A_TITLE = 3
 
 
 def memberships(side: Side) -> pd.DataFrame:
@@ -44,13 +45,21 @@ def community_names(side: Side) -> dict[int, Hashable]:
 
 
 def community_titles(side: Side) -> dict[int, str]:
-    """Return each community's number, with its given name or its central members."""
-    return {
-        id_: community_title(
-            id_, [side.names[id_]] if id_ in side.names else (side.nodes[node] for node in nodes)
-        )
-        for id_, nodes in central_members(side, _IN_A_TITLE).items()
-    }
+    """Return each community's number, with its given name or else as `title_of` does."""
+    titles = {}
+    for id_, nodes in central_members(side, IN_A_TITLE).items():
+        if id_ in side.names:
+            titles[id_] = community_title(id_, [side.names[id_]])
+        else:
+            titles[id_] = title_of(id_, [side.nodes[x] for x in nodes], side.profiles.get(id_))
+    return titles
+
+
+def title_of(community: int, central: Sequence[Hashable], profile: Profile | None) -> str:
+    """Return a community's number, with any clear trait, and its central members."""
+    if profile is None or profile.headline is None:
+        return community_title(community, central)
+    return community_title(community, central[: IN_A_TITLE - 1], str(profile.headline))
 
 
 def by_size(labels: np.ndarray) -> np.ndarray:

@@ -3,13 +3,18 @@
 import numpy as np
 
 from sdcd.history.changes import SURE
+from sdcd.network.working import unit_interval
 from sdcd.report.events import sure_changes_per_snapshot, tally
 from sdcd.report.members import by_size, community_titles
+from sdcd.report.quality import CLEAR, community_quality
 from sdcd.report.results import Side
-from sdcd.report.tables import community_sizes, node_table
-from sdcd.report.wording import count, percent, span, time_texts, time_word
+from sdcd.report.tables import community_sizes, node_table, snapshot_table
+from sdcd.report.wording import column_text, count, percent, span, time_texts, time_word
 
 _BUSIEST_TIMES = 3
+_COLUMNS = 8  # of the metadata
+_CLOSENESS = {0.7: "closely", 0.3: "partly", 0.05: "slightly", -np.inf: "not"}  # from these on
+_THIN = 0.5  # of the median snapshot's edges
 
 
 def largest_communities(side: Side, most: int) -> list[str]:
@@ -39,8 +44,63 @@ def busiest_times(side: Side) -> str:
     return f"at {time_word(side.times)}{', '.join(named)}{usual}" if named else ""
 
 
-def overview(side: Side) -> list[str]:
-    """Return a paragraph on the communities, and one on how they change."""
+def quality(side: Side) -> str:
+    """Give the fit's modularity and evidence; empty without the edges."""
+    if side.mixing is None:
+        return ""
+    scored = side.mixing.snapshots.dropna(subset="modularity")
+    modularity = np.average(scored["modularity"], weights=scored["weight"])
+    ids = np.unique(side.members.cells.community)
+    evidence = community_quality(side.mixing, side.history.states)["evidence"].reindex(ids)
+    return (
+        f"modularity {modularity:z.2f}; evidence {evidence.sum():z,.0f} bits; "
+        f"{np.count_nonzero(evidence >= CLEAR):,} of {count(len(ids), 'community')} clearly above "
+        "chance"
+    )
+
+
+def followed_columns(side: Side) -> list[str]:
+    """Say how closely the communities follow each of the metadata's columns."""
+    lines = []
+    for attribute in side.attributes[:_COLUMNS]:
+        name, score = column_text(attribute.name), attribute.score
+        if np.isnan(score):
+            lines.append(f"{name}: too few different values to tell")
+            continue
+        word = next(word for least, word in _CLOSENESS.items() if score >= least)
+        how = ", as numbers" if attribute.is_numeric else ""
+        lines.append(f"{name}: {word} ({score:z.2f}{how})")
+    if rest := len(side.attributes) - len(lines):
+        lines.append(f"{count(rest, 'more column')}, less closely; see the table of snapshots")
+    return lines
+
+
+def activity(side: Side) -> str:
+    """Describe the usual snapshot, and name thin ones and gaps."""
+    table, times = snapshot_table(side), time_texts(side.times)
+    unit = "edge" if side.mixing is not None else side.noun
+    amounts = table["edges" if side.mixing is not None else "nodes"].to_numpy()
+    usual = np.median(amounts)
+    text = f"The median snapshot has {count(round(usual), unit)}"
+    if side.mixing is not None:
+        text += f" among {count(round(table['nodes'].median()), side.noun)}"
+    text += "."
+    if n_thin := np.count_nonzero(amounts < _THIN * usual):
+        text += f" Snapshots with under half as many {unit}s: {n_thin:,} of {len(times):,}."
+    if len(times) > 1 and amounts[-1] < _THIN * np.median(amounts[-6:-1]):
+        text += f" The last has only {count(amounts[-1], unit)}: its window may be incomplete."
+    waits = np.diff(unit_interval(side.times))
+    if len(waits) and (n_gaps := np.count_nonzero(waits > 1.5 * np.median(waits))):
+        after = time_word(side.times) + times[np.argmax(waits)]
+        text += f" Gaps without a snapshot: {n_gaps:,}, the longest after {after}."
+    return text
+
+
+def overview(side: Side, weighed: bool = True) -> list[str]:
+    """Return a paragraph on the communities, and one on how they change.
+
+    Unless the events are ``weighed``, which is slow, it does not tell the sure from the doubtful.
+    """
     nodes, sizes, times = node_table(side), community_sizes(side), time_texts(side.times)
     nodes = nodes[nodes["snapshots"] > 0]
     ever, at_a_time = sizes["community"].nunique(), sizes.groupby("snapshot").size()
@@ -59,13 +119,18 @@ def overview(side: Side) -> list[str]:
         if side.noun != "node":
             where = "joins a community to its main partner on the other side"
         found += f" Of the {'positive ' * side.signed}edges' weight, {share} {where}."
-    return [found, _change(side, nodes["moves"].to_numpy())] if len(times) > 1 else [found]
+    if len(times) == 1:
+        return [found]
+    if not len(side.history.changes):
+        return [found, f"No {side.noun} ever changes community."]
+    if weighed or side.confidence is None:
+        return [found, _change(side, nodes["moves"].to_numpy())]
+    shown = tally(side.history.changes)
+    return [found, f'The labels show {shown}; summary("events") tells how sure each is.']
 
 
 def _change(side: Side, moves: np.ndarray) -> str:
-    sure, doubtful = tally(side, sure=True), tally(side, sure=False)
-    if not (sure or doubtful):
-        return f"No {side.noun} ever changes community."
+    sure, doubtful = tally(side.changes, sure=True), tally(side.changes, sure=False)
     if side.confidence is None:
         movers = int(np.count_nonzero(moves))
         text = (

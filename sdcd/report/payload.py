@@ -8,15 +8,21 @@ from typing import Any
 import numpy as np
 
 from sdcd.history.changes import is_sure
+from sdcd.network.working import unit_interval
 from sdcd.report.appearance import community_colours, stacking_order
 from sdcd.report.events import sure_changes_per_snapshot
 from sdcd.report.members import by_size, community_titles
+from sdcd.report.nesting import nesting
+from sdcd.report.overview import activity
+from sdcd.report.places import community_map
+from sdcd.report.quality import CLEAR
 from sdcd.report.results import Side
-from sdcd.report.tables import changes_per_snapshot, community_table, lineage
-from sdcd.report.wording import count, percent, span, time_texts, time_word
+from sdcd.report.tables import community_table, lineage, snapshot_table
+from sdcd.report.wording import count, percent, shorten, span, time_texts, time_word
 
 _MOST_LABELS = 10_000_000  # nodes times snapshots
 _MOST_EVENTS = 50_000  # of communities, and as many moves
+_MOST_MISFITS = 200  # of each community
 _LANES = 12
 _NO_CONFIDENCE = 255
 
@@ -38,6 +44,8 @@ def pack(side: Side) -> dict[str, str]:
             "evenly spaced. labels.csv, or to_frame(), has them all."
         )
     labels = side.labels[held].T[order].astype("<i2" if ids.max() < 2**15 else "<i4")
+    snapshots = snapshot_table(side)
+    measures = snapshots[["nodes", "edges", "communities", "modularity"]].round(3)
     facts = {
         "noun": side.noun,
         "nodes": [str(side.nodes[node]) for node in order.tolist()],
@@ -45,12 +53,18 @@ def pack(side: Side) -> dict[str, str]:
         "timeWord": time_word(side.times),
         "held": held.tolist(),
         "labelBytes": labels.itemsize,
-        "communities": _communities(side, ids),
+        "communities": _communities(side, ids, order),
         "lanes": stacking_order(side.labels, ids[:_LANES].tolist()),
-        "changes": changes_per_snapshot(side).tolist(),
+        "changes": snapshots["changed"].tolist(),
         "sureChanges": sure_changes_per_snapshot(side).tolist(),
         "events": events,
         "leftOut": left_out,
+        "clock": unit_interval(side.times).tolist(),
+        "snapshots": measures.astype(object).where(measures.notna(), None).to_dict("list"),
+        "activity": activity(side),
+        "map": community_map(side, held),
+        "levels": nesting(side),
+        "level": side.level,
     }
     confidence = b""
     if side.confidence is not None:
@@ -64,11 +78,12 @@ def pack(side: Side) -> dict[str, str]:
     return {name: base64.b64encode(zlib.compress(part)).decode() for name, part in parts.items()}
 
 
-def _communities(side: Side, ids: np.ndarray) -> list[dict[str, Any]]:
+def _communities(side: Side, ids: np.ndarray, order: np.ndarray) -> list[dict[str, Any]]:
     table = community_table(side).set_index("community").loc[ids]
     titles, colours = community_titles(side), community_colours(side.labels)
     origins, fates = lineage(side)
     firsts, lasts = np.searchsorted(side.times, table[["first_time", "last_time"]].T).tolist()
+    places = np.argsort(order).tolist()
     return [
         {
             "id": row.Index,
@@ -77,12 +92,40 @@ def _communities(side: Side, ids: np.ndarray) -> list[dict[str, Any]]:
             "first": first,
             "last": last,
             "size": span([row.min_size, row.max_size]),
+            "name": shorten(side.names.get(row.Index) or _headline(side, row.Index) or row.name),
             "inside": None if np.isnan(row.inside_share) else percent(row.inside_share),
+            "chance": None if np.isnan(row.chance_share) else percent(row.chance_share),
+            "evidence": _evidence(row.evidence),
             "origin": origins[row.Index],
             "fate": fates[row.Index],
+            **_profile(side, row.Index, places),
         }
         for row, first, last in zip(table.itertuples(), firsts, lasts, strict=True)
     ]
+
+
+def _headline(side: Side, community: int) -> str | None:
+    trait = side.profiles[community].headline if community in side.profiles else None
+    return trait and trait.value
+
+
+def _evidence(bits: float) -> str | None:
+    if np.isnan(bits):
+        return None
+    return f"{'clear' if bits >= CLEAR else 'weak' if bits > 0.5 else 'none'} ({bits:z,.0f} bits)"
+
+
+def _profile(side: Side, community: int, places: list[int]) -> dict[str, Any]:
+    """Return what the metadata says. ``places`` are the nodes' positions in the page."""
+    if community not in side.profiles:
+        return {}
+    profile = side.profiles[community]
+    return {
+        "description": str(profile),
+        "trait": _headline(side, community),
+        "nMisfits": len(profile.misfits),
+        "misfits": [(places[node], value) for node, value in profile.misfits[:_MOST_MISFITS]],
+    }
 
 
 def _events(side: Side, ids: np.ndarray, order: np.ndarray) -> tuple[list[Any], list[str]]:

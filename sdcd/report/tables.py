@@ -5,32 +5,37 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
+from sdcd.history.changes import KINDS
 from sdcd.history.labels import StateLabels
 from sdcd.report.events import event_table
 from sdcd.report.members import central_members, community_names, memberships
+from sdcd.report.quality import community_quality
 from sdcd.report.results import NO_EDGES, Side
 from sdcd.warning import warn
 
-_CENTRAL_MEMBERS = 5
+_CENTRAL_MEMBERS, _MISFITS = 5, 20
 # A community that is born names those that gave it this share of its first members, and one that
 # dies those that took this share of its last.
 _NOTABLE_SHARE = 0.2
 
 
 def summary_table(side: Side, what: str) -> pd.DataFrame:
-    """Return the table of ``"communities"``, of ``"nodes"`` or of ``"events"``."""
-    tables = {"communities": community_table, "nodes": node_table, "events": event_table}
+    """Return the table of ``"communities"``, ``"nodes"``, ``"snapshots"`` or ``"events"``."""
+    tables = {
+        "communities": community_table,
+        "nodes": node_table,
+        "snapshots": snapshot_table,
+        "events": event_table,
+    }
     if what not in tables:
-        raise ValueError(
-            f"there is no summary of {what!r}; ask for 'communities', 'nodes' or 'events'"
-        )
-    if side.weights is None and what == "communities":
+        raise ValueError(f"there is no summary of {what!r}; ask for one of {list(tables)}")
+    if side.weights is None and what in ("communities", "snapshots"):
         warn(NO_EDGES)
     return tables[what](side)
 
 
 def community_table(side: Side) -> pd.DataFrame:
-    """Return each community's life, sizes, cohesion, central members, origin and fate."""
+    """Return each community's life, sizes, cohesion, central members, fate and traits."""
     sizes = community_sizes(side).groupby("community")
     table = sizes.agg(
         first_time=("snapshot", "first"),
@@ -50,6 +55,17 @@ def community_table(side: Side) -> pd.DataFrame:
     for how, others, found in (("origin", "came_from", origins), ("fate", "became", fates)):
         table[how] = [found[id_][0] for id_ in ids]
         table[others] = [" ".join(map(str, found[id_][1])) for id_ in ids]
+    table = table.assign(chance_share=np.nan, evidence=np.nan)
+    if side.mixing is not None:
+        table.update(community_quality(side.mixing, side.history.states))
+    if side.metadata is not None:
+        described = {id_: str(profile) for id_, profile in side.profiles.items()}
+        misfits = {
+            id_: _listed([side.nodes[node] for node, _ in profile.misfits[:_MISFITS]])
+            for id_, profile in side.profiles.items()
+        }
+        table["description"] = [described.get(id_, "") for id_ in ids]
+        table["misfits"] = [misfits.get(id_, "") for id_ in ids]
     return table.reset_index()
 
 
@@ -75,7 +91,33 @@ def node_table(side: Side) -> pd.DataFrame:
         "flexibility": moves / (seen - 1).where(seen > 1),
         "mean_confidence": confidence,
     }
-    return pd.DataFrame(columns, index=pd.RangeIndex(n_nodes))
+    table = pd.DataFrame(columns, index=pd.RangeIndex(n_nodes))
+    if side.metadata is not None:
+        values = {(id_, node): x for id_, own in side.profiles.items() for node, x in own.misfits}
+        homes = main["community"].to_dict()
+        table["misfit"] = [values.get((homes.get(node, -1), node), "") for node in range(n_nodes)]
+    return table
+
+
+def snapshot_table(side: Side) -> pd.DataFrame:
+    """Return each snapshot's activity, its communities' cohesion, and its changes."""
+    n_snapshots, changes = len(side.times), side.history.changes
+    table = pd.DataFrame({"snapshot": np.arange(n_snapshots), "time": side.times})
+    table["nodes"] = np.bincount(side.history.states.snapshot, minlength=n_snapshots)
+    measured = pd.DataFrame() if side.mixing is None else side.mixing.snapshots
+    for name in ("edges", "weight"):
+        table[name] = measured.get(name, np.nan)
+    table["communities"] = np.bincount(side.members.cells.snapshot, minlength=n_snapshots)
+    for name in ("modularity", "inside_share"):
+        table[name] = measured.get(name, np.nan)
+    table["changed"] = changes_per_snapshot(side)
+    for kind in KINDS:
+        when = [change.snapshot for change in changes.standing if change.kind == kind]
+        snapshots = changes.moves["snapshot"] if kind == "move" else np.array(when, np.intp)
+        table[f"{kind}s"] = np.bincount(snapshots, minlength=n_snapshots)
+    for attribute in side.attributes:
+        table[f"follows_{attribute.name}"] = attribute.agreement["score"]
+    return table
 
 
 def main_communities(side: Side) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from sdcd.network import TemporalNetwork
 # Controls, which a terminal would obey; marks that turn the text around; halves of characters.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _NAME_LENGTH = 32
+_ANSWERS = ("yes", "true", "false", "other", "unknown", "low", "medium", "high")
 
 
 def count(number: int, noun: str) -> str:
@@ -56,9 +57,34 @@ def shorten(name: Hashable, length: int = _NAME_LENGTH) -> str:
     return text if len(text) <= length else f"{text[: length - 1]}…"
 
 
-def community_title(community: int, names: Iterable[Hashable]) -> str:
-    """Return such as ``"#0 (Ann, Bo)"``."""
-    return f"#{community} ({', '.join(_isolated(shorten(name)) for name in names)})"
+def community_title(community: int, names: Iterable[Hashable], trait: str = "") -> str:
+    """Return such as ``"#0 (Ann, Bo)"`` or ``"#0 (92% sales: Ann, Bo)"``."""
+    listed = ", ".join(_isolated(shorten(name)) for name in names)
+    return f"#{community} ({trait}: {listed})" if trait else f"#{community} ({listed})"
+
+
+def value_text(column: str, values: np.ndarray) -> str:
+    """Write a value or the ends of a range, after the column's name unless it speaks for itself."""
+    name = column_text(column)
+    if values.dtype.kind == "f":
+        return f"{name} {' to '.join(f'{number:.10g}' for number in values.tolist())}"
+    (value,) = values
+    is_word = sum(map(str.isalpha, value)) > 2 and value.casefold() not in _ANSWERS
+    text = _isolated(shorten(value))
+    return text if is_word else f"{name} {text}"
+
+
+def column_text(column: str) -> str:
+    """Return the name of a metadata's column as it may stand in a sentence."""
+    return _isolated(shorten(column))
+
+
+def describe_method(tracker: Any) -> str:
+    """Say what did the work. The block model takes at most a start from a spectral method."""
+    if not (tracker._learned or tracker._live):
+        return f"{tracker.method_}, smoothing {tracker.smoothing}"
+    start = "" if tracker.method == "auto" else f" (with method {tracker.method_})"
+    return f"dynamic block model{start}"
 
 
 def describe_network(network: TemporalNetwork) -> str:

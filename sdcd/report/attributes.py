@@ -1,0 +1,94 @@
+"""The user's metadata beside the communities: each member's values, and how closely they agree."""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.stats import rankdata
+
+from sdcd.history.labels import StateLabels
+from sdcd.io.metadata import NODE, TIME, positions_of
+from sdcd.metrics.adjusted import ami
+
+
+class Attribute(NamedTuple):
+    """One column of the metadata, with an entry for each member in each snapshot."""
+
+    name: str
+    codes: np.ndarray  # positions in `values`, or -1 for none
+    values: np.ndarray  # in order
+    agreement: pd.DataFrame  # by snapshot: the `score`, and the `members` that it rests on
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether the values are compared as numbers."""
+        return self.values.dtype.kind == "f"
+
+    @property
+    def score(self) -> float:
+        """The agreement, as a mean in which each snapshot counts by its members; NaN if none."""
+        scored = self.agreement.dropna()
+        return np.average(scored["score"], weights=scored["members"]) if len(scored) else np.nan
+
+
+def attributes_of(
+    metadata: pd.DataFrame, members: StateLabels, nodes: Sequence[Hashable], times: np.ndarray
+) -> list[Attribute]:
+    """Return the columns, those that the communities follow most closely first."""
+    rows = _rows_in_force(metadata, members, nodes, times)
+    snapshots = members.by_snapshot(len(times))
+    attributes = []
+    for name in metadata.columns.drop([NODE, TIME], errors="ignore"):
+        codes, distinct = pd.factorize(metadata[name], sort=True)
+        codes, values = np.append(codes, -1).astype(np.int32)[rows], np.asarray(distinct)
+        measure = explained_ranks if values.dtype.kind == "f" else ami
+        scores = []
+        for own in snapshots:
+            known = own[codes[own] >= 0]
+            labels = members.label[known]
+            # Otherwise every shuffle of the values would agree as well as any other.
+            can_tell = len(np.unique(labels)) < len(known) and np.ptp(codes[known]) > 0
+            scores.append((measure(labels, codes[known]) if can_tell else np.nan, len(known)))
+        agreement = pd.DataFrame(scores, columns=["score", "members"])
+        attributes.append(Attribute(name, codes, values, agreement))
+    return sorted(attributes, key=lambda each: -np.nan_to_num(each.score, nan=-1))
+
+
+def explained_ranks(labels: np.ndarray, values: np.ndarray) -> float:
+    """Return the share of the variance of the values' ranks that lies between communities.
+
+    It is 1 - (S_within / (n - k)) / (S_total / (n - 1)) for n values in k communities, whose mean
+    over all shuffles of the values is 0.
+    """
+    ranks, groups = rankdata(values), np.unique(labels, return_inverse=True)[1]
+    means = np.bincount(groups, ranks) / np.bincount(groups)
+    within = np.sum((ranks - means[groups]) ** 2) / (len(ranks) - len(means))
+    return float(1 - within / ranks.var(ddof=1))
+
+
+def _rows_in_force(
+    metadata: pd.DataFrame, members: StateLabels, nodes: Sequence[Hashable], times: np.ndarray
+) -> np.ndarray:
+    """Return each member's row, or -1: its first within the snapshot, or else its last before."""
+    owners = positions_of(metadata[NODE], nodes)
+    rows = np.flatnonzero(owners >= 0)
+    if TIME not in metadata or not len(rows):
+        row_of_node = np.full(len(nodes), -1)
+        row_of_node[owners[rows]] = rows
+        return row_of_node[members.node]
+
+    since = metadata[TIME].to_numpy()
+    rows = rows[np.lexsort((since[rows], owners[rows]))]
+    owners, since = owners[rows], since[rows]
+    clock = np.union1d(since, times)
+    row_keys = owners * len(clock) + np.searchsorted(clock, since)
+    member_keys = members.node * len(clock) + np.searchsorted(clock, times)[members.snapshot]
+    following = np.searchsorted(row_keys, member_keys)
+    later, earlier = np.minimum(following, len(rows) - 1), np.maximum(following - 1, 0)
+    is_within = (following < len(rows)) & (owners[later] == members.node)
+    if len(times) > 1:
+        # The window is the shortest wait. The margin keeps 0.2 + 0.1 from reaching past 0.3.
+        is_within &= (since[later] - times[members.snapshot]) / np.diff(times).min() < 1 - 1e-9
+    is_before = (following > 0) & (owners[earlier] == members.node)
+    return np.select([is_within, is_before], [rows[later], rows[earlier]], -1)

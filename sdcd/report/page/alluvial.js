@@ -1,0 +1,129 @@
+// The alluvial diagram
+
+const SLIVER = 0.04; // of the smaller of its two communities: a thinner ribbon is left out of a long period
+
+/** Both ends of the period and, from each stretch between them, the busiest snapshot. */
+function chooseSteps(first, last, n) {
+  const active = (step) => data.snapshots.nodes[data.held[step]];
+  const start = (x) => first + 1 + Math.floor((x * (last - first - 1)) / (n - 2));
+  const busiest = (x) => range(start(x + 1) - start(x)).map((offset) => start(x) + offset)
+    .reduce((best, step) => (active(step) > active(best) ? step : best));
+  return first === last ? [first] : [first, ...range(n - 2).map(busiest), last];
+}
+
+/** The largest communities, or else the chosen ones and those that they exchange most with. */
+function chooseLanes(steps) {
+  const wanted = chosen.node === undefined
+    ? [chosen.community] : [...new Set(steps.map((step) => labelAt(chosen.node, step)))];
+  const ids = wanted.filter((id) => id >= 0);
+  if (ids.every((id) => data.lanes.includes(id))) return data.lanes;
+  const exchanged = new Map();
+  for (const [, , sources, targets] of data.events) {
+    const involved = [...sources, ...targets];
+    if (!involved.some((id) => ids.includes(id))) continue;
+    for (const id of involved) exchanged.set(id, (exchanged.get(id) ?? 0) + 1);
+  }
+  const partners = [...exchanged].sort((a, b) => b[1] - a[1]).map(([id]) => id);
+  return [...new Set([...ids, ...partners])].slice(0, data.lanes.length);
+}
+
+/** Count sizes[x][lane] and flows[x][from][to]. The last lane stands for all other communities. */
+function countFlows(ids, steps) {
+  const other = ids.length, zeros = () => Array(other + 1).fill(0);
+  const laneOf = new Int32Array(data.lastId + 1).fill(other);
+  ids.forEach((id, lane) => (laneOf[id] = lane));
+  const sizes = steps.map(zeros), flows = steps.map(() => zeros().map(zeros));
+  const { labels, nodes, held } = data;
+  for (let node = 0; node < nodes.length; node++) {
+    for (let x = 0, before = -1; x < steps.length; x++) {
+      const label = labels[node * held.length + steps[x]], lane = label < 0 ? -1 : laneOf[label];
+      if (lane >= 0) sizes[x][lane]++;
+      if (lane >= 0 && before >= 0) flows[x - 1][before][lane]++;
+      before = lane;
+    }
+  }
+  const sum = (values) => values.reduce((a, b) => a + b, 0);
+  flows.forEach((flow) => (flow[other][other] = 0));
+  sizes.forEach((size, x) => {
+    size[other] = Math.max(sum(flows[x][other]), x && sum(flows[x - 1].map((row) => row[other])));
+  });
+  return { sizes, flows, laneOf };
+}
+
+function ribbons(lanes, flows, tops, scale, half, isSliver) {
+  const paths = lanes.map(() => ["", ""]); // of those who stay, and of those who move
+  flows.slice(0, -1).forEach((flow, x) => {
+    const leaving = [...tops[x]], arriving = [...tops[x + 1]];
+    const [x0, middle, x1] = [x + half, x + 0.5, x + 1 - half];
+    flow.forEach((row, from) => row.forEach((n, to) => {
+      if (!n) return;
+      const [a, b] = [leaving[from], arriving[to]];
+      const [c, d] = [leaving[from] += n * scale, arriving[to] += n * scale];
+      if (from !== to && isSliver(n, x, from, to)) return;
+      paths[from][+(from !== to)] += `M${x0},${a}C${middle},${a} ${middle},${b} ${x1},${b}` +
+        `L${x1},${d}C${middle},${d} ${middle},${c} ${x0},${c}Z`;
+    }));
+  });
+  return [0.4, 0.6].flatMap((alpha, moving) => lanes.map((lane, i) => ({
+    type: "path", path: paths[i][moving], layer: "below", fillcolor: rgba(lane, alpha),
+    line: { width: 0.4 * moving, color: rgba(lane, alpha) }, // so that one mover still shows
+  }))).filter(({ path }) => path);
+}
+
+function drawAlluvial() {
+  const width = $("diagram").clientWidth;
+  const [first, last] = [+$("from").value, +$("to").value].sort((a, b) => a - b);
+  const n = Math.min(last - first + 1, Math.max(Math.floor(width / COLUMN), 2));
+  const steps = chooseSteps(first, last, n), isLong = n <= last - first;
+  const ids = chooseLanes(steps), { sizes, flows, laneOf } = countFlows(ids, steps);
+  const lanes = ids.map((id) => data.byId.get(id));
+  const peaks = range(ids.length + 1).map((i) => Math.max(...sizes.map((size) => size[i])));
+  const followed = chosen.node === undefined ? [] : steps.map((step) => laneOf[labelAt(chosen.node, step)]);
+  if (peaks.at(-1) || followed.includes(ids.length)) lanes.push(OTHERS);
+  const scale = Math.min(BANDS / peaks.reduce((a, b) => a + b), MEMBER), half = Math.min(0.15, ((isLong ? 1.5 : 4) * n) / width);
+  let height = 0;
+  const middles = lanes.map((_, i) => (height += NAME + peaks[i] * scale) - (peaks[i] * scale) / 2);
+  const tops = sizes.map((size) => middles.map((middle, i) => middle - (size[i] * scale) / 2));
+
+  const cells = steps.flatMap((step, x) => lanes.map((lane, i) => ({ step, x, lane, i, size: sizes[x][i] })))
+    .filter(({ size }) => size);
+  const bars = (some, width, base, y, rest) =>
+    ({ type: "bar", x: some.map(({ x }) => x), width, base: some.map(base), y: some.map(y), ...rest });
+  const targets = cells.filter(({ lane }) => lane !== OTHERS);
+  const traces = [
+    bars(cells, 2 * half, (c) => tops[c.x][c.i], (c) => Math.max(c.size * scale, 1),
+      { marker: { color: cells.map(({ lane }) => rgba(lane, 1)), line: { width: 0 } }, hoverinfo: "skip" }),
+    // Unseen and wider, so that a finger can hit a thin band.
+    bars(targets, 1, (c) => tops[c.x][c.i] - 6, (c) => c.size * scale + 12, {
+      opacity: 0, hoverinfo: "text", hoverlabel: { bgcolor: "#fff" },
+      hovertext: targets.map((c) => `#${c.lane.id} at ${timeAt(c.step)}: ${count(c.size, "member")}`),
+      customdata: targets.map((c) => [c.lane.id, c.step]),
+    }),
+  ];
+  if (chosen.node !== undefined) {
+    const path = { x: range(n), y: followed.map((lane) => middles[lane] ?? null), hoverinfo: "skip" };
+    traces.push({ ...path, mode: "lines", line: { color: "#fff", width: 6 } },
+      { ...path, mode: "lines+markers", line: { color: "#000", width: 2.5 }, marker: { size: 6 } });
+  }
+
+  put("lanes", lanes.map((lane, i) => {
+    const name = lane === OTHERS ? make("span", lane.title) : communityLink(lane.id);
+    name.style.top = `${middles[i] - (peaks[i] * scale) / 2 - 21}px`;
+    if (lane !== OTHERS && lane.id === chosen.community) name.setAttribute("aria-current", "true");
+    return name;
+  }));
+  const which = ids === data.lanes ? `the ${ids.length} largest` : `the choice and its main partners: ${ids.length}`;
+  put("diagram-note",
+    chosen.node === undefined ? "" : ["The black line follows ", make("bdi", data.nodes[chosen.node]), ". "],
+    ids.length < data.communities.length ? `Showing ${which} of ${number(data.communities.length)} communities. ` +
+      "To see any other, choose it in the table below. " : "",
+    isLong ? `Showing ${n} of ${number(last - first + 1)} snapshots, the busiest of each stretch, and no ribbon ` +
+      `under ${100 * SLIVER}% of a band. A shorter period shows everything.` : "");
+  const isSliver = (flow, x, from, to) => isLong && flow < SLIVER * Math.min(sizes[x][from], sizes[x + 1][to]);
+  return draw("alluvial", traces, {
+    height: height + 8 + AXIS, margin: { l: overhang(), r: overhang(), t: 0, b: AXIS },
+    barmode: "overlay", hovermode: "closest",
+    xaxis: timeAxis(steps.map(timeAt), width), yaxis: { range: [height + 8, 0], visible: false, fixedrange: true },
+    shapes: ribbons(lanes, flows, tops, scale, half, isSliver),
+  }, ({ customdata }) => chooseCommunity(...customdata));
+}

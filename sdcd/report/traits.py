@@ -1,0 +1,155 @@
+"""The values that set each community apart, and the members who lack them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.stats import hypergeom
+
+from sdcd.history.labels import StateLabels
+from sdcd.report.attributes import Attribute
+from sdcd.report.wording import percent, value_text
+
+_FALSE_ALARM = 0.05  # the chance that a column of noise gives any community a trait
+_LEAST_SHARE, _LEAST_EXCESS = 0.2, 0.1  # of the members, and over the share of all nodes
+_CLEAR_SHARE, _CLEAR_EXCESS = 0.75, 0.25
+_TAIL = 0.1  # of a community's numbers, left out at either end of their range
+_MOST_TRAITS = 4
+
+
+class Trait(NamedTuple):
+    """A value, or a range of numbers, that is unusually common in a community.
+
+    Shares count each member once for each snapshot, and only those with a value.
+    """
+
+    attribute: Attribute
+    low: int  # codes of the attribute
+    high: int
+    share: float
+    usual: float  # the share among the members of all communities
+    coverage: float  # the share of its members that have any value
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether it can stand for the community."""
+        stands_out = self.share >= _CLEAR_SHARE and self.share - self.usual >= _CLEAR_EXCESS
+        return stands_out and self.coverage >= 0.5
+
+    @property
+    def value(self) -> str:
+        """Such as ``"Big Ten"`` or ``"age 17 to 19"``."""
+        ends = self.attribute.values[sorted({self.low, self.high})]
+        return value_text(self.attribute.name, ends)
+
+    def __str__(self) -> str:
+        return f"{percent(self.share)} {self.value}"
+
+
+class Profile(NamedTuple):
+    """What the metadata says of one community."""
+
+    traits: list[Trait]  # the clearest first
+    misfits: list[tuple[int, str]]  # the nodes that lack a clear first trait, and what they have
+
+    @property
+    def headline(self) -> Trait | None:
+        """The trait that goes into the title."""
+        return self.traits[0] if self.traits[0].is_clear else None
+
+    def __str__(self) -> str:
+        return "; ".join(map(_with_coverage, self.traits))
+
+
+def profiles_of(members: StateLabels, attributes: Sequence[Attribute]) -> dict[int, Profile]:
+    """Describe those communities that any value sets apart."""
+    traits, tallies = defaultdict(list), {}
+    for attribute in attributes:
+        tallies[attribute.name] = tally = _tally(members, attribute)
+        for community, trait in _traits(tally, attribute, np.bincount(members.label)):
+            traits[community].append(trait)
+    profiles = {}
+    for community, found in traits.items():
+        # The attributes are in order of agreement, which keeps the titles to one column.
+        found.sort(key=lambda trait: not trait.is_clear)
+        first, misfits = found[0], []
+        if first.is_clear:
+            misfits = _misfits(tallies[first.attribute.name].loc[[community]], first)
+        profiles[community] = Profile(found[:_MOST_TRAITS], misfits)
+    return profiles
+
+
+def _with_coverage(trait: Trait) -> str:
+    if trait.coverage >= 0.9:
+        return str(trait)
+    return f"{trait} (of the {percent(trait.coverage)} with a value)"
+
+
+def _tally(members: StateLabels, attribute: Attribute) -> pd.DataFrame:
+    """Count the snapshots of each node with each code, indexed by community."""
+    known = attribute.codes >= 0
+    columns = {"community": members.label, "node": members.node, "code": attribute.codes}
+    table = pd.DataFrame({name: column[known] for name, column in columns.items()})
+    return table.groupby(list(columns)).size().rename("snapshots").reset_index(["node", "code"])
+
+
+def _traits(
+    tally: pd.DataFrame, attribute: Attribute, sizes: np.ndarray
+) -> list[tuple[int, Trait]]:
+    """Keep the candidates that so many nodes, drawn at random, would hardly ever show."""
+    if tally.empty:
+        return []
+    found = _candidates(tally, attribute.is_numeric)
+    overall = np.bincount(tally["code"], tally["snapshots"], len(attribute.values))
+    below = np.append(0, overall.cumsum()) / overall.sum()
+    found["usual"] = below[found["high"] + 1] - below[found["low"]]
+    # A node is one draw however long it stays, and brief visitors count for little (Kish).
+    stays = tally.groupby(["community", "node"])["snapshots"].sum().astype(float)
+    known = stays.groupby("community").sum()
+    draws = (known**2 / (stays**2).groupby("community").sum())[found.index].to_numpy()
+    found["coverage"] = (known / sizes[known.index])[found.index].to_numpy()
+    n_nodes, chosen = tally["node"].nunique(), 2 * (found["high"] > found["low"]).to_numpy()
+    hits = np.rint(found["share"].to_numpy() * draws) - chosen  # two members set a range's ends
+    having = np.maximum(np.rint(found["usual"].to_numpy() * n_nodes), hits)
+    chance = hypergeom.sf(hits - 1, n_nodes, having, np.maximum(np.rint(draws) - chosen, 0))
+    n_tests = len(known) * np.count_nonzero(overall)
+    is_rare = chance * n_tests < _FALSE_ALARM
+    found = found[is_rare & (found["share"] - found["usual"] >= _LEAST_EXCESS)]
+    found = found.sort_values("share", ascending=False, kind="stable")
+    return [(int(community), Trait(attribute, *rest)) for community, *rest in found.itertuples()]
+
+
+def _candidates(tally: pd.DataFrame, is_numeric: bool) -> pd.DataFrame:
+    """Return each community's common values or, if no number has a majority, their range."""
+    counts = tally.groupby(["community", "code"])["snapshots"].sum().reset_index("code")
+    by_community = counts.groupby("community")["snapshots"]
+    total = by_community.transform("sum")
+    shares = counts["snapshots"] / total
+    values = pd.DataFrame({"low": counts["code"], "high": counts["code"], "share": shares})
+    if not is_numeric:
+        return values[shares >= _LEAST_SHARE].copy()
+    reached = by_community.cumsum() / total
+    middle = values[(reached > _TAIL) & (reached - shares < 1 - _TAIL)]
+    ranges = middle.groupby("community").agg({"low": "min", "high": "max", "share": "sum"})
+    majorities = values[shares > 0.5]
+    return pd.concat([majorities, ranges.drop(majorities.index)])
+
+
+def _misfits(tally: pd.DataFrame, trait: Trait) -> list[tuple[int, str]]:
+    """Return the members that mostly lack the trait, the longest-standing first."""
+    attribute = trait.attribute
+    nodes, codes, snapshots = tally[["node", "code", "snapshots"]].to_numpy().T
+    lacks = codes != trait.low
+    if trait.high > trait.low:  # a number just outside the range is no misfit
+        low, high = attribute.values[[trait.low, trait.high]]
+        numbers = attribute.values[codes]
+        lacks = (numbers < low - (high - low)) | (numbers > high + (high - low))
+    places = np.unique(nodes, return_inverse=True)[1]
+    mostly = np.bincount(places, np.where(lacks, snapshots, -snapshots))[places] > 0
+    misfits: dict[int, str] = {}
+    for at in sorted(np.flatnonzero(lacks & mostly), key=lambda at: -snapshots[at]):
+        value = attribute.values[[codes[at]]]
+        misfits.setdefault(int(nodes[at]), value_text(attribute.name, value))
+    return list(misfits.items())
