@@ -102,7 +102,7 @@ def _levels(side: Side) -> str:
     states = side.members.snapshot, side.members.node
     texts = []
     for level, ids in enumerate(side.levels):
-        number = count(len(np.unique(ids[states])), "community")
+        number = count(len(np.setdiff1d(ids[states], -1)), "community")
         texts.append(f"level_{level}: {number}{' (the main one)' if level == side.level else ''}")
     return "; ".join(texts)
 

@@ -67,7 +67,7 @@ def followed_columns(side: Side) -> list[str]:
         if np.isnan(score):
             lines.append(f"{name}: too few different values to tell")
             continue
-        word = next(word for least, word in _CLOSENESS.items() if score >= least)
+        word = next(word for least, word in _CLOSENESS.items() if round(score, 2) >= least)
         how = ", as numbers" if attribute.is_numeric else ""
         lines.append(f"{name}: {word} ({score:z.2f}{how})")
     if rest := len(side.attributes) - len(lines):

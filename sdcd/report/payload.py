@@ -84,6 +84,8 @@ def _communities(side: Side, ids: np.ndarray, order: np.ndarray) -> list[dict[st
     origins, fates = lineage(side)
     firsts, lasts = np.searchsorted(side.times, table[["first_time", "last_time"]].T).tolist()
     places = np.argsort(order).tolist()
+    doubtful = [change for change in side.changes.standing if not is_sure(change.confidence)]
+    doubts = {(id_, change.is_ending) for change in doubtful for id_ in change.parts}
     return [
         {
             "id": row.Index,
@@ -98,6 +100,7 @@ def _communities(side: Side, ids: np.ndarray, order: np.ndarray) -> list[dict[st
             "evidence": _evidence(row.evidence),
             "origin": origins[row.Index],
             "fate": fates[row.Index],
+            "doubts": [(row.Index, is_ending) in doubts for is_ending in (False, True)],
             **_profile(side, row.Index, places),
         }
         for row, first, last in zip(table.itertuples(), firsts, lasts, strict=True)
@@ -109,10 +112,11 @@ def _headline(side: Side, community: int) -> str | None:
     return trait and trait.value
 
 
-def _evidence(bits: float) -> str | None:
+def _evidence(bits: float) -> tuple[str, str] | None:
     if np.isnan(bits):
         return None
-    return f"{'clear' if bits >= CLEAR else 'weak' if bits > 0.5 else 'none'} ({bits:z,.0f} bits)"
+    verdict = "weak" if round(bits) > 0 else "none"
+    return "clear" if bits >= CLEAR else verdict, f"{bits:z,.0f} bits"
 
 
 def _profile(side: Side, community: int, places: list[int]) -> dict[str, Any]:

@@ -7,12 +7,13 @@ import numpy as np
 from sdcd.report.results import Side
 from sdcd.report.tables import community_sizes
 
-_AT_A_TIME, _IN_ALL = 40, 300  # communities
-_LINKS_AT_A_TIME, _LINKS_IN_ALL = 120, 50_000
+_AT_A_TIME, _IN_ALL = 30, 300  # communities
+_LINKS_AT_A_TIME, _LINKS_IN_ALL = 80, 50_000
 _SIZE = np.array([900, 520])  # of the drawing, in its own units
-_FILLED = 0.12  # the share of it that the circles cover at their fullest
+_FILLED = 0.1  # the share of it that the circles cover at their fullest
 _WIDEST = 60  # radius
 _ROOM = 17  # around a circle, for its name
+_WIDE = 1.4  # that room is an ellipse, since a name is wider than it is high
 _STEPS = 150
 
 
@@ -94,12 +95,13 @@ def _lay_out(
     points -= points.mean()
     points *= np.exp(-0.5j * np.angle(np.sum(points**2)))
     places = np.column_stack([points.real, points.imag])
-    reach = np.maximum(abs(places).max(axis=0), 0.2)
-    margins = radii[:, None] + [2 * _ROOM, 0]  # a name is wider than it is high
+    places -= (places.min(axis=0) + places.max(axis=0)) / 2
+    reach = np.maximum(places.max(axis=0), 0.2)
+    margins = radii[:, None] + [3 * _ROOM, 0]
     places = _SIZE / 2 + places / reach * (_SIZE / 2 - margins)
     for _ in range(_STEPS):
         apart = places[:, None] - places
-        distance = np.maximum(np.hypot(apart[..., 0], apart[..., 1]), 1e-3)
+        distance = np.maximum(np.hypot(apart[..., 0] / _WIDE, apart[..., 1]), 1e-3)
         overlap = together * np.maximum(radii[:, None] + radii - distance, 0)
         if overlap.max() < 1:
             break

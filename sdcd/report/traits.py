@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from sdcd.report.attributes import Attribute
 from sdcd.report.wording import percent, value_text
 
 _FALSE_ALARM = 0.05  # the chance that a column of noise gives any community a trait
-_LEAST_SHARE, _LEAST_EXCESS = 0.2, 0.1  # of the members, and over the share of all nodes
+_LEAST_EXCESS = 0.1  # of its share in a community over its share in all
 _CLEAR_SHARE, _CLEAR_EXCESS = 0.75, 0.25
 _TAIL = 0.1  # of a community's numbers, left out at either end of their range
 _MOST_TRAITS = 4
@@ -60,7 +61,13 @@ class Profile(NamedTuple):
         return self.traits[0] if self.traits[0].is_clear else None
 
     def __str__(self) -> str:
-        return "; ".join(map(_with_coverage, self.traits))
+        texts = []
+        for _, (first, *others) in groupby(self.traits, lambda trait: trait.attribute.name):
+            text = ", ".join(map(str, [first, *others]))
+            if first.coverage < 0.9:
+                text += f" (of the {percent(first.coverage)} with a value)"
+            texts.append(text)
+        return "; ".join(texts)
 
 
 def profiles_of(members: StateLabels, attributes: Sequence[Attribute]) -> dict[int, Profile]:
@@ -79,12 +86,6 @@ def profiles_of(members: StateLabels, attributes: Sequence[Attribute]) -> dict[i
             misfits = _misfits(tallies[first.attribute.name].loc[[community]], first)
         profiles[community] = Profile(found[:_MOST_TRAITS], misfits)
     return profiles
-
-
-def _with_coverage(trait: Trait) -> str:
-    if trait.coverage >= 0.9:
-        return str(trait)
-    return f"{trait} (of the {percent(trait.coverage)} with a value)"
 
 
 def _tally(members: StateLabels, attribute: Attribute) -> pd.DataFrame:
@@ -129,7 +130,7 @@ def _candidates(tally: pd.DataFrame, is_numeric: bool) -> pd.DataFrame:
     shares = counts["snapshots"] / total
     values = pd.DataFrame({"low": counts["code"], "high": counts["code"], "share": shares})
     if not is_numeric:
-        return values[shares >= _LEAST_SHARE].copy()
+        return values[shares >= _LEAST_EXCESS].copy()
     reached = by_community.cumsum() / total
     middle = values[(reached > _TAIL) & (reached - shares < 1 - _TAIL)]
     ranges = middle.groupby("community").agg({"low": "min", "high": "max", "share": "sum"})

@@ -1,6 +1,7 @@
 // Each snapshot's activity and modularity, on a true time axis
 
 const ROW = 110, ROW_TITLE = 26, LEFT = 56; // pixels
+const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 
 function describeSnapshot(t) {
   const { nodes, edges, communities, modularity } = data.snapshots;
@@ -37,7 +38,7 @@ function activityRow(title, values, xs, bar, top) {
   const y = (value) => top + ROW_TITLE + ((most - value) / (most - least || 1)) * (ROW - ROW_TITLE);
   const d = values.map((value, t) => (value ? `M${xs[t] - bar / 2},${y(0)}V${y(value)}h${bar}V${y(0)}Z` : "")).join("");
   const marks = [...new Set([0, most])].map((value) => shape("text",
-    { x: LEFT - 6, y: y(value) + 4, "text-anchor": "end" }, value.toLocaleString("en", { notation: "compact" })));
+    { x: LEFT - 6, y: y(value) + 4, "text-anchor": "end" }, compact.format(value)));
   return [
     shape("text", { x: LEFT, y: top + ROW_TITLE - 6, class: "title" }, title), marks, shape("path", { d }),
     shape("line", { x1: LEFT, x2: xs.at(-1) + bar / 2, y1: y(0), y2: y(0) }),

@@ -1,6 +1,6 @@
 // The alluvial diagram
 
-const SLIVER = 0.04; // of the smaller of its two communities: a thinner ribbon is left out of a long period
+const SLIVER = 2; // pixels: a thinner ribbon is left out of a long period
 
 /** Both ends of the period and, from each stretch between them, the busiest snapshot. */
 function chooseSteps(first, last, n) {
@@ -42,29 +42,45 @@ function countFlows(ids, steps) {
       before = lane;
     }
   }
-  const sum = (values) => values.reduce((a, b) => a + b, 0);
   flows.forEach((flow) => (flow[other][other] = 0));
-  sizes.forEach((size, x) => {
-    size[other] = Math.max(sum(flows[x][other]), x && sum(flows[x - 1].map((row) => row[other])));
-  });
+  sizeOthers(sizes, flows);
   return { sizes, flows, laneOf };
 }
 
-function ribbons(lanes, flows, tops, scale, half, isSliver) {
+/** The last lane is only as thick as its ribbons. */
+function sizeOthers(sizes, flows) {
+  sizes.forEach((size, x) => {
+    size[size.length - 1] = Math.max(sum(flows[x].at(-1)), x && sum(flows[x - 1].map((row) => row.at(-1))));
+  });
+}
+
+/** Drop the hairlines, unless they are half of a community. */
+function dropSlivers(flows, sizes, scale) {
+  const isHalf = (n, x, lane) => lane < sizes[x].length - 1 && 2 * n >= sizes[x][lane];
+  flows.forEach((flow, x) => flow.forEach((row, from) => row.forEach((n, to) => {
+    if (n && from !== to && n * scale < SLIVER && !isHalf(n, x, from) && !isHalf(n, x + 1, to)) row[to] = 0;
+  })));
+  sizeOthers(sizes, flows);
+}
+
+/** With `fill`, a band between two snapshots takes up all that the ribbons of those who move leave. */
+function ribbons(lanes, flows, sizes, tops, scale, half, fill) {
   const paths = lanes.map(() => ["", ""]); // of those who stay, and of those who move
   flows.slice(0, -1).forEach((flow, x) => {
     const leaving = [...tops[x]], arriving = [...tops[x + 1]];
     const [x0, middle, x1] = [x + half, x + 0.5, x + 1 - half];
     flow.forEach((row, from) => row.forEach((n, to) => {
       if (!n) return;
+      const isFilled = fill && from === to;
+      const out = isFilled ? n + sizes[x][from] - sum(row) : n;
+      const into = isFilled ? n + sizes[x + 1][to] - sum(flow.map((each) => each[to])) : n;
       const [a, b] = [leaving[from], arriving[to]];
-      const [c, d] = [leaving[from] += n * scale, arriving[to] += n * scale];
-      if (from !== to && isSliver(n, x, from, to)) return;
+      const [c, d] = [leaving[from] += out * scale, arriving[to] += into * scale];
       paths[from][+(from !== to)] += `M${x0},${a}C${middle},${a} ${middle},${b} ${x1},${b}` +
         `L${x1},${d}C${middle},${d} ${middle},${c} ${x0},${c}Z`;
     }));
   });
-  return [0.4, 0.6].flatMap((alpha, moving) => lanes.map((lane, i) => ({
+  return [fill ? 0.75 : 0.4, 0.6].flatMap((alpha, moving) => lanes.map((lane, i) => ({
     type: "path", path: paths[i][moving], layer: "below", fillcolor: rgba(lane, alpha),
     line: { width: 0.4 * moving, color: rgba(lane, alpha) }, // so that one mover still shows
   }))).filter(({ path }) => path);
@@ -77,10 +93,12 @@ function drawAlluvial() {
   const steps = chooseSteps(first, last, n), isLong = n <= last - first;
   const ids = chooseLanes(steps), { sizes, flows, laneOf } = countFlows(ids, steps);
   const lanes = ids.map((id) => data.byId.get(id));
-  const peaks = range(ids.length + 1).map((i) => Math.max(...sizes.map((size) => size[i])));
+  const findPeaks = () => range(ids.length + 1).map((i) => Math.max(...sizes.map((size) => size[i])));
+  const scale = Math.min(BANDS / sum(findPeaks()), MEMBER), half = isLong ? 0 : Math.min(0.15, (4 * n) / width);
+  if (isLong) dropSlivers(flows, sizes, scale);
+  const peaks = findPeaks();
   const followed = chosen.node === undefined ? [] : steps.map((step) => laneOf[labelAt(chosen.node, step)]);
   if (peaks.at(-1) || followed.includes(ids.length)) lanes.push(OTHERS);
-  const scale = Math.min(BANDS / peaks.reduce((a, b) => a + b), MEMBER), half = Math.min(0.15, ((isLong ? 1.5 : 4) * n) / width);
   let height = 0;
   const middles = lanes.map((_, i) => (height += NAME + peaks[i] * scale) - (peaks[i] * scale) / 2);
   const tops = sizes.map((size) => middles.map((middle, i) => middle - (size[i] * scale) / 2));
@@ -90,9 +108,11 @@ function drawAlluvial() {
   const bars = (some, width, base, y, rest) =>
     ({ type: "bar", x: some.map(({ x }) => x), width, base: some.map(base), y: some.map(y), ...rest });
   const targets = cells.filter(({ lane }) => lane !== OTHERS);
+  // Over a long period, a bar stands only where no band would show the community.
+  const barred = cells.filter(({ x, i }) => !isLong || !(flows[x][i][i] || flows[x - 1]?.[i][i]));
   const traces = [
-    bars(cells, 2 * half, (c) => tops[c.x][c.i], (c) => Math.max(c.size * scale, 1),
-      { marker: { color: cells.map(({ lane }) => rgba(lane, 1)), line: { width: 0 } }, hoverinfo: "skip" }),
+    bars(barred, 2 * half || 0.15, (c) => tops[c.x][c.i], (c) => Math.max(c.size * scale, 1),
+      { marker: { color: barred.map(({ lane }) => rgba(lane, 1)), line: { width: 0 } }, hoverinfo: "skip" }),
     // Unseen and wider, so that a finger can hit a thin band.
     bars(targets, 1, (c) => tops[c.x][c.i] - 6, (c) => c.size * scale + 12, {
       opacity: 0, hoverinfo: "text", hoverlabel: { bgcolor: "#fff" },
@@ -117,13 +137,12 @@ function drawAlluvial() {
     chosen.node === undefined ? "" : ["The black line follows ", make("bdi", data.nodes[chosen.node]), ". "],
     ids.length < data.communities.length ? `Showing ${which} of ${number(data.communities.length)} communities. ` +
       "To see any other, choose it in the table below. " : "",
-    isLong ? `Showing ${n} of ${number(last - first + 1)} snapshots, the busiest of each stretch, and no ribbon ` +
-      `under ${100 * SLIVER}% of a band. A shorter period shows everything.` : "");
-  const isSliver = (flow, x, from, to) => isLong && flow < SLIVER * Math.min(sizes[x][from], sizes[x + 1][to]);
+    isLong ? `Showing ${n} of ${number(last - first + 1)} snapshots, the busiest of each stretch, without the ` +
+      "thinnest ribbons. A shorter period shows everything." : "");
   return draw("alluvial", traces, {
     height: height + 8 + AXIS, margin: { l: overhang(), r: overhang(), t: 0, b: AXIS },
     barmode: "overlay", hovermode: "closest",
     xaxis: timeAxis(steps.map(timeAt), width), yaxis: { range: [height + 8, 0], visible: false, fixedrange: true },
-    shapes: ribbons(lanes, flows, tops, scale, half, isSliver),
+    shapes: ribbons(lanes, flows, sizes, tops, scale, half, isLong),
   }, ({ customdata }) => chooseCommunity(...customdata));
 }

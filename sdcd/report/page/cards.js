@@ -12,22 +12,23 @@ function reveal(card) {
   $(card).scrollIntoView({ block: "nearest" });
 }
 
-function lifeStory({ first, origin: [began, parents], fate: [ended, heirs] }) {
+function lifeStory({ first, origin: [began, parents], fate: [ended, heirs], doubts }) {
   if (began === "start" && ended === "end") return "There from start to end.";
+  const doubt = doubts.map((isDoubtful) => (isDoubtful ? " (doubtful)" : ""));
   const birth = `Born at ${data.timeWord}${data.times[first]}`;
   const start = { start: "There from the start", split: "Split from ", birth }[began];
   const end = { end: "lasts to the end", merge: "merged into ", death: "died out" }[ended];
   return [
-    start, began === "birth" && parents.length ? " with members of " : "", communityLinks(parents), "; ",
-    end, ended === "death" && heirs.length ? ", with members going to " : "", communityLinks(heirs), ".",
+    start, began === "birth" && parents.length ? " with members of " : "", communityLinks(parents), doubt[0], "; ",
+    end, ended === "death" && heirs.length ? ", with members going to " : "", communityLinks(heirs), doubt[1], ".",
   ];
 }
 
 function chooseCommunity(id, step, moveFocus = true) {
-  const community = data.byId.get(id), { first, last, size, inside, evidence } = community;
+  const community = data.byId.get(id), { first, last, size, inside, chance, evidence } = community;
   put("community-title", `Community ${community.title}`);
-  put("community-facts", `Members at a time: ${size}. `, inside ? `${data.inside}: ${insideText(community)}. ` : "",
-    evidence ? `Evidence: ${evidence}. ` : "", lifeStory(community));
+  put("community-facts", `Members at a time: ${size}. `, inside ? `${data.inside}: ${inside}${chance ? `, against ${chance} by chance` : ""}. ` : "",
+    evidence ? `Evidence: ${evidence.join(", ")}. ` : "", lifeStory(community));
   put("community-traits", community.description ? ["Set apart by: ", make("bdi", community.description), "."] : []);
   put("community-nesting", nestingStory(id));
   listMisfits(community);
@@ -58,7 +59,8 @@ function countTurnover(id) {
 
 function listMisfits({ trait, misfits = [], nMisfits }) {
   const some = misfits.length < nMisfits ? ` (the ${misfits.length} that stayed longest)` : "";
-  put("misfits-title", nMisfits ? [`${number(nMisfits)} over all time who are not `, make("bdi", trait), some] : []);
+  $("misfit-list").hidden = !nMisfits;
+  put("misfits-title", nMisfits ? [`Not `, make("bdi", trait), `: ${count(nMisfits, "member")} over all time${some}`] : []);
   fillList("misfits", misfits, ([node, value]) => make("li", [nodeLink(node), ": ", make("bdi", value)]), 12);
 }
 

@@ -15,6 +15,7 @@ let chosen = {}; // { community } or { node }
 const number = (n) => n.toLocaleString("en");
 const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
 const range = (n) => Array.from({ length: n }, (_, i) => i);
+const sum = (values) => values.reduce((a, b) => a + b, 0);
 const fold = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase().trim();
 const labelAt = (node, step) => data.labels[node * data.held.length + step];
 const timeAt = (step) => data.times[data.held[step]];
@@ -40,8 +41,11 @@ const unbroken = (text) => make("span", text, { className: "unbroken" });
 const brief = (text) => make("td",
   text.length < 15 ? unbroken(text) : text.split(" ").map((word, i) => [i ? " " : "", unbroken(word)]));
 
-function cell(label, text) {
+const hint = (...children) => make("div", children, { className: "hint" });
+
+function cell(label, text, note) {
   const element = brief(text);
+  if (note) element.append(hint(unbroken(note)));
   if (text) element.dataset.label = label; // for a phone, which stacks the cells
   return element;
 }

@@ -1,7 +1,5 @@
 // The table of communities, and how they nest
 
-const insideText = ({ inside, chance }) => (chance ? `${inside} (by chance ${chance})` : inside ?? "unknown");
-
 /** For each community that has ever had a member with this text in its name, the best match. */
 function findMembers(typed) {
   const found = new Map();
@@ -18,14 +16,14 @@ function listCommunities() {
   const typed = $("community-filter").value, matches = communityMatcher(fold(typed)), members = findMembers(typed);
   const shown = data.communities.filter(({ id }) => matches(id) || members.has(id));
   put("community-count", `${number(shown.length)} of ${number(data.communities.length)}.`);
-  const hint = (...children) => make("div", children, { className: "hint" });
   fillList("communities", shown, (each) => make("tr", [
     make("td", [
       communityLink(each.id), each.description ? hint(make("bdi", each.description)) : [],
       members.has(each.id) ? hint("Has had ", nodeLink(members.get(each.id))) : [],
     ]),
     cell("Time", period(data.times[each.first], data.times[each.last])), cell("Members", each.size),
-    cell(data.inside, insideText(each)), cell("Evidence", each.evidence ?? "unknown"), make("td", lifeStory(each)),
+    cell(data.inside, each.inside ?? "unknown", each.chance && `${each.chance} by chance`),
+    cell("Evidence", ...each.evidence ?? ["unknown"]), make("td", lifeStory(each)),
   ]), 12);
 }
 
@@ -44,7 +42,7 @@ function nestingStory(id) {
   const named = finer.slice(0, 5).map((group, i) => [i ? "; " : "", groupName(level + 1, group)]);
   return [
     parent ? [`Lies ${own.within === "100%" ? "" : `${own.within} `}in `, groupName(level - 1, parent), ". "] : [],
-    finer.length ? ["Holds ", named, finer.length > 5 ? ` and ${number(finer.length - 5)} more.` : "."] : [],
+    finer.length > 1 ? ["Holds ", named, finer.length > 5 ? ` and ${number(finer.length - 5)} more.` : "."] : [],
   ];
 }
 
@@ -53,7 +51,10 @@ function listGroups(list, level, groups) {
     const within = group.within === "100%" ? "" : `, ${group.within} in this group`;
     const item = make("li", [groupName(level, group), ` · members: ${group.size}${within}`]);
     const finer = groupsWithin(level, group.id);
-    if (finer.length) listGroups(item.appendChild(make("ul", [])), level + 1, finer);
+    if (finer.length < (level < data.level ? 1 : 2)) return item;
+    const inner = make("ul", []), summary = make("summary", `holds ${count(finer.length, "group")} of level ${level + 1}`);
+    listGroups(inner, level + 1, finer);
+    item.append(make("details", [summary, inner], { open: level === 0 }));
     return item;
   }, 8);
 }

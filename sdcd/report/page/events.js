@@ -1,6 +1,8 @@
 // Change over time, and the events
 
 function drawChange() {
+  $("change-section").hidden = !data.events.length;
+  if (!data.events.length) return;
   const { sureChanges, times, noun } = data, changes = data.changes.map((n, t) => Math.max(n, sureChanges[t]));
   const most = changes.reduce((a, b) => Math.max(a, b), 1);
   const hovertext = changes.map((n, t) =>
@@ -40,8 +42,10 @@ function listEvents() {
     ? sources.some(matches) || targets.some(matches) : fold(data.nodes[node]).includes(query));
   const shown = data.events.filter((event) =>
     (!kind || event[1] === kind) && (!time || event[0] === +time) && (!query || mentions(event)));
-  put("event-count", `${number(shown.length)} of ${count(data.events.length, "event")}.`);
   const isSure = (event) => event[7], doubtful = shown.filter((event) => !isSure(event));
+  const sure = data.confidence.length ? `, of which ${number(shown.length - doubtful.length)} sure` : "";
+  put("event-count", `${number(shown.length)} of ${count(data.events.length, "event")}${sure}.`);
+  $("events").parentElement.hidden = doubtful.length === shown.length;
   fillList("events", shown.filter(isSure), eventRow, 10);
   fillList("doubtful-events", doubtful, eventRow, 10);
   $("doubtful").hidden = !doubtful.length;
@@ -51,7 +55,7 @@ function listEvents() {
 function eventRow(event) {
   const [t, kind, , , , size, percent, , earliest, latest] = event, { times } = data;
   const when = brief(times[t]);
-  if (earliest < latest) when.append(make("div", period(times[earliest], times[latest]), { className: "hint" }));
+  if (earliest < latest) when.append(hint(period(times[earliest], times[latest])));
   const confidence = percent === null ? [] : brief(`${percent}%`);
   return make("tr", [when, brief(kind), make("td", describeEvent(event)), brief(number(size)), confidence]);
 }

@@ -1,6 +1,6 @@
 // The network of communities at one time
 
-const WIDEST_LINK = 22;
+const WIDEST_LINK = 14, LETTER = 7.5, LINE = 14, MOST_LETTERS = 20;
 
 function drawMap() {
   const { map } = data;
@@ -9,30 +9,39 @@ function drawMap() {
   const step = +$("map-time").value, sizes = map.sizes[step];
   const lines = map.links[step].map(([one, other, weight]) => {
     const [[x1, y1], [x2, y2]] = [map.places[one], map.places[other]];
-    const isChosen = [map.ids[one], map.ids[other]].includes(chosen.community);
-    const width = Math.max(WIDEST_LINK * weight, 0.3);
-    return shape("line", { x1, y1, x2, y2, "stroke-width": width, class: isChosen ? "chosen" : "" });
+    return shape("line", { x1, y1, x2, y2, "stroke-width": Math.max(WIDEST_LINK * Math.sqrt(weight), 0.3) });
   });
-  const drawn = range(sizes.length).filter((at) => sizes[at]);
-  const circles = drawn.map((at) => mapCircle(at, sizes[at], step));
+  const discs = range(sizes.length).filter((at) => sizes[at]).map((at) => ({
+    community: data.byId.get(map.ids[at]), size: sizes[at], x: map.places[at][0], y: map.places[at][1],
+    r: Math.max(map.scale * Math.sqrt(sizes[at]), 3),
+  }));
   $("map").setAttribute("viewBox", `0 0 ${map.size.join(" ")}`);
-  put("map", lines, circles);
+  put("map", lines, discs.map((disc) => mapCircle(disc, step)), mapNames(discs));
   const all = data.snapshots.communities[data.held[step]];
   $("map-time").setAttribute("aria-valuetext", timeAt(step));
-  put("map-moment", timeAt(step));
-  put("map-note", drawn.length < all ? `Showing ${drawn.length} of ${number(all)} communities, the largest.` : "");
+  put("map-moment", data.timeWord, timeAt(step));
+  put("map-note", discs.length < all ? `Showing ${discs.length} of ${number(all)} communities, the largest.` : "");
 }
 
-function mapCircle(at, size, step) {
-  const community = data.byId.get(data.map.ids[at]), [x, y] = data.map.places[at];
-  const r = Math.max(data.map.scale * Math.sqrt(size), 3);
-  const name = [...`#${community.id} ${community.name}`];
+/** Name the circles, the largest first. Where a name has no room, the number stands alone. */
+function mapNames(discs) {
+  const taken = discs.map(({ x, y, r }) => ({ x, y, dx: 0.8 * r, dy: 0.8 * r }));
+  return discs.map(({ community: { id, name }, x, y, r }) => {
+    const letters = [...`#${id} ${name}`];
+    if (letters.length > MOST_LETTERS) letters.splice(MOST_LETTERS - 1, Infinity, "…");
+    const box = { x, y: y + r + LINE / 2 + 2, dx: (LETTER * letters.length) / 2, dy: LINE / 2 };
+    const isFree = taken.every((other) =>
+      Math.abs(other.x - x) > other.dx + box.dx || Math.abs(other.y - box.y) > other.dy + box.dy);
+    const text = isFree ? letters.join("") : `#${id}`;
+    taken.push({ ...box, dx: (LETTER * text.length) / 2 });
+    return shape("text", { x, y: y + r + LINE, "aria-hidden": true }, text);
+  });
+}
+
+function mapCircle({ community, size, x, y, r }, step) {
   const about = `${community.title}: ${count(size, "member")}`;
-  const circle = shape("g", { transform: `translate(${x},${y})`, tabindex: 0, role: "button", "aria-label": about }, [
-    shape("title", {}, about),
-    shape("circle", { r, fill: rgba(community, 1) }),
-    shape("text", { y: r + 13 }, name.length > 18 ? `${name.slice(0, 17).join("")}…` : name.join("")),
-  ]);
+  const circle = shape("circle",
+    { cx: x, cy: y, r, fill: rgba(community, 1), tabindex: 0, role: "button" }, shape("title", {}, about));
   if (community.id === chosen.community) circle.setAttribute("aria-current", "true");
   circle.onclick = () => chooseCommunity(community.id, step);
   circle.onkeydown = (event) => {

@@ -22,7 +22,7 @@ async function show(side) {
   for (const each of document.querySelectorAll(".noun")) each.textContent = data.noun;
   for (const each of document.querySelectorAll(".inside")) each.textContent = data.inside;
   for (const each of document.querySelectorAll(".confidence")) each.hidden = !data.confidence.length;
-  put("map-weight", data.noun === "node" ? "between two communities" : "of the partners that two communities share");
+  put("map-weight", data.noun === "node" ? "between two communities" : "on the partners that two communities share");
   put("left-out", data.leftOut.map((text) => make("li", text)));
   const steps = data.held.map((_, step) => [step, timeAt(step)]);
   fillSelect("from", steps);
