@@ -85,6 +85,9 @@ def test_outputs_and_summary(run):
     assert b",'=1+1," in files()["labels.csv"]
     events = read_csv("out/events.csv", dtype={"node": str})
     assert events[["time", "kind", "node"]].to_numpy().tolist() == [[30, "move", "007"]]
+    assert list(events)[6:] == ["size", "confidence", "earliest", "latest"]
+    assert events[["size", "earliest", "latest"]].to_numpy().tolist() == [[1, 30, 30]]
+    assert read_csv("out/snapshots.csv")["moves"].tolist() == [0, 0, 1]
     communities = read_csv("out/communities.csv", dtype={"name": str})
     assert sorted(communities["last_size"]) == [3, 5]
     assert all(f"#{row.community} ({row.name}, " in out for row in communities.itertuples())

@@ -25,6 +25,7 @@ from sdcd.io.ledger.record import start_ledger
 from sdcd.io.metadata import read_metadata
 from sdcd.io.paths import expand_home
 from sdcd.live.checks import can_continue
+from sdcd.methods import get_method
 from sdcd.network import TemporalNetwork
 from sdcd.tracker import CommunityTracker, check_parameters
 from sdcd.warning import recorded_warnings, warn
@@ -46,6 +47,8 @@ def track(arguments: Namespace) -> dict[str, str]:
     for name, value in steering.items():
         if value and arguments.smoothing != "auto":
             raise ValueError(f"--{name} needs the default smoothing; leave out --smoothing")
+    if arguments.levels and arguments.method != "auto" and get_method(arguments.method).overlapping:
+        raise ValueError("--levels needs a method without overlaps; leave out --method")
     extras = {"metadata": metadata_file and str(metadata_file), "gexf": arguments.gexf}
     chosen = reader_options | tracker_options | steering | extras
     every_input = [*sources, *filter(None, (known_file, metadata_file))]

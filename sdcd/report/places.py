@@ -37,6 +37,7 @@ def community_map(side: Side, held: np.ndarray) -> dict[str, Any] | None:
     return {
         "size": _SIZE.tolist(),
         "scale": scale,
+        "mostLinks": most,
         "ids": ids.tolist(),
         "places": places.round().tolist(),
         "sizes": sizes.tolist(),

@@ -1,18 +1,20 @@
 """Any supported file as one table whose rows remember where they came from."""
 
-import json
 import os
+from collections.abc import Mapping
+from typing import Any
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 
-from sdcd.io.limits import check_memory
 from sdcd.io.paths import expand_home
+from sdcd.io.tables.arrow import read_parquet
 from sdcd.io.tables.decoding import read_bytes, to_utf8
-from sdcd.io.tables.delimited import read_delimited
-from sdcd.warning import option
+from sdcd.io.tables.delimited import split_text, warn_of_marked_rows
+from sdcd.io.tables.header import is_usual_header
+from sdcd.io.tables.matrices import Matrix, read_matrix
+from sdcd.io.tables.names import ALL_ROLES
+from sdcd.io.tables.records import Sheet, build_table
+from sdcd.warning import option, warn
 
 
 def read_table(
@@ -35,49 +37,62 @@ def read_table(
 
 
 def parse_table(
-    data: bytes, delimiter: str | None, encoding: str | None, sheet: str | None, skip: bool = False
+    data: bytes, delimiter: str | None, encoding: str | None, sheet: str | None
 ) -> pd.DataFrame:
-    """Read a file's content as `read_table` does; ``skip`` leaves out rows of the wrong length."""
-    if data.startswith(b"PK\x03\x04"):
-        from sdcd.io.tables.workbook import read_workbook  # openpyxl is slow to import
+    """Read a file's content as `read_table` does."""
+    sheets = open_sheets(data, delimiter, encoding, sheet)
+    return read_parquet(data) if sheets is None else _table(sheets, skip=False)
 
-        return read_workbook(data, sheet, skip)
+
+def parse_table_or_matrices(
+    data: bytes, options: Mapping[str, Any]
+) -> pd.DataFrame | dict[str, Matrix]:
+    """Return the table or, if no column is named and it holds those, each sheet's matrix."""
+    sheets = open_sheets(data, options["delimiter"], options["encoding"], options["sheet"])
+    if sheets is None:
+        return read_parquet(data)
+    matrices, others = dict[str, Matrix](), list[Sheet]()
+    is_list = any(options[role] for role in ALL_ROLES)
+    for sheet in sheets:
+        matrix = None if is_list else read_matrix(sheet, options["decimal"], options["bipartite"])
+        if matrix is None:
+            others.append(sheet)
+        else:
+            matrices[sheet.name or ""] = matrix
+    if not matrices or any(map(_has_usual_header, others)):
+        return _table(others, options["bad_rows"] == "skip")
+    if others:
+        warn(f"left out {len(others)} sheet(s) without a matrix, such as {others[0].name!r}")
+    return matrices
+
+
+def open_sheets(
+    data: bytes, delimiter: str | None, encoding: str | None, sheet: str | None
+) -> list[Sheet] | None:
+    """Return the rows of text or of a workbook, or None for Parquet."""
+    if data.startswith(b"PK\x03\x04"):
+        from sdcd.io.tables.workbook import open_workbook  # openpyxl is slow to import
+
+        return open_workbook(data, sheet)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("this is an old or password-protected workbook; save it as xlsx or CSV")
     if sheet is not None:
         raise ValueError(f"{option('sheet', sheet)} applies only to xlsx files; leave it out")
     if data.startswith(b"PAR1") and b"\0" in data:
-        return _read_parquet(data)
-    data = to_utf8(data, encoding)
-    return read_delimited(data, delimiter, skip)
+        return None
+    return [split_text(to_utf8(data, encoding), delimiter)]
 
 
-def _read_parquet(data: bytes) -> pd.DataFrame:
-    try:
-        file = pq.ParquetFile(pa.BufferReader(data))
-        check_memory(n_rows=file.metadata.num_rows)
-        columns = file.read()
-        table = columns.to_pandas(types_mapper=pd.ArrowDtype, ignore_metadata=True)
-        for at, field in enumerate(columns.schema):
-            if frequency := _period_frequency(field):
-                table.isetitem(at, _period_starts(columns.column(at), frequency))
-    except (pa.ArrowException, OSError) as error:
-        raise ValueError(f"the Parquet file is damaged ({error}); write it again") from error
-    table.index = pd.RangeIndex(1, len(table) + 1)
-    return table.drop(columns="__index_level_0__", errors="ignore")
+def _table(sheets: list[Sheet], skip: bool) -> pd.DataFrame:
+    likely = list(filter(_has_usual_header, sheets)) or sheets
+    if len(likely) > 1:
+        choices = " or ".join(option("sheet", sheet.name) for sheet in likely)
+        raise ValueError(f"the edges could be on several sheets; choose {choices}")
+    table = build_table(likely[0], skip)
+    if likely[0].name is None:
+        warn_of_marked_rows(table)
+    return table
 
 
-def _period_frequency(field: pa.Field) -> str | None:
-    """A period is stored as its number. Arrow knows the type only once pandas has used it."""
-    if getattr(field.type, "extension_name", None) == "pandas.period":
-        return field.type.freq
-    metadata = field.metadata or {}
-    if metadata.get(b"ARROW:extension:name") == b"pandas.period":
-        return json.loads(metadata[b"ARROW:extension:metadata"])["freq"]
-    return None
-
-
-def _period_starts(column: pa.ChunkedArray, frequency: str) -> np.ndarray:
-    numbers = column.combine_chunks()
-    numbers = getattr(numbers, "storage", numbers).fill_null(pd.NaT.value)
-    return pd.PeriodIndex.from_ordinals(numbers.to_numpy(), freq=frequency).start_time.to_numpy()
+def _has_usual_header(sheet: Sheet) -> bool:
+    return any(map(is_usual_header, sheet.top))

@@ -20,7 +20,8 @@ function drawMap() {
   const all = data.snapshots.communities[data.held[step]];
   $("map-time").setAttribute("aria-valuetext", timeAt(step));
   put("map-moment", data.timeWord, timeAt(step));
-  put("map-note", discs.length < all ? `Showing ${discs.length} of ${number(all)} communities, the largest.` : "");
+  put("map-note", discs.length < all ? `Showing ${discs.length} of ${number(all)} communities, the largest. ` : "",
+    lines.length === map.mostLinks ? `Showing the ${count(lines.length, "heaviest line")}.` : "");
 }
 
 /** Name the circles, the largest first. Where a name has no room, the number stands alone. */
