@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from html import escape
 from numbers import Integral
 from types import MappingProxyType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -191,26 +192,19 @@ class Fitted:
 
         write_gexf(results_of(self), network_of(self), path)
 
-    @property
-    def _repr_html_(self) -> Callable[[], str]:
-        """What a notebook shows: the overview, above scikit-learn's view of the parameters."""
-        parameters = super()._repr_html_  # type: ignore[misc]
-        return lambda: self._overview_html() + parameters()
-
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
-        forms = super()._repr_mimebundle_(**options)  # type: ignore[misc]
-        if "text/html" in forms:
-            forms["text/html"] = self._overview_html() + forms["text/html"]
-        return forms
-
-    def _overview_html(self) -> str:
+    def _repr_html_(self) -> str:
+        """Show the overview in a notebook. scikit-learn's view would compute every attribute."""
         from sdcd.report.document import render_overview
         from sdcd.report.results import results_of
 
+        parameters = f"<pre>{escape(repr(self))}</pre>"
         try:
-            return render_overview(results_of(self))
+            return parameters + render_overview(results_of(self))
         except ValueError:  # not fitted, without an edge so far, or its matrices have changed
-            return ""
+            return parameters
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return {"text/plain": repr(self), "text/html": self._repr_html_()}
 
     def __getattr__(self, name: str) -> Any:
         """After a live update, assemble on first use what covers the whole history."""

@@ -5,6 +5,7 @@ holds, and further columns of floats or of text, in which NaN or None means no v
 """
 
 import os
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
@@ -35,6 +36,7 @@ _NODE_NAMES = {*LABEL_NAMES["node"], *FALLBACK_NAMES["node"].split()}
 _CODE_NAMES = {*LABEL_NAMES["community"], "id", "code", "department", "dept", "team", "party"}
 _FEW_NUMBERS = 10  # beside a word, as in 1, 2, 3, staff, so few are categories
 _STRAY_WORDS = 0.1  # the most that a column of numbers may have
+_WITH_UNIT = re.compile(r"[$€£¥] ?[\d.,]+|[\d.,]+( ?[%$€£]| [a-z]+)")
 
 
 def read_metadata(
@@ -134,7 +136,7 @@ def _tidy(
     if table.shape[1] < 2 or table.empty:
         raise ValueError(f"the metadata has no attribute of any node; {_LAYOUT}")
     titles = [f"column {x}" if isinstance(x, int) else str(x).strip() for x in table.columns]
-    if twice := [title for title, number in Counter(titles).items() if number > 1]:
+    if twice := [title for title, number in Counter(map(str.lower, titles)).items() if number > 1]:
         raise ValueError(f"the metadata has two columns {twice[0]!r}; rename or delete one")
     columns = dict(table.set_axis(titles, axis=1).items())
     given = columns.pop(_node_column(columns, keys))
@@ -166,7 +168,7 @@ def _names(column: pd.Series) -> np.ndarray:
 
 def _node_column(columns: dict[str, pd.Series], keys: set[str]) -> str:
     """Return the column 'node'; failing that, the one that names the most nodes."""
-    titles = [title for title in columns if plain(title) == NODE]
+    titles = [title for title in columns if title.lower() == NODE]
     titles = titles or [title for title in columns if plain(title) in _NODE_NAMES | {"index"}]
     found = {title: len(keys.intersection(_names(columns[title]))) for title in titles or columns}
     best = max(found, key=found.__getitem__)
@@ -182,7 +184,7 @@ def _node_column(columns: dict[str, pd.Series], keys: set[str]) -> str:
 
 def _time_column(columns: dict[str, pd.Series], repeats: bool) -> str | None:
     """A 'year' or a 'date' is the time only if nodes repeat; otherwise it describes them."""
-    titles = [title for title in columns if plain(title) == TIME]
+    titles = [title for title in columns if title.lower() == TIME]
     if not titles and repeats:
         titles = [title for title in columns if role_of(title) == "time"]
     return titles[0] if titles else None
@@ -191,12 +193,13 @@ def _time_column(columns: dict[str, pd.Series], repeats: bool) -> str | None:
 def _times(column: pd.Series, times: np.ndarray, time_format: str | None) -> np.ndarray:
     are_dates = times.dtype.kind == "M"
     try:
-        since = parse_times(column, time_format if are_dates else "number").values
+        since = parse_times(column, None if are_dates else "number").values
     except ValueError:
-        since = parse_times(column).values
-    is_whole = since.dtype.kind in "iu"
-    if are_dates and is_whole and ((since >= 1000) & (since < 3000)).all():
+        since = parse_times(column, time_format).values
+    if are_dates and since.dtype.kind in "iu" and ((since >= 1000) & (since < 3000)).all():
         since = (since - 1970).astype("M8[Y]").astype("M8[us]")
+    elif are_dates and since.dtype.kind != "M" and time_format:
+        since = parse_times(column, time_format).values
     if (since.dtype.kind == "M") != are_dates:
         ours, theirs = ("dates", "numbers") if are_dates else ("numbers", "dates")
         raise ValueError(
@@ -214,18 +217,11 @@ def _values(column: pd.Series, decimal: str | None) -> np.ndarray:
     is_padded = any(x[0] == "0" and x[1:].isdecimal() for x in set(text[~is_blank]) - {""})
     is_typed = isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind in "bmM"
     if not (is_code or is_padded or is_typed):
-        numbers = np.full(len(column), np.nan)
-        numbers[~is_blank] = cells.to_numbers(column[~is_blank], decimal)
-        is_number = np.isfinite(numbers)
-        strays, n_distinct = text[~is_blank & ~is_number], len(np.unique(numbers[is_number]))
-        are_few = len(strays) <= _STRAY_WORDS * is_number.sum() and n_distinct > _FEW_NUMBERS
-        if n_distinct > 2 and (are_few or not len(strays)):
-            if len(strays):
-                warn(
-                    f"{len(strays):,} cell(s) of the column {column.name!r}, such as "
-                    f"{_some(strays[:1])}, are not numbers, and count as empty"
-                )
-            return np.where(is_number, numbers, np.nan)
+        amounts = _amounts(column[~is_blank], text[~is_blank], decimal)
+        if amounts is not None:
+            numbers = np.full(len(column), np.nan)
+            numbers[~is_blank] = amounts
+            return numbers
     is_word = is_blank & column.notna().to_numpy(bool) & np.isin(text, ["NA", "None"])
     if is_word.any():
         warn(
@@ -233,4 +229,24 @@ def _values(column: pd.Series, decimal: str | None) -> np.ndarray:
             "one, spell it otherwise"
         )
     warn_of_lookalikes(sorted(set(text[~is_blank])))
-    return np.where(is_blank, None, text)
+    text[is_blank] = None
+    return text
+
+
+def _amounts(column: pd.Series, text: np.ndarray, decimal: str | None) -> np.ndarray | None:
+    """Return filled cells as floats, unless they are words, or just two numbers such as 0 and 1."""
+    numbers = cells.to_numbers(column, decimal).astype(float)
+    is_number = np.isfinite(numbers)
+    strays, n_distinct = text[~is_number], len(np.unique(numbers[is_number]))
+    if not len(strays):
+        return numbers if n_distinct > 2 else None
+    found = f"{len(strays):,} cell(s) of the column {column.name!r}, such as {_some(strays[:1])},"
+    if len(strays) <= _STRAY_WORDS * len(text) and n_distinct > _FEW_NUMBERS:
+        warn(f"{found} are not numbers, and count as empty")
+        return np.where(is_number, numbers, np.nan)
+    if n_distinct > 2 or _WITH_UNIT.fullmatch(strays[0]):
+        warn(
+            f"{found} are not plain numbers, so its values are categories; to compare them as "
+            "numbers, leave only numbers in it"
+        )
+    return None

@@ -1,6 +1,6 @@
 """The user's metadata beside the communities: each member's values, and how closely they agree."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +11,15 @@ from sdcd.history.labels import StateLabels
 from sdcd.io.metadata import NODE, TIME, positions_of
 from sdcd.metrics.adjusted import ami
 
+_BETTER_AS_CODES = 0.1
+
 
 class Attribute(NamedTuple):
     """One column of the metadata, with an entry for each member in each snapshot."""
 
     name: str
     codes: np.ndarray  # positions in `values`, or -1 for none
-    values: np.ndarray  # in order
+    values: np.ndarray  # floats in order, or text
     agreement: pd.DataFrame  # by snapshot: the `score`, and the `members` that it rests on
 
     @property
@@ -43,16 +45,32 @@ def attributes_of(
         codes, distinct = pd.factorize(metadata[name], sort=True)
         codes, values = np.append(codes, -1).astype(np.int32)[rows], np.asarray(distinct)
         measure = explained_ranks if values.dtype.kind == "f" else ami
-        scores = []
-        for own in snapshots:
-            known = own[codes[own] >= 0]
-            labels = members.label[known]
-            # Otherwise every shuffle of the values would agree as well as any other.
-            can_tell = len(np.unique(labels)) < len(known) and np.ptp(codes[known]) > 0
-            scores.append((measure(labels, codes[known]) if can_tell else np.nan, len(known)))
-        agreement = pd.DataFrame(scores, columns=["score", "members"])
-        attributes.append(Attribute(name, codes, values, agreement))
+        found = Attribute(name, codes, values, _agreement(measure, members, snapshots, codes))
+        if found.is_numeric and not (values % 1).any():
+            # Whole numbers may be codes, such as that of one's manager, whose order means nothing.
+            texts = np.array([f"{value:.0f}" for value in values], object)
+            coded = Attribute(name, codes, texts, _agreement(ami, members, snapshots, codes))
+            if coded.score > found.score + _BETTER_AS_CODES:
+                found = coded
+        attributes.append(found)
     return sorted(attributes, key=lambda each: -np.nan_to_num(each.score, nan=-1))
+
+
+def _agreement(
+    measure: Callable[[np.ndarray, np.ndarray], float],
+    members: StateLabels,
+    snapshots: list[np.ndarray],
+    codes: np.ndarray,
+) -> pd.DataFrame:
+    """Score each snapshot alone: a node's values over time are no independent draws."""
+    scores = []
+    for own in snapshots:
+        known = own[codes[own] >= 0]
+        labels = members.label[known]
+        # Otherwise every shuffle of the values would agree as well as any other.
+        can_tell = len(np.unique(labels)) < len(known) and np.ptp(codes[known]) > 0
+        scores.append((measure(labels, codes[known]) if can_tell else np.nan, len(known)))
+    return pd.DataFrame(scores, columns=["score", "members"])
 
 
 def explained_ranks(labels: np.ndarray, values: np.ndarray) -> float:

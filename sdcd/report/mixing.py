@@ -67,12 +67,15 @@ def measure_mixing(
     others = states if partners is None else partners
     n_ids = int(max(states.label.max(), others.label.max())) + 1
     n_nodes = max(network.views[0][0].shape)
-    is_one_way = network.is_directed or network.is_bipartite
+    entries_per_edge = 1 if network.is_directed or network.is_bipartite else 2
     sums: dict[tuple[int, int], Layer] = defaultdict(lambda: Layer(*np.zeros((3, n_ids))))
     rows, links = [], []
+    # Products of very large or very small weights would leave the range of a float.
+    most = max(float(abs(view.data).max(initial=0)) for views in network.views for view in views)
+    unit = 2.0 ** np.floor(np.log2(most))  # which divides without rounding
     groups = (_groups(each, len(network), n_nodes, n_ids) for each in (states, others))
     for views, own, other in zip(network.views, *groups, strict=True):
-        layers = dict(_layers(views, own, other, network.is_bipartite, transposed))
+        layers = dict(_layers(views, own, other, unit, network.is_bipartite, transposed))
         positive = [edges for (_, sign), edges in layers.items() if sign > 0]
         blocks = _blocks(positive, n_ids)
         partner = np.arange(n_ids + n_nodes)
@@ -103,15 +106,15 @@ def measure_mixing(
         positive_weight = sum(edges.weights.sum() for edges in positive)
         rows.append(
             {
-                "edges": n_entries if is_one_way else n_entries // 2,
-                "weight": weight if is_one_way else weight / 2,
+                "edges": n_entries // entries_per_edge,
+                "weight": unit * weight / entries_per_edge,
                 "modularity": surplus / weight if weight else np.nan,
                 "inside_share": kept / positive_weight if positive_weight else np.nan,
             }
         )
         between = blocks + blocks.T if partners is None else _shared(blocks)
         links.append(sparse.triu(between, 1, format="coo"))
-    return Mixing(dict(sums), 1 if is_one_way else 2, pd.DataFrame(rows), links)
+    return Mixing(dict(sums), entries_per_edge, pd.DataFrame(rows), links)
 
 
 def _groups(
@@ -129,6 +132,7 @@ def _layers(
     views: tuple[sparse.csr_array, ...],
     own: np.ndarray,
     other: np.ndarray,
+    unit: float,
     keep_loops: bool,
     transposed: bool,
 ) -> Iterator[tuple[tuple[int, int], _Edges]]:
@@ -139,7 +143,7 @@ def _layers(
         for sign in (1, -1):
             kept = counts & (sign * entries.data > 0)
             if kept.any():
-                weights = sign * entries.data[kept].astype(np.float64)
+                weights = sign * entries.data[kept].astype(np.float64) / unit
                 yield (
                     (view, sign),
                     _Edges(own[entries.row[kept]], other[entries.col[kept]], weights),

@@ -99,17 +99,11 @@ class Results:
             raise ValueError(f"side is {name!r}; use 'rows', or 'columns' after method='scc'")
         return self.sides[name == "columns"]
 
-    @property
-    def nodes(self) -> list[Hashable]:
-        """The nodes of all sides."""
-        return [node for side in self.sides for node in side.nodes]
-
     def described_by(self, metadata: pd.DataFrame) -> "Results":
         """Add metadata that has been read."""
-        warn_of_unmatched(metadata, self.nodes, self.sides[0].times)
-        described = list(self.sides)
         names = metadata[NODE].unique()
         found = [positions_of(names, side.nodes) >= 0 for side in self.sides]
+        described = [side for side, matches in zip(self.sides, found, strict=True) if matches.any()]
         # User 1 is not film 1. In a directed network, though, both sides are the same nodes.
         if self.is_bipartite and (found[0] & found[1]).any():
             fits = [
@@ -121,6 +115,8 @@ class Results:
                 "some names in the metadata are both sources and targets, so it was taken to "
                 f"describe only the {described[0].noun}s; if not, give the two kinds other names"
             )
+        nodes = [node for side in described for node in side.nodes]
+        warn_of_unmatched(metadata, nodes, self.sides[0].times)
         sides = [replace(x, metadata=metadata) if x in described else x for x in self.sides]
         return replace(self, sides=sides)
 
@@ -151,8 +147,9 @@ def results_of(tracker: Any, metadata: Any = None) -> Results:
     results = Results(sides, read, getattr(tracker, "_warnings", ()), is_bipartite=is_bipartite)
     if metadata is None:
         return results
+    nodes = [node for side in sides for node in side.nodes]
     with recorded_warnings() as notes:
-        results = results.described_by(read_metadata(metadata, results.nodes, times))
+        results = results.described_by(read_metadata(metadata, nodes, times))
     return replace(results, warnings=[*results.warnings, *notes])
 
 

@@ -224,7 +224,7 @@ def test_the_keyboard_is_enough(page, story):
     name = press(Keys.TAB).text
     assert press(Keys.ENTER).text == f"Community {name}"
     before = page.texts("#community h4")
-    assert press(Keys.TAB, Keys.UP).get_attribute("id") == "moment"
+    assert press(Keys.TAB, Keys.DOWN).get_attribute("id") == "moment"
     assert page.texts("#community h4") != before
     member = press(Keys.TAB).text
     press(Keys.ENTER)

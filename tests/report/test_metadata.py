@@ -83,12 +83,15 @@ def test_codes_are_categories_and_amounts_are_numbers():
             numbers // 10,
             age=["unknown", *numbers[1:]],
             year=numbers % 3,
+            boss=np.where(numbers % 2, 20 - numbers // 10, numbers // 10),
             team_id=numbers,
             floor=pd.Categorical(numbers),
             post=[f"{number:03}" for number in numbers],
             sex=numbers % 2,
         )
     assert {each.name for each in side.attributes if each.is_numeric} == {"age", "year"}
+    with pytest.warns(UserWarning, match="its values are categories"):
+        described([0, 0, 1], pay=["$5", "$7", "$9"])
 
 
 def test_names_that_match_nothing_get_a_note(tracker, names):
@@ -118,6 +121,12 @@ def test_a_row_holds_from_its_snapshot_until_the_next_row():
     )
     (job,) = side.attributes
     assert "".join(np.append(job.values, "-")[job.codes]) == "-aab" + "cc--"
+
+
+def test_years_serve_for_a_network_of_dates():
+    months = np.arange("2020-11", "2021-03", dtype="M8[M]")
+    side = described(np.zeros((4, 1), int), months, node="n0", year=[2020, 2021], job=[*"ab"])
+    assert side.attributes[0].codes.tolist() == [0, 0, 1, 1]
 
 
 def test_the_agreement_is_scikit_learns_ami_or_kruskal_and_walliss_effect():

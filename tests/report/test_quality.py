@@ -69,7 +69,7 @@ def test_a_coclustering_has_barbers_modularity_with_main_partners(random_network
         assert found == pytest.approx(paired.sum() / block.sum())
 
 
-@pytest.mark.parametrize("unit", [1, 1e-6])
+@pytest.mark.parametrize("unit", [1, 1e-200])
 def test_two_cliques_save_a_bit_an_edge_and_cost_a_bit_a_node(unit):
     labels = np.tile(np.repeat([0, 1], 5), (3, 1))
     table = community_table(side_of(TemporalNetwork(unit * cliques(labels)), labels))

@@ -96,9 +96,10 @@ def test_the_nodes_match_a_plain_count(seed):
     ("rows", "expected"),
     [
         (["00000000", "00000111", "00000000"], ["start  end ", "split 0 merge 0"]),
-        (["0000....", "....1111"], ["start  death ", "birth  end "]),
+        (["0000...."] * 6 + ["....1111"] * 6, ["start  death ", "birth  end "]),
+        (["0000....", "....1111"], ["start  end ", "start  end "]),  # no unusual silence
         (
-            ["0000011111..", "000021111222", "0000011111.."],
+            ["0000011111.."] * 4 + ["000021111222"] * 4 + ["0000011111.."] * 4,
             ["start  end ", "start  end ", "birth 0 1 death 0 1"],
         ),
     ],

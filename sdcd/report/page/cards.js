@@ -12,12 +12,16 @@ function reveal(card) {
   $(card).scrollIntoView({ block: "nearest" });
 }
 
-function lifeStory({ first, origin: [began, parents], fate: [ended, heirs], doubts }) {
-  if (began === "start" && ended === "end") return "There from start to end.";
+function lifeStory({ first, last, origin: [began, parents], fate: [ended, heirs], doubts }) {
+  // A silence at either end that is not unusual is no birth or death.
+  const isLate = first > 0, isEarly = last < data.times.length - 1;
+  if (began === "start" && ended === "end" && !isLate && !isEarly) return "There from start to end.";
   const doubt = doubts.map((isDoubtful) => (isDoubtful ? " (doubtful)" : ""));
-  const birth = `Born at ${data.timeWord}${data.times[first]}`;
-  const start = { start: "There from the start", split: "Split from ", birth }[began];
-  const end = { end: "lasts to the end", merge: "merged into ", death: "died out" }[ended];
+  const at = (t) => `at ${data.timeWord}${data.times[t]}`;
+  const start = {
+    start: isLate ? `First seen ${at(first)}` : "There from the start", split: "Split from ", birth: `Born ${at(first)}`,
+  }[began];
+  const end = { end: isEarly ? `last seen ${at(last)}` : "lasts to the end", merge: "merged into ", death: "died out" }[ended];
   return [
     start, began === "birth" && parents.length ? " with members of " : "", communityLinks(parents), doubt[0], "; ",
     end, ended === "death" && heirs.length ? ", with members going to " : "", communityLinks(heirs), doubt[1], ".",
