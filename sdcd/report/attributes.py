@@ -100,6 +100,7 @@ def _rows_in_force(
     rows = rows[np.lexsort((since[rows], owners[rows]))]
     owners, since = owners[rows], since[rows]
     clock = np.union1d(since, times)
+    times = times.astype(clock.dtype)  # months have no fixed length
     row_keys = owners * len(clock) + np.searchsorted(clock, since)
     member_keys = members.node * len(clock) + np.searchsorted(clock, times)[members.snapshot]
     following = np.searchsorted(row_keys, member_keys)

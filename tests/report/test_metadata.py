@@ -151,7 +151,7 @@ def test_shuffled_numbers_explain_nothing_on_average():
 def test_communities_are_described_titled_and_their_misfits_listed():
     league = np.repeat(["Big Ten", "SEC", "ACC", "Ivy"], [24, 24, 12, 12])
     league[[3, 5]] = "SEC"
-    age = np.r_[np.tile([20, 60], 24), 39, 40, 41, 42, np.tile([40, 41], 10)]
+    age = np.r_[np.tile([20.5, 60], 24), 39, 40, 41, 42, np.tile([40, 41], 10)]
     side = described(np.tile(np.arange(72) // 24, (2, 1)), league=league, age=age, same="x")
     titles = community_titles(side)
     assert (titles[0], titles[2]) == ("#0 (92% Big Ten: n0, n1)", "#2 (92% age 40 to 41: n48, n49)")
