@@ -59,8 +59,8 @@ def take_picture(report: Path, picture: Path) -> None:
         browser.open_report(page, report, (1200, 900))
         mover = page.find_elements("css selector", "#events bdi")[2].text
         page.execute_async_script(FOLLOW, mover)
-        details = page.find_element("id", "details").rect
-        height = details["y"] + details["height"]
+        network = page.find_element("id", "map-section").rect
+        height = network["y"] + network["height"]
         page.execute_script("scrollTo(0, 0)")
         page.execute_script("document.documentElement.style.overflow = 'hidden'")
         browser.resize(page, (1200, round(height) + 16))

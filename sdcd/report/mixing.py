@@ -17,6 +17,12 @@ from sdcd.history.labels import StateLabels
 from sdcd.network import TemporalNetwork
 
 
+class _Edges(NamedTuple):
+    rows: np.ndarray  # the groups of the ends, from `_groups`
+    columns: np.ndarray
+    weights: np.ndarray  # positive
+
+
 @dataclass
 class Layer:
     """Sums over time. The arrays have an entry for each community id."""
@@ -27,6 +33,23 @@ class Layer:
     weight: float = 0.0  # of all stored entries
     squares: float = 0.0
 
+    def add(self, edges: _Edges, partner: np.ndarray, two_sided: bool) -> tuple[float, float]:
+        """Add a snapshot. Return its weight between partners, and what chance would give."""
+        n_ids, weight = len(self.total), edges.weights.sum()
+        sent = np.bincount(edges.rows, edges.weights, len(partner))
+        received = np.bincount(edges.columns, edges.weights, len(partner))
+        is_inside = edges.columns == partner[edges.rows]
+        inside = np.bincount(edges.rows, edges.weights * is_inside, n_ids)[:n_ids]
+        expected = sent * received[partner] / weight
+        if two_sided:  # a node in no community has no partner
+            expected[n_ids:] = 0
+        self.total += (sent if two_sided else (sent + received) / 2)[:n_ids]
+        self.inside += inside
+        self.expected += expected[:n_ids]
+        self.weight += weight
+        self.squares += edges.weights @ edges.weights
+        return inside.sum(), expected.sum()
+
 
 class Mixing(NamedTuple):
     """What the edges say of one side's communities."""
@@ -35,12 +58,6 @@ class Mixing(NamedTuple):
     entries_per_edge: int
     snapshots: pd.DataFrame  # edges, weight, modularity, inside_share
     links: list[sparse.coo_array]  # in each snapshot, the positive weight between two ids, once
-
-
-class _Edges(NamedTuple):
-    rows: np.ndarray
-    columns: np.ndarray
-    weights: np.ndarray  # positive
 
 
 def measure_mixing(
@@ -83,24 +100,9 @@ def measure_mixing(
             partner[:n_ids] = np.ravel(blocks.argmax(axis=1))
         surplus = kept = 0.0
         for (view, sign), edges in layers.items():
-            weight = edges.weights.sum()
-            sent = np.bincount(edges.rows, edges.weights, len(partner))
-            received = np.bincount(edges.columns, edges.weights, len(partner))
-            is_inside = edges.columns == partner[edges.rows]
-            expected = sent * received[partner] / weight
-            if partners is not None:  # a node in no community has no partner
-                is_inside &= edges.rows < n_ids
-                expected[n_ids:] = 0
-            inside = np.bincount(edges.rows, edges.weights * is_inside, n_ids)[:n_ids]
-            surplus += sign * (inside.sum() - expected.sum())
-            kept += inside.sum() if sign > 0 else 0
-
-            layer = sums[view, sign]
-            layer.total += ((sent + received) / 2 if partners is None else sent)[:n_ids]
-            layer.inside += inside
-            layer.expected += expected[:n_ids]
-            layer.weight += weight
-            layer.squares += edges.weights @ edges.weights
+            inside, expected = sums[view, sign].add(edges, partner, partners is not None)
+            surplus += sign * (inside - expected)
+            kept += inside if sign > 0 else 0
         n_entries = sum(len(edges.weights) for edges in layers.values())
         weight = sum(edges.weights.sum() for edges in layers.values())
         positive_weight = sum(edges.weights.sum() for edges in positive)

@@ -37,6 +37,8 @@ def busiest_times(side: Side) -> str:
     changes, times = sure_changes_per_snapshot(side), time_texts(side.times)
     busiest = np.argsort(-changes, kind="stable")[:_BUSIEST_TIMES]
     named = [f"{times[t]} ({count(changes[t], side.noun)})" for t in busiest if changes[t]]
+    if 0 < changes.max() == np.median(changes[1:]) and len(times) > 2 * _BUSIEST_TIMES:
+        return "at no time in particular"
     # Without it, a peak that barely stands out would pass for news.
     usual = (
         f"; the median is {np.median(changes[1:]):,.0f}" if len(times) > 2 * len(busiest) else ""

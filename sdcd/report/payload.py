@@ -94,7 +94,7 @@ def _communities(side: Side, ids: np.ndarray, order: np.ndarray) -> list[dict[st
             "first": first,
             "last": last,
             "size": span([row.min_size, row.max_size]),
-            "name": shorten(side.names.get(row.Index) or _headline(side, row.Index) or row.name),
+            "name": shorten(side.names.get(row.Index, _headline(side, row.Index) or row.name)),
             "inside": None if np.isnan(row.inside_share) else percent(row.inside_share),
             "chance": None if np.isnan(row.chance_share) else percent(row.chance_share),
             "evidence": _evidence(row.evidence),
