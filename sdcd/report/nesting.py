@@ -31,7 +31,9 @@ def nesting(side: Side) -> list[list[dict[str, Any]]]:
         ranked = states.groupby(["id", "node"])["weight"].sum().sort_values(ascending=False)
         leaders = ranked.groupby("id").head(IN_A_TITLE).reset_index()
         central = leaders.groupby("id")["node"].agg(list)
-        profiles = profiles_of(members.relabelled(np.maximum(labels, 0)), side.attributes)
+        # Any member without a group here counts under an id that none has.
+        grouped = members.relabelled(np.where(labels < 0, labels.max() + 1, labels))
+        profiles = profiles_of(grouped, side.attributes)
         levels.append(
             [
                 {
