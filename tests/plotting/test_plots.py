@@ -10,8 +10,9 @@ from scipy.stats import ortho_group
 from sdcd import CommunityTracker
 from sdcd.grassmann.diagnostic import check_lines
 from sdcd.plotting import plot_communities, plot_flows, plot_geodesic_check, plot_trajectories
-from sdcd.plotting.common import Tracked
+from sdcd.plotting.common import Tracked, tracked_of
 from sdcd.plotting.style import PALETTE
+from sdcd.report.results import Side
 
 
 def texts(labels):
@@ -119,9 +120,10 @@ def test_names_at_one_place_do_not_overlap(tracker, ax):
     assert [box.count_overlaps(boxes) for box in boxes] == [1] * 7
 
 
-def test_many_communities_lie_apart(tracker, ax):
+def test_many_communities_lie_apart(tracker, ax, monkeypatch):
+    side = Side(np.tile(np.arange(8), (4, 1)), range(8), tracker.times_)
+    monkeypatch.setattr("sdcd.plotting.trajectories.unpack", lambda _: tracked_of(side))
     many = copy(tracker)
-    many.labels_, many.nodes_ = np.tile(np.arange(8), (4, 1)), list(range(8))
     many.embeddings_ = np.tile(np.eye(8), (4, 1, 1))
     ends = plot_trajectories(many, ax).collections[-1].get_offsets()
     assert np.sort(np.linalg.norm(ends[:, None] - ends, axis=2))[:, 1].min() > 0.7

@@ -1,7 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork
+from sdcd.history.record import TableHistory
+from sdcd.report.results import Results, Side
 
 NAMES = [
     "</script><script>window.injected = 1</script>",
@@ -57,3 +61,19 @@ def random_network():
         return network, dense
 
     return make
+
+
+@pytest.fixture
+def story():
+    """n0 may have moved, n8 comes late, and then community 2 surely merges into 1."""
+    labels = np.array(
+        [
+            [0, 0, 0, 0, 1, 1, 1, 1, -1, 2, 2, 2],
+            [1, 0, 0, 0, 1, 1, 1, 1, 1, 2, 2, 2],
+            [1, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1],
+        ]
+    )
+    confidence = np.where(labels < 0, np.nan, [[0.9], [0.6], [0.8]])
+    side = Side(labels, [f"n{node}" for node in range(12)], 2000 + np.arange(3), confidence)
+    changes = TableHistory(labels).changes.with_confidence(np.array([0.95, 0.6]))
+    return Results([replace(side, weigh=lambda: changes)])

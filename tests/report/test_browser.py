@@ -8,12 +8,13 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
-from sdcd import CommunityTracker
+from sdcd import CommunityTracker, TemporalNetwork
 from sdcd.report import payload
 from sdcd.report.document import write_html
 from sdcd.report.results import Results, Side, results_of
@@ -83,19 +84,6 @@ def results_from(labels, confidence=None):
     return Results([Side(labels, nodes, 2000 + np.arange(len(labels)), confidence)])
 
 
-@pytest.fixture
-def story():
-    """n0 moves, n8 comes late, and then community 2 merges into 1."""
-    labels = np.array(
-        [
-            [0, 0, 0, 0, 1, 1, 1, 1, -1, 2, 2, 2],
-            [1, 0, 0, 0, 1, 1, 1, 1, 1, 2, 2, 2],
-            [1, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1],
-        ]
-    )
-    return results_from(labels, np.where(labels < 0, np.nan, [[0.9], [0.6], [0.8]]))
-
-
 def test_an_error_and_a_request_would_be_noticed(browser, tmp_path):
     path = tmp_path / "faulty.html"
     path.write_text('<img src="missing.png"><script>throw Error("noticed")</script>')
@@ -144,17 +132,86 @@ def test_change_is_charted_and_events_are_filtered(page, story):
     assert page.traces("change")[0]["y"] == [0, 1, 3]
 
     def kinds():
-        return page.texts("#events td:nth-child(2)")
+        return page.texts(".events td:nth-child(2)")
 
-    assert kinds() == ["move", "merge"]
-    for query, expected in (("n0", ["move"]), ("#2", ["merge"]), ("#1", ["move", "merge"])):
+    assert kinds() == ["merge", "move"]
+    for query, expected in (("n0", ["move"]), ("#2", ["merge"]), ("#1", ["merge", "move"])):
         page.type("#event-filter", query)
         assert kinds() == expected
     Select(page.find("#event-kind")).select_by_value("merge")
-    assert page.texts("#events td")[2:] == ["#1 (n4, n5, n6) absorbs #2 (n9, n10, n11)"]
+    assert kinds() == ["merge"]
     Select(page.find("#event-kind")).select_by_value("")
     page.click_bar("#change .point:nth-child(2)")
     page.wait_for(lambda: kinds() == ["move"])
+
+
+def test_doubtful_events_stand_apart(page, story):
+    page.open(story)
+    assert page.traces("change")[1]["y"] == [0, 0, 3]
+    assert page.find("#event-count").text == "2 of 2 events, of which 1 sure."
+    assert page.texts("#events td")[2:] == ["#1 (n4, n5, n6) absorbs #2 (n9, n10, n11)", "3", "95%"]
+    assert not page.find("#doubtful-events").is_displayed()
+    page.find("#doubtful-count").click()
+    assert page.find("#doubtful-events").text.endswith("to #1 (n4, n5, n6) 1 60%")
+
+
+def test_a_card_opens_at_its_fullest_and_a_member_finds_its_communities(page):
+    page.open(results_from([[0, 0, 0, 0, 1, 1, 1, 2], [0, 0, 0, 0, 0, 1, 1, 2], [0] + [-1] * 7]))
+    assert page.find("#members-title").text == "5 members"
+    page.type("#community-filter", "n3")
+    assert page.texts("#communities td:first-child") == ["#0 (n0, n1, n2)Has had n3"]
+
+
+def test_a_long_period_is_drawn_as_bands_without_hairlines(page):
+    labels = np.tile(np.arange(900) // 300, (76, 1))
+    labels[np.arange(76), np.arange(76)] = 1
+    labels[40:, 600:] = 0
+    page.open(results_from(labels))
+    shapes = page.browser.execute_script("return document.getElementById('alluvial').layout.shapes")
+    assert page.traces("alluvial")[0]["x"] == []
+    assert [shape["path"].count("M") for shape in shapes if shape["line"]["width"]] == [1]
+    assert "of 76 snapshots" in page.find("#diagram-note").text
+
+
+def test_the_map_keeps_its_places_and_activity_its_gaps(page):
+    labels = np.array([[0, 0, 0, 0, 1, 1, 1, 1]] * 2 + [[1, 0, 0, 0, 1, 1, 1, 1]])
+    network = TemporalNetwork(0.1 + (labels[:, :, None] == labels[:, None, :]), [1, 2, 9])
+    page.open(results_of(CommunityTracker(2, smoothing="static", random_state=0).fit(network)))
+
+    def circles():
+        found = page.browser.find_elements("css selector", "#map circle")
+        return np.array([[x.get_attribute(key) for key in ("cx", "cy", "r")] for x in found], float)
+
+    last = circles()
+    page.find("#map-time").send_keys(Keys.HOME)
+    assert page.find("#map-moment").text == "time 1"
+    assert circles()[:, :2].tolist() == last[:, :2].tolist()
+    assert (last[:, 2] / circles()[:, 2]) ** 2 == pytest.approx([5 / 4, 3 / 4])
+    assert len(page.texts("#map line")) == 1
+    page.find("#map circle:last-of-type").send_keys(Keys.ENTER)
+    assert page.find("#community-title").text.startswith("Community #0")
+    bars = re.findall(r"M([\d.]+)", page.find("#activity path").get_attribute("d"))
+    waits = np.diff(np.array(bars, float))
+    assert waits[1] / waits[0] == pytest.approx(7)
+
+
+def test_metadata_and_levels_describe_the_communities_as_text(page, names):
+    labels = np.tile(np.arange(48) // 12, (2, 1))
+    (side,) = results_from(labels).sides
+    values = np.repeat(["<img src=x onerror=injected=1>", "b", "c", "d"], 12)
+    metadata = pd.DataFrame({"node": side.nodes, names[1]: [*values[:11], names[0], *values[12:]]})
+    levels = [labels // 2, labels, np.tile(np.arange(48) // 6, (2, 1))]
+    page.open(Results([replace(side, metadata=metadata, levels=levels, level=1)]))
+    assert page.find("#community-title").text == f"Community #0 (92% {values[0]}: n0, n1)"
+    page.find("#misfits-title").click()
+    assert page.find("#misfits li").text.startswith("n11: </script><script>")
+    assert re.findall(r"Level \d #\d", page.find("#community-nesting").text) == [
+        "Level 0 #0",
+        "Level 2 #0",
+        "Level 2 #1",
+    ]
+    second = page.texts("#levels > li:last-child > details > ul > li > button")
+    assert [title.split()[0] for title in second] == ["#2", "#3"]
 
 
 def test_the_keyboard_is_enough(page, story):
@@ -167,7 +224,7 @@ def test_the_keyboard_is_enough(page, story):
     name = press(Keys.TAB).text
     assert press(Keys.ENTER).text == f"Community {name}"
     before = page.texts("#community h4")
-    assert press(Keys.TAB, Keys.UP).get_attribute("id") == "moment"
+    assert press(Keys.TAB, Keys.DOWN).get_attribute("id") == "moment"
     assert page.texts("#community h4") != before
     member = press(Keys.TAB).text
     press(Keys.ENTER)

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork
+from sdcd.report.events import event_table, largest_changes
 from sdcd.report.overview import busiest_times, largest_communities, overview
 from sdcd.report.results import Side, results_of
 from sdcd.report.tables import changes_per_snapshot, community_table, node_table
@@ -95,9 +96,10 @@ def test_the_nodes_match_a_plain_count(seed):
     ("rows", "expected"),
     [
         (["00000000", "00000111", "00000000"], ["start  end ", "split 0 merge 0"]),
-        (["0000....", "....1111"], ["start  death ", "birth  end "]),
+        (["0000...."] * 6 + ["....1111"] * 6, ["start  death ", "birth  end "]),
+        (["0000....", "....1111"], ["start  end ", "start  end "]),  # no unusual silence
         (
-            ["0000011111..", "000021111222", "0000011111.."],
+            ["0000011111.."] * 4 + ["000021111222"] * 4 + ["0000011111.."] * 4,
             ["start  end ", "start  end ", "birth 0 1 death 0 1"],
         ),
     ],
@@ -114,8 +116,8 @@ def test_the_overview_tells_what_the_labels_hold():
     assert overview(side) == [
         "6 nodes form 2 communities over 3 snapshots, from time 0 to 20. "
         "No community was found for another 1 node.",
-        "3 nodes (50%) change community, 3 times in all. "
-        "Change is greatest at time 20 (2 nodes), 10 (1 node).",
+        "3 nodes (50%) change community. The labels show 3 moves; this smoothing cannot tell how "
+        "sure they are. Change is greatest at time 20 (2 nodes), 10 (1 node).",
     ]
     assert largest_communities(side, 5) == [
         "#1 (sales): 2 to 5 members",
@@ -123,6 +125,24 @@ def test_the_overview_tells_what_the_labels_hold():
     ]
     assert community_table(side)["name"].tolist() == ["a", "sales"]
     assert busiest_times(side_of("01", "01")) == ""
+
+
+def test_sure_changes_are_told_apart_from_doubtful_ones(story):
+    (side,) = story.sides
+    assert overview(side)[1] == (
+        "Sure changes: 1 merge. Change is greatest at time 2002 (3 nodes). "
+        "Doubtful, with a confidence under 90%: 1 move."
+    )
+    assert largest_changes(side, 5) == [
+        "#1 (n4, n5, n6) absorbs #2 (n9, n10, n11) at time 2002: 3 members"
+    ]
+    table = event_table(side)
+    assert list(table)[6:] == ["size", "confidence", "earliest", "latest"]
+    assert table[["kind", "size", "earliest", "latest"]].to_numpy().tolist() == [
+        ["move", 1, 2001, 2001],
+        ["merge", 3, 2002, 2002],
+    ]
+    assert table["confidence"].tolist() == pytest.approx([0.6, 0.95])
 
 
 def test_names_cannot_steer_a_terminal_or_turn_a_line_around():
@@ -162,7 +182,7 @@ def test_names_of_any_type_stay_as_they_are():
 
 def test_wrong_requests_are_refused(tracker):
     for call, message in [
-        (lambda: tracker.summary("events"), "'communities' or 'nodes'"),
+        (lambda: tracker.summary("edges"), "'communities', 'nodes', 'snapshots', 'events'"),
         (lambda: tracker.summary("nodes", "columns"), "method='scc'"),
         (lambda: CommunityTracker().summary(), "not fitted"),
     ]:

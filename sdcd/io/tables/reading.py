@@ -40,7 +40,7 @@ def parse_table(
     data: bytes, delimiter: str | None, encoding: str | None, sheet: str | None
 ) -> pd.DataFrame:
     """Read a file's content as `read_table` does."""
-    sheets = _open(data, delimiter, encoding, sheet)
+    sheets = open_sheets(data, delimiter, encoding, sheet)
     return read_parquet(data) if sheets is None else _table(sheets, skip=False)
 
 
@@ -48,7 +48,7 @@ def parse_table_or_matrices(
     data: bytes, options: Mapping[str, Any]
 ) -> pd.DataFrame | dict[str, Matrix]:
     """Return the table or, if no column is named and it holds those, each sheet's matrix."""
-    sheets = _open(data, options["delimiter"], options["encoding"], options["sheet"])
+    sheets = open_sheets(data, options["delimiter"], options["encoding"], options["sheet"])
     if sheets is None:
         return read_parquet(data)
     matrices, others = dict[str, Matrix](), list[Sheet]()
@@ -66,7 +66,7 @@ def parse_table_or_matrices(
     return matrices
 
 
-def _open(
+def open_sheets(
     data: bytes, delimiter: str | None, encoding: str | None, sheet: str | None
 ) -> list[Sheet] | None:
     """Return the rows of text or of a workbook, or None for Parquet."""

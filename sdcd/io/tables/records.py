@@ -1,6 +1,6 @@
 """From the rows of a text file or a sheet to columns of text with line numbers."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sdcd.io.tables.cells import skip_advice
-from sdcd.io.tables.header import find_header
+from sdcd.io.tables.header import Top, find_header
 from sdcd.warning import warn
 
 SAMPLE_ROWS = 200
@@ -61,7 +61,9 @@ def trimmed(batches: Iterable[Batch]) -> Iterator[Batch]:
     return (batch for batch in map(_trim, batches) if len(batch.lines))
 
 
-def build_table(sheet: Sheet, skip: bool = False) -> pd.DataFrame:
+def build_table(
+    sheet: Sheet, skip: bool = False, find_top: Callable[..., Top] = find_header
+) -> pd.DataFrame:
     """Return trimmed text cells, indexed by line. Without a header, columns are 1, 2, ...
 
     With ``skip``, rows of the wrong length are left out, and listed in ``attrs["skipped"]``.
@@ -71,7 +73,7 @@ def build_table(sheet: Sheet, skip: bool = False) -> pd.DataFrame:
     if first is None:
         raise NoRows("the file has no rows; it needs one per edge: source, target and time")
     sample = first.rows[:SAMPLE_ROWS].to_pylist()
-    header, width, start, title = find_header(
+    header, width, start, title = find_top(
         sample, first.lines.tolist(), sheet.last_comment, sheet.spaced
     )
 
