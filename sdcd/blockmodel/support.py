@@ -1,6 +1,7 @@
 """The doubt of the search: an event is sure only if other fits, on most of the edges, find it."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,14 @@ from sdcd.history.recurrence import with_support
 from sdcd.threads import thread_map
 from sdcd.tracking.plan import Plan
 
-_REFITS = 6
-_KEPT = 0.9  # of the pairs of nodes
+REFITS = 6
+KEPT = 0.9  # of the pairs of nodes in a refit. The test of a single move keeps that share of those.
 _BUDGET = 12_000_000  # entries in all refits together, if that allows for one
+
+
+class _Refit(NamedTuple):
+    sides: list[StateLabels]  # by a search of its own
+    inferred: list[np.ndarray]  # our labels of the placed rows after a sweep, if it can tell
 
 
 @interruptible()
@@ -29,46 +35,58 @@ def weigh_changes(
     """Return each side's events, with a confidence that the refits have confirmed or lowered."""
     if not any(len(history.changes) for history in histories):
         return [history.changes for history in histories]
-    layout = Layout.of(plan)
+    layout, rows = Layout.of(plan), histories[0].states.placed
     n_entries = len(layout.terms.states.indices)
-    seeds = rng.spawn(int(np.clip(_BUDGET // n_entries, 1, _REFITS)))
-    refits = thread_map(lambda seed: _refit(plan, layout, seed), seeds, n_entries * len(seeds))
+    seeds = rng.spawn(int(np.clip(_BUDGET // n_entries, 1, REFITS)))
+    refits = thread_map(lambda x: _refit(plan, layout, rows, x), seeds, n_entries * len(seeds))
+    inferred = [labels for refit in refits for labels in refit.inferred]
     return [
-        with_support(history, [sides[side] for sides in refits if side < len(sides)])
+        with_support(history, [x.sides[side] for x in refits if side < len(x.sides)], inferred)
         for side, history in enumerate(histories)
     ]
 
 
-def inferred_again(fit: Fit, rng: np.random.Generator) -> Iterator[np.ndarray]:
-    """Yield the fit's labels as a sweep on most of the edges leaves them; -1 without an edge.
+def inferred_again(
+    fit: Fit, count: int, kept: float, rng: np.random.Generator
+) -> Iterator[np.ndarray]:
+    """Yield the fit's labels as a sweep on a share of the pairs leaves them; -1 without an edge.
 
     That tests each node's own moves, at a small part of the cost of a search.
     """
-    states, known = fit.terms.states, fit.terms.known
-    for _ in range(_REFITS if known is None else 0):
-        if not (is_kept := _sample_pairs(states, rng)).any():
+    states = fit.terms.states
+    for _ in range(count if fit.terms.known is None else 0):
+        if not (is_kept := _sample_pairs(states, kept, rng)).any():
             continue
-        fewer, kept = with_entries(states, is_kept)
+        fewer, places = with_entries(states, is_kept)
         if len(fewer.signs) == len(states.signs):
-            terms = fit.terms._replace(states=fewer)
-            labels = np.full(len(states), -1)
-            labels[kept] = (
-                Fit.of_labels(terms, fit.labels[kept], fit.paired, fit.chain.rate).swept().labels
-            )
+            terms, labels = fit.terms._replace(states=fewer), np.full(len(states), -1)
+            start = Fit.of_labels(terms, fit.labels[places], fit.paired, fit.chain.rate)
+            labels[places] = start.swept().labels
             yield labels
 
 
-def _refit(plan: Plan, layout: Layout, rng: np.random.Generator) -> list[StateLabels]:
-    is_kept = _sample_pairs(layout.terms.states, rng)
+def _refit(plan: Plan, layout: Layout, rows: StateLabels, rng: np.random.Generator) -> _Refit:
+    is_kept = _sample_pairs(layout.terms.states, KEPT, rng)
     if not is_kept.any():
-        return []
+        return _Refit([], [])
     layout = layout.with_entries(is_kept)
-    return lasting_sides(plan, layout, answer(plan, layout.terms, rng))
+    found, given = answer(plan, layout.terms, rng), layout.given
+    sides = lasting_sides(plan, layout, found)
+    if given.n_sides > 1 or found.learned["paired"]:
+        return _Refit(sides, [])
+    nodes = np.flatnonzero(plan.network.rows.kept)[given.node]
+    ours = layout.gather(rows.at(nodes, given.snapshot) + 1)
+    fit = Fit.of_labels(found.fit.terms, ours, rate=found.fit.chain.rate)
+    inferred = (layout.spread(labels, -1) for labels in inferred_again(fit, 1, KEPT, rng))
+    return _Refit(
+        sides,
+        [StateLabels(nodes, given.snapshot, x).at(rows.node, rows.snapshot) for x in inferred],
+    )
 
 
-def _sample_pairs(states: States, rng: np.random.Generator) -> np.ndarray:
+def _sample_pairs(states: States, share: float, rng: np.random.Generator) -> np.ndarray:
     """Mark the entries of a random share of the pairs. A lasting tie is one piece of evidence."""
     draws = rng.integers(2**32, size=states.n_nodes, dtype=np.uint32)[states.node] | np.uint32(1)
     own = np.concatenate([draws.repeat(np.diff(indptr)) for indptr in states.indptr])
     # The product of two random odd numbers, modulo 2^32, is uniform and the same from both ends.
-    return own * draws[states.indices] < _KEPT * 2**32
+    return own * draws[states.indices] < share * 2**32

@@ -130,14 +130,18 @@ class Endings:
         members = own[ages <= age + 2 * self.usual_absence]
         scattered = int(np.count_nonzero(self.departures.target[members] >= 0))
         vanished = self._vanished(community, own, age)
-        is_silent = bool(scattered <= vanished)
+        is_silent, when = bool(scattered <= vanished), end
+        if not is_silent:  # a few who linger do not put it off
+            cells = slice(self.bounds[community], self.bounds[community + 1])
+            sizes = self.cells.size[cells]
+            when = int(self.cells.snapshot[cells][sizes > _LAST_SHARE * np.median(sizes)][-1]) + 1
         return Ending(
             community=community,
             heir=None,
             probability=_chance_of_majority(scattered, vanished),
-            unseen_from=end,
-            snapshot=end,
-            earliest=end if is_silent else end - age,
+            unseen_from=when,
+            snapshot=when,
+            earliest=end if is_silent else min(end - age, when),
             latest=end,
             members=members,
             carried=own[:0],

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sdcd.history.changes import find_changes
 from sdcd.history.labels import StateLabels
 
 
@@ -23,6 +24,8 @@ def with_lasting_ids(labels: StateLabels, unbroken: ArrayLike = ()) -> StateLabe
         np.minimum.at(first_life, placed.label, life)
         life = np.where(np.isin(placed.label, unbroken), first_life[placed.label], life)
         life = np.unique(life, return_inverse=True)[1].astype(np.int32)
+    elif (renamed := _with_larger_going_on(placed.relabelled(life))) is not None:
+        life = lives(placed.relabelled(renamed))
     if placed is labels:
         return labels.relabelled(life)
     ids = np.full(len(labels), life.max() + 1)
@@ -60,6 +63,27 @@ def lives(labels: StateLabels) -> np.ndarray:
     first_founder = np.full(len(births), len(labels))
     np.minimum.at(first_founder, life[founders], founders)
     return np.argsort(np.lexsort((first_founder, births))).astype(np.int32)[life]
+
+
+def _with_larger_going_on(labels: StateLabels) -> np.ndarray | None:
+    """Rename where a merge brings more members than the whole keeps, or a split takes more.
+
+    A community that scatters, with a few going to its neighbour, has not absorbed the neighbour.
+    """
+    stays, renamed, is_busy = labels.stays, None, np.zeros(labels.label.max() + 1, bool)
+    for change in find_changes(labels).of_communities:
+        (part, *others), whole, t = change.parts, change.whole, change.snapshot
+        if whole is None or others or is_busy[[part, whole]].any():
+            continue
+        n_kept = np.count_nonzero(
+            (stays.community == whole) & (stays.first < t) & (stays.last >= t)
+        )
+        ends = stays.last[change.members] + 1 if change.is_ending else stays.first[change.members]
+        if np.count_nonzero(ends == t) > n_kept:
+            renamed = labels.label.copy() if renamed is None else renamed
+            renamed[(labels.label == whole) & ((labels.snapshot >= t) == change.is_ending)] = part
+            is_busy[[part, whole]] = True
+    return renamed
 
 
 def count_lives(labels: StateLabels) -> int:

@@ -1,7 +1,8 @@
 """Whether the events of one history recur in other labellings of the same states."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,14 +11,19 @@ from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
 
 _SLACK = 2  # steps by which the same event may be dated otherwise
+# A factor on a move's odds. The labels' confidence already allows for doubts that are tested here.
+_ALLOWED = 5
 
 
-def with_support(history: History, others: Sequence[StateLabels]) -> Changes:
-    """Scale each move's confidence by the share s of all labellings, ours too, that show it.
+def with_support(
+    history: History, others: Sequence[StateLabels], inferred: Sequence[np.ndarray] = ()
+) -> Changes:
+    """Scale each event's confidence by how often it recurs.
 
-    A search now and then misses a whole community's event, however plain. Its factor is therefore
-    3 s^2 - 2 s^3, the chance that two of three searches find it, and its interval widens to the
-    dates that the others give.
+    Let s be the share of all searches that show it, ours and the ``others``. One may miss an event
+    however plain, so the factor is 3 s^2 - 2 s^3: the chance that two of three find it. The
+    interval of a community's event widens to the dates that they give. A move is also scaled by
+    its share among the ``inferred`` labels of our placed states, which test its node's own edges.
     """
     changes, labels = history.changes, history.states.placed
     events, n_found = list(changes.of_communities), np.ones(len(changes))
@@ -34,11 +40,19 @@ def with_support(history: History, others: Sequence[StateLabels]) -> Changes:
                     latest=max(events[place].latest, twin.snapshot),
                 )
         n_found[len(events) :] += moves_recur(changes.moves, labels, theirs)
-    support = n_found / (1 + len(others))
-    share = support[: len(events)]
-    support[: len(events)] = 3 * share**2 - 2 * share**3
-    confidence = changes.column("confidence") * support
+    share, confidence = n_found / (1 + len(others)), changes.column("confidence")
+    if inferred:
+        of_labels = changes.moves["confidence"]
+        of_moves = _ALLOWED * of_labels / (_ALLOWED * of_labels + 1 - of_labels)
+        confidence[len(events) :] = of_moves * share_showing(changes.moves, labels, inferred)
+    confidence *= 3 * share**2 - 2 * share**3
     return Changes(events, changes.moves).with_confidence(confidence)
+
+
+def share_showing(moves: np.ndarray, labels: StateLabels, others: Iterable[np.ndarray]) -> Any:
+    """Return the share of the labellings, ours too, that show each move."""
+    votes = [moves_recur(moves, labels, theirs) for theirs in others]
+    return (1 + np.sum(votes, axis=0)) / (1 + len(votes))
 
 
 def moves_recur(moves: np.ndarray, labels: StateLabels, theirs: np.ndarray) -> np.ndarray:

@@ -9,12 +9,12 @@ from scipy import sparse
 
 from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.model.states import compact
-from sdcd.blockmodel.support import inferred_again
+from sdcd.blockmodel.support import KEPT, REFITS, inferred_again
 from sdcd.blockmodel.track import Answer, answer, lasting_sides
 from sdcd.history.changes import Changes, find_changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.matching import best_matching
-from sdcd.history.recurrence import moves_recur
+from sdcd.history.recurrence import share_showing
 from sdcd.live.filtering import firm, plan_latest, shown_labels
 from sdcd.live.record import Beliefs
 from sdcd.live.state import WINDOW, Live, LiveSide, Placed
@@ -61,7 +61,7 @@ def review(
     sides = []
     for number, states in enumerate(lasting_sides(plan, layout, found)):
         side, is_own = live.sides[number], given.side == number
-        others = () if is_calm(found) else inferred_again(found.fit, rng)
+        others = () if is_calm(found) else inferred_again(found.fit, REFITS, KEPT**2, rng)
         changes = _changes(states, (layout.spread(x, -1)[is_own] for x in others))
         changes.moves["node"] = places[number][changes.moves["node"]]
         states = replace(states, node=places[number][states.node])
@@ -85,8 +85,7 @@ def _changes(states: StateLabels, others: Iterable[np.ndarray]) -> Changes:
     """Read the changes. A move is only as sure as the other labels of the states show it."""
     changes = find_changes(states, least=0.2)
     if len(changes.moves):
-        votes = [moves_recur(changes.moves, states, theirs) for theirs in others]
-        changes.moves["confidence"] *= (1 + np.sum(votes, axis=0)) / (1 + len(votes))
+        changes.moves["confidence"] *= share_showing(changes.moves, states, others)
     return changes
 
 

@@ -20,8 +20,12 @@ def without_visits(fit: Fit, static: Fit, lasting: np.ndarray, noise: Noise) -> 
     persistence = noise.persistence.max()
     if not _PERSISTENT < persistence < _COST:
         return fit
-    returns = [(share_of_returns(each, lasting), each.score) for each in (fit, static)]
-    bars = [(1 - share) * score for share, score in returns if share > _MANY]
+    bars, states = [], fit.terms.states
+    for each in (fit, static):
+        if (share := share_of_returns(each, lasting)) > _MANY:
+            # A few returns among few moves justify little.
+            per_node = share * len(states.moves(each.labels)) / states.n_nodes
+            bars.append((1 - min(share, per_node)) * each.score)
     if not bars:
         return fit
     terms = fit.terms._replace(stickiness=_COST / persistence)
