@@ -1,7 +1,7 @@
 """What a fitted tracker shows: its attributes, those computed on first use, and its tables."""
 
 import os
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from html import escape
@@ -18,13 +18,14 @@ from sdcd.history.changes import Changes
 from sdcd.history.events import Event, list_events
 from sdcd.history.nesting import coarser_table, finer_table
 from sdcd.history.record import History, TableHistory, count_communities
+from sdcd.history.table import Members, members_of, to_table
 from sdcd.methods.calling import adjacency_for
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import checksum, without_loops
 from sdcd.parameters import make_plan
 from sdcd.threads import use_threads
 from sdcd.tracking.embedding import embed_geodesic
-from sdcd.tracking.finish import finish, over_all_nodes
+from sdcd.tracking.finish import Finished, Roster, finish, over_all_nodes
 from sdcd.tracking.plan import Communities, Embedding, Followed, Plan
 from sdcd.tracking.steering import community_names
 
@@ -43,6 +44,7 @@ _LAZY = (
     "levels_",
     "_histories",
     "_weighed",
+    "_rosters",
     *_OF_HISTORY,
 )
 
@@ -70,6 +72,7 @@ class Fitted:
     _groups: Sequence[Hashable] = ()
     _histories: Sequence[History] = ()
     _weighed: Sequence[Changes] = ()
+    _rosters: Sequence[Roster] = ()
 
     @cached_property
     def consensus_(self) -> np.ndarray:
@@ -133,24 +136,27 @@ class Fitted:
         import pandas as pd
 
         check_is_fitted(self, "nodes_")
-        labels, nodes, confidence = self._tables(side == "columns")
-        if labels is None or side not in ("rows", "columns"):
+        nodes = self.column_nodes_ if side == "columns" else self.nodes_
+        if nodes is None or side not in ("rows", "columns"):
             raise ValueError(f"side is {side!r}; use 'rows', or 'columns' after method='scc'")
-        is_own_level = level is None or self._level(level, side) is labels
+        is_own_level = level is None or self._level(level, side) is self.labels_
+        members = list(self._members(side == "columns"))
         if level is not None and not is_own_level:
-            labels, confidence = self.levels_[level], None
-        snapshot, node = np.nonzero(labels >= 0)
+            members = list(members_of(self.levels_[level]))
+        places, labels, confidence = zip(*members, strict=True)
+        snapshot = np.arange(len(members)).repeat(list(map(len, places)))
+        community = np.concatenate(labels, dtype=np.intp)
         columns = {
             "snapshot": snapshot,
             "time": self.times_[snapshot],
-            "node": pd.Series(nodes).array.take(node),
-            "community": labels[snapshot, node],
-            "confidence": np.nan if confidence is None else confidence[snapshot, node],
+            "node": pd.Series(nodes).array.take(np.concatenate(places)),
+            "community": community,
+            "confidence": np.nan if confidence[0] is None else np.concatenate(confidence),
         }
         if side == "rows" and is_own_level and (names := self._names()):
             columns["name"] = pd.Series(
-                [names.get(i) for i in range(labels.max() + 1)], dtype=object
-            ).array.take(columns["community"])
+                [names.get(i) for i in range(community.max() + 1)], dtype=object
+            ).array.take(community)
         return pd.DataFrame(columns)
 
     def summary(
@@ -207,20 +213,22 @@ class Fitted:
         return {"text/plain": repr(self), "text/html": self._repr_html_()}
 
     def __getattr__(self, name: str) -> Any:
-        """After a live update, assemble on first use what covers the whole history."""
-        if self._live is None or name not in _OF_HISTORY:
+        """Assemble on first use what covers all snapshots, after an update or a default fit."""
+        if name not in _OF_HISTORY or not (self._live or self._rosters):
             return self.__getattribute__(name)  # raises, with the cause if a property had one
-        if name in ("times_", "n_communities_"):
+        if name in _TABLES:
+            setattr(self, name, self._table(name))
+        elif self._live is not None and name in ("times_", "n_communities_"):
             self.times_ = np.array(self._live.history.times)
             self.n_communities_ = np.array(self._live.counts)
-        elif name in _TABLES[:2]:
-            self.labels_, self.confidence_ = self._live.tables(0)
-        elif name in _TABLES:
-            tables = self._live.tables(1) if len(self._live.sides) > 1 else (None, None)
-            self.column_labels_, self.column_confidence_ = tables
-        elif name == "_network":
+        elif self._live is not None and name == "_network":
             self._network = self._live.history.whole()
-        elif not any(self._live.counts):  # no edge yet
+        elif name == "_network":
+            return self.__getattribute__(name)
+        elif name == "n_communities_":
+            rows = (own.labels for own in self._members(0))
+            self.n_communities_ = np.array(count_communities(rows, self._history(0).background))
+        elif not any(self.n_communities_):  # no edge yet
             self.method_, self.n_components_ = "auto", 0
         else:
             plan = self._plan_again()[0]
@@ -229,7 +237,24 @@ class Fitted:
         return self.__dict__[name]
 
     def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *(_OF_HISTORY if self._live else ())})
+        return sorted({*super().__dir__(), *(_OF_HISTORY if self._live or self._rosters else ())})
+
+    def _table(self, name: str) -> np.ndarray | None:
+        is_column = name.startswith("column_")
+        nodes = self.column_nodes_ if is_column else self.nodes_
+        if nodes is None:
+            return None
+        field = name.removeprefix("column_").rstrip("_")
+        return to_table(self._members(is_column), (len(self.times_), len(nodes)), field)
+
+    def _members(self, side: int) -> Iterable[Members]:
+        """Yield each snapshot's labelled rows, or columns, without any table of T x d."""
+        if self._live is not None:
+            return self._live.members(side)
+        if self._rosters:
+            return self._rosters[side]
+        labels, _, confidence = self._tables(side)
+        return members_of(labels, confidence)
 
     def _level(self, level: int, side: str) -> np.ndarray:
         if side != "rows":
@@ -299,8 +324,15 @@ class Fitted:
                 self._weighed = weigh_changes(*self._plan_again(), self._histories)
         return self._weighed[side]
 
+    def _most_at_once(self) -> int:
+        """Return the most communities in a snapshot of the fit, without labelling idle nodes."""
+        if not self._rosters:
+            return int(self.n_communities_.max())
+        placed = self._history(0).states.placed
+        return int(np.bincount(placed.cells.snapshot).max()) if len(placed) else 1
+
     def _names(self) -> dict[int, Hashable]:
-        return community_names(self.labels_, self._known, self._groups)
+        return community_names(self._members(0), self._known, self._groups)
 
     def _show(self, live: "Live") -> None:
         """Point the attributes at a live state. What costs more than an update waits for use."""
@@ -318,27 +350,26 @@ class Fitted:
 
     def _store(self, plan: Plan, found: Sequence[Communities | Followed]) -> None:
         network = plan.network.source
-        rows, *columns = (
-            finish(each, plan, side) for each, side in zip(found, plan.sides, strict=True)
-        )
+        sides = [finish(each, plan, side) for each, side in zip(found, plan.sides, strict=True)]
         for name in _LAZY:
             self.__dict__.pop(name, None)
+        self._live, self._embedding, self.memberships_ = None, None, None
         self.method_ = plan.method.name
         self.nodes_, self.times_ = list(network.nodes), network.times.copy()
-        self.labels_, self.confidence_ = rows.labels, rows.confidence
-        self._histories = [each.history for each in (rows, *columns)]
-        self.n_communities_ = np.array(count_communities(rows.labels, rows.history.background))
-        self._embedding = rows.embedding
-        if rows.embedding is None:
-            self.n_components_ = plan.dimension(min(self.n_communities_.max(), _MOST_DIMENSIONS))
+        self.column_nodes_ = list(network.column_nodes) if len(sides) > 1 else None
+        self._histories = [side.history for side in sides]
+        self._rosters = [side for side in sides if isinstance(side, Roster)]
+        if tables := [side for side in sides if isinstance(side, Finished)]:
+            self.labels_, self.confidence_, self.column_confidence_ = tables[0].labels, None, None
+            self.column_labels_ = tables[1].labels if len(tables) > 1 else None
+            self._embedding, self.memberships_ = tables[0].embedding, tables[0].memberships
+            self.n_communities_ = np.array(count_communities(self.labels_, background=-1))
+        if self._embedding is None:
+            self.n_components_ = plan.dimension(min(self._most_at_once(), _MOST_DIMENSIONS))
         else:
-            self.n_components_ = rows.embedding.bases.shape[2]
-        self.memberships_ = rows.memberships
-        self.column_labels_ = columns[0].labels if columns else None
-        self.column_confidence_ = columns[0].confidence if columns else None
-        self.column_nodes_ = list(network.column_nodes) if columns else None
+            self.n_components_ = self._embedding.bases.shape[2]
         self.hierarchies_ = None
         if plan.method.hierarchy is not None:
             snapshots = (tuple(map(without_loops, views)) for views in network.views)
             inputs = (adjacency_for(plan.method, views) for views in snapshots)
-            self.hierarchies_ = list(map(plan.method.hierarchy, inputs, rows.labels))
+            self.hierarchies_ = list(map(plan.method.hierarchy, inputs, self.labels_))

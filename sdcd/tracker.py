@@ -77,7 +77,8 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
     ----------
     labels_ : ndarray of shape (T, d)
         Community ids, each kept for as long as its community lives. -1 where a node is absent or
-        never has an edge to another.
+        never has an edge to another. The default tracker builds such tables on first use;
+        `to_frame` needs none.
     nodes_, times_
         The names of the d nodes and the times of the T snapshots.
     n_communities_ : ndarray of shape (T,)
@@ -195,8 +196,7 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
                 if self.smoothing == "geodesic":
                     warn_unless_converged(spectral)
             self._store(plan, found)
-            most = int(self.n_communities_.max())
-            warn_about_count(plan, self.smoothing, most, found[0].doubtful)
+            warn_about_count(plan, self.smoothing, self._most_at_once(), found[0].doubtful)
         self._settings = self.get_params() | {"random_state": int(rng.integers(2**63))}
         self._network, self._warnings, self._live = network, warnings, None
         self._checksum = checksum(network)

@@ -20,7 +20,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 
 # From the bottom up. A part imports only itself and the layers below its own.
 LAYERS = [
-    {"threads", "operators", "warning", "moved"},
+    {"threads", "memory", "operators", "warning", "moved"},
     {"network"},
     {"grassmann", "clustering", "metrics", "io", "history"},
     {"methods"},

@@ -8,7 +8,7 @@ from sdcd.blockmodel.model.score import Terms
 from sdcd.blockmodel.model.states import States
 from sdcd.blockmodel.search.patterns import MOST_PAIRED
 from sdcd.history.record import History
-from sdcd.history.table import to_table
+from sdcd.history.table import filled_table
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import WorkingNetwork
 
@@ -26,5 +26,5 @@ def oracle_labels(network: TemporalNetwork, true_labels: np.ndarray) -> np.ndarr
     fit = Fit.of_labels(terms, truth, len(names) <= MOST_PAIRED, rate=0).swept(in_turn=False)
     history = History(states.labelled(np.where(names < 0, names.max() + 1, names)[fit.labels]))
     limits = np.full(len(states.clock), len(names))
-    labels = to_table(history, working.rows.present, limits, states.clock).labels
+    labels = filled_table(history, working.rows.present, limits, states.clock)
     return working.rows.restore(labels, -1)

@@ -4,7 +4,7 @@ import numpy as np
 
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
-from sdcd.history.table import to_table
+from sdcd.history.table import filled_table
 
 
 def coarser_table(labels: np.ndarray, groups: np.ndarray) -> np.ndarray:
@@ -16,7 +16,7 @@ def coarser_table(labels: np.ndarray, groups: np.ndarray) -> np.ndarray:
 def finer_table(labels: np.ndarray, parts: StateLabels) -> np.ndarray:
     """Spread the states' parts over all labelled nodes, each in a part of its own community."""
     clock, no_limit = np.arange(len(labels)), np.full(len(labels), np.inf)
-    table = to_table(History(parts), labels >= 0, no_limit, clock).labels
+    table = filled_table(History(parts), labels >= 0, no_limit, clock)
     wholes, sizes = np.zeros(parts.label.max() + 1, np.intp), np.bincount(parts.label)
     wholes[parts.label] = labels[parts.snapshot, parts.node]
     largest, by_size = np.full(labels.max() + 2, -1), np.argsort(sizes)

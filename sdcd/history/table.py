@@ -1,5 +1,6 @@
-"""Spread the labels of states over all present nodes, as T x d tables."""
+"""Spread the labels of states over all present nodes: by snapshot, or as T x d tables."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,53 +8,87 @@ import numpy as np
 from sdcd.history.idle import label_idle
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
+from sdcd.memory import room_for
 
 
-class Table(NamedTuple):
-    """Labels of shape (T, d), with -1 for none, and their confidence, with NaN."""
+class Members(NamedTuple):
+    """The nodes that have a label in one snapshot, in order."""
 
+    nodes: np.ndarray
     labels: np.ndarray
     confidence: np.ndarray | None
 
 
-def to_table(
+def with_idle_nodes(
     history: History,
-    present: np.ndarray,
+    present: Iterable[np.ndarray],
     limits: np.ndarray,
     clock: np.ndarray,
     rate: float = 0.0,
-) -> Table:
+) -> Iterator[Members]:
     """Label every present node that ever has a state, with at most ``limits[t]`` communities.
 
-    Away from a node's edges, confidence fades as it does in a chain that moves at ``rate`` for
-    each unit of the (T,) ``clock``.
+    ``present`` lists each snapshot's nodes in order, those with a state included. Away from a
+    node's edges, confidence fades as it does in a chain that moves at ``rate`` for each unit of
+    the (T,) ``clock``.
     """
     states = history.states
-    labels = np.full(present.shape, -1, np.intp)
-    confidence = None if states.confidence is None else np.full(present.shape, np.nan, np.float32)
-    bounds = np.searchsorted(states.node, np.arange(present.shape[1] + 1))
-    first, stop, upcoming = bounds[:-1], bounds[1:], bounds[:-1].copy()
-    has_state = stop > first
-    for t, own in enumerate(states.by_snapshot(len(present))):
-        nodes = states.node[own]
-        labels[t, nodes], upcoming[nodes] = states.label[own], own + 1
-        if confidence is not None and states.confidence is not None:
-            confidence[t, nodes] = states.confidence[own]
-        idle = np.flatnonzero(present[t] & has_state & (labels[t] < 0))
-        if not len(idle):
+    n_states = np.append(np.bincount(states.node), 0)  # the last stands for all later nodes
+    stop = n_states.cumsum()
+    first, upcoming = stop - n_states, stop - n_states
+    for t, (own, nodes) in enumerate(zip(states.by_snapshot(len(clock)), present, strict=True)):
+        linked, labels = states.node[own], states.label[own]
+        confidence = None if states.confidence is None else states.confidence[own]
+        upcoming[linked] = own + 1
+        nodes = nodes[n_states.take(nodes, mode="clip") > 0] if len(nodes) > len(own) else nodes
+        if len(nodes) == len(own):
+            yield Members(nodes, labels, confidence)
             continue
-        before = np.maximum(upcoming[idle] - 1, first[idle])
-        after = np.minimum(upcoming[idle], stop[idle] - 1)
-        lives = history.lives
-        sizes = np.bincount(states.label[own], minlength=len(lives.start))
+        before = np.maximum(upcoming[nodes] - 1, first[nodes])
+        is_idle = states.snapshot[before] != t
+        idle, lives = nodes[is_idle], history.lives
+        sizes = np.bincount(labels, minlength=len(lives.start))
+        labels = states.label[before]
+        confidence = None if states.confidence is None else states.confidence[before]
+        before, after = before[is_idle], np.minimum(upcoming[idle], stop[idle] - 1)
         found, is_guess = label_idle(
             states.label[before], states.label[after], sizes, lives, t, limits[t]
         )
-        labels[t, idle] = found
+        labels[is_idle] = found
         if confidence is not None:
             faded = _faded(states, before, after, found, np.abs(clock - clock[t]), rate)
-            confidence[t, idle] = np.where(is_guess, 0, faded)
-    return Table(labels, confidence)
+            confidence[is_idle] = np.where(is_guess, 0, faded)
+        yield Members(nodes, labels, confidence)
+
+
+def members_of(labels: np.ndarray, confidence: np.ndarray | None = None) -> Iterator[Members]:
+    """Read (T, d) tables, with -1 for no label."""
+    for t, row in enumerate(labels):
+        nodes = np.flatnonzero(row >= 0)
+        yield Members(nodes, row[nodes], None if confidence is None else confidence[t, nodes])
+
+
+def to_table(
+    members: Iterable[Members], shape: tuple[int, int], field: str = "labels"
+) -> np.ndarray:
+    """Return the (T, d) ``"labels"``, with -1 for none, or their ``"confidence"``, with NaN."""
+    fill = np.intp(-1) if field == "labels" else np.float32("nan")
+    what = f"A table of {field} for {shape[0]:,} snapshots x {shape[1]:,} nodes"
+    with room_for(
+        what, shape[0] * shape[1] * fill.nbytes, "use to_frame, which lists those present"
+    ):
+        table = np.full(shape, fill)
+    for row, own in zip(table, members, strict=True):
+        row[own.nodes] = getattr(own, field)
+    return table
+
+
+def filled_table(
+    history: History, present: np.ndarray, limits: np.ndarray, clock: np.ndarray
+) -> np.ndarray:
+    """Return the labels of `with_idle_nodes` for a (T, d) mask, as a table."""
+    members = with_idle_nodes(history, map(np.flatnonzero, present), limits, clock)
+    return to_table(members, (len(present), present.shape[1]))
 
 
 def _faded(

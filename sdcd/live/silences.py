@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from sdcd.history.record import count_communities
-from sdcd.history.table import to_table
+from sdcd.history.table import with_idle_nodes
 from sdcd.io.assembly import presence
 from sdcd.live.checks import most_communities
 from sdcd.live.snapshots import Snapshot, Snapshots
@@ -35,10 +35,12 @@ def label_silences(tracker: Any, rule: str) -> None:
         (labels, confidence), history = tables[number], histories[number]
         is_silent = masks[-number] & (labels < 0)
         if len(history.states) and is_silent.any():
-            found = to_table(history, is_silent, limits, clock, rate)
-            assert found.confidence is not None
-            labels[is_silent] = found.labels[is_silent]
-            confidence[is_silent] = found.confidence[is_silent]
+            lists = map(np.flatnonzero, masks[-number])
+            for t, found in enumerate(with_idle_nodes(history, lists, limits, clock, rate)):
+                assert found.confidence is not None
+                is_new = is_silent[t, found.nodes]
+                labels[t, found.nodes[is_new]] = found.labels[is_new]
+                confidence[t, found.nodes[is_new]] = found.confidence[is_new]
         side.rows = live.rows_of(number, labels, confidence, history.states)
         if not number:
             live.counts = count_communities(labels, side.background)

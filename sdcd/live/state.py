@@ -1,6 +1,6 @@
 """All that a tracker needs in order to go on."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from sdcd.history.changes import Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
+from sdcd.history.table import Members
 from sdcd.history.telling import Told
 from sdcd.live.snapshots import Snapshots
 
@@ -199,6 +200,14 @@ class Live:
             present = self.present(side, t)
             labels[t, present], confidence[t, present] = row.labels, row.confidence
         return labels, confidence
+
+    def members(self, side: int) -> Iterator[Members]:
+        """Yield a side's labelled nodes in each snapshot."""
+        for t, row in enumerate(self.sides[side].rows):
+            present = self.present(side, t)
+            order = np.argsort(present, kind="stable")
+            order = order[row.labels[order] >= 0]
+            yield Members(present[order], row.labels[order], row.confidence[order])
 
     def history_of(self, side: int) -> History:
         """Return the states that were shown, with the events that were told."""

@@ -11,7 +11,8 @@ from sdcd.grassmann.pooling import Gram
 from sdcd.grassmann.search_space import leading_subspace
 from sdcd.methods.calling import adjacency_for, supplied_parameters
 from sdcd.methods.method import Method
-from sdcd.network.working import Views, count_entries
+from sdcd.network.snapshot import Views
+from sdcd.network.working import count_entries
 from sdcd.operators import DENSE_NODES, Matrix, Operator, frobenius_norm, to_dense
 from sdcd.threads import thread_map
 

@@ -92,10 +92,11 @@ def method_for(network: TemporalNetwork, requested: str | Method) -> Method:
 def _evidence(network: TemporalNetwork, trait: str) -> str:
     """Name the first snapshot that shows a trait."""
     if trait == "bipartite":
-        return f"snapshot 0 is bipartite, of shape {network.views[0][0].shape}"
+        return f"snapshot 0 is bipartite, of shape {network._shape}"
     if trait == "multiview":
-        return f"snapshot 0 has {len(network.views[0])} views"
-    checked = ((t, check_matrix(v, "")) for t, views in enumerate(network.views) for v in views)
+        return f"snapshot 0 has {len(network._snapshots[0].views)} views"
+    views = ((t, view) for t, each in enumerate(network._snapshots) for view in each.views)
+    checked = ((t, check_matrix(view, "")) for t, view in views)
     if trait == "signed":
         return f"snapshot {next(t for t, view in checked if view.signed)} has negative weights"
     first = next(t for t, view in checked if not view.symmetric)

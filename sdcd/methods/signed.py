@@ -46,7 +46,7 @@ def has_a_rare_sign(network: TemporalNetwork) -> bool:
 
     They normalise each sign alone, so a handful of stray edges counts as much as all the others.
     """
-    weights = [without_loops(view).data for views in network.views for view in views]
+    weights = [without_loops(view).data for each in network._snapshots for view in each.views]
     balance = sum(each.sum(dtype=np.float64) for each in weights)
     total = sum(np.abs(each).sum(dtype=np.float64) for each in weights)
     return bool(abs(balance) > (1 - 2 * _RARE) * total)

@@ -1,16 +1,23 @@
 """The validated input of every method."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from sdcd.memory import room_for
 from sdcd.network import graphs, layouts, validation
 from sdcd.network.groups import Groups
 from sdcd.network.motifs import motif_adjacency
+from sdcd.network.presence import Presence
 from sdcd.network.simplicial import edge_adjacency
+from sdcd.network.snapshot import Snapshot, Views
 from sdcd.threads import thread_map
+
+_INSTEAD = "the default tracker does not need it, and its to_frame lists each snapshot's nodes"
+_TRAITS = ("is_bipartite", "is_multiview", "is_weighted", "is_signed", "is_directed")
 
 
 class TemporalNetwork:
@@ -38,13 +45,17 @@ class TemporalNetwork:
         ``views[t][s]`` is view s of snapshot t. Matrices that are already canonical floating-point
         CSR share memory with the caller's; sdcd never writes to them.
     times, nodes, column_nodes, present, column_present
-        As above. Unless the network is bipartite, the columns' values are the rows'.
+        As above. Unless the network is bipartite, the columns' values are the rows'. A network from
+        a file holds only its edges: ``views`` and the masks take T x d, and are built on first use.
     is_bipartite, is_directed, is_signed, is_weighted, is_multiview : bool
         What the matrices are. Directed means that a square matrix is not symmetric, and
         weighted that some weight is neither 1 nor -1.
     """
 
     _has_own_times = False  # as against 0, 1, ... for want of any; older pickles lack this
+    times: np.ndarray
+    nodes: list[Hashable]
+    column_nodes: list[Hashable]
 
     def __init__(
         self,
@@ -58,6 +69,9 @@ class TemporalNetwork:
     ) -> None:
         nodes, column_nodes = (None if x is None else _listed(x) for x in (nodes, column_nodes))
         if isinstance(snapshots, TemporalNetwork):
+            if present is column_present is None and (snapshots.is_bipartite or not column_nodes):
+                self._share(snapshots, times, nodes, column_nodes)
+                return
             snapshots, found = layouts.Stated(snapshots.views), snapshots._arguments()
         else:
             snapshots, found = graphs.to_matrices(snapshots, nodes, column_nodes, times is None)
@@ -70,35 +84,114 @@ class TemporalNetwork:
         column_present = found.get("column_present") if column_present is None else column_present
 
         checked = _check_snapshots(snapshots, column_nodes is not None, found)
-        self.views: list[tuple[sparse.csr_array, ...]] = [
-            tuple(view.matrix for view in snapshot) for snapshot in checked
-        ]
-        for t, given in enumerate(snapshots):
-            if isinstance(given, Groups):
-                self.views[t] = Groups.of(self.views[t][0], given.incidence)
+        _check_shapes(checked)
+        self.views = list(map(_as_views, snapshots, checked))
         n_rows, n_columns = self.views[0][0].shape
-        self.is_bipartite = n_rows != n_columns or column_nodes is not None
-        self.is_multiview = len(self.views[0]) > 1
-        every = [view for snapshot in checked for view in snapshot]
-        self.is_weighted = any(view.weighted for view in every)
-        self.is_signed = any(view.signed for view in every)
-        self.is_directed = not (self.is_bipartite or all(view.symmetric for view in every))
+        self._set_traits(checked, n_rows != n_columns or column_nodes is not None)
         if self.is_directed and not isinstance(snapshots, layouts.Stated):
-            layouts.warn_of_triangle([view.matrix for view in every])
+            layouts.warn_of_triangle([view for views in self.views for view in views])
 
         self._has_own_times = times is not None
         self.times = validation.check_times(times, len(self.views))
-        self.nodes = validation.check_names(nodes, n_rows, "nodes")
+        self.nodes = self.column_nodes = validation.check_names(nodes, n_rows, "nodes")
+        has_gaps = any(view.absent for views in checked for view in views)
+        if self.is_bipartite:
+            self.column_nodes = validation.check_names(column_nodes, n_columns, "column_nodes")
+        if present is column_present is None and not has_gaps:
+            self._presence = tuple(Presence.always(len(self), n) for n in self._shape)
+            return
         row_has_edge, column_has_edge = edge_masks(self.views, self.is_directed, self.is_bipartite)
         self.present = validation.check_presence(present, row_has_edge, "present")
         _mark_absent(self.present, checked, 0)
-        self.column_nodes, self.column_present = self.nodes, self.present
         if self.is_bipartite:
-            self.column_nodes = validation.check_names(column_nodes, n_columns, "column_nodes")
             self.column_present = validation.check_presence(
                 column_present, column_has_edge, "column_present"
             )
             _mark_absent(self.column_present, checked, 1)
+
+    @classmethod
+    def _of_snapshots(
+        cls,
+        snapshots: Sequence[Snapshot],
+        times: Any,
+        names: Sequence[list[Hashable]],
+        presence: Sequence[Presence],
+    ) -> "TemporalNetwork":
+        """Build a network at a cost that follows its edges.
+
+        ``names`` and ``presence`` are the rows' and, if it is bipartite, the columns'. The names
+        must be distinct, and every node with an edge present.
+        """
+        network, given = cls.__new__(cls), [snapshot.views for snapshot in snapshots]
+        checked = _check_snapshots(given, len(names) > 1, {})
+        network._snapshots = [
+            snapshot._replace(views=views)
+            for snapshot, views in zip(snapshots, map(_as_views, given, checked), strict=True)
+        ]
+        network._set_traits(checked, len(names) > 1)
+        network._has_own_times = times is not None
+        network.times = validation.check_times(times, len(snapshots))
+        network.nodes, network.column_nodes = names[0], names[-1]
+        network._presence = presence[0], presence[-1]
+        return network
+
+    def _share(self, other: "TemporalNetwork", times: Any, nodes: Any, column_nodes: Any) -> None:
+        """Take over a network's edges, which need no second check, under any new names or times."""
+        self._snapshots, self._presence = list(other._snapshots), other._presence
+        for trait in _TRAITS:
+            setattr(self, trait, getattr(other, trait))
+        times = other._stated_times() if times is None else times
+        self._has_own_times = times is not None
+        self.times = validation.check_times(times, len(other))
+        self.nodes = self.column_nodes = _renamed(other.nodes, nodes, "nodes")
+        if self.is_bipartite:
+            self.column_nodes = _renamed(other.column_nodes, column_nodes, "column_nodes")
+
+    def _set_traits(self, checked: list[list[validation.CheckedMatrix]], bipartite: bool) -> None:
+        every = [view for snapshot in checked for view in snapshot]
+        self.is_bipartite = bipartite
+        self.is_multiview = len(checked[0]) > 1
+        self.is_weighted = any(view.weighted for view in every)
+        self.is_signed = any(view.signed for view in every)
+        self.is_directed = not (bipartite or all(view.symmetric for view in every))
+
+    # A network is given its views or its snapshots, and its masks or its presence. Each of a pair
+    # is built from the other on first use.
+    @cached_property
+    def views(self) -> list[Views]:
+        """``views[t][s]`` is view s of snapshot t, over all nodes."""
+        narrow = [x.views for x in self._snapshots if x.views[0].shape != self._shape]
+        n_bytes = sum(4 * (self.n_nodes + view.nnz) for views in narrow for view in views)
+        with room_for(f"A matrix for each snapshot of {self!r}", n_bytes, _INSTEAD):
+            return [snapshot.widened(self._shape) for snapshot in self._snapshots]
+
+    @cached_property
+    def _snapshots(self) -> list[Snapshot]:
+        rows, columns = (np.arange(size, dtype=np.int32) for size in self._shape)
+        return [Snapshot(views, rows, columns) for views in self.views]
+
+    @cached_property
+    def present(self) -> np.ndarray:
+        """The (T, d) mask of the nodes that exist at each snapshot."""
+        with room_for("present", len(self) * self.n_nodes, _INSTEAD):
+            return self._presence[0].mask()
+
+    @cached_property
+    def column_present(self) -> np.ndarray:
+        """The same for the columns."""
+        if not self.is_bipartite:
+            return self.present
+        with room_for("column_present", len(self) * len(self.column_nodes), _INSTEAD):
+            return self._presence[1].mask()
+
+    @cached_property
+    def _presence(self) -> tuple[Presence, ...]:
+        rows = Presence.of_mask(self.present)
+        return rows, Presence.of_mask(self.column_present) if self.is_bipartite else rows
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        return len(self.nodes), len(self.column_nodes)
 
     @classmethod
     def from_networkx(cls, snapshots: Any, times: Any = None) -> "TemporalNetwork":
@@ -153,7 +246,7 @@ class TemporalNetwork:
     @property
     def n_snapshots(self) -> int:
         """The number of snapshots, T."""
-        return len(self.views)
+        return len(self.times)
 
     @property
     def n_nodes(self) -> int:
@@ -163,7 +256,7 @@ class TemporalNetwork:
     @property
     def n_edges(self) -> int:
         """The number of edges in all snapshots and views."""
-        matrices = [view for views in self.views for view in views]
+        matrices = [view for snapshot in self._snapshots for view in snapshot.views]
         entries = sum(matrix.nnz for matrix in matrices)
         if self.is_directed or self.is_bipartite:
             return entries
@@ -172,7 +265,7 @@ class TemporalNetwork:
     @property
     def is_hypergraph(self) -> bool:
         """Whether it was read as groups. The snapshots are then pairs that stand for those."""
-        return all(isinstance(views, Groups) for views in self.views)
+        return all(isinstance(snapshot.views, Groups) for snapshot in self._snapshots)
 
     @property
     def kind(self) -> str:
@@ -184,10 +277,14 @@ class TemporalNetwork:
         return self.n_snapshots
 
     def __getitem__(self, index: int) -> Any:
-        return self.snapshots[index]
+        if isinstance(index, slice):
+            return [self[t] for t in range(len(self))[index]]
+        snapshot = self._snapshots[index]
+        views = self.views[index] if "views" in vars(self) else snapshot.widened(self._shape)
+        return views if self.is_multiview else views[0]
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self.snapshots)
+        return map(self.__getitem__, range(len(self)))
 
     def __repr__(self) -> str:
         size = f"{self.n_nodes}" + (f" x {len(self.column_nodes)}" if self.is_bipartite else "")
@@ -222,6 +319,15 @@ def edge_masks(
 
 def _listed(names: Iterable[Hashable]) -> list[Hashable]:
     return names.tolist() if isinstance(names, np.ndarray) else list(names)
+
+
+def _renamed(old: list[Hashable], new: list[Hashable] | None, argument: str) -> list[Hashable]:
+    return list(old) if new is None else validation.check_names(new, len(old), argument)
+
+
+def _as_views(given: Any, checked: list[validation.CheckedMatrix]) -> Views:
+    views = tuple(view.matrix for view in checked)
+    return Groups.of(views[0], given.incidence) if isinstance(given, Groups) else views
 
 
 def _mark_absent(
@@ -259,7 +365,10 @@ def _check_snapshots(
         return [validation.check_matrix(view, where, bipartite, held) for view in nested[t]]
 
     work = sum(getattr(view, "size", 0) for views in nested for view in views)
-    checked = thread_map(check, range(len(nested)), work)
+    return thread_map(check, range(len(nested)), work)
+
+
+def _check_shapes(checked: list[list[validation.CheckedMatrix]]) -> None:
     shape, n_views = checked[0][0].matrix.shape, len(checked[0])
     for t, views in enumerate(checked):
         if len(views) != n_views:
@@ -273,4 +382,3 @@ def _check_snapshots(
                     f"snapshot {t} has shape {view.matrix.shape} but snapshot 0 has {shape}; give "
                     "every snapshot the same nodes, or pass graphs, which are matched by node name"
                 )
-    return checked

@@ -1,17 +1,20 @@
 """The form of a network that the algorithms work on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from sdcd.memory import room_for
 from sdcd.network.groups import Groups
-from sdcd.network.temporal import TemporalNetwork, edge_masks
+from sdcd.network.presence import Presence
+from sdcd.network.snapshot import Snapshot, Views
+from sdcd.network.temporal import TemporalNetwork
 from sdcd.threads import thread_map
 
-Views = tuple[sparse.csr_array, ...]
+_INSTEAD = "the paper's smoothings need that; use smoothing='auto', or fewer snapshots"
 
 
 @dataclass(frozen=True)
@@ -19,19 +22,43 @@ class Side:
     """The rows or the columns of a network, less the nodes that never have an edge."""
 
     kept: np.ndarray  # (all nodes,) which nodes remain
-    present: np.ndarray  # (T, remaining nodes)
-    has_edge: np.ndarray  # (T, remaining nodes)
+    presence: Presence  # of all nodes, at all the network's times
+    listed: list[np.ndarray]  # the nodes of each snapshot's matrices, as positions among all
+    is_linked: list[np.ndarray]  # which of those have an edge
+    span: range  # the network's snapshots that these are
 
     @classmethod
-    def of(cls, present: np.ndarray, has_edge: np.ndarray) -> "Side":
+    def of(
+        cls, presence: Presence, listed: list[np.ndarray], is_linked: list[np.ndarray]
+    ) -> "Side":
         """Drop the nodes that never have an edge."""
-        kept = np.asarray(has_edge.any(axis=0))
-        return cls(kept, present[:, kept], has_edge[:, kept])
+        kept = np.zeros(presence.shape[1], bool)
+        for nodes, has_edge in zip(listed, is_linked, strict=True):
+            kept[has_edge if len(nodes) == len(kept) else nodes[has_edge]] = True
+        return cls(kept, presence, listed, is_linked, range(len(listed)))
 
-    @property
+    def during(self, snapshots: slice) -> "Side":
+        """Return a stretch of time, over the same nodes."""
+        parts = self.listed[snapshots], self.is_linked[snapshots], self.span[snapshots]
+        return Side(self.kept, self.presence, *parts)
+
+    @cached_property
+    def present(self) -> np.ndarray:
+        """The (T, remaining nodes) mask of those that exist."""
+        return self.presence.mask()[self.span.start : self.span.stop, self.kept]
+
+    @cached_property
+    def has_edge(self) -> np.ndarray:
+        """The (T, remaining nodes) mask of those that have an edge."""
+        mask = np.zeros((len(self.listed), len(self.kept)), bool)
+        for row, nodes, has_edge in zip(mask, self.listed, self.is_linked, strict=True):
+            row[slice(None) if len(nodes) == len(row) else nodes] = has_edge
+        return mask[:, self.kept]
+
+    @cached_property
     def size(self) -> int:
         """The number of remaining nodes."""
-        return self.present.shape[1]
+        return int(np.count_nonzero(self.kept))
 
     def restore(self, values: np.ndarray, fill: float) -> np.ndarray:
         """Widen a (T, remaining nodes, ...) array to all nodes."""
@@ -51,7 +78,7 @@ class WorkingNetwork:
     """
 
     source: TemporalNetwork
-    views: list[Views]
+    snapshots: list[Snapshot]  # with the nodes numbered as in the source
     times: np.ndarray
     rows: Side
     columns: Side
@@ -63,47 +90,52 @@ class WorkingNetwork:
         With ``two_sided``, a node's sending and its receiving count apart, as in a bipartite
         network: one that never sends is not among the rows.
         """
-        views, two_sided = network.views, two_sided or network.is_bipartite
+        snapshots, two_sided = network._snapshots, two_sided or network.is_bipartite
+        views = [snapshot.views for snapshot in snapshots]
         if not network.is_bipartite:
             work = count_entries(views)
             views = thread_map(lambda each: tuple(map(without_loops, each)), views, work)
-        row_edges, column_edges = edge_masks(views, network.is_directed, two_sided)
-        if not row_edges.any():
+        if not count_entries(views):
             raise ValueError(
                 "no snapshot has an edge between two nodes: there is nothing to cluster"
             )
-        rows = columns = Side.of(network.present, row_edges)
-        if two_sided:
-            columns = Side.of(network.column_present, column_edges)
         unit = _mean_weight(views) if network.is_weighted else 1.0
+        snapshots = [_in_unit(*pair, unit) for pair in zip(snapshots, views, strict=True)]
+        masks = [snapshot.edge_masks(network.is_directed, two_sided) for snapshot in snapshots]
+        is_row, is_column = map(list, zip(*masks, strict=True))
+        rows = columns = Side.of(network._presence[0], [x.rows for x in snapshots], is_row)
+        if two_sided:
+            columns = Side.of(network._presence[1], [x.columns for x in snapshots], is_column)
+        return cls(network, snapshots, unit_interval(network.times), rows, columns)
 
-        def prepare(matrix: sparse.csr_array) -> sparse.csr_array:
-            if not (rows.kept.all() and columns.kept.all()):
-                matrix = matrix[rows.kept][:, columns.kept]
-            if unit == 1 and matrix.dtype == np.float32:
-                return matrix
-            return with_weights(matrix, matrix.data if unit == 1 else matrix.data / unit)
-
-        views = [tuple(map(prepare, each)) for each in views]
-        for t, given in enumerate(network.views):
-            if isinstance(given, Groups):
-                incidence = given.incidence[rows.kept]
-                views[t] = Groups.of(views[t][0], with_weights(incidence, incidence.data / unit))
-        return cls(network, views, unit_interval(network.times), rows, columns)
+    @cached_property
+    def views(self) -> list[Views]:
+        """The snapshots over all remaining nodes."""
+        rows, columns = self.rows.kept, self.columns.kept
+        n_matrices = len(self.snapshots) * len(self.snapshots[0].views)
+        with room_for(
+            "A matrix of all nodes for each snapshot", 4 * n_matrices * len(rows), _INSTEAD
+        ):
+            wide = [snapshot.widened((len(rows), len(columns))) for snapshot in self.snapshots]
+        if rows.all() and columns.all():
+            return wide
+        return [_among(views, rows, columns) for views in wide]
 
     @cached_property
     def n_entries(self) -> int:
         """The number of stored entries: the work of one product with every snapshot."""
-        return count_entries(self.views)
+        return count_entries([snapshot.views for snapshot in self.snapshots])
 
     def during(self, snapshots: slice) -> "WorkingNetwork":
         """Return a stretch of time, over the same nodes."""
-        rows, columns = (
-            Side(side.kept, side.present[snapshots], side.has_edge[snapshots])
-            for side in (self.rows, self.columns)
-        )
+        rows, columns = self.rows.during(snapshots), self.columns.during(snapshots)
         times = unit_interval(self.times[snapshots])
-        return WorkingNetwork(self.source, self.views[snapshots], times, rows, columns)
+        return WorkingNetwork(self.source, self.snapshots[snapshots], times, rows, columns)
+
+    def thinned(self, views: Sequence[Views]) -> "WorkingNetwork":
+        """Return the network with some of its edges in place of `views`, for a spectral method."""
+        nodes = np.flatnonzero(self.rows.kept), np.flatnonzero(self.columns.kept)
+        return replace(self, snapshots=[Snapshot(each, *nodes) for each in views])
 
     def side(self, columns: bool) -> Side:
         """Return the rows or the columns."""
@@ -121,12 +153,26 @@ class WorkingNetwork:
     def among_linked(self, t: int) -> Views:
         """Return a snapshot over only the nodes that have an edge in it."""
         views, rows, columns = self.views[t], self.rows.has_edge[t], self.columns.has_edge[t]
-        if rows.all() and columns.all():
-            return views
-        smaller = tuple(view[rows][:, columns] for view in views)
-        return (
-            Groups.of(smaller[0], views.incidence[rows]) if isinstance(views, Groups) else smaller
-        )
+        return views if rows.all() and columns.all() else _among(views, rows, columns)
+
+
+def _among(views: Views, rows: np.ndarray, columns: np.ndarray) -> Views:
+    smaller = tuple(view[rows][:, columns] for view in views)
+    return Groups.of(smaller[0], views.incidence[rows]) if isinstance(views, Groups) else smaller
+
+
+def _in_unit(snapshot: Snapshot, views: Views, unit: float) -> Snapshot:
+    """Give a snapshot these views, in float32 and divided by the unit."""
+
+    def scaled(matrix: sparse.csr_array) -> sparse.csr_array:
+        if unit == 1 and matrix.dtype == np.float32:
+            return matrix
+        return with_weights(matrix, matrix.data if unit == 1 else matrix.data / unit)
+
+    views = tuple(map(scaled, views))
+    if isinstance(snapshot.views, Groups):
+        views = Groups.of(views[0], scaled(snapshot.views.incidence))
+    return snapshot._replace(views=views)
 
 
 def with_weights(matrix: sparse.csr_array, weights: np.ndarray) -> sparse.csr_array:
@@ -158,7 +204,8 @@ def count_entries(snapshots: Sequence[Views]) -> int:
 
 def checksum(network: TemporalNetwork) -> list[int]:
     """Sum the bits of each matrix: enough to notice an edit, and far cheaper than a copy."""
-    parts = (x for views in network.views for view in views for x in (view.data, view.indices))
+    views = (view for snapshot in network._snapshots for view in snapshot.views)
+    parts = (x for view in views for x in (view.data, view.indices))
     return [int(np.ascontiguousarray(x).view(np.uint32).sum(dtype=np.uint32)) for x in parts]
 
 

@@ -1,6 +1,7 @@
 """Turn a side's communities into what the user sees: lasting ids, over all nodes."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,33 +9,48 @@ import numpy as np
 from sdcd.history.labels import StateLabels
 from sdcd.history.linking import lasting_ids
 from sdcd.history.record import History, TableHistory
-from sdcd.history.table import to_table
+from sdcd.history.table import Members, filled_table, with_idle_nodes
+from sdcd.network.presence import Presence
 from sdcd.network.working import Side
 from sdcd.tracking.plan import Communities, Embedding, Followed, Plan
 
 
 class Finished(NamedTuple):
-    """One side's result, with a column for each of the network's nodes."""
+    """One side's result from one of the paper's smoothings, with a column for each node."""
 
     history: History
     labels: np.ndarray
-    confidence: np.ndarray | None = None
     embedding: Embedding | None = None
     memberships: np.ndarray | None = None
 
 
-def finish(found: Communities | Followed, plan: Plan, columns: bool) -> Finished:
+@dataclass(frozen=True, eq=False)
+class Roster:
+    """One side's result from the block model. It yields each snapshot's members on demand."""
+
+    history: History
+    presence: Presence
+    limits: np.ndarray  # the most communities in each snapshot
+    clock: np.ndarray
+    rate: float
+    known: np.ndarray | None
+
+    def __iter__(self) -> Iterator[Members]:
+        members = with_idle_nodes(self.history, self.presence, self.limits, self.clock, self.rate)
+        if self.known is None:
+            return members
+        return _kept_in_groups(members, self.history.states, self.known)
+
+
+def finish(found: Communities | Followed, plan: Plan, columns: bool) -> Finished | Roster:
     """Give lasting ids, label present nodes that have none, and bring back edgeless nodes."""
     side, n_snapshots = plan.network.side(columns), len(plan.network.times)
     counts = [plan.largest_k] * n_snapshots if plan.counts is None else plan.counts
     limits = np.array([plan.side_k(k, columns) for k in counts])
     if isinstance(found, Communities):
         return _of_snapshots(found, side, limits, plan.network.times)
-    history, present = History(found.states), side.restore(side.present, False)
-    labels, confidence = to_table(history, present, limits, found.clock, found.rate)
-    if plan.known is not None and not columns:
-        _keep_in_groups(labels, history.states, plan.known)
-    return Finished(history, labels, confidence)
+    known = None if columns else plan.known
+    return Roster(History(found.states), side.presence, limits, found.clock, found.rate, known)
 
 
 def over_all_nodes(embedding: Embedding, side: Side) -> Embedding:
@@ -54,7 +70,7 @@ def _of_snapshots(
     if memberships is not None:
         memberships = _by_id(memberships, found.labels, placed)
     if (side.present & (placed < 0)).any():
-        labels = to_table(TableHistory(placed), side.present, limits, times).labels
+        labels = filled_table(TableHistory(placed), side.present, limits, times)
         if memberships is not None:
             _share_while_idle(memberships, placed, labels)
     labels = side.restore(labels, -1)
@@ -89,8 +105,11 @@ def _share_while_idle(memberships: np.ndarray, placed: np.ndarray, labels: np.nd
         memberships[t, nodes] = shares
 
 
-def _keep_in_groups(labels: np.ndarray, states: StateLabels, known: np.ndarray) -> None:
-    """Put known nodes, in place, in their group's community even where they have no edge."""
-    nodes = np.intersect1d(np.flatnonzero(known >= 0), states.node)
-    homes = states.label[np.searchsorted(states.node, nodes)]
-    labels[:, nodes] = np.where(labels[:, nodes] >= 0, homes, -1)
+def _kept_in_groups(
+    members: Iterator[Members], states: StateLabels, known: np.ndarray
+) -> Iterator[Members]:
+    """Put known nodes in their group's community even where they have no edge."""
+    nodes, homes = np.intersect1d(np.flatnonzero(known >= 0), states.node), np.full(len(known), -1)
+    homes[nodes] = states.label[np.searchsorted(states.node, nodes)]
+    for own in members:
+        yield own._replace(labels=np.where(homes[own.nodes] >= 0, homes[own.nodes], own.labels))

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from sdcd.network.working import Views, with_weights
+from sdcd.network.snapshot import Views
+from sdcd.network.working import with_weights
 from sdcd.tracking.plan import Communities, Embedding, Plan
 from sdcd.tracking.spectral import track_spectral
 
@@ -22,7 +23,7 @@ def track_by_held_out(plan: Plan, rng: np.random.Generator) -> Communities:
     """Go from the aggregate to ever more geodesics, and keep the last that is clearly better."""
     n_snapshots = len(plan.network.views)
     shown, hidden = zip(*(_split(views, rng) for views in plan.network.views), strict=True)
-    training = replace(plan, network=replace(plan.network, views=list(shown)))
+    training = replace(plan, network=plan.network.thinned(shown))
 
     def scores(n_pieces: int) -> np.ndarray:
         memberships = _track(training, n_pieces, rng).memberships

@@ -1,11 +1,12 @@
 """Check the ways in which a user steers the default tracker."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from sdcd.history.table import Members
 from sdcd.methods import Method
 from sdcd.warning import option
 
@@ -85,12 +86,15 @@ def read_known(known: Any, nodes: Sequence[Hashable]) -> tuple[np.ndarray | None
 
 
 def community_names(
-    labels: np.ndarray, known: np.ndarray | None, names: Sequence[Hashable]
+    members: Iterable[Members], known: np.ndarray | None, names: Sequence[Hashable]
 ) -> dict[int, Hashable]:
     """Name each community that holds known nodes after the group that it holds most."""
     if known is None:
         return {}
-    nodes = np.flatnonzero(known >= 0)
-    keys, counts = np.unique(labels[:, nodes] * len(names) + known[nodes], return_counts=True)
+    known, found = np.append(known, -1), []  # later nodes have no group
+    for nodes, labels, _ in members:
+        groups = known.take(nodes, mode="clip")
+        found.append((labels.astype(np.int64) * len(names) + groups)[groups >= 0])
+    keys, counts = np.unique(np.concatenate(found), return_counts=True)
     pairs = (divmod(int(key), len(names)) for key in keys[np.argsort(counts, kind="stable")])
-    return {id_: names[group] for id_, group in pairs if id_ >= 0}
+    return {id_: names[group] for id_, group in pairs}

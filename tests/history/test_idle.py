@@ -4,14 +4,14 @@ import pytest
 from sdcd import CommunityTracker
 from sdcd.generators import dynamic_sbm
 from sdcd.history.record import TableHistory
-from sdcd.history.table import to_table
+from sdcd.history.table import filled_table
 
 
 def filled(text, limit=np.inf):
     labels = np.array([[-1 if c == "." else int(c) for c in row] for row in text.split()])
     present, limits = np.full(labels.shape, True), np.full(len(labels), limit)
-    table = to_table(TableHistory(labels), present, limits, np.arange(len(labels)))
-    return ["".join(map(str, row)) for row in table.labels]
+    table = filled_table(TableHistory(labels), present, limits, np.arange(len(labels)))
+    return ["".join(map(str, row)) for row in table]
 
 
 def test_a_node_stays_until_an_edge_shows_it_elsewhere():

@@ -89,7 +89,8 @@ def test_a_division_that_other_searches_do_not_find_is_doubtful():
         nx.relabel_nodes(graph, {node: node - 90 for node in graph}, copy=False)
     tracker = fitted(graphs)
     raw, weighed = tracker._history(0).changes, tracker._weighed_changes(0)
-    assert (weighed.column("confidence") <= raw.column("confidence") + 1e-6).all()
+    pairs = zip(weighed.of_communities, raw.of_communities, strict=True)
+    assert all(ours.confidence <= theirs.confidence + 1e-6 for ours, theirs in pairs)
     assert weighed.column("confidence").sum() < raw.column("confidence").sum() - 1
 
 

@@ -10,7 +10,8 @@ from scipy import sparse
 
 from sdcd.blockmodel.compiled import kernel
 from sdcd.history.labels import StateLabels
-from sdcd.network.working import Views, WorkingNetwork
+from sdcd.network.snapshot import Views
+from sdcd.network.working import Side, WorkingNetwork
 from sdcd.operators import split_signs
 
 _LONGEST_WAIT = 10  # times the usual one; past that, a longer wait says little more
@@ -60,30 +61,24 @@ class States:
     def of(cls, network: WorkingNetwork, two_sided: bool = False) -> "States":
         """Lay a network out by states."""
         sides = [network.rows, network.columns] if two_sided else [network.rows]
-        active = np.hstack([side.has_edge for side in sides])
-        node, snapshot = (x.astype(np.int32) for x in np.nonzero(active.T))
-        index = np.full(active.shape, -1, np.int32)
-        index[snapshot, node] = np.arange(len(node))
-        n_rows = network.rows.size
-        ends = (slice(n_rows), slice(n_rows, None) if two_sided else slice(None))
-        directed = two_sided or network.source.is_directed
+        node, snapshot, index = _number_states(sides)
+        n_rows, directed = network.rows.size, two_sided or network.source.is_directed
 
         layers, signs, views = _layers(network)
-        channels: list[tuple[Sequence[sparse.csr_array], slice, slice]] = []
+        channels: list[tuple[Sequence[sparse.csr_array], list[np.ndarray], list[np.ndarray]]] = []
         for layer in layers:
-            channels.append((layer, *ends))
+            channels.append((layer, index[0], index[-1]))
             if directed:
-                channels.append(([matrix.T.tocsr() for matrix in layer], *ends[::-1]))
+                channels.append(([matrix.T.tocsr() for matrix in layer], index[-1], index[0]))
         indptr = np.zeros((len(channels), len(node) + 1), np.int64)
         for lengths, (series, rows, _) in zip(indptr, channels, strict=True):
-            for own, matrix in zip(index[:, rows], series, strict=True):
+            for own, matrix in zip(rows, series, strict=True):
                 lengths[own + 1] = np.diff(matrix.indptr)  # a node without a state writes 0 at 0
-        indptr = indptr.cumsum().reshape(indptr.shape)
+        np.cumsum(indptr, out=indptr.reshape(-1))
         indices, weights = np.empty(indptr[-1, -1], np.int32), np.empty(indptr[-1, -1], np.float32)
-        for starts, (series, rows, columns) in zip(indptr, channels, strict=True):
-            for own, matrix in zip(index, series, strict=True):
-                parts = _uniform(matrix)
-                _copy_rows(*parts, own[rows], own[columns], starts, indices, weights)
+        for starts, channel in zip(indptr, channels, strict=True):
+            for matrix, *ends in zip(*channel, strict=True):
+                _copy_rows(*_uniform(matrix), *ends, starts, indices, weights)
 
         waits = np.diff(network.times)
         clock = np.append(0, np.cumsum(waits / np.median(waits))) if len(waits) else np.zeros(1)
@@ -249,10 +244,27 @@ def as_matrix(indptr: np.ndarray, indices: np.ndarray, weights: np.ndarray) -> s
     return matrix
 
 
+def _number_states(sides: list[Side]) -> tuple[np.ndarray, np.ndarray, list[list[np.ndarray]]]:
+    """Return each state's node and snapshot; and by side and snapshot, each row's state or -1."""
+    nodes, n_nodes = [], 0
+    for side in sides:
+        number = np.cumsum(side.kept) + (n_nodes - 1)
+        nodes.append([number[own[x]] for own, x in zip(side.listed, side.is_linked, strict=True)])
+        n_nodes += side.size
+    counts = np.bincount(np.concatenate([own for each in nodes for own in each]))
+    upcoming, snapshot = counts.cumsum() - counts, np.empty(counts.sum(), np.int32)
+    index = [[np.full(len(own), -1, np.int32) for own in side.listed] for side in sides]
+    for side, own_nodes, own_index in zip(sides, nodes, index, strict=True):
+        for t, own in enumerate(own_nodes):
+            own_index[t][side.is_linked[t]] = states = upcoming[own]
+            snapshot[states], upcoming[own] = t, states + 1
+    return np.arange(n_nodes, dtype=np.int32).repeat(counts), snapshot, index
+
+
 def _layers(network: WorkingNetwork) -> tuple[list[Views], np.ndarray, np.ndarray]:
     """Return the snapshots, the sign and the view of each layer that has an edge."""
     layers = []
-    for view, series in enumerate(zip(*network.views, strict=True)):
+    for view, series in enumerate(zip(*(x.views for x in network.snapshots), strict=True)):
         parts = (
             zip(*map(split_signs, series), strict=True) if network.source.is_signed else [series]
         )
