@@ -1,10 +1,14 @@
-"""Threads over snapshots. Sparse products release the GIL, so they scale across cores."""
+"""Threads. Sparse products and compiled kernels release the GIL, so they scale across cores.
+
+A pool lasts for one call, so a forked worker inherits none. A thread starts no others.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
+from itertools import pairwise
 from typing import TypeVar
 
 from joblib import cpu_count
@@ -15,6 +19,7 @@ Result = TypeVar("Result")
 
 # Below this many stored entries per item, handing work to threads costs more than it saves.
 _LEAST_WORK = 40_000
+MOST_WORK = 2_000_000  # in one call of a kernel, so that Ctrl-C is heard soon
 _n_threads: ContextVar[int] = ContextVar("n_threads", default=1)
 
 
@@ -50,5 +55,21 @@ def thread_map(
     count = min(_n_threads.get(), len(items))
     if count < 2 or work < _LEAST_WORK * len(items):
         return [function(item) for item in items]
-    with ThreadPoolExecutor(count) as pool:
+    pool = ThreadPoolExecutor(count)
+    try:
         return list(pool.map(function, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def in_parts(function: Callable[[int, int], Result], size: int, work: int) -> list[Result]:
+    """Call ``function(start, stop)`` on ranges that cover ``size`` items, on threads if it pays.
+
+    The ranges depend on the number of threads, so the result must not.
+    """
+    n_threads = max(min(_n_threads.get(), work // (4 * _LEAST_WORK)), 1)
+    count = n_threads * (1 + work // (n_threads * MOST_WORK))
+    if count == 1:
+        return [function(0, size)]
+    ranges = list(pairwise(size * part // count for part in range(count + 1)))
+    return thread_map(lambda bounds: function(*bounds), ranges, work)

@@ -8,16 +8,17 @@ from typing import Any
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 logger = logging.getLogger(__name__)
 
 
-def kernel(function: Callable[..., Any], inline: str = "never") -> Callable[..., Any]:
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function with numba. A kernel may call only kernels of its own file.
 
     numba's cache notices a change to that one file, and to no other.
     """
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "inline": inline}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
         dispatcher = numba.njit(cache=True, **options)(function)
     except (RuntimeError, OSError):  # no cache folder is writable
@@ -42,8 +43,8 @@ def _optional(access: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def step(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile a part of a kernel into it. A call would count references to every array."""
-    return kernel(function, "always")
+    """Compile a part of a kernel that makes no array, so that a call need count no references."""
+    return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
 @contextmanager

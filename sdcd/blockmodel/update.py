@@ -11,8 +11,9 @@ from sdcd.blockmodel.model.derived import after
 from sdcd.blockmodel.model.score import Past, Terms
 from sdcd.blockmodel.model.states import compact, weight_inside
 from sdcd.blockmodel.search.background import components, loose_nodes
+from sdcd.blockmodel.search.bisection import bisect
 from sdcd.blockmodel.search.merges import weigh
-from sdcd.blockmodel.search.splits import bisect, weigh_halves
+from sdcd.blockmodel.search.splits import weigh_halves
 from sdcd.blockmodel.search.starts import Sums
 from sdcd.tracking.plan import Plan
 

@@ -34,6 +34,16 @@ class Cells(NamedTuple):
     snapshot: np.ndarray
     size: np.ndarray
 
+    def find(self, communities: np.ndarray, snapshots: np.ndarray) -> np.ndarray:
+        """Return the place of each such cell or, where there is none, of the next one."""
+        span = int(self.snapshot.max()) + 1
+        keys = self.community * span + self.snapshot
+        wanted = communities.astype(np.intp, copy=False) * span + snapshots
+        if keys[-1] > 30 * len(wanted):
+            return np.searchsorted(keys, wanted)
+        is_cell = np.bincount(keys + 1, minlength=(self.community[-1] + 1) * span)
+        return is_cell.cumsum()[wanted]
+
     def bounds(self) -> np.ndarray:
         """Return where each community's cells start, and then their number."""
         return np.searchsorted(self.community, np.arange(self.community[-1] + 2))

@@ -44,21 +44,15 @@ def lives(labels: StateLabels) -> np.ndarray:
     ndarray of shape (S,)
         Each state's life.
     """
-    cells, stays = labels.cells, labels.stays
-    span = int(cells.snapshot.max()) + 1
-    keys = cells.community * span + cells.snapshot
-    begins = _begins_a_life(labels, keys, span)
-    life_of_cell = np.cumsum(begins) - 1
-    first_cell, last_cell = (
-        np.searchsorted(keys, stays.community * span + end) for end in (stays.first, stays.last)
-    )
+    cells, stays, begins = labels.cells, labels.stays, _begins_a_life(labels)
+    life_of_cell = np.cumsum(begins, dtype=np.int32) - 1
+    first_cell, last_cell = (cells.find(stays.community, end) for end in (stays.first, stays.last))
     life = np.repeat(life_of_cell[first_cell], stays.length)
     # Only the stay of an absentee can reach from one life into the next.
     is_cut = np.repeat(life_of_cell[first_cell] != life_of_cell[last_cell], stays.length)
-    cut_keys = labels.label[is_cut].astype(np.int64) * span + labels.snapshot[is_cut]
-    life[is_cut] = life_of_cell[np.searchsorted(keys, cut_keys)]
+    life[is_cut] = life_of_cell[cells.find(labels.label[is_cut], labels.snapshot[is_cut])]
 
-    births = cells.snapshot[begins]
+    births = cells.snapshot[begins].astype(labels.snapshot.dtype)
     founders = np.flatnonzero(labels.snapshot == births[life])
     first_founder = np.full(len(births), len(labels))
     np.minimum.at(first_founder, life[founders], founders)
@@ -88,21 +82,18 @@ def _with_larger_going_on(labels: StateLabels) -> np.ndarray | None:
 
 def count_lives(labels: StateLabels) -> int:
     """Return the number of lives, without numbering the states."""
-    cells = labels.cells
-    span = int(cells.snapshot.max()) + 1
-    return int(_begins_a_life(labels, cells.community * span + cells.snapshot, span).sum())
+    return int(_begins_a_life(labels).sum())
 
 
-def _begins_a_life(labels: StateLabels, keys: np.ndarray, span: int) -> np.ndarray:
-    """Mark the cells, given by their sorted keys, that do not continue the one before."""
-    stays, n_cells = labels.stays, len(keys)
-    offset = stays.community * span
-    entered = np.bincount(np.searchsorted(keys, offset + stays.first), minlength=n_cells)
-    exited = np.bincount(np.searchsorted(keys, offset + stays.last), minlength=n_cells)
+def _begins_a_life(labels: StateLabels) -> np.ndarray:
+    """Mark the cells that do not continue the one before."""
+    stays, cells, n_cells = labels.stays, labels.cells, len(labels.cells.size)
+    entered = np.bincount(cells.find(stays.community, stays.first), minlength=n_cells)
+    exited = np.bincount(cells.find(stays.community, stays.last), minlength=n_cells)
     staying = np.append(0, np.cumsum(entered - exited)[:-1])
 
     arrivals = np.flatnonzero(stays.is_arrival)
-    next_cell = np.searchsorted(keys, offset[arrivals - 1] + stays.first[arrivals])
+    next_cell = cells.find(stays.community[arrivals - 1], stays.first[arrivals])
     lost = np.bincount(next_cell, minlength=n_cells + 1)[:-1]
-    follows_silence = np.diff(keys, prepend=keys[0]) > 1
+    follows_silence = np.append(False, np.diff(cells.snapshot) > 1)
     return staying <= np.where(follows_silence, lost, 0)

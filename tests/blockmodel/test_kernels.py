@@ -8,9 +8,10 @@ import pytest
 from scipy.special import digamma, xlogy
 
 from sdcd import TemporalNetwork
-from sdcd.blockmodel.inference.beliefs import forward_backward
-from sdcd.blockmodel.inference.fit import Fit, count_under
-from sdcd.blockmodel.inference.weights import _pair_totals, repeat_factors
+from sdcd.blockmodel.inference.beliefs import count_under
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.inference.sweep import forward_backward
+from sdcd.blockmodel.inference.weights import damp_repeats
 from sdcd.blockmodel.model.score import Terms, vary
 from sdcd.blockmodel.model.states import States, as_matrix, weight_inside
 from sdcd.blockmodel.search import merges, splits
@@ -157,13 +158,13 @@ def test_partners_are_the_communities_with_most_surplus_weight(states):
     assert np.array_equal(found, np.argsort(-surplus)[:, :2])
 
 
-def test_repeats_of_a_pair_total_the_digamma_formula(states):
+def test_repeats_of_a_pair_total_the_digamma_formula(states, monkeypatch):
     counted = states.reweighted(np.ones(len(states.weights)))
     nodes, r = np.eye(D)[states.node], 0.5
     before = nodes.T @ dense(counted) @ nodes
-    totals = _pair_totals(counted.edges, counted.first, counted.node)
-    factors = repeat_factors(counted, totals, np.array([1 / r]))
-    after = nodes.T @ dense(states.reweighted(factors)) @ nodes
+    monkeypatch.setattr(f"{damp_repeats.__module__}.recurrence", lambda *_: np.array([1 / r]))
+    fit = Fit.of_labels(Terms(counted, np.ones(1)), states.node % K)
+    after = nodes.T @ dense(damp_repeats(fit, None, power=1)) @ nodes
     assert np.allclose(after, r * (digamma(r + before) - digamma(r)), rtol=0.03)
 
 

@@ -1,6 +1,7 @@
 """How sure each label is: the fit's own belief, less where fits of near-equal score disagree."""
 
 import numpy as np
+from scipy import sparse
 
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.model.states import States
@@ -27,13 +28,13 @@ def disagreement(states: States, labels: np.ndarray, others: np.ndarray) -> np.n
     """Mark the states outside the overlap of two communities that are each other's best match."""
     # The two sides of a coclustering may share labels in one fit, and not in the other.
     labels, others = (x * states.n_sides + states.side for x in (labels, others))
-    k = int(others.max()) + 1
-    keys, overlap, sizes = np.unique(
-        states.cells(labels) * k + others, return_inverse=True, return_counts=True
-    )
-    order = np.argsort(-sizes, kind="stable")
-    cells, other = np.divmod(keys[order], k)
-    votes = np.zeros(len(keys), np.int8)
-    for own in (cells, other * len(states.clock) + cells % len(states.clock)):
-        votes[order[np.unique(own, return_index=True)[1]]] += 1
-    return votes[overlap] < 2
+    cells, other_cells = states.cells(labels), states.cells(others)
+    overlaps = sparse.csr_array((np.ones(len(cells), np.int32), (cells, other_cells))).tocoo()
+    order = np.argsort(-overlaps.data, kind="stable")
+    best = []
+    for own, theirs in ((overlaps.row, overlaps.col), (overlaps.col, overlaps.row)):
+        best.append(np.full(own.max() + 1, -1))
+        distinct, largest = np.unique(own[order], return_index=True)
+        best[-1][distinct] = theirs[order[largest]]
+    is_mutual = best[1][best[0]] == np.arange(len(best[0]))
+    return np.where(is_mutual, best[0], -1)[cells] != other_cells

@@ -8,16 +8,18 @@ import numpy as np
 from sdcd.blockmodel.inference.beliefs import (
     BELIEF,
     HELD,
-    Graph,
-    Tables,
-    count,
+    certain,
+    count_labels,
+    count_under,
     near_changes,
     sure_labels,
-    sweep,
+    traffic_of,
 )
 from sdcd.blockmodel.inference.known import conform
-from sdcd.blockmodel.model.score import Chain, Counts, Rates, Terms, Traffic
-from sdcd.blockmodel.model.states import States, compact
+from sdcd.blockmodel.inference.sweep import Current, Tables
+from sdcd.blockmodel.inference.waves import sweep
+from sdcd.blockmodel.model.score import Chain, Counts, Rates, Terms
+from sdcd.blockmodel.model.states import compact
 from sdcd.history.lives import count_lives
 
 _SETTLED = 2e-3  # the share of belief that still moves in a sweep
@@ -25,6 +27,7 @@ SWEEPS, _MOST_SWEEPS = 3, 30  # to judge a proposal, and to finish
 _STALLED = 5e-4  # of the score
 FIRST_RATE = 0.01  # labels that never move must not freeze the first sweep
 _LEAST_CHANCE = 1e-60
+_CLEAR = 0.99  # mean certainty
 
 
 @dataclass(frozen=True)
@@ -54,9 +57,11 @@ class Fit:
         if terms.past is None:
             labels = compact(labels)
         k = int(max(labels.max(), terms.past.beliefs["label"].max() if terms.past else 0)) + 1
-        beliefs = np.zeros((len(states), HELD), BELIEF)
-        beliefs["label"][:, 0], beliefs["share"][:, 0] = labels, 1
-        counts = count_under(states, beliefs, k, paired)
+        labels = labels.astype(np.int32, copy=False)
+        beliefs = certain(labels)
+        counts = (
+            count_under(states, beliefs, k, True) if paired else count_labels(states, labels, k)
+        )
         chain = Chain.estimate(terms, traffic_of(states, labels, k), rate)
         unknown = (0.0, 0.0) if k == 1 else (np.inf, np.inf)
         return cls(terms, beliefs, counts, Rates.estimate(terms, counts), chain, *unknown)
@@ -64,7 +69,7 @@ class Fit:
     def relabelled(self, labels: np.ndarray) -> "Fit":
         """Take other labels as certain. Only where they differ need anything be inferred again."""
         fit = Fit.of_labels(self.terms, labels, rate=self.chain.rate)
-        awake = near_changes(_graph(self.terms.states), self.labels, fit.labels)
+        awake = near_changes(self.terms.states, self.labels, fit.labels)
         return replace(fit, awake=awake | (self.beliefs["share"][:, 1] > 0))
 
     @property
@@ -106,6 +111,13 @@ class Fit:
         return self.beliefs["share"][:, 0]
 
     @cached_property
+    def is_clear(self) -> bool:
+        """Whether it is near certain, on so many edges that further trials are dear."""
+        return bool(
+            self.terms.states.is_large and self.certainty.mean() > _CLEAR and self.score > 0
+        )
+
+    @cached_property
     def most_at_once(self) -> int:
         """The most communities that the rows have in any one snapshot."""
         states = self.terms.states
@@ -114,7 +126,7 @@ class Fit:
 
     def settled(self) -> "Fit":
         """Sweep until the beliefs settle, or the score stalls. Faint communities take longest."""
-        fit = replace(self, awake=None)
+        fit = self if self.is_clear else replace(self, awake=None)
         for _ in range(_MOST_SWEEPS):
             before, fit = fit.bound, fit.refined(1)
             if fit.bound - before <= _STALLED * abs(fit.bound):
@@ -122,39 +134,37 @@ class Fit:
         return fit
 
     def refined(self, max_sweeps: int) -> "Fit":
-        """Sweep a few times, or until the beliefs settle."""
+        """Sweep a few times, or until the beliefs settle or are clear."""
         fit = self
         for _ in range(max_sweeps):
             if fit.moved < _SETTLED:
                 break
             fit = fit.swept()
+            if fit.is_clear:
+                break
         return fit
 
     def swept(self, in_turn: bool = True) -> "Fit":
         """Update every node once: in turn, or else each given the others' present beliefs."""
-        states, graph, tables = self.terms.states, _graph(self.terms.states), self._tables()
-        result = self.beliefs.view(np.uint64).copy().view(BELIEF)  # records copy slowly
-        volume = self.counts.volume.copy()
-        traffic = np.zeros((*self.chain.entry.shape, 4))
-        arrays = (result if in_turn else self.beliefs), sure_labels(result), result, volume, traffic
+        states, beliefs = self.terms.states, self.beliefs.view(np.uint64).copy().view(BELIEF)
         is_whole = self.awake is None or not in_turn or self.terms.past is not None
         awake = np.ones(len(states), bool) if is_whole else self.awake.copy()  # type: ignore[union-attr]
-        sums = [sweep(graph, tables, *nodes, *arrays, awake) for nodes in states.batches()]
-        divergence, moved = np.sum(sums, axis=0)
+        now = Current(beliefs, sure_labels(beliefs), awake, np.array(self.counts[:3]))
+        divergence, moved, traffic = sweep(states, self._tables(), now, in_turn)
         divergence += self.terms.stickiness * self.chain.price
-        counts = count_under(states, result, volume.shape[1], self.paired)
-        rates = Rates.estimate(self.terms, counts)
-        chain = Chain.estimate(
-            self.terms, Traffic(*np.ascontiguousarray(traffic.transpose(3, 0, 1, 2)))
+        counts = Counts(*now.cells.clip(0), self.counts.blocks)  # rounding may leave less than 0
+        if self.paired:
+            counts = count_under(states, beliefs, self.n_labels, True)
+        rates, chain = Rates.estimate(self.terms, counts), Chain.estimate(self.terms, traffic)
+        # Who was certain under other rates may not be so now.
+        is_alike = (
+            abs(chain.rate - self.chain.rate) <= 0.2 * self.chain.rate + 1e-3
+            and abs(rates.gain - self.rates.gain) <= 0.02 * abs(self.rates.gain) + 1e-3
         )
         # A first sweep is priced by a chain that was only guessed, so it never settles a fit.
         moved = moved / len(states) if self.moved < np.inf else 1.0
-        fit = Fit(self.terms, result, counts, rates, chain, float(divergence), float(moved))
-        # Who was certain under other rates may not be so now.
-        is_alike = np.isclose(
-            [chain.rate, rates.gain], [self.chain.rate, self.rates.gain], [0.2, 0.02], 1e-3
-        )
-        return replace(fit, awake=awake) if is_alike.all() else fit
+        fit = Fit(self.terms, beliefs, counts, rates, chain, divergence, moved)
+        return replace(fit, awake=awake) if is_alike else fit
 
     def _tables(self) -> Tables:
         (states, trust, stickiness, known, past), rates, chain = self.terms, self.rates, self.chain
@@ -165,7 +175,8 @@ class Fit:
             same = np.eye(factors.shape[1], dtype=bool)
             inside, factors[:, same] = inside * factors[:, same].T, 1
         # Even after a long wait, a node is as likely to stay as to leave.
-        odds = np.minimum(chain.rate * states.wait, max(chain.rate, 1))
+        waits, wait = states.distinct_waits
+        odds = np.minimum(chain.rate * waits, max(chain.rate, 1))
         steps = np.stack([1 / (1 + odds), odds / (1 + odds)], axis=1)
         elsewhere = 1 / (1 + 1e-9 - chain.inflow)
         table = np.stack([chain.entry, chain.inflow, 1 - chain.burst, chain.burst, elsewhere], 3)
@@ -183,8 +194,10 @@ class Fit:
             pair_logs=trust[:, None, None] * np.log(factors),
             pair_excess=factors - 1,
             steps=steps,
+            wait=wait,
             chain=table,
             log_jump=float(stickiness * np.log(min(chain.rate, 1))),
+            log_landing=np.log(table[..., :2].max(axis=(0, 1, 3))).clip(None, 0),
             pinned=np.zeros(0, bool) if known is None else known >= 0,
             priors=np.zeros((0, HELD), BELIEF) if past is None else past.beliefs,
         )
@@ -193,27 +206,3 @@ class Fit:
 def best_of(*fits: Fit) -> Fit:
     """Return the first fit with the highest score."""
     return max(fits, key=lambda fit: fit.score)
-
-
-def count_under(states: States, beliefs: np.ndarray, k: int, paired: bool) -> Counts:
-    """Sum the edges and the degrees by community."""
-    n_channels = len(states.indptr)
-    cells = np.zeros((3, len(states.clock), k, n_channels))
-    blocks = np.zeros((n_channels, k * paired, k * paired))
-    count(_graph(states), beliefs, cells, blocks)
-    return Counts(cells[0], cells[1], cells[2], blocks + blocks[states.mirror].swapaxes(1, 2))
-
-
-def traffic_of(states: States, labels: np.ndarray, k: int) -> Traffic:
-    """Count the members and the moves of labels that are certain."""
-    shape = (states.n_sides, len(states.clock), k)
-    rows = (states.side.astype(np.int64) * shape[1] + states.snapshot) * shape[2]
-    now, before, moves = rows + labels, rows + np.roll(labels, 1), states.moves(labels)
-    cells = now, before[states.wait > 0], before[moves], now[moves]
-    return Traffic(*(np.bincount(x, None, np.prod(shape)).reshape(shape) * 1.0 for x in cells))
-
-
-def _graph(states: States) -> Graph:
-    return Graph(
-        *states.edges, states.degrees, states.mirror, states.first, states.snapshot, states.side
-    )

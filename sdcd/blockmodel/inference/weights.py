@@ -1,5 +1,6 @@
 """What an edge is worth. Real edges have units, repeat, last and cluster; Poisson counts do not."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,14 @@ from scipy.special import digamma
 from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.model.score import TINY
-from sdcd.blockmodel.model.states import Edges, States, sum_by, weight_inside
+from sdcd.blockmodel.model.states import States, sum_by, weight_inside
+from sdcd.blockmodel.prefetch import prefetch_neighbour
+from sdcd.threads import in_parts
 
 _SAMPLE = 20_000  # weights, or pairs times snapshots
 _SAMPLE_NODES = 1000
 _GOING_ON = 0.3  # the weight of a tie that was there in the snapshot before, beside a new one
-_PER_DOUBLING = 8  # entries in the table of repeat factors
+_PER_DOUBLING, _DOUBLINGS = 8, 24  # in the table of repeat factors, which is far quicker
 
 
 class Noise(NamedTuple):
@@ -60,15 +63,14 @@ def damp_repeats(fit: Fit, rng: np.random.Generator, power: float = 0.5) -> Stat
     states, excess = fit.terms.states, recurrence(fit, rng)
     if not excess.any():
         return states
-    # What a lasting tie says, it says mostly when it forms. That dates a change.
-    goes_on = _goes_on(states.edges, states.node, states.snapshot)
-    moved = states.reweighted(np.where(goes_on, _GOING_ON * states.weights, states.weights))
-    totals, moved_totals = (_pair_totals(x.edges, x.first, x.node) for x in (states, moved))
-    factors = totals / moved_totals * repeat_factors(states, totals, excess) ** power
-    for layer in np.flatnonzero(excess == 0).tolist():
-        own = states.entries(layer)
-        moved.weights[own], factors[own] = states.weights[own], 1
-    return states.reweighted(moved.weights * factors)
+    totals = 2 ** (np.arange(_DOUBLINGS * _PER_DOUBLING) / _PER_DOUBLING)
+    weights = states.weights.copy()
+    for c, own in enumerate(states.by_channel(excess).tolist()):
+        if own:
+            arrays = states.indptr[c], states.indices, weights, states.first, states.node
+            damp = partial(_damp, *arrays, states.snapshot, repeat_factors(totals, own) ** power)
+            in_parts(damp, states.n_nodes, len(weights))
+    return states.reweighted(weights)
 
 
 def recurrence(fit: Fit, rng: np.random.Generator) -> np.ndarray:
@@ -96,22 +98,12 @@ def recurrence(fit: Fit, rng: np.random.Generator) -> np.ndarray:
     return np.array(excess)
 
 
-def repeat_factors(states: States, pair_totals: np.ndarray, excess: np.ndarray) -> np.ndarray:
-    """Return each entry's factor that makes its pair's total n count as r (psi(r + n) - psi(r)).
+def repeat_factors(totals: np.ndarray, excess: float) -> np.ndarray:
+    """Return the factors that make a pair's total n count as r (psi(r + n) - psi(r)).
 
-    That is n where edges are independent, and 1 for a tie that simply lasts.
+    With r = 1 / excess, that is n where edges are independent, and 1 for a tie that simply lasts.
     """
-    factors = pair_totals.copy()
-    for layer, value in enumerate(excess):
-        totals = factors[states.entries(layer)]
-        if value:
-            # The function is smooth, and a table is far quicker.
-            places = np.rint(_PER_DOUBLING * np.log2(totals.clip(1))).astype(np.intp)
-            n = 2 ** (np.arange(places.max() + 1) / _PER_DOUBLING)
-            totals[:] = ((digamma(1 / value + n) - digamma(1 / value)) / (value * n))[places]
-        else:
-            totals[:] = 1
-    return factors
+    return (digamma(1 / excess + totals) - digamma(1 / excess)) / (excess * totals)
 
 
 def measure_noise(states: States, labels: np.ndarray, partners: np.ndarray | None = None) -> Noise:
@@ -149,33 +141,49 @@ def _autocorrelation_time(series: np.ndarray, n_values: int) -> float:
 
 
 @kernel
-def _goes_on(edges: Edges, node: np.ndarray, snapshot: np.ndarray) -> np.ndarray:
-    """Mark the entries whose pair of nodes has one in the snapshot before."""
-    indptr, indices, _ = edges
-    found = np.zeros(len(indices), np.bool_)
-    for c in range(len(indptr)):
-        last_state = np.full(node[-1] + 1, -2)  # that had an entry for each node
-        for state in range(len(node)):
-            follows = node[state - 1] == node[state] and snapshot[state - 1] + 1 == snapshot[state]
-            for entry in range(indptr[c, state], indptr[c, state + 1]):
-                other = node[indices[entry]]
-                found[entry] = follows and last_state[other] == state - 1
-                last_state[other] = state
-    return found
+def _damp(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    weights: np.ndarray,
+    first: np.ndarray,
+    node: np.ndarray,
+    snapshot: np.ndarray,
+    factors: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    """Scale, in place, the entries of a range of nodes by the factor for their pair's total.
 
-
-@kernel
-def _pair_totals(edges: Edges, first: np.ndarray, node: np.ndarray) -> np.ndarray:
-    """Return for each entry the weight of its pair of nodes over all time."""
-    indptr, indices, weights = edges
-    totals, sums = np.empty_like(weights), np.zeros(len(first))
-    for c in range(len(indptr)):
-        for i in range(len(first) - 1):
-            start, stop = indptr[c, first[i]], indptr[c, first[i + 1]]
-            for entry in range(start, stop):
-                sums[node[indices[entry]]] += weights[entry]
-            for entry in range(start, stop):
-                totals[entry] = sums[node[indices[entry]]]
-            for entry in range(start, stop):
-                sums[node[indices[entry]]] = 0
-    return totals
+    What a lasting tie says, it says mostly when it forms. That dates a change, so some of a pair's
+    weight moves to those snapshots.
+    """
+    room = 0
+    for i in range(start, stop):
+        room = max(room, indptr[first[i + 1]] - indptr[first[i]])
+    pair_of_node, pair_of_entry = np.full(len(first), -1, np.int32), np.empty(room, np.int32)
+    partners, last_seen = np.empty(room, np.int32), np.empty(room, np.int32)
+    totals, moved = np.empty(room), np.empty(room)
+    for i in range(start, stop):
+        base, n_pairs = indptr[first[i]], 0
+        for entry in range(base, indptr[first[i + 1]]):
+            prefetch_neighbour(node, indices, entry)
+            pair_of_entry[entry - base] = node[np.uint32(indices[entry])]
+        for state in range(first[i], first[i + 1]):
+            for entry in range(indptr[state], indptr[state + 1]):
+                other = pair_of_entry[entry - base]
+                if pair_of_node[other] < 0:
+                    pair_of_node[other], partners[n_pairs] = n_pairs, other
+                    totals[n_pairs], moved[n_pairs], last_seen[n_pairs] = 0, 0, -2
+                    n_pairs += 1
+                pair = pair_of_entry[entry - base] = pair_of_node[other]
+                totals[pair] += weights[entry]
+                if last_seen[pair] + 1 == snapshot[state]:
+                    weights[entry] *= _GOING_ON
+                moved[pair] += weights[entry]
+                last_seen[pair] = snapshot[state]
+        for pair in range(n_pairs):
+            place = round(_PER_DOUBLING * np.log2(totals[pair])) if totals[pair] > 1 else 0
+            totals[pair] *= factors[min(place, len(factors) - 1)] / moved[pair]
+            pair_of_node[partners[pair]] = -1
+        for entry in range(base, indptr[first[i + 1]]):
+            weights[entry] *= totals[pair_of_entry[entry - base]]

@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import pairwise
+from functools import cached_property, partial
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from sdcd.blockmodel.compiled import kernel
+from sdcd.blockmodel.prefetch import prefetch_neighbour
 from sdcd.history.labels import StateLabels
 from sdcd.network.snapshot import Views
 from sdcd.network.working import Side, WorkingNetwork
 from sdcd.operators import split_signs
+from sdcd.threads import in_parts
 
 _LONGEST_WAIT = 10  # times the usual one; past that, a longer wait says little more
-_BATCH_ENTRIES = 2_000_000
+_LARGE = 250_000  # entries
 
 Edges = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -99,6 +101,11 @@ class States:
         return len(self.indptr) // len(self.signs)
 
     @property
+    def is_large(self) -> bool:
+        """Whether there are so many edges that a pass over them outweighs all overhead."""
+        return len(self.indices) > _LARGE
+
+    @property
     def n_nodes(self) -> int:
         """The nodes of both sides. Each has a state."""
         return int(self.node[-1]) + 1
@@ -128,7 +135,18 @@ class States:
     @cached_property
     def first(self) -> np.ndarray:
         """Each node's first state, and then S."""
-        return np.searchsorted(self.node, np.arange(self.n_nodes + 1))
+        return np.append(0, np.bincount(self.node).cumsum())
+
+    @cached_property
+    def share_present(self) -> float:
+        """The mean share of the time between a node's first state and its last."""
+        spans = self.snapshot[self.first[1:] - 1] - self.snapshot[self.first[:-1]] + 1
+        return float(spans.mean() / len(self.clock))
+
+    @property
+    def has_turnover(self) -> bool:
+        """Whether nodes come and go, so that most pairs of them could never have met."""
+        return self.share_present <= 0.5
 
     @cached_property
     def sizes(self) -> np.ndarray:
@@ -142,6 +160,12 @@ class States:
         wait = np.minimum(wait if self.gaps is None else self.gaps[self.node], _LONGEST_WAIT)
         wait[self.first[:-1]] = 0
         return wait
+
+    @cached_property
+    def distinct_waits(self) -> tuple[np.ndarray, np.ndarray]:
+        """The values that `wait` takes, and each state's place among them."""
+        places, waits = pd.factorize(self.wait)
+        return waits, places.astype(np.int32)
 
     @cached_property
     def mean_wait(self) -> np.ndarray:
@@ -218,11 +242,6 @@ class States:
     def reweighted(self, weights: np.ndarray) -> "States":
         """Return the same edges with other weights."""
         return replace(self, weights=weights.astype(np.float32, copy=False))
-
-    def batches(self) -> Iterator[tuple[int, int]]:
-        """Yield ranges of nodes that are quick to process, so that Ctrl-C is heard between them."""
-        count = 1 + len(self.indices) // _BATCH_ENTRIES
-        yield from pairwise(np.linspace(0, len(self.first) - 1, count + 1).astype(int).tolist())
 
 
 def sum_by(groups: np.ndarray, values: np.ndarray, size: int = 0) -> np.ndarray:
@@ -307,17 +326,25 @@ def weight_inside(
     """Return the (S, C) weight from each state to its own label, or to that label's partner."""
     if partners is None:
         partners = np.tile(np.arange(labels.max() + 1, dtype=np.int32), (len(edges[0]), 1))
-    return _weight_to(edges, labels, partners)
+    inside = np.empty((len(labels), len(edges[0])))
+    in_parts(partial(_weight_to, edges, labels, partners, inside), len(labels), len(edges[1]))
+    return inside
 
 
 @kernel
-def _weight_to(edges: Edges, labels: np.ndarray, partners: np.ndarray) -> np.ndarray:
+def _weight_to(
+    edges: Edges,
+    labels: np.ndarray,
+    partners: np.ndarray,
+    inside: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
     indptr, indices, weights = edges
-    inside = np.zeros((len(labels), len(indptr)))
     for c in range(len(indptr)):
-        for state, label in enumerate(labels):
-            total, partner = 0.0, partners[c, label]
+        for state in range(start, stop):
+            total, partner = 0.0, partners[c, labels[state]]
             for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
+                prefetch_neighbour(labels, indices, entry)
                 total += weights[entry] * (labels[np.uint32(indices[entry])] == partner)
             inside[state, c] = total
-    return inside

@@ -10,13 +10,16 @@ from sdcd.blockmodel.inference.weights import edge_dispersion
 from sdcd.blockmodel.model.derived import with_entries
 from sdcd.blockmodel.model.score import TINY, Terms, unstructured
 from sdcd.blockmodel.model.states import Edges, States, compact
+from sdcd.blockmodel.prefetch import prefetch_neighbour
 from sdcd.blockmodel.search.driver import Search
 from sdcd.blockmodel.search.merges import viterbi
 
 
 def components(states: States) -> np.ndarray:
     """Number each node's connected component, in the sum of all snapshots and layers."""
-    return compact(_roots(states.edges, states.node, states.n_nodes))
+    roots = np.arange(states.n_nodes, dtype=np.int32)
+    _join_ends(states.edges, states.node, roots)
+    return compact(roots)
 
 
 def loose_nodes(terms: Terms) -> np.ndarray:
@@ -77,10 +80,9 @@ def _gains(fit: Fit) -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel
-def _roots(edges: Edges, node: np.ndarray, n_nodes: int) -> np.ndarray:
-    """Join the ends of every edge, and return the lowest node of each one's set."""
+def _join_ends(edges: Edges, node: np.ndarray, parent: np.ndarray) -> None:
+    """Join the sets of every edge's ends, and make the lowest node of each set its parent."""
     indptr, indices, _ = edges
-    parent = np.arange(n_nodes, dtype=np.int32)
     for c in range(len(indptr)):
         for state in range(len(node)):
             a = node[state]
@@ -89,11 +91,11 @@ def _roots(edges: Edges, node: np.ndarray, n_nodes: int) -> np.ndarray:
             for entry in range(indptr[c, state], indptr[c, state + 1]):
                 if indices[entry] > state:
                     break
+                prefetch_neighbour(node, indices, entry)
                 b = node[indices[entry]]
                 while parent[b] != b:
                     parent[b] = b = parent[parent[b]]
                 parent[max(a, b)] = min(a, b)
                 a = min(a, b)
-    for a in range(n_nodes):
+    for a in range(len(parent)):
         parent[a] = parent[parent[a]]
-    return parent

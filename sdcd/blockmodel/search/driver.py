@@ -21,8 +21,7 @@ _HOPEFUL = 0.5  # of the best score; a start below that is not worth merging
 _BEHIND, _BEHIND_AGAIN = 0.95, 0.99  # of the best score; a start below that is the last
 _BLURRED = 0.5  # moves of a node within a stretch, above which a finer start may do better
 _RESTLESS = 0.015  # the share of belief that moves in a sweep
-_CLEAR, _CERTAIN = 0.99, 0.998  # mean certainties
-_MANY_ENTRIES = 250_000
+_CERTAIN = 0.998  # mean certainty
 _FEW_MOVES = 0.15  # for each node; fewer do not blur the sum of the snapshots
 _CLUSTERED = 2  # times the trust
 _ALIKE = 1.2  # trusts within this factor give the same labels
@@ -51,8 +50,12 @@ class Search:
         self.terms = self._independent = terms
         self.progress("Clustering the sum of the snapshots")
         self.sums = Sums(terms)
-        self.resolution = self.sums.resolution(self.sums.cluster(1.0, rng))
-        self.lasting = self.sums.start(self.resolution, rng)
+        if terms.states.has_turnover:
+            self.lasting = self.sums.gathered(rng)
+            self.resolution = self.sums.resolution(self.lasting)
+        else:
+            self.resolution = self.sums.resolution(self.sums.cluster(1.0, rng))
+            self.lasting = self.sums.cluster(self.resolution, rng)
         self.progress("Following the nodes through time")
         first = Fit.of_labels(self.terms, self.lasting).refined(SWEEPS - 1)
         damped = weights.damp_repeats(first, rng)
@@ -61,7 +64,7 @@ class Search:
             self.first = first.refined(1)
         else:
             self.terms = terms._replace(states=damped, trust=self.noise.trust)
-            if self._is_clear(first):
+            if first.is_clear:
                 self.first = self.refine(first.labels, rate=first.chain.rate)
             else:
                 self.sums = Sums(self.terms)
@@ -74,17 +77,15 @@ class Search:
         ``starts`` are labels to try beside the search's own. They win a near tie.
         """
         best = self.first
-        if best.score > 0 and best.moved > _RESTLESS:  # or a rival wins by its extra sweeps
-            best = best.settled()
-        best = static = self._improve(best, merge, rounds=1)
+        if best.score > 0 and best.moved > _RESTLESS and not best.is_clear:
+            best = best.settled()  # or a rival wins by its extra sweeps
+        gather = self._regroup if self.terms.states.has_turnover else merge
+        best = static = self._improve(best, gather, rounds=1)
         if not self.is_plain(best):
-            if not self._is_clear(best):
+            if not best.is_clear:
                 best = static = self._improve(self._try_coarser_starts(best), merge)
             states = self.terms.states
-            if (
-                not self._is_clear(best)
-                or len(states.moves(best.labels)) > _FEW_MOVES * states.n_nodes
-            ):
+            if not best.is_clear or len(states.moves(best.labels)) > _FEW_MOVES * states.n_nodes:
                 best = self._try_finer_starts(static)
         for fit in (self.refine(labels).settled() for labels in starts):
             if fit.score > best.score - _PROGRESS * abs(best.score):
@@ -138,11 +139,6 @@ class Search:
         """Tell whether chance would not give such communities."""
         return is_significant(fit, self._independent, self.noise, self.rng)
 
-    def _is_clear(self, fit: Fit) -> bool:
-        """Tell whether a fit is near certain, on so many edges that other starts are dear."""
-        is_large = len(fit.terms.states.indices) > _MANY_ENTRIES
-        return bool(is_large and fit.certainty.mean() > _CLEAR and fit.score > 0)
-
     def _remembered(self, fit: Fit) -> Fit:
         self.rivals.append((fit.score, fit.labels))
         return fit
@@ -166,6 +162,10 @@ class Search:
         )
         self.first = self.refine(self.lasting)
         return True
+
+    def _regroup(self, fit: Fit) -> Proposal:
+        """Gather the nodes' stays afresh. Unlike whole nodes, they do not tie communities together."""
+        return Proposal(Sums.of_stays(fit.terms, fit.labels).gathered(self.rng))
 
     def _split(self, fit: Fit) -> Proposal | None:
         return split(fit, self.rng)

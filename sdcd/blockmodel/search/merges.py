@@ -10,7 +10,8 @@ import numpy as np
 from scipy.special import xlogy
 
 from sdcd.blockmodel.compiled import kernel
-from sdcd.blockmodel.inference.fit import Fit, traffic_of
+from sdcd.blockmodel.inference.beliefs import traffic_of
+from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.known import conform
 from sdcd.blockmodel.model.score import TINY, Chain, Terms, Traffic, unstructured
 from sdcd.blockmodel.model.states import Edges, States, compact, sum_by
@@ -73,6 +74,8 @@ def merge(fit: Fit) -> Proposal | None:
         if not chosen.any():
             break
         labels, changed = pairs.join(states, labels, pairs.when & chosen), True
+        if (pairs.best[~chosen] <= 1).all():  # no pair had to wait for another
+            break
     return Proposal(labels) if changed else None
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from sdcd.blockmodel.inference import weights
-from sdcd.blockmodel.inference.fit import SWEEPS, Fit, count_under
+from sdcd.blockmodel.inference.beliefs import count_under
+from sdcd.blockmodel.inference.fit import SWEEPS, Fit
 from sdcd.blockmodel.model.score import Rates, Terms, unstructured
 
 

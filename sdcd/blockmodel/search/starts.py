@@ -10,7 +10,7 @@ import numpy as np
 from sdcd.blockmodel.model.score import Terms
 from sdcd.blockmodel.model.states import States, compact, sum_by, weight_inside
 from sdcd.blockmodel.search.gathering import gather
-from sdcd.blockmodel.search.louvain import contract, louvain
+from sdcd.blockmodel.search.louvain import contract, first_level, louvain
 from sdcd.blockmodel.search.merges import matching
 from sdcd.tracking.plan import Plan
 from sdcd.tracking.spectral import track_spectral
@@ -33,11 +33,19 @@ def stretch_counts(n_snapshots: int) -> Iterator[int]:
 class Sums:
     """The edges summed over each of some stretches of time, for Louvain to cluster."""
 
-    def __init__(self, terms: Terms, n_stretches: int = 1) -> None:
+    def __init__(
+        self, terms: Terms, n_stretches: int = 1, groups: np.ndarray | None = None
+    ) -> None:
         self.states = states = terms.states
         self.price = terms.life_price
         self.stretch = states.snapshot.astype(np.int64) * n_stretches // len(states.clock)
-        self.groups = compact(self.stretch * states.n_nodes + states.node)
+        if groups is None:
+            groups = (
+                compact(self.stretch * states.n_nodes + states.node)
+                if n_stretches > 1
+                else states.node
+            )
+        self.groups = groups
         self.factors = states.by_channel(terms.trust * states.signs)
         self.edges = contract(states.edges, self.groups, self.factors)
         self.degrees = degrees = sum_by(self.groups, states.degrees)
@@ -45,6 +53,13 @@ class Sums:
         stretch[self.groups] = self.stretch
         self.cost = degrees * self.factors / (sum_by(stretch, degrees)[stretch] + 1e-30)
         self.mass = np.ascontiguousarray(degrees[:, states.mirror])
+
+    @classmethod
+    def of_stays(cls, terms: Terms, labels: np.ndarray) -> "Sums":
+        """Sum all snapshots, with a node for each stay of a node in a community."""
+        begins = terms.states.wait == 0
+        begins[terms.states.moves(labels)] = True
+        return cls(terms, groups=np.cumsum(begins, dtype=np.int32) - 1)
 
     def cluster(self, resolution: float, rng: np.random.Generator) -> np.ndarray:
         """Return the states' labels, linked from each stretch to the next."""
@@ -55,22 +70,19 @@ class Sums:
         return _link(self.states, labels[self.groups], self.stretch)
 
     def start(self, resolution: float, rng: np.random.Generator) -> np.ndarray:
-        """Return the labels to begin a search with.
+        """Return the labels to begin a search with."""
+        return self.gathered(rng) if self.states.has_turnover else self.cluster(resolution, rng)
 
-        Where nodes come and go, modularity cuts the sum into periods. Its pieces are then made
-        finer, and gathered by the model's score, which knows who was there at the same time.
+    def gathered(self, rng: np.random.Generator) -> np.ndarray:
+        """Label the states where nodes come and go, and modularity would cut the sum into periods.
+
+        Small pieces are gathered by the model's score, which knows who was there at the same time.
+        Modularity spreads the expected edges over all nodes, so its resolution makes up for that.
         """
-        states = self.states
-        spans = states.snapshot[states.first[1:] - 1] - states.snapshot[states.first[:-1]] + 1
-        if spans.mean() > len(states.clock) / 2:
-            return self.cluster(resolution, rng)
-        return self._gathered(2 * resolution, rng)
-
-    def _gathered(self, resolution: float, rng: np.random.Generator) -> np.ndarray:
-        is_positive = self.factors > 0
-        cost = self.cost * np.where(is_positive, resolution, 1)
-        pieces = louvain(self.edges, cost, self.mass, rng)
-        states, n_pieces = self.states, int(pieces.max()) + 1
+        is_positive, states = self.factors > 0, self.states
+        cost = self.cost * np.where(is_positive, 1 / states.share_present, 1)
+        pieces = first_level(self.edges, cost, self.mass, rng)
+        n_pieces = int(pieces.max()) + 1
         stretch = states.snapshot.astype(np.int64) * _STRETCHES // len(states.clock)
         cells = pieces[self.groups].astype(np.int64) * _STRETCHES + stretch
         degrees = states.degrees @ (self.factors * is_positive)

@@ -1,0 +1,59 @@
+"""The order of a sweep. A large network's nodes are inferred side by side, in a few waves.
+
+A node sees the changes of earlier waves, and none of its own. The waves are fixed in advance, so
+the result does not depend on the number of threads.
+"""
+
+import threading
+
+import numpy as np
+
+from sdcd.blockmodel.inference.beliefs import BELIEF, HELD, Graph
+from sdcd.blockmodel.inference.sweep import Current, Tables, adopt, infer
+from sdcd.blockmodel.model.score import Traffic
+from sdcd.blockmodel.model.states import States
+from sdcd.threads import MOST_WORK, in_parts
+
+_WAVES = 4
+_RUN = 16  # consecutive nodes in a wave, which read memory in order
+_FEWEST_NODES = 4000  # in a network with waves. Few nodes with many edges would sway together.
+
+
+def sweep(
+    states: States, tables: Tables, now: Current, in_turn: bool
+) -> tuple[float, float, Traffic]:
+    """Update every node once. Return the divergence, the belief that moved, and the traffic.
+
+    Unless they go ``in_turn``, all nodes are in one wave.
+    """
+    graph, nodes, divergence = Graph.of(states), np.arange(states.n_nodes), np.empty(states.n_nodes)
+    by_thread: dict[int, np.ndarray] = {}
+
+    def traffic_of_thread() -> np.ndarray:
+        if (thread := threading.get_ident()) not in by_thread:
+            by_thread[thread] = np.zeros((*tables.chain.shape[:3], 4))
+        return by_thread[thread]
+
+    def side_by_side(wave: np.ndarray) -> float:
+        lengths = graph.first[wave + 1] - graph.first[wave]
+        new, places = np.empty((lengths.sum(), HELD), BELIEF), lengths.cumsum() - lengths
+
+        def part(start: int, stop: int) -> None:
+            own = wave[start:stop], new, places[start:stop]
+            infer(graph, tables, now, *own, divergence, traffic_of_thread())
+
+        in_parts(part, len(wave), len(states.indices) * len(wave) // len(nodes))
+        return adopt(graph, now, wave[places >= 0], new, places[places >= 0])
+
+    def one_by_one(batch: np.ndarray) -> float:
+        new = np.empty((1, HELD), BELIEF)
+        return infer(graph, tables, now, batch, new, nodes[:0], divergence, traffic_of_thread())
+
+    if not in_turn:
+        moved = side_by_side(nodes)
+    elif states.is_large and len(nodes) >= _FEWEST_NODES:
+        moved = sum(side_by_side(nodes[nodes // _RUN % _WAVES == x]) for x in range(_WAVES))
+    else:
+        moved = sum(map(one_by_one, np.array_split(nodes, 1 + len(states.indices) // MOST_WORK)))
+    traffic = np.ascontiguousarray(np.moveaxis(np.sum(list(by_thread.values()), axis=0), 3, 0))
+    return float(divergence.sum()), moved, Traffic(*traffic)

@@ -1,0 +1,48 @@
+"""Ask the processor for a value ahead of its use. On a large network, kernels mostly wait for memory."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, overload
+
+AHEAD = 32  # entries
+
+
+def prefetch(array: np.ndarray, place: Any) -> None:
+    """Hint that ``array[place]`` of a flat array is read soon. It may be out of bounds."""
+
+
+def prefetch_neighbour(values: np.ndarray, indices: np.ndarray, entry: Any) -> None:
+    """Hint at the value of the state that a later entry points to."""
+
+
+@intrinsic
+def _hint(_: Any, array: Any, place: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind)
+        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])  # read, keep, data
+
+    return types.void(array, types.intp), emit
+
+
+@overload(prefetch, inline="always")
+def _compiled_prefetch(array: Any, place: Any) -> Callable[..., None]:
+    def compiled(array: Any, place: Any) -> None:
+        _hint(array, place)
+
+    return compiled
+
+
+@overload(prefetch_neighbour, inline="always")
+def _compiled_neighbour(values: Any, indices: Any, entry: Any) -> Callable[..., None]:
+    def compiled(values: Any, indices: Any, entry: Any) -> None:
+        _hint(values, indices[np.uint64(min(np.intp(entry) + AHEAD, len(indices) - 1))])
+
+    return compiled
