@@ -1,4 +1,4 @@
-"""Ask the processor for a value ahead of its use. On a large network, kernels mostly wait for memory."""
+"""Ask for values ahead of their use. On a large network, kernels mostly wait for memory."""
 
 from collections.abc import Callable
 from typing import Any

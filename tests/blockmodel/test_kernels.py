@@ -198,3 +198,13 @@ def test_the_small_kernels():
     values, links = np.random.default_rng(0).random((2, 6))
     reach = [[links[min(i, j) + 1 : max(i, j) + 1].prod() for j in range(6)] for i in range(6)]
     assert np.allclose(splits._along_nodes(values, links), reach @ values)
+
+
+@pytest.mark.parametrize("in_turn", [True, False])
+def test_the_counts_that_sweeps_keep_up_equal_a_fresh_count(states, in_turn):
+    fit = Fit.of_labels(Terms(states, np.array([0.7])), states.node % K)
+    for _ in range(4):
+        fit = fit.swept(in_turn)
+    fresh = count_under(states, fit.beliefs, K, paired=False)
+    for kept, counted in zip(fit.counts[:3], fresh[:3], strict=True):
+        assert np.allclose(states.by_layer(kept), states.by_layer(counted), atol=1e-4)

@@ -260,13 +260,17 @@ def _replace_belief(
             if moved > _NEWS:
                 awake[other] = True
             if sure[other] != UNSURE:
-                cells[0, t, sure[other], c] += 2 * weights[entry] * change[sure[other]]
+                gained = weights[entry] * change[sure[other]]
+                cells[0, t, sure[other], c] += gained
+                cells[0, t, sure[other], mirror[c]] += gained  # seen from its other end
                 continue
             for h in range(HELD):
                 b, share = beliefs[other, h].label, beliefs[other, h].share
                 if share == 0:
                     break
-                cells[0, t, b, c] += 2 * weights[entry] * share * change[b]
+                gained = weights[entry] * (share * change[b])
+                cells[0, t, b, c] += gained
+                cells[0, t, b, mirror[c]] += gained
     for h in range(HELD):
         change[beliefs[state, h].label] = change[new[place, h].label] = 0
         beliefs[state, h] = new[place, h]

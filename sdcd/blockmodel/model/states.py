@@ -138,15 +138,10 @@ class States:
         return np.append(0, np.bincount(self.node).cumsum())
 
     @cached_property
-    def share_present(self) -> float:
-        """The mean share of the time between a node's first state and its last."""
-        spans = self.snapshot[self.first[1:] - 1] - self.snapshot[self.first[:-1]] + 1
-        return float(spans.mean() / len(self.clock))
-
-    @property
     def has_turnover(self) -> bool:
-        """Whether nodes come and go, so that most pairs of them could never have met."""
-        return self.share_present <= 0.5
+        """Whether nodes come and go, and are there for at most half of the time on average."""
+        spans = self.snapshot[self.first[1:] - 1] - self.snapshot[self.first[:-1]] + 1
+        return bool(spans.mean() <= len(self.clock) / 2)
 
     @cached_property
     def sizes(self) -> np.ndarray:

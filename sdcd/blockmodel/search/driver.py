@@ -50,12 +50,8 @@ class Search:
         self.terms = self._independent = terms
         self.progress("Clustering the sum of the snapshots")
         self.sums = Sums(terms)
-        if terms.states.has_turnover:
-            self.lasting = self.sums.gathered(rng)
-            self.resolution = self.sums.resolution(self.lasting)
-        else:
-            self.resolution = self.sums.resolution(self.sums.cluster(1.0, rng))
-            self.lasting = self.sums.cluster(self.resolution, rng)
+        self.resolution = self.sums.resolution(self.sums.cluster(1.0, rng))
+        self.lasting = self.sums.start(self.resolution, rng)
         self.progress("Following the nodes through time")
         first = Fit.of_labels(self.terms, self.lasting).refined(SWEEPS - 1)
         damped = weights.damp_repeats(first, rng)
@@ -79,12 +75,12 @@ class Search:
         best = self.first
         if best.score > 0 and best.moved > _RESTLESS and not best.is_clear:
             best = best.settled()  # or a rival wins by its extra sweeps
-        gather = self._regroup if self.terms.states.has_turnover else merge
+        states = self.terms.states
+        gather = self._regroup if states.has_turnover and states.n_sides == 1 else merge
         best = static = self._improve(best, gather, rounds=1)
         if not self.is_plain(best):
             if not best.is_clear:
                 best = static = self._improve(self._try_coarser_starts(best), merge)
-            states = self.terms.states
             if not best.is_clear or len(states.moves(best.labels)) > _FEW_MOVES * states.n_nodes:
                 best = self._try_finer_starts(static)
         for fit in (self.refine(labels).settled() for labels in starts):
@@ -164,8 +160,8 @@ class Search:
         return True
 
     def _regroup(self, fit: Fit) -> Proposal:
-        """Gather the nodes' stays afresh. Unlike whole nodes, they do not tie communities together."""
-        return Proposal(Sums.of_stays(fit.terms, fit.labels).gathered(self.rng))
+        """Gather the nodes' stays afresh. Unlike nodes, they tie no communities together."""
+        return Proposal(Sums.of_stays(fit.terms, fit.labels).gathered(self.resolution, self.rng))
 
     def _split(self, fit: Fit) -> Proposal | None:
         return split(fit, self.rng)

@@ -71,16 +71,15 @@ class Sums:
 
     def start(self, resolution: float, rng: np.random.Generator) -> np.ndarray:
         """Return the labels to begin a search with."""
-        return self.gathered(rng) if self.states.has_turnover else self.cluster(resolution, rng)
+        return (self.gathered if self.states.has_turnover else self.cluster)(resolution, rng)
 
-    def gathered(self, rng: np.random.Generator) -> np.ndarray:
+    def gathered(self, resolution: float, rng: np.random.Generator) -> np.ndarray:
         """Label the states where nodes come and go, and modularity would cut the sum into periods.
 
         Small pieces are gathered by the model's score, which knows who was there at the same time.
-        Modularity spreads the expected edges over all nodes, so its resolution makes up for that.
         """
         is_positive, states = self.factors > 0, self.states
-        cost = self.cost * np.where(is_positive, 1 / states.share_present, 1)
+        cost = self.cost * np.where(is_positive, resolution, 1)
         pieces = first_level(self.edges, cost, self.mass, rng)
         n_pieces = int(pieces.max()) + 1
         stretch = states.snapshot.astype(np.int64) * _STRETCHES // len(states.clock)
