@@ -26,4 +26,5 @@ BASELINES: dict[str, Baseline] = {
     "infomap": multilayer_infomap.ADJACENT,
     "infomap_jsd": multilayer_infomap.ALIKE,
     "lago": lago_stream.BASELINE,
+    "multislice_uncapped": multislice_fitted.UNCAPPED,
 }

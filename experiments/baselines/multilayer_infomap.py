@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from sdcd.network import TemporalNetwork
+
 from . import formats
 from .baseline import Baseline
 
@@ -13,23 +15,32 @@ from .baseline import Baseline
 _OPTIONS: dict[str, Any] = {"two_level": True, "multilayer_relax_rate": 0.25, "num_threads": 1}
 
 
-def detect(links: np.ndarray, random_state: int, **params: Any) -> list[tuple[int, int, int]]:
+def convert(network: TemporalNetwork) -> tuple[np.ndarray, bool]:
+    """Return the links, and whether they have directions."""
+    return formats.timed_links(network), network.is_directed
+
+
+def detect(
+    layers: tuple[np.ndarray, bool], random_state: int, **params: Any
+) -> list[tuple[int, int, int]]:
     """Return (snapshot, node, module) for each node with an edge. ``params`` are Infomap's."""
     import infomap
 
+    links, is_directed = layers
     if not len(links):
         return []
     network = infomap.Network()
     network.add_multilayer_intra_links(links)
-    result = infomap.run(network, seed=1 + int(random_state) % (2**31 - 1), **_OPTIONS | params)
+    options = _OPTIONS | ({"directed": True} if is_directed else {}) | params
+    result = infomap.run(network, seed=1 + int(random_state) % (2**31 - 1), **options)
     return [(node.layer_id, node.node_id, node.module_id) for node in result.nodes(states=True)]
 
 
 ADJACENT = Baseline(
     title="Infomap, adjacent layers",
     packages=("infomap",),
-    accepts=frozenset({"weighted"}),
-    convert=formats.timed_links,
+    accepts=frozenset({"weighted", "directed"}),
+    convert=convert,
     detect=partial(detect, multilayer_relax_limit=1),
     read=formats.labels_of_states,
 )

@@ -64,13 +64,25 @@ def detect(
     consecutive states. As in leidenalg, each iteration starts from the last one's result.
     """
     rng = np.random.default_rng(random_state)
+    singletons = np.arange(slices.edges.shape[0])
+    return [improve(slices, singletons, rng, coupling, resolution, n_iterations)]
+
+
+def improve(
+    slices: Slices,
+    labels: np.ndarray,
+    rng: np.random.Generator,
+    coupling: float,
+    resolution: float,
+    n_iterations: int = 2,
+) -> np.ndarray:
+    """Return what Louvain makes of the states' ``labels``."""
     links = slices.edges + slices.ties * float(coupling)
     totals = slices.strengths.sum(axis=0)
     penalties = resolution / np.where(totals > 0, totals, 1)
-    labels = np.arange(links.shape[0])
     for _ in range(n_iterations):
         labels = _louvain(links, slices.strengths, penalties, labels, rng)
-    return [labels]
+    return labels
 
 
 def membership_matrix(labels: np.ndarray, dtype: np.dtype) -> sparse.csr_array:

@@ -10,7 +10,7 @@ from .look import COLOURS, Look, looks
 # The first three colours stay with the spectral methods.
 _OWN_COLOURS = (*(COLOURS[i] for i in (3, 4, 7, 6, 8, 5)), "#44AA99", "#117733", "#DDCC77")
 _BASELINE_COLOURS = dict(
-    zip(BASELINES, (*_OWN_COLOURS, "#AA4499", "#CC6677", "#777777"), strict=True)
+    zip(BASELINES, (*_OWN_COLOURS, "#AA4499", "#CC6677", "#777777", "#661100"), strict=True)
 )
 
 
