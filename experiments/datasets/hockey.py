@@ -1,6 +1,5 @@
 """Games of the National Hockey League, from the Hockey Databank."""
 
-import numpy as np
 import pandas as pd
 
 from sdcd.io import read_edges
@@ -8,6 +7,7 @@ from sdcd.network.labelled import LabelledNetwork
 
 from . import labelling
 from .files import fetch
+from .succession import linked_labels
 
 _URL = (
     "https://raw.githubusercontent.com/rippinrobr/hockey-databank/"
@@ -33,7 +33,7 @@ def nhl() -> LabelledNetwork:
     Returns
     -------
     LabelledNetwork
-        The labels are each season's divisions. A division that is renamed gets a new id.
+        The labels are each season's divisions, linked from season to season by their members.
     """
     games, teams = (
         table[(table["lgID"] == "NHL") & (table["year"] >= _FIRST_SEASON)]
@@ -54,4 +54,4 @@ def nhl() -> LabelledNetwork:
     network = read_edges(edges[(source < target) & (weight > 0)], window=1, time_format="number")
     divisions = teams.pivot(index="year", columns="franchID", values="divID")
     names = divisions.loc[network.times, list(network.nodes)].to_numpy()
-    return LabelledNetwork(network, np.reshape(pd.factorize(names.ravel())[0], names.shape))
+    return LabelledNetwork(network, linked_labels(names))

@@ -11,6 +11,7 @@ from sdcd.network.labelled import LabelledNetwork
 
 from . import labelling
 from .files import NETWORKX_TEMPORAL, fetch
+from .succession import link_groups
 
 _SHA256 = {
     "attacks": "df56044366ee9936eea68cd052a57b9b59f4bc30a92217e0bb8d838ab26ec5cf",
@@ -19,7 +20,6 @@ _SHA256 = {
     "trades": "b2216c31b175f5bd44fc1fc402e26dd659c37d08af7c196afc9053d17d1a3a2c",
 }
 _KINDS = ("directed", "multiview", "signed")
-_LEAST_OVERLAP = 0.2
 _LEAST_SIZE = 20
 
 
@@ -82,33 +82,8 @@ def _alliances() -> pd.DataFrame:
         [set(map(int, line.split())) for line in text.splitlines()[1:] if line.strip()]
         for text in _days("communities")
     ]
-    members = pd.DataFrame(_link(days), columns=["day", "alliance", "player"])
+    members = pd.DataFrame(link_groups(days), columns=["day", "alliance", "player"])
     sizes = members.groupby(["alliance", "day"]).size().groupby("alliance").median()
     members = members[members["alliance"].map(sizes) >= _LEAST_SIZE]
     members = members.drop_duplicates(["day", "player"])
     return members.assign(alliance=pd.factorize(members["alliance"])[0])
-
-
-def _link(days: list[list[set[int]]]) -> list[tuple[int, int, int]]:
-    """Give the nameless alliances ids, by Jaccard overlap with the day before, largest first.
-
-    The tracker's own way of linking communities is not used, since that would favour it.
-    """
-    rows: list[tuple[int, int, int]] = []
-    last: dict[int, set[int]] = {}
-    n_ids = 0
-    for day, alliances in enumerate(days):
-        overlaps = [
-            (len(now & before) / len(now | before), index, known)
-            for index, now in enumerate(alliances)
-            for known, before in last.items()
-            if not now.isdisjoint(before)
-        ]
-        ids: dict[int, int] = {}
-        for overlap, index, known in sorted(overlaps, reverse=True):
-            if overlap >= _LEAST_OVERLAP and index not in ids and known not in ids.values():
-                ids[index] = known
-        last = {ids.get(index, n_ids + index): now for index, now in enumerate(alliances)}
-        n_ids += len(alliances)
-        rows += [(day, known, player) for known, now in last.items() for player in sorted(now)]
-    return rows

@@ -39,6 +39,15 @@ def test_months_teams_and_conferences():
     assert labels.tolist() == [[0, 0, 1, 1], [0, 1, 1, 1]]
 
 
+def test_the_decades_keep_listed_teams_and_leave_independents_unlabelled(monkeypatch):
+    monkeypatch.setattr(college_football, "_DECADES", (2009, 2010))
+    monkeypatch.setattr(college_football, "_INDEPENDENT", "East")
+    network, labels = college_football.football_decades()
+    assert list(network.nodes) == ["A", "B", "C", "D"]
+    assert network.times.tolist() == [2009, 2010]
+    assert labels.tolist() == [[-1, -1, 0, 0], [-1, 0, 0, 0]]
+
+
 def test_the_experiment_draws_its_figure(tmp_path):
     small = ["tracker.n_communities=2", "series=null", "baselines=[multislice_leiden]", "n_sims=1"]
     assert main(["experiment=football", *small, "n_jobs=1", f"out={tmp_path}"]) == 0
