@@ -37,7 +37,7 @@ def start_hydra(folders: Sequence[Path]) -> Hydra:
 
 def import_path(folders: Sequence[Path]) -> list[str]:
     """Return the places of a user's modules."""
-    return [*map(str, folders), str(Path.cwd())] if folders else []
+    return [*map(str, folders), str(Path.cwd())]
 
 
 def folder_of(entry: str) -> Path:

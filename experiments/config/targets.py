@@ -34,7 +34,8 @@ def locate(path: Any) -> Any:
         message = f"cannot load {path}: {error_text}"
         if _is_absent(cause or wrapper, module) or not module:
             message += (
-                "; write module.name, with the module in the --config-dir folder or on PYTHONPATH"
+                "; write module.name, with the module in the current folder, "
+                "in the --config-dir folder or on PYTHONPATH"
             )
         raise ConfigError(message) from wrapper
 
