@@ -42,7 +42,8 @@ tracker:          # shared by every CommunityTracker; null keeps its default
   tol: null
   max_iter: null
 baselines: []
-baseline_sims: null   # run the baselines on only this many of the simulations
+baseline_sims: null   # run the baselines on only this many of the simulations; or name -> count
+dataset_sims: null    # at most this many simulations on a dataset, where only the seed varies
 series: {}
 only_fitting: false   # leave out series that cannot take the network, rather than refuse
 simplify: false       # give a baseline the nearest network that it takes

@@ -6,8 +6,9 @@ presets:
   full: null
   quick: [hospital, highschool2012, granell_merge, lfr_lasting, sbm, correlations_knn]
 
-# Intervals come from the many networks, so each is drawn once.
-n_sims: 1
+n_sims: 3  # draws of each generated network
+dataset_sims: 1
+baseline_sims: {lago: 1}  # it costs about as much as all the others together
 cpu_limit: 60
 only_available: true
 only_fitting: true
@@ -19,6 +20,8 @@ settings:
   highschool2013: {dataset: {_target_: sdcd.experiments.datasets.highschool2013}}
   hospital: {dataset: {_target_: sdcd.experiments.datasets.hospital}}
   football: {dataset: {_target_: sdcd.experiments.datasets.football}}
+  football_decades:
+    dataset: {_target_: sdcd.experiments.datasets.college_football.football_decades}
   nhl: {dataset: {_target_: sdcd.experiments.datasets.nhl}}
   pubmed: {dataset: {_target_: sdcd.experiments.datasets.pubmed}}
   travian: {dataset: {_target_: sdcd.experiments.datasets.travian}}
@@ -89,6 +92,23 @@ settings:
     generator: {_target_: sdcd.generators.threshold_sbm, n_snapshots: 20, signal: 1.5}
   threshold_between:  # below that, and above the limit of the sequence
     generator: {_target_: sdcd.generators.threshold_sbm, n_snapshots: 20, signal: 0.6}
+  turnover:  # a tenth of the members leave at each step
+    generator:
+      _target_: sdcd.experiments.datasets.scripted.scripted_history
+      n_events: 2
+      persistence: 0.3
+      turnover: 0.1
+  silences:  # four communities rest, and return
+    generator:
+      _target_: sdcd.experiments.datasets.scripted.scripted_history
+      n_events: 2
+      persistence: 0.3
+      n_rests: 4
+  no_change:
+    generator:
+      _target_: sdcd.experiments.datasets.scripted.scripted_history
+      persistence: 0.3
+      p_switch: 0
 
 smoothing: [geodesic]  # of any spectral method that you add with method=
 tracker: {n_communities: auto}
@@ -96,9 +116,15 @@ series:
   default: {method: auto, smoothing: auto}
   live: {_target_: sdcd.experiments.running.live.track, name: "Markov blocks, live"}
   geodesic: {method: auto, smoothing: geodesic}
+  tuned:  # sees the true labels, and so is marked and has no rank
+    baseline: multislice_louvain
+    hindsight:
+      resolution: [0.5, 1, 2, 4, 16, 64]
+      coupling: [0.25, 0.5, 1, 2, 4, 16]
 baselines:
   [leiden_snapshot, leiden_warm, leiden_sum, multislice_louvain, multislice_fitted,
-   multislice_leiden, infomap, infomap_jsd, lago, label_smoothing, smoothed_louvain, smoothed_graph]
+   multislice_uncapped, multislice_leiden, infomap, infomap_jsd, lago,
+   label_smoothing, smoothed_louvain, smoothed_graph]
 
 metrics: [snapshot_ami, pooled_ami, event_accuracy]
 

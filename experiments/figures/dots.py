@@ -17,6 +17,7 @@ _MARKS: dict[str, tuple[str, dict[str, Any]]] = {
         {"marker": "*", "markersize": 9, "color": "black", "markeredgewidth": 0},
     ),
     "baseline": ("Baseline", {"marker": "s", "markersize": 5}),
+    "hindsight": ("Tuned on the labels", {"marker": "+", "markersize": 6}),
     "external": ("Plug-in", {"marker": "D", "markersize": 5}),
     "oracle": ("Oracle", {"marker": "x", "markersize": 5}),
 }

@@ -66,6 +66,8 @@ def label(method: str, smoothing: str) -> str:
     kind, name = kind_of(smoothing), method_label(method)
     if kind == "auto":
         name = DEFAULT_TRACKER if method == "auto" else f"{DEFAULT_TRACKER} with {name}"
+    elif kind == "hindsight":
+        name = f"{name}, tuned on the labels"
     elif kind in ("static", "aggregate", "geodesic"):
         name = f"{kind.capitalize()} {'spectral' if method == 'auto' else name}"
     return name + (", k not given" if smoothing != kind else "")

@@ -11,6 +11,13 @@ from ..storage.results import SERIES, Results
 
 SCORES = {"snapshot_ami": "AMI by snapshot", "pooled_ami": "AMI over all time"}
 EVENT_SCORES = ("event_precision", "event_recall", "move_precision", "move_recall")
+CHANGES = {
+    "event_f1": "Events, F1",
+    "false_events": "False events",
+    "move_f1": "Moves, F1",
+    "false_moves": "False moves",
+}
+FALSE_ALARMS = ("false_events", "false_moves")
 SCORED, SIMPLIFIED, UNSUPPORTED, FAILED = "scored", "simplified", "not supported", "failed"
 NOT_RUN = "not run"
 N_RESAMPLES = 10_000
@@ -23,7 +30,8 @@ class Standings:
     """A row of ``cells`` for each network and method: its status, mean scores and CPU seconds.
 
     The status is one of the constants above, or the limit that was reached. A cell has scores only
-    if all of its simulations do, since the survivors alone would flatter a method.
+    if all of its simulations do, since the survivors alone would flatter a method. A peer that was
+    tuned on the labels has cells, but no rank.
     """
 
     cells: pd.DataFrame
@@ -51,16 +59,19 @@ class Standings:
         ]
         cells = pd.DataFrame(rows, columns=[*SERIES, "name", "status"]).set_index(SERIES)
         means = results.summary.pivot(index=SERIES, columns="metric", values="mean")
-        values = means.reindex(index=cells.index, columns=[*SCORES, *EVENT_SCORES])
+        values = means.reindex(index=cells.index, columns=[*SCORES, *EVENT_SCORES, *CHANGES])
         if values["snapshot_ami"].isna().all():
             raise ValueError("the leaderboard ranks by snapshot_ami; add it to metrics")
+        if all(smoothing == "hindsight" for _, smoothing in names):
+            raise ValueError("a peer that is tuned on the labels has no rank; add another series")
         values["cpu_seconds"] = results.times.groupby(SERIES)["cpu_seconds"].mean()
+        values["n_sims"] = results.times.groupby(SERIES)["sim"].nunique()
         values[~cells["status"].isin([SCORED, SIMPLIFIED])] = np.nan
         return cls(cells.join(values).reset_index().rename(columns={"setting": "network"}))
 
     def grid(self, column: str) -> pd.DataFrame:
-        """Return a column as networks by methods, with the best mean rank first."""
-        return self._grid(column)[self.ranks().index]
+        """Return a column as networks by methods, by mean rank and then the tuned peers."""
+        return self._grid(column)[[*self.ranks().index, *self.tuned]]
 
     def ranks(self, score: str = "snapshot_ami") -> pd.DataFrame:
         """Return each method's mean rank, and how far it is from the leader, best first.
@@ -69,8 +80,9 @@ class Standings:
         mean rank, and ``gap`` that in mean score on the networks that both finished. Each has a
         95% interval from resampling the networks, the same for all methods.
         """
-        scores = self._grid(score).dropna(how="all")
-        ranks = scores.round(_DECIMALS).rank(axis=1, ascending=False, na_option="bottom")
+        scores = self._grid(score).drop(columns=self.tuned).dropna(how="all")
+        ascending = score in FALSE_ALARMS
+        ranks = scores.round(_DECIMALS).rank(axis=1, ascending=ascending, na_option="bottom")
         order = ranks.mean().sort_values(kind="stable").index
         leader = order[0]
         columns: dict[str, pd.Series] = {}
@@ -88,12 +100,28 @@ class Standings:
         """The kinds of AMI that were recorded."""
         return [score for score in SCORES if self.cells[score].notna().any()]
 
+    @cached_property
+    def changes(self) -> list[str]:
+        """The scores of events and moves that were recorded."""
+        ranked = self.cells[~self.cells["name"].isin(self.tuned)]
+        return [score for score in CHANGES if ranked[score].notna().any()]
+
+    @cached_property
+    def tuned(self) -> list[str]:
+        """The peers that have seen the true labels."""
+        return self.names("hindsight")
+
+    def best(self, score: str, among: list[str] | None = None) -> pd.Series:
+        """Return each network's best score, as ranks round it, of those that saw no labels."""
+        names = [name for name in among or self.cells["name"].unique() if name not in self.tuned]
+        return self._grid(score)[names].round(_DECIMALS).max(axis=1)
+
     def common(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return AMI and CPU seconds on the networks that all finished.
 
         A method that finished under half of them is left out, or few networks would remain.
         """
-        scores = self.grid("snapshot_ami")
+        scores = self.grid("snapshot_ami").drop(columns=self.tuned)
         scores = scores.loc[:, scores.count() >= len(scores) / 2].dropna()
         return scores, self.grid("cpu_seconds").loc[scores.index, scores.columns]
 

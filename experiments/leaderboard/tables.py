@@ -9,7 +9,16 @@ from ..baselines import BASELINES
 from ..figures.markup import markdown_table, markdown_text
 from ..storage.publishing import PAGE
 from ..storage.results import Results
-from .standings import EVENT_SCORES, N_RESAMPLES, SCORED, SCORES, SIMPLIFIED, Standings
+from .standings import (
+    CHANGES,
+    EVENT_SCORES,
+    FALSE_ALARMS,
+    N_RESAMPLES,
+    SCORED,
+    SCORES,
+    SIMPLIFIED,
+    Standings,
+)
 
 MARK = "†"
 _LEIDEN = BASELINES["leiden_snapshot"].title
@@ -17,14 +26,22 @@ _MARK_MEANS = (
     f"{MARK} The method does not take this kind of network, and ran on the nearest that it does: "
     "without negative edges, with views or directions added up, or without weights."
 )
+_TUNED_MEANS = (
+    "A peer that is tuned on the labels has seen the truth: it keeps whichever parameters of a "
+    "grid give the best AMI by snapshot on each network and draw. It is never bold, and has no "
+    "rank. Its time is that of the whole grid."
+)
+_CHANGES_MEAN = (
+    "Mean ranks. F1 is ranked on the networks that have such changes, and false alarms on all. "
+    "Read the two together: a method that never reports a change has no false alarm."
+)
 
 
 def tables(results: Results) -> dict[str, Any]:
     """Return the leaderboard's files by name."""
     standings = Standings.of(results)
-    ranks = pd.concat(
-        {score: standings.ranks(score) for score in standings.scores}, names=["score"]
-    )
+    ranked = [*standings.scores, *standings.changes]
+    ranks = pd.concat({score: standings.ranks(score) for score in ranked}, names=["score"])
     return {
         PAGE: page(standings, results.manifest),
         "leaderboard.csv": standings.cells.round(6),
@@ -37,11 +54,18 @@ def page(standings: Standings, manifest: dict[str, Any]) -> str:
     parts = ["# Leaderboard"]
     for score in standings.scores:
         parts += [f"## {SCORES[score]}", _grid(standings, score)]
-    parts += [_MARK_MEANS, "## CPU seconds", _grid(standings, "cpu_seconds")]
+    parts += [_MARK_MEANS, _draws(standings)]
+    if standings.tuned:
+        parts.append(_TUNED_MEANS)
+    parts += ["## CPU seconds", _grid(standings, "cpu_seconds")]
     if standings.cells[list(EVENT_SCORES)].notna().any(axis=None):
         parts += ["## Events", "Means over the networks that have such events.", _events(standings)]
+    for score in standings.changes:
+        parts += [f"## {CHANGES[score]}", _grid(standings, score)]
     if table := against_best_peer(standings):
         parts += ["## The default tracker and the best peer", table]
+    if standings.changes:
+        parts += ["## Ranks: events and false alarms", _CHANGES_MEAN, _change_ranks(standings)]
     for score in reversed(standings.scores):
         parts += [f"## Ranks: {SCORES[score]}", _ranks(standings, score)]
     parts += [
@@ -56,7 +80,7 @@ def page(standings: Standings, manifest: dict[str, Any]) -> str:
         parts += [f"## {title}", "\n".join(f"- {markdown_text(line)}" for line in lines)] * bool(
             lines
         )
-    return "\n\n".join(part.strip() for part in parts) + "\n"
+    return "\n\n".join(part.strip() for part in parts if part) + "\n"
 
 
 def against_best_peer(standings: Standings) -> str:
@@ -65,35 +89,53 @@ def against_best_peer(standings: Standings) -> str:
     if not (own and peers):
         return ""
     scores, seconds = standings.grid("snapshot_ami"), standings.grid("cpu_seconds")
-    texts, rows = _texts(standings, "snapshot_ami", [*own, *peers]), []
+    texts, rows = _texts(standings, "snapshot_ami", [*own, *peers, *standings.tuned]), []
     timed = [*own, _LEIDEN] if _LEIDEN in peers else own
     for network, row in scores[[name for name in scores if name in peers]].iterrows():
         best = row.idxmax() if row.notna().any() else None
         peer = [texts.at[network, best], markdown_text(best)] if best else ["", ""]
         times = [_seconds(seconds.at[network, name]) for name in timed]
-        rows.append([markdown_text(network), texts.at[network, own[0]], *peer, *times])
-    header = ["Network", own[0], "Best peer", "Which", "CPU seconds", "Leiden's"]
-    return markdown_table(header[: len(rows[0])], rows)
+        tuned = [texts.at[network, name] for name in standings.tuned]
+        rows.append([markdown_text(network), texts.at[network, own[0]], *peer, *tuned, *times])
+    header = ["Network", own[0], "Best peer", "Which", *map(markdown_text, standings.tuned)]
+    return markdown_table([*header, *["CPU seconds", "Leiden's"][: len(timed)]], rows)
 
 
 def _texts(standings: Standings, column: str, among: list[str] | None = None) -> pd.DataFrame:
     """Return a grid's cells as text, with the best score of each row in bold."""
     values, statuses = standings.grid(column), standings.grid("status")
     values = values if among is None else values[among]
-    texts = values.map(_seconds if column == "cpu_seconds" else "{:z.3f}".format)
+    digits = 1 if column in FALSE_ALARMS else 3
+    texts = values.map(_seconds if column == "cpu_seconds" else f"{{:z.{digits}f}}".format)
     if column in SCORES:
-        texts = texts.mask(
-            values.round(3).eq(values.round(3).max(axis=1), axis=0), "**" + texts + "**"
-        )
+        is_best = values.round(3).eq(standings.best(column, among), axis=0)
+        is_best[standings.tuned] = False
+        texts = texts.mask(is_best, "**" + texts + "**")
     statuses = statuses[values.columns]
-    texts = texts.where(values.notna(), "").mask(statuses == SIMPLIFIED, texts + MARK)
+    texts = texts.mask(statuses == SIMPLIFIED, texts + MARK).where(values.notna(), "")
     return texts.where(statuses.isin([SCORED, SIMPLIFIED]), statuses)
 
 
 def _grid(standings: Standings, column: str) -> str:
     texts = _texts(standings, column)
+    if column in CHANGES:
+        texts = texts[standings.grid(column).notna().any(axis=1)]
     rows = ([markdown_text(network), *row] for network, *row in texts.itertuples())
     return markdown_table(["Network", *map(markdown_text, texts)], rows)
+
+
+def _draws(standings: Standings) -> str:
+    """Say where a cell is a mean of several simulations, and which methods have fewer."""
+    counts = standings.grid("n_sims")
+    most = counts.max(axis=1)
+    sentences = [
+        f"Means of {count:.0f} draws: {', '.join(map(markdown_text, most.index[most == count]))}."
+        for count in most[most > 1].unique()
+    ]
+    for name in counts:
+        if len(fewer := counts.loc[counts[name] < most, name]):
+            sentences.append(f"{markdown_text(name)} ran on only {fewer.min():.0f} of them.")
+    return " ".join(sentences)
 
 
 def _events(standings: Standings) -> str:
@@ -106,18 +148,28 @@ def _events(standings: Standings) -> str:
     return markdown_table(["Method", *texts], rows)
 
 
-def _ranks(standings: Standings, score: str) -> str:
-    def estimate(row: pd.Series, name: str, digits: int) -> str:
-        value, low, high = (f"{row[name + end]:z.{digits}f}" for end in ("", "_low", "_high"))
-        return "" if value == "nan" else value if low == "nan" else f"{value} [{low}, {high}]"
-
+def _change_ranks(standings: Standings) -> str:
+    ranks = {score: standings.ranks(score) for score in standings.changes}
     rows = [
-        [markdown_text(name), f"{row['n_scored']:.0f}", estimate(row, "rank", 1)]
-        + ([estimate(row, "behind", 1), estimate(row, "gap", 3)] if place else ["", ""])
+        [markdown_text(name), *(_estimate(one.loc[name], "rank", 1) for one in ranks.values())]
+        for name in ranks[standings.changes[0]].index
+    ]
+    return markdown_table(["Method", *(CHANGES[score] for score in ranks)], rows)
+
+
+def _ranks(standings: Standings, score: str) -> str:
+    rows = [
+        [markdown_text(name), f"{row['n_scored']:.0f}", _estimate(row, "rank", 1)]
+        + ([_estimate(row, "behind", 1), _estimate(row, "gap", 3)] if place else ["", ""])
         for place, (name, row) in enumerate(standings.ranks(score).iterrows())
     ]
     header = ["Method", "Networks scored", "Mean rank", "Ranks behind the leader"]
     return markdown_table([*header, "AMI less the leader's"], rows)
+
+
+def _estimate(row: pd.Series, name: str, digits: int) -> str:
+    value, low, high = (f"{row[name + end]:z.{digits}f}" for end in ("", "_low", "_high"))
+    return "" if value == "nan" else value if low == "nan" else f"{value} [{low}, {high}]"
 
 
 def _seconds(seconds: float) -> str:

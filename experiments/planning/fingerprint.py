@@ -4,11 +4,12 @@ import ast
 import hashlib
 import json
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ import sdcd
 from sdcd.network import TemporalNetwork
 
 from ..errors import RunError
+from . import source_code
 
 # Code that no unit depends on. Editing it keeps the stored simulations valid.
 _NOT_HASHED = {
@@ -60,24 +62,13 @@ def source_hash() -> str:
 
 
 @cache
-def partial_hash(modules: tuple[str, ...], files: tuple[str, ...]) -> str:
-    """Hash a part of our code, so that hours of baselines outlive an edit to the rest.
+def partial_hash(*roots: ModuleType | Callable[..., Any]) -> str:
+    """Hash only the code that some functions or modules of ours reach.
 
-    That is the imported ``modules`` with those beside them that they import, the metrics, and
-    ``files``, named as in a checkout. The network's container computes nothing, and is left out.
+    So hours of baselines outlive an edit to the rest. To read all of our code in this way would
+    delay every run by seconds, which is why `source_hash` takes the files as they are.
     """
-    paths: list[Path] = []
-    pending = [Path(str(sys.modules[name].__file__)) for name in modules]
-    while pending:
-        if (path := pending.pop()) not in paths:
-            paths.append(path)
-            pending += [path.with_stem(name) for name in sorted(_siblings(path))]
-    library, beside = Path(sdcd.__file__).resolve().parent, _HARNESS.parent
-    for pattern in ("sdcd/metrics/*.py", "experiments/running/scoring.py", *files):
-        inner = pattern.removeprefix("sdcd/")
-        paths += sorted((beside if inner == pattern else library).glob(inner))
-    libraries = versions("numpy", "scipy")
-    return digest(sdcd.__version__, libraries, [_code_hash(path) for path in paths])
+    return digest(source_code.reached_from(roots), versions("numpy", "scipy"))
 
 
 def check_source(expected: str, where: str) -> None:
@@ -178,16 +169,6 @@ def _strings(value: Any) -> Iterator[str]:
     elif isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
             yield from _strings(item)
-
-
-def _siblings(path: Path) -> set[str]:
-    """Return the modules of its own folder that a file imports."""
-    return {
-        node.module or alias.name
-        for node in ast.walk(ast.parse(path.read_bytes()))
-        if isinstance(node, ast.ImportFrom) and node.level == 1
-        for alias in node.names
-    }
 
 
 def _imports(path: Path) -> Iterable[str]:

@@ -1,8 +1,9 @@
 """What is compared: trackers, baselines, a user's algorithms and the oracle."""
 
 import copy
+import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,6 +18,7 @@ from sdcd.tracker import CommunityTracker, check_parameters
 from ..baselines import BASELINES, Baseline, kinds
 from ..config import targets
 from ..errors import ConfigError, check_count, check_flag, unknown
+from ..running import hindsight
 from ..running.clock import timed
 from . import fingerprint
 from .sources import check_labels, check_portable
@@ -38,7 +40,8 @@ class Series:
     """One line of a figure: ``method`` and ``smoothing`` are its columns in the output.
 
     ``identity`` hashes all that decides its labels, apart from the data and our own source.
-    ``plugins`` are its ``_target_`` and the nested ones.
+    ``plugins`` are its ``_target_`` and the nested ones. ``grid`` holds the values among which a
+    baseline is tuned with hindsight.
     """
 
     method: str
@@ -48,6 +51,12 @@ class Series:
     algorithm: Any = None
     plugins: tuple[str, ...] = ()
     max_sims: int | None = None
+    grid: dict[str, list[Any]] | None = None
+
+    @property
+    def is_peer(self) -> bool:
+        """Whether its algorithm is a `Baseline`, tuned or not."""
+        return self.smoothing in ("baseline", "hindsight")
 
     @property
     def name(self) -> str:
@@ -71,17 +80,19 @@ class Series:
         """Return the network, or with ``simplify`` the nearest one that an algorithm accepts."""
         return kinds.simplified(network, self.accepts) if simplify else network
 
-    def code_hash(self, generator: Sequence[str], *files: str) -> str:
-        """Hash our own source; for a baseline, only what it and the generator run, and ``files``.
+    def code_hash(self, generator: Sequence[str], *measuring: Callable[..., Any]) -> str:
+        """Hash our own source; for a baseline, only what it, the generator and ``measuring`` run.
 
         ``generator`` lists that one's targets. A dataset has none: it is known by its content.
         """
+        own = [targets.locate(target) for target in generator if target.startswith("sdcd.")]
         # A user's function may call any of our code.
-        is_ours = all(target.startswith("sdcd.generators.") for target in generator)
-        if self.smoothing != "baseline" or self.plugins or not is_ours:
-            return fingerprint.source_hash()
-        functions = targets.unbind(self.algorithm.detect)[0], *map(targets.locate, generator)
-        return fingerprint.partial_hash(tuple(one.__module__ for one in functions), files)
+        if not self.is_peer or self.plugins or len(own) < len(generator):
+            return fingerprint.digest(fingerprint.source_hash(), fingerprint.partial_hash(*own))
+        detect = targets.unbind(self.algorithm.detect)[0]
+        tuning = [hindsight.best_of_grid] if self.grid else []
+        # The whole module, since it also holds the baseline's record and its other two steps.
+        return fingerprint.partial_hash(sys.modules[detect.__module__], *tuning, *own, *measuring)
 
     def warm_up(self) -> None:
         """Import its libraries and load its compiled code, so that its time is the fit's alone."""
@@ -100,7 +111,7 @@ class Series:
     def run(self, data: LabelledNetwork, random_state: int) -> tuple[Any, float]:
         """Return a fitted tracker or a `Labelling`, and its CPU seconds.
 
-        Only the oracle sees the true labels.
+        Only the oracle and a baseline that is tuned with hindsight see the true labels.
         """
         if self.smoothing == "oracle":
             from sdcd.blockmodel.oracle import oracle_labels
@@ -113,7 +124,11 @@ class Series:
         if algorithm is None:
             tracker = CommunityTracker(**params, n_jobs=1, random_state=random_state)
             return timed(lambda: tracker.fit(network))
-        if self.smoothing == "baseline":
+        if self.grid:
+            labels, seconds = hindsight.best_of_grid(
+                algorithm, self.grid, data, random_state, **params
+            )
+        elif self.smoothing == "baseline":
             labels, seconds = algorithm.run(network, random_state, **params)
         else:
             if refused := kinds.refused_traits(network, self.accepts):
@@ -149,8 +164,10 @@ def _entries(config: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
             continue
         for smoothing in as_list(config["smoothing"]):
             yield f"method.{name}", {"name": name, "method": name, "smoothing": smoothing, **entry}
+    sims = config.get("baseline_sims")
     for name in as_list(config["baselines"]):
-        yield "baselines", {"baseline": name, "max_sims": config.get("baseline_sims")}
+        max_sims = sims.get(name) if isinstance(sims, dict) else sims
+        yield "baselines", {"baseline": name, "max_sims": max_sims}
     for name, entry in _named(config, "series"):
         yield f"series.{name}", {"name": name, **entry} if "_target_" in entry else entry
 
@@ -187,6 +204,7 @@ def _make(key: str, entry: dict[str, Any], shared: dict[str, Any]) -> Series:
     check_flag(f"{key}.oracle", params.get("oracle"))
     algorithm = _algorithm(key, entry) if target else None
     code: Any = None
+    grid = None
     if params.pop("oracle", False):
         if params:
             raise ConfigError(f"{key}: the oracle takes no {', '.join(map(str, params))}")
@@ -195,6 +213,9 @@ def _make(key: str, entry: dict[str, Any], shared: dict[str, Any]) -> Series:
         method, smoothing = params.pop("baseline"), "baseline"
         algorithm = _baseline(method)
         code = method, fingerprint.versions(*_distributions(algorithm.packages))
+        if (grid := params.pop("hindsight", None)) is not None:
+            _check_grid(key, grid, algorithm, params)
+            smoothing, code = "hindsight", (code, grid)
     elif target and not isinstance(algorithm, Method):
         method, smoothing = name, "external"
         code = {word: value for word, value in entry.items() if word not in ("name", "max_sims")}
@@ -219,7 +240,20 @@ def _make(key: str, entry: dict[str, Any], shared: dict[str, Any]) -> Series:
         check_portable((algorithm, built), key)
     if isinstance(method, dict):
         method = built["method"].name
-    return Series(str(name or method), smoothing, identity, built, algorithm, plugins, max_sims)
+    return Series(
+        str(name or method), smoothing, identity, built, algorithm, plugins, max_sims, grid
+    )
+
+
+def _check_grid(key: str, grid: Any, baseline: Baseline, fixed: dict[str, Any]) -> None:
+    is_grid = isinstance(grid, dict) and all(isinstance(v, list) and v for v in grid.values())
+    if not (grid and is_grid):
+        raise ConfigError(
+            f"{key}.hindsight must map parameters to lists of values, as in {{coupling: [0.5, 2]}}"
+        )
+    for name in grid.keys() & fixed.keys():
+        raise ConfigError(f"{key}.{name} is also in {key}.hindsight; remove one of them")
+    targets.check_call(baseline.detect, f"{key}.hindsight", None, random_state=0, **grid)
 
 
 def _distributions(packages: tuple[str, ...]) -> list[str]:

@@ -1,17 +1,20 @@
 """From a request to checked tasks. Every fault of the configuration is found here."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from sdcd.history.linking import lasting_ids
+
+from ..baselines import BASELINES, kinds
 from ..config import targets
 from ..config.composition import Request
 from ..config.settings import Setting, expand
 from ..errors import ConfigError, MissingDataError, check_amount, check_count, check_flag, unknown
 from ..running import extras
 from ..running.isolation import Limits
-from ..running.scoring import METRICS
+from ..running.scoring import METRICS, score
 from . import fingerprint
 from .series import Series, as_list, make_series
 from .sources import Source, make_source
@@ -19,17 +22,9 @@ from .units import Task, Unit
 
 SIMULATION_KEYS = (
     *("n_sims", "seed", "generator", "dataset", "method", "smoothing", "tracker"),
-    *("baselines", "baseline_sims", "series", "only_fitting", "metrics", "extras"),
+    *("baselines", "baseline_sims", "dataset_sims", "series", "only_fitting", "metrics", "extras"),
     *("time_limit", "cpu_limit", "memory_limit", "simplify", "only_available"),
 )
-# The parts of the library that a baseline's unit runs only for these purposes.
-_BASELINE_FILES = {
-    "linking": ("sdcd/history/linking.py", "sdcd/history/matching.py"),
-    "modularity": ("sdcd/clustering/benefit.py", "sdcd/operators.py"),
-    "event_accuracy": tuple(
-        f"sdcd/history/{name}.py" for name in ("changes", "endings", "events", "labels", "silence")
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -91,8 +86,15 @@ def _check_keys(config: dict[str, Any]) -> None:
         check_flag(key, config[key])
     check_count("n_sims", config["n_sims"])
     check_count("seed", config["seed"], least=0)
-    if config["baseline_sims"] is not None:
+    if isinstance(config["baseline_sims"], dict):
+        for name, count in config["baseline_sims"].items():
+            if name not in BASELINES:
+                raise unknown("baseline in baseline_sims", name, BASELINES)
+            check_count(f"baseline_sims.{name}", count)
+    elif config["baseline_sims"] is not None:
         check_count("baseline_sims", config["baseline_sims"])
+    if config["dataset_sims"] is not None:
+        check_count("dataset_sims", config["dataset_sims"])
     for name in as_list(config["metrics"]) or [None]:
         if not isinstance(name, str) or name not in METRICS:
             raise unknown("metric", name, METRICS)
@@ -120,7 +122,7 @@ def _runnable(
             notes.append(f"left out, because the network is {network.kind}: {unfit}")
     for one in series:
         try:
-            if one.smoothing == "baseline":
+            if one.is_peer:
                 one.algorithm.require()
         except ImportError as error:
             raise ConfigError(f"{error}\nTo run without baselines, add baselines=null") from error
@@ -131,12 +133,16 @@ def _tasks(setting: Setting, source: Source, series: list[Series]) -> Iterator[T
     config = setting.config
     metrics = list(dict.fromkeys(as_list(config["metrics"])))
     limits, flags = _limits(config), (bool(config["only_fitting"]), bool(config["simplify"]))
-    for sim in range(config["n_sims"]):
+    n_sims = config["n_sims"]
+    if source.generator is None:
+        n_sims = min(n_sims, config["dataset_sims"] or n_sims)
+    code_hashes = {one: _code_hash(one, source, metrics) for one in series}
+    for sim in range(n_sims):
         seeds = source.seeds(config["seed"], sim)
         network = fingerprint.digest(source.identity, seeds)
         units = []
         for one in (one for one in series if one.max_sims is None or sim < one.max_sims):
-            how = metrics, limits and asdict(limits), flags, _code_hash(one, source, metrics)
+            how = metrics, limits and asdict(limits), flags, code_hashes[one]
             key = fingerprint.digest(network, one.identity, *how)
             units.append(Unit(key, setting.name, sim, one.name, one, None, one.plugins, limits))
         for path in as_list(config["extras"]) if sim == 0 else []:
@@ -151,8 +157,11 @@ def _tasks(setting: Setting, source: Source, series: list[Series]) -> Iterator[T
 
 
 def _code_hash(series: Series, source: Source, metrics: list[str]) -> str:
-    is_linked = series.smoothing == "baseline" and not series.algorithm.has_lasting_ids
-    needs = [*metrics, "linking"] if is_linked else metrics
-    files = [file for need in needs for file in _BASELINE_FILES.get(need, ())]
-    generator = source.plugins if source.generator else ()
-    return series.code_hash(generator, "experiments/running/tracking_scores.py", *files)
+    measuring: list[Callable[..., Any]] = [
+        score,
+        kinds.simplified,
+        *(METRICS[name] for name in metrics),
+    ]
+    if series.is_peer and not series.algorithm.has_lasting_ids:
+        measuring.append(lasting_ids)
+    return series.code_hash(source.plugins if source.generator else (), *measuring)

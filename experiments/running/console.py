@@ -20,7 +20,7 @@ _MOST_LISTED = 5
 _STORED_AS = {
     "events": ["births"],
     "calibration": ["calibration_gap_0"],
-    "event_accuracy": ["event_precision", "event_recall", "move_precision", "move_recall"],
+    "event_accuracy": ["false_events"],
 }
 
 

@@ -51,6 +51,9 @@ def event_accuracy(data: LabelledNetwork, outcome: Any) -> dict[str, Any]:
     Events are read in the same way from the true ids and from the found ones, and matched one to
     one. A match is of the same kind, at most `TOLERANCE` snapshots apart, and of the same node or
     of communities whose members have a Jaccard overlap of a half or more.
+
+    F1 is defined wherever there is something to find, and is 0 for a method that reports nothing.
+    ``false_events`` and ``false_moves`` count the reports without a match, on any network.
     """
     truth, found = (_changes(labels) for labels in _scored(data, outcome))
     scores: dict[str, Any] = {}
@@ -58,6 +61,8 @@ def event_accuracy(data: LabelledNetwork, outcome: Any) -> dict[str, Any]:
         n_matched = _count_matches(planted, reported)
         scores[f"{name}_precision"] = n_matched / len(reported) if reported else None
         scores[f"{name}_recall"] = n_matched / len(planted) if planted else None
+        scores[f"{name}_f1"] = 2 * n_matched / (len(planted) + len(reported)) if planted else None
+        scores[f"false_{name}s"] = len(reported) - n_matched
     return scores
 
 

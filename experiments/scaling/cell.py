@@ -61,7 +61,7 @@ def _time(
         seconds, found = best_seconds(lambda: baseline.detect(graph, seed, **series.params))
         return seconds, baseline.read(found, data.network)
     record(stage="running")
-    if series.smoothing in ("external", "oracle"):
+    if series.smoothing in ("external", "oracle", "hindsight"):
         return best_seconds(lambda: series.run(data, seed)[0].labels_)
     # Plain matrices, so that the time includes their validation.
     matrices = data.network.snapshots

@@ -2,6 +2,7 @@
 
 import json
 import math
+import platform
 import sys
 from dataclasses import asdict
 from itertools import product
@@ -22,7 +23,7 @@ from ..planning import fingerprint
 from ..planning.series import Series, as_list, make_series
 from ..planning.tasks import SIMULATION_KEYS
 from ..planning.units import Outcome
-from ..running import console
+from ..running import console, scoring
 from ..running.isolation import FAILED, Limits, run_alone
 from ..storage.cache import Store, check_writable, writing_to
 from ..storage.manifest import provenance
@@ -35,12 +36,12 @@ _UNUSED_KEYS = (
     "sweep",
     "figure",
     "baseline_sims",
+    "dataset_sims",
     "only_fitting",
     "simplify",
     "only_available",
 )
 _DEFAULTS = ("ami", ["ami"], {"_target_": "sdcd.experiments.figures.over_time.draw"})
-_TIMING = ("experiments/scaling/cell.py", "experiments/scaling/timing.py")
 _OWN_KEYS = ("runner", "settings", "sweep", "preset", "presets", "model", "first_row_only")
 
 
@@ -52,10 +53,12 @@ def run(config: dict[str, Any], folder: Path) -> int:
     for writable in (folder, store.folder):
         check_writable(writable)
     # Unlike a score, a time belongs to the machine as well as to the code.
-    context = manifest["versions"], manifest["cpu"], asdict(limits), config["seed"]
+    machine = manifest["cpu"]["model"], platform.python_version()
+    context = machine, asdict(limits), config["seed"]
 
     cells: list[dict[str, Any]] = []
     failures = []
+    n_reused = 0
     baselines_last = sorted(enumerate(series), key=lambda pair: pair[1].smoothing == "baseline")
     brief = as_list(config.get("first_row_only"))
     wanted = [
@@ -67,9 +70,10 @@ def run(config: dict[str, Any], folder: Path) -> int:
         size = {key: generator[key] for key in ("n_nodes", "n_snapshots")}
         name = f"{tables.row_name(**size)}, {label(one.method, one.smoothing)}"
         named = list(targets.named_in(generator))
-        code = one.code_hash(named, *_TIMING), fingerprint.plugin_hash(*named)
+        code = one.code_hash(named, cell.measure, scoring.ami), fingerprint.plugin_hash(*named)
         key = fingerprint.digest("scaling", context, generator, one.identity, code)
         stored = store.load(key)
+        n_reused += stored is not None
         if stored is None and config["redraw"]:
             raise ConfigError(f"{name} is not stored for this code and machine; drop redraw=true")
         print(f"[{len(cells) + 1}/{len(wanted)}] {name}: ", end="", flush=True)
@@ -88,6 +92,7 @@ def run(config: dict[str, Any], folder: Path) -> int:
     finite = {key: value for key, value in asdict(limits).items() if value < math.inf}
     manifest |= {"experiment": folder.name, "seed": config["seed"], "config": config}
     manifest |= {"limits": finite, "failures": failures}
+    manifest["units"] = {"reused": n_reused, "to_run": len(cells) - n_reused}
     with writing_to(folder):
         _write(cells, limits, manifest, folder)
     print("\nMean AMI ± its spread over snapshots (time, peak memory)\n")
@@ -101,7 +106,7 @@ def _series(config: dict[str, Any]) -> list[Series]:
     series = make_series(config)
     try:
         for one in series:
-            if one.smoothing == "baseline":
+            if one.is_peer:
                 one.algorithm.require()
     except ImportError as error:
         raise ConfigError(f"{error}\nTo run without baselines, add baselines=null") from error

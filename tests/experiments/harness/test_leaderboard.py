@@ -1,9 +1,14 @@
+import sys
+from collections import Counter
+
 import pandas as pd
 import pytest
 
 from sdcd.experiments.config.composition import Composer
 from sdcd.experiments.config.settings import expand
+from sdcd.experiments.entry import main
 from sdcd.experiments.figures import threshold
+from sdcd.experiments.planning.tasks import make_plan
 from sdcd.experiments.storage.results import load_results
 
 ENTRANTS = """
@@ -27,6 +32,7 @@ def spin(network, random_state):
 SMALL = (
     *("experiment=leaderboard", "presets.full=[sbm,correlations,nhl]", "~series.geodesic"),
     *("~series.live", "baselines=[leiden_snapshot]", "+settings.sbm.generator.n_snapshots=3"),
+    *("n_sims=1", "~series.tuned"),
 )
 
 
@@ -84,6 +90,10 @@ def test_the_cpu_limit_stops_work_but_not_waiting(run, read):
         ("presets.full=[sbn]", "did you mean 'sbm'"),
         ("presets.full=[nhl]", "no data to run on"),
         ("only_available=false", "SDCD_DATA_DIR"),
+        ("+baseline_sims.lagoo=1", "did you mean 'lago'"),
+        ("dataset_sims=0", "dataset_sims must be an integer"),
+        ("+series.t={baseline:infomap,hindsight:3}", "must map parameters to lists"),
+        ("+series.t={baseline:multislice_louvain,hindsight:{copling:[1]}}", "did you mean"),
         ("cpu_limit=-1", "cpu_limit must be a positive number"),
     ],
 )
@@ -101,18 +111,34 @@ def test_there_are_twenty_networks_and_a_quick_few():
     assert full >= 20 > quick
 
 
-def test_a_baseline_is_run_again_only_for_code_that_it_runs(start, finish, checkout):
-    def edited(*names):
-        for name in names:
-            with (checkout / name).open("a") as file:
-                file.write("# edited\n")
-        small = "n_sims=1", "n_jobs=1", "~settings.fast", "smoothing=static"
-        return finish(start(*small, "method=nsc", "baselines=[leiden_warm]"))
+def test_generated_networks_are_drawn_several_times_and_real_ones_once():
+    chosen = "presets.full=[sbm,hospital]", "baselines=[leiden_sum,lago]", "series=null"
+    plan = make_plan(Composer().requests(["experiment=leaderboard", *chosen])[0])
+    assert Counter((unit.setting, unit.series.method) for unit in plan.units) == {
+        ("sbm", "leiden_sum"): 3,
+        ("sbm", "lago"): 1,
+        ("hospital", "leiden_sum"): 1,
+        ("hospital", "lago"): 1,
+    }
 
-    edited()
-    assert "1 units stored, 1 to run" in edited("sdcd/tracker.py", "generators/lfr.py")
-    assert "0 units stored, 2 to run" in edited("experiments/baselines/leiden_snapshot.py")
-    assert "0 units stored, 2 to run" in edited("generators/edges.py")
+
+def test_hindsight_keeps_the_best_of_its_grid(run, read):
+    peer = "baseline:multislice_louvain"
+    series = [f"+series.r{r}={{{peer},name:r{r},resolution:{r}}}" for r in (0, 1, 30)]
+    series.append(f"+series.best={{{peer},hindsight:{{resolution:[0,1,30]}}}}")
+    done = run("experiment=tiny", "method=[]", "~settings.fast", "metrics=snapshot_ami", *series)
+    assert done.status == 0, done.err
+    scores = read().scores.pivot(index="sim", columns="method", values="value")
+    assert scores["multislice_louvain"].equals(scores[["r0", "r1", "r30"]].max(axis=1))
+    assert (scores["multislice_louvain"] > scores[["r0", "r30"]].max(axis=1)).all()
+
+
+def test_a_module_in_the_current_folder_needs_no_config_dir(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", [place for place in sys.path if place not in ("", ".")])
+    (tmp_path / "lies_here.py").write_text(ENTRANTS)
+    only = "presets.full=[sbm]", "~series.default", "baselines=null", "cpu_limit=null"
+    mine = "+series.mine._target_=lies_here.halves"
+    assert main([*SMALL, *only, mine, "figure=null", "n_jobs=1"]) == 0
 
 
 def test_the_threshold_figure_draws_both_limits(run, read):

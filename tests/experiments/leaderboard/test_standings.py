@@ -10,10 +10,11 @@ from sdcd.experiments.storage.results import Results, summarize
 LIMIT = "CPU limit of 1 s"
 
 
-def standings(scores, limits=()):
+def standings(scores, limits=(), metric="snapshot_ami"):
     """From {(method, smoothing): its AMI on each network}."""
     rows = [
-        (f"net{n}", *series, 0, -1, "snapshot_ami", value)
+        (f"net{n}", *series, 0, -1, name, value)
+        for name in {"snapshot_ami", metric}
         for series, values in scores.items()
         for n, value in enumerate(values)
     ]
@@ -60,6 +61,32 @@ def test_a_limit_in_any_simulation_ranks_last_and_the_best_peer_may_win():
         "| net0 | **0.500** | 0.400 | Leiden per snapshot | 2.00 | 2.00 |",
         "| net1 | 0.600 | **0.700** | LAGO | 2.00 | 2.00 |",
     ]
+
+
+def test_a_peer_that_saw_the_labels_is_marked_and_has_no_rank():
+    found = standings(
+        {
+            ("multislice_louvain", "hindsight"): [0.9, 0.5],
+            ("auto", "auto_variable_k"): [0.5, 0.5],
+            ("lago", "baseline"): [0.6, 0.4],
+        }
+    )
+    assert found.ranks()["rank"].to_dict() == {"Markov blocks": 1.5, "LAGO": 1.5}
+    header, _, *rows = tables.against_best_peer(found).splitlines()
+    assert "| Which | Multislice Louvain, tuned on the labels |" in header
+    assert rows == [
+        "| net0 | 0.500 | **0.600** | LAGO | 0.900 | 2.00 |",
+        "| net1 | **0.500** | 0.400 | LAGO | 0.500 | 2.00 |",
+    ]
+    assert "has seen the truth" in tables.page(found, {})
+
+
+@pytest.mark.parametrize(("metric", "order"), [("event_f1", "ba"), ("false_events", "ab")])
+def test_more_events_found_and_fewer_false_alarms_rank_first(metric, order):
+    found = standings({("a", "external"): [0, 0], ("b", "external"): [1, 1]}, metric=metric)
+    assert "".join(found.ranks(metric).index) == order
+    table = tables.page(found, {}).partition("## Ranks: events and false alarms")[2]
+    assert f"| {order[0]} | 1.0 [1.0, 1.0] |" in table
 
 
 def test_a_users_name_stays_text():

@@ -63,6 +63,15 @@ def test_an_event_must_match_in_kind_time_and_members(found, precision, recall):
     assert (result["event_precision"], result["event_recall"]) == (precision, recall)
 
 
+def test_false_alarms_count_where_nothing_changes_and_silence_has_no_f1():
+    alarmed = scores(STILL, merged(5))
+    assert (alarmed["false_events"], alarmed["event_f1"]) == (1, None)
+    silent = scores(merged(5), STILL)
+    assert (silent["false_events"], silent["event_f1"]) == (0, 0)
+    one_more = scores(merged(5), np.minimum(merged(5), merged(9, 3, 2)))
+    assert (one_more["false_events"], one_more["event_f1"]) == pytest.approx((1, 2 / 3))
+
+
 def test_flicker_matches_a_move_only_once():
     truth, found = STILL.copy(), STILL.copy()
     truth[5:, [0, 10]] = 2
@@ -78,9 +87,9 @@ def test_coming_into_sight_is_no_event():
     assert (result["event_precision"], result["event_recall"]) == (None, None)
 
 
-def test_the_truth_scores_one_on_everything():
+def test_the_truth_is_perfect_on_everything():
     data = dynamic_lfr(
         n_snapshots=3, n_births=1, n_deaths=1, n_merges=1, n_splits=1, random_state=0
     )
     found = score(["snapshot_ami", "pooled_ami", "event_accuracy"], data, Labelling(data.labels))
-    assert list(found.values()) == [1] * 6
+    assert list(found.values()) == [1, 1, 1, 1, 1, 0, 1, 1, 1, 0]
