@@ -5,6 +5,7 @@ import shutil
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from time import monotonic
 
 import numpy as np
 from PIL import Image
@@ -19,10 +20,12 @@ from .. import entry
 from ..errors import RunError
 from ..planning import fingerprint
 from ..storage.cache import check_writable, writing_to
-from . import benchmark, front_page
+from . import benchmark, durations, front_page
 from .claims import page
 from .claims.evidence import Evidence
 from .claims.steps import BENCHMARK_SUITES, STEPS, Step
+from .claims.verdicts import MISSING
+from .quick import QUICK_STEPS
 
 _INTERRUPTED = 130
 
@@ -37,21 +40,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error("--out and --results must be different folders")
     if options.n_sims is not None and options.n_sims < 1:
         parser.error("--n-sims must be at least 1")
-    steps = [
-        s for s in STEPS if s.name in (options.only or [s.name]) and s.name not in options.skip
-    ]
+    every_step = STEPS
+    if options.preset == "quick":
+        # Its own folders, so that small runs replace neither the whole ones nor their pages.
+        every_step, out, results = QUICK_STEPS, out / "quick", out / "quick" / "results"
+    chosen = set(options.only or (step.name for step in every_step)) - set(options.skip)
+    steps = [step for step in every_step if step.name in chosen]
+    if options.only and len(steps) < len(chosen):
+        parser.error("the quick preset has no benchmark, which draws no figure")
     failed = []
     try:
         if not options.only:
             check_writable(results)
         for step in [] if options.report_only else steps:
             print(f"\n=== {step.name}", flush=True)
-            status = _run(step, out, options.n_sims)
+            status = _run_timed(step, out, options.n_sims)
             if status == _INTERRUPTED:
                 return status
             failed += [step.name] if status else []
         if not options.only:
-            refresh(out, results)
+            refresh(out, results, every_step)
     except RunError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
@@ -62,15 +70,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 1 if failed else 0
 
 
-def refresh(out: Path, results: Path) -> None:
+def refresh(out: Path, results: Path, steps: Sequence[Step] = STEPS) -> None:
     """Rebuild ``results`` from the finished folders in ``out``, without simulating anything."""
-    manifests = {step.name: found for step in STEPS if (found := step.manifest(out))}
+    manifests = {step.name: found for step in steps if (found := step.manifest(out))}
     if not manifests:
         raise RunError(f"{out} holds no finished experiment, so {results} was left as it is")
     print(f"\nJudging the claims from {out}", flush=True)
     judged = page.judge_all(Evidence({name: out / name for name in manifests}))
     with writing_to(results):
-        for step in STEPS:
+        for step in steps:
             if step.name not in manifests:
                 print(f"note: {step.name} is missing, or has other parameters", file=sys.stderr)
             for name in step.files:
@@ -81,14 +89,30 @@ def refresh(out: Path, results: Path) -> None:
                     copy.unlink(missing_ok=True)  # It would not match the page.
         write_csv(page.checks_table(judged), results / "claims.csv")
         tally = page.tally(judged)
+        times = {name: found for name in manifests if (found := durations.read(out / name))}
         texts = {
             "claims.md": page.render(judged),
-            "README.md": front_page.render(manifests, tally, results),
+            "README.md": front_page.render(steps, manifests, times, tally, results),
         }
         for name, text in texts.items():
             with atomic_path(results / name) as temporary:
                 temporary.write_text(text, encoding="utf-8")
+    for one in judged:
+        if one.verdict == MISSING:
+            print(f"note: a claim of {one.claim.where} is missing: {one.missing}", file=sys.stderr)
     print(f"The paper's claims: {tally}. See {results / 'README.md'}")
+
+
+def _run_timed(step: Step, out: Path, most_sims: int | None) -> int:
+    start, status = monotonic(), _INTERRUPTED
+    try:
+        status = _run(step, out, most_sims)
+    finally:  # What an interrupted sitting has stored is reused, so its time counts.
+        units = (step.manifest(out) or {}).get("units", {}) if status == 0 else {}
+        if units.get("to_run") != 0 or not durations.read(out / step.name):
+            is_afresh = units.get("reused") == 0
+            durations.add(out / step.name, monotonic() - start, is_afresh)
+    return status
 
 
 def _run(step: Step, out: Path, most_sims: int | None) -> int:
@@ -150,6 +174,13 @@ def _parser() -> argparse.ArgumentParser:
         which.add_argument(flag, help=text, **some)  # type: ignore[arg-type]
     which.add_argument(
         "--report-only", action="store_true", help="run nothing; refresh the results"
+    )
+    parser.add_argument(
+        "--preset",
+        choices=["whole", "quick"],
+        default="whole",
+        help="quick draws every figure from small runs. It writes only to OUT/quick, "
+        "with its pages in OUT/quick/results, whatever --results says",
     )
     parser.add_argument(
         "--n-sims", type=int, metavar="N", help="at most N simulations, for a trial"

@@ -12,13 +12,17 @@ from sdcd.io.safe_text import read_csv
 
 from ...errors import ConfigError
 from ...figures.look import label
-from ...running.isolation import FINISHED
+from ...running.isolation import FAILED, FINISHED
 from ...scaling.tables import row_name
 from ...storage.results import Results, load_results
 
 
 class MissingResultError(Exception):
     """Something that a claim needs was not measured, so the claim has no verdict."""
+
+
+class OutOfReachError(Exception):
+    """Something that a claim needs was run, and stopped at a limit of time or memory."""
 
 
 class Setting:
@@ -87,7 +91,9 @@ class Evidence:
         cell = self.cell(size, method, smoothing)
         if cell["status"] != FINISHED:
             name = f"{label(method, smoothing)} at {row_name(*size)}"
-            raise MissingResultError(f"{name} did not finish ({cell['status']})")
+            if cell["status"] == FAILED:
+                raise MissingResultError(f"{name} failed")
+            raise OutOfReachError(f"{name} reached the {cell['status']}")
         return cell
 
     def cell_scores(self, size: tuple[int, int], method: str, smoothing: str) -> np.ndarray:

@@ -11,7 +11,7 @@ from ...figures.markup import markdown_table
 from . import paper_real, paper_scaling, paper_synthetic
 from .estimates import N_RESAMPLES
 from .evidence import Evidence
-from .verdicts import DOES_NOT_HOLD, IN_PART, MISSING, VERDICTS, Claim, Judgement, judge
+from .verdicts import DOES_NOT_HOLD, IN_PART, VERDICTS, Claim, Judgement, judge
 
 _MOST_SHOWN = 6
 _CLAIMS = [*paper_synthetic.CLAIMS, *paper_real.CLAIMS, *paper_scaling.CLAIMS]
@@ -37,11 +37,11 @@ def tally(judgements: list[Judgement]) -> str:
 
 
 def checks_table(judgements: list[Judgement]) -> pd.DataFrame:
-    """Return every check of every claim; a missing claim has one row, which says what it lacks."""
+    """Return every check of every claim; one without any has a row, which says what it lacks."""
     rows: list[tuple[Any, ...]] = []
     for one in judgements:
         head = one.claim.where, one.claim.statement, one.verdict
-        rows += [(*head, one.missing, None, None, None, None)] * (one.verdict == MISSING)
+        rows += [(*head, one.missing, None, None, None, None)] * (not one.checks)
         for check in one.checks:
             ends = check.estimate.interval or (None, None)
             rows.append((*head, check.label, check.wanted, float(check.estimate.value), *ends))

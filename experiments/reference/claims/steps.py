@@ -12,7 +12,8 @@ BENCHMARK_SUITES = ("first-row", "methods", "large")
 # These keys change how much is measured or where, but not what the numbers mean.
 _FREE_KEYS = (
     *("out", "n_jobs", "parallel", "figure", "redraw", "n_sims", "seed"),
-    *("baselines", "baseline_sims", "first_row_only", "time_limit", "cpu_limit", "memory_limit"),
+    *("baselines", "baseline_sims", "dataset_sims", "first_row_only"),
+    *("time_limit", "cpu_limit", "memory_limit"),
 )
 _TABLES = {
     "scaling": ["scaling.csv", "scaling.md", "scaling.tex"],
@@ -22,16 +23,20 @@ _TABLES = {
 
 @dataclass(frozen=True)
 class Step:
-    """One result folder: its name, its place in the paper, and what it shows."""
+    """One result folder: its name, its place in the paper, and what it shows.
+
+    ``overrides`` make it smaller than its experiment's file says.
+    """
 
     name: str
     in_paper: str
     shows: str
+    overrides: tuple[str, ...] = ()
 
     @property
     def arguments(self) -> list[str]:
         """The arguments of ``run.py``."""
-        return [f"experiment={self.name}"]
+        return [f"experiment={self.name}", *self.overrides]
 
     @property
     def files(self) -> list[str]:
@@ -65,7 +70,8 @@ STEPS = [
         "",
         "Each method is told nothing, and scored on the nodes that have a label and an edge. "
         "It ranks last where it reaches the limit. The default tracker was developed with these "
-        "real networks in view, and the peers were not.",
+        "real networks in view, and the peers were not. One column, marked and not ranked, is a "
+        "peer tuned on each network's true labels.",
     ),
     Step(
         "switching",

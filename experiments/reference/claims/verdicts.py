@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from .estimates import Estimate
-from .evidence import Evidence, MissingResultError
+from .evidence import Evidence, MissingResultError, OutOfReachError
 
 HOLDS, IN_PART, DOES_NOT_HOLD, MISSING = "holds", "holds in part", "does not hold", "missing"
-VERDICTS = (HOLDS, IN_PART, DOES_NOT_HOLD, MISSING)
+OUT_OF_REACH = "out of reach"
+VERDICTS = (HOLDS, IN_PART, DOES_NOT_HOLD, OUT_OF_REACH, MISSING)
 
 # Scores are stored to ten decimals; a smaller difference is rounding.
 _ROUNDING = 1e-9
@@ -104,6 +105,8 @@ def judge(claim: Claim, evidence: Evidence) -> Judgement:
         checks = list(claim.checks(evidence))
     except MissingResultError as error:
         return Judgement(claim, MISSING, [], str(error))
+    except OutOfReachError as error:
+        return Judgement(claim, OUT_OF_REACH, [], str(error))
     if not checks:
         return Judgement(claim, MISSING, [], "no stored result applies")
     return Judgement(claim, by_intervals(checks), checks)

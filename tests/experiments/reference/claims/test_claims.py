@@ -5,7 +5,7 @@ import json
 import pandas as pd
 import pytest
 
-from sdcd.experiments.reference.claims import paper_real, paper_scaling
+from sdcd.experiments.reference.claims import page, paper_real, paper_scaling
 from sdcd.experiments.reference.claims.evidence import Evidence
 from sdcd.experiments.reference.claims.verdicts import judge
 
@@ -64,3 +64,22 @@ def test_the_papers_own_scaling_table_holds(tmp_path):
     evidence = Evidence({"scaling": tmp_path})
     verdicts = [judge(claim, evidence).verdict for claim in paper_scaling.CLAIMS]
     assert verdicts == ["holds"] * 7
+
+
+@pytest.mark.parametrize(
+    ("status", "verdict", "of_last_row"),
+    [("memory limit", "out of reach", "holds"), ("failed", "missing", "missing")],
+)
+def test_a_limit_in_the_large_rows_leaves_no_claim_missing(tmp_path, status, verdict, of_last_row):
+    rows = [
+        (*size, *one, status if row and one in BASELINES else "finished", 0.9, 1)
+        for row, size in enumerate(paper_scaling.ROWS)
+        for one in (paper_real.VARIABLE_K, *BASELINES)
+    ]
+    columns = ["n_nodes", "n_snapshots", "method", "smoothing", "status", "ami", "seconds"]
+    for name in ("scaling.csv", "scores.csv"):
+        pd.DataFrame(rows, columns=columns).to_csv(tmp_path / name, index=False)
+    judged = [judge(claim, Evidence({"scaling": tmp_path})) for claim in paper_scaling.CLAIMS]
+    assert [one.verdict for one in judged if not one.checks][:2] == [verdict] * 2
+    assert judged[-1].verdict == of_last_row
+    assert page.checks_table(judged)["claim"].nunique() == len(judged)
