@@ -31,7 +31,8 @@ def detect(
         return []
     network = infomap.Network()
     network.add_multilayer_intra_links(links)
-    options = _OPTIONS | ({"directed": True} if is_directed else {}) | params
+    flow: dict[str, Any] = {"directed": True} if is_directed else {}
+    options = _OPTIONS | flow | params
     result = infomap.run(network, seed=1 + int(random_state) % (2**31 - 1), **options)
     return [(node.layer_id, node.node_id, node.module_id) for node in result.nodes(states=True)]
 

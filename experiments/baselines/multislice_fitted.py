@@ -120,7 +120,7 @@ def _agreement(slices: Slices, labels: np.ndarray) -> tuple[float, float, int]:
     strengths = multislice_louvain.membership_matrix(labels, np.dtype(float)).T @ slices.strengths
     totals = strengths.sum(axis=0)
     by_chance = (strengths.power(2).sum(axis=0) / np.where(totals > 0, totals, 1)).sum()
-    return inside, by_chance, np.count_nonzero(labels[ties.row] == labels[ties.col])
+    return inside, by_chance, int((labels[ties.row] == labels[ties.col]).sum())
 
 
 BASELINE = replace(multislice_louvain.BASELINE, title="Multislice, fitted", detect=detect)

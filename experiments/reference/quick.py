@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from .claims.steps import STEPS
 
-_USUAL = ("n_sims=4",)
+_USUAL = ("n_sims=3",)
 # Of tnetwork's three, the others take minutes on long sequences.
 _FAST_PEERS = "baselines=[smoothed_louvain,multislice_fitted]"
 _OVERRIDES = {
@@ -13,7 +13,7 @@ _OVERRIDES = {
     "school": ("n_sims=1", _FAST_PEERS),
     "merge": ("n_sims=1", _FAST_PEERS),
     "football": ("n_sims=2",),
-    "threshold": ("n_sims=1",),
+    "threshold": ("n_sims=1", "generator.n_snapshots=20"),
     "churn": ("n_sims=2",),
     "uneven": ("n_sims=2",),
     "scaling": ("preset=quick",),

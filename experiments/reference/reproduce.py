@@ -89,7 +89,7 @@ def refresh(out: Path, results: Path, steps: Sequence[Step] = STEPS) -> None:
                     copy.unlink(missing_ok=True)  # It would not match the page.
         write_csv(page.checks_table(judged), results / "claims.csv")
         tally = page.tally(judged)
-        times = {name: found for name in manifests if (found := durations.read(out / name))}
+        times = {name: time for name in manifests if (time := durations.read(out / name))}
         texts = {
             "claims.md": page.render(judged),
             "README.md": front_page.render(steps, manifests, times, tally, results),
