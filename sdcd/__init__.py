@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from sdcd.selection import geodesic_check, select_n_communities
     from sdcd.tracker import CommunityTracker
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "CommunityTracker",
     "LabelledNetwork",
