@@ -36,6 +36,14 @@ def select_n_communities(
         The snapshots' times, if they are uneven.
     **parameters
         Passed to `CommunityTracker`; ``smoothing`` defaults to ``"geodesic"``.
+
+    Examples
+    --------
+    >>> from sdcd import select_n_communities
+    >>> from sdcd.generators import dynamic_sbm
+    >>> network, _ = dynamic_sbm(60, 6, 3, p_in=0.6, p_out=0.1, random_state=0)
+    >>> select_n_communities(network, range(2, 6), random_state=0)
+    3
     """
     network, ks = TemporalNetwork(snapshots, times), sorted(set(candidates))
     if not ks:
@@ -81,6 +89,14 @@ def geodesic_check(
     See Also
     --------
     sdcd.plotting.plot_geodesic_check
+
+    Examples
+    --------
+    >>> from sdcd import geodesic_check
+    >>> from sdcd.generators import dynamic_sbm
+    >>> network, _ = dynamic_sbm(p_in=0.8, p_out=0.1, p_switch=0.005, random_state=0)
+    >>> geodesic_check(network).residual_energy < 0.1
+    True
     """
     fit = CommunityTracker(2, method, "static", random_state=random_state).fit(snapshots)
     vectors = fit.embeddings_[:, :, -1].astype(np.float64)

@@ -67,6 +67,15 @@ class Method:
         partitions, to choose k. The default is the modularity that suits the network.
     max_nodes : int, optional
         Larger networks are refused.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sdcd import CommunityTracker, Method
+    >>> two_steps = Method("two_steps", lambda adjacency: adjacency @ adjacency)
+    >>> cliques = np.kron(np.eye(2), np.ones((3, 3)))
+    >>> CommunityTracker(2, two_steps, "static", random_state=0).fit_predict([cliques]).tolist()
+    [[0, 0, 0, 1, 1, 1]]
     """
 
     name: str
@@ -102,7 +111,16 @@ class Method:
         object.__setattr__(self, "accepts", accepts)
 
     def fits(self, network: TemporalNetwork) -> bool:
-        """Tell whether the method can take a network of this kind and size."""
+        """Tell whether the method can take a network of this kind and size.
+
+        Examples
+        --------
+        >>> from sdcd.generators import signed_sbm
+        >>> from sdcd.methods import get_method
+        >>> network, _ = signed_sbm(random_state=0)
+        >>> get_method("nsc").fits(network), get_method("spmsc").fits(network)
+        (False, True)
+        """
         small_enough = self.max_nodes is None or network.n_nodes <= self.max_nodes
         return small_enough and traits_of(network) <= self.accepts
 

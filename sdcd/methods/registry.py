@@ -45,6 +45,13 @@ def register_method(method: Method) -> Method:
     """Make ``method=method.name`` work in this process, and return the method.
 
     Registering a name again replaces it, unless it is built in.
+
+    Examples
+    --------
+    >>> from sdcd.methods import Method, get_method, register_method
+    >>> plain = register_method(Method("plain", lambda adjacency: adjacency))
+    >>> get_method("plain") is plain
+    True
     """
     if not isinstance(method, Method):
         raise ValueError(f"{method!r} is not a Method; pass Method(name, matrix)")
@@ -55,12 +62,26 @@ def register_method(method: Method) -> Method:
 
 
 def method_names() -> list[str]:
-    """Return the names of the registered methods."""
+    """Return the names of the registered methods.
+
+    Examples
+    --------
+    >>> from sdcd.methods import method_names
+    >>> method_names()[:4]
+    ['usc', 'nsc', 'smm', 'bhc']
+    """
     return list(_REGISTRY)
 
 
 def get_method(method: str | Method) -> Method:
-    """Return the method of that name. A `Method` is returned as it is."""
+    """Return the method of that name. A `Method` is returned as it is.
+
+    Examples
+    --------
+    >>> from sdcd.methods import get_method
+    >>> get_method("spmsc").family
+    'signed'
+    """
     if isinstance(method, Method):
         return method
     if not isinstance(method, str) or method not in _REGISTRY:

@@ -26,6 +26,14 @@ def ami(a: ArrayLike, b: ArrayLike) -> float:
     -------
     float
         1 for equal partitions; about 0, and possibly negative, for unrelated ones.
+
+    Examples
+    --------
+    >>> from sdcd.metrics import ami
+    >>> ami([0, 0, 1, 1], ["b", "b", "a", "a"])
+    1.0
+    >>> round(ami([0, 0, 0, 1, 1, 1], [0, 0, 1, 1, 1, 1]), 2)
+    0.36
     """
     table = contingency(a, b)
     if len(table.counts) == len(table.row_sizes) == len(table.column_sizes):

@@ -40,6 +40,12 @@ def element_centric(a: Any, b: Any) -> float:
     -------
     float
         Between 0 and 1, which it is for equal clusterings.
+
+    Examples
+    --------
+    >>> from sdcd.metrics import element_centric
+    >>> element_centric([0, 0, 1, 1], [0, 0, 0, 0])
+    0.5
     """
     a, b = _as_tree_or_array(a), _as_tree_or_array(b)
     if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):

@@ -25,6 +25,13 @@ def hierarchical_nmi(a: list[Any], b: list[Any]) -> float:
     float
         1 for equal trees, and 0 for unrelated ones. A tree that divides nothing scores 1 against
         another such tree, and otherwise 0.
+
+    Examples
+    --------
+    >>> from sdcd.metrics import hierarchical_nmi
+    >>> halves, quarters = [[0, 1], [2, 3]], [[[0], [1]], [[2], [3]]]
+    >>> round(hierarchical_nmi(halves, quarters), 2)
+    0.71
     """
     first, second = read_trees(a, b)
     undivided = [tree.leaves.min() == tree.leaves.max() for tree in (first, second)]
