@@ -11,6 +11,7 @@ from importlib import import_module
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 
@@ -27,6 +28,7 @@ SOURCES = {
     for folder in ("sdcd", "generators", "experiments")
     for path in sorted((ROOT / folder).rglob("*.py"))
 }
+LESSONS = ("tutorial.md", "add-a-method.md", "gallery.md")  # test_lessons.py runs these
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 
 
@@ -58,12 +60,21 @@ def modules_with(text):
     return [name for name, path in SOURCES.items() if text in read(path)]
 
 
-def api_sections():
-    """The text of docs/api.md under each heading that is a module's name."""
-    return dict(re.findall(r"(?ms)^## `([\w.]+)`\n(.*?)(?=^## |\Z)", read("docs/api.md")))
+def documented_names():
+    """The table in docs/api.md: the names in each module or class."""
+    rows = re.findall(r"(?m)^\| `(sdcd[\w.]*)` \| (.+) \|$", read("docs/api.md"))
+    return {owner: sorted(re.findall(r"`(\w+)`", names)) for owner, names in rows}
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if script_of(page)], ids=page_id)
+def modules_with_examples():
+    """Those of datasets that must be downloaded are all skipped, and so are left out."""
+    runs = re.compile(r">>> (?!.*\+SKIP)")
+    return [name for name, path in SOURCES.items() if runs.search(read(path))]
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if script_of(page) and page.name not in LESSONS], ids=page_id
+)
 def test_the_python_blocks_run(page, tmp_path):
     script, folder = tmp_path / f"{page.name}.py", tmp_path / "empty"
     script.write_text(script_of(page), encoding="utf-8")
@@ -72,8 +83,10 @@ def test_the_python_blocks_run(page, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("name", modules_with(">>> "))
-def test_the_docstring_examples_run(name):
+@pytest.mark.parametrize("name", modules_with_examples())
+def test_the_docstring_examples_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sdcd.methods.registry._REGISTRY", dict(_BUILT_IN))  # an example adds one
     failed, attempted = doctest.testmod(import_module(name))
     assert attempted > 0
     assert failed == 0
@@ -106,43 +119,44 @@ def test_the_readme_links_to_every_page():
     assert [page_id(p) for p in ROOT.glob("docs/*.md") if f"]({page_id(p)}" not in readme] == []
 
 
+def test_the_readmes_ranks_are_the_stored_ones():
+    readme = read("README.md")
+    shown = dict(re.findall(r"(?m)^\| ([^|]+) \| [^|]+ \| (\d+\.\d) \|$", readme))
+    stored = pd.read_csv(ROOT / "results/leaderboard/ranks.csv").query("score == 'snapshot_ami'")
+    ranks = {row.name: f"{row.rank:.1f}" for row in stored.itertuples()}
+    assert shown
+    assert shown == {name: ranks[name] for name in shown}
+    (run,) = re.findall(r"(?m)^\| leaderboard \|.*", read("results/README.md"))
+    assert re.search(r"from commit (\w+)", readme)[1] in run
+
+
 def test_the_api_page_lists_exactly_the_public_names():
-    listed = {
-        module: sorted(re.findall(r"(?m)^\| `(\w+)", text.partition("\n### ")[0]))
-        for module, text in api_sections().items()
-    }
     public = {name: sorted(import_module(name).__all__) for name in modules_with("\n__all__ = ")}
     # These only gather names for sdcd itself, or for the harness.
     for internal in ("sdcd.io", "sdcd.cli", "sdcd.network", "sdcd.experiments.baselines"):
         public.pop(internal, None)
-    assert listed == public
+    for name in sdcd.__all__:
+        if members := public_members(getattr(sdcd, name)):
+            public[f"sdcd.{name}"] = members
+    assert documented_names() == public
 
 
-def test_the_api_page_gives_the_real_arguments():
-    rows = [
-        (module, name, arguments)
-        for module, text in api_sections().items()
-        for name, arguments in re.findall(r"(?m)^\| `(\w+)\((.*?)\)`", text.partition("\n### ")[0])
-    ]
-    assert rows
-    for module, name, arguments in rows:
-        listed = eval(f"lambda {arguments}: None")
-        real = getattr(import_module(module), name)
-        assert parameters_of(listed) == parameters_of(real), name
+def public_members(cls):
+    """The methods and properties that sdcd defines. A trailing _ marks a fitted attribute."""
+    own = [base for base in getattr(cls, "__mro__", ()) if base.__module__.startswith("sdcd.")]
+    names = {name for base in own for name in vars(base) if name == name.strip("_")}
+    return sorted(names - set(getattr(cls, "__dataclass_fields__", ())))
 
 
-def parameters_of(function):
-    return [(each.name, each.kind) for each in inspect.signature(function).parameters.values()]
-
-
-def test_the_api_page_gives_the_trackers_parameters_and_attributes():
-    text = api_sections()["sdcd"].partition("### CommunityTracker")[2].partition("\n### ")[0]
-    defaults = re.findall(r"(?m)^\| `(\w*[a-z])` \| `(.+?)` \|", text)
+def test_the_trackers_docstring_gives_its_parameters_and_attributes():
+    sections = re.split(r"\n\w+\n-+\n", inspect.getdoc(sdcd.CommunityTracker))
+    parameters, attributes = sections[1:3]
     tracker = sdcd.CommunityTracker()
-    assert {name: eval(value) for name, value in defaults} == tracker.get_params()
+    listed = ", ".join(re.findall(r"(?m)^(\w.*?) :", parameters)).split(", ")
+    assert sorted(listed) == sorted(tracker.get_params())
     tracker.set_params(n_communities=2).fit([np.kron(np.eye(2), np.ones((3, 3)))])
     fitted = {name for name in dir(tracker) if re.fullmatch(r"[a-z]\w*_", name)}
-    assert set(re.findall(r"`(\w+_)`", text)) == fitted
+    assert set(re.findall(r"\b[a-z]\w*_\b", attributes)) == fitted
 
 
 def test_the_help_and_the_configs_name_every_built_in_method(capsys):
