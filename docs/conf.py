@@ -12,7 +12,7 @@ import sdcd
 NAVIGATION = {
     "Learn": "tutorial gallery add-a-method",
     "Use": "your-data results default-tracker live updating methods performance api",
-    "Compare": "../results/README ../results/leaderboard/leaderboard leaderboard generators "
+    "Compare": "leaderboard ../results/README ../results/leaderboard/leaderboard generators "
     "experiments extending clusters",
     "The paper": "reproducing ../results/claims ../results/scaling/scaling departures",
     "Develop": "architecture ../CONTRIBUTING",
@@ -30,14 +30,14 @@ root_doc = "README"
 include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md", "results/**.md"]
 exclude_patterns = [".*", "outputs", "multirun", "site"]  # only to save searching them
 myst_heading_anchors = 4
-smartquotes = False  # it would make one dash of a flag's two
+smartquotes_action = "D"  # dashes only: quotes in parameters' types are Python's
 
 default_role = "py:obj"
 add_module_names = False
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
 autodoc_member_order = "bysource"
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]  # a line may name several
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
@@ -45,6 +45,8 @@ html_theme = "furo"
 html_title = f"sdcd {release}"
 html_copy_source = False
 html_show_copyright = False
+html_show_search_summary = False  # excerpts need a web server
+html_use_index = False
 
 
 def navigation(pages: set[str]) -> str:
@@ -92,16 +94,18 @@ def extend_page(app: Any, name: str, source: list[str]) -> None:
         source[0] += navigation(app.env.found_docs)
     elif name == "docs/api":
         source[0] = with_reference(source[0])
+    elif name == "results/leaderboard/leaderboard":  # not to be mistaken for the manual's page
+        source[0] = source[0].replace("# Leaderboard", "# The leaderboard's tables", 1)
     elif name == "results/scaling/scaling":  # a bare table
         source[0] = f"# The scaling table\n\n{source[0]}"
 
 
 def escape_formulas(app: Any, what: str, name: str, obj: Any, options: Any, lines: list) -> None:
-    """Keep reStructuredText from reading a norm, |M|, or a shape, (d, k_), as markup."""
+    """Keep reStructuredText from reading a norm, |M|, or a name such as labels_ as markup."""
     for number, line in enumerate(lines):
         if line.strip() == "Examples":
             break
-        lines[number] = line.replace("|", r"\|").replace("_)", r"\_)")
+        lines[number] = re.sub(r"\||(?<=\w)_(?![\w`])", r"\\\g<0>", line)
 
 
 def setup(app: Any) -> None:

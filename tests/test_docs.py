@@ -144,8 +144,14 @@ def test_the_api_page_lists_exactly_the_public_names():
 def public_members(cls):
     """The methods and properties that sdcd defines. A trailing _ marks a fitted attribute."""
     own = [base for base in getattr(cls, "__mro__", ()) if base.__module__.startswith("sdcd.")]
-    names = {name for base in own for name in vars(base) if name == name.strip("_")}
-    return sorted(names - set(getattr(cls, "__dataclass_fields__", ())))
+    fields = getattr(cls, "__dataclass_fields__", ())
+    return sorted(
+        name
+        for base in own
+        for name, value in vars(base).items()
+        if name == name.strip("_") and name not in fields
+        if inspect.isroutine(value) or isinstance(value, property)
+    )
 
 
 def test_the_trackers_docstring_gives_its_parameters_and_attributes():
