@@ -150,7 +150,7 @@ def public_members(cls):
         for base in own
         for name, value in vars(base).items()
         if name == name.strip("_") and name not in fields
-        if inspect.isroutine(value) or isinstance(value, property)
+        if inspect.isfunction(value) or isinstance(value, property | classmethod | staticmethod)
     )
 
 
