@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import pkgutil
 import re
 import shlex
 import shutil
@@ -177,3 +178,10 @@ def test_the_help_and_the_configs_name_every_built_in_method(capsys):
 
 def test_the_citation_gives_the_current_version():
     assert yaml.safe_load(read("CITATION.cff"))["version"] == sdcd.__version__
+
+
+def test_every_public_function_has_an_example():
+    paths = [f"{owner}.{name}" for owner, names in documented_names().items() for name in names]
+    functions = [path for path in paths if callable(pkgutil.resolve_name(path))]
+    assert "sdcd.CommunityTracker.fit" in functions
+    assert [path for path in functions if ">>> " not in pkgutil.resolve_name(path).__doc__] == []
