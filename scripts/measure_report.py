@@ -10,12 +10,23 @@ import browser
 import numpy as np
 
 from sdcd import cli
+from sdcd.history.labels import StateLabels
+from sdcd.history.record import History
+from sdcd.history.spells import Spells
+from sdcd.history.table import Members
 from sdcd.report.document import write_html
 from sdcd.report.results import Results, Side
 from sdcd.report.weights import NodeWeights
 
 EXAMPLE = Path(__file__).resolve().parent.parent / "examples" / "contacts.csv"
-N_NODES, N_COMMUNITIES, MOVING = 100_000, 2_000, 0.02
+# Nodes, communities, snapshots, and for how many of those a node stays.
+SIZES = (
+    (100_000, 2_000, 20, 20),
+    (100_000, 2_000, 100, 100),
+    (2_000_000, 5_000, 365, 10),
+)
+MOVING = 0.02
+FOLLOWED = 54321
 REPEATS = 3
 # Searches, chooses the first match, and waits until the browser has painted.
 FOLLOW = """
@@ -26,17 +37,26 @@ requestAnimationFrame(() => setTimeout(() => done((performance.now() - start) / 
 """
 
 
-def large_results(n_snapshots: int) -> Results:
+def large_results(n_nodes: int, n_communities: int, n_snapshots: int, stay: int) -> Results:
     """Return random labels, weights and confidence, which compress worse than a fit's."""
-    rng, shape = np.random.default_rng(0), (n_snapshots, N_NODES)
-    labels = rng.integers(N_COMMUNITIES, size=shape)
-    for t in range(1, n_snapshots):
-        labels[t] = np.where(rng.random(N_NODES) < MOVING, labels[t], labels[t - 1])
-    names, weights = (
-        [f"user {n}" for n in range(N_NODES)],
-        NodeWeights(np.ones(shape), rng.random(shape)),
+    rng = np.random.default_rng(0)
+    labels = rng.integers(n_communities, size=(stay, n_nodes), dtype=np.int32)
+    for age in range(1, stay):
+        labels[age] = np.where(rng.random(n_nodes) < MOVING, labels[age], labels[age - 1])
+    snapshots = rng.integers(n_snapshots - stay + 1, size=(n_nodes, 1)) + np.arange(stay)
+    confidence = rng.beta(8, 1, labels.size).astype(np.float32)
+    nodes = np.arange(n_nodes).repeat(stay)
+    states = StateLabels(nodes, snapshots.ravel(), labels.T.ravel(), confidence)
+    members = (
+        Members(nodes[own], states.label[own], confidence[own])
+        for own in states.by_snapshot(n_snapshots)
     )
-    return Results([Side(labels, names, np.arange(n_snapshots), rng.beta(8, 1, shape), weights)])
+    spells = Spells.of(members, (n_snapshots, n_nodes))
+    inside = spells.length * rng.random(len(spells))
+    inside[spells.node == FOLLOWED] = stay  # so that the page names it
+    weights = NodeWeights(spells.length, inside, len(states))
+    names = [f"user {n}" for n in range(n_nodes)]
+    return Results([Side(spells, History(states), names, np.arange(n_snapshots), weights)])
 
 
 def measure(path: Path, name: str) -> list[float]:
@@ -84,13 +104,13 @@ def main() -> None:
             return
         print("| Report | Size | Opens in | Against the example | CPU time | Follows a node in |")
         print("|---|---|---|---|---|---|")
-        for n_snapshots in (None, 20, 100):
+        for size in (None, *SIZES):
             title = "`examples/contacts.csv`"
-            if n_snapshots:
-                write_html(large_results(n_snapshots), report)
-                title = f"{N_NODES:,} nodes, {N_COMMUNITIES:,} communities, {n_snapshots} snapshots"
-            opening, cpu, following = measure(report, "user 54321" if n_snapshots else "p01")
-            if not n_snapshots:
+            if size:
+                write_html(large_results(*size), report)
+                title = "{:,} nodes, {:,} communities, {} snapshots".format(*size)
+            opening, cpu, following = measure(report, f"user {FOLLOWED}" if size else "p01")
+            if not size:
                 example = opening
             print(
                 f"| {title} | {report.stat().st_size / 1e6:.1f} MB | {opening:.1f} s "

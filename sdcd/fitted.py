@@ -1,11 +1,8 @@
-"""What a fitted tracker shows: its attributes, those computed on first use, and its tables."""
+"""What a fitted tracker shows: its attributes, and those computed on first use."""
 
-import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from html import escape
-from numbers import Integral
 from types import MappingProxyType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
@@ -16,13 +13,14 @@ from sklearn.utils.validation import check_is_fitted
 from sdcd.grassmann.geodesic import Geodesic
 from sdcd.history.changes import Changes
 from sdcd.history.events import Event, list_events
-from sdcd.history.nesting import coarser_table, finer_table
+from sdcd.history.nesting import Nesting
 from sdcd.history.record import History, TableHistory, count_communities
 from sdcd.history.table import Members, members_of, to_table
 from sdcd.methods.calling import adjacency_for
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import checksum, without_loops
 from sdcd.parameters import make_plan
+from sdcd.report.methods import ReportMethods
 from sdcd.threads import use_threads
 from sdcd.tracking.embedding import embed_geodesic
 from sdcd.tracking.finish import Finished, Roster, finish, over_all_nodes
@@ -30,8 +28,6 @@ from sdcd.tracking.plan import Communities, Embedding, Followed, Plan
 from sdcd.tracking.steering import community_names
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from sdcd.live.state import Live
 
 _MOST_DIMENSIONS = 64  # of an embedding that the fit did not need; it takes T x d floats for each
@@ -42,6 +38,7 @@ _LAZY = (
     "geodesic_",
     "consensus_",
     "levels_",
+    "_nesting",
     "_histories",
     "_weighed",
     "_rosters",
@@ -49,7 +46,7 @@ _LAZY = (
 )
 
 
-class Fitted:
+class Fitted(ReportMethods):
     """The results of `sdcd.CommunityTracker`, which documents them."""
 
     get_params: Callable[..., dict[str, Any]]
@@ -87,19 +84,25 @@ class Fitted:
     @cached_property
     def levels_(self) -> list[np.ndarray]:
         """The nested partitions that the edges support, coarse to fine; found on first use."""
+        nesting, shape = self._nesting, self.labels_.shape
+        return [
+            self.labels_
+            if level == nesting.main
+            else to_table(nesting.relabel(self._members(0), level), shape)
+            for level in range(len(nesting))
+        ]
+
+    @cached_property
+    def _nesting(self) -> Nesting:
         self._require_block_model("levels_")
-        if not any(self.n_communities_):
-            return [self.labels_]
+        sides = [self._history(side).states for side in range(1 + (self.column_nodes_ is not None))]
+        if not len(sides[0]):
+            return Nesting(sides[0], len(self.times_))
         from sdcd.blockmodel.steering.levels import find_levels
 
-        sides = [self._history(side).states for side in range(1 + (self.column_nodes_ is not None))]
         with use_threads(self._settings["n_jobs"]):
             plan, rng = self._plan_again()
-            coarser, finer = find_levels(plan, sides, rng)
-        tables = [coarser_table(self.labels_, groups) for groups in coarser]
-        if finer is None:
-            return [*tables, self.labels_]
-        return [*tables, self.labels_, finer_table(self.labels_, finer)]
+            return Nesting(sides[0], len(self.times_), *find_levels(plan, sides, rng))
 
     # Being cached, these two leave alone the values in an older release's pickle.
     @cached_property
@@ -125,92 +128,6 @@ class Fitted:
         if self.column_nodes_ is None:
             return None
         return list_events(self._history(1).changes, self.column_nodes_, self.times_)
-
-    def to_frame(self, side: str = "rows", level: int | None = None) -> "pd.DataFrame":
-        """Return a table of snapshot, time, node, community and confidence, one row per label.
-
-        ``side="columns"`` gives the receivers of a coclustering. After ``known``, a column ``name``
-        holds the groups' names. ``level`` picks one of ``levels_``; only that of ``labels_`` has
-        a confidence and names.
-        """
-        import pandas as pd
-
-        check_is_fitted(self, "nodes_")
-        nodes = self.column_nodes_ if side == "columns" else self.nodes_
-        if nodes is None or side not in ("rows", "columns"):
-            raise ValueError(f"side is {side!r}; use 'rows', or 'columns' after method='scc'")
-        is_own_level = level is None or self._level(level, side) is self.labels_
-        members = list(self._members(side == "columns"))
-        if level is not None and not is_own_level:
-            members = list(members_of(self.levels_[level]))
-        places, labels, confidence = zip(*members, strict=True)
-        snapshot = np.arange(len(members)).repeat(list(map(len, places)))
-        community = np.concatenate(labels, dtype=np.intp)
-        columns = {
-            "snapshot": snapshot,
-            "time": self.times_[snapshot],
-            "node": pd.Series(nodes).array.take(np.concatenate(places)),
-            "community": community,
-            "confidence": np.nan if confidence[0] is None else np.concatenate(confidence),
-        }
-        if side == "rows" and is_own_level and (names := self._names()):
-            columns["name"] = pd.Series(
-                [names.get(i) for i in range(community.max() + 1)], dtype=object
-            ).array.take(community)
-        return pd.DataFrame(columns)
-
-    def summary(
-        self, what: str = "communities", side: str = "rows", *, metadata: Any = None
-    ) -> "pd.DataFrame":
-        """Return a table of the ``"communities"``, ``"nodes"``, ``"snapshots"`` or ``"events"``.
-
-        A community's row gives its first and last time, its sizes, the share of its members'
-        weight that stays inside, its most central members, what it came from and became, and the
-        ``evidence`` in bits that it is more than chance; the sum of those scores the whole fit. A
-        node's gives its main community, its share of the time there, its moves, its flexibility,
-        moves / (snapshots - 1), and its mean confidence. A snapshot's gives its activity, its
-        modularity and its changes. ``side`` is as in `to_frame`.
-
-        The events are in the order of ``events_``. Each has a ``size`` in members, the ``earliest``
-        and ``latest`` time at which it may have happened, and a ``confidence``: the probability
-        that it did. That takes a few more fits, on first use.
-
-        ``metadata`` is a DataFrame, or a file, with a column ``node``, a column ``time`` if values
-        change, and any attributes. It adds what sets each community apart, the nodes that do not
-        fit, and how closely each snapshot's communities follow each attribute.
-        """
-        from sdcd.report.results import results_of
-        from sdcd.report.tables import summary_table
-
-        return summary_table(results_of(self, metadata).side(side), what)
-
-    def to_html(self, path: str | os.PathLike[str], *, metadata: Any = None) -> None:
-        """Write an interactive report, as one offline file. ``metadata`` is as in `summary`."""
-        from sdcd.report.document import write_html
-        from sdcd.report.results import results_of
-
-        write_html(results_of(self, metadata), path)
-
-    def to_gexf(self, path: str | os.PathLike[str]) -> None:
-        """Write the network and its communities as a dynamic graph, for Gephi."""
-        from sdcd.report.gexf import write_gexf
-        from sdcd.report.results import network_of, results_of
-
-        write_gexf(results_of(self), network_of(self), path)
-
-    def _repr_html_(self) -> str:
-        """Show the overview in a notebook. scikit-learn's view would compute every attribute."""
-        from sdcd.report.document import render_overview
-        from sdcd.report.results import results_of
-
-        parameters = f"<pre>{escape(repr(self))}</pre>"
-        try:
-            return parameters + render_overview(results_of(self))
-        except ValueError:  # not fitted, without an edge so far, or its matrices have changed
-            return parameters
-
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        return {"text/plain": repr(self), "text/html": self._repr_html_()}
 
     def __getattr__(self, name: str) -> Any:
         """Assemble on first use what covers all snapshots, after an update or a default fit."""
@@ -255,14 +172,6 @@ class Fitted:
             return self._rosters[side]
         labels, _, confidence = self._tables(side)
         return members_of(labels, confidence)
-
-    def _level(self, level: int, side: str) -> np.ndarray:
-        if side != "rows":
-            raise ValueError("only the rows have levels; leave out side or level")
-        n_levels = len(self.levels_)
-        if not isinstance(level, Integral) or not -n_levels <= level < n_levels:
-            raise ValueError(f"level is {level!r}, but levels_ has {n_levels}; count from 0")
-        return self.levels_[level]
 
     def _require_block_model(self, what: str) -> None:
         check_is_fitted(self, "nodes_")

@@ -14,6 +14,7 @@ from importlib import import_module
 from typing import Any
 
 from sdcd.cli.arguments import as_flag, build_parser
+from sdcd.cli.progress import Progress
 from sdcd.warning import options_spelled
 
 _PATIENCE_SECONDS = 3.0  # quicker work shows no progress
@@ -30,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     on_disk, on_memory = _REMEDIES[arguments.command]
     try:
-        with _reporting(show_progress=not arguments.quiet), options_spelled(as_flag):
+        with _reporting(arguments.command, not arguments.quiet), options_spelled(as_flag):
             module = import_module(f"sdcd.cli.{arguments.command}")
             summary = getattr(module, arguments.command)(arguments)
     except ValueError as error:
@@ -66,17 +67,17 @@ def _fail(message: str, status: int) -> int:
 
 
 class _Console(logging.Handler):
-    """Shows warnings as notes, and the latest log message while work goes on."""
+    """Shows warnings as notes, and how far the work is while it goes on."""
 
-    def __init__(self) -> None:
+    def __init__(self, command: str) -> None:
         super().__init__()
-        self.step = "Starting"
+        self.progress = Progress(command)
         self.finished = threading.Event()
         self.notes: set[str] = set()
         self.progress_width = 0
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.step = record.getMessage()
+        self.progress.follow(record)
 
     def note(self, message: Warning | str, *_: Any, **__: Any) -> None:
         text = _one_line(message)
@@ -90,7 +91,7 @@ class _Console(logging.Handler):
     def show_progress(self) -> None:
         start, wait = time.monotonic(), _PATIENCE_SECONDS
         while not self.finished.wait(wait):
-            line = f"[{time.monotonic() - start:.0f} s] {self.step}"
+            line = f"[{time.monotonic() - start:.0f} s] {self.progress}"
             if sys.stderr.isatty():
                 line = line[: shutil.get_terminal_size().columns - 1]
                 print(f"\r{line:<{self.progress_width}}", end="", file=sys.stderr, flush=True)
@@ -105,8 +106,8 @@ class _Console(logging.Handler):
 
 
 @contextmanager
-def _reporting(show_progress: bool) -> Iterator[None]:
-    console, logger = _Console(), logging.getLogger("sdcd")
+def _reporting(command: str, show_progress: bool) -> Iterator[None]:
+    console, logger = _Console(command), logging.getLogger("sdcd")
     level = logger.level
     logger.addHandler(console)
     logger.setLevel(logging.INFO)

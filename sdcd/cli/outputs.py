@@ -1,8 +1,9 @@
 """The files that `sdcd track` and `sdcd update` write."""
 
 import json
+import logging
 import os
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -22,13 +23,16 @@ from sdcd.plotting import plot_communities
 from sdcd.plotting.common import tracked_of
 from sdcd.plotting.communities import figure_size
 from sdcd.plotting.style import literal, paper_style
-from sdcd.report.document import render
+from sdcd.report.document import write_html
 from sdcd.report.events import event_table
 from sdcd.report.gexf import write_gexf
-from sdcd.report.results import Results, network_of, results_of
+from sdcd.report.labels import labels_of
+from sdcd.report.results import Results, Side, network_of, results_of, with_levels
 from sdcd.report.tables import community_table, node_table, snapshot_table
 from sdcd.tracker import CommunityTracker
 from sdcd.warning import warn
+
+logger = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
 RECORD, LATE, GEXF = "track.json", "late_rows.csv", "communities.gexf"
@@ -56,7 +60,7 @@ _SECOND_NAMES = {
     )
 }
 _DECIMALS = dict.fromkeys(("inside_share", "time_share", "flexibility", "mean_confidence"), 4)
-_DECIMALS |= {"chance_share": 4, "modularity": 4, "mean_size": 2, "evidence": 1}
+_DECIMALS |= {"confidence": 4, "chance_share": 4, "modularity": 4, "mean_size": 2, "evidence": 1}
 
 
 def check_folder(folder: Path, source: Path, remedy: str = "choose another --out") -> None:
@@ -84,10 +88,8 @@ def gather_results(
     """Return the record of results, with what the flags add to it."""
     results = results_of(tracker)
     if options.get("levels"):
-        rows, *columns = results.sides
-        level = next(at for at, ids in enumerate(tracker.levels_) if ids is tracker.labels_)
-        rows = replace(rows, levels=tracker.levels_, level=level)
-        results = replace(results, sides=[rows, *columns])
+        logger.info("Looking for coarser and finer communities")
+        results = with_levels(results, tracker)
     return results if metadata is None else results.described_by(metadata)
 
 
@@ -106,33 +108,34 @@ def write_outputs(
         warnings=record.get("warnings", ()),
         source=Path(record["input"]).name,
     )
-    contents: dict[str, Any] = {
-        **_readable(folder, tracker, results, record["options"], late),
-        "labels.csv": _labels_table(tracker, results.sides[0].levels),
-        "events.csv": event_table(results.sides[0]).round({"confidence": 4}),
-        "communities.png": _figure(results),
-    }
+    # Each is a function that writes the file, so that no two large tables are held at once.
+    writers = _readable(folder, tracker, results, record["options"], late)
+    writers["labels.csv"] = partial(_write_labels, tracker, len(results.sides[0].levels))
+    writers["events.csv"] = partial(_write_table, event_table, results.sides[0])
+    writers["communities.png"] = partial(_write_figure, results)
     if tracker.memberships_ is not None:
-        contents["memberships.csv"] = _memberships_table(tracker)
+        writers["memberships.csv"] = partial(write_csv, _memberships_table(tracker))
     if len(results.sides) > 1:
-        contents["column_labels.csv"] = tracker.to_frame("columns").round({"confidence": 4})
-        contents["column_events.csv"] = event_table(results.sides[1]).round({"confidence": 4})
+        writers["column_labels.csv"] = labels_of(tracker, "columns").write
+        writers["column_events.csv"] = partial(_write_table, event_table, results.sides[1])
     if tracker.hierarchies_ is not None:
-        contents["hierarchies.json"] = [
+        trees = [
             {"snapshot": t, "time": time, "tree": _named(tree, tracker.nodes_)}
             for t, (time, tree) in enumerate(
                 zip(tracker.times_.tolist(), tracker.hierarchies_, strict=True)
             )
         ]
-    names = [*contents, *(name for name in STATE_FILES if (staging / name).exists())]
+        writers["hierarchies.json"] = partial(_write_json, trees)
+    names = [*writers, *(name for name in STATE_FILES if (staging / name).exists())]
     versions = {"format_version": FORMAT_VERSION, "sdcd_version": __version__}
-    contents[RECORD] = versions | record | versions | {"files": names}
+    writers[RECORD] = partial(_write_json, versions | record | versions | {"files": names})
 
     # Another method's extra files would pass for this run's.
     for name in _written_earlier(folder) - {*names, RECORD}:
         remove_later(staging, name)
-    for name, content in contents.items():
-        _write(content, staging / name)
+    for number, (name, write) in enumerate(writers.items(), 1):
+        logger.info("%s (file %d of %d)", name, number, len(writers))
+        write(staging / name)
     return [*names, RECORD]
 
 
@@ -142,27 +145,25 @@ def _readable(
     results: Results,
     options: dict[str, Any],
     late: pd.DataFrame | None,
-) -> dict[str, Any]:
-    """Return the report, the summary tables and the graph, by the names of their files."""
-    contents: dict[str, Any] = {"report.html": render(results)}
+) -> dict[str, Callable[[Path], None]]:
+    """Return the writers of the report, the summary tables and the graph, by their files' names."""
+    writers: dict[str, Callable[[Path], None]] = {"report.html": partial(write_html, results)}
     tables = {"communities": community_table, "nodes": node_table, "snapshots": snapshot_table}
     for prefix, side in zip(("", "column_"), results.sides, strict=False):
-        decimals = _DECIMALS | {f"follows_{each.name}": 4 for each in side.attributes}
         for name, table_of in tables.items():
-            contents[f"{prefix}{name}.csv"] = table_of(side).round(decimals)
+            writers[f"{prefix}{name}.csv"] = partial(_write_table, table_of, side)
     if options.get("consensus"):
-        nodes, consensus = contents["nodes.csv"], pd.Series(tracker.consensus_, dtype="Int64")
-        place = nodes.columns.get_loc("mean_confidence") + 1
-        nodes.insert(place, "consensus", consensus.mask(consensus < 0))
+        table_of = partial(_nodes_with_consensus, tracker.consensus_)
+        writers["nodes.csv"] = partial(_write_table, table_of, results.sides[0])
     if options.get("gexf"):
-        contents[GEXF] = partial(write_gexf, results, network_of(tracker))
+        writers[GEXF] = partial(write_gexf, results, network_of(tracker))
     if late is not None and len(late):
-        contents[LATE] = late
+        writers[LATE] = partial(write_csv, late)
     names = free_names(folder)
-    for name in contents:
+    for name in writers:
         if names[name] != name:
             warn(f"{name!r} is not from an earlier run, so it stays; ours is {names[name]!r}")
-    return {names[name]: content for name, content in contents.items()}
+    return {names[name]: write for name, write in writers.items()}
 
 
 def free_names(folder: Path) -> dict[str, str]:
@@ -174,18 +175,18 @@ def free_names(folder: Path) -> dict[str, str]:
     }
 
 
-def _write(content: Any, path: Path) -> None:
-    if isinstance(content, pd.DataFrame):
-        write_csv(content, path)
-    elif isinstance(content, bytes):
-        path.write_bytes(content)
-    elif isinstance(content, partial):
-        content(path)
-    elif isinstance(content, Figure):
-        with paper_style():
-            content.savefig(path)
-    else:
-        path.write_text(json.dumps(content, indent=1, default=str) + "\n")
+def _write_table(table_of: Callable[[Side], pd.DataFrame], side: Side, path: Path) -> None:
+    decimals = _DECIMALS | {f"follows_{each.name}": 4 for each in side.attributes}
+    write_csv(table_of(side).round(decimals), path)
+
+
+def _write_labels(tracker: CommunityTracker, n_levels: int, path: Path) -> None:
+    levels = [tracker._nesting.relabel(tracker._members(0), level) for level in range(n_levels)]
+    labels_of(tracker).write(path, levels)
+
+
+def _write_json(content: Any, path: Path) -> None:
+    path.write_text(json.dumps(content, indent=1, default=str) + "\n")
 
 
 def _written_earlier(folder: Path) -> set[str]:
@@ -196,11 +197,11 @@ def _written_earlier(folder: Path) -> set[str]:
     return set()
 
 
-def _labels_table(tracker: CommunityTracker, levels: Sequence[np.ndarray]) -> pd.DataFrame:
-    table = tracker.to_frame().round({"confidence": 4})
-    for level, ids in enumerate(levels):
-        table[f"level_{level}"] = ids[tracker.labels_ >= 0]
-    return table
+def _nodes_with_consensus(ids: np.ndarray, side: Side) -> pd.DataFrame:
+    nodes, consensus = node_table(side), pd.Series(ids, dtype="Int64")
+    place = nodes.columns.get_loc("mean_confidence") + 1
+    nodes.insert(place, "consensus", consensus.mask(consensus < 0))
+    return nodes
 
 
 def _memberships_table(tracker: Any) -> pd.DataFrame:
@@ -221,7 +222,7 @@ def _named(tree: Any, nodes: Sequence[Hashable]) -> Any:
     return [_named(branch, nodes) for branch in tree] if isinstance(tree, list) else nodes[tree]
 
 
-def _figure(results: Results) -> Figure:
+def _write_figure(results: Results, path: Path) -> None:
     sides = {
         f"{results.source}{f': {side.noun}s' * (side.noun != 'node')}": tracked_of(side)
         for side in results.sides
@@ -232,4 +233,4 @@ def _figure(results: Results) -> Figure:
         axes = figure.subplots(len(sides), squeeze=False, height_ratios=heights)[:, 0]
         for ax, (name, side) in zip(axes, sides.items(), strict=True):
             plot_communities(side, ax).set_title(literal(name))
-    return figure
+        figure.savefig(path)

@@ -11,6 +11,7 @@ from sdcd.io.ledger.rows import to_numbers
 from sdcd.io.ledger.tally import Tally
 from sdcd.io.times.dates import IN_UTC
 from sdcd.io.times.parsing import UNIX_UNITS
+from sdcd.io.times.texts import time_text
 from sdcd.network import TemporalNetwork
 from sdcd.report.events import largest_changes, tally
 from sdcd.report.overview import busiest_times, followed_columns, largest_communities, quality
@@ -73,8 +74,8 @@ def _network(
     nodes = f"{network.n_nodes:,}"
     if network.is_bipartite:
         nodes = f"{count(network.n_nodes, 'source')}, {count(len(network.column_nodes), 'target')}"
-    elif not network.present.all():
-        nodes += f" ({span(network.present.sum(axis=1))} present at a time)"
+    elif (present := network._presence[0].counts).min() < network.n_nodes:
+        nodes += f" ({span(present)} present at a time)"
     kind = [network.kind, "weighted" if network.is_weighted else "unweighted"]
     if is_hypergraph:
         kind = ["hypergraph", "as weighted pairs"]
@@ -102,10 +103,9 @@ def _fit(tracker: Any, results: Results) -> dict[str, str]:
 def _levels(side: Side) -> str:
     if len(side.levels) == 1:
         return "one: the data shows no coarser or finer communities"
-    states = side.members.snapshot, side.members.node
     texts = []
-    for level, ids in enumerate(side.levels):
-        number = count(len(np.setdiff1d(ids[states], -1)), "community")
+    for level, (spells, _) in enumerate(side.levels):
+        number = count(len(spells.largest_first), "community")
         texts.append(f"level_{level}: {number}{' (the main one)' if level == side.level else ''}")
     return "; ".join(texts)
 
@@ -117,7 +117,7 @@ def _findings(results: Results) -> dict[str, str]:
         lines["Quality"].append(whose + quality(side))
         lines["Follows"] += [whose + line for line in followed_columns(side)]
         sure, doubtful = tally(side.changes, sure=True), tally(side.changes, sure=False)
-        if side.confidence is not None and (sure or doubtful):
+        if side.has_confidence and (sure or doubtful):
             sure = f"{sure} (sure)" if sure else "none that is sure"
         lines["Events"].append(whose + (sure or "none"))
         lines["Main changes"] += [whose + line for line in largest_changes(side, _LARGEST)]
@@ -167,10 +167,7 @@ def _times(reading: Reading) -> str:
 
 
 def _extent(times: np.ndarray) -> str:
-    ends = times[[0, -1]]
-    if times.dtype.kind == "M":
-        ends = np.char.replace(np.datetime_as_string(ends, "auto"), "T", " ")
-    return f"{len(times):,} ({ends[0]} to {ends[1]})"
+    return f"{len(times):,} ({time_text(times[0])} to {time_text(times[-1])})"
 
 
 def _snapshots(reading: Reading, window_given: bool) -> str:
@@ -184,7 +181,7 @@ def _snapshots(reading: Reading, window_given: bool) -> str:
 
 def _communities(tracker: Any, results: Results) -> str:
     def describe(side: Side) -> str:
-        cells = side.members.cells
+        cells = side.spells.cells
         counts = np.bincount(cells.snapshot, minlength=len(side.times))
         ever = len(np.unique(cells.community))
         return span(counts) + (f" at a time, {ever:,} in all" if ever > min(counts) else "")

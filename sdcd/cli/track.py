@@ -15,6 +15,7 @@ from sdcd.cli.arguments import FORMAT_OPTIONS, READER_OPTIONS, TRACKER_OPTIONS
 from sdcd.cli.folder import is_half_written, locked, replacing
 from sdcd.cli.left_out import unseen_warnings, warn_of_strays
 from sdcd.cli.outputs import check_folder, gather_results, write_outputs
+from sdcd.cli.progress import WEIGHING, WRITING
 from sdcd.cli.state import save_state
 from sdcd.cli.summary import summarise
 from sdcd.io.assembly import as_name
@@ -79,10 +80,11 @@ def track(arguments: Namespace) -> dict[str, str]:
             ledger.extras = {"known": known, "warnings": warnings}
             warn_of_strays(ledger)
         results = gather_results(tracker, chosen, metadata)
-    logger.info("Writing to %s", folder)
+    logger.info("Checking how sure each event is", extra={"stage": WEIGHING})
     summary = summarise(reading, tracker, results, window_given=arguments.window is not None)
     inputs = {"input": str(source), "inputs": list(map(str, sources))}
     record = inputs | {"options": chosen, "summary": summary, "warnings": warnings + passing}
+    logger.info("Saving the tracker in %s", folder, extra={"stage": WRITING})
     folder.mkdir(parents=True, exist_ok=True)
     with locked(folder), replacing(folder) as staging:
         if ledger is not None:

@@ -1,24 +1,66 @@
-"""Tables of the levels above and below a table of lasting ids."""
+"""The levels above and below the tracked communities, snapshot by snapshot."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import tee
 
 import numpy as np
 
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
-from sdcd.history.table import filled_table
+from sdcd.history.table import Members, with_idle_nodes
 
 
-def coarser_table(labels: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    """Replace each id by that of its group. Groups are numbered in order of their lowest id."""
-    _, lowest, places = np.unique(groups, return_index=True, return_inverse=True)
-    return np.append(np.argsort(np.argsort(lowest))[places], -1)[labels]
+@dataclass(frozen=True, eq=False)
+class Nesting:
+    """Nested partitions, coarse to fine, one of which is the ``tracked`` one."""
 
+    tracked: StateLabels
+    n_snapshots: int
+    coarser: Sequence[np.ndarray] = ()  # for each level, the group of each tracked id
+    finer: StateLabels | None = None
 
-def finer_table(labels: np.ndarray, parts: StateLabels) -> np.ndarray:
-    """Spread the states' parts over all labelled nodes, each in a part of its own community."""
-    clock, no_limit = np.arange(len(labels)), np.full(len(labels), np.inf)
-    table = filled_table(History(parts), labels >= 0, no_limit, clock)
-    wholes, sizes = np.zeros(parts.label.max() + 1, np.intp), np.bincount(parts.label)
-    wholes[parts.label] = labels[parts.snapshot, parts.node]
-    largest, by_size = np.full(labels.max() + 2, -1), np.argsort(sizes)
-    largest[wholes[by_size]] = by_size
-    return np.where((table >= 0) & (wholes[table] == labels), table, largest[labels])
+    def __len__(self) -> int:
+        return len(self.coarser) + 1 + (self.finer is not None)
+
+    @property
+    def main(self) -> int:
+        """The level of the tracked communities."""
+        return len(self.coarser)
+
+    def relabel(self, members: Iterable[Members], level: int) -> Iterable[Members]:
+        """Give the tracked members their ids of a level, or -1 where it has no group for them."""
+        if level == self.main:
+            return members
+        if level > self.main:
+            return self._in_parts(members)
+        # Groups are numbered in order of their lowest id.
+        _, lowest, places = np.unique(self.coarser[level], return_index=True, return_inverse=True)
+        groups = np.append(np.argsort(np.argsort(lowest))[places], -1)
+        return (Members(own.nodes, groups[own.labels], None) for own in members)
+
+    @cached_property
+    def _parts(self) -> History:
+        assert self.finer is not None
+        return History(self.finer)
+
+    def _in_parts(self, members: Iterable[Members]) -> Iterator[Members]:
+        """Spread the states' parts over all members, each in a part of its own community."""
+        parts = self._parts.states
+        wholes = np.zeros(parts.label.max() + 1, np.intp)
+        wholes[parts.label] = self.tracked.at(parts.node, parts.snapshot)
+        largest = np.full(self.tracked.label.max() + 2, -1)  # the last stands for all later ids
+        by_size = np.argsort(np.bincount(parts.label))
+        by_size = by_size[wholes[by_size] >= 0]
+        largest[wholes[by_size]] = by_size
+
+        members, again = tee(members)
+        clock, no_limit = np.arange(self.n_snapshots), np.full(self.n_snapshots, np.inf)
+        spread = with_idle_nodes(self._parts, (own.nodes for own in again), no_limit, clock)
+        for own, found in zip(members, spread, strict=True):
+            labels = largest.take(own.labels, mode="clip")
+            places = np.searchsorted(own.nodes, found.nodes)
+            is_within = wholes[found.labels] == own.labels[places]
+            labels[places[is_within]] = found.labels[is_within]
+            yield Members(own.nodes, labels, None)

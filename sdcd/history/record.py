@@ -41,15 +41,6 @@ class History:
             self.changes, int(self.states.label.max(initial=-1)) + 1, self.states.placed
         )
 
-    def living(self, labels: np.ndarray) -> np.ndarray:
-        """Drop from (T, d) labels the idle nodes of communities that are unborn or have ended."""
-        if np.count_nonzero(labels >= 0) == len(self.states):
-            return labels
-        snapshots = np.arange(len(labels))[:, None]
-        is_alive = (self.lives.start[labels] <= snapshots) & (snapshots < self.lives.end[labels])
-        is_alive[self.states.snapshot, self.states.node] = True
-        return np.where(is_alive, labels, -1)
-
 
 class TableHistory(History):
     """The history of a table of lasting ids, which is read only on first use."""

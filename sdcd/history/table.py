@@ -18,6 +18,13 @@ class Members(NamedTuple):
     labels: np.ndarray
     confidence: np.ndarray | None
 
+    def subset(self, kept: np.ndarray) -> "Members":
+        """Return those that a mask picks."""
+        if kept.all():
+            return self
+        confidence = None if self.confidence is None else self.confidence[kept]
+        return Members(self.nodes[kept], self.labels[kept], confidence)
+
 
 def with_idle_nodes(
     history: History,
@@ -59,6 +66,22 @@ def with_idle_nodes(
             faded = _faded(states, before, after, found, np.abs(clock - clock[t]), rate)
             confidence[is_idle] = np.where(is_guess, 0, faded)
         yield Members(nodes, labels, confidence)
+
+
+def in_communities(
+    members: Iterable[Members], history: History, n_snapshots: int
+) -> Iterator[Members]:
+    """Leave out the background, guesses, and the idle nodes of unborn or ended communities."""
+    states = history.states
+    for t, (own, linked) in enumerate(zip(members, states.by_snapshot(n_snapshots), strict=True)):
+        kept = np.ones(len(own.nodes), bool)
+        if len(own.nodes) > len(linked):
+            kept = history.lives.at(t)[own.labels]
+            if not kept.all():
+                kept[~kept] = np.isin(own.nodes[~kept], states.node[linked])
+        if own.confidence is not None:
+            kept &= own.confidence != 0
+        yield own.subset(kept)
 
 
 def members_of(labels: np.ndarray, confidence: np.ndarray | None = None) -> Iterator[Members]:

@@ -1,6 +1,6 @@
 """What the plots share: their input, the nodes' names and the time axis."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -8,10 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, Locator
 
+from sdcd.history.spells import Spells
+from sdcd.io.times.texts import time_texts
 from sdcd.plotting.style import literal
-from sdcd.report.members import community_names
 from sdcd.report.results import Side, results_of
-from sdcd.report.wording import shorten, time_texts
+from sdcd.report.titles import community_names
+from sdcd.report.wording import shorten
 
 _NAME_LENGTH = 24
 _MOST_TICKS = 12
@@ -19,17 +21,18 @@ _DIGIT_WIDTH = 0.62  # as a share of the font's size
 
 
 class Tracked(NamedTuple):
-    """Labels of shape (T, d), with the nodes' names and the snapshots' times."""
+    """The labels, with the nodes' names and the snapshots' times."""
 
-    labels: np.ndarray
+    spells: Spells
     nodes: Sequence[Hashable]
     times: np.ndarray
     names: Mapping[int, Hashable] | None = None  # of the communities
+    known: Collection[int] = ()  # the ids that are named after a known group, and not a member
 
 
 def tracked_of(side: Side) -> Tracked:
     """Return what the plots need of the results."""
-    return Tracked(side.labels, side.nodes, side.times, community_names(side))
+    return Tracked(side.spells, side.nodes, side.times, community_names(side), side.names.keys())
 
 
 def unpack(tracker_or_labels: Any) -> Tracked:
@@ -41,7 +44,8 @@ def unpack(tracker_or_labels: Any) -> Tracked:
     labels = np.asarray(tracker_or_labels)
     if labels.ndim != 2 or labels.dtype.kind not in "iu" or not labels.size:
         raise ValueError("pass a fitted CommunityTracker, or integer labels of shape (T, d)")
-    return Tracked(labels.astype(np.int64), range(labels.shape[1]), np.arange(len(labels)))
+    spells = Spells.of_table(labels.astype(np.int64))
+    return Tracked(spells, range(labels.shape[1]), np.arange(len(labels)))
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] = (6.4, 3.8)) -> Axes:

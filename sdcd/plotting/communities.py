@@ -5,15 +5,17 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from sdcd.plotting.common import axes_or_new, label_time_axis, short_name, unpack
+from sdcd.history.spells import Spells
+from sdcd.plotting.common import Tracked, axes_or_new, label_time_axis, short_name, unpack
 from sdcd.plotting.key import MARK_POINTS, Key
-from sdcd.report.results import Side
-from sdcd.report.tables import main_communities
+from sdcd.report.memberships import Memberships
 
 _GAP_STEPS = 4
 _MOST_GAPS = 20
+_BETWEEN_BANDS = 0.4  # of their mean thickness
 _MOST_NAMES = 40
 _MOST_ROWS = 2000  # more than a printed page can show
+_LEAST_FILLED = 0.2  # the share of such a map that must have a label, for its rows to be legible
 
 
 def plot_communities(tracker_or_labels: Any, ax: Axes | None = None) -> Axes:
@@ -22,8 +24,11 @@ def plot_communities(tracker_or_labels: Any, ax: Axes | None = None) -> Axes:
     Nodes are grouped by their usual community, then by where and when they move. Up to 40 are
     named; beyond 2,000, evenly spaced rows of that order are drawn. White means absent, and a
     dashed line marks a long gap between two snapshots. The 20 largest communities have a colour,
-    and are named by a central member. If they hold under half of the labels, only their usual
-    members are drawn.
+    and are named by their known group or a central member. If they hold under half of the labels,
+    only their usual members are drawn.
+
+    If there are over 2,000 nodes, and four fifths of that map would be white, each of the largest
+    communities is drawn as a band instead, as thick as it has members at each snapshot.
 
     Parameters
     ----------
@@ -36,18 +41,50 @@ def plot_communities(tracker_or_labels: Any, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
     """
     tracked = unpack(tracker_or_labels)
-    labels, nodes, times, key = *tracked[:3], Key(tracked)
-    usual = _commonest(labels)
-    order = _node_order(labels, usual, key.ids)
+    spells, nodes, times, key = *tracked[:3], Key(tracked)
+    ax = axes_or_new(ax, figure_size(len(nodes)))
+    if len(nodes) > _MOST_ROWS and 0 < spells.length.sum() < _LEAST_FILLED * np.prod(spells.shape):
+        _draw_bands(ax, tracked, key)
+    else:
+        _draw_rows(ax, tracked, key)
+    ax.spines[["left", "top", "right"]].set_visible(False)
+    steps = np.diff(times)
+    gaps = np.flatnonzero(steps > _GAP_STEPS * np.median(steps)) if len(steps) else steps[:0]
+    if 0 < len(gaps) <= _MOST_GAPS:
+        ax.vlines(gaps + 0.5, *ax.get_ylim(), color="white", linewidth=1, linestyle="dashed")
+    label_time_axis(ax, times)
+    return ax
+
+
+def _draw_bands(ax: Axes, tracked: Tracked, key: Key) -> None:
+    cells, n_snapshots = tracked.spells.cells, len(tracked.times)
+    sizes = np.zeros((len(key.ids), n_snapshots))
+    for size, id_ in zip(sizes, key.ids, strict=True):
+        size[cells.snapshot[cells.community == id_]] = cells.size[cells.community == id_]
+    peaks = sizes.max(axis=1)
+    lanes = peaks + _BETWEEN_BANDS * peaks.mean()
+    middles, edges = np.cumsum(lanes) - lanes / 2, np.arange(n_snapshots + 1) - 0.5
+    for size, middle, colour in zip(sizes, middles, key.colours(key.ids), strict=True):
+        ax.stairs(middle + size / 2, edges, baseline=middle - size / 2, fill=True, color=colour)
+    ax.set(xlim=edges[[0, -1]], ylim=(lanes.sum(), 0))
+    marks = key.marks(ax, key.ids, middles.tolist())
+    ax.set_yticks(list(marks), list(marks.values()), fontsize=MARK_POINTS)
+    ax.tick_params(axis="y", length=0)
+    ax.set_ylabel(f"Members at each time\n(up to {peaks.max():,.0f} in the thickest band)")
+    key.add_legend(ax, np.array(key.ids))
+
+
+def _draw_rows(ax: Axes, tracked: Tracked, key: Key) -> None:
+    spells, nodes, times = tracked[:3]
+    usual = Memberships(spells).main_community
+    order = _node_order(spells, usual, key.ids)
     if key.crowded and np.isin(usual, key.ids).any():
         order = order[np.isin(usual[order], key.ids)]
-    n_snapshots, n_nodes = len(labels), len(order)
-    ax = axes_or_new(ax, figure_size(len(nodes)))
+    n_snapshots, n_nodes = len(times), len(order)
     drawn = order[np.linspace(0, n_nodes - 1, min(n_nodes, _MOST_ROWS)).round().astype(int)]
     extent = (-0.5, n_snapshots - 0.5, n_nodes - 0.5, -0.5)
-    ax.imshow(
-        key.colours(labels[:, drawn].T), aspect="auto", interpolation="nearest", extent=extent
-    )
+    labels = spells.paths(drawn)
+    ax.imshow(key.colours(labels.T), aspect="auto", interpolation="nearest", extent=extent)
     if n_nodes <= _MOST_NAMES:
         ax.set_yticks(range(n_nodes), [short_name(nodes[node]) for node in order])
         ax.hlines(np.arange(1, n_nodes) - 0.5, *extent[:2], color="white", linewidth=0.6)
@@ -64,14 +101,7 @@ def plot_communities(tracker_or_labels: Any, ax: Axes | None = None) -> Axes:
         ax.set_ylabel(f"The {n_nodes:,} of {len(nodes):,} nodes\nin the largest communities")
     else:
         ax.set_ylabel("Node" if n_nodes <= _MOST_NAMES else f"{n_nodes:,} nodes, by community")
-    ax.spines[["left", "top", "right"]].set_visible(False)
-    steps = np.diff(times)
-    gaps = np.flatnonzero(steps > _GAP_STEPS * np.median(steps)) if len(steps) else steps[:0]
-    if 0 < len(gaps) <= _MOST_GAPS:
-        ax.vlines(gaps + 0.5, *extent[2:], color="white", linewidth=1, linestyle="dashed")
-    label_time_axis(ax, times)
-    key.add_legend(ax, labels[:, drawn], show_absent=True)
-    return ax
+    key.add_legend(ax, labels, show_absent=True)
 
 
 def figure_size(n_nodes: int) -> tuple[float, float]:
@@ -79,15 +109,18 @@ def figure_size(n_nodes: int) -> tuple[float, float]:
     return 7.2, max(3.8, 0.9 + 0.13 * n_nodes) if n_nodes <= _MOST_NAMES else 4.2
 
 
-def _node_order(labels: np.ndarray, usual: np.ndarray, largest: list[int]) -> np.ndarray:
-    away = np.where(labels == usual, -1, labels)
-    when_away = np.arange(1, len(labels) + 1) @ (away >= 0) / np.maximum((away >= 0).sum(axis=0), 1)
+def _node_order(spells: Spells, usual: np.ndarray, largest: list[int]) -> np.ndarray:
+    is_away = spells.community != usual[spells.node]
+    fields = (spells.node, spells.community, spells.first, spells.stop)
+    away = Spells(spells.shape, *(field[is_away] for field in fields))
+    elsewhere = Memberships(away).main_community
     groups = (usual < 0, ~np.isin(usual, largest), usual)
-    return np.lexsort((*groups, _commonest(away), when_away, (labels < 0).sum(axis=0))[::-1])
+    time_present = np.bincount(spells.node, spells.length, len(usual))
+    return np.lexsort((*groups, elsewhere, _mean_time(away), -time_present)[::-1])
 
 
-def _commonest(labels: np.ndarray) -> np.ndarray:
-    """Return each node's commonest community, or -1 if it has none."""
-    nodes = range(labels.shape[1])
-    main = main_communities(Side(labels, nodes, np.arange(len(labels))))["community"]
-    return main.reindex(nodes, fill_value=-1).to_numpy()
+def _mean_time(spells: Spells) -> np.ndarray:
+    """Return the mean of each node's snapshots, counted from 1, or 0 if it has none."""
+    n_nodes, middles = spells.shape[1], (spells.first + spells.stop + 1) / 2
+    counts = np.bincount(spells.node, spells.length, n_nodes)
+    return np.bincount(spells.node, middles * spells.length, n_nodes) / np.maximum(counts, 1)

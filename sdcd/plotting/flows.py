@@ -22,8 +22,8 @@ def plot_flows(
     """Draw communities as bars, joined by ribbons as thick as the number of nodes they share.
 
     Where a bar is taller than its ribbons, nodes have arrived or left. The 20 largest communities
-    are named by a central member. The others share one grey bar or, if they hold most of the
-    labels, are left out.
+    are named by their known group or a central member. The others share one grey bar or, if they
+    hold most of the labels, are left out.
 
     Parameters
     ----------
@@ -38,13 +38,15 @@ def plot_flows(
     matplotlib.axes.Axes
     """
     tracked = unpack(tracker_or_labels)
-    shown, key = _choose_snapshots(snapshots, len(tracked.labels)), Key(tracked)
+    shown, key = _choose_snapshots(snapshots, len(tracked.times)), Key(tracked)
     ax = axes_or_new(ax, (7.2, 4.2))
-    labels, others = tracked.labels[shown], tracked.labels.max() + 1
+    spells, everyone = tracked.spells, np.arange(len(tracked.nodes))
+    labels = np.array([spells.at(everyone, t) for t in shown % len(tracked.times)])
+    others = spells.community.max(initial=-1) + 1
     labels = np.where(
         (labels < 0) | np.isin(labels, key.ids), labels, -1 if key.crowded else others
     )
-    ids = np.array([*stacking_order(labels, key.ids), others, -1])
+    ids = np.array([*stacking_order(labels[:-1], labels[1:], key.ids), others, -1])
     order = np.argsort(ids, kind="stable")
     codes = order[np.searchsorted(ids[order], labels)]
     sizes = np.array([np.bincount(row, minlength=len(ids)) for row in codes]) * (ids >= 0)

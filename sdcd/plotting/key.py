@@ -29,11 +29,13 @@ class Key:
     """
 
     def __init__(self, tracked: Tracked) -> None:
-        labels = tracked.labels[tracked.labels >= 0]
-        self._colours, self._names = community_colours(labels), tracked.names
+        spells = tracked.spells
+        self._colours = community_colours(spells)
+        self._names, self._known = tracked.names, tracked.known
         self.ids = sorted(self._colours)
-        self.n_others = len(np.unique(labels)) - len(self.ids)
-        self.crowded = 2 * np.count_nonzero(np.isin(labels, self.ids)) < len(labels)
+        self.n_others = len(spells.largest_first) - len(self.ids)
+        ids, _, sizes = spells.cells
+        self.crowded = 2 * sizes[np.isin(ids, self.ids)].sum() < sizes.sum()
 
     def colours(self, labels: Any) -> Any:
         """Return RGB colours: the same for an id in every plot, and white for no community."""
@@ -57,7 +59,13 @@ class Key:
         if self.n_others:
             title = f"Largest {len(self.ids)} of\n{len(self.ids) + self.n_others:,} communities"
         if self._names:
-            title += ",\nwith a central member"
+            is_known = [id_ in self._known for id_ in self.ids if id_ in ids]
+            if not any(is_known):
+                title += ",\nwith a central member"
+            elif all(is_known):
+                title += ",\nwith its known group"
+            else:
+                title += ",\nwith its known group\nor a central member"
         compact = _COMPACT if len(handles) > _LONG_LEGEND else {}
         ax.legend(
             handles=handles,

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy.linalg import orthogonal_procrustes
 
+from sdcd.history.spells import Spells
 from sdcd.plotting.common import axes_or_new, label_time_axis, short_name, unpack
 from sdcd.plotting.key import Key
 
@@ -43,11 +44,14 @@ def plot_trajectories(
     if not hasattr(tracker, "fit"):
         raise ValueError("pass a fitted CommunityTracker: labels alone have no embedding")
     tracked = unpack(tracker)
-    labels, names, times, key = *tracked[:3], Key(tracked)
-    moves = labels.max(axis=0) != np.where(labels < 0, labels.max(), labels).min(axis=0)
-    usual = _sample(np.where(np.isin(labels, key.ids), labels, -1), moves)
-    chosen = usual if nodes is None else _positions(nodes, names, labels)
-    paths = _project(tracker.embeddings_, chosen, usual, labels[:, usual])
+    spells, names, times, key = *tracked[:3], Key(tracked)
+    highest = _highest_ids(spells, spells.community)
+    moves = np.isin(np.arange(len(names)), spells.node[spells.community != highest[spells.node]])
+    coloured = np.where(np.isin(spells.community, key.ids), spells.community, -1)
+    usual = _sample(_highest_ids(spells, coloured), moves)
+    chosen = usual if nodes is None else _positions(nodes, names, highest)
+    paths = _project(tracker.embeddings_, chosen, usual, spells.paths(usual))
+    labels = spells.paths(chosen)
     ax = axes_or_new(ax, (6.4, 4.2))
     if paths.shape[2] == 1:
         clock = np.broadcast_to(np.arange(len(times))[:, None, None], paths.shape)
@@ -61,8 +65,8 @@ def plot_trajectories(
 
     few = len(chosen) <= _MOST_NAMES
     for at, node in enumerate(chosen):
-        seen = labels[:, node] >= 0
-        points, colours = paths[seen, at], key.colours(labels[seen, node])
+        seen = labels[:, at] >= 0
+        points, colours = paths[seen, at], key.colours(labels[seen, at])
         strong = few or moves[node]
         line = LineCollection(
             list(np.stack([points[:-1], points[1:]], axis=1)),
@@ -72,8 +76,9 @@ def plot_trajectories(
             zorder=1 + strong,
         )
         ax.add_collection(line)
-    last = len(labels) - 1 - np.argmax(labels[::-1, chosen] >= 0, axis=0)
-    ends, colours = paths[last, np.arange(len(chosen))], key.colours(labels[last, chosen])
+    last = len(labels) - 1 - np.argmax(labels[::-1] >= 0, axis=0)
+    each = np.arange(len(chosen))
+    ends, colours = paths[last, each], key.colours(labels[last, each])
     ax.scatter(
         ends[:, 0], ends[:, 1], s=28 if few else 10, c=colours, edgecolors="white", lw=0.3, zorder=3
     )
@@ -81,7 +86,7 @@ def plot_trajectories(
     ax.autoscale_view()
     if few:
         _name_ends(ax, [short_name(names[node]) for node in chosen], ends)
-    key.add_legend(ax, labels[:, chosen])
+    key.add_legend(ax, labels)
     return ax
 
 
@@ -105,9 +110,16 @@ def _name_ends(ax: Axes, names: list[str], ends: np.ndarray) -> None:
         )
 
 
-def _sample(labels: np.ndarray, moves: np.ndarray) -> np.ndarray:
-    by_community = np.argsort(labels.max(axis=0), kind="stable")
-    labelled = by_community[labels.max(axis=0)[by_community] >= 0]
+def _highest_ids(spells: Spells, ids: np.ndarray) -> np.ndarray:
+    """Return the highest of the ids that are given for each node's spells, or -1."""
+    highest = np.full(spells.shape[1], -1)
+    np.maximum.at(highest, spells.node, ids)
+    return highest
+
+
+def _sample(ids: np.ndarray, moves: np.ndarray) -> np.ndarray:
+    by_community = np.argsort(ids, kind="stable")
+    labelled = by_community[ids[by_community] >= 0]
     if len(labelled) <= _MOST_PATHS:
         return labelled
 
@@ -118,10 +130,8 @@ def _sample(labels: np.ndarray, moves: np.ndarray) -> np.ndarray:
     return np.r_[spread(others, _MOST_PATHS - _MOST_MOVERS), spread(movers, _MOST_MOVERS)]
 
 
-def _positions(
-    nodes: Iterable[Hashable], names: Sequence[Hashable], labels: np.ndarray
-) -> np.ndarray:
-    labelled = {names[at]: at for at in np.flatnonzero(labels.max(axis=0) >= 0).tolist()}
+def _positions(nodes: Iterable[Hashable], names: Sequence[Hashable], ids: np.ndarray) -> np.ndarray:
+    labelled = {names[at]: at for at in np.flatnonzero(ids >= 0).tolist()}
     wanted = list(nodes) if isinstance(nodes, Iterable) and not isinstance(nodes, str) else [nodes]
     if not wanted or (unknown := [name for name in wanted if name not in labelled]):
         cause = f"{unknown[0]!r} is not one" if wanted else "it is empty"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sdcd.report.members import by_size
+from sdcd.history.spells import Spells
 
 # Okabe and Ito's palette, with the colours that are weakest on white last.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442", "#000000")
@@ -13,19 +13,22 @@ _COLOURS = np.vstack([_HUES, 0.45 * _HUES + 0.55, 0.55 * _HUES])
 _MOST_COLOURS = 20
 
 
-def community_colours(labels: np.ndarray) -> dict[int, np.ndarray]:
+def community_colours(spells: Spells) -> dict[int, np.ndarray]:
     """Return a different RGB colour for each of the largest communities, largest first."""
-    ids = by_size(labels).tolist()
+    ids = spells.largest_first.tolist()
     if len(ids) <= _MOST_COLOURS and max(ids, default=0) < len(_COLOURS):
         return {id_: _COLOURS[id_] for id_ in ids}
     return dict(zip(ids[:_MOST_COLOURS], _COLOURS, strict=False))
 
 
-def stacking_order(labels: np.ndarray, ids: list[int]) -> list[int]:
-    """Chain those of the communities that exchange the most nodes, so that few ribbons cross."""
-    moved = labels[:-1] != labels[1:]
-    ends = np.sort([labels[:-1][moved], labels[1:][moved]], axis=0)
-    pairs, counts = np.unique(ends[:, np.isin(ends, ids).all(axis=0)], axis=1, return_counts=True)
+def stacking_order(before: np.ndarray, after: np.ndarray, ids: list[int]) -> list[int]:
+    """Chain those of the communities that exchange the most nodes, so that few ribbons cross.
+
+    ``before`` and ``after`` are the nodes' labels at the two ends of each step.
+    """
+    moved = (before != after) & np.isin(before, ids) & np.isin(after, ids)
+    ends = np.sort([before[moved], after[moved]], axis=0)
+    pairs, counts = np.unique(ends, axis=1, return_counts=True)
     chains = {id_: [id_] for id_ in ids}
     for one, other in pairs.T[np.argsort(-counts, kind="stable")].tolist():
         left, right = chains[one], chains[other]

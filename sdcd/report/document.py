@@ -20,7 +20,17 @@ from sdcd.report.results import NO_EDGES, Results, Side
 
 _LARGEST = 5
 # They become one module, in this order.
-_SCRIPTS = ("common", "alluvial", "cards", "communities", "map", "activity", "events", "start")
+_SCRIPTS = (
+    "common",
+    "paths",
+    "alluvial",
+    "cards",
+    "communities",
+    "map",
+    "activity",
+    "events",
+    "start",
+)
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d)?")
 
 
@@ -49,11 +59,10 @@ def render(results: Results) -> bytes:
     }
     template = Template(_asset("report.html"))
 
-    def fill(size: int) -> bytes:
-        page = template.substitute(parts, size=f"{size / 1e6:.1f} MB")
-        return page.encode("utf-8", "backslashreplace")
-
-    return fill(len(fill(0)))
+    # The page states its own size, to which that statement adds too little to matter.
+    size = sum(len(x.encode("utf-8", "replace")) for x in (template.template, *parts.values()))
+    page = template.substitute(parts, size=f"{size / 1e6:.1f} MB")
+    return page.encode("utf-8", "backslashreplace")
 
 
 def render_overview(results: Results) -> str:
@@ -69,7 +78,7 @@ def _overview(side: Side, weighed: bool = True) -> str:
     if scores := quality(side):
         paragraphs.insert(1, f"Quality: {scores}.")
     whose = "" if side.noun == "node" else f" of {side.noun}s"
-    which = "changes" if side.confidence is None else "sure changes"
+    which = "sure changes" if side.has_confidence else "changes"
     lists = {
         "The communities follow these columns (0 is chance, 1 is fully):": followed_columns(side),
         f"The largest communities{whose}, with their most central members in brackets:": (

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from sdcd.history.changes import Change, Changes, is_sure
-from sdcd.report.members import community_titles
+from sdcd.io.times.texts import time_texts
 from sdcd.report.results import Side
-from sdcd.report.wording import count, time_texts, time_word
+from sdcd.report.titles import community_titles
+from sdcd.report.wording import count, time_word
 
 
 def event_table(side: Side) -> pd.DataFrame:

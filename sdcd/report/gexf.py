@@ -13,13 +13,15 @@ import numpy as np
 from scipy import sparse
 
 from sdcd import __version__
+from sdcd.history.spells import Spells
 from sdcd.io.atomic import atomic_path
 from sdcd.io.paths import expand_home
+from sdcd.io.times.texts import time_texts
 from sdcd.network import TemporalNetwork
+from sdcd.network.presence import Presence
 from sdcd.report.appearance import community_colours
-from sdcd.report.members import community_names
 from sdcd.report.results import Results, Side
-from sdcd.report.tables import main_communities
+from sdcd.report.titles import community_names
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _GREY = (0.8, 0.8, 0.8)
@@ -69,35 +71,29 @@ def _lines(sides: Sequence[Side], network: TemporalNetwork) -> Iterator[str]:
     yield "<nodes>"
     if network.is_bipartite:
         column_ids = _unique_ids(network.column_nodes, taken)
-        for part, (side, ids, present) in enumerate(
-            zip(
-                sides,
-                (row_ids, column_ids),
-                (network.present, network.column_present),
-                strict=False,
-            )
-        ):
+        parts = zip(sides, (row_ids, column_ids), network._presence, strict=False)
+        for part, (side, ids, present) in enumerate(parts):
             marked = [own + _value("bipartite", part) for own in values[part]]
             yield from _nodes(side, ids, marked, present, stamps)
     else:
         joined = list(map("".join, zip(*values, strict=True)))
-        yield from _nodes(sides[0], row_ids, joined, network.present, stamps)
+        yield from _nodes(sides[0], row_ids, joined, network._presence[0], stamps)
     yield "</nodes>\n<edges>"
     yield from _edges(network, row_ids, column_ids, stamps)
     yield "</edges>\n</graph>\n</gexf>"
 
 
 def _nodes(
-    side: Side, ids: list[str], values: list[str], present: np.ndarray, stamps: list[str]
+    side: Side, ids: list[str], values: list[str], present: Presence, stamps: list[str]
 ) -> Iterator[str]:
     spells = [""] * len(ids)
-    for node, _, interval in _intervals(present.astype(np.int8) - 1, stamps):
+    for node, interval in _intervals(present, stamps):
         spells[node] += f"<spell {interval}/>"
-    colours, main = community_colours(side.labels), main_communities(side)["community"].to_dict()
+    colours, main = community_colours(side.spells), side.memberships.main_community.tolist()
     for node, name in enumerate(side.nodes):
         if not spells[node]:
             continue  # without a spell, it would be there at all times
-        red, green, blue = (round(255 * x) for x in colours.get(main.get(node), _GREY))
+        red, green, blue = (round(255 * x) for x in colours.get(main[node], _GREY))
         yield (
             f"<node id={ids[node]} label={_quoted(name)}>"
             + (values[node] and f"<attvalues>{values[node]}</attvalues>")
@@ -109,10 +105,12 @@ def _nodes(
 def _values(side: Side, prefix: str, stamps: list[str]) -> list[str]:
     """Return each node's attributes."""
     values, names = [""] * len(side.nodes), community_names(side)
-    for node, community in main_communities(side)["community"].items():
-        values[node] = _value(f"{prefix}main_community", community)
-        values[node] += _value(f"{prefix}community_name", names[community])
-    for node, community, interval in _intervals(side.labels, stamps):
+    for node, community in enumerate(side.memberships.main_community.tolist()):
+        if community >= 0:
+            values[node] = _value(f"{prefix}main_community", community)
+            values[node] += _value(f"{prefix}community_name", names[community])
+    ids = side.spells.community.tolist()
+    for community, (node, interval) in zip(ids, _intervals(side.spells, stamps), strict=True):
         values[node] += f'<attvalue for="{prefix}community" value="{community}" {interval}/>'
     return values
 
@@ -122,37 +120,33 @@ def _edges(
 ) -> Iterator[str]:
     # An edge for each snapshot: Gephi and networkx disagree on how a changing weight is written.
     numbers = count()
-    for stamp, views in zip(stamps, network.views, strict=True):
+    for stamp, (views, rows, columns) in zip(stamps, network._snapshots, strict=True):
         for view, matrix in enumerate(views):
             one_way = network.is_directed or network.is_bipartite
             edges = matrix.tocoo() if one_way else sparse.triu(matrix, format="coo")
             rest = "/>"
             if network.is_multiview:
                 rest = f"><attvalues>{_value('view', view)}</attvalues></edge>"
-            columns = (edges.row.tolist(), edges.col.tolist(), edges.data.tolist())
-            for row, column, weight in zip(*columns, strict=True):
+            fields = (rows[edges.row].tolist(), columns[edges.col].tolist(), edges.data.tolist())
+            for row, column, weight in zip(*fields, strict=True):
                 yield (
                     f'<edge id="{next(numbers)}" source={row_ids[row]} target={column_ids[column]}'
                     f' weight="{weight!r}" start="{stamp}" end="{stamp}"{rest}'
                 )
 
 
-def _intervals(labels: np.ndarray, stamps: list[str]) -> Iterator[tuple[int, int, str]]:
-    """Yield each unbroken run of a node's (T, d) labels, with -1 for none."""
-    padded = np.pad(labels, [(1, 1), (0, 0)], constant_values=-1)
-    nodes, starts = np.nonzero(((labels != padded[:-2]) & (labels >= 0)).T)
-    ends = np.nonzero(((labels != padded[2:]) & (labels >= 0)).T)[1]
-    for node, start, end in zip(nodes.tolist(), starts.tolist(), ends.tolist(), strict=True):
-        yield node, int(labels[start, node]), f'start="{stamps[start]}" end="{stamps[end]}"'
+def _intervals(runs: Presence | Spells, stamps: list[str]) -> Iterator[tuple[int, str]]:
+    """Yield each run's node and its times."""
+    fields = (runs.node.tolist(), runs.first.tolist(), runs.stop.tolist())
+    for node, first, stop in zip(*fields, strict=True):
+        yield node, f'start="{stamps[first]}" end="{stamps[stop - 1]}"'
 
 
 def _stamps(times: np.ndarray) -> tuple[str, list[str]]:
     if times.dtype.kind != "M":
         return "integer" if times.dtype.kind in "iu" else "double", list(map(repr, times.tolist()))
-    unit = next(
-        (u for u in ("D", "s", "ms", "us") if (times.astype(f"M8[{u}]") == times).all()), "ns"
-    )
-    return "date" if unit == "D" else "dateTime", times.astype(f"M8[{unit}]").astype(str).tolist()
+    stamps = [text.replace(" ", "T") for text in time_texts(times, ("D", "s", "ms", "us"))]
+    return "dateTime" if "T" in stamps[0] else "date", stamps
 
 
 def _unique_ids(names: Sequence[Hashable], taken: set[str]) -> list[str]:

@@ -15,9 +15,13 @@ from scipy import sparse
 
 from sdcd.history.labels import StateLabels
 from sdcd.network import TemporalNetwork
+from sdcd.network.groups import Groups
+from sdcd.network.snapshot import Snapshot
+from sdcd.report.persistence import Blocks, Persistence
 
 
 class _Edges(NamedTuple):
+    ends: tuple[np.ndarray, np.ndarray]  # positions in the snapshot's rows and columns
     rows: np.ndarray  # the groups of the ends, from `_groups`
     columns: np.ndarray
     weights: np.ndarray  # positive
@@ -31,23 +35,20 @@ class Layer:
     inside: np.ndarray
     expected: np.ndarray  # inside, by chance
     weight: float = 0.0  # of all stored entries
-    squares: float = 0.0
+    squares: float = 0.0  # of those weights; in a hypergraph, as `_squares` has them
 
-    def add(self, edges: _Edges, partner: np.ndarray, two_sided: bool) -> tuple[float, float]:
+    def add(self, blocks: Blocks, squares: float, two_sided: bool) -> tuple[float, float]:
         """Add a snapshot. Return its weight between partners, and what chance would give."""
-        n_ids, weight = len(self.total), edges.weights.sum()
-        sent = np.bincount(edges.rows, edges.weights, len(partner))
-        received = np.bincount(edges.columns, edges.weights, len(partner))
-        is_inside = edges.columns == partner[edges.rows]
-        inside = np.bincount(edges.rows, edges.weights * is_inside, n_ids)[:n_ids]
-        expected = sent * received[partner] / weight
+        n_ids, weight = len(self.total), blocks.sent.sum()
+        sent, received, inside = blocks.sent, blocks.received, blocks.inside[:n_ids]
+        expected = sent * received[blocks.partner] / weight
         if two_sided:  # a node in no community has no partner
             expected[n_ids:] = 0
         self.total += (sent if two_sided else (sent + received) / 2)[:n_ids]
         self.inside += inside
         self.expected += expected[:n_ids]
         self.weight += weight
-        self.squares += edges.weights @ edges.weights
+        self.squares += squares
         return inside.sum(), expected.sum()
 
 
@@ -58,6 +59,7 @@ class Mixing(NamedTuple):
     entries_per_edge: int
     snapshots: pd.DataFrame  # edges, weight, modularity, inside_share
     links: list[sparse.coo_array]  # in each snapshot, the positive weight between two ids, once
+    design_effect: float  # how many times fewer the edges count, because ties last
 
 
 def measure_mixing(
@@ -83,24 +85,30 @@ def measure_mixing(
     """
     others = states if partners is None else partners
     n_ids = int(max(states.label.max(), others.label.max())) + 1
-    n_nodes = max(network.views[0][0].shape)
+    snapshots = [_transposed(x) if transposed else x for x in network._snapshots]
     entries_per_edge = 1 if network.is_directed or network.is_bipartite else 2
     sums: dict[tuple[int, int], Layer] = defaultdict(lambda: Layer(*np.zeros((3, n_ids))))
     rows, links = [], []
     # Products of very large or very small weights would leave the range of a float.
-    most = max(float(abs(view.data).max(initial=0)) for views in network.views for view in views)
+    most = max(float(abs(view.data).max(initial=0)) for x in snapshots for view in x.views)
     unit = 2.0 ** np.floor(np.log2(most))  # which divides without rounding
-    groups = (_groups(each, len(network), n_nodes, n_ids) for each in (states, others))
-    for views, own, other in zip(network.views, *groups, strict=True):
-        layers = dict(_layers(views, own, other, unit, network.is_bipartite, transposed))
+    persistence = Persistence(snapshots, unit, network.is_bipartite)
+    row_groups = _groups(states, [x.rows for x in snapshots], max(network._shape), n_ids)
+    column_groups = _groups(others, [x.columns for x in snapshots], max(network._shape), n_ids)
+    for t, (snapshot, own) in enumerate(zip(snapshots, row_groups, strict=True)):
+        other = own if partners is None else next(column_groups)
+        layers = dict(_layers(snapshot.views, own, other, unit, network.is_bipartite))
         positive = [edges for (_, sign), edges in layers.items() if sign > 0]
-        blocks = _blocks(positive, n_ids)
-        partner = np.arange(n_ids + n_nodes)
+        between = _between(positive, n_ids, with_own=partners is not None)
+        partner = np.arange(n_ids + max(len(own), len(other)))
         if partners is not None:
-            partner[:n_ids] = np.ravel(blocks.argmax(axis=1))
+            partner[:n_ids] = np.ravel(between.argmax(axis=1))
         surplus = kept = 0.0
         for (view, sign), edges in layers.items():
-            inside, expected = sums[view, sign].add(edges, partner, partners is not None)
+            blocks = _blocks(edges, own, other, partner, n_ids)
+            squares = _squares(snapshot, edges, unit)
+            inside, expected = sums[view, sign].add(blocks, squares, partners is not None)
+            persistence.add(t, view, sign, blocks)
             surplus += sign * (inside - expected)
             kept += inside if sign > 0 else 0
         n_entries = sum(len(edges.weights) for edges in layers.values())
@@ -114,20 +122,28 @@ def measure_mixing(
                 "inside_share": kept / positive_weight if positive_weight else np.nan,
             }
         )
-        between = blocks + blocks.T if partners is None else _shared(blocks)
+        between = between + between.T if partners is None else _shared(between)
         links.append(sparse.triu(between, 1, format="coo"))
-    return Mixing(dict(sums), entries_per_edge, pd.DataFrame(rows), links)
+    return Mixing(
+        dict(sums), entries_per_edge, pd.DataFrame(rows), links, persistence.design_effect
+    )
+
+
+def _transposed(snapshot: Snapshot) -> Snapshot:
+    return Snapshot(tuple(view.T for view in snapshot.views), snapshot.columns, snapshot.rows)
 
 
 def _groups(
-    states: StateLabels, n_snapshots: int, n_nodes: int, n_ids: int
+    states: StateLabels, listed: list[np.ndarray], n_nodes: int, n_ids: int
 ) -> Iterator[np.ndarray]:
-    """Yield each snapshot's ids by node. A node in no community gets a number past the ids."""
-    placed = states.placed
-    for own in placed.by_snapshot(n_snapshots):
-        groups = np.arange(n_ids, n_ids + n_nodes)
-        groups[placed.node[own]] = placed.label[own]
-        yield groups
+    """Yield the ids of each snapshot's nodes. A node in no community gets a number past the ids."""
+    placed, ids = states.placed, np.full(n_nodes, -1)
+    for own, nodes in zip(placed.by_snapshot(len(listed)), listed, strict=True):
+        linked = placed.node[own]
+        ids[linked] = placed.label[own]
+        found = ids[nodes]
+        ids[linked] = -1
+        yield np.where(found >= 0, found, np.arange(n_ids, n_ids + len(nodes)))
 
 
 def _layers(
@@ -136,27 +152,49 @@ def _layers(
     other: np.ndarray,
     unit: float,
     keep_loops: bool,
-    transposed: bool,
 ) -> Iterator[tuple[tuple[int, int], _Edges]]:
-    """Yield the layers that have edges, with the groups of their ends in place of the nodes."""
+    """Yield the layers that have edges, by view and sign."""
     for view, matrix in enumerate(views):
-        entries = (matrix.T if transposed else matrix).tocoo()
+        entries = matrix.tocoo(copy=False)
         counts = keep_loops | (entries.row != entries.col)
         for sign in (1, -1):
             kept = counts & (sign * entries.data > 0)
-            if kept.any():
-                weights = sign * entries.data[kept].astype(np.float64) / unit
-                yield (
-                    (view, sign),
-                    _Edges(own[entries.row[kept]], other[entries.col[kept]], weights),
-                )
+            if not kept.any():
+                continue
+            which = slice(None) if kept.all() else kept
+            rows, columns = entries.row[which].astype(np.intp), entries.col[which].astype(np.intp)
+            weights = sign * entries.data[which].astype(np.float64) / unit
+            yield (view, sign), _Edges((rows, columns), own[rows], other[columns], weights)
 
 
-def _blocks(layers: list[_Edges], n_ids: int) -> sparse.csr_array:
+def _blocks(
+    edges: _Edges, own: np.ndarray, other: np.ndarray, partner: np.ndarray, n_ids: int
+) -> Blocks:
+    out = np.bincount(edges.ends[0], edges.weights, len(own))
+    into = np.bincount(edges.ends[1], edges.weights, len(other))
+    is_inside = edges.columns == partner[edges.rows]
+    inside = np.bincount(edges.rows, edges.weights * is_inside, len(partner))
+    inside[n_ids:] = 0
+    sent, received = np.bincount(own, out, len(partner)), np.bincount(other, into, len(partner))
+    return Blocks(own, other, out, into, partner, sent, received, inside)
+
+
+def _squares(snapshot: Snapshot, edges: _Edges, unit: float) -> float:
+    """Sum the squared weights. A group of s counts as s - 1 equal edges, and not as its pairs."""
+    if not isinstance(snapshot.views, Groups):
+        return float(edges.weights @ edges.weights)
+    groups = snapshot.views.incidence
+    sizes = np.bincount(groups.indices)
+    weights = np.bincount(groups.indices, groups.data.astype(np.float64) / unit)
+    return float(np.sum(weights**2 / (2 * np.maximum(sizes - 1, 1))))
+
+
+def _between(layers: list[_Edges], n_ids: int, with_own: bool) -> sparse.csr_array:
+    """Return the weight from each community to each other one, and perhaps to its own id."""
     blocks = sparse.csr_array((n_ids, n_ids))
-    for rows, columns, weights in layers:
-        placed = (rows < n_ids) & (columns < n_ids)
-        blocks += sparse.csr_array((weights[placed], (rows[placed], columns[placed])), blocks.shape)
+    for _, rows, columns, weights in layers:
+        kept = np.flatnonzero((rows < n_ids) & (columns < n_ids) & (with_own | (rows != columns)))
+        blocks += sparse.csr_array((weights[kept], (rows[kept], columns[kept])), blocks.shape)
     return blocks
 
 

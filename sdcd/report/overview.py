@@ -3,13 +3,14 @@
 import numpy as np
 
 from sdcd.history.changes import SURE
+from sdcd.io.times.texts import time_texts
 from sdcd.network.working import unit_interval
 from sdcd.report.events import sure_changes_per_snapshot, tally
-from sdcd.report.members import by_size, community_titles
 from sdcd.report.quality import CLEAR, community_quality
 from sdcd.report.results import Side
-from sdcd.report.tables import community_sizes, node_table, snapshot_table
-from sdcd.report.wording import column_text, count, percent, span, time_texts, time_word
+from sdcd.report.tables import community_sizes, snapshot_table
+from sdcd.report.titles import community_titles
+from sdcd.report.wording import column_text, count, percent, span, time_word
 
 _BUSIEST_TIMES = 3
 _COLUMNS = 8  # of the metadata
@@ -21,7 +22,7 @@ def largest_communities(side: Side, most: int) -> list[str]:
     """Describe the largest communities, one in each line."""
     titles, times, sizes = community_titles(side), time_texts(side.times), community_sizes(side)
     lines = []
-    for community in by_size(side.labels)[:most].tolist():
+    for community in side.spells.largest_first[:most].tolist():
         own = sizes[sizes["community"] == community]
         first, last = own["snapshot"].iloc[[0, -1]]
         line = f"{titles[community]}: {span(own['size'])} member{'s' * int(own['size'].max() > 1)}"
@@ -52,7 +53,7 @@ def quality(side: Side) -> str:
         return ""
     scored = side.mixing.snapshots.dropna(subset="modularity")
     modularity = np.average(scored["modularity"], weights=scored["weight"])
-    ids = np.unique(side.members.cells.community)
+    ids = np.unique(side.spells.cells.community)
     evidence = community_quality(side.mixing, side.history.states)["evidence"].reindex(ids)
     return (
         f"modularity {modularity:z.2f}; evidence {evidence.sum():z,.0f} bits; "
@@ -103,20 +104,19 @@ def overview(side: Side, weighed: bool = True) -> list[str]:
 
     Unless the events are ``weighed``, which is slow, it does not tell the sure from the doubtful.
     """
-    nodes, sizes, times = node_table(side), community_sizes(side), time_texts(side.times)
-    nodes = nodes[nodes["snapshots"] > 0]
+    sizes, times = community_sizes(side), time_texts(side.times)
+    members = side.memberships.node[side.memberships.main]
     ever, at_a_time = sizes["community"].nunique(), sizes.groupby("snapshot").size()
-    found = (
-        f"{count(len(nodes), side.noun)} form{'s' * (len(nodes) == 1)} {count(ever, 'community')}"
-    )
+    verb = "forms" if len(members) == 1 else "form"
+    found = f"{count(len(members), side.noun)} {verb} {count(ever, 'community')}"
     if len(times) > 1:
         start = time_word(side.times) + times[0]
         found += f" over {len(times):,} snapshots, from {start} to {times[-1]}"
     found += f", with {span(at_a_time)} at a time." if at_a_time.min() < ever else "."
-    if unlabelled := len(side.nodes) - len(nodes):
+    if unlabelled := len(side.nodes) - len(members):
         found += f" No community was found for another {count(unlabelled, side.noun)}."
-    if side.weights is not None and side.weights.total.any():
-        share = percent(side.weights.inside.sum() / side.weights.total.sum())
+    if side.weights is not None and side.weights.whole:
+        share = percent(side.weights.inside.sum() / side.weights.whole)
         where = "stays inside a community"
         if side.noun != "node":
             where = "joins a community to its main partner on the other side"
@@ -125,18 +125,19 @@ def overview(side: Side, weighed: bool = True) -> list[str]:
         return [found]
     if not len(side.history.changes):
         return [found, f"No {side.noun} ever changes community."]
-    if weighed or side.confidence is None:
-        return [found, _change(side, nodes["moves"].to_numpy())]
+    if weighed or not side.has_confidence:
+        return [found, _change(side, members)]
     shown = tally(side.history.changes)
     return [found, f'The labels show {shown}; summary("events") tells how sure each is.']
 
 
-def _change(side: Side, moves: np.ndarray) -> str:
+def _change(side: Side, members: np.ndarray) -> str:
     sure, doubtful = tally(side.changes, sure=True), tally(side.changes, sure=False)
-    if side.confidence is None:
-        movers = int(np.count_nonzero(moves))
+    if not side.has_confidence:
+        stays = side.history.states.placed.stays
+        movers = len(np.intersect1d(stays.node[stays.is_arrival], members))
         text = (
-            f"{count(movers, side.noun)} ({percent(movers / len(moves))}) "
+            f"{count(movers, side.noun)} ({percent(movers / len(members))}) "
             f"change{'s' * (movers == 1)} community. The labels show {sure}; this smoothing "
             "cannot tell how sure they are."
         )

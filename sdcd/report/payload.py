@@ -7,57 +7,60 @@ from typing import Any
 
 import numpy as np
 
-from sdcd.history.changes import is_sure
+from sdcd.history.changes import Changes, is_sure
+from sdcd.io.times.texts import time_texts
 from sdcd.network.working import unit_interval
 from sdcd.report.appearance import community_colours, stacking_order
 from sdcd.report.events import sure_changes_per_snapshot
-from sdcd.report.members import by_size, community_titles
 from sdcd.report.nesting import nesting
 from sdcd.report.overview import activity
+from sdcd.report.paths import held_snapshots, node_order, path_arrays
 from sdcd.report.places import community_map
 from sdcd.report.quality import CLEAR
 from sdcd.report.results import Side
 from sdcd.report.tables import community_table, lineage, snapshot_table
-from sdcd.report.wording import count, percent, shorten, span, time_texts, time_word
+from sdcd.report.titles import community_titles
+from sdcd.report.wording import count, percent, shorten, span, time_word
 
-_MOST_LABELS = 10_000_000  # nodes times snapshots
 _MOST_EVENTS = 50_000  # of communities, and as many moves
 _MOST_MISFITS = 200  # of each community
 _LANES = 12
-_NO_CONFIDENCE = 255
+_COMPRESSION = 4  # zlib's default takes three times as long, to save a twentieth
 
 
-def pack(side: Side) -> dict[str, str]:
-    """Return one side's facts as JSON, and its labels and confidence as a row per node."""
-    n_snapshots, n_nodes = side.labels.shape
-    n_held = min(n_snapshots, max(_MOST_LABELS // n_nodes, 2))
-    held = np.linspace(0, n_snapshots - 1, n_held).round().astype(int)
-    # The script lists nodes in the order in which it gets them.
-    order = np.arange(n_nodes)
-    if side.weights is not None:
-        order = np.argsort(-side.weights.inside.sum(axis=0), kind="stable")
-    ids = by_size(side.labels)
-    events, left_out = _events(side, ids, order)
-    if n_held < n_snapshots:
+def pack(side: Side) -> dict[str, Any]:
+    """Return one side's facts as JSON, and the arrays of its nodes' paths with their widths."""
+    spells, ids = side.spells, side.spells.largest_first
+    held = held_snapshots(spells)
+    changes, left_out = _listed_changes(side, ids)
+    misfits = [node for own in side.profiles.values() for node, _ in own.misfits[:_MOST_MISFITS]]
+    order, n_named = node_order(side, np.append(changes.moves["node"], np.array(misfits, int)))
+    places = np.argsort(order)
+    if len(held) < len(side.times):
         left_out.append(
-            f"The diagram, members and paths use {n_held:,} of the {n_snapshots:,} snapshots, "
-            "evenly spaced. labels.csv, or to_frame(), has them all."
+            f"The diagram, members and paths use {len(held):,} of the {len(side.times):,} "
+            "snapshots, evenly spaced. labels.csv, or to_frame(), has them all."
         )
-    labels = side.labels[held].T[order].astype("<i2" if ids.max() < 2**15 else "<i4")
+    if n_named < len(order):
+        left_out.append(
+            f"Of {count(len(order), side.noun)}, this page names {n_named:,}: the most central, "
+            "overall and in each community, and those in its events. The others count in every "
+            "number and chart, but cannot be looked up. labels.csv, or to_frame(), has them all."
+        )
     snapshots = snapshot_table(side)
     measures = snapshots[["nodes", "edges", "communities", "modularity"]].round(3)
     facts = {
         "noun": side.noun,
-        "nodes": [str(side.nodes[node]) for node in order.tolist()],
+        "nodes": [str(side.nodes[node]) for node in order[:n_named].tolist()],
         "times": time_texts(side.times),
         "timeWord": time_word(side.times),
         "held": held.tolist(),
-        "labelBytes": labels.itemsize,
-        "communities": _communities(side, ids, order),
-        "lanes": stacking_order(side.labels, ids[:_LANES].tolist()),
+        "hasConfidence": side.has_confidence,
+        "communities": _communities(side, ids, places),
+        "lanes": stacking_order(*spells.moves(), ids[:_LANES].tolist()),
         "changes": snapshots["changed"].tolist(),
         "sureChanges": sure_changes_per_snapshot(side).tolist(),
-        "events": events,
+        "events": _events(changes, places),
         "leftOut": left_out,
         "clock": unit_interval(side.times).tolist(),
         "snapshots": measures.astype(object).where(measures.notna(), None).to_dict("list"),
@@ -66,24 +69,22 @@ def pack(side: Side) -> dict[str, str]:
         "levels": nesting(side),
         "level": side.level,
     }
-    confidence = b""
-    if side.confidence is not None:
-        percents = np.nan_to_num(np.rint(100 * side.confidence[held]), nan=_NO_CONFIDENCE)
-        confidence = percents.astype(np.uint8).T[order].tobytes()
-    parts = {
-        "facts": json.dumps(facts, separators=(",", ":"), allow_nan=False).encode(),
-        "labels": labels.tobytes(),
-        "confidence": confidence,
+    paths = path_arrays(spells, held, order, n_named)
+    return {
+        "facts": _compressed(json.dumps(facts, separators=(",", ":"), allow_nan=False).encode()),
+        "paths": [(name, x.itemsize, _compressed(x.tobytes())) for name, x in paths.items()],
     }
-    return {name: base64.b64encode(zlib.compress(part)).decode() for name, part in parts.items()}
 
 
-def _communities(side: Side, ids: np.ndarray, order: np.ndarray) -> list[dict[str, Any]]:
+def _compressed(data: bytes) -> str:
+    return base64.b64encode(zlib.compress(data, _COMPRESSION)).decode()
+
+
+def _communities(side: Side, ids: np.ndarray, places: np.ndarray) -> list[dict[str, Any]]:
     table = community_table(side).set_index("community").loc[ids]
-    titles, colours = community_titles(side), community_colours(side.labels)
+    titles, colours = community_titles(side), community_colours(side.spells)
     origins, fates = lineage(side)
     firsts, lasts = np.searchsorted(side.times, table[["first_time", "last_time"]].T).tolist()
-    places = np.argsort(order).tolist()
     doubtful = [change for change in side.changes.standing if not is_sure(change.confidence)]
     doubts = {(id_, change.is_ending) for change in doubtful for id_ in change.parts}
     return [
@@ -119,7 +120,7 @@ def _evidence(bits: float) -> tuple[str, str] | None:
     return "clear" if bits >= CLEAR else verdict, f"{bits:z,.0f} bits"
 
 
-def _profile(side: Side, community: int, places: list[int]) -> dict[str, Any]:
+def _profile(side: Side, community: int, places: np.ndarray) -> dict[str, Any]:
     """Return what the metadata says. ``places`` are the nodes' positions in the page."""
     if community not in side.profiles:
         return {}
@@ -128,15 +129,12 @@ def _profile(side: Side, community: int, places: list[int]) -> dict[str, Any]:
         "description": str(profile),
         "trait": _headline(side, community),
         "nMisfits": len(profile.misfits),
-        "misfits": [(places[node], value) for node, value in profile.misfits[:_MOST_MISFITS]],
+        "misfits": [(int(places[node]), x) for node, x in profile.misfits[:_MOST_MISFITS]],
     }
 
 
-def _events(side: Side, ids: np.ndarray, order: np.ndarray) -> tuple[list[Any], list[str]]:
-    """Return the events, the sure ones first and then by size, and notes on those left out.
-
-    Each is (snapshot, kind, sources, targets, node, size, percent, is sure, earliest, latest).
-    """
+def _listed_changes(side: Side, ids: np.ndarray) -> tuple[Changes, list[str]]:
+    """Return the events of the largest communities, and notes on those left out."""
     rank = np.full(side.history.states.label.max() + 1, len(ids))
     rank[ids] = np.arange(len(ids))
     others, moves = side.changes.of_communities, side.changes.moves
@@ -150,11 +148,21 @@ def _events(side: Side, ids: np.ndarray, order: np.ndarray) -> tuple[list[Any], 
     def largest(ranks: Any) -> np.ndarray:
         return np.sort(np.argsort(ranks, kind="stable")[:_MOST_EVENTS])
 
+    others = [others[at] for at in largest([rank[[*x.sources, *x.targets]].min() for x in others])]
+    moves = moves[largest(np.minimum(rank[moves["source"]], rank[moves["target"]]))]
+    return Changes(others, moves), notes
+
+
+def _events(changes: Changes, places: np.ndarray) -> list[Any]:
+    """Return the events, the sure ones first and then by size.
+
+    Each is (snapshot, kind, sources, targets, node, size, percent, is sure, earliest, latest).
+    """
+
     def judged(confidence: float) -> tuple[int | None, bool]:
         # Rounded down, so that no doubtful event shows 90%.
         return None if np.isnan(confidence) else int(100 * confidence), bool(is_sure(confidence))
 
-    others = [others[at] for at in largest([rank[[*x.sources, *x.targets]].min() for x in others])]
     events: list[tuple[Any, ...]] = [
         (
             x.snapshot,
@@ -167,12 +175,12 @@ def _events(side: Side, ids: np.ndarray, order: np.ndarray) -> tuple[list[Any], 
             x.earliest,
             x.latest,
         )
-        for x in others
+        for x in changes.of_communities
     ]
-    moves = moves[largest(np.minimum(rank[moves["source"]], rank[moves["target"]]))]
-    moves["node"] = np.argsort(order)[moves["node"]]
+    moves = changes.moves.copy()
+    moves["node"] = places[moves["node"]]
     events += [
         (t, "move", [source], [target], node, 1, *judged(confidence), earliest, latest)
         for t, node, source, target, earliest, latest, confidence in moves.tolist()
     ]
-    return sorted(events, key=lambda event: (not event[7], -event[5], event[0])), notes
+    return sorted(events, key=lambda event: (not event[7], -event[5], event[0]))

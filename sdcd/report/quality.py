@@ -19,7 +19,8 @@ def community_quality(mixing: Mixing, states: StateLabels) -> pd.DataFrame:
     and E would be by chance, it saves I log2(I / E) + (V - I) log2((V - I) / (V - E)).
 
     Weights are first scaled by sum(w) / sum(w^2), so that they add up to the number of equal
-    edges that would be as informative (Kish), whatever their unit.
+    edges that would be as informative (Kish), whatever their unit. Where ties last, that number
+    is divided by their design effect, so that a snapshot that is merely repeated adds nothing.
     """
     costs = _naming_costs(states)
     saved, total, expected = np.zeros((3, len(costs)))
@@ -29,7 +30,7 @@ def community_quality(mixing: Mixing, states: StateLabels) -> pd.DataFrame:
         # Rounding must not leave a community that holds everything with a negative remainder.
         outside = np.maximum(volume - inside, 0)
         chance_outside = np.maximum(volume - chance, 1e-12 * volume)
-        scale = layer.weight / layer.squares / mixing.entries_per_edge
+        scale = layer.weight / layer.squares / mixing.entries_per_edge / mixing.design_effect
         saved += scale * (rel_entr(inside, chance) + rel_entr(outside, chance_outside))
         if sign > 0:
             total += volume

@@ -1,9 +1,10 @@
 """The plain record from which every table, page and graph is made."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any
+from itertools import tee
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,12 @@ from sklearn.utils.validation import check_is_fitted
 from sdcd.history.changes import Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History, TableHistory
+from sdcd.history.spells import Spells
+from sdcd.history.table import Members, in_communities
 from sdcd.io.metadata import NODE, positions_of, read_metadata, warn_of_unmatched
 from sdcd.network import TemporalNetwork
 from sdcd.report.attributes import Attribute, attributes_of
+from sdcd.report.memberships import Memberships
 from sdcd.report.mixing import Mixing, measure_mixing
 from sdcd.report.traits import Profile, profiles_of
 from sdcd.report.weights import NodeWeights, measure_weights
@@ -27,29 +31,48 @@ NO_EDGES = (
 )
 
 
+class Level(NamedTuple):
+    """One of several nested partitions of the same members."""
+
+    spells: Spells
+    inside: np.ndarray | None = None  # each spell's weight inside the tracked community
+
+
 @dataclass(frozen=True, eq=False)
 class Side:
     """The communities of the nodes; in a coclustering, of the sources or of the targets."""
 
-    labels: np.ndarray  # (T, d) lasting ids, or -1
+    spells: Spells  # of the members, idle ones included
+    history: History  # the labels of the nodes that have an edge, and what they show
     nodes: Sequence[Hashable]
     times: np.ndarray
-    confidence: np.ndarray | None = None
     weights: NodeWeights | None = None
     names: Mapping[int, Hashable] = field(default_factory=dict)  # the user's, by community id
     noun: str = "node"  # or "source", or "target"
     signed: bool = False  # whether the weights leave out negative edges
-    tracked: History | None = None  # by default it is read from the labels
     weigh: Callable[[], Changes] | None = None  # adds the search's doubt to the events: slow
     measure: Callable[[], Mixing] | None = None  # reads all the edges
     metadata: pd.DataFrame | None = None  # as `read_metadata` returns it
-    levels: Sequence[np.ndarray] = ()  # (T, d) ids, coarse to fine, if they are to be shown
-    level: int = 0  # the place of `labels` among those
+    levels: Sequence[Level] = ()  # coarse to fine, if they are to be shown
+    level: int = 0  # the place of the tracked communities among those
 
-    @cached_property
-    def history(self) -> History:
-        """The labels of the nodes that have an edge, and what they show."""
-        return self.tracked or TableHistory(self.labels, self.confidence)
+    @classmethod
+    def of_table(
+        cls,
+        labels: np.ndarray,
+        nodes: Sequence[Hashable],
+        times: np.ndarray,
+        confidence: np.ndarray | None = None,
+        **more: Any,
+    ) -> "Side":
+        """Read (T, d) lasting ids, with -1 for none."""
+        spells, history = Spells.of_table(labels, confidence), TableHistory(labels, confidence)
+        return cls(spells, history, nodes, times, **more)
+
+    @property
+    def has_confidence(self) -> bool:
+        """Whether the tracker says how sure its labels are."""
+        return self.spells.total_confidence is not None
 
     @cached_property
     def changes(self) -> Changes:
@@ -58,8 +81,13 @@ class Side:
 
     @cached_property
     def members(self) -> StateLabels:
-        """The labels, those of idle nodes included."""
-        return StateLabels.of_table(self.labels)
+        """An entry for each member in each snapshot, which only the metadata needs."""
+        return self.spells.spelt_out()
+
+    @cached_property
+    def memberships(self) -> Memberships:
+        """Each node's time and weight in each of its communities."""
+        return Memberships(self.spells, None if self.weights is None else self.weights.inside)
 
     @cached_property
     def mixing(self) -> Mixing | None:
@@ -76,11 +104,7 @@ class Side:
     @cached_property
     def profiles(self) -> dict[int, Profile]:
         """What the metadata says of each community that it sets apart."""
-        return profiles_of(self.members, self.attributes)
-
-    def by_stay(self, values: np.ndarray) -> np.ndarray:
-        """Add up (T, d) values over each of the `members`' stays."""
-        return self.members.stays.total(values[self.members.snapshot, self.members.node])
+        return profiles_of(self.members, self.attributes) if self.attributes else {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,25 +148,21 @@ class Results:
 def results_of(tracker: Any, metadata: Any = None) -> Results:
     """Collect the record from a fitted tracker of any release, and from the user's metadata."""
     check_is_fitted(tracker, "nodes_")
-    if tracker.labels_.max(initial=-1) < 0:
+    if not len(tracker._history(0).states):
         raise ValueError("no snapshot has had an edge yet, so there is nothing to report")
     network, times = network_of(tracker), tracker.times_
-    weights: Sequence[NodeWeights | None] = (None, None)
     read = {"Snapshots": f"{len(times):,}", "Nodes": f"{len(tracker.nodes_):,}"}
     if network is not None:
-        weights = measure_weights(network, tracker.labels_, tracker.column_labels_)
         read["Network"] = describe_network(network)
     read["Method"] = describe_method(tracker)
 
-    is_signed = network is not None and network.is_signed
-    sides = [replace(_side(tracker, 0), weights=weights[0], names=tracker._names())]
-    if tracker.column_labels_ is not None:
-        targets = replace(_side(tracker, 1), weights=weights[1], noun="target")
+    sides = [replace(_side(tracker, 0, tracker.nodes_), names=tracker._names())]
+    if tracker.column_nodes_ is not None:
+        targets = replace(_side(tracker, 1, tracker.column_nodes_), noun="target")
         sides = [replace(sides[0], noun="source"), targets]
         read["Nodes"] = ", ".join(count(len(each.nodes), each.noun) for each in sides)
-    sides = [replace(each, signed=is_signed) for each in sides]
     if network is not None:
-        sides = [replace(x, measure=partial(_mixing, network, sides, x)) for x in sides]
+        sides = [_with_edges(network, sides, side) for side in range(len(sides))]
     is_bipartite = len(sides) > 1 if network is None else network.is_bipartite
     results = Results(sides, read, getattr(tracker, "_warnings", ()), is_bipartite=is_bipartite)
     if metadata is None:
@@ -153,23 +173,45 @@ def results_of(tracker: Any, metadata: Any = None) -> Results:
     return replace(results, warnings=[*results.warnings, *notes])
 
 
-def _mixing(network: TemporalNetwork, sides: Sequence[Side], side: Side) -> Mixing:
-    partners = next((each.history.states for each in sides if each is not side), None)
-    return measure_mixing(network, side.history.states, partners, transposed=side is not sides[0])
+def with_levels(results: Results, tracker: Any) -> Results:
+    """Add the tracker's coarser and finer partitions of the rows."""
+    nesting, network, rows = tracker._nesting, tracker._edges(), results.sides[0]
+    sides, levels = [side.spells for side in results.sides], []
+    for level in range(len(nesting)):
+        # The finer level is spread over all labelled nodes, and only then cut to those shown.
+        members = nesting.relabel(tracker._members(0), level)
+        spells = Spells.of(_among(members, rows.spells), rows.spells.shape)
+        levels.append(Level(spells, measure_weights(network, sides, over=spells).inside))
+    rows = replace(rows, levels=levels, level=nesting.main)
+    return replace(results, sides=[rows, *results.sides[1:]])
 
 
-def _side(tracker: Any, side: int) -> Side:
-    labels, nodes, confidence = tracker._tables(side)
-    history = tracker._history(side)
-    shown = history.living(labels)
-    if confidence is not None:  # the background is no community, and a straggler's label a guess
-        shown = np.where(confidence == 0, -1, shown)
-    weigh = partial(tracker._weighed_changes, side)
-    return Side(shown, nodes, tracker.times_, confidence, tracked=history, weigh=weigh)
+def _among(members: Iterable[Members], shown: Spells) -> Iterable[Members]:
+    members, again = tee(members)
+    for own, places in zip(members, shown.places(x.nodes for x in again), strict=True):
+        yield own.subset((places >= 0) & (own.labels >= 0))
+
+
+def _side(tracker: Any, side: int, nodes: Sequence[Hashable]) -> Side:
+    history, times = tracker._history(side), tracker.times_
+    members = in_communities(tracker._members(side), history, len(times))
+    spells = Spells.of(members, (len(times), len(nodes)))
+    return Side(spells, history, nodes, times, weigh=partial(tracker._weighed_changes, side))
+
+
+def _with_edges(network: TemporalNetwork, sides: Sequence[Side], side: int) -> Side:
+    states = sides[side].history.states
+    partners = sides[1 - side].history.states if len(sides) > 1 else None
+    return replace(
+        sides[side],
+        weights=measure_weights(network, [each.spells for each in sides], side),
+        measure=partial(measure_mixing, network, states, partners, transposed=side == 1),
+        signed=network.is_signed,
+    )
 
 
 def network_of(tracker: Any) -> TemporalNetwork | None:
     """Return the network that the tracker's labels describe, if it holds it."""
     network = tracker._edges() if hasattr(tracker, "_network") else None
-    fits = network is not None and tracker.labels_.shape == (len(network), network.n_nodes)
-    return network if fits else None
+    shape = len(tracker.times_), len(tracker.nodes_)
+    return network if network is not None and shape == (len(network), network.n_nodes) else None

@@ -8,9 +8,9 @@ import pandas as pd
 from sdcd.history.changes import KINDS
 from sdcd.history.labels import StateLabels
 from sdcd.report.events import event_table
-from sdcd.report.members import central_members, community_names, memberships
 from sdcd.report.quality import community_quality
 from sdcd.report.results import NO_EDGES, Side
+from sdcd.report.titles import community_names
 from sdcd.warning import warn
 
 _CENTRAL_MEMBERS, _MISFITS = 5, 20
@@ -46,9 +46,9 @@ def community_table(side: Side) -> pd.DataFrame:
     for end in ("first_time", "last_time"):
         table[end] = side.times[table[end].to_numpy()]
     ids = table.index.tolist()
-    names, central = community_names(side), central_members(side, _CENTRAL_MEMBERS)
+    names, central = community_names(side), side.memberships.central(_CENTRAL_MEMBERS)
     table.insert(0, "name", [str(names[id_]) for id_ in ids])
-    table["members"] = memberships(side).groupby("community").size()
+    table["members"] = [len(side.memberships.ranked[id_]) for id_ in ids]
     table["inside_share"] = _inside_shares(side)
     table["central_members"] = [_listed([side.nodes[node] for node in central[id_]]) for id_ in ids]
     origins, fates = lineage(side)
@@ -71,21 +71,22 @@ def community_table(side: Side) -> pd.DataFrame:
 
 def node_table(side: Side) -> pd.DataFrame:
     """Return each node's main community, its share of time there, its moves and its confidence."""
-    stays, n_nodes = side.members.stays, len(side.nodes)
-    snapshots = np.bincount(stays.node, stays.length, n_nodes).astype(np.int64)
+    spells, memberships, n_nodes = side.spells, side.memberships, len(side.nodes)
+    snapshots = np.bincount(spells.node, spells.length, n_nodes).astype(np.int64)
     seen = pd.Series(snapshots).where(snapshots > 0)
-    shown = side.history.states.placed.stays
-    moves = np.bincount(shown.node[shown.is_arrival], minlength=n_nodes)
-    main = main_communities(side)
+    stays = side.history.states.placed.stays
+    moves = np.bincount(stays.node[stays.is_arrival], minlength=n_nodes)
+    homed = memberships.node[memberships.main]
+    main = pd.Series(memberships.community[memberships.main], homed)
     names = {id_: str(name) for id_, name in community_names(side).items()}
     confidence = np.nan
-    if side.confidence is not None:
-        confidence = np.bincount(stays.node, side.by_stay(side.confidence), n_nodes) / seen
+    if spells.total_confidence is not None:
+        confidence = np.bincount(spells.node, spells.total_confidence, n_nodes) / seen
     columns = {
         "node": pd.Series(side.nodes),
-        "main_community": main["community"].astype("Int64"),
-        "community_name": main["community"].map(names),
-        "time_share": main["snapshots"] / seen,
+        "main_community": main.astype("Int64"),
+        "community_name": main.map(names),
+        "time_share": pd.Series(memberships.snapshots[memberships.main], homed) / seen,
         "snapshots": snapshots,
         "moves": moves,
         "flexibility": moves / (seen - 1).where(seen > 1),
@@ -94,8 +95,8 @@ def node_table(side: Side) -> pd.DataFrame:
     table = pd.DataFrame(columns, index=pd.RangeIndex(n_nodes))
     if side.metadata is not None:
         values = {(id_, node): x for id_, own in side.profiles.items() for node, x in own.misfits}
-        homes = main["community"].to_dict()
-        table["misfit"] = [values.get((homes.get(node, -1), node), "") for node in range(n_nodes)]
+        homes = enumerate(memberships.main_community.tolist())
+        table["misfit"] = [values.get((home, node), "") for node, home in homes]
     return table
 
 
@@ -107,7 +108,7 @@ def snapshot_table(side: Side) -> pd.DataFrame:
     measured = pd.DataFrame() if side.mixing is None else side.mixing.snapshots
     for name in ("edges", "weight"):
         table[name] = measured.get(name, np.nan)
-    table["communities"] = np.bincount(side.members.cells.snapshot, minlength=n_snapshots)
+    table["communities"] = np.bincount(side.spells.cells.snapshot, minlength=n_snapshots)
     for name in ("modularity", "inside_share"):
         table[name] = measured.get(name, np.nan)
     table["changed"] = changes_per_snapshot(side)
@@ -120,15 +121,9 @@ def snapshot_table(side: Side) -> pd.DataFrame:
     return table
 
 
-def main_communities(side: Side) -> pd.DataFrame:
-    """Return, by node position, the membership with most snapshots; of equals, the latest."""
-    ranked = memberships(side).sort_values(["snapshots", "last"])
-    return ranked.drop_duplicates("node", keep="last").set_index("node")
-
-
 def community_sizes(side: Side) -> pd.DataFrame:
     """Return the size of each community at each snapshot where it has members."""
-    cells = side.members.cells
+    cells = side.spells.cells
     return pd.DataFrame(cells._asdict()).sort_values("snapshot", kind="stable", ignore_index=True)
 
 
@@ -140,10 +135,12 @@ def changes_per_snapshot(side: Side) -> np.ndarray:
 
 def lineage(side: Side) -> list[dict[int, tuple[str, list[int]]]]:
     """Return how each community began and how it ended, each with the others involved."""
-    states, ids = side.history.states.placed, np.unique(side.members.cells.community).tolist()
+    if not len(side.spells):  # all is background
+        return [{}, {}]
+    states, ids = side.history.states.placed, side.spells.largest_first.tolist()
     origins: dict[int, tuple[str, list[int]]] = {id_: ("start", []) for id_ in ids}
     fates: dict[int, tuple[str, list[int]]] = {id_: ("end", []) for id_ in ids}
-    founders, heirs = _first_sources(states), _first_sources(states.reversed(len(side.times)))
+    founders, heirs = _sources_and_heirs(states)
     for change in side.history.changes.standing:
         stories, others = (fates, heirs) if change.is_ending else (origins, founders)
         for id_ in change.parts:
@@ -152,28 +149,35 @@ def lineage(side: Side) -> list[dict[int, tuple[str, list[int]]]]:
     return [origins, fates]
 
 
-def _first_sources(states: StateLabels) -> dict[int, list[int]]:
-    """Return where each community's first members mainly were before."""
+def _sources_and_heirs(states: StateLabels) -> list[dict[int, list[int]]]:
+    """Return where each community's first members mainly came from, and where its last went."""
     stays, cells = states.stays, states.cells
-    is_founder = stays.first == cells.snapshot[cells.bounds()[stays.community]]
+    bounds = cells.bounds()
+    is_founder = stays.first == cells.snapshot[bounds[stays.community]]
+    is_last = stays.last == cells.snapshot[bounds[stays.community + 1] - 1]
     sources = np.where(stays.is_arrival, np.roll(stays.community, 1), -1)
-    arrivals = pd.Series(sources[is_founder]).groupby(stays.community[is_founder])
-    shares = arrivals.value_counts(normalize=True)
+    targets = np.roll(np.where(stays.is_arrival, stays.community, -1), -1)
+    return [
+        _notable(stays.community[is_founder], sources[is_founder]),
+        _notable(stays.community[is_last], targets[is_last]),
+    ]
+
+
+def _notable(communities: np.ndarray, others: np.ndarray) -> dict[int, list[int]]:
+    shares = pd.Series(others).groupby(communities).value_counts(normalize=True)
     found: dict[int, list[int]] = {}
-    for target, source in sorted(shares.index[shares >= _NOTABLE_SHARE]):
-        if source >= 0:
-            found.setdefault(int(target), []).append(int(source))
+    for community, other in sorted(shares.index[shares >= _NOTABLE_SHARE]):
+        if other >= 0:
+            found.setdefault(int(community), []).append(int(other))
     return found
 
 
 def _inside_shares(side: Side) -> pd.Series | float:
     if side.weights is None:
         return np.nan
-    total, inside = (
-        pd.Series(side.by_stay(weights)).groupby(side.members.stays.community).sum()
-        for weights in side.weights
-    )
-    return inside / total
+    ids = side.spells.community
+    inside = pd.Series(np.bincount(ids, side.weights.inside))
+    return inside / np.bincount(ids, side.weights.total)
 
 
 def _listed(names: Sequence[Hashable]) -> str:

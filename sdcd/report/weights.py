@@ -1,4 +1,4 @@
-"""All that the tables need to know about the edges."""
+"""How much weight the members have on their edges, and how much of it stays inside."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,56 +6,57 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from sdcd.history.spells import Spells
 from sdcd.network import TemporalNetwork
 
 
 class NodeWeights(NamedTuple):
-    """Each node's weight in each snapshot, as two (T, d) arrays.
-
-    A row depends on its own snapshot alone, and not on how the communities are numbered, so the
-    rows of later snapshots can be appended.
-    """
+    """A node's weight, summed over each of its spells."""
 
     total: np.ndarray
     inside: np.ndarray  # the part that stays in the node's community
+    whole: float  # of all nodes, with or without a community
 
 
 def measure_weights(
-    network: TemporalNetwork, labels: np.ndarray, column_labels: np.ndarray | None = None
-) -> list[NodeWeights]:
-    """Return the weights of the rows and, with ``column_labels``, of the columns.
+    network: TemporalNetwork, sides: Sequence[Spells], side: int = 0, over: Spells | None = None
+) -> NodeWeights:
+    """Return the weights of one of the ``sides``: the rows and, in a coclustering, the columns.
 
     Views are summed, both directions count, and negative edges and self-loops do not. In a
     coclustering no edge joins two members, so "inside" is the weight that goes to the one
-    community of the other side with which the node's own has the most, in that snapshot.
+    community of the other side with which the node's own has the most, in that snapshot. The sums
+    are ``over`` the side's own spells, or over others, such as those of another level.
     """
-    sides = [labels] if column_labels is None else [labels, column_labels]
-    weights = [NodeWeights(np.zeros(side.shape), np.zeros(side.shape)) for side in sides]
-    for t, views in enumerate(network.views):
-        rows, columns, data = _positive_edges(views, keep_loops=network.is_bipartite)
-        if column_labels is None:
-            own = labels[t, rows]
-            inside = (own == labels[t, columns]) & (own >= 0)
-            for ends in (rows, columns) if network.is_directed else (rows,):
-                _add(weights[0], t, ends, data, inside)
+    snapshots, is_two_sided = network._snapshots, len(sides) > 1
+    listed = [[x.rows for x in snapshots], [x.columns for x in snapshots]]
+    over = sides[side] if over is None else over
+    # The last entry is for the nodes that have no spell.
+    ids = [np.append(each.community, -1) for each in sides]
+    total, inside = np.zeros((2, len(over) + 1))
+    whole = 0.0
+    found = [each.places(nodes) for each, nodes in zip(sides, listed, strict=False)]
+    for snapshot, places, *spells in zip(snapshots, over.places(listed[side]), *found, strict=True):
+        *ends, data = _positive_edges(snapshot.views, keep_loops=network.is_bipartite)
+        labels = ids[0][spells[0]][ends[0]], ids[-1][spells[-1]][ends[1]]
+        if is_two_sided:
+            is_inside = _goes_to_partner(labels[side], labels[1 - side], data)
         else:
-            senders, receivers = labels[t, rows], column_labels[t, columns]
-            _add(weights[0], t, rows, data, _goes_to_partner(senders, receivers, data))
-            _add(weights[1], t, columns, data, _goes_to_partner(receivers, senders, data))
-    return weights
+            is_inside = labels[0] == labels[1]
+        for nodes in ends if network.is_directed and not is_two_sided else [ends[side]]:
+            total[places] += np.bincount(nodes, data, len(places))
+            inside[places] += np.bincount(nodes, data * is_inside, len(places))
+            whole += data.sum()
+    return NodeWeights(total[:-1], inside[:-1], whole)
 
 
 def _positive_edges(views: Sequence[sparse.csr_array], keep_loops: bool) -> list[np.ndarray]:
-    entries = [(coo.row, coo.col, coo.data) for coo in (view.tocoo() for view in views)]
-    rows, columns, data = map(np.concatenate, zip(*entries, strict=True))
-    kept = (data > 0) & (keep_loops | (rows != columns))
-    return [rows[kept], columns[kept], data[kept].astype(np.float64)]
-
-
-def _add(sums: NodeWeights, t: int, ends: np.ndarray, data: np.ndarray, inside: np.ndarray) -> None:
-    n_nodes = sums.total.shape[1]
-    sums.total[t] += np.bincount(ends, data, n_nodes)
-    sums.inside[t] += np.bincount(ends, data * inside, n_nodes)
+    entries = [(coo.row, coo.col, coo.data) for coo in (view.tocoo(copy=False) for view in views)]
+    rows, columns, data = zip(*entries, strict=True)
+    edges = [np.concatenate(ends, dtype=np.intp) for ends in (rows, columns)]
+    edges.append(np.concatenate(data, dtype=np.float64))
+    kept = (edges[2] > 0) & (keep_loops | (edges[0] != edges[1]))
+    return edges if kept.all() else [each[kept] for each in edges]
 
 
 def _goes_to_partner(own: np.ndarray, other: np.ndarray, data: np.ndarray) -> np.ndarray:

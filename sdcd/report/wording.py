@@ -34,18 +34,6 @@ def percent(share: float) -> str:
     return text
 
 
-def time_texts(times: np.ndarray) -> list[str]:
-    """Write times no more finely than they need."""
-    if times.dtype.kind in "iu":
-        return list(map(str, times.tolist()))
-    if times.dtype.kind != "M":
-        texts = [f"{time:.12g}" for time in times.tolist()]
-        return texts if len(set(texts)) == len(texts) else list(map(repr, times.tolist()))
-    units: Any = ("Y", "M", "D", "m", "s", "ms", "us")
-    unit: Any = next((unit for unit in units if (times.astype(f"M8[{unit}]") == times).all()), "ns")
-    return [stamp.replace("T", " ") for stamp in np.datetime_as_string(times, unit).tolist()]
-
-
 def time_word(times: np.ndarray) -> str:
     """Return what a sentence needs before a time: nothing, if it is a date."""
     return "" if times.dtype.kind == "M" else "time "

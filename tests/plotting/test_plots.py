@@ -9,6 +9,7 @@ from scipy.stats import ortho_group
 
 from sdcd import CommunityTracker
 from sdcd.grassmann.diagnostic import check_lines
+from sdcd.history.spells import Spells
 from sdcd.plotting import plot_communities, plot_flows, plot_geodesic_check, plot_trajectories
 from sdcd.plotting.common import Tracked, tracked_of
 from sdcd.plotting.style import PALETTE
@@ -25,6 +26,20 @@ def test_plots_return_their_axes_and_survive_any_name(plot, tracker, ax):
     assert plot(tracker, ax) is ax
     ax.figure.draw_without_rendering()
     assert texts(ax.get_legend().get_texts()) == ["0: \N{ZERO WIDTH SPACE}_a", "1: e"]
+
+
+@pytest.mark.parametrize(
+    ("names", "ending"),
+    [
+        ({}, "with a central member"),
+        ({0: "sales"}, "with its known group\nor a central member"),
+        ({0: "sales", 1: "legal"}, "with its known group"),
+    ],
+)
+def test_the_legend_says_where_its_names_come_from(names, ending, ax):
+    side = Side.of_table(np.array([[0, 0, 1, 1]]), "abcd", np.arange(1), names=names)
+    legend = plot_communities(tracked_of(side), ax).get_legend()
+    assert legend.get_title().get_text() == f"Community,\n{ending}"
 
 
 def test_the_map_groups_nodes_and_leaves_the_absent_white(ax):
@@ -46,7 +61,7 @@ def test_dates_and_names_do_not_overlap_on_small_axes(plot, unit, width):
     times = np.datetime64("2020-03-14", unit) + np.arange(12)
     labels = np.tile(np.arange(36) % 3, (12, 1))
     ax = Figure(figsize=(width, 4), layout="constrained").subplots()
-    plot(Tracked(labels, range(36), times), ax).figure.draw_without_rendering()
+    plot(Tracked(Spells.of_table(labels), range(36), times), ax).figure.draw_without_rendering()
     assert len(ax.get_xticks()) > 1
     for ticks in (ax.get_xticklabels(), ax.get_yticklabels()):
         boxes = [tick.get_window_extent().padded(0, -1) for tick in ticks]
@@ -68,7 +83,7 @@ def test_hundreds_of_communities_show_the_largest_by_name_and_say_so(plot):
     largest = ids[::20]
     labels = np.tile(np.r_[np.repeat(ids, 10), np.repeat(largest, 5)], (3, 1))
     names = {id_: f"member of {id_}" for id_ in ids}
-    ax = plot(Tracked(labels, range(labels.shape[1]), np.arange(3), names))
+    ax = plot(Tracked(Spells.of_table(labels), range(labels.shape[1]), np.arange(3), names))
     ax.figure.draw_without_rendering()
     legend = ax.get_legend()
     assert texts(legend.get_texts()) == [f"{id_}: member of {id_}" for id_ in largest]
@@ -79,6 +94,17 @@ def test_hundreds_of_communities_show_the_largest_by_name_and_say_so(plot):
     assert sorted(map(int, texts(numbers))) == largest.tolist()
     for part in (legend, ax.yaxis.label):
         assert ax.figure.bbox.count_contains(part.get_window_extent().corners()) == 4
+
+
+def test_nodes_that_come_and_go_are_drawn_as_bands_of_members(ax):
+    labels = np.full((10, 3000), -1)
+    labels[np.arange(3000) % 10, np.arange(3000)] = np.arange(3000) >= 1000
+    labels[4, :500] = 0
+    plot_communities(labels, ax).figure.draw_without_rendering()
+    bands = [patch.get_data() for patch in ax.patches]
+    thickness = [(band.values - band.baseline).tolist() for band in bands]
+    np.testing.assert_allclose(thickness, [(labels == id_).sum(axis=1) for id_ in (0, 1)])
+    assert "up to 550" in ax.get_ylabel()
 
 
 def test_a_few_smaller_communities_share_one_bar(ax):
@@ -121,7 +147,7 @@ def test_names_at_one_place_do_not_overlap(tracker, ax):
 
 
 def test_many_communities_lie_apart(tracker, ax, monkeypatch):
-    side = Side(np.tile(np.arange(8), (4, 1)), range(8), tracker.times_)
+    side = Side.of_table(np.tile(np.arange(8), (4, 1)), range(8), tracker.times_)
     monkeypatch.setattr("sdcd.plotting.trajectories.unpack", lambda _: tracked_of(side))
     many = copy(tracker)
     many.embeddings_ = np.tile(np.eye(8), (4, 1, 1))

@@ -74,6 +74,8 @@ def story():
         ]
     )
     confidence = np.where(labels < 0, np.nan, [[0.9], [0.6], [0.8]])
-    side = Side(labels, [f"n{node}" for node in range(12)], 2000 + np.arange(3), confidence)
+    side = Side.of_table(
+        labels, [f"n{node}" for node in range(12)], 2000 + np.arange(3), confidence
+    )
     changes = TableHistory(labels).changes.with_confidence(np.array([0.95, 0.6]))
     return Results([replace(side, weigh=lambda: changes)])

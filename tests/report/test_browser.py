@@ -15,9 +15,10 @@ from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
 from sdcd import CommunityTracker, TemporalNetwork
-from sdcd.report import payload
+from sdcd.history.spells import Spells
+from sdcd.report import paths
 from sdcd.report.document import write_html
-from sdcd.report.results import Results, Side, results_of
+from sdcd.report.results import Level, Results, Side, results_of
 
 chromium = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[2] / "scripts/browser.py")))
 
@@ -81,7 +82,7 @@ def page(browser, tmp_path):
 def results_from(labels, confidence=None):
     labels = np.array(labels)
     nodes = [f"n{node}" for node in range(labels.shape[1])]
-    return Results([Side(labels, nodes, 2000 + np.arange(len(labels)), confidence)])
+    return Results([Side.of_table(labels, nodes, 2000 + np.arange(len(labels)), confidence)])
 
 
 def test_an_error_and_a_request_would_be_noticed(browser, tmp_path):
@@ -112,7 +113,8 @@ def test_searching_shows_a_nodes_path_and_confidence(page, story):
 def test_choosing_a_community_shows_who_is_in_it_who_joined_and_who_left(page, story):
     page.open(story)
     bars, targets = page.traces("alluvial")
-    sizes = [(story.sides[0].labels[t] == id_).sum() for id_, t in targets["customdata"]]
+    labels = story.sides[0].spells.paths(np.arange(12))
+    sizes = [(labels[t] == id_).sum() for id_, t in targets["customdata"]]
     assert len(sizes) == 8
     np.testing.assert_allclose(np.divide(bars["y"], sizes), bars["y"][0] / sizes[0])
 
@@ -200,7 +202,8 @@ def test_metadata_and_levels_describe_the_communities_as_text(page, names):
     (side,) = results_from(labels).sides
     values = np.repeat(["<img src=x onerror=injected=1>", "b", "c", "d"], 12)
     metadata = pd.DataFrame({"node": side.nodes, names[1]: [*values[:11], names[0], *values[12:]]})
-    levels = [labels // 2, labels, np.tile(np.arange(48) // 6, (2, 1))]
+    tables = [labels // 2, labels, np.tile(np.arange(48) // 6, (2, 1))]
+    levels = [Level(Spells.of_table(table)) for table in tables]
     page.open(Results([replace(side, metadata=metadata, levels=levels, level=1)]))
     assert page.find("#community-title").text == f"Community #0 (92% {values[0]}: n0, n1)"
     page.find("#misfits-title").click()
@@ -248,13 +251,15 @@ def test_names_are_text_and_fit_a_phone(page, tracker, names):
 
 
 def test_a_large_result_says_what_is_left_out_and_finds_any_node(page, monkeypatch):
-    monkeypatch.setattr(payload, "_MOST_LABELS", 300_000)
+    monkeypatch.setattr(paths, "MOST_SPELLS", 200_000)
     labels = np.tile(np.arange(100_000) % 2000, (5, 1))
     labels[2:, :60_000] = np.random.default_rng(0).integers(2000, size=60_000)
-    page.open(results_from(labels))
+    labels[1] = np.random.default_rng(1).integers(2000, size=100_000)
+    results = results_from(labels)
+    page.open(results)
     assert "12 largest of 2,000 communities" in page.find("#diagram-note").text
     moves, snapshots = page.texts("#left-out li")
-    assert f"Of {(labels[1] != labels[2]).sum():,} moves" in moves
+    assert f"Of {len(results.sides[0].changes.moves):,} moves" in moves
     assert "3 of the 5 snapshots" in snapshots
     page.follow("n54321")
     path = [f"#{id_}" for id_ in labels[[0, 4], 54321]]
@@ -265,6 +270,21 @@ def test_a_large_result_says_what_is_left_out_and_finds_any_node(page, monkeypat
     members = np.flatnonzero(labels[4] == labels[4, 54321])
     assert page.texts("#members bdi") == [f"n{node}" for node in members]
     assert len(page.texts("body *")) < 3000
+
+
+def test_nodes_without_a_name_still_count(page, monkeypatch):
+    monkeypatch.setattr(paths, "MOST_NAMES", 60)
+    labels = np.tile(np.arange(300) // 200, (3, 1))
+    labels[1:, 199], labels[0, 150:190] = 1, -1
+    page.open(results_from(labels))
+    assert "Of 300 nodes, this page names 60" in page.texts("#left-out li")[0]
+    assert page.find("#members-title").text == "199 members (35 named on this page)"
+    assert "2001 (40 joined, 1 left)" in page.texts("#moment option")
+    assert "#0 at 2000: 160 members" in page.traces("alluvial")[1]["hovertext"]
+    page.follow("n198")
+    assert page.find("#found").text == "No node among the 60 that this page names has that name."
+    page.follow("n199")
+    assert page.find("#node-facts").text == "Changes community once."
 
 
 def test_a_coclustering_shows_either_side(page, random_network):

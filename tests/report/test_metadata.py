@@ -10,10 +10,10 @@ from sklearn.metrics import adjusted_mutual_info_score
 
 from sdcd.io.metadata import read_metadata
 from sdcd.report.attributes import explained_ranks
-from sdcd.report.members import community_titles
 from sdcd.report.overview import followed_columns
 from sdcd.report.results import Results, Side
 from sdcd.report.tables import community_table, node_table, snapshot_table
+from sdcd.report.titles import community_titles
 
 NODES, TIMES = ["007", "Ann Lee", "NA", "Zoë"], np.arange(3)
 
@@ -23,7 +23,7 @@ def described(labels, times=None, **columns):
     nodes = [f"n{node}" for node in range(labels.shape[1])]
     times = np.arange(len(labels)) if times is None else times
     metadata = read_metadata(pd.DataFrame({"node": nodes} | columns), nodes, times)
-    return Side(labels, nodes, times, metadata=metadata)
+    return Side.of_table(labels, nodes, times, metadata=metadata)
 
 
 def read(tmp_path, text):
@@ -104,7 +104,7 @@ def test_names_that_match_nothing_get_a_note(tracker, names):
 
 def test_a_name_on_both_sides_of_a_bipartite_network_describes_one():
     sides = [
-        Side(np.zeros((1, n), int), range(n), np.arange(1), noun=noun)
+        Side.of_table(np.zeros((1, n), int), range(n), np.arange(1), noun=noun)
         for n, noun in ((9, "source"), (4, "target"))
     ]
     metadata = read_metadata(pd.DataFrame({"node": range(4), "genre": "jazz"}), range(9), TIMES)

@@ -5,11 +5,13 @@ from functools import partial
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import sparse
 
 from sdcd import CommunityTracker, TemporalNetwork
 from sdcd.clustering.benefit import modularity
 from sdcd.generators import dynamic_sbm
 from sdcd.history.labels import StateLabels
+from sdcd.network.groups import from_incidence
 from sdcd.report.mixing import measure_mixing
 from sdcd.report.overview import activity
 from sdcd.report.places import community_map
@@ -19,7 +21,7 @@ from sdcd.report.tables import community_table, snapshot_table
 
 def side_of(network, labels):
     measure = partial(measure_mixing, network, StateLabels.of_table(labels))
-    return Side(labels, network.nodes, network.times, measure=measure)
+    return Side.of_table(labels, network.nodes, network.times, measure=measure)
 
 
 def cliques(labels):
@@ -85,6 +87,33 @@ def test_groups_found_in_noise_have_modularity_but_no_evidence():
     side = side_of(TemporalNetwork([graph]), labels)
     assert snapshot_table(side)["modularity"][0] > 0.3
     assert community_table(side)["evidence"].max() < 0
+
+
+@pytest.mark.parametrize("seen", [1, 0.3])
+def test_a_random_graph_that_lasts_has_no_evidence_either(seen):
+    graph, rng = nx.gnp_random_graph(200, 0.04, seed=0), np.random.default_rng(0)
+    labels = np.zeros((30, 200), int)
+    for id_, group in enumerate(nx.community.louvain_communities(graph, seed=0)):
+        labels[:, list(group)] = id_
+    upper = np.triu(nx.to_numpy_array(graph)) * (rng.random((30, 200, 200)) < seen)
+    side = side_of(TemporalNetwork(upper + upper.swapaxes(1, 2)), labels)
+    assert side.mixing.design_effect == pytest.approx(1 + 29 * seen, rel=0.15)
+    assert community_table(side)["evidence"].max() < 0
+
+
+@pytest.mark.parametrize("p_in", [0.2, 0.8])
+def test_pairs_that_meet_again_by_chance_count_in_full(p_in):
+    network, truth = dynamic_sbm(p_in=p_in, p_out=0.05, random_state=0)
+    assert side_of(network, truth).mixing.design_effect == pytest.approx(1, abs=0.1)
+
+
+def test_a_group_counts_as_its_members_less_one_and_not_as_its_pairs():
+    rng, labels = np.random.default_rng(0), np.arange(200)[None] // 100
+    members = [100 * (group % 2) + rng.choice(100, 10, replace=False) for group in range(120)]
+    ends = np.concatenate(members), np.arange(120).repeat(10)
+    snapshot = from_incidence(sparse.csr_array((np.ones(1200), ends)), seed=0)
+    table = community_table(side_of(TemporalNetwork([snapshot]), labels))
+    assert table["evidence"].tolist() == pytest.approx([60 * 9 - 100] * 2)
 
 
 def test_the_true_history_has_more_evidence_than_worse_ones():

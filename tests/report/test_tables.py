@@ -9,19 +9,23 @@ import pandas as pd
 import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork
+from sdcd.history.spells import Spells
+from sdcd.io.times.texts import time_texts
 from sdcd.report.events import event_table, largest_changes
 from sdcd.report.overview import busiest_times, largest_communities, overview
 from sdcd.report.results import Side, results_of
 from sdcd.report.tables import changes_per_snapshot, community_table, node_table
 from sdcd.report.weights import measure_weights
-from sdcd.report.wording import percent, time_texts
+from sdcd.report.wording import percent
 
 PICKLES = Path(__file__).parents[1] / "release_0_1" / "pickles"
 
 
 def side_of(*rows, **more):
     labels = np.array([[-1 if x == "." else int(x) for x in row] for row in rows])
-    return Side(labels, list("abcdefghijkl")[: labels.shape[1]], 10 * np.arange(len(rows)), **more)
+    return Side.of_table(
+        labels, list("abcdefghijkl")[: labels.shape[1]], 10 * np.arange(len(rows)), **more
+    )
 
 
 @pytest.mark.parametrize("kind", ["simple", "signed", "directed", "multiview"])
@@ -30,8 +34,8 @@ def test_the_communities_match_dense_formulas(random_network, kind, seed):
     network, dense = random_network(kind, seed)
     labels = np.random.default_rng(seed).choice([0, 1, 5], (4, 12))
     labels[~network.present] = -1
-    (weights,) = measure_weights(network, labels)
-    table = community_table(Side(labels, network.nodes, network.times, weights=weights))
+    weights = measure_weights(network, [Spells.of_table(labels)])
+    table = community_table(Side.of_table(labels, network.nodes, network.times, weights=weights))
     positive = dense.clip(0).sum(axis=1) * (1 - np.eye(12))
     both_ways = positive + positive.swapaxes(1, 2)
     assert table["community"].tolist() == [0, 1, 5]
@@ -55,21 +59,11 @@ def test_a_coclusters_weight_is_inside_if_it_goes_to_its_main_partner(random_net
     rng = np.random.default_rng(0)
     rows, columns = rng.integers(3, size=(4, 12)), rng.integers(2, size=(4, 9))
     blocks = np.einsum("tia,tij,tjb->tab", np.eye(3)[rows], dense[:, 0], np.eye(2)[columns])
-    sides = zip((rows, columns), measure_weights(network, rows, columns), (2, 1), strict=True)
-    for labels, weights, axis in sides:
-        side = Side(labels, range(labels.shape[1]), network.times, weights=weights)
+    for which, labels, axis in ((0, rows, 2), (1, columns, 1)):
+        weights = measure_weights(network, list(map(Spells.of_table, (rows, columns))), which)
+        side = Side.of_table(labels, range(labels.shape[1]), network.times, weights=weights)
         expected = blocks.max(axis=axis).sum(axis=0) / blocks.sum(axis=(0, axis))
         np.testing.assert_allclose(community_table(side)["inside_share"], expected)
-
-
-def test_the_weights_of_stretches_can_be_appended(random_network):
-    network, _ = random_network("directed")
-    labels = np.random.default_rng(0).integers(3, size=(4, 12))
-    parts = [
-        measure_weights(TemporalNetwork(network.views[when]), labels[when])[0]
-        for when in (slice(0, 3), slice(3, 4))
-    ]
-    np.testing.assert_array_equal(np.hstack(parts), measure_weights(network, labels)[0])
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -78,7 +72,7 @@ def test_the_nodes_match_a_plain_count(seed):
     labels = rng.integers(-1, 3, (7, 20))
     labels[:, 0], labels[:, 1] = -1, [-1] * 6 + [2]
     confidence = np.where(labels < 0, np.nan, rng.random(labels.shape))
-    side = Side(labels, range(20), np.arange(7), confidence)
+    side = Side.of_table(labels, range(20), np.arange(7), confidence)
     table = node_table(side)
     assert table["moves"].sum() == changes_per_snapshot(side).sum()
     assert table.loc[0, ["main_community", "time_share", "mean_confidence"]].isna().all()
@@ -147,7 +141,7 @@ def test_sure_changes_are_told_apart_from_doubtful_ones(story):
 
 def test_names_cannot_steer_a_terminal_or_turn_a_line_around():
     hebrew = "שלום"
-    side = Side(np.zeros((1, 3), int), ["a\x1b[2J\nb", "\u202eevil", hebrew], np.arange(1))
+    side = Side.of_table(np.zeros((1, 3), int), ["a\x1b[2J\nb", "\u202eevil", hebrew], np.arange(1))
     assert largest_communities(side, 1) == [f"#0 (a [2J b, evil, \u2068{hebrew}\u2069): 3 members"]
 
 

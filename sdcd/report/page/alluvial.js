@@ -33,12 +33,16 @@ function countFlows(ids, steps) {
   const laneOf = new Int32Array(data.lastId + 1).fill(other);
   ids.forEach((id, lane) => (laneOf[id] = lane));
   const sizes = steps.map(zeros), flows = steps.map(() => zeros().map(zeros));
-  const { labels, nodes, held } = data;
-  for (let node = 0; node < nodes.length; node++) {
-    for (let x = 0, before = -1; x < steps.length; x++) {
-      const label = labels[node * held.length + steps[x]], lane = label < 0 ? -1 : laneOf[label];
-      if (lane >= 0) sizes[x][lane]++;
-      if (lane >= 0 && before >= 0) flows[x - 1][before][lane]++;
+  // For each step, the first column that is not before it.
+  const columnFrom = Int32Array.from(range(data.held.length + 1), (step) => steps.filter((each) => each < step).length);
+  const { node, id, first, length } = data.spells;
+  for (let at = 0, owner = -1, column = -1, before = -1; at < id.length; at++) {
+    const lane = laneOf[id[at]], stop = columnFrom[first[at] + length[at]];
+    for (let x = columnFrom[first[at]]; x < stop; x++) {
+      sizes[x][lane]++;
+      if (owner === node[at] && column === x - 1) flows[x - 1][before][lane]++;
+      owner = node[at];
+      column = x;
       before = lane;
     }
   }

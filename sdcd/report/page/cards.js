@@ -50,14 +50,13 @@ function chooseCommunity(id, step, moveFocus = true) {
 }
 
 function countTurnover(id) {
-  const { labels, held: { length } } = data, joined = Array(length).fill(0), left = [...joined], sizes = [...joined];
-  for (let row = 0; row < labels.length; row += length) {
-    for (let step = 0; step < length; step++) {
-      const now = labels[row + step] === id;
-      if (now) sizes[step]++;
-      if (step && now !== (labels[row + step - 1] === id)) (now ? joined : left)[step]++;
-    }
-  }
+  const { length } = data.held, joined = Array(length + 1).fill(0), left = [...joined], sizes = [];
+  visitSpells(id, (_, first, stop) => {
+    joined[first]++;
+    left[stop]++;
+  });
+  for (let step = 0; step < length; step++) sizes.push((sizes.at(-1) ?? 0) + joined[step] - left[step]);
+  joined[0] = 0;
   return [joined, left, sizes];
 }
 
@@ -70,12 +69,11 @@ function listMisfits({ trait, misfits = [], nMisfits }) {
 
 function listMembers() {
   const id = chosen.community, step = +$("moment").value, members = [], joined = [], left = [];
-  for (let node = 0; node < data.nodes.length; node++) {
-    const now = labelAt(node, step), before = step ? labelAt(node, step - 1) : now;
-    if (now === id) members.push([node]);
-    if (now === id && before !== id) joined.push([node, before, " from ", " (was absent)"]);
-    if (now !== id && before === id) left.push([node, now, " to ", " (now absent)"]);
-  }
+  visitSpells(id, (node, first, stop) => {
+    if (first <= step && step < stop) members.push([node]);
+    if (step && first === step) joined.push([node, labelAt(node, step - 1), " from ", " (was absent)"]);
+    if (stop === step) left.push([node, labelAt(node, step), " to ", " (now absent)"]);
+  });
   const item = ([node, other, word, absent = ""]) => make("li", [nodeLink(node), other >= 0
     ? [word, Object.assign(button(`#${other}`, () => chooseCommunity(other)), { title: data.byId.get(other).title })]
     : absent]);
@@ -86,28 +84,40 @@ function listMembers() {
     ["joined", joined, since(joined, "joined")],
     ["left", left, since(left, "left")],
   ]) {
-    put(`${list}-title`, title);
-    fillList(list, items, item, list === "members" ? 24 : 12);
+    const named = items.filter(([node]) => isNamed(node));
+    put(`${list}-title`, title, named.length < items.length ? ` (${number(named.length)} named on this page)` : "");
+    fillList(list, named, item, list === "members" ? 24 : 12);
   }
 }
 
+/** A node's spells and the absences around them, with those joined that meet in one community. */
+function staysOf(node) {
+  const { id, first, length, mean, lowest } = data.spells, stays = [];
+  const add = (stay) => {
+    const before = stays.at(-1);
+    if (stay.first > stay.last) return;
+    if (before?.id !== stay.id) stays.push(stay);
+    else Object.assign(before, { last: stay.last, total: before.total + stay.total, lowest: Math.min(before.lowest, stay.lowest) });
+  };
+  const absentUntil = (stop) => add({ id: -1, first: (stays.at(-1)?.last ?? -1) + 1, last: stop - 1 });
+  for (const at of spellsOf(node)) {
+    absentUntil(first[at]);
+    add({ id: id[at], first: first[at], last: first[at] + length[at] - 1, total: mean?.[at] * length[at], lowest: lowest?.[at] });
+  }
+  absentUntil(data.held.length);
+  return stays;
+}
+
 function chooseNode(node) {
-  const stays = [];
-  data.held.forEach((_, step) => {
-    const id = labelAt(node, step), percent = data.confidence[node * data.held.length + step];
-    if (stays.at(-1)?.id !== id) stays.push({ id, first: step, percents: [] });
-    stays.at(-1).last = step;
-    if (percent < NO_CONFIDENCE) stays.at(-1).percents.push(percent);
-  });
+  const stays = staysOf(node);
   const seen = stays.filter(({ id }) => id >= 0);
   const changes = seen.filter(({ id }, i) => i && id !== seen[i - 1].id).length;
   put("node-title", make("bdi", data.nodes[node]));
   put("node-facts", !seen.length ? "Never has a community."
     : changes ? `Changes community ${changes > 1 ? count(changes, "time") : "once"}.` : "Never changes community.");
-  fillList("path", stays, ({ id, first, last, percents }) => {
-    const mean = Math.round(percents.reduce((a, b) => a + b, 0) / percents.length);
-    const lowest = percents.reduce((a, b) => Math.min(a, b), mean);
-    const confidence = percents.length ? `${mean}%${lowest < mean ? ` (lowest ${lowest}%)` : ""}` : "";
+  fillList("path", stays, ({ id, first, last, total, lowest }) => {
+    const mean = Math.round(total / (last - first + 1));
+    const confidence = id >= 0 && data.hasConfidence ? `${mean}%${lowest < mean ? ` (lowest ${lowest}%)` : ""}` : "";
     return make("tr", [brief(period(timeAt(first), timeAt(last))),
       make("td", id < 0 ? "absent" : communityLink(id, first)), cell("Confidence", confidence)]);
   }, 50);
@@ -129,7 +139,8 @@ function findNodes(typed) {
 
 function search() {
   const typed = $("search").value, matches = findNodes(typed);
-  const found = matches.length ? `${count(matches.length, data.noun)} found.` : `No ${data.noun} has that name.`;
+  const among = isNamed(data.spells.start.length - 2) ? "" : ` among the ${number(data.nodes.length)} that this page names`;
+  const found = matches.length ? `${count(matches.length, data.noun)} found${among}.` : `No ${data.noun}${among} has that name.`;
   put("found", typed ? found : "");
   fillList("matches", matches, (node) => make("li", nodeLink(node)), 6);
   return matches;

@@ -3,7 +3,6 @@ const $ = (id) => document.getElementById(id);
 const CHART = { displayModeBar: false, scrollZoom: false, doubleClick: false };
 const FONT = { family: "system-ui, sans-serif", size: 12, color: "#1b1f24" };
 const OTHERS = { title: "Exchanges with all other communities", colour: [150, 150, 150] };
-const NO_CONFIDENCE = 255;
 // In pixels: a lane's name, all bands, the most for a member, the least for a snapshot, the axis.
 const NAME = 28, BANDS = 280, MEMBER = 8, COLUMN = 36, AXIS = 44;
 
@@ -17,7 +16,6 @@ const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
 const range = (n) => Array.from({ length: n }, (_, i) => i);
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const fold = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase().trim();
-const labelAt = (node, step) => data.labels[node * data.held.length + step];
 const timeAt = (step) => data.times[data.held[step]];
 const period = (first, last) => (first === last ? first : `${first} to ${last}`);
 const rgba = (community, alpha) => `rgba(${community.colour},${alpha})`;

@@ -5,9 +5,7 @@ function findMembers(typed) {
   const found = new Map();
   if (!fold(typed) || /^#\d+$/.test(fold(typed))) return found;
   for (const node of findNodes(typed)) {
-    for (let step = 0; step < data.held.length; step++) {
-      if (!found.has(labelAt(node, step))) found.set(labelAt(node, step), node);
-    }
+    for (const at of spellsOf(node)) if (!found.has(data.spells.id[at])) found.set(data.spells.id[at], node);
   }
   return found;
 }

@@ -6,7 +6,7 @@ function drawChange() {
   const { sureChanges, times, noun } = data, changes = data.changes.map((n, t) => Math.max(n, sureChanges[t]));
   const most = changes.reduce((a, b) => Math.max(a, b), 1);
   const hovertext = changes.map((n, t) =>
-    `${times[t]}: ${count(n, noun)}${data.confidence.length ? `, ${number(sureChanges[t])} surely` : ""}`);
+    `${times[t]}: ${count(n, noun)}${data.hasConfidence ? `, ${number(sureChanges[t])} surely` : ""}`);
   const bars = (y, color, hover) => ({ type: "bar", y, marker: { color, line: { width: 0 } }, ...hover });
   const traces = [
     bars(changes, "#b9d5e6", { hovertext, hoverinfo: "text" }), bars(sureChanges, "#0072B2", { hoverinfo: "skip" }),
@@ -43,7 +43,7 @@ function listEvents() {
   const shown = data.events.filter((event) =>
     (!kind || event[1] === kind) && (!time || event[0] === +time) && (!query || mentions(event)));
   const isSure = (event) => event[7], doubtful = shown.filter((event) => !isSure(event));
-  const sure = data.confidence.length ? `, of which ${number(shown.length - doubtful.length)} sure` : "";
+  const sure = data.hasConfidence ? `, of which ${number(shown.length - doubtful.length)} sure` : "";
   put("event-count", `${number(shown.length)} of ${count(data.events.length, "event")}${sure}.`);
   $("events").parentElement.hidden = doubtful.length === shown.length;
   fillList("events", shown.filter(isSure), eventRow, 10);

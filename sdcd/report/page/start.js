@@ -7,13 +7,13 @@ function inflate(base64) {
 }
 
 async function show(side) {
-  const [facts, labels, confidence] = await Promise.all([
-    inflate(side.facts).json(), inflate(side.labels).arrayBuffer(), inflate(side.confidence).arrayBuffer(),
+  const [facts, ...arrays] = await Promise.all([
+    inflate(side.facts).json(),
+    ...side.paths.map(async ([name, width, packed]) => [name, new WIDTHS[width](await inflate(packed).arrayBuffer())]),
   ]);
   data = {
     ...facts,
-    labels: new (facts.labelBytes === 2 ? Int16Array : Int32Array)(labels),
-    confidence: new Uint8Array(confidence),
+    spells: readSpells(Object.fromEntries(arrays)),
     byId: new Map(facts.communities.map((each) => [each.id, Object.assign(each, { folded: fold(`${each.title} ${each.description ?? ""}`) })])),
     lastId: facts.communities.reduce((last, { id }) => Math.max(last, id), 0),
     inside: facts.noun === "node" ? "Weight kept inside" : "Weight with its main partner",
@@ -21,7 +21,7 @@ async function show(side) {
   $("explorer").hidden = false;
   for (const each of document.querySelectorAll(".noun")) each.textContent = data.noun;
   for (const each of document.querySelectorAll(".inside")) each.textContent = data.inside;
-  for (const each of document.querySelectorAll(".confidence")) each.hidden = !data.confidence.length;
+  for (const each of document.querySelectorAll(".confidence")) each.hidden = !data.hasConfidence;
   put("map-weight", data.noun === "node" ? "between two communities" : "on the partners that two communities share");
   put("left-out", data.leftOut.map((text) => make("li", text)));
   const steps = data.held.map((_, step) => [step, timeAt(step)]);

@@ -1,0 +1,45 @@
+"""How far a command is, as read from the library's log."""
+
+import logging
+
+READING, FITTING, WEIGHING, WRITING = "Reading", "Fitting", "Weighing the events", "Writing"
+_STAGES = {"track": (READING, FITTING, WEIGHING, WRITING), "update": (READING, FITTING, WRITING)}
+# A record opens the stage that it names as `stage`, or else the one of its logger.
+_OPENED_BY = {
+    "sdcd.tracker": FITTING,
+    "sdcd.cli.refresh": FITTING,
+    "sdcd.cli.update": WRITING,
+}
+_FIT = "sdcd.blockmodel.progress"
+
+
+class Progress:
+    """The command's stage, the share of that which is done, and the latest message.
+
+    The share comes from the records' optional ``done``. Neither it nor the stage ever goes back.
+    """
+
+    def __init__(self, command: str) -> None:
+        self._stages, self._at = _STAGES[command], 0
+        self._done: float | None = None
+        self._message = ""
+        self._is_one_fit = False
+
+    def follow(self, record: logging.LogRecord) -> None:
+        """Take note of a record."""
+        stage = getattr(record, "stage", None) or _OPENED_BY.get(record.name)
+        if stage in self._stages[self._at + 1 :]:
+            self._at, self._done = self._stages.index(stage), None
+            self._is_one_fit = record.name == "sdcd.tracker"
+        # Updates and the weighing run many small fits, whose shares are not the stage's.
+        if record.name == _FIT and not self._is_one_fit:
+            return
+        self._message = record.getMessage()
+        if (done := getattr(record, "done", None)) is not None:
+            self._done = max(done, self._done or 0.0)
+
+    def __str__(self) -> str:
+        text = f"Stage {self._at + 1} of {len(self._stages)}, {self._stages[self._at].lower()}"
+        if (done := self._done) is not None:
+            text += f", {int(100 * done)}%"
+        return f"{text}: {self._message}" if self._message else text
