@@ -51,21 +51,19 @@ def with_idle_nodes(
         if len(nodes) == len(own):
             yield Members(nodes, labels, confidence)
             continue
-        before = np.maximum(upcoming[nodes] - 1, first[nodes])
-        is_idle = states.snapshot[before] != t
+        is_idle = np.ones(len(nodes), bool)
+        is_idle[np.searchsorted(nodes, linked)] = False
         idle, lives = nodes[is_idle], history.lives
         sizes = np.bincount(labels, minlength=len(lives.start))
-        labels = states.label[before]
-        confidence = None if states.confidence is None else states.confidence[before]
-        before, after = before[is_idle], np.minimum(upcoming[idle], stop[idle] - 1)
+        before = np.maximum(upcoming[idle] - 1, first[idle])
+        after = np.minimum(upcoming[idle], stop[idle] - 1)
         found, is_guess = label_idle(
             states.label[before], states.label[after], sizes, lives, t, limits[t]
         )
-        labels[is_idle] = found
         if confidence is not None:
             faded = _faded(states, before, after, found, np.abs(clock - clock[t]), rate)
-            confidence[is_idle] = np.where(is_guess, 0, faded)
-        yield Members(nodes, labels, confidence)
+            confidence = _interleaved(confidence, np.where(is_guess, 0, faded), is_idle)
+        yield Members(nodes, _interleaved(labels, found, is_idle), confidence)
 
 
 def in_communities(
@@ -112,6 +110,12 @@ def filled_table(
     """Return the labels of `with_idle_nodes` for a (T, d) mask, as a table."""
     members = with_idle_nodes(history, map(np.flatnonzero, present), limits, clock)
     return to_table(members, (len(present), present.shape[1]))
+
+
+def _interleaved(of_linked: np.ndarray, of_idle: np.ndarray, is_idle: np.ndarray) -> np.ndarray:
+    values = np.empty(len(is_idle), of_linked.dtype)
+    values[~is_idle], values[is_idle] = of_linked, of_idle
+    return values
 
 
 def _faded(

@@ -49,7 +49,7 @@ def as_cells(values: Any) -> pa.Array:
     """Return a column as it stands in a file, with numbers and dates as pandas writes them."""
     column = pd.Series(values, copy=False)
     if column.dtype.kind in "iu":
-        return pa.array(column).cast(_TEXT)
+        return _as_text(column)
     if column.dtype.kind not in _NOT_TEXT:
         return _text_cells(column)
     # Formatting is slow, and most values repeat. Floats go by their bits, as -0.0 equals 0.0.
@@ -73,17 +73,24 @@ def read_csv(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     return _unescaped(pd.read_csv(path, **(defaults | options)))
 
 
+def _as_text(column: pd.Series) -> pa.Array:
+    cells = pa.array(column).cast(_TEXT)
+    return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+
+
 def _text_cells(column: pd.Series) -> pa.Array:
-    values, is_missing = column.to_numpy(object), column.isna().to_numpy()
-    texts = np.full(len(values), None, object)
-    texts[~is_missing] = list(map(str, values[~is_missing]))
-    cells = pa.array(texts, _TEXT)
-    is_plain = pc.match_substring_regex(cells, _PLAIN).fill_null(True)
-    others = np.flatnonzero(~is_plain.to_numpy(zero_copy_only=False))
-    if not len(others):
-        return cells
-    texts[others] = [_cell(value) or None for value in values[others]]
-    return pa.array(texts, _TEXT)
+    if not isinstance(column.dtype, pd.StringDtype):
+        values, is_given = column.to_numpy(object), column.notna().to_numpy()
+        texts = np.full(len(values), None, object)
+        texts[is_given] = list(map(str, values[is_given]))
+        cells = pa.array(texts, _TEXT)
+    else:
+        cells = _as_text(column)
+    is_other = pc.invert(pc.match_substring_regex(cells, _PLAIN).fill_null(True))
+    others = column[is_other.to_numpy(zero_copy_only=False)].to_numpy(object)
+    return pc.replace_with_mask(
+        cells, is_other, pa.array([_cell(x) or None for x in others], _TEXT)
+    )
 
 
 def _cell(value: Any) -> str:

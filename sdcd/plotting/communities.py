@@ -65,7 +65,8 @@ def _draw_bands(ax: Axes, tracked: Tracked, key: Key) -> None:
     lanes = peaks + _BETWEEN_BANDS * peaks.mean()
     middles, edges = np.cumsum(lanes) - lanes / 2, np.arange(n_snapshots + 1) - 0.5
     for size, middle, colour in zip(sizes, middles, key.colours(key.ids), strict=True):
-        ax.stairs(middle + size / 2, edges, baseline=middle - size / 2, fill=True, color=colour)
+        half = np.append(size, size[-1]) / 2
+        ax.fill_between(edges, middle - half, middle + half, step="post", color=colour, linewidth=0)
     ax.set(xlim=edges[[0, -1]], ylim=(lanes.sum(), 0))
     marks = key.marks(ax, key.ids, middles.tolist())
     ax.set_yticks(list(marks), list(marks.values()), fontsize=MARK_POINTS)

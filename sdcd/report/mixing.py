@@ -4,7 +4,6 @@ Chance keeps each node's weight in each snapshot, and joins the ends of the edge
 positive and the negative edges of each view are a *layer*, with a chance of its own.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,7 +16,7 @@ from sdcd.history.labels import StateLabels
 from sdcd.network import TemporalNetwork
 from sdcd.network.groups import Groups
 from sdcd.network.snapshot import Snapshot
-from sdcd.report.persistence import Blocks, Persistence
+from sdcd.report.persistence import Blocks, Persistence, Sample, Sightings
 
 
 class _Edges(NamedTuple):
@@ -52,14 +51,32 @@ class Layer:
         return inside.sum(), expected.sum()
 
 
+class Sums:
+    """The layers by view and sign, and how far their ties last."""
+
+    def __init__(self, n_ids: int, two_sided: bool, is_bipartite: bool) -> None:
+        self.layers: dict[tuple[int, int], Layer] = {}
+        self.persistence = Persistence()
+        self._n_ids, self._two_sided, self._is_bipartite = n_ids, two_sided, is_bipartite
+
+    def add(
+        self, key: tuple[int, int], blocks: Blocks, squares: float, seen: Sightings
+    ) -> tuple[float, float]:
+        """Add one layer of a snapshot, and return as `Layer.add` does."""
+        self.persistence.add(seen, blocks.expected(seen.rows, seen.columns, self._is_bipartite))
+        if key not in self.layers:
+            self.layers[key] = Layer(*np.zeros((3, self._n_ids)))
+        return self.layers[key].add(blocks, squares, self._two_sided)
+
+
 class Mixing(NamedTuple):
     """What the edges say of one side's communities."""
 
-    layers: dict[tuple[int, int], Layer]  # by view and sign
+    weighted: Sums
+    unweighted: Sums | None  # with every edge as 1, if that is another network
     entries_per_edge: int
     snapshots: pd.DataFrame  # edges, weight, modularity, inside_share
-    links: list[sparse.coo_array]  # in each snapshot, the positive weight between two ids, once
-    design_effect: float  # how many times fewer the edges count, because ties last
+    links: list[sparse.coo_array]  # each snapshot's positive weight from lower ids to higher ones
 
 
 def measure_mixing(
@@ -87,28 +104,35 @@ def measure_mixing(
     n_ids = int(max(states.label.max(), others.label.max())) + 1
     snapshots = [_transposed(x) if transposed else x for x in network._snapshots]
     entries_per_edge = 1 if network.is_directed or network.is_bipartite else 2
-    sums: dict[tuple[int, int], Layer] = defaultdict(lambda: Layer(*np.zeros((3, n_ids))))
+    two_sided = partners is not None
+    weighted, unweighted = Sums(n_ids, two_sided, network.is_bipartite), None
+    if network.is_weighted and not network.is_hypergraph:
+        unweighted = Sums(n_ids, two_sided, network.is_bipartite)
     rows, links = [], []
     # Products of very large or very small weights would leave the range of a float.
     most = max(float(abs(view.data).max(initial=0)) for x in snapshots for view in x.views)
     unit = 2.0 ** np.floor(np.log2(most))  # which divides without rounding
-    persistence = Persistence(snapshots, unit, network.is_bipartite)
+    sample = Sample(snapshots, unit, network.is_bipartite)
     row_groups = _groups(states, [x.rows for x in snapshots], max(network._shape), n_ids)
     column_groups = _groups(others, [x.columns for x in snapshots], max(network._shape), n_ids)
     for t, (snapshot, own) in enumerate(zip(snapshots, row_groups, strict=True)):
-        other = own if partners is None else next(column_groups)
+        other = next(column_groups) if two_sided else own
         layers = dict(_layers(snapshot.views, own, other, unit, network.is_bipartite))
         positive = [edges for (_, sign), edges in layers.items() if sign > 0]
-        between = _between(positive, n_ids, with_own=partners is not None)
         partner = np.arange(n_ids + max(len(own), len(other)))
-        if partners is not None:
+        if two_sided:
+            between = _between(positive, n_ids)
             partner[:n_ids] = np.ravel(between.argmax(axis=1))
+            links.append(sparse.triu(_shared(between), 1, format="coo"))
+        else:
+            links.append(_links(positive, n_ids, network.is_directed))
         surplus = kept = 0.0
         for (view, sign), edges in layers.items():
             blocks = _blocks(edges, own, other, partner, n_ids)
-            squares = _squares(snapshot, edges, unit)
-            inside, expected = sums[view, sign].add(blocks, squares, partners is not None)
-            persistence.add(t, view, sign, blocks)
+            seen, squares = sample.look_up(t, view, sign), _squares(snapshot, edges, unit)
+            inside, expected = weighted.add((view, sign), next(blocks), squares, seen)
+            if unweighted is not None:
+                unweighted.add((view, sign), next(blocks), len(edges.weights), seen.unweighted())
             surplus += sign * (inside - expected)
             kept += inside if sign > 0 else 0
         n_entries = sum(len(edges.weights) for edges in layers.values())
@@ -122,11 +146,7 @@ def measure_mixing(
                 "inside_share": kept / positive_weight if positive_weight else np.nan,
             }
         )
-        between = between + between.T if partners is None else _shared(between)
-        links.append(sparse.triu(between, 1, format="coo"))
-    return Mixing(
-        dict(sums), entries_per_edge, pd.DataFrame(rows), links, persistence.design_effect
-    )
+    return Mixing(weighted, unweighted, entries_per_edge, pd.DataFrame(rows), links)
 
 
 def _transposed(snapshot: Snapshot) -> Snapshot:
@@ -169,14 +189,15 @@ def _layers(
 
 def _blocks(
     edges: _Edges, own: np.ndarray, other: np.ndarray, partner: np.ndarray, n_ids: int
-) -> Blocks:
-    out = np.bincount(edges.ends[0], edges.weights, len(own))
-    into = np.bincount(edges.ends[1], edges.weights, len(other))
-    is_inside = edges.columns == partner[edges.rows]
-    inside = np.bincount(edges.rows, edges.weights * is_inside, len(partner))
-    inside[n_ids:] = 0
-    sent, received = np.bincount(own, out, len(partner)), np.bincount(other, into, len(partner))
-    return Blocks(own, other, out, into, partner, sent, received, inside)
+) -> Iterator[Blocks]:
+    """Yield the sums of the edges' weights, and then those of their number."""
+    is_inside = (edges.columns == partner[edges.rows]) & (edges.rows < n_ids)
+    for weights in (edges.weights, np.ones(len(edges.weights))):
+        out = np.bincount(edges.ends[0], weights, len(own))
+        into = np.bincount(edges.ends[1], weights, len(other))
+        inside = np.bincount(edges.rows, weights * is_inside, len(partner))
+        sent, received = np.bincount(own, out, len(partner)), np.bincount(other, into, len(partner))
+        yield Blocks(own, other, out, into, partner, sent, received, inside)
 
 
 def _squares(snapshot: Snapshot, edges: _Edges, unit: float) -> float:
@@ -189,12 +210,24 @@ def _squares(snapshot: Snapshot, edges: _Edges, unit: float) -> float:
     return float(np.sum(weights**2 / (2 * np.maximum(sizes - 1, 1))))
 
 
-def _between(layers: list[_Edges], n_ids: int, with_own: bool) -> sparse.csr_array:
-    """Return the weight from each community to each other one, and perhaps to its own id."""
+def _links(layers: list[_Edges], n_ids: int, is_directed: bool) -> sparse.coo_array:
+    """Return the edges between communities. Few are ever drawn, so they are not added up yet."""
+    parts = [(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))]
+    for _, rows, columns, weights in layers:
+        if is_directed:
+            rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
+        kept = np.flatnonzero((rows < columns) & (columns < n_ids))
+        parts.append((rows[kept], columns[kept], weights[kept]))
+    rows, columns, weights = map(np.concatenate, zip(*parts, strict=True))
+    ends = rows.astype(np.int32), columns.astype(np.int32)
+    return sparse.coo_array((weights, ends), (n_ids, n_ids))
+
+
+def _between(layers: list[_Edges], n_ids: int) -> sparse.csr_array:
     blocks = sparse.csr_array((n_ids, n_ids))
     for _, rows, columns, weights in layers:
-        kept = np.flatnonzero((rows < n_ids) & (columns < n_ids) & (with_own | (rows != columns)))
-        blocks += sparse.csr_array((weights[kept], (rows[kept], columns[kept])), blocks.shape)
+        placed = (rows < n_ids) & (columns < n_ids)
+        blocks += sparse.csr_array((weights[placed], (rows[placed], columns[placed])), blocks.shape)
     return blocks
 
 

@@ -6,7 +6,7 @@ from sdcd.history.changes import SURE
 from sdcd.io.times.texts import time_texts
 from sdcd.network.working import unit_interval
 from sdcd.report.events import sure_changes_per_snapshot, tally
-from sdcd.report.quality import CLEAR, community_quality
+from sdcd.report.quality import CLEAR
 from sdcd.report.results import Side
 from sdcd.report.tables import community_sizes, snapshot_table
 from sdcd.report.titles import community_titles
@@ -49,12 +49,12 @@ def busiest_times(side: Side) -> str:
 
 def quality(side: Side) -> str:
     """Give the fit's modularity and evidence; empty without the edges."""
-    if side.mixing is None:
+    if side.mixing is None or side.quality is None:
         return ""
     scored = side.mixing.snapshots.dropna(subset="modularity")
     modularity = np.average(scored["modularity"], weights=scored["weight"])
     ids = np.unique(side.spells.cells.community)
-    evidence = community_quality(side.mixing, side.history.states)["evidence"].reindex(ids)
+    evidence = side.quality["evidence"].reindex(ids)
     return (
         f"modularity {modularity:z.2f}; evidence {evidence.sum():z,.0f} bits; "
         f"{np.count_nonzero(evidence >= CLEAR):,} of {count(len(ids), 'community')} clearly above "

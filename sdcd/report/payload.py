@@ -3,6 +3,7 @@
 import base64
 import json
 import zlib
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -158,11 +159,11 @@ def _events(changes: Changes, places: np.ndarray) -> list[Any]:
 
     Each is (snapshot, kind, sources, targets, node, size, percent, is sure, earliest, latest).
     """
-
-    def judged(confidence: float) -> tuple[int | None, bool]:
-        # Rounded down, so that no doubtful event shows 90%.
-        return None if np.isnan(confidence) else int(100 * confidence), bool(is_sure(confidence))
-
+    confidence = changes.column("confidence").astype(float)
+    confidence[: len(changes.of_communities)] = [x.confidence for x in changes.of_communities]
+    # Rounded down, so that no doubtful event shows 90%.
+    percents = [None if isnan(x) else int(100 * x) for x in confidence.tolist()]
+    judged = zip(percents, is_sure(confidence).tolist(), strict=True)
     events: list[tuple[Any, ...]] = [
         (
             x.snapshot,
@@ -171,7 +172,7 @@ def _events(changes: Changes, places: np.ndarray) -> list[Any]:
             x.targets,
             None,
             x.size,
-            *judged(x.confidence),
+            *next(judged),
             x.earliest,
             x.latest,
         )
@@ -180,7 +181,7 @@ def _events(changes: Changes, places: np.ndarray) -> list[Any]:
     moves = changes.moves.copy()
     moves["node"] = places[moves["node"]]
     events += [
-        (t, "move", [source], [target], node, 1, *judged(confidence), earliest, latest)
-        for t, node, source, target, earliest, latest, confidence in moves.tolist()
+        (t, "move", [source], [target], node, 1, *next(judged), earliest, latest)
+        for t, node, source, target, earliest, latest, _ in moves.tolist()
     ]
     return sorted(events, key=lambda event: (not event[7], -event[5], event[0]))

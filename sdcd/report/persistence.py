@@ -1,6 +1,7 @@
 """How far ties outlast a snapshot, beyond what the communities and the nodes' weights explain."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -30,9 +31,9 @@ class Blocks(NamedTuple):
         room, whole = self.sent * self.received[self.partner], self.sent.sum() ** 2
         if not is_bipartite:
             loops = self.out * self.into
-            is_inside = self.column_groups == self.partner[self.row_groups]
-            room = room - np.bincount(self.row_groups, loops * is_inside, len(room))
             whole -= loops.sum()
+            loops[self.column_groups != self.partner[self.row_groups]] = 0
+            room = room - np.bincount(self.row_groups, loops, len(room))
         own, least = self.row_groups[rows], 1e-12 * whole
         rate = self.inside[own] / np.maximum(room[own], least)
         rest = (self.sent.sum() - self.inside.sum()) / max(whole - room.sum(), least)
@@ -40,44 +41,69 @@ class Blocks(NamedTuple):
         return self.out[rows] * self.into[columns] * np.where(is_inside, rate, rest)
 
 
-class Persistence:
-    """Follows the pairs of a sample of edges through all snapshots.
+class Sightings(NamedTuple):
+    """Those sampled edges whose two nodes are in a snapshot, and what joins the two there."""
 
-    With r_s a pair's weight in snapshot s less its expected weight, Kish's design effect is
-    1 + sum_e w_e sum_{s != t} r_s / sum_e w_e r_t, over the edges e of weight w_e in a snapshot t.
-    It is about 1 if the snapshots are drawn independently, and T if one is repeated T times.
+    rows: np.ndarray  # positions in that snapshot
+    columns: np.ndarray
+    weights: np.ndarray  # of the sampled edges
+    found: np.ndarray  # the pairs' weights in that snapshot
+    is_own: np.ndarray  # whether the edge is from that snapshot
+
+    def unweighted(self) -> "Sightings":
+        """Count every edge as 1."""
+        return self._replace(weights=np.sign(self.weights), found=np.sign(self.found))
+
+
+class Sample:
+    """Some edges, whose pairs are followed through all snapshots."""
+
+    def __init__(self, snapshots: Sequence[Snapshot], unit: float, keep_loops: bool) -> None:
+        self._snapshots, self._unit = snapshots, unit
+        self._edges = _sample(snapshots, unit, keep_loops)
+
+    def look_up(self, t: int, view: int, sign: int) -> Sightings:
+        """Find the pairs in one layer of a snapshot."""
+        snapshot, edges = self._snapshots[t], self._edges
+        rows = np.searchsorted(snapshot.rows[:-1], edges["row"])
+        is_here = (snapshot.rows[rows] == edges["row"]) & (edges["view"] == view)
+        here = np.flatnonzero(is_here & (sign * edges["weight"] > 0))
+        columns = np.searchsorted(snapshot.columns[:-1], edges["column"][here])
+        is_here = snapshot.columns[columns] == edges["column"][here]
+        here, columns = here[is_here], columns[is_here]
+        found = np.zeros(len(here))
+        if len(here):
+            found[:] = np.ravel(snapshot.views[view][rows[here], columns])
+        weights, found = sign * edges["weight"][here], np.maximum(sign * found / self._unit, 0)
+        return Sightings(rows[here], columns, weights, found, edges["snapshot"][here] == t)
+
+
+@dataclass
+class Persistence:
+    """Sums over the sampled edges e, each of weight w_e in a snapshot t.
+
+    With r_s its pair's weight in snapshot s less the expected weight, Kish's design effect is
+    1 + sum_e w_e sum_{s != t} r_s / sum_e w_e r_t. It is about 1 if the snapshots are drawn
+    independently, and T if one is repeated T times.
     """
 
-    def __init__(self, snapshots: Sequence[Snapshot], unit: float, is_bipartite: bool) -> None:
-        self._snapshots, self._unit, self._is_bipartite = snapshots, unit, is_bipartite
-        self._edges = _sample(snapshots, unit, is_bipartite)
-        self._then = self._otherwise = 0.0
+    own: float = 0.0  # w_e r_t
+    others: float = 0.0  # w_e r_s
+    squares: float = 0.0  # w_e w_e
 
-    def add(self, t: int, view: int, sign: int, blocks: Blocks) -> None:
-        """Look the pairs up in one layer of a snapshot."""
-        snapshot, edges = self._snapshots[t], self._edges
-        rows = np.searchsorted(snapshot.rows, edges["row"]).clip(0, len(snapshot.rows) - 1)
-        columns = np.searchsorted(snapshot.columns, edges["column"])
-        columns = columns.clip(0, len(snapshot.columns) - 1)
-        is_here = (snapshot.rows[rows] == edges["row"]) & (edges["view"] == view)
-        is_here &= (snapshot.columns[columns] == edges["column"]) & (sign * edges["weight"] > 0)
-        if not is_here.any():
-            return
-        rows, columns = rows[is_here], columns[is_here]
-        found = np.ravel(snapshot.views[view][rows, columns]).astype(np.float64) / self._unit
-        residuals = np.maximum(sign * found, 0) - blocks.expected(rows, columns, self._is_bipartite)
-        products = sign * edges["weight"][is_here] * residuals
-        is_then = edges["snapshot"][is_here] == t
-        self._then += products[is_then].sum()
-        self._otherwise += products[~is_then].sum()
+    def add(self, seen: Sightings, expected: np.ndarray) -> None:
+        """Add one layer of a snapshot."""
+        products = seen.weights * (seen.found - expected)
+        self.own += products[seen.is_own].sum()
+        self.others += products[~seen.is_own].sum()
+        self.squares += np.sum(seen.weights[seen.is_own] ** 2)
 
     @property
     def design_effect(self) -> float:
         """How many edges are as informative as one that is drawn afresh."""
-        if self._otherwise <= 0:
+        if self.others <= 0:
             return 1.0
-        squares = self._edges["weight"] @ self._edges["weight"]
-        return float(1 + self._otherwise / max(self._then, _LEAST_RESIDUAL * squares))
+        return float(1 + self.others / max(self.own, _LEAST_RESIDUAL * self.squares))
 
 
 def _sample(snapshots: Sequence[Snapshot], unit: float, keep_loops: bool) -> dict[str, np.ndarray]:
@@ -96,4 +122,6 @@ def _sample(snapshots: Sequence[Snapshot], unit: float, keep_loops: bool) -> dic
         columns[own] = snapshot.columns[entries.col[entry[own]]]
         weights[own] = entries.data[entry[own]]
     edges = {"snapshot": t, "view": view, "row": rows, "column": columns, "weight": weights / unit}
-    return {name: values[keep_loops | (rows != columns)] for name, values in edges.items()}
+    kept = np.flatnonzero(keep_loops | (rows != columns))
+    kept = kept[np.argsort(rows[kept], kind="stable")]  # a search in order is quicker
+    return {name: values[kept] for name, values in edges.items()}

@@ -58,12 +58,15 @@ def _links(
     links = []
     for t, size in zip(held, sizes, strict=True):
         between = side.mixing.links[t]
-        one, other = position[between.row], position[between.col]
         # The links of a community of one would be that node's own edges.
-        is_group = np.append(size > 1, False)
-        kept = np.flatnonzero(is_group[one] & is_group[other])
-        kept = kept[np.argsort(-between.data[kept], kind="stable")]
-        links.append((one[kept], other[kept], between.data[kept]))
+        is_group = np.append(size > 1, False)[position]
+        kept = is_group[between.row] & is_group[between.col]
+        keys = between.row[kept].astype(np.int64) * len(position) + between.col[kept]
+        pairs, which = np.unique(keys, return_inverse=True)
+        weights = np.bincount(which, between.data[kept])
+        order = np.argsort(-weights, kind="stable")
+        one, other = np.divmod(pairs[order], len(position))
+        links.append((position[one], position[other], weights[order]))
     return links
 
 

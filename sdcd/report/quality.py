@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import rel_entr, xlogy
 
 from sdcd.history.labels import StateLabels
-from sdcd.report.mixing import Mixing
+from sdcd.report.mixing import Mixing, Sums
 
 CLEAR = 10  # bits of evidence, or odds of about 1,000 to 1
 
@@ -21,22 +21,32 @@ def community_quality(mixing: Mixing, states: StateLabels) -> pd.DataFrame:
     Weights are first scaled by sum(w) / sum(w^2), so that they add up to the number of equal
     edges that would be as informative (Kish), whatever their unit. Where ties last, that number
     is divided by their design effect, so that a snapshot that is merely repeated adds nothing.
+    A few heavy ties can leave little of it. So the edges are also taken without their weights,
+    and whichever way saves more in all counts.
     """
     costs = _naming_costs(states)
-    saved, total, expected = np.zeros((3, len(costs)))
-    for (_, sign), layer in mixing.layers.items():
-        own = (layer.total, layer.inside, layer.expected)
-        volume, inside, chance = (values[: len(costs)] for values in own)
+    ways = filter(None, (mixing.weighted, mixing.unweighted))
+    saved = max((_saved(sums, len(costs)) / mixing.entries_per_edge for sums in ways), key=np.sum)
+    positive = [layer for (_, sign), layer in mixing.weighted.layers.items() if sign > 0]
+    total, expected = np.zeros((2, len(costs)))
+    for layer in positive:
+        total += layer.total[: len(costs)]
+        expected += layer.expected[: len(costs)]
+    chance_share = expected / np.where(total > 0, total, np.nan)
+    return pd.DataFrame({"chance_share": chance_share, "evidence": (saved - costs) / np.log(2)})
+
+
+def _saved(sums: Sums, n_ids: int) -> np.ndarray:
+    """Return the nats that each community saves on the stored entries."""
+    saved = np.zeros(n_ids)
+    for layer in sums.layers.values():
+        volume, inside, chance = (x[:n_ids] for x in (layer.total, layer.inside, layer.expected))
         # Rounding must not leave a community that holds everything with a negative remainder.
         outside = np.maximum(volume - inside, 0)
         chance_outside = np.maximum(volume - chance, 1e-12 * volume)
-        scale = layer.weight / layer.squares / mixing.entries_per_edge / mixing.design_effect
+        scale = layer.weight / layer.squares
         saved += scale * (rel_entr(inside, chance) + rel_entr(outside, chance_outside))
-        if sign > 0:
-            total += volume
-            expected += chance
-    chance_share = expected / np.where(total > 0, total, np.nan)
-    return pd.DataFrame({"chance_share": chance_share, "evidence": (saved - costs) / np.log(2)})
+    return saved / sums.persistence.design_effect
 
 
 def _naming_costs(states: StateLabels) -> np.ndarray:

@@ -20,6 +20,7 @@ from sdcd.network import TemporalNetwork
 from sdcd.report.attributes import Attribute, attributes_of
 from sdcd.report.memberships import Memberships
 from sdcd.report.mixing import Mixing, measure_mixing
+from sdcd.report.quality import community_quality
 from sdcd.report.traits import Profile, profiles_of
 from sdcd.report.weights import NodeWeights, measure_weights
 from sdcd.report.wording import count, describe_method, describe_network
@@ -93,6 +94,11 @@ class Side:
     def mixing(self) -> Mixing | None:
         """The weight within and between the communities, if the edges are at hand."""
         return None if self.measure is None else self.measure()
+
+    @cached_property
+    def quality(self) -> pd.DataFrame | None:
+        """Each community's share by chance and its evidence, if the edges are at hand."""
+        return None if self.mixing is None else community_quality(self.mixing, self.history.states)
 
     @cached_property
     def attributes(self) -> list[Attribute]:

@@ -8,7 +8,6 @@ import pandas as pd
 from sdcd.history.changes import KINDS
 from sdcd.history.labels import StateLabels
 from sdcd.report.events import event_table
-from sdcd.report.quality import community_quality
 from sdcd.report.results import NO_EDGES, Side
 from sdcd.report.titles import community_names
 from sdcd.warning import warn
@@ -56,8 +55,8 @@ def community_table(side: Side) -> pd.DataFrame:
         table[how] = [found[id_][0] for id_ in ids]
         table[others] = [" ".join(map(str, found[id_][1])) for id_ in ids]
     table = table.assign(chance_share=np.nan, evidence=np.nan)
-    if side.mixing is not None:
-        table.update(community_quality(side.mixing, side.history.states))
+    if side.quality is not None:
+        table.update(side.quality)
     if side.metadata is not None:
         described = {id_: str(profile) for id_, profile in side.profiles.items()}
         misfits = {

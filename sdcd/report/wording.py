@@ -85,5 +85,7 @@ def describe_network(network: TemporalNetwork) -> str:
 
 def _isolated(text: str) -> str:
     """Keep right-to-left script from reordering the names and numbers beside it."""
+    if text.isascii():
+        return text
     turns = any(unicodedata.bidirectional(character) in ("R", "AL", "AN") for character in text)
     return f"\N{FIRST STRONG ISOLATE}{text}\N{POP DIRECTIONAL ISOLATE}" if turns else text

@@ -101,8 +101,11 @@ def test_nodes_that_come_and_go_are_drawn_as_bands_of_members(ax):
     labels[np.arange(3000) % 10, np.arange(3000)] = np.arange(3000) >= 1000
     labels[4, :500] = 0
     plot_communities(labels, ax).figure.draw_without_rendering()
-    bands = [patch.get_data() for patch in ax.patches]
-    thickness = [(band.values - band.baseline).tolist() for band in bands]
+    heights = np.arange(0.25, ax.get_ylim()[0])
+    thickness = [
+        [band.get_paths()[0].contains_points([(t, y) for y in heights]).sum() for t in range(10)]
+        for band in ax.collections
+    ]
     np.testing.assert_allclose(thickness, [(labels == id_).sum(axis=1) for id_ in (0, 1)])
     assert "up to 550" in ax.get_ylabel()
 

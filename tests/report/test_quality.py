@@ -97,14 +97,25 @@ def test_a_random_graph_that_lasts_has_no_evidence_either(seen):
         labels[:, list(group)] = id_
     upper = np.triu(nx.to_numpy_array(graph)) * (rng.random((30, 200, 200)) < seen)
     side = side_of(TemporalNetwork(upper + upper.swapaxes(1, 2)), labels)
-    assert side.mixing.design_effect == pytest.approx(1 + 29 * seen, rel=0.15)
+    assert side.mixing.weighted.persistence.design_effect == pytest.approx(1 + 29 * seen, rel=0.15)
     assert community_table(side)["evidence"].max() < 0
 
 
 @pytest.mark.parametrize("p_in", [0.2, 0.8])
 def test_pairs_that_meet_again_by_chance_count_in_full(p_in):
     network, truth = dynamic_sbm(p_in=p_in, p_out=0.05, random_state=0)
-    assert side_of(network, truth).mixing.design_effect == pytest.approx(1, abs=0.1)
+    assert side_of(network, truth).mixing.weighted.persistence.design_effect == pytest.approx(
+        1, abs=0.1
+    )
+
+
+def test_a_few_heavy_ties_that_last_do_not_hide_the_communities():
+    network, truth = dynamic_sbm(p_in=0.4, p_out=0.05, random_state=0)
+    heavy = np.zeros((network.n_nodes,) * 2)
+    heavy[[0, 1, 2, 3], [1, 0, 3, 2]] = 1000
+    weighted = TemporalNetwork([matrix.toarray() + heavy for matrix in network])
+    plain, found = (community_table(side_of(x, truth))["evidence"] for x in (network, weighted))
+    assert found.tolist() == pytest.approx(plain.tolist(), rel=0.2)
 
 
 def test_a_group_counts_as_its_members_less_one_and_not_as_its_pairs():
