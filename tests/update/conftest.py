@@ -31,8 +31,8 @@ def sdcd(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def no_pictures(monkeypatch):
     """The figure and the report are most of a small run's time."""
-    monkeypatch.setattr(outputs, "_figure", lambda _: b"")
-    monkeypatch.setattr(outputs, "render", lambda _: b"")
+    monkeypatch.setattr(outputs, "_write_figure", lambda _, path: path.touch())
+    monkeypatch.setattr(outputs, "write_html", lambda _, path: path.touch())
 
 
 @pytest.fixture
