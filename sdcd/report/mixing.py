@@ -105,6 +105,7 @@ def measure_mixing(
     snapshots = [_transposed(x) if transposed else x for x in network._snapshots]
     entries_per_edge = 1 if network.is_directed or network.is_bipartite else 2
     two_sided = partners is not None
+    is_symmetric = not (two_sided or network.is_directed)
     weighted, unweighted = Sums(n_ids, two_sided, network.is_bipartite), None
     if network.is_weighted and not network.is_hypergraph:
         unweighted = Sums(n_ids, two_sided, network.is_bipartite)
@@ -128,7 +129,7 @@ def measure_mixing(
             links.append(_links(positive, n_ids, network.is_directed))
         surplus = kept = 0.0
         for (view, sign), edges in layers.items():
-            blocks = _blocks(edges, own, other, partner, n_ids)
+            blocks = _blocks(edges, (own, other), partner, n_ids, is_symmetric)
             seen, squares = sample.look_up(t, view, sign), _squares(snapshot, edges, unit)
             inside, expected = weighted.add((view, sign), next(blocks), squares, seen)
             if unweighted is not None:
@@ -177,26 +178,35 @@ def _layers(
     for view, matrix in enumerate(views):
         entries = matrix.tocoo(copy=False)
         counts = keep_loops | (entries.row != entries.col)
-        for sign in (1, -1):
-            kept = counts & (sign * entries.data > 0)
+        for sign, has_sign in ((1, entries.data > 0), (-1, entries.data < 0)):
+            kept = counts & has_sign
             if not kept.any():
                 continue
             which = slice(None) if kept.all() else kept
             rows, columns = entries.row[which].astype(np.intp), entries.col[which].astype(np.intp)
-            weights = sign * entries.data[which].astype(np.float64) / unit
+            weights = np.divide(entries.data[which], sign * unit, dtype=np.float64)
             yield (view, sign), _Edges((rows, columns), own[rows], other[columns], weights)
 
 
 def _blocks(
-    edges: _Edges, own: np.ndarray, other: np.ndarray, partner: np.ndarray, n_ids: int
+    edges: _Edges,
+    groups: tuple[np.ndarray, np.ndarray],
+    partner: np.ndarray,
+    n_ids: int,
+    is_symmetric: bool,
 ) -> Iterator[Blocks]:
     """Yield the sums of the edges' weights, and then those of their number."""
+    own, other = groups
     is_inside = (edges.columns == partner[edges.rows]) & (edges.rows < n_ids)
-    for weights in (edges.weights, np.ones(len(edges.weights))):
-        out = np.bincount(edges.ends[0], weights, len(own))
-        into = np.bincount(edges.ends[1], weights, len(other))
-        inside = np.bincount(edges.rows, weights * is_inside, len(partner))
-        sent, received = np.bincount(own, out, len(partner)), np.bincount(other, into, len(partner))
+    for weights in (edges.weights, None):
+        out = np.bincount(edges.ends[0], weights, len(own)).astype(float, copy=False)
+        sent = np.bincount(own, out, len(partner))
+        into, received = out, sent
+        if not is_symmetric:
+            into = np.bincount(edges.ends[1], weights, len(other)).astype(float, copy=False)
+            received = np.bincount(other, into, len(partner))
+        kept = is_inside if weights is None else weights * is_inside
+        inside = np.bincount(edges.rows, kept, len(partner))
         yield Blocks(own, other, out, into, partner, sent, received, inside)
 
 

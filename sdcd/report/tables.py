@@ -134,8 +134,6 @@ def changes_per_snapshot(side: Side) -> np.ndarray:
 
 def lineage(side: Side) -> list[dict[int, tuple[str, list[int]]]]:
     """Return how each community began and how it ended, each with the others involved."""
-    if not len(side.spells):  # all is background
-        return [{}, {}]
     states, ids = side.history.states.placed, side.spells.largest_first.tolist()
     origins: dict[int, tuple[str, list[int]]] = {id_: ("start", []) for id_ in ids}
     fates: dict[int, tuple[str, list[int]]] = {id_: ("end", []) for id_ in ids}
