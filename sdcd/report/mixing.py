@@ -4,7 +4,6 @@ Chance keeps each node's weight in each snapshot, and joins the ends of the edge
 positive and the negative edges of each view are a *layer*, with a chance of its own.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,9 +14,13 @@ from scipy import sparse
 
 from sdcd.history.labels import StateLabels
 from sdcd.network import TemporalNetwork
+from sdcd.network.groups import Groups
+from sdcd.network.snapshot import Snapshot
+from sdcd.report.persistence import Blocks, Persistence, Sample, Sightings
 
 
 class _Edges(NamedTuple):
+    ends: tuple[np.ndarray, np.ndarray]  # positions in the snapshot's rows and columns
     rows: np.ndarray  # the groups of the ends, from `_groups`
     columns: np.ndarray
     weights: np.ndarray  # positive
@@ -31,33 +34,49 @@ class Layer:
     inside: np.ndarray
     expected: np.ndarray  # inside, by chance
     weight: float = 0.0  # of all stored entries
-    squares: float = 0.0
+    squares: float = 0.0  # of those weights; in a hypergraph, as `_squares` has them
 
-    def add(self, edges: _Edges, partner: np.ndarray, two_sided: bool) -> tuple[float, float]:
+    def add(self, blocks: Blocks, squares: float, two_sided: bool) -> tuple[float, float]:
         """Add a snapshot. Return its weight between partners, and what chance would give."""
-        n_ids, weight = len(self.total), edges.weights.sum()
-        sent = np.bincount(edges.rows, edges.weights, len(partner))
-        received = np.bincount(edges.columns, edges.weights, len(partner))
-        is_inside = edges.columns == partner[edges.rows]
-        inside = np.bincount(edges.rows, edges.weights * is_inside, n_ids)[:n_ids]
-        expected = sent * received[partner] / weight
+        n_ids, weight = len(self.total), blocks.sent.sum()
+        sent, received, inside = blocks.sent, blocks.received, blocks.inside[:n_ids]
+        expected = sent * received[blocks.partner] / weight
         if two_sided:  # a node in no community has no partner
             expected[n_ids:] = 0
         self.total += (sent if two_sided else (sent + received) / 2)[:n_ids]
         self.inside += inside
         self.expected += expected[:n_ids]
         self.weight += weight
-        self.squares += edges.weights @ edges.weights
+        self.squares += squares
         return inside.sum(), expected.sum()
+
+
+class Sums:
+    """The layers by view and sign, and how far their ties last."""
+
+    def __init__(self, n_ids: int, two_sided: bool, is_bipartite: bool) -> None:
+        self.layers: dict[tuple[int, int], Layer] = {}
+        self.persistence = Persistence()
+        self._n_ids, self._two_sided, self._is_bipartite = n_ids, two_sided, is_bipartite
+
+    def add(
+        self, key: tuple[int, int], blocks: Blocks, squares: float, seen: Sightings
+    ) -> tuple[float, float]:
+        """Add one layer of a snapshot, and return as `Layer.add` does."""
+        self.persistence.add(seen, blocks.expected(seen.rows, seen.columns, self._is_bipartite))
+        if key not in self.layers:
+            self.layers[key] = Layer(*np.zeros((3, self._n_ids)))
+        return self.layers[key].add(blocks, squares, self._two_sided)
 
 
 class Mixing(NamedTuple):
     """What the edges say of one side's communities."""
 
-    layers: dict[tuple[int, int], Layer]  # by view and sign
+    weighted: Sums
+    unweighted: Sums | None  # with every edge as 1, if that is another network
     entries_per_edge: int
     snapshots: pd.DataFrame  # edges, weight, modularity, inside_share
-    links: list[sparse.coo_array]  # in each snapshot, the positive weight between two ids, once
+    links: list[sparse.coo_array]  # each snapshot's positive weight from lower ids to higher ones
 
 
 def measure_mixing(
@@ -83,24 +102,38 @@ def measure_mixing(
     """
     others = states if partners is None else partners
     n_ids = int(max(states.label.max(), others.label.max())) + 1
-    n_nodes = max(network.views[0][0].shape)
+    snapshots = [_transposed(x) if transposed else x for x in network._snapshots]
     entries_per_edge = 1 if network.is_directed or network.is_bipartite else 2
-    sums: dict[tuple[int, int], Layer] = defaultdict(lambda: Layer(*np.zeros((3, n_ids))))
+    two_sided = partners is not None
+    is_symmetric = not (two_sided or network.is_directed)
+    weighted, unweighted = Sums(n_ids, two_sided, network.is_bipartite), None
+    if network.is_weighted and not network.is_hypergraph:
+        unweighted = Sums(n_ids, two_sided, network.is_bipartite)
     rows, links = [], []
     # Products of very large or very small weights would leave the range of a float.
-    most = max(float(abs(view.data).max(initial=0)) for views in network.views for view in views)
+    most = max(float(abs(view.data).max(initial=0)) for x in snapshots for view in x.views)
     unit = 2.0 ** np.floor(np.log2(most))  # which divides without rounding
-    groups = (_groups(each, len(network), n_nodes, n_ids) for each in (states, others))
-    for views, own, other in zip(network.views, *groups, strict=True):
-        layers = dict(_layers(views, own, other, unit, network.is_bipartite, transposed))
+    sample = Sample(snapshots, unit, network.is_bipartite)
+    row_groups = _groups(states, [x.rows for x in snapshots], max(network._shape), n_ids)
+    column_groups = _groups(others, [x.columns for x in snapshots], max(network._shape), n_ids)
+    for t, (snapshot, own) in enumerate(zip(snapshots, row_groups, strict=True)):
+        other = next(column_groups) if two_sided else own
+        layers = dict(_layers(snapshot.views, own, other, unit, network.is_bipartite))
         positive = [edges for (_, sign), edges in layers.items() if sign > 0]
-        blocks = _blocks(positive, n_ids)
-        partner = np.arange(n_ids + n_nodes)
-        if partners is not None:
-            partner[:n_ids] = np.ravel(blocks.argmax(axis=1))
+        partner = np.arange(n_ids + max(len(own), len(other)))
+        if two_sided:
+            between = _between(positive, n_ids)
+            partner[:n_ids] = np.ravel(between.argmax(axis=1))
+            links.append(sparse.triu(_shared(between), 1, format="coo"))
+        else:
+            links.append(_links(positive, n_ids, network.is_directed))
         surplus = kept = 0.0
         for (view, sign), edges in layers.items():
-            inside, expected = sums[view, sign].add(edges, partner, partners is not None)
+            blocks = _blocks(edges, (own, other), partner, n_ids, is_symmetric)
+            seen, squares = sample.look_up(t, view, sign), _squares(snapshot, edges, unit)
+            inside, expected = weighted.add((view, sign), next(blocks), squares, seen)
+            if unweighted is not None:
+                unweighted.add((view, sign), next(blocks), len(edges.weights), seen.unweighted())
             surplus += sign * (inside - expected)
             kept += inside if sign > 0 else 0
         n_entries = sum(len(edges.weights) for edges in layers.values())
@@ -114,20 +147,24 @@ def measure_mixing(
                 "inside_share": kept / positive_weight if positive_weight else np.nan,
             }
         )
-        between = blocks + blocks.T if partners is None else _shared(blocks)
-        links.append(sparse.triu(between, 1, format="coo"))
-    return Mixing(dict(sums), entries_per_edge, pd.DataFrame(rows), links)
+    return Mixing(weighted, unweighted, entries_per_edge, pd.DataFrame(rows), links)
+
+
+def _transposed(snapshot: Snapshot) -> Snapshot:
+    return Snapshot(tuple(view.T for view in snapshot.views), snapshot.columns, snapshot.rows)
 
 
 def _groups(
-    states: StateLabels, n_snapshots: int, n_nodes: int, n_ids: int
+    states: StateLabels, listed: list[np.ndarray], n_nodes: int, n_ids: int
 ) -> Iterator[np.ndarray]:
-    """Yield each snapshot's ids by node. A node in no community gets a number past the ids."""
-    placed = states.placed
-    for own in placed.by_snapshot(n_snapshots):
-        groups = np.arange(n_ids, n_ids + n_nodes)
-        groups[placed.node[own]] = placed.label[own]
-        yield groups
+    """Yield the ids of each snapshot's nodes. A node in no community gets a number past the ids."""
+    placed, ids = states.placed, np.full(n_nodes, -1)
+    for own, nodes in zip(placed.by_snapshot(len(listed)), listed, strict=True):
+        linked = placed.node[own]
+        ids[linked] = placed.label[own]
+        found = ids[nodes]
+        ids[linked] = -1
+        yield np.where(found >= 0, found, np.arange(n_ids, n_ids + len(nodes)))
 
 
 def _layers(
@@ -136,25 +173,69 @@ def _layers(
     other: np.ndarray,
     unit: float,
     keep_loops: bool,
-    transposed: bool,
 ) -> Iterator[tuple[tuple[int, int], _Edges]]:
-    """Yield the layers that have edges, with the groups of their ends in place of the nodes."""
+    """Yield the layers that have edges, by view and sign."""
     for view, matrix in enumerate(views):
-        entries = (matrix.T if transposed else matrix).tocoo()
+        entries = matrix.tocoo(copy=False)
         counts = keep_loops | (entries.row != entries.col)
-        for sign in (1, -1):
-            kept = counts & (sign * entries.data > 0)
-            if kept.any():
-                weights = sign * entries.data[kept].astype(np.float64) / unit
-                yield (
-                    (view, sign),
-                    _Edges(own[entries.row[kept]], other[entries.col[kept]], weights),
-                )
+        for sign, has_sign in ((1, entries.data > 0), (-1, entries.data < 0)):
+            kept = counts & has_sign
+            if not kept.any():
+                continue
+            which = slice(None) if kept.all() else kept
+            rows, columns = entries.row[which].astype(np.intp), entries.col[which].astype(np.intp)
+            weights = np.divide(entries.data[which], sign * unit, dtype=np.float64)
+            yield (view, sign), _Edges((rows, columns), own[rows], other[columns], weights)
 
 
-def _blocks(layers: list[_Edges], n_ids: int) -> sparse.csr_array:
+def _blocks(
+    edges: _Edges,
+    groups: tuple[np.ndarray, np.ndarray],
+    partner: np.ndarray,
+    n_ids: int,
+    is_symmetric: bool,
+) -> Iterator[Blocks]:
+    """Yield the sums of the edges' weights, and then those of their number."""
+    own, other = groups
+    is_inside = (edges.columns == partner[edges.rows]) & (edges.rows < n_ids)
+    for weights in (edges.weights, None):
+        out = np.bincount(edges.ends[0], weights, len(own)).astype(float, copy=False)
+        sent = np.bincount(own, out, len(partner))
+        into, received = out, sent
+        if not is_symmetric:
+            into = np.bincount(edges.ends[1], weights, len(other)).astype(float, copy=False)
+            received = np.bincount(other, into, len(partner))
+        kept = is_inside if weights is None else weights * is_inside
+        inside = np.bincount(edges.rows, kept, len(partner))
+        yield Blocks(own, other, out, into, partner, sent, received, inside)
+
+
+def _squares(snapshot: Snapshot, edges: _Edges, unit: float) -> float:
+    """Sum the squared weights. A group of s counts as s - 1 equal edges, and not as its pairs."""
+    if not isinstance(snapshot.views, Groups):
+        return float(edges.weights @ edges.weights)
+    groups = snapshot.views.incidence
+    sizes = np.bincount(groups.indices)
+    weights = np.bincount(groups.indices, groups.data.astype(np.float64) / unit)
+    return float(np.sum(weights**2 / (2 * np.maximum(sizes - 1, 1))))
+
+
+def _links(layers: list[_Edges], n_ids: int, is_directed: bool) -> sparse.coo_array:
+    """Return the edges between communities. Few are ever drawn, so they are not added up yet."""
+    parts = [(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))]
+    for _, rows, columns, weights in layers:
+        if is_directed:
+            rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
+        kept = np.flatnonzero((rows < columns) & (columns < n_ids))
+        parts.append((rows[kept], columns[kept], weights[kept]))
+    rows, columns, weights = map(np.concatenate, zip(*parts, strict=True))
+    ends = rows.astype(np.int32), columns.astype(np.int32)
+    return sparse.coo_array((weights, ends), (n_ids, n_ids))
+
+
+def _between(layers: list[_Edges], n_ids: int) -> sparse.csr_array:
     blocks = sparse.csr_array((n_ids, n_ids))
-    for rows, columns, weights in layers:
+    for _, rows, columns, weights in layers:
         placed = (rows < n_ids) & (columns < n_ids)
         blocks += sparse.csr_array((weights[placed], (rows[placed], columns[placed])), blocks.shape)
     return blocks
