@@ -15,6 +15,7 @@ import pandas as pd
 
 from sdcd import generators
 from sdcd.blockmodel.inference.weights import Noise
+from sdcd.blockmodel.search.merges import merge
 from sdcd.blockmodel.search.starts import Sums
 from sdcd.io import read_edges
 from sdcd.io.safe_text import write_csv
@@ -61,6 +62,7 @@ PARTS: dict[str, tuple[str, Any]] = {
     "Visits": ("search.driver.without_visits", _first),
     "Dating again": ("search.driver.retime", _nothing),
     "Gathering": ("search.starts.Sums.start", Sums.cluster),
+    "Gathering again": ("search.driver.Search._regroup", lambda _, fit: merge(fit)),
     "Pooling": ("layout.Layout._pooled", _first),
     "Background": ("track._only_communities", lambda fit, sure, _: (fit.labels, sure)),
     "Belief propagation": ("track.with_faint_communities", _nothing),

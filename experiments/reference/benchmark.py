@@ -28,6 +28,7 @@ from . import suites
 
 # p_in / p_out in the sparse networks. The paper's 1.5 is undetectable at their degrees.
 _CONTRAST = 4
+_MOST_COLUMNS = 10  # of a printed table; a wider one is turned
 _HEADER = f"{'':28}{'n_jobs':>7}{'fit':>10}{'pass':>11}{'passes':>8}{'mean AMI':>10}{'peak':>10}"
 
 
@@ -105,6 +106,8 @@ The last three have p_in = {_CONTRAST} p_out and p_switch = 1 / (10 T).
 
 the default tracker alone:
   many         2,000 communities among 100,000 nodes, and a tenth of that, against Leiden
+  logs         0.4 and 4 million rows with turnover, against Leiden and NetworKit's PLM
+  year         sdcd track on 2 million nodes, 365 snapshots and 40 million rows
   updates      1,000 calls of partial_fit, against warm-started Leiden
   live         partial_fit against the oracle that sees no future
   known        the gain from knowing 5% of the labels, near the detection threshold
@@ -176,7 +179,8 @@ def _tabulate(name: str, folder: Path | None) -> None:
     suite = suites.SUITES[name]
     print(f"\n{name}: {suite.__doc__}", flush=True)
     table = pd.DataFrame(list(suite())).round(3)
-    print(table.to_string(index=False))
+    is_wide = table.shape[1] > _MOST_COLUMNS
+    print(table.T.to_string(header=False) if is_wide else table.to_string(index=False))
     if folder:
         with writing_to(folder):
             write_csv(table, folder / f"{name}.csv")

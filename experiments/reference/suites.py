@@ -22,6 +22,7 @@ from ..baselines import BASELINES
 from ..running.isolation import Limits, run_alone
 from ..scaling.timing import best_seconds, peak_gb
 from .calibration import calibration
+from .logs import logs, year
 
 Row = dict[str, Any]
 
@@ -160,4 +161,7 @@ def compilation() -> Iterator[Row]:
             yield {"cache": cache, "seconds": float(done.stdout)}
 
 
-SUITES = {suite.__name__: suite for suite in (many, updates, live, known, calibration, compilation)}
+SUITES = {
+    suite.__name__: suite
+    for suite in (many, logs, year, updates, live, known, calibration, compilation)
+}

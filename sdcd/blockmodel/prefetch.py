@@ -20,8 +20,7 @@ def prefetch_neighbour(values: np.ndarray, indices: np.ndarray, entry: Any) -> N
     """Hint at the value of the state that a later entry points to."""
 
 
-@intrinsic
-def _hint(_: Any, array: Any, place: Any) -> Any:
+def _typed_hint(_: Any, array: Any, place: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = context.make_array(array)(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
@@ -30,6 +29,9 @@ def _hint(_: Any, array: Any, place: Any) -> Any:
         builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])  # read, keep, data
 
     return types.void(array, types.intp), emit
+
+
+_hint: Any = intrinsic(_typed_hint)
 
 
 @overload(prefetch, inline="always")
@@ -43,6 +45,7 @@ def _compiled_prefetch(array: Any, place: Any) -> Callable[..., None]:
 @overload(prefetch_neighbour, inline="always")
 def _compiled_neighbour(values: Any, indices: Any, entry: Any) -> Callable[..., None]:
     def compiled(values: Any, indices: Any, entry: Any) -> None:
-        _hint(values, indices[np.uint64(min(np.intp(entry) + AHEAD, len(indices) - 1))])
+        later: Any = min(np.intp(entry) + AHEAD, len(indices) - 1)
+        _hint(values, indices[np.uint64(later)])
 
     return compiled

@@ -1,12 +1,13 @@
 """The doubt of the search: an event is sure only if other fits, on most of the edges, find it."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from sdcd.blockmodel.compiled import interruptible
-from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.inference.fit import CLEAR, Fit
 from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.model.derived import with_entries
 from sdcd.blockmodel.model.states import States
@@ -21,6 +22,7 @@ from sdcd.tracking.plan import Plan
 REFITS = 6
 KEPT = 0.9  # of the pairs of nodes in a refit. The test of a single move keeps that share of those.
 _BUDGET = 12_000_000  # entries in all refits together, if that allows for one
+_PART = 0.5  # of the entries, in all refits of part of a network
 
 
 class _Refit(NamedTuple):
@@ -32,18 +34,41 @@ class _Refit(NamedTuple):
 def weigh_changes(
     plan: Plan, rng: np.random.Generator, histories: Sequence[History]
 ) -> list[Changes]:
-    """Return each side's events, with a confidence that the refits have confirmed or lowered."""
+    """Return each side's events, with a confidence that the refits have confirmed or lowered.
+
+    Of a large network whose labels are clear, only the communities with events are fitted again.
+    """
     if not any(len(history.changes) for history in histories):
         return [history.changes for history in histories]
     layout, rows = Layout.of(plan), histories[0].states.placed
     n_entries = len(layout.terms.states.indices)
-    seeds = rng.spawn(int(np.clip(_BUDGET // n_entries, 1, REFITS)))
-    refits = thread_map(lambda x: _refit(plan, layout, rows, x), seeds, n_entries * len(seeds))
+    assert rows.confidence is not None
+    is_whole = len(histories) > 1 or n_entries * REFITS <= _BUDGET or rows.confidence.mean() < CLEAR
+    if not is_whole:
+        is_concerned = _concerned_entries(plan, layout, histories[0])
+        if not is_concerned.any():
+            return [histories[0].changes]
+        layout = layout.with_entries(is_concerned)
+    budget = _BUDGET if is_whole else _PART * n_entries
+    n_entries = len(layout.terms.states.indices)
+    seeds = rng.spawn(int(np.clip(budget // n_entries, 1, REFITS)))
+    refit = partial(_refit, plan, layout, rows if is_whole else None)
+    refits = thread_map(refit, seeds, n_entries * len(seeds))
     inferred = [labels for refit in refits for labels in refit.inferred]
     return [
-        with_support(history, [x.sides[side] for x in refits if side < len(x.sides)], inferred)
-        for side, history in enumerate(histories)
+        with_support(history, [x.sides[n] for x in refits if n < len(x.sides)], inferred, is_whole)
+        for n, history in enumerate(histories)
     ]
+
+
+def _concerned_entries(plan: Plan, layout: Layout, history: History) -> np.ndarray:
+    """Mark the entries among the members of communities that have an event."""
+    ids = [x for change in history.changes.of_communities for x in change.sources + change.targets]
+    given, states = layout.given, layout.terms.states
+    labels = history.states.at(np.flatnonzero(plan.network.rows.kept)[given.node], given.snapshot)
+    is_member = layout.gather(np.isin(labels, ids))
+    from_member = np.concatenate([is_member.repeat(np.diff(indptr)) for indptr in states.indptr])
+    return from_member & is_member[states.indices]
 
 
 def inferred_again(
@@ -65,14 +90,16 @@ def inferred_again(
             yield labels
 
 
-def _refit(plan: Plan, layout: Layout, rows: StateLabels, rng: np.random.Generator) -> _Refit:
+def _refit(
+    plan: Plan, layout: Layout, rows: StateLabels | None, rng: np.random.Generator
+) -> _Refit:
     is_kept = _sample_pairs(layout.terms.states, KEPT, rng)
     if not is_kept.any():
         return _Refit([], [])
     layout = layout.with_entries(is_kept)
     found, given = answer(plan, layout.terms, rng), layout.given
     sides = lasting_sides(plan, layout, found)
-    if given.n_sides > 1 or found.learned["paired"]:
+    if rows is None or given.n_sides > 1 or found.learned["paired"]:
         return _Refit(sides, [])
     nodes = np.flatnonzero(plan.network.rows.kept)[given.node]
     ours = layout.gather(rows.at(nodes, given.snapshot) + 1)

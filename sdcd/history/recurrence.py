@@ -16,7 +16,10 @@ _ALLOWED = 5
 
 
 def with_support(
-    history: History, others: Sequence[StateLabels], inferred: Sequence[np.ndarray] = ()
+    history: History,
+    others: Sequence[StateLabels],
+    inferred: Sequence[np.ndarray] = (),
+    judges_moves: bool = True,
 ) -> Changes:
     """Scale each event's confidence by how often it recurs.
 
@@ -24,6 +27,7 @@ def with_support(
     however plain, so the factor is 3 s^2 - 2 s^3: the chance that two of three find it. The
     interval of a community's event widens to the dates that they give. A move is also scaled by
     its share among the ``inferred`` labels of our placed states, which test its node's own edges.
+    Searches of only the communities that have events judge no moves.
     """
     changes, labels = history.changes, history.states.placed
     events, n_found = list(changes.of_communities), np.ones(len(changes))
@@ -39,7 +43,7 @@ def with_support(
                     earliest=min(events[place].earliest, twin.snapshot),
                     latest=max(events[place].latest, twin.snapshot),
                 )
-        n_found[len(events) :] += moves_recur(changes.moves, labels, theirs)
+        n_found[len(events) :] += moves_recur(changes.moves, labels, theirs) if judges_moves else 1
     share, confidence = n_found / (1 + len(others)), changes.column("confidence")
     if inferred:
         of_labels = changes.moves["confidence"]

@@ -14,8 +14,8 @@ from sdcd.blockmodel.inference.sweep import forward_backward
 from sdcd.blockmodel.inference.weights import damp_repeats
 from sdcd.blockmodel.model.score import Terms, vary
 from sdcd.blockmodel.model.states import States, as_matrix, weight_inside
-from sdcd.blockmodel.search import merges, splits
-from sdcd.blockmodel.search.louvain import contract, louvain
+from sdcd.blockmodel.search import bisection, merges
+from sdcd.blockmodel.search.louvain import contract, louvain, sort_by
 from sdcd.network.working import WorkingNetwork
 
 T, D, K = 5, 15, 3
@@ -140,8 +140,11 @@ def test_sums_by_label_equal_dense_ones(states):
     summed = square(contract(states.edges, labels, factors))
     assert np.allclose(summed, members.T @ mixed @ members, atol=1e-4)
     assert np.allclose(weight_inside(states.edges, labels), (matrices * same).sum(axis=2).T)
-    inner = square(splits._inner_edges(states.edges, factors, labels))
-    assert np.allclose(inner, mixed * same, atol=1e-6)
+    (starts, order), own = sort_by(labels, K), labels == 1
+    place, members_of_1 = np.argsort(order).astype(np.int32), order[starts[1] : starts[2]]
+    indptr, *entries = bisection._inner_edges(states.edges, factors, members_of_1, place, starts[1])
+    inner = square((indptr, *(x[: indptr[-1]] for x in entries)))
+    assert np.allclose(inner, mixed[own][:, own], atol=1e-6)
 
     a, b = np.triu_indices(K, 1)
     by_cell = contract(states.edges, states.cells(labels), factors, labels)
@@ -197,7 +200,8 @@ def test_the_small_kernels():
     assert taken.tolist() == [True, False, True, False]
     values, links = np.random.default_rng(0).random((2, 6))
     reach = [[links[min(i, j) + 1 : max(i, j) + 1].prod() for j in range(6)] for i in range(6)]
-    assert np.allclose(splits._along_nodes(values, links), reach @ values)
+    bisection._along_nodes(values, links, spread := np.empty(6))
+    assert np.allclose(spread, reach @ values)
 
 
 @pytest.mark.parametrize("in_turn", [True, False])

@@ -27,7 +27,7 @@ SWEEPS, _MOST_SWEEPS = 3, 30  # to judge a proposal, and to finish
 _STALLED = 5e-4  # of the score
 FIRST_RATE = 0.01  # labels that never move must not freeze the first sweep
 _LEAST_CHANCE = 1e-60
-_CLEAR = 0.99  # mean certainty
+CLEAR = 0.99  # mean certainty
 
 
 @dataclass(frozen=True)
@@ -113,9 +113,7 @@ class Fit:
     @cached_property
     def is_clear(self) -> bool:
         """Whether it is near certain, on so many edges that further trials are dear."""
-        return bool(
-            self.terms.states.is_large and self.certainty.mean() > _CLEAR and self.score > 0
-        )
+        return bool(self.terms.states.is_large and self.certainty.mean() > CLEAR and self.score > 0)
 
     @cached_property
     def most_at_once(self) -> int:
@@ -152,7 +150,8 @@ class Fit:
         now = Current(beliefs, sure_labels(beliefs), awake, np.array(self.counts[:3]))
         divergence, moved, traffic = sweep(states, self._tables(), now, in_turn)
         divergence += self.terms.stickiness * self.chain.price
-        counts = Counts(*now.cells.clip(0), self.counts.blocks)  # rounding may leave less than 0
+        inside, volume, loops = now.cells.clip(0)  # rounding may leave less than 0
+        counts = Counts(inside, volume, loops, self.counts.blocks)
         if self.paired:
             counts = count_under(states, beliefs, self.n_labels, True)
         rates, chain = Rates.estimate(self.terms, counts), Chain.estimate(self.terms, traffic)

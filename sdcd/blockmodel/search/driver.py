@@ -24,6 +24,7 @@ _RESTLESS = 0.015  # the share of belief that moves in a sweep
 _CERTAIN = 0.998  # mean certainty
 _FEW_MOVES = 0.15  # for each node; fewer do not blur the sum of the snapshots
 _CLUSTERED = 2  # times the trust
+_DONE = {"regroup": 0.45, "merge": 0.45, "split": 0.7, "retime": 0.9}  # of the work, before each
 _ALIKE = 1.2  # trusts within this factor give the same labels
 
 
@@ -48,11 +49,11 @@ class Search:
         self.progress, self._trusts_clustering = Progress(), False
         self._tried: set[tuple[str, float]] = set()
         self.terms = self._independent = terms
-        self.progress("Clustering the sum of the snapshots")
+        self.progress("Clustering the sum of the snapshots", 0.05)
         self.sums = Sums(terms)
         self.resolution = self.sums.resolution(self.sums.cluster(1.0, rng))
         self.lasting = self.sums.start(self.resolution, rng)
-        self.progress("Following the nodes through time")
+        self.progress("Following the nodes through time", 0.25)
         first = Fit.of_labels(self.terms, self.lasting).refined(SWEEPS - 1)
         damped = weights.damp_repeats(first, rng)
         self.noise = weights.measure_noise(damped, first.labels)
@@ -185,7 +186,7 @@ class Search:
     def _try_finer_starts(self, best: Fit) -> Fit:
         bar, n_snapshots = _BEHIND, len(self.terms.states.clock)
         for count in stretch_counts(n_snapshots):
-            self.progress(f"Clustering {count} stretches of time")
+            self.progress(f"Clustering {count} stretches of time", 0.55)
             fit = self.refine(Sums(self.terms, count).cluster(self.resolution, self.rng))
             if fit.score > min(best.score, _HOPEFUL * best.score):
                 fit = self._improve(fit, merge, rounds=1)
@@ -207,7 +208,9 @@ class Search:
                 continue
             last[move] = fit.score
             self._tried.add((name, fit.score))
-            self.progress(f"Trying to {name} some of {fit.n_labels:,} communities")
+            self.progress(
+                f"Trying to {name} some of {fit.n_labels:,} communities", _DONE.get(name, 0)
+            )
             if (proposal := move(fit)) is not None:
                 if fit.n_labels == 1:
                     trial = self.refine(proposal.labels)
