@@ -247,7 +247,7 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         if not isinstance(self.random_state, Integral):
             params["random_state"] = None
         about = {"params": params, "groups": list(self._groups), "warnings": self._warnings}
-        write(path, self._as_live(), about)
+        write(path, self._as_live(copy=False), about)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "CommunityTracker":
@@ -288,12 +288,12 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         seed = self.random_state
         return np.random.default_rng(seed.randint(2**31) if hasattr(seed, "randint") else seed)
 
-    def _as_live(self) -> "Live":
+    def _as_live(self, copy: bool = True) -> "Live":
         from sdcd.live.state import Live
 
         if self._live is not None:
             return self._live
         if self._learned:
-            return Live.of_fit(self, len(self.times_))
+            return Live.of_fit(self, len(self.times_), copy)
         self._warnings = []
         return Live(int(self._generator().integers(2**63)))

@@ -22,8 +22,7 @@ from sdcd.live.renumber import keep_ids
 from sdcd.live.rewind import rewind
 from sdcd.live.silences import label_silences
 from sdcd.network import TemporalNetwork
-from sdcd.network.layouts import Stated
-from sdcd.network.temporal import edge_masks
+from sdcd.network.presence import Presence
 from sdcd.tracker import CommunityTracker
 from sdcd.warning import warn
 
@@ -135,16 +134,15 @@ def _as_seen_then(network: TemporalNetwork, t: int, tracker: Any, rule: str) -> 
 
     Its labels then do not depend on which later rows came in the same update.
     """
-    masks = edge_masks([network.views[t]], network.is_directed, network.is_bipartite)
-    present = list(masks)
-    if rule == "listed":
-        present = [network.present[[t]], network.column_present[[t]]]
-    elif rule == "always":
-        sides = network.nodes, network.column_nodes
-        for mask, names, earlier in zip(present, sides, map(set, _nodes(tracker)), strict=False):
-            mask |= [name in earlier for name in names]
-    columns: dict[str, Any] = {}
-    if network.is_bipartite:
-        columns = {"column_nodes": network.column_nodes, "column_present": present[1]}
-    views, times = Stated([network.views[t]]), network.times[[t]]
-    return TemporalNetwork(views, times, nodes=network.nodes, present=present[0], **columns)
+    snapshot, presence = network._snapshots[t], []
+    sides = [network.nodes, network.column_nodes][: 1 + network.is_bipartite]
+    masks = snapshot.edge_masks(network.is_directed, network.is_bipartite)
+    for side, names in enumerate(sides):
+        present = (snapshot.columns if side else snapshot.rows)[masks[side]]
+        if rule == "listed":
+            present = network._presence[side].at(t)
+        elif rule == "always":
+            earlier = tracker._as_live().history.places[side]
+            present = np.union1d(present, np.flatnonzero([name in earlier for name in names]))
+        presence.append(Presence.listed([present], len(names)))
+    return TemporalNetwork._of_snapshots([snapshot], network.times[[t]], sides, presence)

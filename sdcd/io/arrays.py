@@ -16,6 +16,8 @@ from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
 from sdcd.network.frames import frames_to_matrices
 from sdcd.network.layouts import Stated, filled_triangle, symmetric_along
+from sdcd.network.listed import Listed
+from sdcd.network.presence import Presence
 from sdcd.warning import option, warn
 
 _AXES = ("first", "middle", "last")
@@ -64,7 +66,7 @@ def find_stack(arrays: dict[str, Any], options: Mapping[str, Any]) -> Stack:
         matrices, chosen = stack, f"the cells of {stacks[0]!r}"
     else:
         axis = _time_axis(stack, options)
-        _check_size(stack.shape[axis], np.moveaxis(stack, axis, 0).shape[1:], options["bipartite"])
+        limits.check_snapshots(stack.shape[axis], "keep fewer")
         matrices = list(np.moveaxis(stack, axis, 0))
         chosen = (
             f"the array {stacks[0]!r} of shape {stack.shape}, with time on the {_AXES[axis]} axis"
@@ -105,44 +107,48 @@ def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any
         order = np.argsort(times)
         matrices, times = [stacks[at].matrices[0] for at in order], times[order]
         chosen, sources = "a matrix in each", [names[at] for at in order]
-    matrices, labels = _by_label(matrices, options["bipartite"])
-    _check_size(len(matrices), matrices[0].shape, options["bipartite"])
-    entries = sum(x.nnz if sparse.issparse(x) else np.count_nonzero(x) for x in matrices)
-    limits.check_memory(n_characters=8 * int(entries))  # 24 bytes each, while they are converted
-    columns = range(matrices[0].shape[1]) if options["bipartite"] else None
-    labels = labels or {"nodes": nodes, "column_nodes": columns}
-    network = TemporalNetwork(Stated(matrices), times, **labels)
+    network = _as_given(matrices, times, nodes, options["bipartite"])
     if network.is_bipartite and not options["bipartite"]:
         raise ValueError(
             f"the snapshots are {network.n_nodes} x {len(network.column_nodes)}; if rows and "
             f"columns are different kinds of node, pass {option('bipartite', True)}"
         )
-    changed = network.snapshots
+    changed = [snapshot.views[0] for snapshot in network._snapshots]
     if network.is_directed and not options["directed"] and (side := filled_triangle(changed)):
         warn(
             f"only the {side} triangle of each matrix is filled, so the network was read as "
             f"undirected; if its edges have a direction, pass {option('directed', True)}"
         )
         changed = [x + x.T - sparse.diags_array(x.diagonal()) for x in changed]
-    always = np.ones_like(network.present) if options["presence"] == "always" else None
-    network = TemporalNetwork(
-        Stated(x if options["weighted"] else x.sign() for x in changed),
-        network.times,
-        nodes=labels["nodes"],
-        column_nodes=labels.get("column_nodes"),
-        present=network.present if always is None else always,
-        column_present=network.column_present if always is None else None,
-    )
+    built = [
+        snapshot._replace(views=(matrix if options["weighted"] else matrix.sign(),))
+        for snapshot, matrix in zip(network._snapshots, changed, strict=True)
+    ]
+    sides = [network.nodes, network.column_nodes][: 1 + network.is_bipartite]
+    presence = network._presence
+    if options["presence"] == "always":
+        presence = tuple(Presence.always(len(network), len(side)) for side in sides)
+    network = TemporalNetwork._of_snapshots(built, network.times, sides, presence)
     snapshots = Snapshots(np.empty(0, int), network.times, None, 0)
     notes = {"array": chosen, "file_of_snapshot": sources}
     return Reading(network, {}, [], meaning, snapshots, [], notes, False, time_origin=origin)
 
 
-def _by_label(matrices: list[Any], bipartite: bool) -> tuple[list[Any], dict[str, Any]]:
-    """Put labelled matrices over the same nodes; return those, and when each is present."""
+def _as_given(matrices: list[Any], times: Any, nodes: Any, bipartite: bool) -> TemporalNetwork:
+    """Return the network of the matrices as they stand, unless it is too large."""
+    _check_size([matrix.shape for matrix in matrices], bipartite)
+    entries = sum(x.nnz if sparse.issparse(x) else np.count_nonzero(x) for x in matrices)
+    limits.check_memory(n_characters=8 * int(entries))  # 24 bytes each, while they are converted
+    if any(isinstance(matrix, pd.DataFrame) for matrix in matrices):
+        listed, names = _by_label(matrices, bipartite)
+        return TemporalNetwork(listed, times, **names)
+    columns = range(matrices[0].shape[1]) if bipartite else None
+    return TemporalNetwork(Stated(matrices), times, nodes=nodes, column_nodes=columns)
+
+
+def _by_label(matrices: list[Any], bipartite: bool) -> tuple[Listed, dict[str, Any]]:
+    """Match labelled matrices by name; return their snapshots, and the names."""
     frames = [matrix for matrix in matrices if isinstance(matrix, pd.DataFrame)]
-    if not frames:
-        return matrices, {}
     if len(frames) < len(matrices):
         raise ValueError("only some of the matrices name their nodes; label all of them, or none")
     for frame in [] if bipartite else frames:
@@ -152,8 +158,8 @@ def _by_label(matrices: list[Any], bipartite: bool) -> tuple[list[Any], dict[str
                 f"alike or, if they are different kinds of node, pass {option('bipartite', True)}"
             )
     columns = list(dict.fromkeys(name for frame in frames for name in frame)) if bipartite else None
-    views, labels = frames_to_matrices([[frame] for frame in frames], None, columns)
-    return [matrix for (matrix,) in views], labels
+    listed, names = frames_to_matrices([[frame] for frame in frames], None, columns)
+    return listed._replace(states_direction=True), names
 
 
 def _depth(value: Any) -> int:
@@ -197,5 +203,5 @@ def _vector(arrays: dict[str, Any], names: tuple[str, ...], size: int, kinds: st
     return None
 
 
-def _check_size(n_snapshots: int, shape: tuple[int, ...], bipartite: bool) -> None:
-    limits.check_snapshots(n_snapshots, sum(shape) if bipartite else shape[0], 1)
+def _check_size(shapes: list[tuple[int, ...]], bipartite: bool) -> None:
+    limits.check_matrices(len(shapes), sum(sum(x) if bipartite else x[0] for x in shapes))

@@ -2,16 +2,21 @@
 
 import unicodedata
 from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from scipy import sparse
 
-from sdcd.io.tables.cells import is_numeric
+from sdcd.io.limits import check_states
+from sdcd.io.presence import Spells, find_presence
+from sdcd.io.tables.cells import TEXT, as_text, is_numeric
 from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
-from sdcd.network.layouts import Stated
+from sdcd.network.positions import distinct
+from sdcd.network.snapshot import Snapshot
 from sdcd.warning import warn
 
 _SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!")
@@ -32,16 +37,22 @@ def encode_names(*columns: pd.Series) -> list[Named]:
     if len({is_numeric(column) for column in columns}) > 1:
         # pandas reads one column as numbers and the other as text if only one holds a word.
         columns = tuple(column.convert_dtypes().astype("string") for column in columns)
-    factors = [_factorize(column) for column in columns]
-    names = sorted({name for _, distinct in factors for name in distinct}, key=natural_order)
-    warn_of_lookalikes(names)
-    position = {name: at for at, name in enumerate(names)}
+    if len({column.dtype for column in columns}) == 1:  # their names are then looked up once
+        factors = [_factorize(pd.concat([x.reset_index(drop=True) for x in columns]))]
+    else:
+        factors = [_factorize(column) for column in columns]
+    names = sorted_names(list(dict.fromkeys(name for _, found in factors for name in found)))
+    if not _are_digits(names):
+        warn_of_lookalikes(names)
+    position = dict(zip(names, range(len(names)), strict=True))
     if error := next((name for name in _SPREADSHEET_ERRORS if name in position), None):
         warn(f"{error!r} was read as a name; if it is a spreadsheet's error, mend its rows")
-    return [
-        Named(names, np.array([position[name] for name in distinct], np.int32)[codes])
-        for codes, distinct in factors
+    numbered = [
+        np.array([position[name] for name in found], np.int32)[codes] for codes, found in factors
     ]
+    if len(numbered) < len(columns):
+        numbered = np.split(numbered[0], np.cumsum([len(column) for column in columns[:-1]]))
+    return [Named(names, codes) for codes in numbered]
 
 
 def encode_groups(column: pd.Series) -> Named:
@@ -56,10 +67,27 @@ def as_name(name: Hashable) -> str:
     return str(int(name) if isinstance(name, float) and name.is_integer() else name)
 
 
+def as_names(names: list[Hashable]) -> list[str]:
+    """Return `as_name` of each; the same list, if all are text."""
+    return cast(list[str], names) if _are_text(names) else list(map(as_name, names))
+
+
+def _are_text(names: Iterable[Hashable]) -> bool:
+    return set(map(type, names)) <= {str}
+
+
+def _are_digits(names: list[Any]) -> bool:
+    return _are_text(names) and (text := "".join(names)).isascii() and text.isdecimal()
+
+
 def _factorize(column: pd.Series) -> tuple[np.ndarray, list[Hashable]]:
-    codes, distinct = pd.factorize(column)
-    # Arrow's cells are slow to fetch one by one.
-    listed = distinct.to_numpy(object).tolist()
+    if column.dtype == TEXT:  # pandas would copy the text, and widen the codes
+        encoded = as_text(column).dictionary_encode()
+        codes = np.concatenate([np.zeros(0, np.int32), *(x.indices for x in encoded.chunks)])
+        listed = encoded.chunks[-1].dictionary.to_numpy(False).tolist() if len(codes) else []
+    else:
+        codes, found = pd.factorize(column)
+        listed = found.to_numpy(object).tolist()  # Arrow's cells are slow to fetch one by one
     names = [name.strip() if isinstance(name, str) else name for name in listed]
     return codes, names
 
@@ -79,8 +107,23 @@ def warn_of_lookalikes(names: Iterable[Hashable]) -> None:
             return
 
 
-def natural_order(name: Hashable) -> tuple[Any, ...]:
+def sorted_names(names: list[Hashable]) -> list[Hashable]:
     """Sort 2 before 10, whether they are numbers or text."""
+    if not _are_text(names):
+        return sorted(names, key=_natural_order)
+    # Arrow gives the same order several times as fast, where the numbers fit in 64 bits.
+    texts = pa.array(names, pa.large_string())
+    is_number = pc.utf8_is_decimal(texts)
+    try:
+        numbers = pc.if_else(is_number, texts, "0").cast(pa.int64())
+    except pa.ArrowInvalid:
+        return sorted(names, key=_natural_order)
+    keys = pa.table({"is_word": pc.invert(is_number), "number": numbers, "text": texts})
+    order = pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names])
+    return [names[at] for at in order.to_numpy().tolist()]
+
+
+def _natural_order(name: Hashable) -> tuple[Any, ...]:
     if isinstance(name, int | float):
         return 0, name, ""
     text = str(name)
@@ -98,53 +141,56 @@ def assemble(
     bipartite: bool,
     weighted: bool,
     always_present: bool,
-    held: list[np.ndarray],
+    spells: list[Spells],
 ) -> TemporalNetwork:
-    """Sum the rows of each snapshot and view into a matrix.
+    """Sum the rows of each snapshot and view into a matrix over that snapshot's nodes.
 
-    ``held`` has, for each side, the nodes that the files list at each snapshot, if they do.
+    ``spells`` has, for each side, when the files list its nodes, if they do.
     """
-    n_snapshots, n_views = len(snapshots.times), len(views.names) if views else 1
-    shape = (len(sources.names), len(targets.names))
-    layer = snapshots.of_row * n_views + (views.codes if views else 0)
-    order = np.argsort(layer.astype(np.min_scalar_type(n_snapshots * n_views)), kind="stable")
-    ends = np.cumsum(np.bincount(layer, minlength=n_snapshots * n_views))
-    row_seen = np.zeros((n_snapshots, shape[0]), dtype=bool)
-    column_seen = np.zeros((n_snapshots, shape[1]), dtype=bool) if bipartite else row_seen
+    rows_of = positions_by_value(snapshots.of_row, len(snapshots.times))
+    ends = [[sources], [targets]] if bipartite else [[sources, targets]]
+    names = [own[0].names for own in ends]
+    seen = [[distinct([end.codes[rows] for end in own]) for rows in rows_of] for own in ends]
+    n_views = len(views.names) if views else 1
+    check_states(sum(len(nodes) for side in seen for nodes in side), n_views)
 
-    matrices, mirror = [], not (directed or bipartite)
-    for at, rows in enumerate(np.split(order, ends[:-1])):
-        i, j = sources.codes[rows], targets.codes[rows]
-        row_seen[at // n_views, i] = column_seen[at // n_views, j] = True
-        values = np.ones(len(rows)) if weights is None else weights[rows]
-        matrix = _add_up(values, i, j, shape, mirror)
-        if (values < 0).any():
-            # 0.1 + 0.2 - 0.3 is no edge, although rounding leaves a trace.
-            noise = _ROUNDING * _add_up(np.abs(values), i, j, shape, mirror)
-            matrix = matrix.multiply(abs(matrix) > noise)
-        matrices.append(matrix if weighted else matrix.sign())
+    built, mirror = [], not (directed or bipartite)
+    places = [np.empty(len(own), np.int32) for own in names]  # in the snapshot at hand
+    for t, rows in enumerate(rows_of):
+        for place, side in zip(places, seen, strict=True):
+            place[side[t]] = np.arange(len(side[t]))
+        shape, matrices = (len(seen[0][t]), len(seen[-1][t])), []
+        layers = positions_by_value(views.codes[rows], n_views) if views else [slice(None)]
+        for own in (rows[layer] for layer in layers):
+            i, j = places[0][sources.codes[own]], places[-1][targets.codes[own]]
+            values = np.ones(len(own)) if weights is None else weights[own]
+            matrix = _add_up(values, i, j, shape, mirror)
+            if (values < 0).any():
+                # 0.1 + 0.2 - 0.3 is no edge, although rounding leaves a trace.
+                noise = _ROUNDING * _add_up(np.abs(values), i, j, shape, mirror)
+                matrix = matrix.multiply(abs(matrix) > noise)
+            matrices.append(matrix if weighted else matrix.sign())
+        built.append(Snapshot(tuple(matrices), seen[0][t], seen[-1][t]))
 
-    seen = (row_seen, column_seen)[: 1 + bipartite]
-    present = (
-        [x | y for x, y in zip(seen, held, strict=True)] if held else list(map(presence, seen))
-    )
-    return TemporalNetwork(
-        Stated(matrices[t * n_views : (t + 1) * n_views] for t in range(n_snapshots)),
-        snapshots.times,
-        nodes=sources.names,
-        column_nodes=targets.names if bipartite else None,
-        present=None if always_present else present[0],
-        column_present=None if always_present or not bipartite else present[1],
-    )
+    presence = [
+        find_presence(seen[side], len(own), always_present, spells[side] if spells else None)
+        for side, own in enumerate(names)
+    ]
+    return TemporalNetwork._of_snapshots(built, snapshots.times, names, presence)
+
+
+def positions_by_value(values: np.ndarray, count: int) -> list[np.ndarray]:
+    """Return the positions at which each of 0, 1, ... stands."""
+    narrow = values.astype(np.min_scalar_type(count))  # numpy sorts these by counting
+    order = np.argsort(narrow, kind="stable")
+    return np.split(order, np.searchsorted(narrow[order], np.arange(1, count, dtype=narrow.dtype)))
 
 
 def _add_up(
     values: np.ndarray, i: np.ndarray, j: np.ndarray, shape: tuple[int, int], mirror: bool
 ) -> sparse.csr_array:
     matrix = sparse.csr_array((values, (i, j)), shape=shape)
-    return matrix + matrix.T - sparse.diags_array(matrix.diagonal()) if mirror else matrix
-
-
-def presence(seen: np.ndarray) -> np.ndarray:
-    """A node is present from the first snapshot in which it is seen to the last."""
-    return np.logical_or.accumulate(seen) & np.logical_or.accumulate(seen[::-1])[::-1]
+    if not mirror:
+        return matrix
+    both = matrix + matrix.T
+    return both - sparse.diags_array(matrix.diagonal()) if (i == j).any() else both

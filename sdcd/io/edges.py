@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from sdcd.io import limits
 from sdcd.io.assembly import Named, assemble, encode_groups, encode_names
@@ -70,10 +71,12 @@ def from_edge_table(table: EdgeTable, options: Mapping[str, Any]) -> Reading:
     """Read the cells, cut the times into snapshots, and sum the rows of each."""
     notes = table.rows.attrs
     logger.info("Building snapshots from %s rows", f"{len(table.rows):,}")
-    reading = build_snapshots(encode_rows(table, options), options)
+    rows = encode_rows(table, options)
+    pa.default_memory_pool().release_unused()  # or Arrow keeps the room that the text took
+    reading = build_snapshots(rows, options)
     if "group" in table.positions and not reading.network.n_edges:
         raise ValueError("no group has two members; check the columns, or try a longer window")
-    return replace(reading, source_notes=notes)
+    return replace(reading, source_notes=notes, rows=_with_narrow_times(rows))
 
 
 def build_snapshots(
@@ -89,16 +92,16 @@ def build_snapshots(
             f"column {names['view']!r} names {len(view_names):,} views, and the limit is "
             f"{limits.MAX_VIEWS}; pass {option('view', '')} to ignore it"
         )
-    size = sum(len(side.names) for side in sides[: 1 + table.bipartite]), len(view_names) or 1
+    n_nodes = sum(len(side.names) for side in sides[: 1 + table.bipartite])
     times, intervals = values.times, values.intervals
     if intervals is not None and (intervals.ends == times.values).all():
         intervals = None
     rows: Any = slice(None)
     own = table.own_snapshots or table.file_times is not None
     if intervals is None:
-        placed = snapshots = make_snapshots(times, options["window"], *size, keep_distinct=own)
+        placed = snapshots = make_snapshots(times, options["window"], n_nodes, keep_distinct=own)
     else:
-        placed, rows = spread(intervals, options["window"], *size, keep_distinct=own)
+        placed, rows = spread(intervals, options["window"], keep_distinct=own)
         snapshots = placed._replace(of_row=placed.of_row[np.diff(rows, prepend=-1) > 0])
 
     def copies(named: Named) -> Named:
@@ -127,7 +130,7 @@ def build_snapshots(
             bipartite=table.bipartite,
             weighted=options["weighted"],
             always_present=always,
-            held=[_held(*each, placed) for each in listed],
+            spells=[(nodes.codes, *touched(spells, placed)) for nodes, spells in listed],
         )
     # An undirected graph file lists each edge's ends in an order that means nothing.
     apart = (
@@ -148,6 +151,16 @@ def build_snapshots(
         time_format=times.time_format,
         time_origin=times.origin,
     )
+
+
+def _with_narrow_times(rows: Rows) -> Rows:
+    """Hold whole numbers in as few bytes as they need, since the rows outlast the fit."""
+    times = rows.values.times
+    if times.values.dtype != np.int64:
+        return rows
+    largest = max(-int(times.values.min()), int(times.values.max()))
+    times = times._replace(values=times.values.astype(np.min_scalar_type(-largest - 1)))
+    return rows._replace(values=rows.values._replace(times=times))
 
 
 def _check_groups(table: EdgeTable) -> None:
@@ -178,13 +191,6 @@ def _encode_ends(
         sides += encoded
         listed += [(named, nodes)] if "start" in nodes else []
     return sides, listed
-
-
-def _held(nodes: Named, spells: pd.DataFrame, snapshots: Snapshots) -> np.ndarray:
-    steps = np.zeros((len(snapshots.times) + 1, len(nodes.names)), np.int32)
-    for bounds, step in zip(touched(spells, snapshots), (1, -1), strict=True):
-        np.add.at(steps, (bounds, nodes.codes), step)
-    return steps.cumsum(axis=0, dtype=np.int32)[:-1] > 0
 
 
 def _are_apart(sources: Named, targets: Named) -> bool:

@@ -4,11 +4,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from sdcd.io.assembly import Named, presence
+from sdcd.io.assembly import Named, positions_by_value
 from sdcd.io.limits import check_memory
+from sdcd.io.presence import find_presence
 from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
 from sdcd.network.groups import PARTNERS, from_incidence
+from sdcd.network.positions import distinct
+from sdcd.network.snapshot import Snapshot
 from sdcd.warning import option, warn
 
 
@@ -39,13 +42,15 @@ def assemble_groups(
     snapshot = np.zeros(len(weight), int)
     snapshot[group] = snapshots.of_row
     bounds = np.searchsorted(snapshot, np.arange(len(snapshots.times) + 1))
-    views = [
-        from_incidence(members[:, bounds[t] : bounds[t + 1]], t) for t in range(len(bounds) - 1)
-    ]
-    seen = np.zeros((len(views), shape[0]), bool)
-    seen[snapshots.of_row, nodes.codes] = True
-    present = None if always_present else presence(seen)
-    return TemporalNetwork(views, snapshots.times, nodes=nodes.names, present=present)
+    rows_of = positions_by_value(snapshots.of_row, len(snapshots.times))
+    seen, built = [distinct([nodes.codes[rows]]) for rows in rows_of], []
+    for t, own in enumerate(seen):
+        part = members[:, bounds[t] : bounds[t + 1]]
+        arrays = part.data, np.searchsorted(own, part.indices).astype(np.int32), part.indptr
+        incidence = sparse.csc_array(arrays, shape=(len(own), part.shape[1]))
+        built.append(Snapshot(from_incidence(incidence, t), own, own))
+    presence = find_presence(seen, shape[0], always_present)
+    return TemporalNetwork._of_snapshots(built, snapshots.times, [nodes.names], [presence])
 
 
 def meet_at_moments(groups: np.ndarray, moments: np.ndarray, snapshots: Snapshots) -> bool:

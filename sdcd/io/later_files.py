@@ -120,7 +120,7 @@ def _matrices(stack: Any, name: str, recipe: Recipe, options: dict[str, Any]) ->
     _require(network.is_directed or recipe.directed, recipe.directed, "directed edges")
     _require(stack.nodes is not None, recipe.shape is None, "names of nodes")
     _check_times(network.times, reading.time_origin, recipe)
-    if recipe.shape not in (None, list(shape := network.views[0][0].shape)):
+    if recipe.shape not in (None, list(shape := network._shape)):
         raise ValueError(
             f"its matrices have the shape {shape}, and the earlier ones {tuple(recipe.shape or ())}"
             "; without names, nodes are matched by position, so keep the shape"

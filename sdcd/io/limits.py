@@ -3,7 +3,7 @@
 import psutil
 
 MAX_SNAPSHOTS = 10_000
-MAX_NODE_SNAPSHOTS = 50_000_000  # nodes x snapshots x views
+MAX_MATRIX_ROWS = 50_000_000  # in all the matrices of array files, which list idle nodes too
 MAX_WINDOWS = 10_000_000  # from the first time to the last, empty ones included
 MAX_VIEWS = 100
 MAX_FILES = 10_000
@@ -12,22 +12,35 @@ MAX_SPREAD = 50_000_000  # edges that intervals turn into
 
 _BYTES_PER_ROW = 170
 _BYTES_PER_CHARACTER = 3
+_BYTES_PER_STATE = 24  # in each view, with or without an edge there
 
 
-def max_snapshots(n_nodes: int, n_views: int) -> int:
-    """Return the most snapshots that a network of this size may have."""
-    return max(1, min(MAX_SNAPSHOTS, MAX_NODE_SNAPSHOTS // (n_nodes * n_views)))
-
-
-def check_snapshots(
-    n_snapshots: int, n_nodes: int, n_views: int, remedy: str = "keep fewer snapshots or nodes"
-) -> None:
+def check_snapshots(n_snapshots: int, remedy: str) -> None:
     """Refuse snapshots that the input itself fixes, if they are too many."""
-    if n_snapshots > max_snapshots(n_nodes, n_views) or n_nodes > MAX_NODE_SNAPSHOTS:
+    if n_snapshots > MAX_SNAPSHOTS:
         raise ValueError(
-            f"there are {n_snapshots:,} snapshots of {n_nodes:,} nodes, and the limits are "
-            f"{MAX_SNAPSHOTS:,} snapshots and {MAX_NODE_SNAPSHOTS:,} nodes x snapshots x views; "
-            f"{remedy}"
+            f"there are {n_snapshots:,} snapshots, and the limit is {MAX_SNAPSHOTS:,}; {remedy}"
+        )
+
+
+def check_matrices(n_snapshots: int, n_rows: int) -> None:
+    """Refuse matrices by their number, and by the rows that they declare in all."""
+    check_snapshots(n_snapshots, "keep fewer")
+    if n_rows > MAX_MATRIX_ROWS:
+        raise ValueError(
+            f"the {n_snapshots:,} matrices have {n_rows:,} rows in all, and the limit is "
+            f"{MAX_MATRIX_ROWS:,}; give a table of edges, in which idle nodes cost nothing"
+        )
+
+
+def check_states(n_states: int, n_views: int) -> None:
+    """Refuse snapshots whose nodes, each with a row in every view, would not fit in memory."""
+    needed, free = n_states * n_views * _BYTES_PER_STATE, psutil.virtual_memory().available
+    if needed > free:
+        raise ValueError(
+            f"the snapshots have {n_states:,} nodes with an edge in all, which in {n_views} "
+            f"view(s) need at least {needed / 1e9:.1f} GB of memory, and {free / 1e9:.1f} GB are "
+            "free; pass a longer window, or keep fewer views"
         )
 
 

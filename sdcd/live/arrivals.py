@@ -13,13 +13,17 @@ def welcome(tracker: Any, snapshot: TemporalNetwork, known: Mapping[Hashable, Ha
     if not known:
         return
     live = tracker._as_live()
-    # `partial_fit` will number the new rows in this order.
-    earlier = set(live.names(0))
-    present = [snapshot.nodes[at] for at in np.flatnonzero(snapshot.present[0])]
-    rows = [*live.names(0), *(node for node in present if node not in earlier)]
-    groups = [known.get(node) for node in rows]
-    names = list(dict.fromkeys([*tracker._groups, *(x for x in groups if x is not None)]))
-    if names:
+    places, n_rows = live.history.places[0], len(live.names(0))
+    groups = {}
+    for at in snapshot._presence[0].at(0).tolist():
+        node = snapshot.nodes[at]
+        place = places.get(node, n_rows)  # `partial_fit` will number the new rows in this order
+        n_rows += place == n_rows
+        if node in known:
+            groups[place] = known[node]
+    if groups:
+        names = list(dict.fromkeys([*tracker._groups, *groups.values()]))
         numbers = {name: number for number, name in enumerate(names)}
-        live.known = np.array([numbers.get(group, -1) for group in groups])
+        live.known = live.groups_of(np.arange(n_rows))
+        live.known[list(groups)] = [numbers[group] for group in groups.values()]
         tracker._groups = names

@@ -60,7 +60,10 @@ def later_network(history: Snapshots, snapshots: Any, times: Any) -> TemporalNet
     if not history.times:
         return network
     sides = [network.nodes, network.column_nodes][: 1 + network.is_bipartite]
-    found, expected = (len(network.views[0]), len(sides)), (history.n_views, len(history.names))
+    found, expected = (
+        (len(network._snapshots[0].views), len(sides)),
+        (history.n_views, len(history.names)),
+    )
     is_unnamed = _is_unnamed(snapshots)
     if found == (expected[0], 1) != expected and is_unnamed:  # square by chance
         sides, found = sides * 2, expected
@@ -73,17 +76,23 @@ def later_network(history: Snapshots, snapshots: Any, times: Any) -> TemporalNet
             "these snapshots have {}, but the earlier ones {}; give the same kind".format(*kinds)
         )
     names: dict[str, Any] = {}
-    present = [network.nodes[at] for at in np.flatnonzero(network.present.any(axis=0))]
+    present = network._presence[0].node
     if is_unnamed:
         for key, new, old in zip(("nodes", "column_nodes"), sides, history.names, strict=False):
             names[key] = _by_position(len(new), old)
-    elif present and history.names[0] and not any(name in history.places[0] for name in present):
+    elif len(present) and history.names[0] and not _has_known_node(history, network, present):
         warn(
-            f"none of these nodes, such as {present[0]!r}, was seen before, like "
+            f"none of these nodes, such as {network.nodes[present[0]]!r}, was seen before, like "
             f"{history.names[0][0]!r}; if they are the same nodes, name them alike"
         )
     stamps = _later_times(history, network)
+    if stamps is network.times and not names:
+        return network
     return TemporalNetwork(network, stamps, **names)
+
+
+def _has_known_node(history: Snapshots, network: TemporalNetwork, rows: np.ndarray) -> bool:
+    return any(network.nodes[row] in history.places[0] for row in rows)
 
 
 def _is_unnamed(snapshots: Any) -> bool:

@@ -7,10 +7,10 @@ import numpy as np
 
 from sdcd.history.changes import MOVE, Change, Changes, find_changes
 from sdcd.history.labels import StateLabels
+from sdcd.history.table import members_of
 from sdcd.live.snapshots import Snapshot as Snapshot
 from sdcd.live.snapshots import Snapshots
 from sdcd.live.state import Live, LiveSide, Memory
-from sdcd.network.temporal import edge_masks
 from sdcd.network.working import without_loops
 
 _UNJUDGED = 0.5
@@ -33,17 +33,13 @@ def migrate(live: Live, chronicles: list[Any], memories: list[Memory]) -> list[L
 
     The events had no confidence. Each gets one by whether the labels, read again, show it.
     """
-    network, n_snapshots = live.history.whole(), len(live.counts)
-    views = network.views
-    if not network.is_bipartite:
-        views = [tuple(map(without_loops, each)) for each in views]
-    masks = edge_masks(views, network.is_directed, len(chronicles) > 1)
+    n_snapshots = len(live.counts)
     sides = []
     for number, (old, memory) in enumerate(zip(chronicles, memories, strict=True)):
         used = np.s_[:n_snapshots, : len(live.names(number))]
         labels, confidence = old.labels[used], old.confidence[used]
-        states = StateLabels.of_table(labels, confidence, masks[number])
-        rows = live.rows_of(number, labels, confidence, states)
+        states = StateLabels.of_table(labels, confidence, _has_edge(live, number, len(chronicles)))
+        rows = live.rows_of(number, members_of(labels, confidence), states)
         side = LiveSide.of(rows, states, _told(old, labels), labels.shape[1])
 
         found = find_changes(states)
@@ -54,6 +50,18 @@ def migrate(live: Live, chronicles: list[Any], memories: list[Memory]) -> list[L
         side.memory.source[nodes] = memory.ids[nodes, 0]
         sides.append(side)
     return sides
+
+
+def _has_edge(live: Live, side: int, n_sides: int) -> np.ndarray:
+    """Mark the states in a table of the labels' shape."""
+    network = live.history.whole()
+    mask = np.zeros((len(network), len(live.names(side))), bool)
+    for row, snapshot in zip(mask, network._snapshots, strict=True):
+        if not network.is_bipartite:
+            snapshot = snapshot._replace(views=tuple(map(without_loops, snapshot.views)))
+        is_linked = snapshot.edge_masks(network.is_directed, n_sides > 1)[side]
+        row[snapshot.columns if side else snapshot.rows] = is_linked
+    return mask
 
 
 def _told(old: Any, labels: np.ndarray) -> Changes:

@@ -12,4 +12,4 @@ def rewind(tracker: Any, count: int = 1) -> None:
         tracker._live is not None and tracker._live.n_fitted != n_snapshots
     ):
         raise ValueError("only the last of several snapshots of a fit can be taken back")
-    tracker._show(Live.of_fit(tracker, n_snapshots - count))
+    tracker._show(Live.of_fit(tracker, n_snapshots - count, copy=tracker._live is None))

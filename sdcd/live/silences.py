@@ -1,15 +1,15 @@
 """Labels for nodes that were silent for a while, and turn out to have been present."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from sdcd.history.record import count_communities
 from sdcd.history.table import with_idle_nodes
-from sdcd.io.assembly import presence
+from sdcd.io.presence import find_presence
 from sdcd.live.checks import most_communities
-from sdcd.live.snapshots import Snapshot, Snapshots
+from sdcd.live.state import Live, Row, room_for_rows
 
 
 def label_silences(tracker: Any, rule: str) -> None:
@@ -19,43 +19,47 @@ def label_silences(tracker: Any, rule: str) -> None:
     nodes are labelled as in a fit. No label changes.
     """
     live = tracker._as_live()
-    masks = []
-    for side, names in enumerate(live.history.names):
-        present = np.full((len(live.history.times), len(names)), rule == "always")
-        for row, snapshot in zip(present, live.history.snapshots, strict=True):
-            row[snapshot.nodes[side]] = True
-        masks.append(presence(present) if rule == "span" else present)
-    tables = [live.tables(side) for side in range(len(live.sides))]
-    histories = [live.history_of(side) for side in range(len(live.sides))]
-    _add_silent_nodes(live.history, masks)
-
-    clock, rate = np.arange(len(live.counts)), live.learned.get("rate", 0)
-    limits = np.full(len(clock), most_communities(tracker))
-    for number, side in enumerate(live.sides):
-        (labels, confidence), history = tables[number], histories[number]
-        is_silent = masks[-number] & (labels < 0)
-        if len(history.states) and is_silent.any():
-            lists = map(np.flatnonzero, masks[-number])
-            for t, found in enumerate(with_idle_nodes(history, lists, limits, clock, rate)):
-                assert found.confidence is not None
-                is_new = is_silent[t, found.nodes]
-                labels[t, found.nodes[is_new]] = found.labels[is_new]
-                confidence[t, found.nodes[is_new]] = found.confidence[is_new]
-        side.rows = live.rows_of(number, labels, confidence, history.states)
-        if not number:
-            live.counts = count_communities(labels, side.background)
+    if rule != "listed":
+        _add_silent_nodes(live, always=rule == "always")
+    for side in range(len(live.sides)):
+        _label(live, side, most_communities(tracker))
+    rows = live.sides[0].rows
+    live.counts = count_communities((row.labels for row in rows), live.sides[0].background)
     tracker._show(live)
 
 
-def _add_silent_nodes(history: Snapshots, masks: list[np.ndarray]) -> None:
-    for t, (views, earlier) in enumerate(history.snapshots):
-        nodes = tuple(
-            np.append(own, np.setdiff1d(np.flatnonzero(mask[t]), own))
-            for own, mask in zip(earlier, masks, strict=True)
-        )
-        shape = len(nodes[0]), len(nodes[-1])
-        wider = []
-        for view in views:
-            starts = np.pad(view.indptr, (0, shape[0] - view.shape[0]), "edge")
-            wider.append(sparse.csr_array((view.data, view.indices, starts), shape=shape))
-        history.snapshots[t] = Snapshot(tuple(wider), nodes)
+def _add_silent_nodes(live: Live, always: bool) -> None:
+    """List them after each snapshot's other nodes, without a label."""
+    snapshots = live.history.snapshots
+    presence = [
+        find_presence([snapshot.nodes[side] for snapshot in snapshots], len(names), always)
+        for side, names in enumerate(live.history.names)
+    ]
+    last_listed = [np.full(side.shape[1], -1) for side in presence]
+    with room_for_rows(presence):
+        for t, present in enumerate(zip(*presence, strict=True)):
+            nodes = []
+            for listed, every, last in zip(snapshots[t].nodes, present, last_listed, strict=True):
+                last[listed] = t
+                nodes.append(np.append(listed, every[last[every] != t]))
+            snapshots[t] = snapshots[t]._replace(nodes=tuple(nodes))
+            for number, side in enumerate(live.sides):
+                silent = Row.empty(len(nodes[-number]) - len(side.rows[t].labels))
+                side.rows[t] = Row(*map(np.append, side.rows[t], silent))
+
+
+def _label(live: Live, side: int, limit: float) -> None:
+    rows, n_snapshots = live.sides[side].rows, len(live.counts)
+    if not any((row.labels < 0).any() for row in rows) or not any(x.has_edge.any() for x in rows):
+        return
+    present: Iterable[np.ndarray] = (np.sort(live.present(side, t)) for t in range(n_snapshots))
+    limits, clock = np.full(n_snapshots, limit), np.arange(n_snapshots)
+    rate, position = live.learned.get("rate", 0), np.empty(len(live.names(side)), np.intp)
+    for t, found in enumerate(with_idle_nodes(live.history_of(side), present, limits, clock, rate)):
+        assert found.confidence is not None
+        row = rows[t]
+        position[live.present(side, t)] = np.arange(len(row.labels))
+        places = position[found.nodes]
+        is_new = row.labels[places] < 0
+        row.labels[places[is_new]] = found.labels[is_new]
+        row.confidence[places[is_new]] = found.confidence[is_new]

@@ -1,22 +1,57 @@
 """The snapshots so far, over a growing set of nodes. Adding one costs only its own size."""
 
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from sdcd.network import TemporalNetwork
-from sdcd.network.layouts import Stated
+from sdcd.network import snapshot as of_network
+from sdcd.network.groups import Groups
+from sdcd.network.positions import distinct, is_among
+from sdcd.network.presence import Presence
+from sdcd.network.snapshot import Views
+from sdcd.network.validation import Traits, check_matrix
 
 _RECENT_WAITS = 15
 
 
 class Snapshot(NamedTuple):
-    """The matrices among the nodes that are present, and those nodes' places on each side."""
+    """The places of the nodes that are present on each side, and the matrices among the first.
 
-    views: tuple[sparse.csr_array, ...]
+    The nodes beyond the matrices' shape have no edge.
+    """
+
+    views: Views
     nodes: tuple[np.ndarray, ...]
+
+    @classmethod
+    def of(cls, given: of_network.Snapshot, present: Sequence[np.ndarray]) -> "Snapshot":
+        """Take a network's snapshot, given each side's present nodes in order."""
+        listed = given.rows, given.columns
+        if all(map(np.array_equal, listed, present)):
+            return cls(given.views, tuple(own.astype(np.int64) for own in present))
+        is_kept = list(map(is_among, listed, present))
+        nodes = tuple(
+            np.concatenate([own[kept], every[~is_among(every, own)]], dtype=np.int64)
+            for own, kept, every in zip(listed, is_kept, present, strict=False)
+        )
+        return cls(_without_absent(given.views, is_kept[0], is_kept[-1]), nodes)
+
+    @property
+    def listed(self) -> tuple[np.ndarray, np.ndarray]:
+        """The places of the matrices' rows and columns."""
+        n_rows, n_columns = self.views[0].shape
+        return self.nodes[0][:n_rows], self.nodes[-1][:n_columns]
+
+    def copied(self) -> "Snapshot":
+        """Return it with matrices that no caller can change."""
+        views = tuple(view.copy() for view in self.views)
+        if isinstance(self.views, Groups):
+            views = Groups.of(views[0], self.views.incidence)
+        return self._replace(views=views)
 
 
 class Snapshots:
@@ -24,9 +59,29 @@ class Snapshots:
 
     def __init__(self) -> None:
         self.names: list[list[Hashable]] = []
-        self.places: list[dict[Hashable, int]] = []
         self.times: list[Any] = []
         self.snapshots: list[Snapshot] = []
+
+    @classmethod
+    def of(cls, network: TemporalNetwork, n_snapshots: int, copy: bool) -> "Snapshots":
+        """Take all of a network's names, and its first snapshots."""
+        history, n_sides = cls(), 1 + network.is_bipartite
+        history.names = [list(own) for own in (network.nodes, network.column_nodes)[:n_sides]]
+        history.times = list(network.times[:n_snapshots])
+        present = zip(*network._presence[:n_sides], strict=True)
+        snapshots = map(Snapshot.of, network._snapshots[:n_snapshots], present)
+        history.snapshots = [snapshot.copied() if copy else snapshot for snapshot in snapshots]
+        return history
+
+    @cached_property
+    def places(self) -> list[dict[Hashable, int]]:
+        """For each side, the place of each name."""
+        return [dict(zip(names, range(len(names)), strict=True)) for names in self.names]
+
+    @cached_property
+    def _known_traits(self) -> dict[int, Traits]:
+        """What checking has shown of some snapshots, so that none is checked twice."""
+        return {}
 
     @property
     def n_views(self) -> int:
@@ -39,113 +94,134 @@ class Snapshots:
         waits = np.sort(np.diff(self.times[-_RECENT_WAITS - 1 :]))
         return waits[(len(waits) - 1) // 2] if len(waits) else 1
 
-    def register(self, *sides: Sequence[Hashable]) -> list[np.ndarray]:
-        """Return the places of these names on each side, after adding those that are new."""
-        if not self.names:
-            self.names, self.places = [[] for _ in sides], [{} for _ in sides]
-        found = []
-        for own, names, places in zip(sides, self.names, self.places, strict=True):
-            if own == names:
-                found.append(np.arange(len(own)))
-                continue
-            for name in own:
-                if places.setdefault(name, len(names)) == len(names):
-                    names.append(name)
-            found.append(np.array([places[name] for name in own]))
-        return found
-
     def append(self, network: TemporalNetwork, t: int) -> None:
         """Add a copy of one of a network's snapshots. A node is new when it is first present."""
-        sides = [
-            (network.nodes, network.present[t]),
-            (network.column_nodes, network.column_present[t]),
-        ]
-        kept = [np.flatnonzero(present) for _, present in sides]
-        names = [
-            own if present.all() else [own[i] for i in np.flatnonzero(present)]
-            for own, present in sides
-        ]
-        nodes = self.register(*names[: 1 + network.is_bipartite])
-        is_whole = all(present.all() for _, present in sides)
-        views = tuple(
-            view.copy() if is_whole else view[kept[0]][:, kept[1]] for view in network.views[t]
-        )
-        self.snapshots.append(Snapshot(views, tuple(each.astype(np.int64) for each in nodes)))
+        present = [side.at(t) for side in network._presence[: 1 + network.is_bipartite]]
+        if not self.names:
+            self.names, self.places = [[] for _ in present], [{} for _ in present]
+        snapshot, nodes = Snapshot.of(network._snapshots[t], present).copied(), []
+        for side, (own, order) in enumerate(zip(present, snapshot.nodes, strict=True)):
+            names = network.column_nodes if side else network.nodes
+            if len(own) == len(names):
+                nodes.append(self._register(side, names)[order])
+            else:
+                places = self._register(side, [names[at] for at in own.tolist()])
+                nodes.append(places[np.searchsorted(own, order)])
+        if len(network) == 1 or network._traits.is_plain:
+            self._known_traits[len(self.snapshots)] = network._traits
+        self.snapshots.append(snapshot._replace(nodes=tuple(nodes)))
         self.times.append(network.times[t])
+
+    def _register(self, side: int, own: list[Hashable]) -> np.ndarray:
+        """Return the places of these names, after adding those that are new."""
+        names = self.names[side]
+        if own == names:
+            return np.arange(len(own))
+        places = self.places[side]
+        for name in own:
+            if places.setdefault(name, len(names)) == len(names):
+                names.append(name)
+        return np.array([places[name] for name in own], np.int64)
 
     def truncate(self, n_snapshots: int, n_names: Sequence[int]) -> None:
         """Forget the later snapshots and names."""
+        self._known_traits = {t: x for t, x in self._known_traits.items() if t < n_snapshots}
         del self.times[n_snapshots:], self.snapshots[n_snapshots:]
-        del self.names[len(n_names) :], self.places[len(n_names) :]
-        for names, places, size in zip(self.names, self.places, n_names, strict=True):
-            while len(names) > size:
-                del places[names.pop()]
+        self.names = [names[:size] for names, size in zip(self.names, n_names, strict=False)]
+        vars(self).pop("places", None)
 
     def repeats(self) -> list[np.ndarray]:
         """Return the rows, and the columns, whose edges are just as in the snapshot before."""
         if len(self.snapshots) < 2:
             return [np.zeros(0, np.intp)] * 2
         found = []
-        for side in (0, -1):
+        for side in range(len(self.names)):
             (nodes, now), (earlier, then) = (_signatures(x, side) for x in self.snapshots[:-3:-1])
-            common, ours, theirs = np.intersect1d(nodes, earlier, True, True)
-            found.append(common[np.isclose(now[ours], then[theirs], 1e-12, 1e-12)])
-        return found
+            if not np.array_equal(nodes, earlier):
+                nodes, ours, theirs = np.intersect1d(nodes, earlier, True, True)
+                now, then = now[ours], then[theirs]
+            found.append(nodes[np.abs(now - then) <= 1e-12 * (1 + np.abs(then))])
+        return [found[0], found[-1]]
 
     def latest(self, count: int) -> tuple[TemporalNetwork, Sequence[np.ndarray]]:
-        """Return the last snapshots over their own nodes, unnamed, and those nodes' places."""
+        """Return the last snapshots over their own nodes, unnamed, and those nodes' places.
+
+        A hypergraph comes as the pairs that the model sees.
+        """
         snapshots = self.snapshots[-count:]
         nodes: Sequence[np.ndarray] = snapshots[0].nodes
-        if len(snapshots) > 1:
-            nodes = [
-                np.unique(np.concatenate(x))
-                for x in zip(*(s.nodes for s in snapshots), strict=True)
-            ]
-        return self._assemble(count, nodes, [range(len(each)) for each in nodes]), nodes
+        if all(all(map(np.array_equal, each.nodes, nodes)) for each in snapshots[1:]) and (
+            len(snapshots) == 1 or all(map(_is_rising, nodes))
+        ):
+            renumbered = [tuple(np.arange(len(own)) for own in nodes)] * len(snapshots)
+        else:
+            nodes = list(map(distinct, zip(*(each.nodes for each in snapshots), strict=True)))
+            renumbered = [tuple(map(np.searchsorted, nodes, each.nodes)) for each in snapshots]
+        own = [Snapshot(tuple(x.views), y) for x, y in zip(snapshots, renumbered, strict=True)]
+        return self._assemble(own, [list(range(len(side))) for side in nodes]), nodes
 
     def whole(self) -> TemporalNetwork:
         """Return all snapshots over all nodes."""
-        nodes = [np.arange(len(names)) for names in self.names]
-        return self._assemble(len(self.times), nodes, self.names)
+        return self._assemble(self.snapshots, [list(names) for names in self.names])
 
-    def _assemble(
-        self, count: int, nodes: Sequence[np.ndarray], names: Sequence[Sequence[Hashable]]
-    ) -> TemporalNetwork:
-        snapshots, shape = self.snapshots[-count:], (len(nodes[0]), len(nodes[-1]))
-        present = [np.zeros((len(snapshots), len(each)), bool) for each in nodes]
-        matrices = []
-        for t, (views, own) in enumerate(snapshots):
-            is_same = all(map(np.array_equal, own, nodes))
-            places = [
-                np.arange(len(x)) if is_same else np.searchsorted(every, x)
-                for every, x in zip(nodes, own, strict=True)
-            ]
-            for mask, side in zip(present, places, strict=True):
-                mask[t, side] = True
-            matrices.append(
-                views if is_same else tuple(_placed(view, places, shape) for view in views)
-            )
-        columns = {"column_nodes": names[1], "column_present": present[1]} if len(nodes) > 1 else {}
-        return TemporalNetwork(
-            Stated(matrices), self.times[-count:], nodes=names[0], present=present[0], **columns
-        )
+    def _assemble(self, last: list[Snapshot], names: list[list[Any]]) -> TemporalNetwork:
+        """Return the last snapshots as a network, given their nodes' positions among the names."""
+        start, presence = len(self.snapshots) - len(last), []
+        for side, own in enumerate(names):
+            lists = [snapshot.nodes[side] for snapshot in last]
+            if all(len(nodes) == len(own) for nodes in lists):
+                presence.append(Presence.always(len(last), len(own)))
+            else:
+                presence.append(Presence.listed(lists, len(own)))
+        traits = Traits.of(map(self._traits, range(start, len(self.snapshots))))
+        snapshots = list(map(_in_order, last))
+        return TemporalNetwork._of_checked(snapshots, traits, self.times[start:], names, presence)
+
+    def _traits(self, t: int) -> Traits:
+        if t not in self._known_traits:
+            views, is_bipartite = self.snapshots[t].views, len(self.names) > 1
+            checked = (check_matrix(view, f"snapshot {t}", is_bipartite) for view in views)
+            self._known_traits[t] = Traits.of(checked)
+        return self._known_traits[t]
+
+
+def _without_absent(views: Views, rows: np.ndarray, columns: np.ndarray) -> Views:
+    """Keep the marked rows and columns, which hold all the entries."""
+    if rows.all() and columns.all():
+        return views
+    place, shape = np.cumsum(columns, dtype=np.int32) - 1, (int(rows.sum()), int(columns.sum()))
+    bounds = np.append(rows, True)
+    kept = tuple(
+        sparse.csr_array((view.data, place[view.indices], view.indptr[bounds]), shape=shape)
+        for view in views
+    )
+    return Groups.of(kept[0], views.incidence[rows]) if isinstance(views, Groups) else kept
+
+
+def _in_order(snapshot: Snapshot) -> of_network.Snapshot:
+    """Return a snapshot as a network holds it, with its rows and its columns in rising order."""
+    views, listed = snapshot.views, snapshot.listed
+    if all(map(_is_rising, listed)):
+        return of_network.Snapshot(views, *listed)
+    rows, columns = map(np.argsort, listed)
+    ordered = tuple(view[rows][:, columns] for view in views)
+    for view in ordered:
+        view.sort_indices()
+    if isinstance(views, Groups):
+        ordered = Groups.of(ordered[0], views.incidence[rows])
+    return of_network.Snapshot(ordered, listed[0][rows], listed[1][columns])
+
+
+def _is_rising(nodes: np.ndarray) -> bool:
+    return bool((nodes[1:] > nodes[:-1]).all())
 
 
 def _signatures(snapshot: Snapshot, side: int) -> tuple[np.ndarray, np.ndarray]:
     """Return a side's nodes, and for each a number that any change to its edges would alter."""
-    (rows, columns), total = (snapshot.nodes[0], snapshot.nodes[-1]), 0.0
+    (rows, columns), total = snapshot.listed, 0.0
     for number, view in enumerate(snapshot.views):
         if side == 0 or len(snapshot.nodes) == 1:
             total = total + view @ np.sin(columns * (1 + number / np.e) + 1)
         if side != 0 or len(snapshot.nodes) == 1:
             total = total + view.T @ np.sin(rows * (np.sqrt(2) + number / np.e) + 1)
-    return snapshot.nodes[side], np.asarray(total)
-
-
-def _placed(
-    view: sparse.csr_array, places: list[np.ndarray], shape: tuple[int, int]
-) -> sparse.csr_array:
-    edges = view.tocoo()
-    return sparse.csr_array(
-        (edges.data, (places[0][edges.row], places[-1][edges.col])), shape=shape
-    )
+    return snapshot.listed[side], np.asarray(total)

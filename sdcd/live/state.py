@@ -1,6 +1,7 @@
 """All that a tracker needs in order to go on."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -8,13 +9,16 @@ import numpy as np
 
 from sdcd.history.changes import Changes
 from sdcd.history.labels import StateLabels
-from sdcd.history.record import History
+from sdcd.history.record import History, count_communities
 from sdcd.history.table import Members
 from sdcd.history.telling import Told
 from sdcd.live.snapshots import Snapshots
+from sdcd.memory import room_for
+from sdcd.network.presence import Presence
 
 WINDOW = 32  # the snapshots that a review sees
 _HELD = 4
+_BYTES_PER_LABEL = 17  # a place, and its entries in a `Row`
 COMMUNITY = np.dtype(
     [("first", np.int32), ("last", np.int32), ("size", np.int32), ("has_ended", np.bool_)]
 )
@@ -55,6 +59,20 @@ class Row(NamedTuple):
     labels: np.ndarray
     confidence: np.ndarray
     has_edge: np.ndarray
+
+    @classmethod
+    def empty(cls, n_nodes: int) -> "Row":
+        """Return a row in which no node has a label or an edge."""
+        labels, confidence = np.full(n_nodes, -1, np.int32), np.full(n_nodes, np.nan, np.float32)
+        return cls(labels, confidence, np.zeros(n_nodes, bool))
+
+
+def room_for_rows(presence: Sequence[Presence]) -> AbstractContextManager[None]:
+    """Raise a MemoryError unless there is room for a label wherever a node is present."""
+    count = sum(int(side.counts.sum()) for side in presence)
+    what = f"Keeping {count:,} labels, one for each node in each snapshot in which it is present,"
+    remedy = "use longer windows, or presence='span' in place of 'always'"
+    return room_for(what, count * _BYTES_PER_LABEL, remedy)
 
 
 class Placed(NamedTuple):
@@ -150,21 +168,21 @@ class Live:
     n_fitted: int = 0
 
     @classmethod
-    def of_fit(cls, tracker: Any, n_snapshots: int) -> "Live":
-        """Take over the first snapshots of a tracker's fit."""
+    def of_fit(cls, tracker: Any, n_snapshots: int, copy: bool = True) -> "Live":
+        """Take over the first snapshots of a tracker's fit, with a ``copy`` of their edges."""
         network, live = tracker._edges(), cls(tracker._settings["random_state"])
         live.learned, live.known = dict(tracker._learned), tracker._known
-        live.history.register(*[network.nodes, network.column_nodes][: 1 + network.is_bipartite])
-        for t in range(n_snapshots):
-            live.history.append(network, t)
-        live.counts, live.n_fitted = tracker.n_communities_[:n_snapshots].tolist(), n_snapshots
-        for side in range(1 + (tracker.column_labels_ is not None)):
-            labels, _, confidence = tracker._tables(side)
-            states = tracker._history(side).states
-            states = states.subset(states.snapshot < n_snapshots)
-            changes = tracker._weighed_changes(side).before(n_snapshots)
-            rows = live.rows_of(side, labels, confidence, states)
-            live.sides.append(LiveSide.of(rows, states, changes, labels.shape[1]))
+        with room_for_rows(network._presence[: 1 + (tracker.column_nodes_ is not None)]):
+            live.history, live.n_fitted = Snapshots.of(network, n_snapshots, copy), n_snapshots
+            for side in range(1 + (tracker.column_nodes_ is not None)):
+                states = tracker._history(side).states
+                if n_snapshots < len(network):
+                    states = states.subset(states.snapshot < n_snapshots)
+                changes = tracker._weighed_changes(side).before(n_snapshots)
+                rows = live.rows_of(side, tracker._members(side), states)
+                live.sides.append(LiveSide.of(rows, states, changes, len(live.names(side))))
+        labels = (row.labels for row in live.sides[0].rows)
+        live.counts = count_communities(labels, live.sides[0].background)
         return live
 
     def names(self, side: int) -> list[Hashable]:
@@ -181,25 +199,18 @@ class Live:
             return np.full(len(rows), -1)
         return np.append(self.known, -1)[rows.clip(0, len(self.known))]
 
-    def rows_of(
-        self, side: int, labels: np.ndarray, confidence: np.ndarray, states: StateLabels
-    ) -> list[Row]:
-        """Cut (T, d) tables into the rows of the snapshots so far."""
-        rows = []
-        for t, own in enumerate(states.by_snapshot(len(self.counts))):
+    def rows_of(self, side: int, members: Iterable[Members], states: StateLabels) -> list[Row]:
+        """Return the rows of the snapshots so far, given their labelled nodes and their states."""
+        rows, position = [], np.empty(len(self.names(side)), np.intp)
+        by_snapshot = states.by_snapshot(len(self.history.times))
+        for t, (own, labelled) in enumerate(zip(by_snapshot, members, strict=False)):
             present = self.present(side, t)
-            has_edge = np.isin(present, states.node[own], kind="table")
-            rows.append(Row(labels[t, present].astype(np.int32), confidence[t, present], has_edge))
+            position[present] = np.arange(len(present))
+            row, places = Row.empty(len(present)), position[labelled.nodes]
+            row.labels[places], row.confidence[places] = labelled.labels, labelled.confidence
+            row.has_edge[position[states.node[own]]] = True
+            rows.append(row)
         return rows
-
-    def tables(self, side: int) -> tuple[np.ndarray, np.ndarray]:
-        """Return a side's (T, d) labels and confidence."""
-        shape = len(self.counts), len(self.names(side))
-        labels, confidence = np.full(shape, -1, np.intp), np.full(shape, np.nan, np.float32)
-        for t, row in enumerate(self.sides[side].rows):
-            present = self.present(side, t)
-            labels[t, present], confidence[t, present] = row.labels, row.confidence
-        return labels, confidence
 
     def members(self, side: int) -> Iterator[Members]:
         """Yield a side's labelled nodes in each snapshot."""
@@ -212,9 +223,12 @@ class Live:
     def history_of(self, side: int) -> History:
         """Return the states that were shown, with the events that were told."""
         own = self.sides[side]
-        labels, confidence, has_edge = map(np.concatenate, zip(*own.rows, strict=True))
-        nodes = np.concatenate([self.present(side, t) for t in range(len(own.rows))])
-        snapshots = np.arange(len(own.rows)).repeat([len(row.labels) for row in own.rows])
-        order = np.flatnonzero(has_edge)[np.argsort(nodes[has_edge], kind="stable")]
-        states = StateLabels(nodes, snapshots, labels, confidence, own.background).subset(order)
+        parts = []
+        for t, row in enumerate(own.rows):
+            nodes = self.present(side, t)[row.has_edge]
+            times = np.full(len(nodes), t)
+            parts.append((nodes, times, row.labels[row.has_edge], row.confidence[row.has_edge]))
+        nodes, times, labels, confidence = map(np.concatenate, zip(*parts, strict=True))
+        states = StateLabels(nodes, times, labels, confidence, own.background)
+        states = states.subset(np.argsort(nodes, kind="stable"))
         return History(states, own.told.changes())

@@ -18,8 +18,10 @@ from sdcd.history.telling import Told
 from sdcd.io.atomic import atomic_path
 from sdcd.io.paths import expand_home
 from sdcd.live.format_1 import Chronicle, migrate
+from sdcd.live.packing import common_type, narrowest_type, write_joined
 from sdcd.live.snapshots import Snapshot
 from sdcd.live.state import Live, LiveSide, Memory, Placed, Row
+from sdcd.network.groups import Groups
 
 FORMAT_VERSION = 2
 _FORMAT, _HEADER = "sdcd tracker", "tracker.json"
@@ -40,6 +42,9 @@ _CSR = ("data", "indices", "indptr")
 
 def write(path: str | os.PathLike[str], live: Live, about: dict[str, Any]) -> None:
     """Store the state, and what the tracker adds ``about`` itself. The file is whole or absent."""
+    arrays = dict(_arrays(live))
+    types = {name: narrowest_type(pieces) for name, pieces in arrays.items()}
+    own_types = {name: common_type(pieces) for name, pieces in arrays.items()}
     header = {
         "format": _FORMAT,
         "format_version": FORMAT_VERSION,
@@ -47,6 +52,7 @@ def write(path: str | os.PathLike[str], live: Live, about: dict[str, Any]) -> No
         "tracker": about,
         "names": live.history.names,
         "n_views": live.history.n_views,
+        "types": {name: own.name for name, own in own_types.items() if own != types[name]},
         "events": [[_fields(change) for change in side.told.events] for side in live.sides],
         "backgrounds": [side.background for side in live.sides],
         **{key: getattr(live, key) for key in ("seed", "learned", "counts", "clock", "n_fitted")},
@@ -57,9 +63,8 @@ def write(path: str | os.PathLike[str], live: Live, about: dict[str, Any]) -> No
         zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         archive.writestr(_HEADER, text)
-        for name, array in _arrays(live):
-            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.lib.format.write_array(member, array, allow_pickle=False)
+        for name, pieces in arrays.items():
+            write_joined(archive, name, pieces, types[name])
 
 
 def read(path: str | os.PathLike[str]) -> tuple[Live, dict[str, Any]]:
@@ -76,6 +81,8 @@ def read(path: str | os.PathLike[str]) -> tuple[Live, dict[str, Any]]:
                     for name in archive.namelist()
                     if name.endswith(".npy")
                 }
+                for name, dtype in header.get("types", {}).items():
+                    arrays[name] = arrays[name].astype(dtype)
                 return _live(header, arrays), header["tracker"]
     except (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError) as error:
         raise ValueError(
@@ -85,16 +92,17 @@ def read(path: str | os.PathLike[str]) -> tuple[Live, dict[str, Any]]:
     raise ValueError(f"{str(path)!r} has format {version}, from a later sdcd; upgrade sdcd")
 
 
-def _arrays(live: Live) -> Iterator[tuple[str, np.ndarray]]:
+def _arrays(live: Live) -> Iterator[tuple[str, list[np.ndarray]]]:
+    """Yield each array's name, and the pieces that it is joined from."""
     snapshots = live.history.snapshots
-    yield "times", np.array(live.history.times)
+    yield "times", [np.array(live.history.times)]
     if live.known is not None:
-        yield "known", live.known
-    pieces = {
-        part: [getattr(view, part) for each in snapshots for view in each.views] for part in _CSR
-    }
-    pieces["nodes"] = [nodes for each in snapshots for nodes in each.nodes]
-    yield from _joined("snapshots", pieces)
+        yield "known", [live.known]
+    yield from _matrices("snapshots", [view for each in snapshots for view in each.views])
+    yield from _joined("snapshots", {"nodes": [x for each in snapshots for x in each.nodes]})
+    if groups := {t: x.views for t, x in enumerate(snapshots) if isinstance(x.views, Groups)}:
+        yield "groups/snapshots", [np.array(list(groups))]
+        yield from _matrices("groups", [views.incidence for views in groups.values()])
     for number, side in enumerate(live.sides):
         pieces = {name: [getattr(row, name) for row in side.rows] for name in Row._fields}
         pieces["moves"] = side.told.moves
@@ -102,15 +110,24 @@ def _arrays(live: Live) -> Iterator[tuple[str, np.ndarray]]:
             list, zip(*side.hindsight, strict=True)
         )
         yield from _joined(f"side_{number}", pieces)
-        yield f"side_{number}/communities", side.communities
+        yield f"side_{number}/communities", [side.communities]
         for name in _MEMORY:
-            yield f"side_{number}/{name}", getattr(side.memory, name)[: len(live.names(number))]
+            yield f"side_{number}/{name}", [getattr(side.memory, name)[: len(live.names(number))]]
 
 
-def _joined(folder: str, pieces: dict[str, list[np.ndarray]]) -> Iterator[tuple[str, np.ndarray]]:
+def _matrices(
+    folder: str, matrices: list[sparse.csr_array]
+) -> Iterator[tuple[str, list[np.ndarray]]]:
+    yield from _joined(folder, {part: [getattr(x, part) for x in matrices] for part in _CSR})
+    yield f"{folder}/shapes", [np.array([matrix.shape for matrix in matrices])]
+
+
+def _joined(
+    folder: str, pieces: dict[str, list[np.ndarray]]
+) -> Iterator[tuple[str, list[np.ndarray]]]:
     for name, arrays in pieces.items():
-        yield f"{folder}/{name}", np.concatenate(arrays)
-        yield f"{folder}/{name}_lengths", np.array(list(map(len, arrays)))
+        yield f"{folder}/{name}", arrays
+        yield f"{folder}/{name}_lengths", [np.array(list(map(len, arrays)))]
 
 
 def _parted(arrays: dict[str, np.ndarray], name: str) -> list[np.ndarray]:
@@ -124,19 +141,8 @@ def _fields(change: Change) -> dict[str, Any]:
 def _live(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Live:
     live = Live(**{key: header[key] for key in ("seed", "learned", "counts", "clock", "n_fitted")})
     live.known, history = arrays.get("known"), live.history
-    history.register(*header["names"])
-    history.times = list(arrays["times"])
-    *matrices, nodes = (iter(_parted(arrays, f"snapshots/{name}")) for name in (*_CSR, "nodes"))
-    for _ in history.times:
-        own = tuple(next(nodes) for _ in history.names)
-        shape = len(own[0]), len(own[-1])
-        views = tuple(
-            sparse.csr_array(tuple(map(next, matrices)), shape=shape)
-            for _ in range(header["n_views"])
-        )
-        for view in views:
-            view.check_format()  # the kernels trust their indices
-        history.snapshots.append(Snapshot(views, own))
+    history.names, history.times = header["names"], list(arrays["times"])
+    history.snapshots = _snapshots(header, arrays)
     folders = [
         {
             name.partition("/")[2]: x
@@ -155,6 +161,30 @@ def _live(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Live:
     else:
         live.sides = list(map(_side, folders, header["events"], header["backgrounds"]))
     return live
+
+
+def _snapshots(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> list[Snapshot]:
+    lists, n_views = iter(_parted(arrays, "snapshots/nodes")), header["n_views"]
+    nodes = [tuple(next(lists) for _ in header["names"]) for _ in arrays["times"]]
+    if header["format_version"] == 1:  # its matrices cover all nodes that are present
+        shapes = [(len(own[0]), len(own[-1])) for own in nodes]
+        arrays["snapshots/shapes"] = np.repeat(shapes, n_views, axis=0)
+    matrices = _read_matrices(arrays, "snapshots")
+    views = [tuple(matrices[at : at + n_views]) for at in range(0, len(matrices), n_views)]
+    if "groups/snapshots" in arrays:
+        incidences = _read_matrices(arrays, "groups")
+        for t, incidence in zip(arrays["groups/snapshots"], incidences, strict=True):
+            views[t] = Groups.of(views[t][0], incidence)
+    return [Snapshot(*parts) for parts in zip(views, nodes, strict=True)]
+
+
+def _read_matrices(arrays: dict[str, np.ndarray], folder: str) -> list[sparse.csr_array]:
+    parts = zip(*(_parted(arrays, f"{folder}/{name}") for name in _CSR), strict=True)
+    shapes = map(tuple, arrays[f"{folder}/shapes"].tolist())
+    matrices = [sparse.csr_array(x, shape=shape) for x, shape in zip(parts, shapes, strict=True)]
+    for matrix in matrices:
+        matrix.check_format()  # the kernels trust their indices
+    return matrices
 
 
 def _side(found: dict[str, np.ndarray], events: list[dict[str, Any]], background: int) -> LiveSide:
@@ -179,7 +209,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _plain(each) for key, each in value.items()}
     if isinstance(value, list):
-        return list(map(_plain, value))
+        return value if set(map(type, value)) <= {str, int} else list(map(_plain, value))
     for kind in (tuple, frozenset):
         if isinstance(value, kind):
             return {f"${kind.__name__}": list(map(_plain, value))}

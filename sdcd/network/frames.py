@@ -6,6 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from sdcd.network.listed import Listed
+from sdcd.network.snapshot import Snapshot
+
 _EDGE_TABLE = "read one table of timestamped edges with sdcd.read_edges"
 
 
@@ -24,8 +27,8 @@ def frames_to_matrices(
     nested: list[list[Any]],
     nodes: Iterable[Hashable] | None,
     column_nodes: Iterable[Hashable] | None,
-) -> tuple[list[list[sparse.csr_array]], dict[str, Any]]:
-    """Return each snapshot's views over all the names, and the arguments that the labels imply."""
+) -> tuple[Listed, dict[str, Any]]:
+    """Return each snapshot's views over its own nodes, and the names that the labels imply."""
     bipartite = column_nodes is not None
     frames = [[_read(view, t, bipartite) for view in views] for t, views in enumerate(nested)]
     every = [frame for views in frames for frame in views]
@@ -40,13 +43,12 @@ def frames_to_matrices(
             )
         bipartite = True
     rows = columns = _positions(row_names, nodes, "nodes")
-    found = {"nodes": list(rows), "present": _presence(frames, "rows", rows)}
+    found = {"nodes": list(rows)}
     if bipartite:
         columns = _positions(column_names, column_nodes, "column_nodes")
-        found.update(
-            column_nodes=list(columns), column_present=_presence(frames, "columns", columns)
-        )
-    return [[_matrix(frame, rows, columns) for frame in views] for views in frames], found
+        found["column_nodes"] = list(columns)
+    snapshots = [_snapshot(views, rows, columns) for views in frames]
+    return Listed(snapshots, (len(rows), len(columns)), states_direction=False), found
 
 
 def _read(frame: Any, t: int, bipartite: bool) -> _Frame:
@@ -84,18 +86,19 @@ def _positions(
     return positions
 
 
-def _presence(frames: list[list[_Frame]], side: str, positions: dict[Hashable, int]) -> np.ndarray:
-    present = np.zeros((len(frames), len(positions)), bool)
-    for t, views in enumerate(frames):
-        present[t, [positions[name] for frame in views for name in getattr(frame, side)]] = True
-    return present
-
-
-def _matrix(
-    frame: _Frame, rows: dict[Hashable, int], columns: dict[Hashable, int]
-) -> sparse.csr_array:
-    i, j = np.nonzero(frame.values)
-    to_row = np.array([rows[name] for name in frame.rows], int)
-    to_column = np.array([columns[name] for name in frame.columns], int)
-    entries = frame.values[i, j], (to_row[i], to_column[j])
-    return sparse.csr_array(entries, shape=(len(rows), len(columns)))
+def _snapshot(
+    frames: list[_Frame], rows: dict[Hashable, int], columns: dict[Hashable, int]
+) -> Snapshot:
+    of_rows = [[rows[name] for name in frame.rows] for frame in frames]
+    of_columns = [[columns[name] for name in frame.columns] for frame in frames]
+    own_rows, own_columns = (
+        np.array(sorted({at for places in side for at in places}), np.int32)
+        for side in (of_rows, of_columns)
+    )
+    views = []
+    for frame, to_row, to_column in zip(frames, of_rows, of_columns, strict=True):
+        i, j = np.nonzero(frame.values)
+        ends = np.searchsorted(own_rows, to_row)[i], np.searchsorted(own_columns, to_column)[j]
+        shape = len(own_rows), len(own_columns)
+        views.append(sparse.csr_array((frame.values[i, j], ends), shape=shape))
+    return Snapshot(tuple(views), own_rows, own_columns)

@@ -12,6 +12,8 @@ from scipy import sparse
 from sdcd.network.frames import frames_to_matrices, is_frame
 from sdcd.network.graph_attributes import graph_times, igraph_names
 from sdcd.network.layouts import Stated
+from sdcd.network.listed import Listed
+from sdcd.network.snapshot import Snapshot
 
 # networkx has one namespace, so names that both sides of a bipartite network use are tagged.
 _SIDE_TAGS = ("row", "column")
@@ -33,7 +35,7 @@ def to_matrices(
     needs_times: bool,
 ) -> tuple[Any, dict[str, Any]]:
     """Return matrices, and the `TemporalNetwork` arguments that graphs or DataFrames imply."""
-    if isinstance(snapshots, Stated):
+    if isinstance(snapshots, Stated | Listed):
         return snapshots, {}
     if sparse.issparse(snapshots) or (isinstance(snapshots, np.ndarray) and snapshots.ndim > 2):
         return snapshots, {}
@@ -55,15 +57,16 @@ def to_matrices(
     rows, columns = _split_nodes([g for views in graphs for g in views], nodes, column_nodes)
     if needs_times and "times" not in found:
         found["times"] = graph_times([views[0].time if views else None for views in graphs])
-    found.update(nodes=list(rows), present=_presence(graphs, rows))
+    found["nodes"] = list(rows)
     if columns is not None:
-        found.update(column_nodes=list(columns), column_present=_presence(graphs, columns))
+        found["column_nodes"] = list(columns)
         sides = zip(_SIDE_TAGS, (rows, columns), strict=True)
         if all(isinstance(n, tuple) and n[:-1] == (tag,) for tag, side in sides for n in side):
             for argument in ("nodes", "column_nodes"):
                 found[argument] = [name for _, name in found[argument]]
-    matrices = [[_matrix(g, rows, columns, t) for g in views] for t, views in enumerate(graphs)]
-    return Stated(matrices), found
+    own = [_snapshot(views, rows, columns, t) for t, views in enumerate(graphs)]
+    shape = len(rows), len(rows if columns is None else columns)
+    return Listed(own, shape, states_direction=True), found
 
 
 def to_networkx(network: Any) -> list[Any]:
@@ -75,19 +78,22 @@ def to_networkx(network: Any) -> list[Any]:
         rows = [(_SIDE_TAGS[0], name) for name in rows]
         columns = [(_SIDE_TAGS[1], name) for name in columns]
 
-    def convert(matrix: sparse.csr_array, t: int) -> Any:
+    def convert(matrix: sparse.csr_array, t: int, present: tuple[np.ndarray, ...]) -> Any:
         graph = (nx.DiGraph if network.is_directed else nx.Graph)(time=network.times[t])
         side = {"bipartite": 0} if network.is_bipartite else {}
-        graph.add_nodes_from((rows[i] for i in np.flatnonzero(network.present[t])), **side)
+        graph.add_nodes_from((rows[i] for i in present[0]), **side)
         if network.is_bipartite:
-            present = np.flatnonzero(network.column_present[t])
-            graph.add_nodes_from((columns[j] for j in present), bipartite=1)
-        entries = matrix.tocoo()
-        edges = zip(entries.row, entries.col, entries.data.tolist(), strict=True)
+            graph.add_nodes_from((columns[j] for j in present[1]), bipartite=1)
+        entries, snapshot = matrix.tocoo(), network._snapshots[t]
+        ends = snapshot.rows[entries.row], snapshot.columns[entries.col]
+        edges = zip(*ends, entries.data.tolist(), strict=True)
         graph.add_weighted_edges_from((rows[i], columns[j], weight) for i, j, weight in edges)
         return graph
 
-    graphs = [[convert(view, t) for view in views] for t, views in enumerate(network.views)]
+    graphs = [
+        [convert(view, t, present) for view in network._snapshots[t].views]
+        for t, present in enumerate(zip(*network._presence, strict=True))
+    ]
     return graphs if network.is_multiview else [views[0] for views in graphs]
 
 
@@ -165,8 +171,18 @@ def _split_nodes(
     return rows, None if column_nodes is None else columns
 
 
-def _presence(graphs: list[list[_Graph]], positions: dict[Hashable, int]) -> np.ndarray:
-    return np.array([[any(n in g.sides for g in views) for n in positions] for views in graphs])
+def _snapshot(
+    graphs: list[_Graph], rows: dict[Hashable, int], columns: dict[Hashable, int] | None, t: int
+) -> Snapshot:
+    """Return the views over the nodes that any of them holds."""
+    held = {name for graph in graphs for name in graph.sides}
+    positions, own = [], []
+    for side in [rows] if columns is None else [rows, columns]:
+        names = sorted((name for name in held if name in side), key=side.__getitem__)
+        positions.append(np.array([side[name] for name in names], np.int32))
+        own.append({name: at for at, name in enumerate(names)})
+    views = tuple(_matrix(x, own[0], None if columns is None else own[1], t) for x in graphs)
+    return Snapshot(views, positions[0], positions[-1])
 
 
 def _matrix(

@@ -10,14 +10,15 @@ from scipy import sparse
 from sdcd.memory import room_for
 from sdcd.network import graphs, layouts, validation
 from sdcd.network.groups import Groups
+from sdcd.network.listed import Listed
 from sdcd.network.motifs import motif_adjacency
 from sdcd.network.presence import Presence
 from sdcd.network.simplicial import edge_adjacency
 from sdcd.network.snapshot import Snapshot, Views
+from sdcd.network.validation import Traits
 from sdcd.threads import thread_map
 
 _INSTEAD = "the default tracker does not need it, and its to_frame lists each snapshot's nodes"
-_TRAITS = ("is_bipartite", "is_multiview", "is_weighted", "is_signed", "is_directed")
 
 
 class TemporalNetwork:
@@ -46,7 +47,8 @@ class TemporalNetwork:
         CSR share memory with the caller's; sdcd never writes to them.
     times, nodes, column_nodes, present, column_present
         As above. Unless the network is bipartite, the columns' values are the rows'. A network from
-        a file holds only its edges: ``views`` and the masks take T x d, and are built on first use.
+        files, graphs or DataFrames holds only its edges: ``views`` and the masks take T x d, and
+        are built on first use.
     is_bipartite, is_directed, is_signed, is_weighted, is_multiview : bool
         What the matrices are. Directed means that a square matrix is not symmetric, and
         weighted that some weight is neither 1 nor -1.
@@ -80,6 +82,16 @@ class TemporalNetwork:
         times = found.get("times") if times is None else times
         nodes = found.get("nodes") if nodes is None else nodes
         column_nodes = found.get("column_nodes") if column_nodes is None else column_nodes
+        if isinstance(snapshots, Listed):
+            if present is column_present is None and snapshots.is_regular:
+                self._take_listed(snapshots, times, nodes, column_nodes)
+                return
+            found["present"] = snapshots.presence(0).mask()
+            if column_nodes is not None:
+                found["column_present"] = snapshots.presence(1).mask()
+            snapshots = (layouts.Stated if snapshots.states_direction else list)(
+                snapshots.widened()
+            )
         present = found.get("present") if present is None else present
         column_present = found.get("column_present") if column_present is None else column_present
 
@@ -87,7 +99,8 @@ class TemporalNetwork:
         _check_shapes(checked)
         self.views = list(map(_as_views, snapshots, checked))
         n_rows, n_columns = self.views[0][0].shape
-        self._set_traits(checked, n_rows != n_columns or column_nodes is not None)
+        traits = Traits.of(view for views in checked for view in views)
+        self._set_traits(traits, len(checked[0]), n_rows != n_columns or column_nodes is not None)
         if self.is_directed and not isinstance(snapshots, layouts.Stated):
             layouts.warn_of_triangle([view for views in self.views for view in views])
 
@@ -122,38 +135,61 @@ class TemporalNetwork:
         ``names`` and ``presence`` are the rows' and, if it is bipartite, the columns'. The names
         must be distinct, and every node with an edge present.
         """
-        network, given = cls.__new__(cls), [snapshot.views for snapshot in snapshots]
-        checked = _check_snapshots(given, len(names) > 1, {})
-        network._snapshots = [
-            snapshot._replace(views=views)
-            for snapshot, views in zip(snapshots, map(_as_views, given, checked), strict=True)
-        ]
-        network._set_traits(checked, len(names) > 1)
-        network._has_own_times = times is not None
-        network.times = validation.check_times(times, len(snapshots))
-        network.nodes, network.column_nodes = names[0], names[-1]
-        network._presence = presence[0], presence[-1]
+        return cls._of_checked(*_checked(snapshots, len(names) > 1), times, names, presence)
+
+    @classmethod
+    def _of_checked(
+        cls,
+        snapshots: list[Snapshot],
+        traits: Traits,
+        times: Any,
+        names: Sequence[list[Hashable]],
+        presence: Sequence[Presence],
+    ) -> "TemporalNetwork":
+        """Do as `_of_snapshots`, with matrices that have passed their check before."""
+        network = cls.__new__(cls)
+        network._take(snapshots, traits, times, names, presence)
         return network
+
+    def _take(
+        self,
+        snapshots: list[Snapshot],
+        traits: Traits,
+        times: Any,
+        names: Sequence[list[Hashable]],
+        presence: Sequence[Presence],
+    ) -> None:
+        self._snapshots, self._presence = snapshots, (presence[0], presence[-1])
+        self._set_traits(traits, len(snapshots[0].views), len(names) > 1)
+        self._has_own_times = times is not None
+        self.times = validation.check_times(times, len(snapshots))
+        self.nodes, self.column_nodes = names[0], names[-1]
+
+    def _take_listed(self, listed: Listed, times: Any, nodes: Any, column_nodes: Any) -> None:
+        names = [validation.check_names(nodes, listed.shape[0], "nodes")]
+        if column_nodes is not None:
+            names.append(validation.check_names(column_nodes, listed.shape[1], "column_nodes"))
+        presence = [listed.presence(side) for side in range(len(names))]
+        self._take(*_checked(listed.snapshots, len(names) > 1), times, names, presence)
+        if self.is_directed and not listed.states_direction:
+            layouts.warn_of_triangle([view for each in self._snapshots for view in each.views])
 
     def _share(self, other: "TemporalNetwork", times: Any, nodes: Any, column_nodes: Any) -> None:
         """Take over a network's edges, which need no second check, under any new names or times."""
-        self._snapshots, self._presence = list(other._snapshots), other._presence
-        for trait in _TRAITS:
-            setattr(self, trait, getattr(other, trait))
+        names = [_renamed(other.nodes, nodes, "nodes")]
+        if other.is_bipartite:
+            names.append(_renamed(other.column_nodes, column_nodes, "column_nodes"))
         times = other._stated_times() if times is None else times
-        self._has_own_times = times is not None
-        self.times = validation.check_times(times, len(other))
-        self.nodes = self.column_nodes = _renamed(other.nodes, nodes, "nodes")
-        if self.is_bipartite:
-            self.column_nodes = _renamed(other.column_nodes, column_nodes, "column_nodes")
+        self._take(list(other._snapshots), other._traits, times, names, other._presence)
 
-    def _set_traits(self, checked: list[list[validation.CheckedMatrix]], bipartite: bool) -> None:
-        every = [view for snapshot in checked for view in snapshot]
-        self.is_bipartite = bipartite
-        self.is_multiview = len(checked[0]) > 1
-        self.is_weighted = any(view.weighted for view in every)
-        self.is_signed = any(view.signed for view in every)
-        self.is_directed = not (bipartite or all(view.symmetric for view in every))
+    def _set_traits(self, traits: Traits, n_views: int, bipartite: bool) -> None:
+        self.is_bipartite, self.is_multiview = bipartite, n_views > 1
+        self.is_weighted, self.is_signed = traits.weighted, traits.signed
+        self.is_directed = not (bipartite or traits.symmetric)
+
+    @property
+    def _traits(self) -> Traits:
+        return Traits(self.is_signed, self.is_weighted, not (self.is_directed or self.is_bipartite))
 
     # A network is given its views or its snapshots, and its masks or its presence. Each of a pair
     # is built from the other on first use.
@@ -323,6 +359,16 @@ def _listed(names: Iterable[Hashable]) -> list[Hashable]:
 
 def _renamed(old: list[Hashable], new: list[Hashable] | None, argument: str) -> list[Hashable]:
     return list(old) if new is None else validation.check_names(new, len(old), argument)
+
+
+def _checked(snapshots: Sequence[Snapshot], bipartite: bool) -> tuple[list[Snapshot], Traits]:
+    """Return the snapshots with canonical matrices, and what those are like."""
+    checked = _check_snapshots([snapshot.views for snapshot in snapshots], bipartite, {})
+    canonical = [
+        snapshot._replace(views=_as_views(snapshot.views, views))
+        for snapshot, views in zip(snapshots, checked, strict=True)
+    ]
+    return canonical, Traits.of(view for views in checked for view in views)
 
 
 def _as_views(given: Any, checked: list[validation.CheckedMatrix]) -> Views:

@@ -1,6 +1,7 @@
 """Checks that turn a caller's matrices, times and names into the forms that we store."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,28 @@ class CheckedMatrix(NamedTuple):
     weighted: bool
     symmetric: bool
     absent: Absent | None = None
+
+
+class Traits(NamedTuple):
+    """What checking revealed of several matrices together."""
+
+    signed: bool
+    weighted: bool
+    symmetric: bool
+
+    @classmethod
+    def of(cls, parts: Iterable["CheckedMatrix | Traits"]) -> "Traits":
+        """Some part is signed, some is weighted, or all are symmetric."""
+        signed, weighted, symmetric = False, False, True
+        for part in parts:
+            signed, weighted = signed or part.signed, weighted or part.weighted
+            symmetric = symmetric and part.symmetric
+        return cls(signed, weighted, symmetric)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether all are symmetric matrices of ones, so that each alone has the same traits."""
+        return self.symmetric and not (self.signed or self.weighted)
 
 
 def check_matrix(
@@ -79,8 +102,14 @@ def _as_csr(matrix: Any, where: str) -> sparse.csr_array:
 def _is_symmetric(matrix: sparse.csr_array) -> bool:
     # With sorted indices both products add the same terms in the same order, so they agree
     # exactly for a symmetric matrix. That is far cheaper than transposing.
-    probe = np.sin(np.arange(1, matrix.shape[0] + 1) ** 1.5).astype(matrix.dtype)
+    size = int(matrix.shape[0])
+    probe = _probe(size.bit_length())[:size].astype(matrix.dtype, copy=False)
     return np.array_equal(matrix @ probe, matrix.T @ probe) or not (matrix != matrix.T).nnz
+
+
+@cache
+def _probe(n_bits: int) -> np.ndarray:
+    return np.sin(np.arange(1, 2**n_bits) ** 1.5)
 
 
 def _is_nearly_symmetric(matrix: sparse.csr_array) -> bool:

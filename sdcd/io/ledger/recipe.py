@@ -89,6 +89,6 @@ def recipe_of(reading: Reading, options: Mapping[str, Any]) -> Recipe:
         network.is_bipartite,
         list(map(as_name, reading.view_names)),
         reading.groups_at_moments,
-        list(network.views[0][0].shape) if unnamed else None,
+        list(network._shape) if unnamed else None,
         cell_forms=rows.table.cell_forms if rows else {},
     )

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from sdcd.io.edges import Reading
 from sdcd.io.ledger.recipe import Recipe, recipe_of
-from sdcd.io.ledger.rows import NAMES, fingerprints, from_matrix, from_rows, is_edge, join
+from sdcd.io.ledger.rows import NAMES, edges_of, fingerprints, from_matrix, from_rows, is_edge, join
 from sdcd.io.times.frontier import find_frontier
 from sdcd.io.times.parsing import COLUMN
 from sdcd.warning import warn
@@ -109,7 +109,16 @@ class Ledger:
         table = pa.Table.from_pandas(state.pop("rows"), preserve_index=False)
         table = table.replace_schema_metadata({"sdcd": json.dumps(state)})
         with path.open("wb") as file:
-            pq.write_table(table, file, compression="zstd", write_page_checksum=True)
+            # In one group, with one dictionary for each column, a name is spelled out only once.
+            pq.write_table(
+                table,
+                file,
+                row_group_size=max(len(table), 1),
+                dictionary_pagesize_limit=1 << 30,
+                write_statistics=False,
+                compression="zstd",
+                write_page_checksum=True,
+            )
 
     @classmethod
     def load(cls, path: Path) -> "Ledger":
@@ -135,11 +144,12 @@ def start_ledger(reading: Reading, options: Mapping[str, Any]) -> Ledger:
         ledger.rows = join(frames)
     else:
         ledger.rows = from_rows(reading.rows)
-        by_file = ledger.rows.groupby(ledger.rows.pop("file").to_numpy())
+        files = ledger.rows.pop("file").to_numpy()
+        by_file = list(ledger.rows.groupby(files)) if files.any() else [(0, ledger.rows)]
         names = [reading.files[at] for at, _ in by_file]
         frames = [rows for _, rows in by_file]
     if ledger.recipe.timing == COLUMN:
-        hashes = [ledger.hashes_to_store(rows[is_edge(rows)]) for rows in frames]
+        hashes = [ledger.hashes_to_store(edges_of(rows)) for rows in frames]
         ledger.files = [describe_file(*x) for x in zip(names, hashes, strict=True) if len(x[1])]
         if len(hashes) > 1:
             _warn_of_shared_rows(list(map(np.unique, hashes)))

@@ -12,7 +12,7 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 from scipy import sparse
 
-from sdcd.io.assembly import Named, as_name
+from sdcd.io.assembly import Named, as_names
 from sdcd.io.edges import Rows
 from sdcd.io.times.intervals import OPEN_END, OPEN_START
 from sdcd.network import TemporalNetwork
@@ -20,11 +20,14 @@ from sdcd.network import TemporalNetwork
 NAMES = ("source", "target", "view")
 BOUNDS = ("open_start", "open_end", "endless")
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
+_BLOCK = 1 << 16  # rows that are hashed at a time, to stay in the cache
 
 
 def to_numbers(times: Any) -> np.ndarray:
-    """Return dates as microseconds, and numbers as they are."""
+    """Return dates as microseconds, and whole numbers in 64 bits."""
     times = np.asarray(times)
+    if times.dtype.kind == "i":
+        return times.astype(np.int64, copy=False)
     return times.astype("M8[us]").view(np.int64) if times.dtype.kind == "M" else times
 
 
@@ -55,18 +58,24 @@ def from_rows(rows: Rows) -> pd.DataFrame:
 
 def from_matrix(network: TemporalNetwork, t: int) -> pd.DataFrame:
     """Return the entries and the nodes of one snapshot."""
-    matrix, time = sparse.coo_array(network.views[t][0]), network.times[t]
-    sources, targets = Named(network.nodes, matrix.row), Named(network.column_nodes, matrix.col)
-    sides = [(network.nodes, network.present), (network.column_nodes, network.column_present)]
-    listed = [
-        _present(Named(names, np.flatnonzero(present[t])), side, time)
-        for side, (names, present) in enumerate(sides[: 1 + network.is_bipartite])
-    ]
+    (views, rows, columns), time = network._snapshots[t], network.times[t]
+    matrix = sparse.coo_array(views[0])
+    names = network.nodes, network.column_nodes
+    listed, ends = [], []
+    for side, nodes in enumerate([rows[matrix.row], columns[matrix.col]]):
+        present = network._presence[side].at(t)
+        own = [names[side][node] for node in present.tolist()]
+        ends.append(Named(own, np.searchsorted(present, nodes)))
+        if not side or network.is_bipartite:
+            listed.append(_present(Named(own, np.arange(len(own))), side, time))
+    sources, targets = ends
     return join([_frame(sources, targets, time, matrix.data), *listed])
 
 
 def join(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Put frames one below the other."""
+    if len(frames) == 1:
+        return frames[0].reset_index(drop=True)
     joined = pd.concat([frame.drop(columns=list(NAMES)) for frame in frames], ignore_index=True)
     for name in NAMES:
         columns = [frame[name].array for frame in frames if len(frame)]
@@ -76,7 +85,17 @@ def join(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 def is_edge(frame: pd.DataFrame) -> np.ndarray:
     """Tell the edges and memberships from the rows that list a node."""
-    return ((frame["source"] != "") & (frame["target"] != "")).to_numpy()
+    mask = np.ones(len(frame), bool)
+    for names in (frame["source"].array, frame["target"].array):
+        for code in np.flatnonzero(names.categories == "").tolist():
+            mask &= names.codes != code
+    return mask
+
+
+def edges_of(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the edges and memberships, without a copy if there is nothing else."""
+    mask = is_edge(frame)
+    return frame if mask.all() else frame[mask]
 
 
 def fingerprints(frame: pd.DataFrame, columns: Sequence[str], unordered: bool) -> np.ndarray:
@@ -84,17 +103,27 @@ def fingerprints(frame: pd.DataFrame, columns: Sequence[str], unordered: bool) -
 
     Hashes add up to one for a set of rows. With ``unordered``, the ends of an edge may swap.
     """
-    one, other, view = (
-        pd.util.hash_array(frame[name].cat.categories.to_numpy(object), categorize=False)[
-            frame[name].cat.codes.to_numpy()
-        ]
-        for name in NAMES
-    )
-    hashes = (one + other if unordered else one * _MIXER + other) * _MIXER + view
-    for name in columns:
-        if name in frame:
-            hashes = pd.util.hash_array(hashes) * _MIXER + _bits(frame[name].to_numpy())
-    return pd.util.hash_array(hashes)
+    codes = [frame[name].array.codes for name in NAMES]
+    of_names = [_hashed_names(frame[name].array) for name in NAMES]
+    numbers = [frame[name].to_numpy() for name in columns if name in frame]
+    found = np.empty(len(frame), np.uint64)
+    for start in range(0, len(frame), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        one, other, view = (x[own[block]] for x, own in zip(of_names, codes, strict=True))
+        hashes = (one + other if unordered else one * _MIXER + other) * _MIXER + view
+        for column in numbers:
+            hashes = pd.util.hash_array(hashes) * _MIXER + _bits(column[block])
+        found[block] = pd.util.hash_array(hashes)
+    return found
+
+
+def _hashed_names(names: pd.Categorical) -> np.ndarray:
+    """Hash the categories that are used: a few rows may have those of a long history."""
+    is_used, hashes = np.zeros(len(names.categories), bool), np.zeros(len(names.categories), "u8")
+    is_used[names.codes] = True
+    texts = names.categories[is_used].to_numpy(object)
+    hashes[is_used] = pd.util.hash_array(texts, categorize=False)
+    return hashes
 
 
 def _bits(numbers: np.ndarray) -> np.ndarray:
@@ -106,16 +135,18 @@ def _bits(numbers: np.ndarray) -> np.ndarray:
 
 
 def _frame(sources: Named, targets: Named, times: Any, weights: Any) -> pd.DataFrame:
+    of_sources = _numbering(sources.names)
+    of_targets = of_sources if targets.names is sources.names else _numbering(targets.names)
     columns = {
-        "source": _categories(sources),
-        "target": _categories(targets),
+        "source": _categories(sources, of_sources),
+        "target": _categories(targets, of_targets),
         "view": _categories(_nobody(len(sources.codes))),
-        "time": np.broadcast_to(to_numbers(times), len(sources.codes)),
-        "weight": 1.0 if weights is None else np.asarray(weights, float),
+        "time": np.full(len(sources.codes), to_numbers(times)),
+        "weight": 1.0 if weights is None else np.array(weights, float),
         "late": False,
         "aside": False,
     }
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns, copy=False)
 
 
 def _present(nodes: Named, side: int, times: Any) -> pd.DataFrame:
@@ -128,6 +159,15 @@ def _nobody(n_rows: int) -> Named:
     return Named(names, np.zeros(n_rows, np.int8))
 
 
-def _categories(named: Named) -> pd.Categorical:
-    numbers, texts = pd.factorize(pd.Index(list(map(as_name, named.names)), dtype=str))
-    return pd.Categorical.from_codes(numbers.astype(np.int32)[named.codes], texts)
+def _numbering(names: list[Hashable]) -> tuple[np.ndarray, pd.CategoricalDtype]:
+    """Return each name's category. Names of different types may have the same text."""
+    numbers, texts = pd.factorize(pd.Index(as_names(names), dtype=str))
+    return numbers.astype(np.int32), pd.CategoricalDtype(texts)
+
+
+def _categories(
+    named: Named, numbering: tuple[np.ndarray, pd.CategoricalDtype] | None = None
+) -> pd.Categorical:
+    numbers, dtype = numbering or _numbering(named.names)
+    codes = named.codes if len(numbers) == len(dtype.categories) else numbers[named.codes]
+    return pd.Categorical.from_codes(codes, dtype=dtype)

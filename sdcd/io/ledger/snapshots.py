@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from sdcd.io.assembly import Named, as_name, encode_groups, natural_order
+from sdcd.io.assembly import Named, as_name, encode_groups, sorted_names
 from sdcd.io.edges import Rows, build_snapshots
 from sdcd.io.ledger.recipe import Recipe
 from sdcd.io.ledger.record import Ledger
@@ -67,7 +67,7 @@ def _names(texts: Iterable[str], earlier: Sequence[Hashable], keep_earlier: bool
     for text in texts:
         is_number = text.removeprefix("-").isdecimal() and str(int(text)) == text
         names.add(by_text.get(text, int(text) if is_numbered and is_number else text))
-    return sorted(names, key=natural_order)
+    return sorted_names(list(names))
 
 
 def _named(column: pd.Series, names: list[Hashable]) -> Named:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from sdcd.warning import option, warn
 
 _PLACES = ("line", "edge", "file", "distinct time")  # what the index of a table can count
-_TEXT = pd.ArrowDtype(pa.large_string())
+TEXT = pd.ArrowDtype(pa.large_string())
 _SIGN_WORDS = {"+": "1", "pos": "1", "positive": "1", "-": "-1", "neg": "-1", "negative": "-1"}
 _MINUS = "\N{MINUS SIGN}"
 _GROUP_MARKS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
@@ -85,8 +85,9 @@ def without_bad_rows(
 
 def refuse_blanks(column: pd.Series) -> None:
     """Refuse the rows in which a column of names holds none."""
-    if column.dtype == _TEXT:
-        blank = np.asarray(pc.equal(pc.utf8_trim_whitespace(as_text(column)), ""))
+    if column.dtype == TEXT:
+        text = as_text(column)
+        blank = np.asarray(pc.or_(pc.utf8_is_space(text), pc.equal(pc.binary_length(text), 0)))
     else:
         try:
             codes, names = pd.factorize(column)
@@ -102,7 +103,7 @@ def refuse_blanks(column: pd.Series) -> None:
 
 def count_text(column: pd.Series, text: str) -> int:
     """Count the cells of a text file's column that hold just this."""
-    return int((column == text).sum()) if column.dtype == _TEXT else 0
+    return int((column == text).sum()) if column.dtype == TEXT else 0
 
 
 def is_numeric(column: pd.Series) -> bool:
@@ -112,11 +113,20 @@ def is_numeric(column: pd.Series) -> bool:
 
 def as_text(column: pd.Series) -> pa.ChunkedArray:
     """Return a column as Arrow text, with missing cells empty."""
-    if column.dtype == _TEXT:
+    if column.dtype == TEXT:
         text = pa.array(column)
     else:
         text = pc.utf8_trim_whitespace(pa.array(column.astype("string"), pa.large_string()))
     return pa.chunked_array(text if isinstance(text, pa.ChunkedArray) else [text]).fill_null("")
+
+
+def bytes_of(text: pa.Array) -> np.ndarray:
+    """Return the cells of large strings end to end, without a copy."""
+    _, offsets, data = text.buffers()
+    if not len(text) or data is None:
+        return np.zeros(0, np.uint8)
+    start, stop = np.frombuffer(offsets, np.int64)[[text.offset, text.offset + len(text)]]
+    return np.frombuffer(data, np.uint8)[start:stop]
 
 
 def to_numbers(column: pd.Series, decimal: str | None = None) -> np.ndarray:

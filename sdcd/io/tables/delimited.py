@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from sdcd.io.limits import check_memory
 from sdcd.io.tables.header import is_usual_header, is_value
 from sdcd.io.tables.records import SAMPLE_ROWS, Sheet, trimmed
-from sdcd.io.tables.splitting import SPACE, Lines, split_cells
+from sdcd.io.tables.splitting import SPACE, Lines, split_cells, split_lines
 from sdcd.warning import option, warn
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACE)
@@ -117,14 +117,15 @@ def _lines(text: bytes, n_opening_comments: int) -> Iterator[Lines]:
         end = text.find(b"\n", start + _CHUNK_BYTES)
         end = len(text) if end < 0 else end
         chunk = text[start:end]
-        lines = pc.split_pattern(pa.array([chunk], pa.large_string()), "\n").flatten()
-        numbers = np.arange(line, line + len(lines))
+        numbers = np.arange(line, line + chunk.count(b"\n") + 1)
         if b"#" in chunk or b"%" in chunk:
+            lines = split_lines(chunk)
             is_comment = pc.match_substring_regex(lines, _COMMENT)
-            comments.extend(numbers[np.asarray(is_comment)].tolist())
-            lines = pc.if_else(is_comment, "", lines)
-        yield lines, numbers
-        start, line = end + 1, line + len(lines)
+            if own := numbers[np.asarray(is_comment)].tolist():
+                comments += own
+                chunk = "\n".join(pc.if_else(is_comment, "", lines).to_numpy(False)).encode()
+        yield chunk, numbers
+        start, line = end + 1, line + len(numbers)
     if later := comments[n_opening_comments:]:
         warn(f"skipped {len(later):,} comment(s), the first on line {later[0]}")
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.tables.cells import as_text, is_numeric
+from sdcd.io.tables.cells import as_text, bytes_of, is_numeric
 from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.warning import warn
 
@@ -61,7 +61,7 @@ def _split(
     """
     if _holds_lists(column):
         return _one_name_each([_listed(cell) for cell in column.tolist()], column)
-    if is_numeric(column):
+    if is_numeric(column) or not _may_list(as_text(column)):
         return None
     distinct = pc.unique(as_text(column))
     if not pc.any(pc.match_substring_regex(distinct, rf"{_MARKS}|^\[.*\]$")).as_py():
@@ -99,6 +99,13 @@ def _split(
             "several, give each a row of its own"
         )
     return None
+
+
+def _may_list(text: pa.ChunkedArray) -> bool:
+    """Search all cells at once for a list's marks, which is far cheaper than cell by cell."""
+    chunks = (bytes_of(chunk).tobytes() for chunk in text.chunks)
+    marks = b";", b"|", b"\n", b",", b" and ", b"["
+    return any(mark[:1] in chunk and mark in chunk for chunk in chunks for mark in marks)
 
 
 def looks_listed(column: pd.Series) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.tables.cells import skip_advice
+from sdcd.io.tables.cells import bytes_of, skip_advice
 from sdcd.io.tables.header import Top, find_header
 from sdcd.warning import warn
 
@@ -113,9 +113,12 @@ def build_table(
 
 
 def _trim(batch: Batch) -> Batch:
-    cells = pc.utf8_trim_whitespace(batch.rows.flatten()).cast(pa.large_string())
+    cells = batch.rows.flatten().cast(pa.large_string())
+    # As signed bytes, all that could be part of a space are at most the plain one.
+    if bytes_of(cells).view(np.int8).min(initial=127) <= ord(" "):
+        cells = pc.utf8_trim_whitespace(cells)
     offsets = batch.rows.offsets.to_numpy() - batch.rows.offsets[0].as_py()
-    characters = np.concatenate([[0], np.cumsum(pc.binary_length(cells).to_numpy())])
+    characters = np.frombuffer(cells.buffers()[1], np.int64)[cells.offset :]  # before each cell
     filled = np.diff(characters[offsets]) > 0
     rows = pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), cells)
     return Batch(rows if filled.all() else rows.filter(filled), batch.lines[filled])
@@ -137,6 +140,8 @@ def to_columns(batch: Batch, width: int) -> list[pa.Array]:
     """Return the first columns, with empty cells where a row is short."""
     lengths = pc.list_value_length(batch.rows).to_numpy()
     cells, starts = batch.rows.flatten(), np.cumsum(lengths) - lengths
+    if lengths.min(initial=width) >= width:
+        return [cells.take(starts + column) for column in range(width)]
     return [
         cells.take(pa.array(starts + column, mask=column >= lengths)).fill_null("")
         for column in range(width)

@@ -12,28 +12,52 @@ import pyarrow.compute as pc
 from sdcd.io.tables.records import Batch, in_batches
 
 SPACE = " "  # as a delimiter, any run of spaces and tabs
-Lines = tuple[pa.Array, np.ndarray]  # consecutive lines, and their numbers
+Lines = tuple[bytes, np.ndarray]  # consecutive lines without the last line end, and their numbers
 
 _CUT = "\x1f"  # ASCII's unit separator
 
 
 def split_cells(chunks: Iterator[Lines], delimiter: str) -> Iterator[Batch]:
     """Yield the rows of each chunk of lines."""
-    for lines, numbers in chunks:
-        if not pc.any(pc.match_substring(lines, '"')).as_py():
-            yield Batch(_split_plain(lines, delimiter), numbers)
-        elif _are_whole_rows(lines, delimiter):
+    for text, numbers in chunks:
+        if b'"' not in text:
+            yield Batch(_split_plain(text, delimiter), numbers)
+        elif _are_whole_rows(lines := split_lines(text), delimiter):
             yield Batch(_split_quoted(lines, delimiter), numbers)
         else:
             # A cell may now run on into the next chunk, so one reader takes all the rest.
-            rest = chain([lines], (later for later, _ in chunks))
+            rest = chain([lines], (split_lines(later) for later, _ in chunks))
             yield from in_batches(_numbered_rows(rest, int(numbers[0]), delimiter))
 
 
-def _split_plain(lines: pa.Array, delimiter: str) -> pa.Array:
+def split_lines(text: bytes) -> pa.Array:
+    """Return the lines of UTF-8 text."""
+    return _cut(text, b"\n")[0]
+
+
+def _cut(text: bytes, marks: bytes) -> tuple[pa.Array, np.ndarray]:
+    """Return the pieces between any of some ASCII marks, and the mark after each but the last.
+
+    Arrow's own splitting searches for a pattern, and takes several times as long.
+    """
+    characters = np.frombuffer(text, np.uint8)
+    is_mark = characters == marks[0]
+    for mark in marks[1:]:
+        is_mark |= characters == mark
+    ends, data = np.flatnonzero(is_mark), text.translate(None, marks)
+    offsets = np.concatenate([[0], ends - np.arange(len(ends)), [len(data)]], dtype=np.int64)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
+    return pa.Array.from_buffers(pa.large_string(), len(ends) + 1, buffers), characters[ends]
+
+
+def _split_plain(text: bytes, delimiter: str) -> pa.Array:
     if delimiter == SPACE:
-        return pc.ascii_split_whitespace(pc.utf8_trim_whitespace(lines))
-    return pc.split_pattern(lines, delimiter)
+        return pc.ascii_split_whitespace(pc.utf8_trim_whitespace(split_lines(text)))
+    if not delimiter.isascii():
+        return pc.split_pattern(split_lines(text), delimiter)
+    cells, marks = _cut(text, b"\n" + delimiter.encode())
+    offsets = np.concatenate([[0], np.flatnonzero(marks == ord("\n")) + 1, [len(cells)]])
+    return pa.ListArray.from_arrays(offsets.astype(np.int32), cells)
 
 
 def _are_whole_rows(lines: pa.Array, delimiter: str) -> bool:

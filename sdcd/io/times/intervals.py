@@ -99,7 +99,7 @@ def _matches(column: pd.Series, pattern: str) -> np.ndarray:
 
 
 def spread(
-    intervals: Intervals, window: Window | None, n_nodes: int, n_views: int, keep_distinct: bool
+    intervals: Intervals, window: Window | None, keep_distinct: bool
 ) -> tuple[Snapshots, np.ndarray]:
     """Put each row in every window that it touches.
 
@@ -107,8 +107,7 @@ def spread(
     """
     starts, ends = intervals.starts.values, intervals.ends
     distinct = sorted_distinct(np.concatenate([starts, ends]))
-    allowed = limits.max_snapshots(n_nodes, n_views)
-    few, grid = min(FEW_TIMES, allowed), None
+    allowed, grid = limits.MAX_SNAPSHOTS, None
 
     def suggestion(most: int) -> Window:
         bounds = distinct[[0, -1]]
@@ -116,17 +115,17 @@ def spread(
 
     if window is not None:
         window = fit_to_times(intervals.starts._replace(values=distinct), window)
-    elif not keep_distinct and distinct.dtype.kind == "i" and np.ptp(distinct) < few:
+    elif not keep_distinct and distinct.dtype.kind == "i" and np.ptp(distinct) < FEW_TIMES:
         distinct, grid = np.arange(distinct[0], distinct[-1] + 1), Window(1, "number", "1")
-    elif not keep_distinct and len(distinct) > few:
-        window = suggestion(min(MOST_CHOSEN, allowed))
+    elif not keep_distinct and len(distinct) > FEW_TIMES:
+        window = suggestion(MOST_CHOSEN)
     numbers, opening = (
         (np.arange(len(distinct)), distinct) if window is None else cut(distinct, window)
     )
     name, n_windows = window.name if window else None, int(numbers[-1] - numbers[0]) + 1
 
     def refuse(excess: str, most: int) -> ValueError:
-        longer = suggestion(max(min(most, MOST_CHOSEN, allowed), 2)).name
+        longer = suggestion(max(min(most, MOST_CHOSEN), 2)).name
         return ValueError(
             f"{option('window', name) if name else 'this'} {excess}; try {option('window', longer)}"
         )
@@ -145,7 +144,7 @@ def spread(
     )
     filled = np.flatnonzero(np.cumsum(steps))
     if len(filled) > allowed:
-        excess = f"{len(filled):,} snapshots, and the limit for {n_nodes:,} nodes is {allowed:,}"
+        excess = f"{len(filled):,} snapshots, and the limit is {allowed:,}"
         raise refuse(f"gives {excess}", allowed)
     if (total := int(lengths.sum())) > (most := limits.max_spread()):
         excess = f"spreads the intervals into {total:,} edges, and the limit is {most:,}"

@@ -24,22 +24,21 @@ class Snapshots(NamedTuple):
 
 
 def make_snapshots(
-    times: Times, window: Window | None, n_nodes: int, n_views: int, keep_distinct: bool = False
+    times: Times, window: Window | None, n_nodes: int, keep_distinct: bool = False
 ) -> Snapshots:
     """Group rows by the given window, by their distinct times if those are few, or by our own."""
     if window is not None:
         window = fit_to_times(times, window)
     values, distinct = times.values, sorted_distinct(times.values)
-    allowed = limits.max_snapshots(n_nodes, n_views)
     # With more snapshots than this, the average node has less than one edge in each.
     filled = 2 * len(values) // n_nodes
-    few = min(allowed, np.clip(filled, FEW_TIMES, _FEW_FULL_TIMES))
+    few = np.clip(filled, FEW_TIMES, _FEW_FULL_TIMES)
     if window is None and (keep_distinct or len(distinct) <= few):
-        limits.check_snapshots(len(distinct), n_nodes, n_views, "pass a window that joins some")
-        return Snapshots(np.searchsorted(distinct, values), coarsest(distinct), None, 0)
+        limits.check_snapshots(len(distinct), "pass a window that joins some")
+        return Snapshots(_latest_of(distinct, values), coarsest(distinct), None, 0)
 
     def suggestion() -> Window:
-        return _choose(distinct, min(allowed, int(np.clip(filled, 10, MOST_CHOSEN))))
+        return _choose(distinct, int(np.clip(filled, 10, MOST_CHOSEN)))
 
     window = window or suggestion()
     numbers, starts = cut(distinct, window)
@@ -49,17 +48,20 @@ def make_snapshots(
         excess = (
             f"cuts the times into {n_windows:,} windows, and the limit is {limits.MAX_WINDOWS:,}"
         )
-    elif n_snapshots > allowed:
-        excess = (
-            f"gives {n_snapshots:,} snapshots, and the limit for {n_nodes:,} nodes is {allowed:,}"
-        )
+    elif n_snapshots > limits.MAX_SNAPSHOTS:
+        excess = f"gives {n_snapshots:,} snapshots, and the limit is {limits.MAX_SNAPSHOTS:,}"
     else:
-        of_row = np.searchsorted(distinct[is_first], values, side="right") - 1
+        of_row = _latest_of(distinct[is_first], values)
         starts, grid = coarsest(starts[is_first]), window._replace(first_time=distinct[0])
         return Snapshots(of_row, starts, window.name, n_windows - n_snapshots, grid)
     raise ValueError(
         f"{option('window', window.name)} {excess}; try {option('window', suggestion().name)}"
     )
+
+
+def _latest_of(starts: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """Return the number of the last start at or before each time, in as few bytes as it needs."""
+    return np.searchsorted(starts[1:], times, "right").astype(np.min_scalar_type(-len(starts)))
 
 
 def sorted_distinct(times: np.ndarray) -> np.ndarray:

@@ -73,10 +73,10 @@ def test_a_tiny_window_is_refused_with_one_that_works():
     assert len(read_edges(edges, window="month")) == 115
 
 
-def test_nodes_times_snapshots_is_limited(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_NODE_SNAPSHOTS", 20)
+def test_the_number_of_snapshots_is_limited(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_SNAPSHOTS", 10)
     assert len(read_edges(edges_at(range(10)), window=1)) == 10
-    with pytest.raises(ValueError, match=r"11 snapshots.*2 nodes is 10; try window='2'"):
+    with pytest.raises(ValueError, match="11 snapshots, and the limit is 10; try window='2'"):
         read_edges(edges_at(range(11)), window=1)
 
 
