@@ -13,6 +13,7 @@ from scipy import sparse
 from sdcd.io.limits import check_states
 from sdcd.io.presence import Spells, find_presence
 from sdcd.io.tables.cells import TEXT, as_text, is_numeric
+from sdcd.io.tables.ids import encode_ids
 from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
 from sdcd.network.positions import distinct
@@ -34,6 +35,8 @@ class Named(NamedTuple):
 
 def encode_names(*columns: pd.Series) -> list[Named]:
     """Number the names that the columns share, in an order that no order of rows affects."""
+    if ids := encode_ids(columns):
+        return [Named(ids[0], codes) for codes in ids[1]]
     if len({is_numeric(column) for column in columns}) > 1:
         # pandas reads one column as numbers and the other as text if only one holds a word.
         columns = tuple(column.convert_dtypes().astype("string") for column in columns)
@@ -42,8 +45,7 @@ def encode_names(*columns: pd.Series) -> list[Named]:
     else:
         factors = [_factorize(column) for column in columns]
     names = sorted_names(list(dict.fromkeys(name for _, found in factors for name in found)))
-    if not _are_digits(names):
-        warn_of_lookalikes(names)
+    warn_of_lookalikes(names)
     position = dict(zip(names, range(len(names)), strict=True))
     if error := next((name for name in _SPREADSHEET_ERRORS if name in position), None):
         warn(f"{error!r} was read as a name; if it is a spreadsheet's error, mend its rows")
@@ -74,10 +76,6 @@ def as_names(names: list[Hashable]) -> list[str]:
 
 def _are_text(names: Iterable[Hashable]) -> bool:
     return set(map(type, names)) <= {str}
-
-
-def _are_digits(names: list[Any]) -> bool:
-    return _are_text(names) and (text := "".join(names)).isascii() and text.isdecimal()
 
 
 def _factorize(column: pd.Series) -> tuple[np.ndarray, list[Hashable]]:

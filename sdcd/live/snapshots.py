@@ -16,6 +16,7 @@ from sdcd.network.snapshot import Views
 from sdcd.network.validation import Traits, check_matrix
 
 _RECENT_WAITS = 15
+_Signatures = list[tuple[np.ndarray, np.ndarray]]
 
 
 class Snapshot(NamedTuple):
@@ -83,6 +84,11 @@ class Snapshots:
         """What checking has shown of some snapshots, so that none is checked twice."""
         return {}
 
+    @cached_property
+    def _last_signatures(self) -> dict[int, _Signatures]:
+        """The last snapshot's signatures, for comparison with the next."""
+        return {}
+
     @property
     def n_views(self) -> int:
         """The views of each snapshot."""
@@ -129,14 +135,16 @@ class Snapshots:
         del self.times[n_snapshots:], self.snapshots[n_snapshots:]
         self.names = [names[:size] for names, size in zip(self.names, n_names, strict=False)]
         vars(self).pop("places", None)
+        self._last_signatures = {}
 
     def repeats(self) -> list[np.ndarray]:
         """Return the rows, and the columns, whose edges are just as in the snapshot before."""
         if len(self.snapshots) < 2:
             return [np.zeros(0, np.intp)] * 2
-        found = []
-        for side in range(len(self.names)):
-            (nodes, now), (earlier, then) = (_signatures(x, side) for x in self.snapshots[:-3:-1])
+        t, found = len(self.snapshots) - 1, []
+        before = self._last_signatures.get(t - 1) or _signatures(self.snapshots[-2])
+        self._last_signatures = {t: _signatures(self.snapshots[-1])}
+        for (nodes, now), (earlier, then) in zip(self._last_signatures[t], before, strict=True):
             if not np.array_equal(nodes, earlier):
                 nodes, ours, theirs = np.intersect1d(nodes, earlier, True, True)
                 now, then = now[ours], then[theirs]
@@ -216,12 +224,13 @@ def _is_rising(nodes: np.ndarray) -> bool:
     return bool((nodes[1:] > nodes[:-1]).all())
 
 
-def _signatures(snapshot: Snapshot, side: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return a side's nodes, and for each a number that any change to its edges would alter."""
-    (rows, columns), total = snapshot.listed, 0.0
+def _signatures(snapshot: Snapshot) -> _Signatures:
+    """Return each side's nodes, and for each a number that any change to its edges would alter."""
+    rows, columns = snapshot.listed
+    sent, received = np.zeros(len(rows)), np.zeros(len(columns))
     for number, view in enumerate(snapshot.views):
-        if side == 0 or len(snapshot.nodes) == 1:
-            total = total + view @ np.sin(columns * (1 + number / np.e) + 1)
-        if side != 0 or len(snapshot.nodes) == 1:
-            total = total + view.T @ np.sin(rows * (np.sqrt(2) + number / np.e) + 1)
-    return snapshot.listed[side], np.asarray(total)
+        sent += view @ np.sin(columns * (1 + number / np.e) + 1)
+        received += view.T @ np.sin(rows * (np.sqrt(2) + number / np.e) + 1)
+    if len(snapshot.nodes) == 1:
+        return [(rows, sent + received)]
+    return [(rows, sent), (columns, received)]

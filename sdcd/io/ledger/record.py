@@ -52,11 +52,16 @@ class Ledger:
     def survey(self) -> Any:
         """Set aside the rows far ahead of the rest, and return the window that is open by now."""
         recipe, is_timed = self.recipe, self.recipe.timing == COLUMN
-        starts = recipe.starts(self.rows["time"])
-        windows, counts = np.unique(starts[is_edge(self.rows) | (not is_timed)], return_counts=True)
+        # A log's rows come in runs of one time, and each run is placed only once.
+        times, is_counted = self.rows["time"].to_numpy(), is_edge(self.rows) | (not is_timed)
+        changes = (times[1:] != times[:-1]) | (is_counted[1:] != is_counted[:-1])
+        heads = np.flatnonzero(np.append(True, changes))
+        starts, lengths = recipe.starts(times[heads]), np.diff(heads, append=len(times))
+        sizes = pd.Series(lengths[is_counted[heads]]).groupby(starts[is_counted[heads]]).sum()
+        windows, counts = sizes.index.to_numpy(), sizes.to_numpy()
         frontier = find_frontier(recipe.positions_of(windows), counts, recipe.grid is not None)
         # A whole snapshot is never a slip of one row.
-        self.rows["aside"] = np.isin(starts, windows[frontier.strays]) & is_timed
+        self.rows["aside"] = (np.isin(starts, windows[frontier.strays]) & is_timed).repeat(lengths)
         return windows[frontier.open].item()
 
     def ends_beyond_horizon(self) -> np.ndarray:

@@ -161,7 +161,8 @@ def _nobody(n_rows: int) -> Named:
 
 def _numbering(names: list[Hashable]) -> tuple[np.ndarray, pd.CategoricalDtype]:
     """Return each name's category. Names of different types may have the same text."""
-    numbers, texts = pd.factorize(pd.Index(as_names(names), dtype=str))
+    texts = pd.Index(as_names(names), dtype=str)
+    numbers, texts = (np.arange(len(texts)), texts) if texts.is_unique else pd.factorize(texts)
     return numbers.astype(np.int32), pd.CategoricalDtype(texts)
 
 
