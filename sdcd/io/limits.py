@@ -10,7 +10,7 @@ MAX_FILES = 10_000
 MAX_UNPACKED = 4 * 10**9  # bytes in an archive
 MAX_SPREAD = 50_000_000  # edges that intervals turn into
 
-_BYTES_PER_ROW = 170
+_BYTES_PER_ROW = 120
 _BYTES_PER_CHARACTER = 3
 _BYTES_PER_STATE = 24  # in each view, with or without an edge there
 

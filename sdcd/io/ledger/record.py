@@ -79,11 +79,11 @@ class Ledger:
             lasts = rows["endless"] | self.ends_beyond_horizon()
             latest = rows["end"].mask(lasts, rows["time"])[~rows["aside"]].max()
             rows = rows.assign(end=rows["end"].mask(lasts, latest))
+        if since is not None and "end" not in rows:
+            return rows[~rows["aside"] & (self.recipe.starts(rows["time"]) >= since)]
         rows = rows[~rows["aside"]]
         if since is None:
             return rows
-        if "end" not in rows:
-            return rows[self.recipe.starts(rows["time"]) >= since]
         has_ended = rows["open_end"] & (rows["end"] == since)
         rows = rows[(self.recipe.starts(rows["end"]) >= since) & ~has_ended]
         began = self.recipe.starts(rows["time"]) < since

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from sdcd.io.assembly import Named, as_name, encode_groups, sorted_names
+from sdcd.io.assembly import Named, as_name, as_names, encode_groups, sorted_names
 from sdcd.io.edges import Rows, build_snapshots
 from sdcd.io.ledger.recipe import Recipe
 from sdcd.io.ledger.record import Ledger
@@ -20,9 +20,9 @@ from sdcd.network import TemporalNetwork
 def network_of_rows(
     ledger: Ledger, nodes: Sequence[Sequence[Hashable]], since: Any = None
 ) -> TemporalNetwork:
-    """Return all windows, or those from the one at ``since``, whose nodes include the earlier ones.
+    """Return all windows, or those from the one at ``since``.
 
-    ``nodes`` has each side's earlier nodes.
+    ``nodes`` has each side's earlier nodes, which the later windows hold if all are always present.
     """
     recipe, rows = ledger.recipe, ledger.counted_rows(since)
     edges, listed = rows[is_edge(rows)], rows[~is_edge(rows)]
@@ -33,9 +33,10 @@ def network_of_rows(
     is_groups = "group" in recipe.positions
     columns = [["source"], ["target"]] if recipe.bipartite or is_groups else [["source", "target"]]
     sides, present = [], []
+    keep_earlier = since is not None and recipe.options["presence"] == "always"
     for own, earlier in zip(columns, nodes, strict=False):
-        texts = {text for column in own for text in rows[column].unique()} - {""}
-        names = _names(texts, earlier, keep_earlier=since is not None)
+        texts = {text for column in own for text in rows[column].unique().tolist()} - {""}
+        names = _names(texts, earlier, keep_earlier)
         sides += [_named(edges[column], names) for column in own]
         if len(listed):
             spells = listed[listed[own[0]] != ""]
@@ -61,18 +62,18 @@ def network_of_rows(
 
 def _names(texts: Iterable[str], earlier: Sequence[Hashable], keep_earlier: bool) -> list[Hashable]:
     """Turn text into names: numbers, if the earlier ones are, as in Parquet or matrices."""
-    by_text = {as_name(node): node for node in earlier}
+    by_text = {as_name(node): node for node in earlier if not isinstance(node, str)}
     is_numbered = not any(isinstance(node, str) for node in earlier)
     names = set(earlier if keep_earlier else ())
     for text in texts:
-        is_number = text.removeprefix("-").isdecimal() and str(int(text)) == text
-        names.add(by_text.get(text, int(text) if is_numbered and is_number else text))
+        is_number = is_numbered and text.removeprefix("-").isdecimal() and str(int(text)) == text
+        names.add(by_text.get(text, int(text) if is_number else text))
     return sorted_names(list(names))
 
 
 def _named(column: pd.Series, names: list[Hashable]) -> Named:
     codes, used = pd.factorize(column)
-    return Named(names, pd.Index(map(as_name, names)).get_indexer(used.tolist())[codes])
+    return Named(names, pd.Index(as_names(names)).get_indexer(used.tolist())[codes])
 
 
 def _spells(rows: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from sdcd.io.later_files import Later
 from sdcd.io.ledger.record import WHOLE_ROW, Ledger, describe_file
-from sdcd.io.ledger.rows import fingerprints, is_edge, join
+from sdcd.io.ledger.rows import edges_of, fingerprints, is_edge, join
 from sdcd.io.ledger.tally import Tally
 from sdcd.warning import warn
 
@@ -16,14 +16,15 @@ _RUN = 8  # so many equal rows in a row are no chance
 def add_rows(ledger: Ledger, files: list[Later]) -> Tally:
     """Add the rows that the ledger lacks, file by file."""
     frames = [ledger.rows, *(file.frames[0] for file in files)]
-    edges = [frame[is_edge(frame)] for frame in frames]
+    edges = list(map(edges_of, frames))
     merger, start = _Merger(ledger, join(edges), len(edges[0])), len(edges[0])
     for file, own in zip(files, edges[1:], strict=True):
         merger.add(file.name, np.arange(start, start + len(own)))
         start += len(own)
     # A dynamic graph's nodes are present whenever any of its versions says so.
-    spells = join([frame[~is_edge(frame)] for frame in frames]).drop_duplicates()
-    ledger.rows = join([merger.rows.assign(late=merger.late)[merger.kept], spells])
+    spells = [frame[~is_edge(frame)] for frame in frames if not is_edge(frame).all()]
+    listed = [join(spells).drop_duplicates()] if spells else []
+    ledger.rows = join([merger.rows.assign(late=merger.late)[merger.kept], *listed])
     ledger.survey()
     is_new = np.flatnonzero(merger.kept) >= len(edges[0])
     merger.tally.aside = int(ledger.rows["aside"][: len(is_new)][is_new].sum())
