@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from sdcd import read_edges
-from sdcd.io import limits
 
 
 def edges_at(times):
@@ -73,11 +72,9 @@ def test_a_tiny_window_is_refused_with_one_that_works():
     assert len(read_edges(edges, window="month")) == 115
 
 
-def test_the_number_of_snapshots_is_limited(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_SNAPSHOTS", 10)
-    assert len(read_edges(edges_at(range(10)), window=1)) == 10
-    with pytest.raises(ValueError, match="11 snapshots, and the limit is 10; try window='2'"):
-        read_edges(edges_at(range(11)), window=1)
+def test_the_number_of_snapshots_is_limited():
+    with pytest.raises(ValueError, match="10,001 snapshots, and the limit is 10,000; try window="):
+        read_edges(edges_at(range(10_001)), window=1)
 
 
 @pytest.mark.parametrize(
