@@ -72,10 +72,8 @@ def from_edge_table(table: EdgeTable, options: Mapping[str, Any]) -> Reading:
     notes = table.rows.attrs
     logger.info("Building snapshots from %s rows", f"{len(table.rows):,}")
     rows = encode_rows(table, options)
-    pool = pa.default_memory_pool()
-    pool.release_unused()  # or Arrow keeps the room that the text took
+    pa.default_memory_pool().release_unused()  # or Arrow keeps the room that the text took
     reading = build_snapshots(rows, options)
-    pool.release_unused()
     if "group" in table.positions and not reading.network.n_edges:
         raise ValueError("no group has two members; check the columns, or try a longer window")
     return replace(reading, source_notes=notes, rows=_with_narrow_times(rows))
