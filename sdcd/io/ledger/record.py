@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from sdcd.io.edges import Reading
 from sdcd.io.ledger.recipe import Recipe, recipe_of
-from sdcd.io.ledger.rows import NAMES, fingerprints, from_matrix, from_rows, is_edge, join
+from sdcd.io.ledger.rows import NAMES, edges_of, fingerprints, from_matrix, from_rows, is_edge, join
 from sdcd.io.times.frontier import find_frontier
 from sdcd.io.times.parsing import COLUMN
 from sdcd.warning import warn
@@ -52,11 +52,16 @@ class Ledger:
     def survey(self) -> Any:
         """Set aside the rows far ahead of the rest, and return the window that is open by now."""
         recipe, is_timed = self.recipe, self.recipe.timing == COLUMN
-        starts = recipe.starts(self.rows["time"])
-        windows, counts = np.unique(starts[is_edge(self.rows) | (not is_timed)], return_counts=True)
+        # A log's rows come in runs of one time, and each run is placed only once.
+        times, is_counted = self.rows["time"].to_numpy(), is_edge(self.rows) | (not is_timed)
+        changes = (times[1:] != times[:-1]) | (is_counted[1:] != is_counted[:-1])
+        heads = np.flatnonzero(np.append(True, changes))
+        starts, lengths = recipe.starts(times[heads]), np.diff(heads, append=len(times))
+        sizes = pd.Series(lengths[is_counted[heads]]).groupby(starts[is_counted[heads]]).sum()
+        windows, counts = sizes.index.to_numpy(), sizes.to_numpy()
         frontier = find_frontier(recipe.positions_of(windows), counts, recipe.grid is not None)
         # A whole snapshot is never a slip of one row.
-        self.rows["aside"] = np.isin(starts, windows[frontier.strays]) & is_timed
+        self.rows["aside"] = (np.isin(starts, windows[frontier.strays]) & is_timed).repeat(lengths)
         return windows[frontier.open].item()
 
     def ends_beyond_horizon(self) -> np.ndarray:
@@ -74,11 +79,11 @@ class Ledger:
             lasts = rows["endless"] | self.ends_beyond_horizon()
             latest = rows["end"].mask(lasts, rows["time"])[~rows["aside"]].max()
             rows = rows.assign(end=rows["end"].mask(lasts, latest))
+        if since is not None and "end" not in rows:
+            return rows[~rows["aside"] & (self.recipe.starts(rows["time"]) >= since)]
         rows = rows[~rows["aside"]]
         if since is None:
             return rows
-        if "end" not in rows:
-            return rows[self.recipe.starts(rows["time"]) >= since]
         has_ended = rows["open_end"] & (rows["end"] == since)
         rows = rows[(self.recipe.starts(rows["end"]) >= since) & ~has_ended]
         began = self.recipe.starts(rows["time"]) < since
@@ -109,7 +114,16 @@ class Ledger:
         table = pa.Table.from_pandas(state.pop("rows"), preserve_index=False)
         table = table.replace_schema_metadata({"sdcd": json.dumps(state)})
         with path.open("wb") as file:
-            pq.write_table(table, file, compression="zstd", write_page_checksum=True)
+            # In one group, with one dictionary for each column, a name is spelled out only once.
+            pq.write_table(
+                table,
+                file,
+                row_group_size=max(len(table), 1),
+                dictionary_pagesize_limit=1 << 30,
+                write_statistics=False,
+                compression="zstd",
+                write_page_checksum=True,
+            )
 
     @classmethod
     def load(cls, path: Path) -> "Ledger":
@@ -135,11 +149,12 @@ def start_ledger(reading: Reading, options: Mapping[str, Any]) -> Ledger:
         ledger.rows = join(frames)
     else:
         ledger.rows = from_rows(reading.rows)
-        by_file = ledger.rows.groupby(ledger.rows.pop("file").to_numpy())
+        files = ledger.rows.pop("file").to_numpy()
+        by_file = list(ledger.rows.groupby(files)) if files.any() else [(0, ledger.rows)]
         names = [reading.files[at] for at, _ in by_file]
         frames = [rows for _, rows in by_file]
     if ledger.recipe.timing == COLUMN:
-        hashes = [ledger.hashes_to_store(rows[is_edge(rows)]) for rows in frames]
+        hashes = [ledger.hashes_to_store(edges_of(rows)) for rows in frames]
         ledger.files = [describe_file(*x) for x in zip(names, hashes, strict=True) if len(x[1])]
         if len(hashes) > 1:
             _warn_of_shared_rows(list(map(np.unique, hashes)))
