@@ -14,9 +14,9 @@ logger = logging.getLogger(__name__)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile a function with numba. A kernel may call only kernels of its own file.
+    """Compile a function with numba. It may call only its own file's code, and `prefetch`.
 
-    numba's cache notices a change to that one file, and to no other.
+    numba's cache notices a change to that one file, and to no other. A stale hint does no harm.
     """
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:

@@ -78,7 +78,9 @@ class Layout(NamedTuple):
 
     def _without_loose_nodes(self) -> "Layout":
         states, is_loose = self.terms.states, loose_nodes(self.terms)
-        return self.with_entries(~is_loose[states.node][states.indices]) if is_loose.any() else self
+        if not is_loose.any():
+            return self
+        return self.with_entries(states.by_entry(~is_loose[states.node]))
 
     def _pooled(self) -> "Layout":
         """Pool snapshots that are too sparse to show who is active together."""

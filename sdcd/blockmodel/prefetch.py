@@ -9,7 +9,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
+from sdcd.blockmodel.compiled import step
+
 AHEAD = 32  # entries
+_CACHED = 50_000  # values that a processor keeps at hand
 
 
 def prefetch(array: np.ndarray, place: Any) -> None:
@@ -49,3 +52,17 @@ def _compiled_neighbour(values: Any, indices: Any, entry: Any) -> Callable[..., 
         _hint(values, indices[np.uint64(later)])
 
     return compiled
+
+
+@step
+def prefetch_rows(
+    edges: tuple[np.ndarray, ...], order: np.ndarray, position: int, values: np.ndarray
+) -> None:
+    """Prefetch, each a step before the next, later rows' bounds, entries and neighbours' values."""
+    indptr, indices, weights = edges
+    if len(values) > _CACHED and position + 12 < len(order):
+        prefetch(indptr, order[position + 12])
+        prefetch(indices, indptr[0, order[position + 6]])
+        prefetch(weights, indptr[0, order[position + 6]])
+        for entry in range(indptr[0, order[position + 2]], indptr[0, order[position + 2] + 1]):
+            prefetch(values, indices[np.uint64(entry)])

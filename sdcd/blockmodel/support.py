@@ -67,8 +67,7 @@ def _concerned_entries(plan: Plan, layout: Layout, history: History) -> np.ndarr
     given, states = layout.given, layout.terms.states
     labels = history.states.at(np.flatnonzero(plan.network.rows.kept)[given.node], given.snapshot)
     is_member = layout.gather(np.isin(labels, ids))
-    from_member = np.concatenate([is_member.repeat(np.diff(indptr)) for indptr in states.indptr])
-    return from_member & is_member[states.indices]
+    return states.by_entry(is_member) & is_member[states.indices]
 
 
 def inferred_again(
@@ -114,6 +113,5 @@ def _refit(
 def _sample_pairs(states: States, share: float, rng: np.random.Generator) -> np.ndarray:
     """Mark the entries of a random share of the pairs. A lasting tie is one piece of evidence."""
     draws = rng.integers(2**32, size=states.n_nodes, dtype=np.uint32)[states.node] | np.uint32(1)
-    own = np.concatenate([draws.repeat(np.diff(indptr)) for indptr in states.indptr])
     # The product of two random odd numbers, modulo 2^32, is uniform and the same from both ends.
-    return own * draws[states.indices] < share * 2**32
+    return states.by_entry(draws) * draws[states.indices] < share * 2**32

@@ -12,10 +12,11 @@ from sdcd.blockmodel.inference.beliefs import count_under
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.sweep import forward_backward
 from sdcd.blockmodel.inference.weights import damp_repeats
+from sdcd.blockmodel.model.contraction import contract, sort_by
 from sdcd.blockmodel.model.score import Terms, vary
 from sdcd.blockmodel.model.states import States, as_matrix, weight_inside
 from sdcd.blockmodel.search import bisection, merges
-from sdcd.blockmodel.search.louvain import contract, louvain, sort_by
+from sdcd.blockmodel.search.louvain import louvain
 from sdcd.network.working import WorkingNetwork
 
 T, D, K = 5, 15, 3

@@ -16,6 +16,8 @@ def confidence(fit: Fit, rivals: list[tuple[float, np.ndarray]]) -> np.ndarray:
     states, result = fit.terms.states, fit.certainty.copy()
     per_state = max(fit.rates.gain, 0) / len(states)
     for score, labels in rivals:
+        if labels is fit.labels:
+            continue
         lead = max(fit.score - score, 0)
         if score > 0 and lead < 3 * (1 + _NEAR * per_state * len(states)):
             disputed = disagreement(states, fit.labels, labels)

@@ -124,7 +124,9 @@ class Fit:
 
     def settled(self) -> "Fit":
         """Sweep until the beliefs settle, or the score stalls. Faint communities take longest."""
-        fit = self if self.is_clear else replace(self, awake=None)
+        if self.is_clear:
+            return self
+        fit = replace(self, awake=None)
         for _ in range(_MOST_SWEEPS):
             before, fit = fit.bound, fit.refined(1)
             if fit.bound - before <= _STALLED * abs(fit.bound):

@@ -5,21 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdcd.blockmodel.model.states import States, as_matrix, compact
+from sdcd.blockmodel.compiled import kernel
+from sdcd.blockmodel.model.states import Edges, States, as_matrix, compact
 
 
 def with_entries(states: States, is_kept: np.ndarray) -> tuple[States, np.ndarray]:
     """Keep some entries, in mirrored pairs. Also return the states that still have one."""
-    indptr = np.append(0, np.cumsum(is_kept))[states.indptr]
+    indptr = np.empty_like(states.indptr)
+    _count_kept(states.indptr, is_kept, indptr)
     has_entry = np.diff(indptr).any(axis=0)
     kept = np.flatnonzero(has_entry)
     has_layer = np.diff(indptr[:: states.directions, [0, -1]])[:, 0] > 0
     indptr = indptr[states.by_channel(has_layer)][:, np.append(kept, len(states))]
-    indices = (np.cumsum(has_entry, dtype=np.int32) - 1)[states.indices[is_kept]]
+    indices, weights = np.empty(indptr[-1, -1], np.int32), np.empty(indptr[-1, -1], np.float32)
+    _copy_kept(states.edges, is_kept, np.cumsum(has_entry, dtype=np.int32) - 1, indices, weights)
     derived = States(
         np.ascontiguousarray(indptr),
         indices,
-        states.weights[is_kept],
+        weights,
         states.signs[has_layer],
         states.views[has_layer],
         compact(states.node[kept]),
@@ -29,6 +32,26 @@ def with_entries(states: States, is_kept: np.ndarray) -> tuple[States, np.ndarra
         origin=states.in_network[:, kept],
     )
     return derived, kept
+
+
+@kernel
+def _count_kept(indptr: np.ndarray, is_kept: np.ndarray, new_indptr: np.ndarray) -> None:
+    entry = n_kept = 0
+    for c in range(len(indptr)):
+        for state in range(indptr.shape[1]):
+            while entry < indptr[c, state]:
+                n_kept, entry = n_kept + is_kept[entry], entry + 1
+            new_indptr[c, state] = n_kept
+
+
+@kernel
+def _copy_kept(
+    edges: Edges, is_kept: np.ndarray, place: np.ndarray, indices: np.ndarray, weights: np.ndarray
+) -> None:
+    used = 0
+    for entry, other in enumerate(edges[1]):
+        if is_kept[entry]:
+            indices[used], weights[used], used = place[other], edges[2][entry], used + 1
 
 
 def pieces(states: States, labels: np.ndarray) -> Iterator[tuple[States, np.ndarray]]:

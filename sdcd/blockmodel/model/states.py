@@ -171,9 +171,9 @@ class States:
     @cached_property
     def degrees(self) -> np.ndarray:
         """The (S, C) row sums."""
-        ones = np.ones(len(self), np.float32)
-        sums = [self.channel(c) @ ones for c in range(len(self.indptr))]
-        return np.stack(sums, axis=1, dtype=np.float64)
+        sums = np.zeros((len(self), len(self.indptr)))
+        _sum_rows(self.edges, sums)
+        return sums
 
     @cached_property
     def loops(self) -> np.ndarray:
@@ -204,6 +204,10 @@ class States:
         """Repeat the last axis from layers to channels."""
         return np.repeat(values, self.directions, axis=-1)
 
+    def by_entry(self, values: np.ndarray) -> np.ndarray:
+        """Repeat each state's value for the entries of its rows."""
+        return np.tile(values, len(self.indptr)).repeat(np.diff(self.indptr).ravel())
+
     def channel(self, c: int) -> sparse.csr_array:
         """Return a channel as an S x S matrix that shares its entries."""
         start, stop = self.indptr[c, [0, -1]]
@@ -223,7 +227,8 @@ class States:
 
     def cells(self, labels: np.ndarray) -> np.ndarray:
         """Number each state's *cell*, its community in its snapshot, as label x T + snapshot."""
-        return labels.astype(np.int64) * len(self.clock) + self.snapshot
+        cells = np.multiply(labels, len(self.clock), dtype=np.int64)
+        return np.add(cells, self.snapshot, out=cells)
 
     def moves(self, labels: np.ndarray) -> np.ndarray:
         """Return the states whose label is not their predecessor's."""
@@ -241,12 +246,23 @@ class States:
 
 def sum_by(groups: np.ndarray, values: np.ndarray, size: int = 0) -> np.ndarray:
     """Sum the rows of (n, C) values by group."""
-    return np.stack([np.bincount(groups, column, size) for column in values.T], axis=1)
+    sums = np.zeros((max(size, int(groups.max(initial=-1)) + 1), values.shape[1]))
+    _add_rows(groups.astype(np.int32, copy=False), np.ascontiguousarray(values, np.float64), sums)
+    return sums
+
+
+@kernel
+def _add_rows(groups: np.ndarray, values: np.ndarray, sums: np.ndarray) -> None:
+    for row, group in enumerate(groups):
+        for column in range(values.shape[1]):
+            sums[group, column] += values[row, column]
 
 
 def compact(labels: np.ndarray) -> np.ndarray:
     """Renumber labels from 0 without gaps, in the same order."""
-    return (np.cumsum(np.bincount(labels) > 0, dtype=np.int32) - 1)[labels]
+    is_used = np.zeros(int(labels.max()) + 1, bool)
+    is_used[labels] = True
+    return (np.cumsum(is_used, dtype=np.int32) - 1).take(labels)
 
 
 def as_matrix(indptr: np.ndarray, indices: np.ndarray, weights: np.ndarray) -> sparse.csr_array:
@@ -313,6 +329,17 @@ def _copy_rows(
             all_indices[place] = column_states[np.uint32(indices[entry])]
             all_weights[place] = data[entry]
             place += np.uint64(1)
+
+
+@kernel
+def _sum_rows(edges: Edges, sums: np.ndarray) -> None:
+    indptr, _, weights = edges
+    for c in range(len(indptr)):
+        for state in range(len(sums)):
+            total = 0.0
+            for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
+                total += weights[entry]
+            sums[state, c] = total
 
 
 def weight_inside(

@@ -13,9 +13,9 @@ from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.inference.beliefs import traffic_of
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.known import conform
+from sdcd.blockmodel.model.contraction import contract
 from sdcd.blockmodel.model.score import TINY, Chain, Terms, Traffic, unstructured
 from sdcd.blockmodel.model.states import Edges, States, compact, sum_by
-from sdcd.blockmodel.search.louvain import contract
 from sdcd.history.lives import lives
 
 _PARTNERS = 2  # by edges, that each community is tried with

@@ -7,10 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from sdcd.blockmodel.model.contraction import contract
 from sdcd.blockmodel.model.score import Terms
 from sdcd.blockmodel.model.states import States, compact, sum_by, weight_inside
 from sdcd.blockmodel.search.gathering import gather
-from sdcd.blockmodel.search.louvain import contract, first_level, louvain
+from sdcd.blockmodel.search.louvain import first_level, louvain
 from sdcd.blockmodel.search.merges import matching
 from sdcd.tracking.plan import Plan
 from sdcd.tracking.spectral import track_spectral

@@ -82,7 +82,7 @@ def _tracked_ids(plan: Plan, given: States, sides: list[StateLabels]) -> np.ndar
 def _parts(terms: Terms, ids: np.ndarray, rng: np.random.Generator) -> np.ndarray | None:
     """Search each community's own edges, and label the states by its parts."""
     states = terms.states
-    sources = np.concatenate([ids.repeat(np.diff(indptr)) for indptr in states.indptr])
+    sources = states.by_entry(ids)
     is_inside = (sources == ids[states.indices]) & (sources >= 0)
     if not is_inside.any():
         return None

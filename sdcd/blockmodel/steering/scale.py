@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from sdcd.blockmodel.inference.fit import SWEEPS, Fit
+from sdcd.blockmodel.model.contraction import contract
 from sdcd.blockmodel.model.states import compact, sum_by, weight_inside
-from sdcd.blockmodel.search.louvain import contract, louvain
+from sdcd.blockmodel.search.louvain import louvain
 from sdcd.blockmodel.search.starts import implied_resolution
 
 _STRETCHES = 16  # of time, each with its own degrees

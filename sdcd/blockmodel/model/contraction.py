@@ -1,0 +1,83 @@
+"""Sum the edges over groups of states or of nodes."""
+
+from functools import partial
+
+import numpy as np
+
+from sdcd.blockmodel.compiled import kernel
+from sdcd.blockmodel.model.states import Edges
+from sdcd.blockmodel.prefetch import prefetch_rows
+from sdcd.threads import in_parts
+
+
+def contract(
+    edges: Edges,
+    rows: np.ndarray,
+    factors: np.ndarray | None = None,
+    columns: np.ndarray | None = None,
+) -> Edges:
+    """Sum the channels, times their factors, over groups of rows and of columns."""
+    columns = (rows if columns is None else columns).astype(np.int32, copy=False)
+    factors, n_columns = np.ones(1) if factors is None else factors, int(columns.max()) + 1
+    indptr = np.zeros((1, rows.max() + 2), np.int64)
+    groups = sort_by(rows.astype(np.int32, copy=False), indptr.size - 1)
+    part = partial(_contract, edges, factors, *groups, columns, n_columns, indptr[0, 1:])
+    parts = in_parts(part, indptr.size - 1, len(edges[1]))
+    indices, weights = (
+        parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+    )
+    return indptr.cumsum(axis=1), indices, weights
+
+
+@kernel
+def sort_by(groups: np.ndarray, n_groups: int) -> tuple[np.ndarray, np.ndarray]:
+    """Sort by counting; return where each group starts, and the order."""
+    starts, order = np.zeros(n_groups + 2, np.int64), np.empty(len(groups), np.int32)
+    for group in groups:
+        starts[group + 2] += 1
+    for group in range(n_groups):
+        starts[group + 2] += starts[group + 1]
+    for item, group in enumerate(groups):
+        order[starts[group + 1]] = item
+        starts[group + 1] += 1
+    return starts, order
+
+
+@kernel
+def _contract(
+    edges: Edges,
+    factors: np.ndarray,
+    starts: np.ndarray,
+    order: np.ndarray,
+    columns: np.ndarray,
+    n_columns: int,
+    lengths: np.ndarray,
+    first_row: int,
+    stop_row: int,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the entries of some new rows, and note the rows' lengths."""
+    indptr, indices, weights = edges
+    room = min(len(indices), (stop_row - first_row) * n_columns) + 1  # untouched pages are free
+    new_indices, new_weights = np.empty(room, np.int32), np.empty(room, np.float32)
+    sums, place_of, used = np.zeros(n_columns + 1), np.full(n_columns, -1, np.int32), 0
+    for row in range(first_row, stop_row):
+        begin = used
+        for position in range(starts[row], starts[row + 1]):
+            prefetch_rows(edges, order, position, columns)
+            old = order[position]
+            for c in range(len(indptr)):
+                factor = factors[c]
+                for entry in range(
+                    np.uint64(indptr[c, old]), np.uint64(indptr[c, old + (factor != 0)])
+                ):
+                    column = columns[np.uint32(indices[entry])]
+                    place = place_of[np.uint32(column)]
+                    is_new = place < begin
+                    place = used if is_new else place
+                    new_indices[np.uint32(used)] = column
+                    sums[np.uint32(place - begin)] += factor * weights[entry]
+                    place_of[np.uint32(column)], used = place, used + is_new
+        lengths[row] = used - begin
+        for place in range(used - begin):
+            new_weights[begin + place], sums[place] = sums[place], 0
+    return new_indices[:used], new_weights[:used]
