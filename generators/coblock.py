@@ -57,6 +57,13 @@ def coblock_model(
     -------
     LabelledNetwork
         ``labels`` holds the senders' communities and ``column_labels`` the receivers'.
+
+    Examples
+    --------
+    >>> from sdcd.generators import coblock_model
+    >>> drawn = coblock_model(60, 5, n_columns=30, random_state=0)
+    >>> drawn.labels.shape, drawn.column_labels.shape
+    ((5, 60), (5, 30))
     """
     rng = np.random.default_rng(random_state)
     blocks = np.array(block_probabilities, dtype=float)

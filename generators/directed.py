@@ -53,6 +53,13 @@ def directed_sbm(
     -------
     LabelledNetwork
         Entry (i, j) is the edge from i to j. No pair is joined in both directions.
+
+    Examples
+    --------
+    >>> from sdcd.generators import directed_sbm
+    >>> network, truth = directed_sbm(60, 5, random_state=0)
+    >>> network
+    TemporalNetwork(directed, 60 nodes, 5 snapshots)
     """
     rng = np.random.default_rng(random_state)
     if orientation is None:

@@ -62,6 +62,13 @@ def factor_correlations(
     -------
     LabelledNetwork
         A node's label is its community in the middle of the window. The diagonal is zero.
+
+    Examples
+    --------
+    >>> from sdcd.generators import factor_correlations
+    >>> network, truth = factor_correlations(40, 5, random_state=0)
+    >>> network
+    TemporalNetwork(signed, 40 nodes, 5 snapshots)
     """
     rng = np.random.default_rng(random_state)
     labels = membership.planted_labels(n_nodes, n_snapshots, n_communities, p_switch, rng)

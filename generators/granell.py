@@ -66,6 +66,13 @@ def granell_benchmark(
     -------
     LabelledNetwork
         Its labels are lasting ids: a community that splits off again gets a new one.
+
+    Examples
+    --------
+    >>> from sdcd.generators import granell_benchmark
+    >>> network, truth = granell_benchmark(n_snapshots=8, kind="merge", random_state=0)
+    >>> network
+    TemporalNetwork(simple, 128 nodes, 8 snapshots)
     """
     rng = np.random.default_rng(random_state)
     size, n_pairs = n_nodes // n_communities, n_communities // 2

@@ -57,6 +57,13 @@ def hierarchical_sbm(
     LabelledNetwork
         ``labels`` numbers the leaves from left to right. ``hierarchies`` holds each snapshot's
         tree, without any leaves that have emptied.
+
+    Examples
+    --------
+    >>> from sdcd.generators import hierarchical_sbm
+    >>> drawn = hierarchical_sbm(60, 5, random_state=0)
+    >>> len(drawn.hierarchies)  # a tree for each snapshot
+    5
     """
     rng = np.random.default_rng(random_state)
     root = _parse(tree)

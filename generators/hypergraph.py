@@ -56,6 +56,13 @@ def hypergraph_sbm(
     Returns
     -------
     LabelledNetwork
+
+    Examples
+    --------
+    >>> from sdcd.generators import hypergraph_sbm
+    >>> network, truth = hypergraph_sbm(60, 5, random_state=0)
+    >>> network
+    TemporalNetwork(hypergraph, 60 nodes, 5 snapshots)
     """
     rng = np.random.default_rng(random_state)
     labels = membership.planted_labels(n_nodes, n_snapshots, n_communities, p_switch, rng)

@@ -94,6 +94,13 @@ def dynamic_lfr(
     -------
     LabelledNetwork
         Its labels are lasting ids, so they hold the events.
+
+    Examples
+    --------
+    >>> from sdcd.generators import dynamic_lfr
+    >>> network, truth = dynamic_lfr(300, 4, n_merges=1, random_state=0)
+    >>> network
+    TemporalNetwork(simple, 300 nodes, 4 snapshots)
     """
     rng = np.random.default_rng(random_state)
     degrees = _degrees(n_nodes, mean_degree, max_degree, degree_exponent, rng)

@@ -53,6 +53,13 @@ def merge_scenario(
     -------
     LabelledNetwork
         A node's label is -1 while its community is merging.
+
+    Examples
+    --------
+    >>> from sdcd.generators import merge_scenario
+    >>> network, truth = merge_scenario(4, 6, 1, n_before=3, n_after=3, random_state=0)
+    >>> len(set(truth[0])), len(set(truth[-1]))
+    (4, 3)
     """
     _check(**locals())
     with _seeded_and_quiet(int(np.random.default_rng(random_state).integers(2**32))):

@@ -51,6 +51,13 @@ def mixed_sbm(
     -------
     LabelledNetwork
         ``memberships`` is the truth. ``labels`` is -1 where a node is in two communities.
+
+    Examples
+    --------
+    >>> from sdcd.generators import mixed_sbm
+    >>> drawn = mixed_sbm(60, 5, n_communities=2, random_state=0)
+    >>> drawn.memberships.shape
+    (5, 60, 2)
     """
     rng = np.random.default_rng(random_state)
     vectors, sizes = _starting_vectors(n_nodes, n_communities, round(overlap * n_nodes))

@@ -32,6 +32,15 @@ def multiview_sbm(
     Returns
     -------
     LabelledNetwork
+
+    Examples
+    --------
+    >>> from sdcd.generators import multiview_sbm
+    >>> network, truth = multiview_sbm(60, 5, n_views=3, random_state=0)
+    >>> network
+    TemporalNetwork(multiview, 60 nodes, 5 snapshots)
+    >>> len(network[0])
+    3
     """
     rng = np.random.default_rng(random_state)
     labels = membership.planted_labels(n_nodes, n_snapshots, n_communities, p_switch, rng)

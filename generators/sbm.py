@@ -94,6 +94,15 @@ def dynamic_sbm(
     Returns
     -------
     LabelledNetwork
+
+    Examples
+    --------
+    >>> from sdcd.generators import dynamic_sbm
+    >>> network, truth = dynamic_sbm(60, 5, n_communities=3, random_state=0)
+    >>> network
+    TemporalNetwork(simple, 60 nodes, 5 snapshots)
+    >>> truth.shape
+    (5, 60)
     """
     rng = np.random.default_rng(random_state)
     counts = membership.apportion(n_nodes, np.ones(n_communities) if sizes is None else sizes)

@@ -35,6 +35,13 @@ def signed_sbm(
     -------
     LabelledNetwork
         Its weights are +1 and -1.
+
+    Examples
+    --------
+    >>> from sdcd.generators import signed_sbm
+    >>> network, truth = signed_sbm(60, 5, random_state=0)
+    >>> network
+    TemporalNetwork(signed, 60 nodes, 5 snapshots)
     """
     rng = np.random.default_rng(random_state)
     labels = membership.planted_labels(n_nodes, n_snapshots, n_communities, p_switch, rng)

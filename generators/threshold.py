@@ -56,6 +56,13 @@ def threshold_sbm(
     Returns
     -------
     LabelledNetwork
+
+    Examples
+    --------
+    >>> from sdcd.generators import threshold_sbm
+    >>> network, truth = threshold_sbm(200, 5, signal=1.5, random_state=0)
+    >>> network
+    TemporalNetwork(simple, 200 nodes, 5 snapshots)
     """
     contrast, chance = np.sqrt(signal / mean_degree), mean_degree / n_nodes
     return dynamic_sbm(

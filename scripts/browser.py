@@ -1,6 +1,7 @@
 """Headless Chromium, for the report's tests and measurements."""
 
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -20,8 +21,9 @@ def start() -> webdriver.Chrome:
     """Start a browser that logs its console and its requests, and can reach no host."""
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium") or ""
-    # The sandbox refuses to run as root, as in a container. Only our own files are opened.
-    for flag in ("headless", "no-sandbox", "disable-dev-shm-usage", "disable-gpu"):
+    if hasattr(os, "geteuid") and os.geteuid() == 0:  # the sandbox refuses to run as root
+        options.add_argument("--no-sandbox")
+    for flag in ("headless", "disable-dev-shm-usage", "disable-gpu"):
         options.add_argument(f"--{flag}")
     options.add_argument("--disable-background-networking")
     options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")

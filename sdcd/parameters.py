@@ -81,7 +81,11 @@ def make_plan(
     check_method_params(method, tracker.method_params or {})
     working = WorkingNetwork.of(network, two_sided="bipartite" in method.accepts)
     counts = _given_counts(tracker.n_communities)
-    check_size = _any_size if lenient else _check_size
+    sizes = {
+        "n_components": (tracker.n_components, working.rows),
+        "min_communities": (tracker.min_communities, working.rows),
+        "n_column_communities": (tracker.n_column_communities, working.columns),
+    }
     if counts is not None:
         if counts.ndim and len(counts) != len(network):
             raise ValueError(
@@ -89,11 +93,11 @@ def make_plan(
                 "snapshots; give one number, or one for each"
             )
         where = f" at snapshot {counts.argmax()}" if counts.ndim else ""
-        check_size(option("n_communities") + where, counts.max(), working.rows)
+        sizes = {option("n_communities") + where: (counts.max(), working.rows)} | sizes
         counts = np.broadcast_to(np.minimum(counts, working.rows.size), len(network))
-    check_size("n_components", tracker.n_components, working.rows)
-    check_size("min_communities", tracker.min_communities, working.rows)
-    check_size("n_column_communities", tracker.n_column_communities, working.columns)
+    if not lenient:
+        for name, (value, side) in sizes.items():
+            _check_size(name, value, side)
     if tracker.n_column_communities and method.column_matrix is None:
         raise ValueError(
             f"n_column_communities is set, but method {method.name!r} does not cluster columns; "
@@ -147,10 +151,6 @@ def _given_counts(n_communities: Any) -> np.ndarray | None:
             "one for each snapshot, or 'auto'"
         )
     return counts.astype(int)
-
-
-def _any_size(name: str, value: int | None, side: Side) -> None:
-    pass
 
 
 def _check_size(name: str, value: int | None, side: Side) -> None:

@@ -45,10 +45,11 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
     n_components : int, optional
         The embedding size k_e. By default it follows from the number of communities.
     min_communities, max_communities : int, optional
-        Bounds for ``n_communities="auto"``: by default none with ``smoothing="auto"``, and 2
-        and 10 otherwise.
+        Bounds for ``n_communities="auto"``: by default none with ``smoothing="auto"``, and
+        otherwise 2 and 10. There is a warning if every snapshot falls short of the lower one.
     n_column_communities : int, optional
-        The number of receiving communities in coclustering, if it is not the senders'.
+        The number of receiving communities in coclustering, if it is not the senders'. The default
+        tracker finds it separately, unless ``n_communities`` is given.
     method_params : dict, optional
         Parameters of the method's matrix, such as ``{"regularization": 1.0}`` or ``{"p": -2}``.
     k_filter : {"gaussian", "median", None}
@@ -69,7 +70,7 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
     stickiness : float
         A factor on the cost of a move: above 1 fewer, below 1 more; 0 for independent snapshots.
     n_jobs : int
-        Threads over snapshots; -1 for one per core. The result does not depend on it.
+        Threads; -1 for one per core. The result does not depend on it.
     random_state : int, numpy.random.Generator or None
         The seed.
 
@@ -77,12 +78,13 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
     ----------
     labels_ : ndarray of shape (T, d)
         Community ids, each kept for as long as its community lives. -1 where a node is absent or
-        never has an edge to another. The default tracker builds such tables on first use;
+        never has an edge to another. The default tracker gives what belongs nowhere one more id,
+        the background, with a confidence of 0. It builds tables of this shape on first use, and
         `to_frame` needs none.
     nodes_, times_
         The names of the d nodes and the times of the T snapshots.
     n_communities_ : ndarray of shape (T,)
-        The number of communities at each snapshot.
+        The number of communities at each snapshot. The background counts only where it is alone.
     confidence_ : ndarray of shape (T, d) or None
         Each label's probability, with ``smoothing="auto"``; NaN where the label is -1.
     events_ : list of Event
@@ -97,6 +99,8 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
     embeddings_ : ndarray of shape (T, d, n_components_)
         The spectral embeddings that were clustered. With ``smoothing="auto"`` they are those of
         the method's geodesic, computed on first use from the snapshots, which the tracker keeps.
+    n_components_ : int
+        The size of the embeddings.
     geodesic_ : Geodesic or None
         The fitted geodesic, where one spans the whole sequence.
     memberships_ : ndarray of shape (T, d, number of ids) or None
@@ -175,6 +179,15 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         known : mapping, optional
             The groups of some nodes, such as ``{"Ann": "sales"}``. A group's nodes are always
             together, different groups are apart, and the tables show the groups' names.
+
+        Examples
+        --------
+        >>> from sdcd import CommunityTracker
+        >>> from sdcd.generators import dynamic_sbm
+        >>> network, _ = dynamic_sbm(40, 6, p_in=0.8, p_out=0.05, random_state=0)
+        >>> tracker = CommunityTracker(random_state=0).fit(network, known={0: "sales", 39: "legal"})
+        >>> sorted(tracker.summary("communities")["name"])
+        ['legal', 'sales']
         """
         check_parameters(self)
         rng = self._generator()
@@ -216,6 +229,15 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         times : sequence of numbers or dates, optional
             Later than all so far. By default the snapshots' own or, if they have none, the
             next ones at the usual wait.
+
+        Examples
+        --------
+        >>> from sdcd import CommunityTracker
+        >>> from sdcd.generators import dynamic_sbm
+        >>> network, _ = dynamic_sbm(40, 6, p_in=0.8, p_out=0.05, random_state=0)
+        >>> tracker = CommunityTracker(random_state=0).fit(network[:4])
+        >>> tracker.partial_fit(network[4:]).labels_.shape
+        (6, 40)
         """
         from sdcd.live.advance import advance
         from sdcd.live.checks import check_live, later_network
@@ -236,7 +258,16 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         return self
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the tracker and its edges to one file, without pickles, for `load`."""
+        """Write the tracker and its edges to one file, without pickles, for `load`.
+
+        Examples
+        --------
+        >>> from sdcd import CommunityTracker
+        >>> from sdcd.generators import dynamic_sbm
+        >>> network, _ = dynamic_sbm(40, 6, p_in=0.8, p_out=0.05, random_state=0)
+        >>> tracker = CommunityTracker(random_state=0).fit(network)
+        >>> tracker.save("tracker.sdcd")
+        """
         from sdcd.live.checks import check_live
         from sdcd.live.storage import write
 
@@ -251,7 +282,17 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "CommunityTracker":
-        """Read what `save` wrote. The tracker continues exactly as the saved one would."""
+        """Read what `save` wrote. The tracker continues exactly as the saved one would.
+
+        Examples
+        --------
+        >>> from sdcd import CommunityTracker
+        >>> from sdcd.generators import dynamic_sbm
+        >>> network, _ = dynamic_sbm(40, 6, p_in=0.8, p_out=0.05, random_state=0)
+        >>> CommunityTracker(random_state=0).fit(network).save("tracker.sdcd")
+        >>> CommunityTracker.load("tracker.sdcd").labels_.shape
+        (6, 40)
+        """
         from sdcd.live.storage import read
 
         live, about = read(path)
@@ -263,7 +304,16 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
     def fit_predict(
         self, snapshots: Any, y: None = None, *, times: Any = None, known: Any = None
     ) -> np.ndarray:
-        """Fit, and return ``labels_``."""
+        """Fit, and return ``labels_``.
+
+        Examples
+        --------
+        >>> from sdcd import CommunityTracker
+        >>> from sdcd.generators import dynamic_sbm
+        >>> network, _ = dynamic_sbm(40, 6, p_in=0.8, p_out=0.05, random_state=0)
+        >>> CommunityTracker(random_state=0).fit_predict(network).shape
+        (6, 40)
+        """
         return self.fit(snapshots, y, times=times, known=known).labels_
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -34,6 +34,13 @@ def football() -> LabelledNetwork:
     LabelledNetwork
         The 118 teams that play in all 33 months, labelled by that season's conference.
         Conferences are linked from season to season by their members.
+
+    Examples
+    --------
+    The first call downloads the data.
+
+    >>> from sdcd.experiments.datasets import football
+    >>> network, truth = football()  # doctest: +SKIP
     """
     games = read_table(fetch(_URL, _SHA256))
     dates = pd.to_datetime(games["timestamp"].astype("int64"), unit="s").dt

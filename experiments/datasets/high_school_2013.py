@@ -30,6 +30,13 @@ def highschool2013() -> LabelledNetwork:
     -------
     LabelledNetwork
         The labels are the nine classes.
+
+    Examples
+    --------
+    The first call downloads the data.
+
+    >>> from sdcd.experiments.datasets import highschool2013
+    >>> network, truth = highschool2013()  # doctest: +SKIP
     """
     contacts = pd.read_csv(fetch(*_CONTACTS, "highschool2013"), sep=" ", names=["time", "i", "j"])
     classes = pd.read_csv(fetch(*_CLASSES, "highschool2013"), sep=" ", names=["node", "class"])

@@ -34,6 +34,13 @@ def nhl() -> LabelledNetwork:
     -------
     LabelledNetwork
         The labels are each season's divisions, linked from season to season by their members.
+
+    Examples
+    --------
+    The first call downloads the data.
+
+    >>> from sdcd.experiments.datasets import nhl
+    >>> network, truth = nhl()  # doctest: +SKIP
     """
     games, teams = (
         table[(table["lgID"] == "NHL") & (table["year"] >= _FIRST_SEASON)]

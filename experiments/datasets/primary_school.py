@@ -37,6 +37,13 @@ def school(bridge_edges: bool = False, *, random_state: int = 0) -> LabelledNetw
     -------
     LabelledNetwork
         The labels are the ten classes. Teachers are left out; every child is present throughout.
+
+    Examples
+    --------
+    >>> from sdcd.experiments.datasets import school
+    >>> network, truth = school()
+    >>> network
+    TemporalNetwork(simple, 232 nodes, 104 snapshots)
     """
     if not isinstance(bridge_edges, bool):
         raise ValueError(f"bridge_edges must be true or false, not {bridge_edges!r}")
@@ -57,7 +64,14 @@ def school(bridge_edges: bool = False, *, random_state: int = 0) -> LabelledNetw
 
 
 def school_lunch(times: Any) -> np.ndarray:
-    """Return a mask of the times in the lunch break, 12:00 to 14:00, when the classes mingle."""
+    """Return a mask of the times in the lunch break, 12:00 to 14:00, when the classes mingle.
+
+    Examples
+    --------
+    >>> from sdcd.experiments.datasets import school_lunch
+    >>> school_lunch(["2009-10-01 11:50", "2009-10-01 12:30"]).tolist()
+    [False, True]
+    """
     return pd.DatetimeIndex(times).hour.isin(_LUNCH_HOURS)
 
 

@@ -37,6 +37,13 @@ def travian(kind: str = "directed") -> LabelledNetwork:
     -------
     LabelledNetwork
         The labels are each day's declared alliances, of median size 20 or more; otherwise -1.
+
+    Examples
+    --------
+    The first call downloads the data.
+
+    >>> from sdcd.experiments.datasets import travian
+    >>> network, truth = travian()  # doctest: +SKIP
     """
     if kind not in _KINDS:
         raise ValueError(f"kind must be one of {', '.join(_KINDS)}, not {kind!r}")

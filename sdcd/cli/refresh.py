@@ -92,7 +92,9 @@ class Refresh:
     def _feed(self, network: TemporalNetwork, is_wanted: np.ndarray, rule: str) -> None:
         known = groups_of(self.ledger.extras["known"], network.nodes)
         for t in np.flatnonzero(is_wanted).tolist():
-            logger.info("Adding snapshot %d of %d", t + 1, len(network))
+            logger.info(
+                "Adding snapshot %d of %d", t + 1, len(network), extra={"done": t / len(network)}
+            )
             snapshot = _as_seen_then(network, t, self.tracker, rule)
             welcome(self.tracker, snapshot, known)
             self.tracker.partial_fit(snapshot)

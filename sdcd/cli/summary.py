@@ -55,7 +55,7 @@ def summarise_update(
         **added,
         **{key: earlier[key] for key in ("Columns", "Times") if key in earlier},
         "Snapshots": f"{_extent(tracker.times_)}, one per {window}; {still_open}",
-        # A live tracker keeps only the pairs that stand for a hypergraph's groups.
+        # Format 1 of a saved tracker has only the pairs that stand for a hypergraph's groups.
         **_network(network, "group" in recipe.positions, by_rows, [*recipe.views]),
         **_fit(tracker, results),
     }

@@ -140,6 +140,14 @@ def read_edges(
     ValueError
         For a bad row, with its line number, and for anything ambiguous or too large, with the
         argument that settles it.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from sdcd import read_edges
+    >>> rows = [("a", "b", "2024-01-05"), ("b", "c", "2024-01-20"), ("a", "c", "2024-02-03")]
+    >>> read_edges(pd.DataFrame(rows, columns=["from", "to", "date"]), window="month")
+    TemporalNetwork(simple, 3 nodes, 2 snapshots)
     """
     reading = read_network(**locals())
     if window is None and (chosen := reading.snapshots.window):

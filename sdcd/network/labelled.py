@@ -25,6 +25,15 @@ class LabelledNetwork:
         True overlapping communities.
     hierarchies : list of T trees, optional
         True hierarchies, as nested lists of node positions.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sdcd import LabelledNetwork, TemporalNetwork
+    >>> pairs = TemporalNetwork([np.kron(np.eye(2), [[0, 1], [1, 0]])])
+    >>> network, truth = LabelledNetwork(pairs, np.array([[0, 0, 1, 1]]))
+    >>> network.n_nodes, truth.shape
+    (4, (1, 4))
     """
 
     network: TemporalNetwork

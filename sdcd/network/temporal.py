@@ -52,6 +52,14 @@ class TemporalNetwork:
     is_bipartite, is_directed, is_signed, is_weighted, is_multiview : bool
         What the matrices are. Directed means that a square matrix is not symmetric, and
         weighted that some weight is neither 1 nor -1.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sdcd import TemporalNetwork
+    >>> path = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]])
+    >>> TemporalNetwork([path, -path], times=[2023, 2024], nodes=["Ann", "Bo", "Cy"])
+    TemporalNetwork(signed, 3 nodes, 2 snapshots)
     """
 
     _has_own_times = False  # as against 0, 1, ... for want of any; older pickles lack this
@@ -231,11 +239,29 @@ class TemporalNetwork:
 
     @classmethod
     def from_networkx(cls, snapshots: Any, times: Any = None) -> "TemporalNetwork":
-        """Build a network from networkx graphs, matching their nodes by name."""
+        """Build a network from networkx graphs, matching their nodes by name.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from sdcd import TemporalNetwork
+        >>> graphs = [nx.Graph([("Ann", "Bo")]), nx.Graph([("Bo", "Cy")])]
+        >>> TemporalNetwork.from_networkx(graphs).present.tolist()
+        [[True, True, False], [False, True, True]]
+        """
         return cls(snapshots, times)
 
     def to_networkx(self) -> list[Any]:
-        """Return one networkx graph of the present nodes per snapshot (per view, if multiview)."""
+        """Return one networkx graph of the present nodes per snapshot (per view, if multiview).
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from sdcd import TemporalNetwork
+        >>> network = TemporalNetwork([nx.path_graph(3), nx.cycle_graph(3)])
+        >>> [graph.number_of_edges() for graph in network.to_networkx()]
+        [2, 3]
+        """
         return graphs.to_networkx(self)
 
     def motif_network(self, motif: str = "triangle") -> "TemporalNetwork":
@@ -246,6 +272,14 @@ class TemporalNetwork:
         motif : str
             ``"triangle"``, whatever its directions, or ``"M1"`` to ``"M13"`` of Benson et al. An
             instance is an induced subgraph, and weighs the mean of its edges' weights.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from sdcd import TemporalNetwork
+        >>> triangle_with_tail = TemporalNetwork([nx.lollipop_graph(3, 1)])
+        >>> triangle_with_tail.n_edges, triangle_with_tail.motif_network("triangle").n_edges
+        (4, 3)
         """
         self._refuse_unless_plain("motif_network")
         matrices = [motif_adjacency(views[0], motif) for views in self.views]
@@ -260,6 +294,13 @@ class TemporalNetwork:
         the simplicial communities of Krishnagopal and Bianconi. An edge is named by the pair of
         its ends, and is present while it lies in a triangle: three nodes that are all joined or,
         in a hypergraph, share a group. Weights and directions are ignored.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from sdcd import TemporalNetwork
+        >>> TemporalNetwork([nx.complete_graph(3)]).edge_network().nodes
+        [(0, 1), (0, 2), (1, 2)]
         """
         self._refuse_unless_plain("edge_network")
         ends, matrices = edge_adjacency(self.views)

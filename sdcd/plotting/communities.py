@@ -39,6 +39,15 @@ def plot_communities(tracker_or_labels: Any, ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from sdcd import CommunityTracker
+    >>> from sdcd.generators import dynamic_sbm
+    >>> from sdcd.plotting import plot_communities
+    >>> network, _ = dynamic_sbm(40, 6, p_in=0.8, p_out=0.05, random_state=0)
+    >>> tracker = CommunityTracker(random_state=0).fit(network)
+    >>> plot_communities(tracker).figure.savefig("communities.png")
     """
     tracked = unpack(tracker_or_labels)
     spells, nodes, times, key = *tracked[:3], Key(tracked)

@@ -36,6 +36,15 @@ def plot_flows(
     Returns
     -------
     matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from sdcd import CommunityTracker
+    >>> from sdcd.generators import dynamic_sbm
+    >>> from sdcd.plotting import plot_flows
+    >>> network, _ = dynamic_sbm(40, 6, p_in=0.8, p_out=0.05, random_state=0)
+    >>> tracker = CommunityTracker(random_state=0).fit(network)
+    >>> plot_flows(tracker, snapshots=[0, 2, 5]).figure.savefig("flows.png")
     """
     tracked = unpack(tracker_or_labels)
     shown, key = _choose_snapshots(snapshots, len(tracked.times)), Key(tracked)

@@ -28,6 +28,14 @@ def plot_geodesic_check(check: Any, ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from sdcd import geodesic_check
+    >>> from sdcd.generators import dynamic_sbm
+    >>> from sdcd.plotting import plot_geodesic_check
+    >>> network, _ = dynamic_sbm(p_in=0.8, p_out=0.1, random_state=0)
+    >>> plot_geodesic_check(geodesic_check(network)).figure.savefig("check.png")
     """
     if not hasattr(check, "trajectory"):
         raise ValueError("pass the result of sdcd.geodesic_check(snapshots)")

@@ -40,6 +40,15 @@ def plot_trajectories(
     Returns
     -------
     matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from sdcd import CommunityTracker
+    >>> from sdcd.generators import dynamic_sbm
+    >>> from sdcd.plotting import plot_trajectories
+    >>> network, _ = dynamic_sbm(40, 6, p_in=0.8, p_out=0.05, random_state=0)
+    >>> tracker = CommunityTracker(random_state=0).fit(network)
+    >>> plot_trajectories(tracker, nodes=[0, 39]).figure.savefig("paths.png")
     """
     if not hasattr(tracker, "fit"):
         raise ValueError("pass a fitted CommunityTracker: labels alone have no embedding")

@@ -17,6 +17,15 @@ class ReportMethods:
         ``side="columns"`` gives the receivers of a coclustering. After ``known``, a column ``name``
         holds the groups' names. ``level`` picks one of ``levels_``; only that of ``labels_`` has
         a confidence and names.
+
+        Examples
+        --------
+        >>> from sdcd import CommunityTracker
+        >>> from sdcd.generators import dynamic_sbm
+        >>> network, _ = dynamic_sbm(40, 6, p_in=0.8, p_out=0.05, random_state=0)
+        >>> tracker = CommunityTracker(random_state=0).fit(network)
+        >>> tracker.to_frame().groupby("snapshot")["community"].nunique().tolist()
+        [2, 2, 2, 2, 2, 2]
         """
         from sdcd.report.labels import labels_of
 
@@ -41,6 +50,17 @@ class ReportMethods:
         ``metadata`` is a DataFrame, or a file, with a column ``node``, a column ``time`` if values
         change, and any attributes. It adds what sets each community apart, the nodes that do not
         fit, and how closely each snapshot's communities follow each attribute.
+
+        Examples
+        --------
+        >>> from sdcd import CommunityTracker
+        >>> from sdcd.generators import dynamic_sbm
+        >>> network, _ = dynamic_sbm(40, 6, p_in=0.8, p_out=0.05, random_state=0)
+        >>> tracker = CommunityTracker(random_state=0).fit(network)
+        >>> tracker.summary("communities")["first_size"].tolist()
+        [20, 20]
+        >>> set(tracker.summary("events").query("confidence >= 0.9")["kind"])
+        {'move'}
         """
         from sdcd.report.results import results_of
         from sdcd.report.tables import summary_table
@@ -48,14 +68,32 @@ class ReportMethods:
         return summary_table(results_of(self, metadata).side(side), what)
 
     def to_html(self, path: str | os.PathLike[str], *, metadata: Any = None) -> None:
-        """Write an interactive report, as one offline file. ``metadata`` is as in `summary`."""
+        """Write an interactive report, as one offline file. ``metadata`` is as in `summary`.
+
+        Examples
+        --------
+        >>> from sdcd import CommunityTracker
+        >>> from sdcd.generators import dynamic_sbm
+        >>> network, _ = dynamic_sbm(40, 6, p_in=0.8, p_out=0.05, random_state=0)
+        >>> tracker = CommunityTracker(random_state=0).fit(network)
+        >>> tracker.to_html("report.html")
+        """
         from sdcd.report.document import write_html
         from sdcd.report.results import results_of
 
         write_html(results_of(self, metadata), path)
 
     def to_gexf(self, path: str | os.PathLike[str]) -> None:
-        """Write the network and its communities as a dynamic graph, for Gephi."""
+        """Write the network and its communities as a dynamic graph, for Gephi.
+
+        Examples
+        --------
+        >>> from sdcd import CommunityTracker
+        >>> from sdcd.generators import dynamic_sbm
+        >>> network, _ = dynamic_sbm(40, 6, p_in=0.8, p_out=0.05, random_state=0)
+        >>> tracker = CommunityTracker(random_state=0).fit(network)
+        >>> tracker.to_gexf("network.gexf")
+        """
         from sdcd.report.gexf import write_gexf
         from sdcd.report.results import network_of, results_of
 

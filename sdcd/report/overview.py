@@ -33,13 +33,16 @@ def largest_communities(side: Side, most: int) -> list[str]:
     return lines
 
 
+_NO_PEAK = "no time stands out"
+
+
 def busiest_times(side: Side) -> str:
     """Name the times at which most nodes surely changed community; empty if none ever did."""
     changes, times = sure_changes_per_snapshot(side), time_texts(side.times)
     busiest = np.argsort(-changes, kind="stable")[:_BUSIEST_TIMES]
     named = [f"{times[t]} ({count(changes[t], side.noun)})" for t in busiest if changes[t]]
     if 0 < changes.max() == np.median(changes[1:]) and len(times) > 2 * _BUSIEST_TIMES:
-        return "at no time in particular"
+        return _NO_PEAK
     # Without it, a peak that barely stands out would pass for news.
     usual = (
         f"; the median is {np.median(changes[1:]):,.0f}" if len(times) > 2 * len(busiest) else ""
@@ -144,7 +147,7 @@ def _change(side: Side, members: np.ndarray) -> str:
     else:
         text = f"Sure changes: {sure}." if sure else "No change is sure."
     if busiest := busiest_times(side):
-        text += f" Change is greatest {busiest}."
+        text += " No time stands out." if busiest == _NO_PEAK else f" Change is greatest {busiest}."
     if doubtful:
         text += f" Doubtful, with a confidence under {SURE:.0%}: {doubtful}."
     return text

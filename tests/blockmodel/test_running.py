@@ -10,11 +10,13 @@ import joblib
 import numpy as np
 import pytest
 
-from sdcd import CommunityTracker
+from sdcd import CommunityTracker, read_edges, threads
 from sdcd.blockmodel import progress
 from sdcd.blockmodel.compiled import interruptible
-from sdcd.blockmodel.model import states
+from sdcd.blockmodel.inference import waves
+from sdcd.experiments.reference.logs import draw_forum
 from sdcd.generators import dynamic_sbm
+from sdcd.metrics import ami
 
 NETWORK = dynamic_sbm(90, 8, 3, 0.3, 0.1, random_state=0).network
 
@@ -59,8 +61,22 @@ def test_threads_batches_and_workers_give_one_result(monkeypatch):
     tracker = CommunityTracker(random_state=0, n_jobs=1).fit(NETWORK)
     jobs = (joblib.delayed(CommunityTracker(random_state=0, n_jobs=n).fit)(NETWORK) for n in (1, 2))
     assert all(same_fit(tracker, other) for other in joblib.Parallel(2)(jobs))
-    monkeypatch.setattr(states, "_BATCH_ENTRIES", 1000)
+    monkeypatch.setattr(waves, "MOST_WORK", 1000)
     assert same_fit(tracker, CommunityTracker(random_state=0).fit(NETWORK))
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_large_log_gives_one_result_on_any_number_of_threads(directed, monkeypatch):
+    log = draw_forum(16_000, 40)
+    network = read_edges(log.rows, window=1, directed=directed)
+    monkeypatch.setattr(threads, "_LEAST_WORK", 1000)
+    one, three = (CommunityTracker(random_state=0, n_jobs=n).fit(network) for n in (1, 3))
+    assert one.to_frame().equals(three.to_frame())
+    found = one._history(0).states
+    truth = log.truth.at(np.array(one.nodes_)[found.node], found.snapshot)
+    assert ami(truth, found.label) > 0.97
+    events = one.summary("events").query("kind != 'move'")
+    assert not (events["confidence"] >= 0.9).any()
 
 
 def test_a_dask_worker_gives_it_too():

@@ -11,6 +11,7 @@ from sdcd.io.dispatch import kind_of
 from sdcd.io.edges import Reading
 from sdcd.io.ledger.rows import to_numbers
 from sdcd.io.times.parsing import COLUMN, CONTENT
+from sdcd.io.times.texts import time_text
 from sdcd.io.times.windows import Window, cut
 
 
@@ -65,9 +66,7 @@ class Recipe:
 
     def show(self, number: Any) -> str:
         """Return a time as text."""
-        if not self.dates:
-            return str(number)
-        return str(np.datetime_as_string(self.as_times(number), "auto")).replace("T", " ")
+        return time_text(self.as_times(number)[()]) if self.dates else str(number)
 
 
 def recipe_of(reading: Reading, options: Mapping[str, Any]) -> Recipe:
