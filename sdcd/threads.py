@@ -67,7 +67,7 @@ def in_parts(function: Callable[[int, int], Result], size: int, work: int) -> li
 
     The ranges depend on the number of threads, so the result must not.
     """
-    n_threads = max(min(_n_threads.get(), work // (4 * _LEAST_WORK)), 1)
+    n_threads = max(min(_n_threads.get(), work // (4 * _LEAST_WORK + 1)), 1)
     count = n_threads * (1 + work // (n_threads * MOST_WORK))
     if count == 1:
         return [function(0, size)]

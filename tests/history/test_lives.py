@@ -91,7 +91,7 @@ def test_a_division_that_other_searches_do_not_find_is_doubtful():
     raw, weighed = tracker._history(0).changes, tracker._weighed_changes(0)
     pairs = zip(weighed.of_communities, raw.of_communities, strict=True)
     assert all(ours.confidence <= theirs.confidence + 1e-6 for ours, theirs in pairs)
-    assert weighed.column("confidence").sum() < raw.column("confidence").sum() - 1
+    assert weighed.of_communities[0].confidence < 0.5 < raw.of_communities[0].confidence
 
 
 def test_the_papers_smoothings_have_no_confidence(planted, equal_blocks):

@@ -198,7 +198,7 @@ class Fit:
             wait=wait,
             chain=table,
             log_jump=float(stickiness * np.log(min(chain.rate, 1))),
-            log_landing=np.log(table[..., :2].max(axis=(0, 1, 3))).clip(None, 0),
+            log_landing=np.log(table[..., :2].max(axis=(0, 1, 3)).clip(_LEAST_CHANCE, 1)),
             pinned=np.zeros(0, bool) if known is None else known >= 0,
             priors=np.zeros((0, HELD), BELIEF) if past is None else past.beliefs,
         )
