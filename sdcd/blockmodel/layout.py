@@ -34,6 +34,8 @@ class Layout(NamedTuple):
         layout = cls.plain(plan)
         if plan.stickiness >= 1 and (plan.counts is None or not np.ptp(plan.counts)):
             layout = layout._pooled()
+        if layout.given.n_sides == 1:
+            layout = layout._replace(given=layout.given.without_edges())
         return layout._without_loose_nodes() if plan.is_unbounded else layout
 
     @classmethod

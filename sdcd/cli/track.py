@@ -92,6 +92,7 @@ def track(arguments: Namespace) -> dict[str, str]:
                 save_state(staging, ledger, tracker, metadata)
             except ValueError as error:  # the results themselves are still good
                 warn(f"this result cannot be updated: {error}")
+        del reading, ledger  # a large log's rows take more memory than its tables
         written = write_outputs(folder, staging, tracker, results, record)
     return summary | {"Wrote": f"{folder}: {', '.join(written)}"}
 

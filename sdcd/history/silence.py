@@ -9,6 +9,7 @@ from sdcd.history.labels import StateLabels
 # With nothing else known, a silence of this many usual snapshots is as likely a rest as an end.
 _USUAL_REST = 2.2
 _LONG_REST = 0.18  # of the whole time; we allow that one community may rest so long
+_ALIKE = 0.05  # of their length; silences that begin within that may share a cause
 _BY_CHANCE = 5.0  # expected edges, below which a gap needs no explanation
 
 
@@ -24,7 +25,8 @@ def judge_silences(labels: StateLabels, states: np.ndarray, turnover: float) -> 
 
     The odds against its end are the number of such silences to expect in a life as long as its
     own. A gap of length g, its own or another community's, vouches for a silence of length L by
-    min(1, (g / L)^2); a thin snapshot adds little to a length. A small community may also miss
+    min(1, (g / L)^2); a thin snapshot adds little to a length. A silence that began with it
+    vouches too, since both may have one cause, such as an outing. A small community may also miss
     snapshots by chance, or lose all its members to ``turnover`` at once and go on unrecognised.
     ``states`` counts each snapshot's, those in the background too.
     """
@@ -48,7 +50,8 @@ def judge_silences(labels: StateLabels, states: np.ndarray, turnover: float) -> 
     is_rest = edge_rate[owner] * (traffic[gap_end] - traffic[gap_start]) > _BY_CHANCE
 
     own_rests = np.bincount(owner, np.minimum(gaps / length[owner], 1) ** 2, len(ids))
-    any_rest = _vouch(np.append(gaps[is_rest], _LONG_REST * clock[-1]), length) / len(cells.size)
+    vouched = _vouch(np.append(gaps[is_rest], _LONG_REST * clock[-1]), length)
+    any_rest = (vouched + _together(length)) / len(cells.size)
     missed = np.exp(-edge_rate * (traffic[-1] - traffic[end]))
     replaced = turnover ** cells.size[last_cell]
     against = (_USUAL_REST / length) ** 2 + own_rests + n_seen * (any_rest + missed + replaced)
@@ -57,6 +60,13 @@ def judge_silences(labels: StateLabels, states: np.ndarray, turnover: float) -> 
     found.is_end[ids] = 1 / (1 + against)
     np.maximum.at(found.longest_gap, ids[owner], gap_end - gap_start)
     return found
+
+
+def _together(lengths: np.ndarray) -> np.ndarray:
+    """Count for each final silence the others that began at about the same time."""
+    ordered = np.sort(lengths)
+    later, earlier = (np.searchsorted(ordered, x * lengths) for x in (1 - _ALIKE, 1 + _ALIKE))
+    return earlier - later - 1
 
 
 def _vouch(gaps: np.ndarray, lengths: np.ndarray) -> np.ndarray:

@@ -40,10 +40,12 @@ class Noise(NamedTuple):
 
 def in_own_units(states: States) -> States:
     """Take each weight w as log2(1 + w / the median of its own layer)."""
-    weights = states.weights.astype(np.float64).clip(1e-37)
+    weights = states.weights.clip(1e-37)
     for own in (weights[states.entries(layer)] for layer in range(len(states.signs))):
-        np.log1p(own / np.median(own[:: 1 + len(own) // _SAMPLE]), out=own)
-    return states.reweighted((weights / np.log(2)).clip(TINY))
+        median = float(np.median(own[:: 1 + len(own) // _SAMPLE]))
+        for part in np.array_split(own, 1 + len(own) // _SAMPLE):  # the ratio needs 64 bits
+            part[:] = (np.log1p(part.astype(np.float64) / median) / np.log(2)).clip(TINY)
+    return states.reweighted(weights)
 
 
 def edge_dispersion(states: States) -> np.ndarray:

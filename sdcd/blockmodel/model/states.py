@@ -18,6 +18,7 @@ from sdcd.threads import in_parts
 
 _LONGEST_WAIT = 10  # times the usual one; past that, a longer wait says little more
 _LARGE = 250_000  # entries
+_OF_TIMES = ("first", "sizes", "wait", "distinct_waits", "mean_wait")  # no weight changes these
 
 Edges = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -175,10 +176,12 @@ class States:
         _sum_rows(self.edges, sums)
         return sums
 
-    @cached_property
+    @property
     def loops(self) -> np.ndarray:
         """The (S, C) products of degrees that would pair a state with itself."""
-        return self.degrees * self.degrees[:, self.mirror]
+        return self.degrees * (
+            self.degrees[:, self.mirror] if self.directions > 1 else self.degrees
+        )
 
     @cached_property
     def totals(self) -> np.ndarray:
@@ -241,7 +244,16 @@ class States:
 
     def reweighted(self, weights: np.ndarray) -> "States":
         """Return the same edges with other weights."""
-        return replace(self, weights=weights.astype(np.float32, copy=False))
+        states = replace(self, weights=weights.astype(np.float32, copy=False))
+        vars(states).update({name: x for name, x in vars(self).items() if name in _OF_TIMES})
+        return states
+
+    def without_edges(self) -> "States":
+        """Return the states alone, to free the memory of edges that are held in another form."""
+        indptr = np.broadcast_to(np.int64(0), self.indptr.shape)
+        return replace(
+            self, indptr=indptr, indices=np.zeros(0, np.int32), weights=np.zeros(0, "f4")
+        )
 
 
 def sum_by(groups: np.ndarray, values: np.ndarray, size: int = 0) -> np.ndarray:

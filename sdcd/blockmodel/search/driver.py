@@ -1,6 +1,7 @@
 """The search for the fit with the highest score: starts, then splits and merges."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class Search:
     lasting : ndarray of shape (S,)
         The labels of the sum of the snapshots.
     first : Fit
-        The fit from the first start.
+        The best fit from the first start.
     rivals : list of (float, ndarray)
         The score and the labels of every fit that was tried on these terms.
     """
@@ -50,9 +51,10 @@ class Search:
         self._tried: set[tuple[str, float]] = set()
         self.terms = self._independent = terms
         self.progress("Clustering the sum of the snapshots", 0.05)
-        self.sums = Sums(terms)
         self.resolution = self.sums.resolution(self.sums.cluster(1.0, rng))
         self.lasting = self.sums.start(self.resolution, rng)
+        if terms.states.is_large:
+            del self.sums  # to free its memory: a clear fit never needs it again
         self.progress("Following the nodes through time", 0.25)
         first = Fit.of_labels(self.terms, self.lasting).refined(SWEEPS - 1)
         damped = weights.damp_repeats(first, rng)
@@ -62,11 +64,18 @@ class Search:
         else:
             self.terms = terms._replace(states=damped, trust=self.noise.trust)
             if first.is_clear:
-                self.first = self.refine(first.labels, rate=first.chain.rate)
+                labels, rate = first.labels, first.chain.rate
+                del first
+                self.first = self.refine(labels, rate=rate)
             else:
                 self.sums = Sums(self.terms)
                 self.lasting = self.sums.start(self.resolution, rng)
                 self.first = self.refine(self.lasting)
+
+    @cached_property
+    def sums(self) -> Sums:
+        """The sum of the snapshots."""
+        return Sums(self.terms)
 
     def run(self, *starts: np.ndarray) -> Fit:
         """Return the best fit, or one community if no fit repays its description.
@@ -78,7 +87,7 @@ class Search:
             best = best.settled()  # or a rival wins by its extra sweeps
         states = self.terms.states
         gather = self._regroup if states.has_turnover and states.n_sides == 1 else merge
-        best = static = self._improve(best, gather, rounds=1)
+        best = static = self.first = self._improve(best, gather, rounds=1)
         if not self.is_plain(best):
             if not best.is_clear:
                 best = static = self._improve(self._try_coarser_starts(best), merge)
