@@ -19,9 +19,10 @@ from sdcd.history.recurrence import with_support
 from sdcd.threads import thread_map
 from sdcd.tracking.plan import Plan
 
-REFITS = 6
+_REFITS, _FIRST_REFITS = 10, 4  # the rest are spared if the first all agree
 KEPT = 0.9  # of the pairs of nodes in a refit. The test of a single move keeps that share of those.
 _BUDGET = 12_000_000  # entries in all refits together, if that allows for one
+_LARGE = 2_000_000  # entries
 _PART = 0.5  # of the entries, in all refits of part of a network
 
 
@@ -43,7 +44,7 @@ def weigh_changes(
     layout, rows = Layout.of(plan), histories[0].states.placed
     n_entries = len(layout.terms.states.indices)
     assert rows.confidence is not None
-    is_whole = len(histories) > 1 or n_entries * REFITS <= _BUDGET or rows.confidence.mean() < CLEAR
+    is_whole = len(histories) > 1 or n_entries < _LARGE or rows.confidence.mean() < CLEAR
     if not is_whole:
         is_concerned = _concerned_entries(plan, layout, histories[0])
         if not is_concerned.any():
@@ -51,14 +52,25 @@ def weigh_changes(
         layout = layout.with_entries(is_concerned)
     budget = _BUDGET if is_whole else _PART * n_entries
     n_entries = len(layout.terms.states.indices)
-    seeds = rng.spawn(int(np.clip(budget // n_entries, 1, REFITS)))
+    seeds = rng.spawn(int(np.clip(budget // n_entries, 1, _REFITS)))
     refit = partial(_refit, plan, layout, rows if is_whole else None)
-    refits = thread_map(refit, seeds, n_entries * len(seeds))
+    refits: list[_Refit] = []
+    for batch in filter(None, (seeds[:_FIRST_REFITS], seeds[_FIRST_REFITS:])):
+        refits += thread_map(refit, batch, n_entries * len(batch))
+        found = [_supported(x, side, refits, is_whole) for side, x in enumerate(histories)]
+        if all(map(_is_undoubted, found, histories)):
+            break
+    return found
+
+
+def _supported(history: History, side: int, refits: list[_Refit], is_whole: bool) -> Changes:
+    others = [refit.sides[side] for refit in refits if side < len(refit.sides)]
     inferred = [labels for refit in refits for labels in refit.inferred]
-    return [
-        with_support(history, [x.sides[n] for x in refits if n < len(x.sides)], inferred, is_whole)
-        for n, history in enumerate(histories)
-    ]
+    return with_support(history, others, inferred, judges_moves=is_whole)
+
+
+def _is_undoubted(found: Changes, history: History) -> bool:
+    return bool((found.column("confidence") >= history.changes.column("confidence") - 1e-6).all())
 
 
 def _concerned_entries(plan: Plan, layout: Layout, history: History) -> np.ndarray:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.model.states import compact
-from sdcd.blockmodel.support import KEPT, REFITS, inferred_again
+from sdcd.blockmodel.support import KEPT, inferred_again
 from sdcd.blockmodel.track import Answer, answer, lasting_sides
 from sdcd.history.changes import Changes, find_changes
 from sdcd.history.labels import StateLabels
@@ -20,6 +20,7 @@ from sdcd.live.record import Beliefs
 from sdcd.live.state import WINDOW, Live, LiveSide, Placed
 from sdcd.tracking.plan import Plan
 
+_SAMPLES = 6  # of the pairs, on which a review tests its moves
 _FADING = 0.8  # by which each snapshot back counts less towards an id
 _CERTAIN, _QUIET = 0.998, 1.2
 _LEAST_CLAIM = 0.2  # of both a community's states and an id's
@@ -61,7 +62,7 @@ def review(
     sides = []
     for number, states in enumerate(lasting_sides(plan, layout, found)):
         side, is_own = live.sides[number], given.side == number
-        others = () if is_calm(found) else inferred_again(found.fit, REFITS, KEPT**2, rng)
+        others = () if is_calm(found) else inferred_again(found.fit, _SAMPLES, KEPT**2, rng)
         changes = _changes(states, (layout.spread(x, -1)[is_own] for x in others))
         changes.moves["node"] = places[number][changes.moves["node"]]
         states = replace(states, node=places[number][states.node])
