@@ -7,7 +7,7 @@ import numpy as np
 from sdcd.history.labels import StateLabels
 
 # With nothing else known, a silence of this many usual snapshots is as likely a rest as an end.
-_USUAL_REST = 2.2
+_USUAL_REST = 2.0
 _LONG_REST = 0.18  # of the whole time; we allow that one community may rest so long
 _ALIKE = 0.05  # of their length; silences that begin within that may share a cause
 _BY_CHANCE = 5.0  # expected edges, below which a gap needs no explanation

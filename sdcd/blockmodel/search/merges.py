@@ -10,17 +10,19 @@ import numpy as np
 from scipy.special import xlogy
 
 from sdcd.blockmodel.compiled import kernel
-from sdcd.blockmodel.inference.beliefs import traffic_of
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.known import conform
 from sdcd.blockmodel.model.contraction import contract
-from sdcd.blockmodel.model.score import TINY, Chain, Terms, Traffic, unstructured
+from sdcd.blockmodel.model.score import TINY, unstructured
 from sdcd.blockmodel.model.states import Edges, States, compact, sum_by
+from sdcd.blockmodel.search.paths import Paths, pair_keys
 from sdcd.history.lives import lives
+from sdcd.threads import thread_map
 
 _PARTNERS = 2  # by edges, that each community is tried with
 _ROUNDS = 4
 _NEVER = 1e9
+_BLOCK = 40_000  # pairs x snapshots that are weighed at a time, to stay in the cache
 
 
 class Proposal(NamedTuple):
@@ -134,7 +136,7 @@ def weigh(
             found.append((every.repeat(_PARTNERS), _partners(graphs[layer], sizes[layer])))
         found.append(_main_flows(states, labels))
     a, b = np.concatenate(found, axis=1)
-    a, b = np.divmod(np.unique(_keys(a, b, k)[a != b]), k)
+    a, b = np.divmod(np.unique(pair_keys(a, b, k)[a != b]), k)
 
     def weights(first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return np.stack([_between(g, first, second, n_snapshots, k) for g in graphs], 2) * trust
@@ -142,23 +144,32 @@ def weigh(
     inside = weights(every, every) / 2
     apart = unstructured(terms, volume, loops)
     alone = fit.rates.within(inside, *apart)[1]
-    joint = unstructured(terms, volume[:, a] + volume[:, b], loops[:, a] + loops[:, b])
-    across = weights(a, b)
-    gain = fit.rates.within(inside[:, a] + inside[:, b] + across, *joint)[1]
-    usual = (joint[0] - apart[0][:, a] - apart[0][:, b]).clip(0) * fit.rates.outside[:, None]
-    bonds = _bond(across, usual).sum(axis=2)
-    gain -= bonds
-    traffic = traffic_of(states, labels, k)
-    entering, *steps = _path_savings(terms, labels, traffic, a, b)
-    gain += entering - alone[:, a] - alone[:, b]
-    if past is not None:  # the past is settled: two communities were two, and two halves were one
-        gain[0] = -_NEVER if nearby else _NEVER
-    if known is not None:
-        has_group = np.bincount(labels, known[states.node] >= 0) > 0
-        gain[:, has_group[a] & has_group[b]] = -_NEVER
-    steps = [stickiness * step for step in steps]
-    when, best = viterbi(np.stack([gain, *steps], axis=2).swapaxes(0, 1).copy())
-    always = gain + steps[0]
+    paths, n_pairs = Paths(terms, labels, k), len(a)
+    always, bonds = np.empty((2, n_snapshots, n_pairs))
+    when, best = np.empty((n_pairs, n_snapshots), bool), np.empty(n_pairs)
+    has_group = None if known is None else np.bincount(labels, known[states.node] >= 0) > 0
+
+    def weigh_some(own: slice) -> None:
+        x, y = a[own], b[own]
+        joint = unstructured(terms, volume[:, x] + volume[:, y], loops[:, x] + loops[:, y])
+        across = weights(x, y)
+        gain = fit.rates.within(inside[:, x] + inside[:, y] + across, *joint)[1]
+        usual = (joint[0] - apart[0][:, x] - apart[0][:, y]).clip(0) * fit.rates.outside[:, None]
+        bonds[:, own] = _bond(across, usual).sum(axis=2)
+        gain -= bonds[:, own]
+        entering, *steps = paths.savings(x, y)
+        gain += entering - alone[:, x] - alone[:, y]
+        if past is not None:  # that is settled: two communities were two, and two halves were one
+            gain[0] = -_NEVER if nearby else _NEVER
+        if has_group is not None:
+            gain[:, has_group[x] & has_group[y]] = -_NEVER
+        steps = [stickiness * step for step in steps]
+        when[own], best[own] = viterbi(np.stack([gain, *steps], axis=2).swapaxes(0, 1).copy())
+        always[:, own] = gain + steps[0]
+
+    size = max(_BLOCK // n_snapshots, 1)
+    blocks = [slice(start, start + size) for start in range(0, n_pairs, size)]
+    thread_map(weigh_some, blocks, 10 * always.size)
     always[-1] += terms.life_price
     when[always.sum(axis=0) >= best] = True
     best = np.maximum(best, always.sum(axis=0))
@@ -179,66 +190,13 @@ def _bond(across: np.ndarray, usual: np.ndarray) -> np.ndarray:
     return (gain - np.log1p(across) / 2).clip(0) * (across > usual)
 
 
-def _keys(a: np.ndarray, b: np.ndarray, k: int) -> np.ndarray:
-    return np.minimum(a, b).astype(np.int64) * k + np.maximum(a, b)
-
-
 def _main_flows(states: States, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return pairs that hold each community's largest exchange of nodes."""
     k, moves = int(labels.max()) + 1, states.moves(labels)
-    keys, flows = np.unique(_keys(labels[moves - 1], labels[moves], k), return_counts=True)
+    keys, flows = np.unique(pair_keys(labels[moves - 1], labels[moves], k), return_counts=True)
     ends = np.stack(np.divmod(keys[np.argsort(-flows, kind="stable")], k), axis=1)
     main = ends[np.unique(ends, return_index=True)[1] // 2]
     return main[:, 0], main[:, 1]
-
-
-def _path_savings(
-    terms: Terms, labels: np.ndarray, traffic: Traffic, a: np.ndarray, b: np.ndarray
-) -> tuple[np.ndarray, ...]:
-    """Return what the chains save at each step if a pair is one: (T, P) arrays.
-
-    The first is for nodes that come from elsewhere. The others are for the pair's own nodes: if it
-    remains one, if it becomes one, and if it parts.
-    """
-    states, chain, k = terms.states, Chain.estimate(terms, traffic), traffic.members.shape[2]
-    members, exposed, left, _ = (x.sum(axis=0) for x in traffic)
-    moves, keys = states.moves(labels), np.append(a * k + b, k * k)
-    source, target = labels[moves - 1], labels[moves]
-    place = np.searchsorted(keys, _keys(source, target, k))
-    flows = np.zeros((2, len(members), len(keys)))
-    hit = keys[place] == _keys(source, target, k)
-    np.add.at(flows, (1 * (source > target), states.snapshot[moves], place), hit)
-    (ab, ba), stayed = flows[..., :-1], exposed - left
-
-    inflow, price = chain.inflow.mean(axis=0), 2 * np.log(members.size + 1)
-    hazard = (1 - (1 - chain.burst) / (1 + chain.rate * states.mean_wait)).mean(axis=0) + TINY
-    overhead = price * chain.burst.any(axis=0) - stayed * np.log1p(-np.minimum(hazard, 0.999))
-    leaving = overhead / np.maximum(left, 1) - np.log(hazard / (1 + 1e-9 - inflow))
-    landing = -np.log(inflow)
-    remain = ab * np.maximum(leaving[:, a] + landing[:, b], 0) + ba * np.maximum(
-        leaving[:, b] + landing[:, a], 0
-    )
-    sa, sb = stayed[:, a], stayed[:, b]
-    logs = np.log(np.arange(2 * members.max() + 2).clip(1))
-
-    def log(counts: np.ndarray) -> np.ndarray:
-        return logs[counts.astype(np.intp)]
-
-    def event(x: np.ndarray, y: np.ndarray, cost: np.ndarray | float) -> np.ndarray:
-        """Price the change as a burst, or as ordinary moves of the smaller part."""
-        return np.minimum(price + cost, np.minimum(x, y) * np.log(k * (1 + 1 / chain.rate)))
-
-    na, nb, into_a, into_b = members[:, a], members[:, b], sa + ba, sb + ab
-    both = log(na + nb)
-    entering = (na - into_a) * (both - log(na)) + (nb - into_b) * (both - log(nb))
-    carried = log(into_a + into_b)
-    division = into_a * (carried - log(into_a)) + into_b * (carried - log(into_b))
-    return (
-        entering,
-        remain,
-        remain - event(sa + ab, sb + ba, 0),
-        remain - event(into_a, into_b, division),
-    )
 
 
 @kernel
