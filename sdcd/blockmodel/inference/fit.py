@@ -81,7 +81,7 @@ class Fit:
     def score(self) -> float:
         """The lower bound on the log evidence, over that for no communities."""
         if self.n_labels == 1:
-            return self.bound
+            return min(self.bound, 0.0)  # rounding must not make it seem better than itself
         n_lives = count_lives(self.terms.states.labelled(self.labels))
         return self.bound - self.terms.life_price * (n_lives - 1)
 

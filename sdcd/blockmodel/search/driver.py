@@ -42,12 +42,14 @@ class Search:
         The best fit from the first start.
     rivals : list of (float, ndarray)
         The score and the labels of every fit that was tried on these terms.
+    suspects_structure : bool
+        Whether the edges cluster strongly, although no communities were found at first.
     """
 
     def __init__(self, terms: Terms, rng: np.random.Generator) -> None:
         """Start from terms that take the edges as independent."""
         self.rng, self.rivals = rng, list[tuple[float, np.ndarray]]()
-        self.progress, self._trusts_clustering = Progress(), False
+        self.progress, self.suspects_structure = Progress(), False
         self._tried: set[tuple[str, float]] = set()
         self.terms = self._independent = terms
         self.progress("Clustering the sum of the snapshots", 0.05)
@@ -159,9 +161,9 @@ class Search:
     def _take_clustering_for_structure(self) -> bool:
         """Trust edges that cluster strongly, once. Without any structure, they would not."""
         trust = self.noise.trust * np.sqrt(self.noise.clustering)
-        if self._trusts_clustering or (trust < _CLUSTERED * self.terms.trust).all():
+        if self.suspects_structure or (trust < _CLUSTERED * self.terms.trust).all():
             return False
-        self.terms, self._trusts_clustering, self.rivals = (
+        self.terms, self.suspects_structure, self.rivals = (
             self.terms._replace(trust=trust),
             True,
             [],

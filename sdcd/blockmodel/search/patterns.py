@@ -25,9 +25,11 @@ def find_patterns(plan: Plan, search: Search, fit: Fit) -> Fit:
         search.progress(f"Looking for a pattern of {k} communities")
         full = search.refine(geodesic_start(plan, states, k, search.rng), paired=True).settled()
         # In real networks, free rates always find more detail within communities of density.
-        is_simple = found == 1 or search.leaves_only_noise(full)
+        is_simple = found == 1 or search.suspects_structure or search.leaves_only_noise(full)
         trial = _pruned(plan, search, full, k if is_simple else found)
         if max(full.score, trial.score) <= _CLEARLY * bar or not search.is_significant(trial):
+            if search.suspects_structure and not fit.paired and k < _COUNTS[2]:
+                continue  # a pattern may show only among more communities
             break
         if trial.score > _CLEARLY * fit.score:
             fit = trial.settled()
