@@ -3,6 +3,7 @@
 A pool lasts for one call, so a forked worker inherits none. A thread starts no others.
 """
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -29,8 +30,14 @@ def _native_pools() -> ThreadpoolController:
 
 
 @cache
-def _available_cores() -> int:
+def _machine_cores() -> int:
     return int(cpu_count())
+
+
+def _available_cores() -> int:
+    """Joblib and Dask tell each worker its share of the cores by OpenMP's variable."""
+    share = os.environ.get("OMP_NUM_THREADS", "")
+    return min(int(share), _machine_cores()) if share.isdecimal() else _machine_cores()
 
 
 @contextmanager

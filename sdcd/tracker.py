@@ -70,7 +70,8 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
     stickiness : float
         A factor on the cost of a move: above 1 fewer, below 1 more; 0 for independent snapshots.
     n_jobs : int
-        Threads; -1 for one per core. The result does not depend on it.
+        Threads; -1 for one per core, or ``OMP_NUM_THREADS`` if that is fewer, as in a worker of
+        joblib or Dask. The result does not depend on it.
     random_state : int, numpy.random.Generator or None
         The seed.
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from joblib import cpu_count
 
 from sdcd.cli.console import escape_unprintable
 from sdcd.io.atomic import atomic_path
@@ -189,7 +190,8 @@ def _tabulate(name: str, folder: Path | None) -> None:
 def _measure(case: Case, limits: Limits) -> dict[str, Any]:
     config = {"seed": 0, "tracker": None, "baselines": None, "series": {"only": case.tracker}}
     (series,) = make_series(config)
-    arguments = {"generator": case.generator, "config": config, "index": 0, "n_jobs": case.n_jobs}
+    n_jobs = cpu_count() if case.n_jobs < 0 else case.n_jobs  # its process is told to use one
+    arguments = {"generator": case.generator, "config": config, "index": 0, "n_jobs": n_jobs}
     names = {"method": series.method, "smoothing": series.smoothing, "n_jobs": case.n_jobs}
     return case.generator | names | run_alone(cell.measure, arguments, limits)
 

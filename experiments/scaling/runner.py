@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from sdcd.io.atomic import atomic_path
+from sdcd.cli.folder import locked, replacing
 from sdcd.io.safe_text import write_csv
 from sdcd.plotting.style import paper_style
 
@@ -93,8 +93,8 @@ def run(config: dict[str, Any], folder: Path) -> int:
     manifest |= {"experiment": folder.name, "seed": config["seed"], "config": config}
     manifest |= {"limits": finite, "failures": failures}
     manifest["units"] = {"reused": n_reused, "to_run": len(cells) - n_reused}
-    with writing_to(folder):
-        _write(cells, limits, manifest, folder)
+    with writing_to(folder), locked(folder), replacing(folder) as stage:
+        _write(cells, limits, manifest, stage)
     print("\nMean AMI ± its spread over snapshots (time, peak memory)\n")
     print(tables.markdown(cell.to_frame(cells), limits))
     print(f"Files in {folder}: scaling.csv, .md, .tex, .png and .pdf, scores.csv, manifest.json")
@@ -164,10 +164,8 @@ def _write(
         "manifest.json": json.dumps(manifest, indent=2) + "\n",
     }
     for name, text in texts.items():
-        with atomic_path(folder / name) as temporary:
-            temporary.write_text(text, encoding="utf-8")
+        (folder / name).write_text(text, encoding="utf-8")
     with paper_style():
         figure = draw(table)
         for name in ("scaling.png", "scaling.pdf"):
-            with atomic_path(folder / name) as temporary:
-                figure.savefig(temporary)
+            figure.savefig(folder / name)

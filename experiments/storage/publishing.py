@@ -1,16 +1,12 @@
 """Putting a result folder in place, with its figure."""
 
 import logging
-import shutil
 import traceback
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
-
+from sdcd.cli.folder import locked, remove_later, replacing
 from sdcd.io.safe_text import write_csv
 
 from ..config import targets
@@ -58,7 +54,7 @@ def publish(
     Nothing is replaced until every file is written, and one run writes at a time.
     """
     pictures = [f"{folder.name}.png", f"{folder.name}.pdf"]
-    with writing_to(folder), _staging(folder) as stage:
+    with writing_to(folder), locked(folder), replacing(folder) as stage:
         failure = None
         if figure and len(results.scores):
             failure = _draw(results, figure, [stage / name for name in pictures])
@@ -69,22 +65,8 @@ def publish(
             # What an earlier run left would not match the new scores.
             for name in (*pictures, *_FIGURE_TABLES, "extras.json"):
                 if not (stage / name).exists():
-                    (folder / name).unlink(missing_ok=True)
-        for path in stage.iterdir():
-            path.replace(folder / path.name)
+                    remove_later(stage, name)
     return failure
-
-
-@contextmanager
-def _staging(folder: Path) -> Iterator[Path]:
-    stage = folder / ".staging"
-    with FileLock(folder.with_name(f".{folder.name}.lock")):
-        shutil.rmtree(stage, ignore_errors=True)  # Left by a run that was killed.
-        stage.mkdir()
-        try:
-            yield stage
-        finally:
-            shutil.rmtree(stage, ignore_errors=True)
 
 
 def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[str, Any] | None:

@@ -10,7 +10,7 @@ _OPENED_BY = {
     "sdcd.cli.refresh": FITTING,
     "sdcd.cli.update": WRITING,
 }
-_FIT = "sdcd.blockmodel.progress"
+_FIT, _COMPILER = "sdcd.blockmodel.progress", "sdcd.blockmodel.compiled"
 
 
 class Progress:
@@ -23,7 +23,7 @@ class Progress:
         self._stages, self._at = _STAGES[command], 0
         self._done: float | None = None
         self._message = ""
-        self._is_one_fit = False
+        self._is_one_fit = self._is_compiling = False
 
     def follow(self, record: logging.LogRecord) -> None:
         """Take note of a record."""
@@ -31,6 +31,10 @@ class Progress:
         if stage in self._stages[self._at + 1 :]:
             self._at, self._done = self._stages.index(stage), None
             self._is_one_fit = record.name == "sdcd.tracker"
+            self._is_compiling = False
+        if record.name == _COMPILER:  # that goes on through many steps
+            self._is_compiling |= record.levelno >= logging.WARNING
+            return
         # Updates and the weighing run many small fits, whose shares are not the stage's.
         if record.name == _FIT and not self._is_one_fit:
             return
@@ -42,4 +46,6 @@ class Progress:
         text = f"Stage {self._at + 1} of {len(self._stages)}, {self._stages[self._at].lower()}"
         if (done := self._done) is not None:
             text += f", {int(100 * done)}%"
+        if self._is_compiling:
+            text += " (compiling; later runs start at once)"
         return f"{text}: {self._message}" if self._message else text

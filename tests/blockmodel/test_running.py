@@ -79,6 +79,14 @@ def test_a_large_log_gives_one_result_on_any_number_of_threads(directed, monkeyp
     assert not (events["confidence"] >= 0.9).any()
 
 
+def test_a_worker_keeps_to_its_share_of_the_cores(monkeypatch):
+    monkeypatch.setattr(threads, "_machine_cores", lambda: 8)
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    for n_jobs, expected in ((-1, 2), (4, 4)):
+        with threads.use_threads(n_jobs):
+            assert threads._n_threads.get() == expected
+
+
 def test_a_dask_worker_gives_it_too():
     distributed = pytest.importorskip("distributed")
     tracker = CommunityTracker(random_state=0)

@@ -9,8 +9,10 @@ import pandas as pd
 import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork, read_edges
+from sdcd.blockmodel import support
 from sdcd.experiments.reference.calibration import judge
 from sdcd.experiments.reference.histories import draw_log
+from sdcd.history.changes import find_changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.lives import lives
 
@@ -92,6 +94,32 @@ def test_a_division_that_other_searches_do_not_find_is_doubtful():
     pairs = zip(weighed.of_communities, raw.of_communities, strict=True)
     assert all(ours.confidence <= theirs.confidence + 1e-6 for ours, theirs in pairs)
     assert weighed.of_communities[0].confidence < 0.5 < raw.of_communities[0].confidence
+
+
+def test_a_large_clear_network_has_only_its_events_communities_fitted_again(log, monkeypatch):
+    monkeypatch.setattr(support, "_LARGE", 0)
+    monkeypatch.setattr(support, "CLEAR", 0)
+    tracker, sizes, search = fitted(read_edges(log.rows, window=1)), [], support.answer
+
+    def counted(plan, terms, rng):
+        sizes.append(len(terms.states))
+        return search(plan, terms, rng)
+
+    monkeypatch.setattr(support, "answer", counted)
+    events = judge(tracker, log).query("kind != 'move'")
+    assert 0 < max(sizes) < 0.7 * len(tracker._history(0).states)
+    assert len(events) == 4 and events["true"].all() and events["confidence"].min() > 0.8
+
+
+def test_silences_that_begin_together_are_less_surely_deaths():
+    def confidence(ends):
+        table = np.tile(np.arange(60) // 6, (60, 1))
+        for community, end in enumerate(ends):
+            table[end:, table[0] == community] = -1
+        changes = find_changes(StateLabels.of_table(table, np.ones(table.shape)))
+        return next(x.confidence for x in changes.of_communities if x.sources == (0,))
+
+    assert confidence([45, 45]) < 0.9 < confidence([45, 20])
 
 
 def test_the_papers_smoothings_have_no_confidence(planted, equal_blocks):
