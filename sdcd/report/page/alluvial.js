@@ -74,8 +74,10 @@ function ribbons(lanes, flows, sizes, tops, scale, half, fill) {
     const leaving = [...tops[x]], arriving = [...tops[x + 1]];
     const [x0, middle, x1] = [x + half, x + 0.5, x + 1 - half];
     flow.forEach((row, from) => row.forEach((n, to) => {
-      if (!n) return;
       const isFilled = fill && from === to;
+      // A community goes on even if all of its members have been replaced meanwhile.
+      const goesOn = isFilled && from < row.length - 1 && sizes[x][from] && sizes[x + 1][to];
+      if (!n && !goesOn) return;
       const out = isFilled ? n + sizes[x][from] - sum(row) : n;
       const into = isFilled ? n + sizes[x + 1][to] - sum(flow.map((each) => each[to])) : n;
       const [a, b] = [leaving[from], arriving[to]];
@@ -112,8 +114,9 @@ function drawAlluvial() {
   const bars = (some, width, base, y, rest) =>
     ({ type: "bar", x: some.map(({ x }) => x), width, base: some.map(base), y: some.map(y), ...rest });
   const targets = cells.filter(({ lane }) => lane !== OTHERS);
+  const isBanded = (x, i) => i < ids.length && sizes[x]?.[i] && sizes[x + 1]?.[i];
   // Over a long period, a bar stands only where no band would show the community.
-  const barred = cells.filter(({ x, i }) => !isLong || !(flows[x][i][i] || flows[x - 1]?.[i][i]));
+  const barred = cells.filter(({ x, i }) => !isLong || !(isBanded(x, i) || isBanded(x - 1, i)));
   const traces = [
     bars(barred, 2 * half || 0.15, (c) => tops[c.x][c.i], (c) => Math.max(c.size * scale, 1),
       { marker: { color: barred.map(({ lane }) => rgba(lane, 1)), line: { width: 0 } }, hoverinfo: "skip" }),
