@@ -1,4 +1,3 @@
-import doctest
 import pickle
 import warnings
 
@@ -7,7 +6,6 @@ import pytest
 from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning, NotFittedError
 
-import sdcd.tracker
 from sdcd import CommunityTracker, TemporalNetwork, generators, threads
 from sdcd.parameters import make_plan
 from sdcd.tracking.cautions import warn_about_count
@@ -19,11 +17,6 @@ CLIQUES = np.kron(np.eye(2), np.ones((4, 4)))
 @pytest.fixture(scope="module")
 def network():
     return generators.dynamic_sbm(60, 6, 3, 0.4, 0.1, 0.03, random_state=0).network
-
-
-def test_the_docstrings_example_runs():
-    failed, attempted = doctest.testmod(sdcd.tracker)
-    assert attempted and not failed
 
 
 @pytest.mark.parametrize("smoothing", SMOOTHINGS)

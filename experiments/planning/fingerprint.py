@@ -26,6 +26,7 @@ _NOT_HASHED = {
     "sdcd": {"cli", "plotting", "report"},
     "experiments": {"figures", "leaderboard", "reference", "running/console.py", "scaling"},
 }
+_BLOCK_MODEL = {"blockmodel", "live"}  # the paper's smoothings run neither
 _HARNESS = Path(__file__).resolve().parents[1]
 _STANDARD_LIBRARY = (Path(ast.__file__).parent, Path(ast.__file__).parent / "lib-dynload")
 
@@ -41,7 +42,7 @@ def versions(*distributions: str) -> dict[str, str]:
 
 
 @cache
-def source_hash() -> str:
+def source_hash(with_block_model: bool = True) -> str:
     """Hash the code that can affect a score: ours, and the numerical libraries' versions.
 
     A checkout and an installed copy of it give the same hash.
@@ -54,6 +55,8 @@ def source_hash() -> str:
     files = {}
     for name, folder in folders.items():
         skipped = {*_NOT_HASHED.get(name, ()), *folders}
+        if not with_block_model:
+            skipped |= _BLOCK_MODEL
         for path in folder.rglob("*.py"):
             inner = path.relative_to(folder)
             if skipped.isdisjoint([inner.parts[0], inner.as_posix()]):

@@ -14,6 +14,7 @@ from sdcd.methods import Method, get_method
 from sdcd.network import TemporalNetwork
 from sdcd.network.labelled import LabelledNetwork
 from sdcd.tracker import CommunityTracker, check_parameters
+from sdcd.tracking.embedding import EMBEDDERS
 
 from ..baselines import BASELINES, Baseline, kinds
 from ..config import targets
@@ -59,6 +60,11 @@ class Series:
         return self.smoothing in ("baseline", "hindsight")
 
     @property
+    def is_spectral(self) -> bool:
+        """Whether it is the tracker with one of the paper's smoothings."""
+        return self.smoothing.removesuffix("_variable_k") in EMBEDDERS
+
+    @property
     def name(self) -> str:
         """Its name in messages."""
         return f"{self.method} ({self.smoothing})"
@@ -83,12 +89,14 @@ class Series:
     def code_hash(self, generator: Sequence[str], *measuring: Callable[..., Any]) -> str:
         """Hash our own source; for a baseline, only what it, the generator and ``measuring`` run.
 
-        ``generator`` lists that one's targets. A dataset has none: it is known by its content.
+        For the paper's smoothings, the block model is left out. ``generator`` lists that one's
+        targets. A dataset has none: it is known by its content.
         """
         own = [targets.locate(target) for target in generator if target.startswith("sdcd.")]
-        # A user's function may call any of our code.
-        if not self.is_peer or self.plugins or len(own) < len(generator):
-            return fingerprint.digest(fingerprint.source_hash(), fingerprint.partial_hash(*own))
+        is_ours = not self.plugins and len(own) == len(generator)  # a user's may call any code
+        if not (self.is_peer and is_ours):
+            source = fingerprint.source_hash(with_block_model=not (self.is_spectral and is_ours))
+            return fingerprint.digest(source, fingerprint.partial_hash(*own))
         detect = targets.unbind(self.algorithm.detect)[0]
         tuning = [hindsight.best_of_grid] if self.grid else []
         # The whole module, since it also holds the baseline's record and its other two steps.

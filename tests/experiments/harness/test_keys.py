@@ -1,6 +1,8 @@
 """A peer's stored units outlive every edit but one to the code that it runs."""
 
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -74,3 +76,34 @@ def test_a_new_version_number_keeps_them(keys, monkeypatch):
     before = keys()
     monkeypatch.setattr("sdcd.__version__", "99")
     assert keys() == before
+
+
+def test_an_edit_to_the_block_model_redoes_only_the_default_tracker(monkeypatch):
+    command = [*COMMAND[:3], "baselines=null", "~series.tuned"]
+    request, hash_of = Composer().requests(command)[0], fingerprint._code_hash
+
+    def keys():
+        fingerprint.source_hash.cache_clear()
+        return {unit.series.smoothing: unit.key for unit in make_plan(request).units}
+
+    before = keys()
+    monkeypatch.setattr(
+        fingerprint, "_code_hash", lambda path: "" if "blockmodel" in path.parts else hash_of(path)
+    )
+    after = keys()
+    fingerprint.source_hash.cache_clear()
+    assert [name for name in before if before[name] == after[name]] == ["geodesic_variable_k"]
+
+
+def test_the_papers_smoothings_never_load_the_block_model():
+    program = """
+import sys
+from sdcd import CommunityTracker, generators
+from sdcd.experiments.running import scoring
+data = generators.dynamic_sbm(40, 4, random_state=0)
+for smoothing in ("static", "aggregate", "geodesic"):
+    tracker = CommunityTracker(smoothing=smoothing).fit(data.network)
+    scoring.score(["ami", "events", "event_accuracy"], data, tracker)
+assert not [name for name in sys.modules if name.startswith(("sdcd.blockmodel", "sdcd.live"))]
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

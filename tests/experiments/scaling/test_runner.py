@@ -46,7 +46,7 @@ def test_the_table_is_measured_and_only_changed_cells_run_again(tmp_path, calls,
 
     assert main([*SMALL, f"out={tmp_path}"]) == 0
     assert calls == [1, 0]
-    monkeypatch.setattr(fingerprint, "source_hash", lambda: "an edited tracker")
+    monkeypatch.setattr(fingerprint, "source_hash", lambda **_: "an edited tracker")
     monkeypatch.setattr("sdcd.__version__", "99")
     monkeypatch.setattr("joblib.cpu_count", lambda: 99)
     assert main([*SMALL, f"out={tmp_path}"]) == 0
