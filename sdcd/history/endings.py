@@ -64,7 +64,10 @@ class Endings:
         leavers = (self.departures.target < 0) & (stays.last < self.last_seen[stays.community])
         chances = len(labels) - self.cells.size[self.bounds[1:] - 1][self.last_seen >= 0].sum()
         self.turnover = leavers.sum() / (chances + 1)
-        self.usual_absence = float((stays.last - stays.first + 1).sum() / len(labels) - 1)
+        self.spans = stays.last - stays.first + 1
+        self.usual_absence = float(self.spans.sum() / len(labels) - 1)
+        # How often the members are replaced. Even in a stable group, each is last seen once.
+        self.renewals = max(len(traffic) * leavers.sum() / self.spans.sum() - 1, 0)
 
     def __iter__(self) -> Iterator[Ending]:
         ended = np.flatnonzero((self.last_seen >= 0) & (self.last_seen < self.final))
@@ -81,7 +84,17 @@ class Endings:
                     probability=float(silences.is_end[community]),
                     latest=min(ending.latest + int(silences.longest_gap[community]), self.final),
                 )
-            yield ending
+            against = self._dwindlings(community, own)
+            yield ending._replace(probability=ending.probability / (1 + against))
+
+    def _dwindlings(self, community: int, own: np.ndarray) -> float:
+        """Return how often turnover alone would leave it one member, so that it seems to end.
+
+        If members come and go at random, their number is Poisson with some mean m. It falls from
+        two to one m^2 exp(-m) times in each renewal.
+        """
+        mean = self.spans[own].sum() / (self.last_seen[community] - self.first_seen[community] + 1)
+        return float(self.renewals * mean**2 * np.exp(-mean))
 
     def _absorption(self, community: int, own: np.ndarray) -> Ending | None:
         """Return the merge, if most of the last members went to one community that was there."""
