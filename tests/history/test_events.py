@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -104,3 +106,24 @@ def test_events_carry_names_and_times():
     ]
     with pytest.raises(ValueError, match="2 times and 3 nodes"):
         find_events(parse("0011 0111"), "abc", times)
+
+
+def relay(size, n_snapshots, stay):
+    """Return (T, d) labels of one community in which each member is replaced after ``stay``."""
+    arrivals = np.arange(size * (n_snapshots // stay + 2)) * stay // size - stay
+    ages = np.arange(n_snapshots)[:, None] - arrivals
+    return np.where((ages >= 0) & (ages < stay), 0, -1)
+
+
+@pytest.mark.parametrize(
+    ("size", "stay", "is_sure"), [(5, 5, False), (25, 5, True), (5, 1000, True)]
+)
+def test_an_end_is_doubtful_where_turnover_alone_would_feign_it(size, stay, is_sure):
+    lasting, ending = relay(60, 300, stay), relay(size, 300, stay)
+    ending[100:] = -1
+    table = np.hstack([lasting, np.where(ending == 0, 1, -1)])
+    labels = StateLabels.of_table(table[:, (table >= 0).any(axis=0)])
+    labels = replace(labels, confidence=np.ones(len(labels), np.float32))
+    (death,) = find_changes(labels, least=0).of_communities
+    assert (death.kind, death.snapshot) == ("death", 100)
+    assert death.confidence > 0.9 if is_sure else death.confidence < 0.2
