@@ -13,6 +13,7 @@ Matrix: TypeAlias = Any  # a scipy sparse matrix, an array or a LinearOperator
 # Up to this many nodes, dense algebra is faster than repeated sparse products.
 DENSE_NODES = 256
 _NORM_PROBES = 16
+_COMPILED_WORK = 1_000_000  # entries x columns of a product, below which numba is not worth loading
 
 
 class Operator(LinearOperator):
@@ -27,6 +28,23 @@ class Operator(LinearOperator):
 
     def _adjoint(self) -> "Operator":
         return self
+
+
+def multiply(matrix: Matrix, block: np.ndarray) -> np.ndarray:
+    """Return ``matrix @ block``, by compiled code if it is a large sparse product."""
+    if (
+        isinstance(matrix, sparse.csr_array)
+        and block.ndim == 2
+        and block.shape[0] == matrix.shape[1]
+        and block.shape[1] > 2
+        and matrix.nnz * block.shape[1] >= _COMPILED_WORK
+        and matrix.dtype == block.dtype == np.float32
+        and matrix.indices.dtype == matrix.indptr.dtype == np.int32
+    ):
+        from sdcd.block_product import block_product
+
+        return block_product(matrix, block)
+    return matrix @ block
 
 
 def row_sums(matrix: sparse.csr_array) -> np.ndarray:
@@ -54,7 +72,7 @@ def scaled(left: np.ndarray, matrix: Matrix, right: np.ndarray) -> Product:
     """Return the product with diag(left) @ matrix @ diag(right), given those as columns."""
 
     def product(block: np.ndarray) -> np.ndarray:
-        result = matrix @ (right * block)
+        result = multiply(matrix, right * block)
         result *= left
         return result
 

@@ -36,6 +36,6 @@ def test_an_update_counts_its_snapshots_and_not_the_small_fits_within():
 def test_the_first_run_says_that_it_compiles_for_as_long_as_it_fits():
     progress = Progress("track")
     shown(progress, "sdcd.tracker", "Tracking")
-    shown(progress, "sdcd.blockmodel.compiled", "Compiling", levelno=logging.WARNING)
+    shown(progress, "sdcd.compiled", "Compiling", levelno=logging.WARNING)
     assert "(compiling; later runs start at once): Merging" in shown(progress, FIT, "Merging")
     assert "compiling" not in shown(progress, "sdcd.cli.track", "Saving", stage=WRITING)

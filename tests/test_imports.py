@@ -20,7 +20,9 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 
 # From the bottom up. A part imports only itself and the layers below its own.
 LAYERS = [
-    {"threads", "memory", "operators", "warning", "moved"},
+    {"compiled", "threads", "memory", "warning", "moved"},
+    {"block_product"},
+    {"operators"},
     {"network"},
     {"grassmann", "clustering", "metrics", "io", "history"},
     {"methods"},

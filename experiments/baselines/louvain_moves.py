@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import kernel
+from sdcd.compiled import kernel
 
 _LEAST_GAIN = 1e-7
 

@@ -19,7 +19,8 @@ import sdcd
 # What a baseline's code names, though its labels and scores do not depend on it. Whoever does run
 # `lasting_ids` or a metric gives it as a root.
 _NOT_FOLLOWED = (
-    "sdcd.blockmodel",  # for the decorator that compiles a loop
+    "sdcd.blockmodel",
+    "sdcd.compiled",
     "sdcd.tracker",
     "sdcd.network.temporal.TemporalNetwork",  # a container
     "sdcd.history.linking.lasting_ids",

@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
-from sdcd.blockmodel.compiled import step
+from sdcd.compiled import step
 
 AHEAD = 32  # entries
 _CACHED = 50_000  # values that a processor keeps at hand

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import interruptible
 from sdcd.blockmodel.inference.fit import CLEAR, Fit
 from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.model.derived import with_entries
 from sdcd.blockmodel.model.states import States
 from sdcd.blockmodel.track import answer, lasting_sides
+from sdcd.compiled import interruptible
 from sdcd.history.changes import Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History

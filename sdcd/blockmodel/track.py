@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import interruptible
 from sdcd.blockmodel.inference.confidence import confidence
 from sdcd.blockmodel.inference.fit import Fit, best_of
 from sdcd.blockmodel.inference.known import spread
@@ -23,6 +22,7 @@ from sdcd.blockmodel.search.prune import pruned
 from sdcd.blockmodel.search.starts import geodesic_start
 from sdcd.blockmodel.steering.counts import fit_count, follow_counts
 from sdcd.blockmodel.steering.scale import rescaled, with_stickiness
+from sdcd.compiled import interruptible
 from sdcd.history.labels import StateLabels
 from sdcd.history.lives import with_lasting_ids
 from sdcd.tracking.heldout import track_by_held_out

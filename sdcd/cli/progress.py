@@ -10,7 +10,7 @@ _OPENED_BY = {
     "sdcd.cli.refresh": FITTING,
     "sdcd.cli.update": WRITING,
 }
-_FIT, _COMPILER = "sdcd.blockmodel.progress", "sdcd.blockmodel.compiled"
+_FIT, _COMPILER = "sdcd.blockmodel.progress", "sdcd.compiled"
 
 
 class Progress:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import interruptible
 from sdcd.blockmodel.track import Answer
+from sdcd.compiled import interruptible
 from sdcd.history.record import count_communities
 from sdcd.history.telling import UNCONFIRMED
 from sdcd.live.adopt import adopt

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from sdcd.methods.method import Method, unit_bound
 from sdcd.network import TemporalNetwork
-from sdcd.operators import Operator, inverse_root, row_sums, scaled
+from sdcd.operators import Operator, inverse_root, multiply, row_sums, scaled
 
 
 def normalized_adjacency(adjacency: sparse.csr_array, regularization: float = 0.0) -> Operator:
@@ -29,7 +29,7 @@ def laplacian(adjacency: sparse.csr_array) -> Operator:
     degrees = row_sums(abs(adjacency))[:, None]
     if degrees.any():
         degrees[degrees == 0] = degrees[degrees > 0].mean()
-    return Operator(len(degrees), lambda block: degrees * block - adjacency @ block)
+    return Operator(len(degrees), lambda block: degrees * block - multiply(adjacency, block))
 
 
 def twice_max_degree(adjacency: sparse.csr_array) -> float:
@@ -41,7 +41,9 @@ def modularity_matrix(adjacency: sparse.csr_array) -> Operator:
     """Return B = A - k k' / 2m, where k holds the degrees and 2m is their sum."""
     degrees = row_sums(adjacency)[:, None]
     shares = degrees.T / (degrees.sum() or 1)
-    return Operator(len(degrees), lambda block: adjacency @ block - degrees * (shares @ block))
+    return Operator(
+        len(degrees), lambda block: multiply(adjacency, block) - degrees * (shares @ block)
+    )
 
 
 def bethe_hessian(adjacency: sparse.csr_array) -> Operator:
@@ -49,7 +51,7 @@ def bethe_hessian(adjacency: sparse.csr_array) -> Operator:
     degrees = row_sums(adjacency)[:, None]
     r = np.sqrt(degrees.mean())
     diagonal = r**2 - 1 + degrees
-    return Operator(len(degrees), lambda block: diagonal * block - r * (adjacency @ block))
+    return Operator(len(degrees), lambda block: diagonal * block - r * multiply(adjacency, block))
 
 
 def _one_fewer(k: int, network: TemporalNetwork, params: Mapping[str, Any]) -> int:

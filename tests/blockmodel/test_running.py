@@ -12,8 +12,8 @@ import pytest
 
 from sdcd import CommunityTracker, read_edges, threads
 from sdcd.blockmodel import progress
-from sdcd.blockmodel.compiled import interruptible
 from sdcd.blockmodel.inference import waves
+from sdcd.compiled import interruptible
 from sdcd.experiments.reference.logs import draw_forum
 from sdcd.generators import dynamic_sbm
 from sdcd.metrics import ami
@@ -30,7 +30,7 @@ def same_fit(one, other):
     return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in names)
 
 
-def test_numba_is_imported_only_for_the_default_tracker():
+def test_a_small_geodesic_does_not_import_numba():
     done = python(
         "import sys, sdcd, sdcd.generators as g\n"
         "sdcd.CommunityTracker(2, smoothing='geodesic').fit(g.dynamic_sbm(30, 4).network)\n"
@@ -42,9 +42,9 @@ def test_numba_is_imported_only_for_the_default_tracker():
 @pytest.mark.parametrize("writable", [True, False])
 def test_a_kernel_is_cached_if_it_can_be_and_says_when_it_compiles(tmp_path, writable):
     (tmp_path / "own.py").write_text(
-        "from sdcd.blockmodel.compiled import kernel\n"
+        "from sdcd.compiled import kernel\n"
         "def double(x): return 2 * x\n"
-        "double.__module__ = 'sdcd.blockmodel.compiled'\n"
+        "double.__module__ = 'sdcd.blockmodel.track'\n"
         "print(kernel(double)(21))"
     )
     home = tmp_path / "__pycache__"

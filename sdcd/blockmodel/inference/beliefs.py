@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.model.score import Counts, Traffic
 from sdcd.blockmodel.model.states import States, weight_inside
+from sdcd.compiled import kernel
 
 HELD = 4  # communities in a state's belief, in falling order; a share of 0 ends them
 BELIEF = np.dtype([("label", np.uint32), ("share", np.float32)])

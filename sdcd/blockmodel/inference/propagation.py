@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.model.states import Edges, States, sum_by
+from sdcd.compiled import kernel
 
 _MOST_SWEEPS = 120
 _ROUND = 8  # sweeps, after which the labels are aligned in time and the progress is judged

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import kernel, step
 from sdcd.blockmodel.inference.beliefs import BELIEF, HELD, UNSURE, Graph
 from sdcd.blockmodel.prefetch import prefetch_neighbour
+from sdcd.compiled import kernel, step
 
 _NEW_CANDIDATES, _MOST_CANDIDATES = 4, 64
 _LEAST_SHARE = 0.005

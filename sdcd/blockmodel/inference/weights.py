@@ -7,11 +7,11 @@ import numpy as np
 from scipy import fft
 from scipy.special import digamma
 
-from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.model.score import TINY
 from sdcd.blockmodel.model.states import States, sum_by, weight_inside
 from sdcd.blockmodel.prefetch import prefetch_neighbour
+from sdcd.compiled import kernel
 from sdcd.threads import in_parts
 
 _SAMPLE = 20_000  # weights, or pairs times snapshots

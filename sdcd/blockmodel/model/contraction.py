@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.model.states import Edges
 from sdcd.blockmodel.prefetch import prefetch_rows
+from sdcd.compiled import kernel
 from sdcd.threads import in_parts
 
 

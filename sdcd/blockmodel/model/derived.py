@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.model.states import Edges, States, as_matrix, compact
+from sdcd.compiled import kernel
 
 
 def with_entries(states: States, is_kept: np.ndarray) -> tuple[States, np.ndarray]:

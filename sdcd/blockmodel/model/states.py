@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.prefetch import prefetch_neighbour
+from sdcd.compiled import kernel
 from sdcd.history.labels import StateLabels
 from sdcd.network.snapshot import Views
 from sdcd.network.working import Side, WorkingNetwork

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.weights import edge_dispersion
 from sdcd.blockmodel.model.derived import with_entries
@@ -13,6 +12,7 @@ from sdcd.blockmodel.model.states import Edges, States, compact
 from sdcd.blockmodel.prefetch import prefetch_neighbour
 from sdcd.blockmodel.search.driver import Search
 from sdcd.blockmodel.search.merges import viterbi
+from sdcd.compiled import kernel
 
 
 def components(states: States) -> np.ndarray:

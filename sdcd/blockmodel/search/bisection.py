@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import kernel, step
 from sdcd.blockmodel.model.contraction import sort_by
 from sdcd.blockmodel.model.score import TINY, Terms
 from sdcd.blockmodel.model.states import Edges
 from sdcd.blockmodel.prefetch import prefetch
+from sdcd.compiled import kernel, step
 from sdcd.threads import in_parts
 
 _ITERATIONS = 12

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import kernel, step
 from sdcd.blockmodel.model.contraction import contract
 from sdcd.blockmodel.model.states import Edges, compact, sum_by, weight_inside
+from sdcd.compiled import kernel, step
 
 _ESTIMATES = 3  # of level / outside, each from the communities that the last one gave
 _MOST_PASSES = 10

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import kernel, step
 from sdcd.blockmodel.model.contraction import contract
 from sdcd.blockmodel.model.states import Edges, compact, sum_by
 from sdcd.blockmodel.prefetch import prefetch_rows
+from sdcd.compiled import kernel, step
 from sdcd.threads import in_parts
 
 _MOST_PASSES = 20

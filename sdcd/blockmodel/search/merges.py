@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
-from sdcd.blockmodel.compiled import kernel
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.known import conform
 from sdcd.blockmodel.model.contraction import contract
 from sdcd.blockmodel.model.score import TINY, unstructured
 from sdcd.blockmodel.model.states import Edges, States, compact, sum_by
 from sdcd.blockmodel.search.paths import Paths, pair_keys
+from sdcd.compiled import kernel
 from sdcd.history.lives import lives
 from sdcd.threads import thread_map
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdcd.blockmodel.compiled import interruptible
 from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.search.starts import Sums
 from sdcd.blockmodel.track import answer
+from sdcd.compiled import interruptible
 from sdcd.history.labels import StateLabels
 from sdcd.history.matching import match_by_overlap, share_in_dispute
 from sdcd.tracking.plan import Plan

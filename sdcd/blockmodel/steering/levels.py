@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from sdcd.blockmodel.compiled import interruptible
 from sdcd.blockmodel.inference.weights import edge_dispersion
 from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.model.derived import pieces, with_entries
@@ -19,6 +18,7 @@ from sdcd.blockmodel.model.states import States, compact
 from sdcd.blockmodel.search.driver import Search
 from sdcd.blockmodel.search.prune import pruned
 from sdcd.blockmodel.steering.grouping import group_communities
+from sdcd.compiled import interruptible
 from sdcd.history.labels import StateLabels
 from sdcd.history.lives import with_lasting_ids
 from sdcd.tracking.plan import Plan

@@ -68,7 +68,7 @@ class _Note(event.Listener):
 
     def on_start(self, compilation: event.Event) -> None:
         module = compilation.data["dispatcher"].py_func.__module__ or ""
-        if module.startswith(__package__) and not self.shown:
+        if module.startswith("sdcd.blockmodel") and not self.shown:
             self.shown = True
             logger.warning("Compiling the default tracker; later runs start at once")
 
