@@ -61,6 +61,7 @@ PARTS: dict[str, tuple[str, Any]] = {
     "Second measure of noise": ("search.driver.Search.reweigh", _last),
     "Visits": ("search.driver.without_visits", _first),
     "Dating again": ("search.driver.retime", _nothing),
+    "Prolonging": ("search.driver.prolong", _nothing),
     "Gathering": ("search.starts.Sums.start", Sums.cluster),
     "Gathering again": ("search.driver.Search._regroup", lambda _, fit: merge(fit)),
     "Pooling": ("layout.Layout._pooled", _first),

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.inference.fit import CLEAR, Fit
+from sdcd.blockmodel.inference.fit import CLEAR, SWEEPS, Fit
 from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.model.derived import with_entries
 from sdcd.blockmodel.model.states import States
+from sdcd.blockmodel.search.prolong import prolong
 from sdcd.blockmodel.track import answer, lasting_sides
 from sdcd.compiled import interruptible
-from sdcd.history.changes import Changes
+from sdcd.history.changes import LIKELY, Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
 from sdcd.history.recurrence import with_support
@@ -27,7 +28,7 @@ _PART = 0.5  # of the entries, in all refits of part of a network
 
 
 class _Refit(NamedTuple):
-    sides: list[StateLabels]  # by a search of its own
+    searches: list[list[StateLabels]]  # the sides that each search found
     inferred: list[np.ndarray]  # our labels of the placed rows after a sweep, if it can tell
 
 
@@ -37,7 +38,8 @@ def weigh_changes(
 ) -> list[Changes]:
     """Return each side's events, with a confidence that the refits have confirmed or lowered.
 
-    Of a large network whose labels are clear, only the communities with events are fitted again.
+    Of a large network whose labels are clear, only those communities are fitted again that have
+    a likely event. The other events are doubtful as they stand.
     """
     if not any(len(history.changes) for history in histories):
         return [history.changes for history in histories]
@@ -53,7 +55,7 @@ def weigh_changes(
     budget = _BUDGET if is_whole else _PART * n_entries
     n_entries = len(layout.terms.states.indices)
     seeds = rng.spawn(int(np.clip(budget // n_entries, 1, _REFITS)))
-    refit = partial(_refit, plan, layout, rows if is_whole else None)
+    refit = partial(_refit, plan, layout, rows, is_whole)
     refits: list[_Refit] = []
     for batch in filter(None, (seeds[:_FIRST_REFITS], seeds[_FIRST_REFITS:])):
         refits += thread_map(refit, batch, n_entries * len(batch))
@@ -64,9 +66,13 @@ def weigh_changes(
 
 
 def _supported(history: History, side: int, refits: list[_Refit], is_whole: bool) -> Changes:
-    others = [refit.sides[side] for refit in refits if side < len(refit.sides)]
+    others = [sides[side] for refit in refits for sides in refit.searches if side < len(sides)]
     inferred = [labels for refit in refits for labels in refit.inferred]
-    return with_support(history, others, inferred, judges_moves=is_whole)
+    found = with_support(history, others, inferred, judges_moves=is_whole)
+    if is_whole:
+        return found
+    before = history.changes.column("confidence")
+    return found.with_confidence(np.where(before >= LIKELY, found.column("confidence"), before))
 
 
 def _is_undoubted(found: Changes, history: History) -> bool:
@@ -74,8 +80,9 @@ def _is_undoubted(found: Changes, history: History) -> bool:
 
 
 def _concerned_entries(plan: Plan, layout: Layout, history: History) -> np.ndarray:
-    """Mark the entries among the members of communities that have an event."""
-    ids = [x for change in history.changes.of_communities for x in change.sources + change.targets]
+    """Mark the entries among the members of communities that have a likely event."""
+    likely = (change for change in history.changes.of_communities if change.confidence >= LIKELY)
+    ids = [x for change in likely for x in change.sources + change.targets]
     given, states = layout.given, layout.terms.states
     labels = history.states.at(np.flatnonzero(plan.network.rows.kept)[given.node], given.snapshot)
     is_member = layout.gather(np.isin(labels, ids))
@@ -102,24 +109,29 @@ def inferred_again(
 
 
 def _refit(
-    plan: Plan, layout: Layout, rows: StateLabels | None, rng: np.random.Generator
+    plan: Plan, layout: Layout, rows: StateLabels, is_whole: bool, rng: np.random.Generator
 ) -> _Refit:
     is_kept = _sample_pairs(layout.terms.states, KEPT, rng)
     if not is_kept.any():
         return _Refit([], [])
     layout = layout.with_entries(is_kept)
     found, given = answer(plan, layout.terms, rng), layout.given
-    sides = lasting_sides(plan, layout, found)
-    if rows is None or given.n_sides > 1 or found.learned["paired"]:
-        return _Refit(sides, [])
+    searches = [lasting_sides(plan, layout, found)]
+    if given.n_sides > 1 or found.learned["paired"]:
+        return _Refit(searches, [])
     nodes = np.flatnonzero(plan.network.rows.kept)[given.node]
     ours = layout.gather(rows.at(nodes, given.snapshot) + 1)
     fit = Fit.of_labels(found.fit.terms, ours, rate=found.fit.chain.rate)
-    inferred = (layout.spread(labels, -1) for labels in inferred_again(fit, 1, KEPT, rng))
-    return _Refit(
-        sides,
-        [StateLabels(nodes, given.snapshot, x).at(rows.node, rows.snapshot) for x in inferred],
-    )
+    if is_whole:
+        inferred = (layout.spread(labels, -1) for labels in inferred_again(fit, 1, KEPT, rng))
+        placed = (StateLabels(nodes, given.snapshot, labels) for labels in inferred)
+        return _Refit(searches, [labels.at(rows.node, rows.snapshot) for labels in placed])
+    # So few searches may all stop short at the same date. Then going on from ours would move it.
+    if given.has_turnover and (proposal := prolong(fit)) is not None:
+        fit = fit.relabelled(proposal.labels).refined(SWEEPS)
+        found = found._replace(labels=fit.labels, confidence=fit.certainty)
+        searches.append(lasting_sides(plan, layout, found))
+    return _Refit(searches, [])
 
 
 def _sample_pairs(states: States, share: float, rng: np.random.Generator) -> np.ndarray:

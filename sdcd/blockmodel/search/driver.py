@@ -10,6 +10,7 @@ from sdcd.blockmodel.inference.fit import FIRST_RATE, SWEEPS, Fit, best_of
 from sdcd.blockmodel.model.score import Terms
 from sdcd.blockmodel.progress import Progress
 from sdcd.blockmodel.search.merges import Proposal, merge
+from sdcd.blockmodel.search.prolong import prolong
 from sdcd.blockmodel.search.retime import retime
 from sdcd.blockmodel.search.significance import is_significant
 from sdcd.blockmodel.search.splits import split
@@ -25,7 +26,8 @@ _RESTLESS = 0.015  # the share of belief that moves in a sweep
 _CERTAIN = 0.998  # mean certainty
 _FEW_MOVES = 0.15  # for each node; fewer do not blur the sum of the snapshots
 _CLUSTERED = 2  # times the trust
-_DONE = {"regroup": 0.45, "merge": 0.45, "split": 0.7, "retime": 0.9}  # of the work, before each
+# The share of the work that is done before each move.
+_DONE = {"regroup": 0.45, "merge": 0.45, "split": 0.7, "retime": 0.9, "prolong": 0.8}
 _ALIKE = 1.2  # trusts within this factor give the same labels
 
 
@@ -104,7 +106,8 @@ class Search:
         best = without_visits(self.reweigh(best), static, self.lasting, self.noise)
         if best.terms is not self.terms:
             self.terms, self.rivals = best.terms, []
-        best = self._improve(self._improve(best, self._split, merge), retime, rounds=1).settled()
+        best = self._improve(best, self._split, merge)
+        best = self._improve(best, prolong if states.has_turnover else retime, rounds=1).settled()
         is_one = may_be_one and not (self.is_significant(best) or self.is_significant(static))
         if is_one and self._take_clustering_for_structure():
             return self.run(*starts)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdcd.blockmodel.inference.beliefs import HELD
+from sdcd.blockmodel import HELD
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.propagation import Propagated, propagate
 from sdcd.blockmodel.search.driver import Search

@@ -4,7 +4,8 @@ import numpy as np
 
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.search.merges import Proposal, weigh
-from sdcd.history.changes import find_changes
+from sdcd.history.changes import Change, find_changes
+from sdcd.history.labels import StateLabels
 from sdcd.history.lives import lives
 
 _REACH = 8  # snapshots by which a date may move towards the whole
@@ -15,18 +16,14 @@ def retime(fit: Fit) -> Proposal | None:
     states = fit.terms.states
     before = lives(states.labelled(fit.labels))
     labelled, labels = states.labelled(before), before.copy()
-    stays, pairs, is_busy = labelled.stays, [], np.zeros(before.max() + 1, bool)
+    pairs, is_busy = [], np.zeros(before.max() + 1, bool)
     for change in find_changes(labelled).of_communities:
         if change.whole is None or is_busy[[change.whole, change.parts[0]]].any():
             continue
         part = change.parts[0]
         is_busy[[change.whole, part]] = True
         pairs.append(sorted((change.whole, part)))
-        members = change.members[stays.community[change.members] == part]
-        for stay in members + (1 if change.is_ending else -1):
-            own = slice(stays.start[stay], stays.start[stay] + stays.length[stay])
-            is_near = np.abs(states.snapshot[own] - change.snapshot) <= _REACH
-            labels[own][is_near] = part
+        keep_apart(labelled, change, part, labels)
     if not pairs:
         return None
     weighed = weigh(fit, labels, tuple(np.array(pairs).T), nearby=False)
@@ -35,3 +32,16 @@ def retime(fit: Fit) -> Proposal | None:
     was_apart = is_seen[:, weighed.a] & is_seen[:, weighed.b]
     bonds = weighed.bonds[~weighed.when].sum() - weighed.bonds[was_apart].sum()
     return Proposal(weighed.join(states, labels, weighed.when), float(bonds))
+
+
+def keep_apart(labelled: StateLabels, change: Change, part: int, labels: np.ndarray) -> None:
+    """Give ``part``'s label to its members for a while after its end, or before its start."""
+    stays = labelled.stays
+    members = change.members[stays.community[change.members] == part]
+    if change.is_ending:
+        elsewhere = members[stays.is_arrival[(members + 1) % len(stays.node)]] + 1
+    else:
+        elsewhere = members[stays.is_arrival[members]] - 1
+    for stay in elsewhere:
+        own = slice(stays.start[stay], stays.start[stay] + stays.length[stay])
+        labels[own][np.abs(labelled.snapshot[own] - change.snapshot) <= _REACH] = part
