@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdcd.blockmodel import HELD
 from sdcd.history.changes import Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History, count_communities
@@ -17,7 +18,6 @@ from sdcd.memory import room_for
 from sdcd.network.presence import Presence
 
 WINDOW = 32  # the snapshots that a review sees
-_HELD = 4
 _BYTES_PER_LABEL = 17  # a place, and its entries in a `Row`
 COMMUNITY = np.dtype(
     [("first", np.int32), ("last", np.int32), ("size", np.int32), ("has_ended", np.bool_)]
@@ -31,8 +31,8 @@ class Memory:
     ``source`` is the id that a node's next move would leave, or -1.
     """
 
-    ids: np.ndarray = field(default_factory=lambda: np.zeros((0, _HELD), np.intp))
-    shares: np.ndarray = field(default_factory=lambda: np.zeros((0, _HELD), np.float32))
+    ids: np.ndarray = field(default_factory=lambda: np.zeros((0, HELD), np.intp))
+    shares: np.ndarray = field(default_factory=lambda: np.zeros((0, HELD), np.float32))
     clock: np.ndarray = field(default_factory=lambda: np.zeros(0))
     source: np.ndarray = field(default_factory=lambda: np.zeros(0, np.intp))
     last_seen: np.ndarray = field(default_factory=lambda: np.zeros(0, np.intp))

@@ -365,7 +365,8 @@ class TemporalNetwork:
 
     def __repr__(self) -> str:
         size = f"{self.n_nodes}" + (f" x {len(self.column_nodes)}" if self.is_bipartite else "")
-        return f"TemporalNetwork({self.kind}, {size} nodes, {self.n_snapshots} snapshots)"
+        length = "1 snapshot" if self.n_snapshots == 1 else f"{self.n_snapshots} snapshots"
+        return f"TemporalNetwork({self.kind}, {size} nodes, {length})"
 
     def _stated_times(self) -> np.ndarray | None:
         """Return the times, unless they merely count the snapshots."""

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdcd.blockmodel import HELD
 from sdcd.blockmodel.model.score import Counts, Traffic
 from sdcd.blockmodel.model.states import States, weight_inside
 from sdcd.compiled import kernel
 
-HELD = 4  # communities in a state's belief, in falling order; a share of 0 ends them
 BELIEF = np.dtype([("label", np.uint32), ("share", np.float32)])
 UNSURE = np.uint32(2**32 - 1)
 

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from sdcd.blockmodel import HELD
 from sdcd.blockmodel.inference.beliefs import (
     BELIEF,
-    HELD,
     certain,
     count_labels,
     count_under,

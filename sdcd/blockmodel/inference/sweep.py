@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.inference.beliefs import BELIEF, HELD, UNSURE, Graph
+from sdcd.blockmodel import HELD
+from sdcd.blockmodel.inference.beliefs import BELIEF, UNSURE, Graph
 from sdcd.blockmodel.prefetch import prefetch_neighbour
 from sdcd.compiled import kernel, step
 

@@ -8,7 +8,8 @@ import threading
 
 import numpy as np
 
-from sdcd.blockmodel.inference.beliefs import BELIEF, HELD, Graph
+from sdcd.blockmodel import HELD
+from sdcd.blockmodel.inference.beliefs import BELIEF, Graph
 from sdcd.blockmodel.inference.sweep import Current, Tables, adopt, infer
 from sdcd.blockmodel.model.score import Traffic
 from sdcd.blockmodel.model.states import States

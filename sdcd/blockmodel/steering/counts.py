@@ -26,20 +26,22 @@ def fit_count(plan: Plan, search: Search, free: Fit, k: int) -> tuple[Fit, np.nd
     search.rivals.clear()
     starts, fits = [], [with_pair_rates(search, free)] if matches else []
     decided = matches and search.is_plain(free)
-    if shared and np.ptp(free.labels):
-        for labels in [free.labels] if decided else [free.labels, search.lasting]:
+    if shared and np.ptp(free.labels) and not decided:
+        for labels in free.labels, search.lasting:
             labels = split_up(free, merge_down(free, labels, k, always), k, search.rng)
             starts.append((labels, k <= MOST_PAIRED))
-    if plan.method_is_given or not starts or (k <= MOST_PAIRED and not decided):
+    if plan.method_is_given or (not decided and (not starts or k <= MOST_PAIRED)):
         paired = k <= MOST_PAIRED or not shared
         starts.append((geodesic_start(plan, states, k, search.rng), paired))
     if 1 < search.terms.n_groups == k and shared:
         starts.append((spread(search.terms), False))
-    fits += [search.refine(*start).settled() for start in starts[int(decided) :]]
+    fits += [search.refine(*start).settled() for start in starts]
     complete = [fit for fit in fits if fit.most_at_once == k and fit.score > 0]
     if complete or k == 1:
         best = best_of(*(complete or fits))
         return best, best.labels
+    if decided:
+        return free, free.labels
     start = Fit.of_labels(search.terms, *starts[0 if free.score > 0 else -1])
     once = start.swept()
     return once.settled(), once.labels if once.most_at_once == k else start.labels
