@@ -24,8 +24,10 @@ def with_lasting_ids(labels: StateLabels, unbroken: ArrayLike = ()) -> StateLabe
         np.minimum.at(first_life, placed.label, life)
         life = np.where(np.isin(placed.label, unbroken), first_life[placed.label], life)
         life = np.unique(life, return_inverse=True)[1].astype(np.int32)
-    elif (renamed := _with_larger_going_on(placed.relabelled(life))) is not None:
-        life = lives(placed.relabelled(renamed))
+    else:
+        for rename in (_with_larger_going_on, _with_successors_joined):
+            if (renamed := rename(placed.relabelled(life))) is not None:
+                life = lives(placed.relabelled(renamed))
     if placed is labels:
         return labels.relabelled(life)
     ids = np.full(len(labels), life.max() + 1)
@@ -78,6 +80,34 @@ def _with_larger_going_on(labels: StateLabels) -> np.ndarray | None:
             renamed[(labels.label == whole) & ((labels.snapshot >= t) == change.is_ending)] = part
             is_busy[[part, whole]] = True
     return renamed
+
+
+def _with_successors_joined(labels: StateLabels) -> np.ndarray | None:
+    """Rename where most of a life's last members are most of a later one's first members.
+
+    That is one group under two labels, and neither a death nor a birth.
+    """
+    stays, cells, bounds = labels.stays, labels.cells, labels.cells.bounds()
+    begins = cells.snapshot[bounds[:-1]][stays.community]
+    ends = cells.snapshot[bounds[1:] - 1][stays.community]
+    arrivals = np.flatnonzero(stays.is_arrival)
+    seen_before, seen_after = stays.first - 1, stays.last + 1
+    seen_before[arrivals], seen_after[arrivals - 1] = (
+        stays.last[arrivals - 1],
+        stays.first[arrivals],
+    )
+    n_first = np.bincount(stays.community, seen_before < begins)
+    n_last = np.bincount(stays.community, seen_after > ends)
+
+    handed = arrivals[ends[arrivals - 1] < begins[arrivals]]
+    pairs, n_shared = np.unique(stays.community[[handed - 1, handed]], axis=1, return_counts=True)
+    pairs = pairs[:, 2 * n_shared > np.maximum(n_last[pairs[0]], n_first[pairs[1]])]
+    if not pairs.size:
+        return None
+    names = np.arange(len(n_last), dtype=np.int32)
+    for earlier, later in pairs.T:  # lives are numbered by birth, so a chain is followed in order
+        names[later] = names[earlier]
+    return names[labels.label]
 
 
 def count_lives(labels: StateLabels) -> int:

@@ -1,6 +1,7 @@
 """Ids, events and their confidence, from the default tracker's fit."""
 
 import pickle
+from itertools import pairwise
 from pathlib import Path
 
 import networkx as nx
@@ -12,11 +13,17 @@ from sdcd import CommunityTracker, TemporalNetwork, read_edges
 from sdcd.blockmodel import support
 from sdcd.experiments.reference.calibration import judge
 from sdcd.experiments.reference.histories import draw_log
+from sdcd.generators import dynamic_lfr
 from sdcd.history.changes import find_changes
 from sdcd.history.labels import StateLabels
-from sdcd.history.lives import lives
+from sdcd.history.lives import lives, with_lasting_ids
 
 RELEASE = Path(__file__).parents[1] / "live" / "format_1"
+
+
+def parsed(text):
+    rows = [[-1 if c == "." else int(c) for c in row] for row in text.split()]
+    return StateLabels.of_table(np.array(rows))
 
 
 def fitted(network, **params):
@@ -33,11 +40,39 @@ def fitted(network, **params):
     ],
 )
 def test_a_label_has_one_id_for_each_life(text, expected):
-    table, ids = (
-        np.array([[-1 if c == "." else int(c) for c in row] for row in each.split()])
-        for each in (text, expected)
-    )
-    assert np.array_equal(lives(StateLabels.of_table(table)), StateLabels.of_table(ids).label)
+    assert np.array_equal(lives(parsed(text)), parsed(expected).label)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("00011 22211", "00011 00011"),
+        ("00011 22211 33311", "00011 00011 00011"),  # twice
+        ("00011 ...11 22211", "00011 ...11 00011"),  # after a silence
+        ("00000 11122", "00000 00011"),  # the larger part of a split
+        ("00011 22222", "00011 00000"),  # and of a merge
+        ("0000 1122", "0000 1122"),  # no part has most of the members
+        ("000.. ..111", "000.. ..111"),  # one member does not carry a group
+        ("00.... 111111", "00.... 111111"),  # nor do two found one of six
+    ],
+)
+def test_a_group_that_takes_a_new_label_keeps_its_id(text, expected):
+    assert np.array_equal(with_lasting_ids(parsed(text)).label, parsed(expected).label)
+
+
+def test_none_of_many_small_communities_dies_for_its_members_to_found_another():
+    sizes = {"min_size": 10, "max_size": 20, "mean_degree": 6, "max_degree": 15}
+    events = {"n_births": 10, "n_deaths": 10, "n_merges": 10, "n_splits": 10}
+    network, _ = dynamic_lfr(n_nodes=15000, n_snapshots=4, **sizes, **events, random_state=0)
+    labels = fitted(network).labels_
+    n_dead = 0
+    for before, after in pairwise(labels):
+        for dead in np.setdiff1d(before[before >= 0], after):
+            n_dead += 1
+            for born in np.setdiff1d(after[(before == dead) & (after >= 0)], before):
+                n_shared = ((before == dead) & (after == born)).sum()
+                assert 2 * n_shared <= max((before == dead).sum(), (after == born).sum())
+    assert n_dead >= 10
 
 
 @pytest.fixture(scope="module")

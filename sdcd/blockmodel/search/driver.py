@@ -213,25 +213,31 @@ class Search:
     def _improve(
         self, fit: Fit, *moves: Callable[[Fit], Proposal | None], rounds: int = _MOST_ROUNDS
     ) -> Fit:
-        """Apply the moves in turn, for as long as they raise the score."""
-        last = dict.fromkeys(moves, -np.inf)
-        for move in moves * rounds:
-            name = move.__name__.strip("_")
-            stalled = fit.score - last[move] <= _PROGRESS * abs(fit.score) + 1
-            if stalled or (name, fit.score) in self._tried:
-                continue
-            last[move] = fit.score
-            self._tried.add((name, fit.score))
-            self.progress(
-                f"Trying to {name} some of {fit.n_labels:,} communities", _DONE.get(name, 0)
-            )
-            if (proposal := move(fit)) is not None:
-                if fit.n_labels == 1:
-                    trial = self.refine(proposal.labels)
-                else:
-                    trial = self._remembered(fit.relabelled(proposal.labels).refined(SWEEPS))
-                if trial.score < 0 == fit.score:  # a faint division takes long to take shape
-                    trial = trial.settled()
-                if trial.score + proposal.bonds > fit.score:
-                    fit = trial
+        """Apply the moves in rounds, for as long as a round raises the score.
+
+        A round is never cut short: splits may leave one group under two labels, for merges to mend.
+        """
+        for _ in range(rounds):
+            before = fit.score
+            for move in moves:
+                fit = self._try(move, fit)
+            if fit.score - before <= _PROGRESS * abs(fit.score) + 1:
+                break
         return fit
+
+    def _try(self, move: Callable[[Fit], Proposal | None], fit: Fit) -> Fit:
+        """Return the move's proposal if it scores higher once it is refined, or else the fit."""
+        name = move.__name__.strip("_")
+        if (name, fit.score) in self._tried:
+            return fit
+        self._tried.add((name, fit.score))
+        self.progress(f"Trying to {name} some of {fit.n_labels:,} communities", _DONE.get(name, 0))
+        if (proposal := move(fit)) is None:
+            return fit
+        if fit.n_labels == 1:
+            trial = self.refine(proposal.labels)
+        else:
+            trial = self._remembered(fit.relabelled(proposal.labels).refined(SWEEPS))
+        if trial.score < 0 == fit.score:  # a faint division takes long to take shape
+            trial = trial.settled()
+        return trial if trial.score + proposal.bonds > fit.score else fit
