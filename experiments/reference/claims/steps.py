@@ -96,8 +96,7 @@ STEPS = [
         "threshold",
         "",
         "How weak a signal is detected, beside the limits of Ghasemian et al. (2016) for one "
-        "snapshot and for the sequence. The limits are for infinitely many nodes. With a short "
-        "memory, the default tracker stays far from both.",
+        "snapshot and for the sequence. The limits are for infinitely many nodes.",
     ),
     Step("hypergraph_sbm", "", "Groups instead of edges, by Zhou's hypergraph method."),
     Step("churn", "", "Nodes that switch again and again, which no geodesic can follow."),
