@@ -17,9 +17,9 @@ from sdcd.blockmodel.search.background import components, with_background
 from sdcd.blockmodel.search.correlations import are_chance_correlations
 from sdcd.blockmodel.search.driver import Search
 from sdcd.blockmodel.search.faint import with_faint_communities
+from sdcd.blockmodel.search.geodesic import geodesic_start
 from sdcd.blockmodel.search.patterns import MOST_PAIRED, find_patterns, needs_pairs, with_pair_rates
 from sdcd.blockmodel.search.prune import pruned
-from sdcd.blockmodel.search.starts import geodesic_start
 from sdcd.blockmodel.steering.counts import fit_count, follow_counts
 from sdcd.blockmodel.steering.scale import rescaled, with_stickiness
 from sdcd.compiled import interruptible

@@ -8,8 +8,8 @@ import numpy as np
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.model.score import Rates
 from sdcd.blockmodel.search.driver import Search
+from sdcd.blockmodel.search.geodesic import geodesic_start
 from sdcd.blockmodel.search.merges import merge_alike
-from sdcd.blockmodel.search.starts import geodesic_start
 from sdcd.tracking.plan import Plan
 
 MOST_PAIRED = 24  # communities on a side

@@ -1,7 +1,6 @@
-"""Labels to start from: Louvain on stretches of time, or the paper's geodesic."""
+"""Labels to start from, by Louvain on stretches of time."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -13,12 +12,9 @@ from sdcd.blockmodel.model.states import States, compact, sum_by, weight_inside
 from sdcd.blockmodel.search.gathering import gather
 from sdcd.blockmodel.search.louvain import first_level, louvain
 from sdcd.blockmodel.search.merges import matching
-from sdcd.tracking.plan import Plan
-from sdcd.tracking.spectral import track_spectral
 
 _FINER = 4  # times as many stretches from one start to the next
 _LEANING = 0.4  # towards too many communities: merging is surer than splitting
-_ROUGH_ITERATIONS = 10
 _STRETCHES = 24  # of time, in each of which a community has its own share
 _RESTART_ENTRIES, _MOST_RESTARTS = 60_000, 8  # a small graph is clustered several times
 
@@ -107,15 +103,6 @@ class Sums:
     def _quality(self, cost: np.ndarray, labels: np.ndarray) -> float:
         expected = sum_by(labels, cost) * sum_by(labels, self.mass)
         return float(weight_inside(self.edges, labels).sum() - expected.sum())
-
-
-def geodesic_start(plan: Plan, states: States, k: int, rng: np.random.Generator) -> np.ndarray:
-    """Run the paper's algorithm with the method's matrices. Each side has labels of its own."""
-    options = replace(plan.options, max_iter=plan.options.max_iter or _ROUGH_ITERATIONS)
-    fixed = replace(plan, counts=np.full(len(plan.network.times), k), options=options)
-    found = track_spectral(fixed, "geodesic", rng)
-    labels = np.hstack([each.labels + side * k for side, each in enumerate(found)])
-    return compact(labels[tuple(states.in_network)])
 
 
 def implied_resolution(

@@ -7,10 +7,10 @@ import numpy as np
 from sdcd.blockmodel.inference.fit import Fit, best_of
 from sdcd.blockmodel.inference.known import spread
 from sdcd.blockmodel.search.driver import Search
+from sdcd.blockmodel.search.geodesic import geodesic_start
 from sdcd.blockmodel.search.merges import merge_down
 from sdcd.blockmodel.search.patterns import MOST_PAIRED, with_pair_rates
 from sdcd.blockmodel.search.splits import split_up
-from sdcd.blockmodel.search.starts import geodesic_start
 from sdcd.tracking.plan import Plan
 
 
