@@ -11,12 +11,12 @@ from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.model.derived import with_entries
 from sdcd.blockmodel.model.states import States
 from sdcd.blockmodel.search.prolong import prolong
-from sdcd.blockmodel.track import answer, lasting_sides
+from sdcd.blockmodel.track import Answer, answer, lasting_sides
 from sdcd.compiled import interruptible
 from sdcd.history.changes import LIKELY, Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
-from sdcd.history.recurrence import with_support
+from sdcd.history.recurrence import Recurrence, with_support
 from sdcd.threads import thread_map
 from sdcd.tracking.plan import Plan
 
@@ -28,7 +28,7 @@ _PART = 0.5  # of the entries, in all refits of part of a network
 
 
 class _Refit(NamedTuple):
-    searches: list[list[StateLabels]]  # the sides that each search found
+    searches: list[list[Recurrence]]  # what each search shows of each side
     inferred: list[np.ndarray]  # our labels of the placed rows after a sweep, if it can tell
 
 
@@ -55,7 +55,7 @@ def weigh_changes(
     budget = _BUDGET if is_whole else _PART * n_entries
     n_entries = len(layout.terms.states.indices)
     seeds = rng.spawn(int(np.clip(budget // n_entries, 1, _REFITS)))
-    refit = partial(_refit, plan, layout, rows, is_whole)
+    refit = partial(_refit, plan, layout, histories, is_whole)
     refits: list[_Refit] = []
     for batch in filter(None, (seeds[:_FIRST_REFITS], seeds[_FIRST_REFITS:])):
         refits += thread_map(refit, batch, n_entries * len(batch))
@@ -68,7 +68,7 @@ def weigh_changes(
 def _supported(history: History, side: int, refits: list[_Refit], is_whole: bool) -> Changes:
     others = [sides[side] for refit in refits for sides in refit.searches if side < len(sides)]
     inferred = [labels for refit in refits for labels in refit.inferred]
-    found = with_support(history, others, inferred, judges_moves=is_whole)
+    found = with_support(history, others, inferred)
     if is_whole:
         return found
     before = history.changes.column("confidence")
@@ -109,14 +109,23 @@ def inferred_again(
 
 
 def _refit(
-    plan: Plan, layout: Layout, rows: StateLabels, is_whole: bool, rng: np.random.Generator
+    plan: Plan,
+    layout: Layout,
+    histories: Sequence[History],
+    is_whole: bool,
+    rng: np.random.Generator,
 ) -> _Refit:
+    def recurrences(found: Answer) -> list[Recurrence]:
+        sides = zip(histories, lasting_sides(plan, layout, found), strict=False)
+        return [Recurrence.of(history, side, judges_moves=is_whole) for history, side in sides]
+
+    rows = histories[0].states.placed
     is_kept = _sample_pairs(layout.terms.states, KEPT, rng)
     if not is_kept.any():
         return _Refit([], [])
     layout = layout.with_entries(is_kept)
     found, given = answer(plan, layout.terms, rng), layout.given
-    searches = [lasting_sides(plan, layout, found)]
+    searches = [recurrences(found)]
     if given.n_sides > 1 or found.learned["paired"]:
         return _Refit(searches, [])
     nodes = np.flatnonzero(plan.network.rows.kept)[given.node]
@@ -130,7 +139,7 @@ def _refit(
     if given.has_turnover and (proposal := prolong(fit)) is not None:
         fit = fit.relabelled(proposal.labels).refined(SWEEPS)
         found = found._replace(labels=fit.labels, confidence=fit.certainty)
-        searches.append(lasting_sides(plan, layout, found))
+        searches.append(recurrences(found))
     return _Refit(searches, [])
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,11 +15,29 @@ _SLACK = 2  # steps by which the same event may be dated otherwise
 _ALLOWED = 5
 
 
+class Recurrence(NamedTuple):
+    """What one other labelling shows of a history's changes."""
+
+    dates: list[int | None]  # of each event of a community; None if it does not recur
+    moves: np.ndarray  # which of the moves recur
+
+    @classmethod
+    def of(cls, history: History, other: StateLabels, judges_moves: bool) -> "Recurrence":
+        """Look for each change. A search of only the communities with events judges no moves."""
+        changes, labels = history.changes, history.states.placed
+        theirs = other.placed.at(labels.node, labels.snapshot)
+        found = find_changes(other, least=0.2).of_communities if changes.of_communities else []
+        dates = [
+            _twins_date(change, found, _main_label(change, labels, theirs), _SLACK * labels.step)
+            for change in changes.of_communities
+        ]
+        if judges_moves:
+            return cls(dates, moves_recur(changes.moves, labels, theirs))
+        return cls(dates, np.ones(len(changes.moves), bool))
+
+
 def with_support(
-    history: History,
-    others: Sequence[StateLabels],
-    inferred: Sequence[np.ndarray] = (),
-    judges_moves: bool = True,
+    history: History, others: Sequence[Recurrence], inferred: Sequence[np.ndarray] = ()
 ) -> Changes:
     """Scale each event's confidence by how often it recurs.
 
@@ -27,23 +45,15 @@ def with_support(
     community's event however plain, so the factor is 3 s^2 - 2 s^3: the chance that two of three
     find it. Its interval widens to the dates that they give. A move is scaled by s, and by its
     share among the ``inferred`` labels of our placed states, which test its node's own edges.
-    Searches of only the communities that have events judge no moves.
     """
     changes, labels = history.changes, history.states.placed
     events, n_found = list(changes.of_communities), np.ones(len(changes))
-    for other in others:
-        theirs = other.placed.at(labels.node, labels.snapshot)
-        found = find_changes(other, least=0.2).of_communities if events else []
-        for place, change in enumerate(changes.of_communities):
-            twin = _twin(change, found, _main_label(change, labels, theirs), _SLACK * labels.step)
-            if twin is not None:
-                n_found[place] += 1
-                events[place] = replace(
-                    events[place],
-                    earliest=min(events[place].earliest, twin.snapshot),
-                    latest=max(events[place].latest, twin.snapshot),
-                )
-        n_found[len(events) :] += moves_recur(changes.moves, labels, theirs) if judges_moves else 1
+    for place, event in enumerate(events):
+        dates = [date for other in others if (date := other.dates[place]) is not None]
+        n_found[place] += len(dates)
+        earliest, latest = min([event.earliest, *dates]), max([event.latest, *dates])
+        events[place] = replace(event, earliest=earliest, latest=latest)
+    n_found[len(events) :] += sum(other.moves for other in others)
     share, confidence = n_found / (1 + len(others)), changes.column("confidence")
     if inferred:
         of_labels = changes.moves["confidence"]
@@ -84,10 +94,10 @@ def _main_label(change: Change, labels: StateLabels, theirs: np.ndarray) -> int:
     return int(np.bincount(found).argmax()) if len(found) else -1
 
 
-def _twin(change: Change, found: list[Change], label: int, slack: int) -> Change | None:
+def _twins_date(change: Change, found: list[Change], label: int, slack: int) -> int | None:
     for other in found:
         is_in_time = other.earliest - slack <= change.snapshot <= other.latest + slack
         is_in_time |= change.earliest - slack <= other.snapshot <= change.latest + slack
         if other.kind == change.kind and is_in_time and label in (*other.sources, *other.targets):
-            return other
+            return other.snapshot
     return None
