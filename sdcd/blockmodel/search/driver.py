@@ -91,7 +91,7 @@ class Search:
             best = best.settled()  # or a rival wins by its extra sweeps
         states = self.terms.states
         has_turnover = states.has_turnover and states.n_sides == 1
-        gather, date = (self._regroup, prolong) if has_turnover else (merge, retime)
+        gather, dating = (self._regroup, [prolong, retime]) if has_turnover else (merge, [retime])
         best = static = self.first = self._improve(best, gather, rounds=1)
         if not self.is_plain(best):
             if not best.is_clear:
@@ -107,7 +107,7 @@ class Search:
         best = without_visits(self.reweigh(best), static, self.lasting, self.noise)
         if best.terms is not self.terms:
             self.terms, self.rivals = best.terms, []
-        best = self._improve(self._improve(best, self._split, merge), date, rounds=1).settled()
+        best = self._improve(self._improve(best, self._split, merge), *dating, rounds=1).settled()
         is_one = may_be_one and not (self.is_significant(best) or self.is_significant(static))
         if is_one and self._take_clustering_for_structure():
             return self.run(*starts)
