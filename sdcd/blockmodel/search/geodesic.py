@@ -1,5 +1,6 @@
 """Labels to start from, by the paper's geodesic, at a cost that follows the states."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -60,5 +61,6 @@ def _as_network(states: States, source: TemporalNetwork) -> TemporalNetwork:
         snapshots.append(Snapshot(among, node[rows], node[columns]))
     listed = [x.rows for x in snapshots], [x.columns for x in snapshots]
     presence = [Presence.listed(*pair) for pair in zip(listed, sizes, strict=False)]
-    names, traits = [list(range(size)) for size in sizes], source._traits._replace(weighted=True)
+    names = [list[Hashable](range(size)) for size in sizes]
+    traits = source._traits._replace(weighted=True)
     return TemporalNetwork._of_checked(snapshots, traits, states.clock, names, presence)
