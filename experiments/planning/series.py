@@ -6,14 +6,15 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
+import sdcd
 from sdcd.methods import Method, get_method
 from sdcd.network import TemporalNetwork
 from sdcd.network.labelled import LabelledNetwork
-from sdcd.tracker import CommunityTracker, check_parameters
 from sdcd.tracking.embedding import EMBEDDERS
 
 from ..baselines import BASELINES, Baseline, kinds
@@ -104,6 +105,8 @@ class Series:
 
     def warm_up(self) -> None:
         """Import its libraries and load its compiled code, so that its time is the fit's alone."""
+        if self.algorithm is None:
+            import_module("sdcd.tracker")  # Late, since it doubles the start of a process.
         # A user's function is called only for real.
         if self.identity in _WARM or not all(path.startswith("sdcd.") for path in self.plugins):
             return
@@ -114,7 +117,7 @@ class Series:
             if self.algorithm is not None:
                 self.algorithm(cliques, random_state=0)
             elif self.smoothing.startswith("auto"):
-                CommunityTracker(n_jobs=1, random_state=0).fit(cliques)
+                sdcd.CommunityTracker(n_jobs=1, random_state=0).fit(cliques)
 
     def run(self, data: LabelledNetwork, random_state: int) -> tuple[Any, float]:
         """Return a fitted tracker or a `Labelling`, and its CPU seconds.
@@ -130,7 +133,7 @@ class Series:
             # Outside code gets copies, so that it cannot change what the next unit sees.
             network, algorithm, params = copy.deepcopy((network, algorithm, params))
         if algorithm is None:
-            tracker = CommunityTracker(**params, n_jobs=1, random_state=random_state)
+            tracker = sdcd.CommunityTracker(**params, n_jobs=1, random_state=random_state)
             return timed(lambda: tracker.fit(network))
         if self.grid:
             labels, seconds = hindsight.best_of_grid(
@@ -275,6 +278,8 @@ def _baseline(name: str) -> Baseline:
 
 
 def _check_tracker(key: str, params: dict[str, Any]) -> None:
+    from sdcd.tracker import CommunityTracker, check_parameters
+
     targets.check_call(CommunityTracker, "tracker", **params)
     try:
         check_parameters(CommunityTracker(**params))
