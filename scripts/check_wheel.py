@@ -66,15 +66,24 @@ def link_requirements(requirements: Iterable[str], site: Path, extras: Iterable[
         link_requirements(found.requires or (), site, requirement.extras)
 
 
+def copy_compiled_kernels(site: Path) -> None:
+    """Spare compiling what the checkout has compiled. numba ignores a copy that is out of date."""
+    for path in (ROOT / "sdcd").rglob("__pycache__/*.nb[ic]"):
+        if (copy := site / path.relative_to(ROOT)).parent.is_dir():
+            shutil.copy(path, copy)
+
+
 def install(wheel: Path, environment: Path, fresh: bool) -> None:
     """Make an environment that holds the wheel and its core dependencies alone."""
     venv.create(environment, symlinks=True)
+    site = Path(sysconfig.get_path("purelib", "venv", {"base": str(environment)}))
     if not fresh:
-        site = Path(sysconfig.get_path("purelib", "venv", {"base": str(environment)}))
         (ours,) = metadata.distributions(path=[str(wheel)])
         link_requirements(ours.requires or (), site)
     pip = sys.executable, "-m", "pip", "--python", environment / "bin" / "python"
     run(*pip, "install", wheel, *([] if fresh else ["--no-index"]), cwd=wheel.parent)
+    if not fresh:
+        copy_compiled_kernels(site)
 
 
 def use(commands: Path, folder: Path) -> None:
