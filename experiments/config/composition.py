@@ -7,7 +7,7 @@ one process check everything first, share its workers, and compare the points in
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -69,6 +69,7 @@ class Composer:
             if is_named and folder != startup.CONF and path.exists():
                 raise ConfigError(f"{path} is hidden by the built-in one; rename the file")
         self.hydra = startup.start_hydra(self.folders)
+        self._previews: dict[tuple[str, ...], DictConfig] = {}
 
     def options(self, group: str) -> list[str]:
         """Return the names of the files in a group, such as ``experiment``."""
@@ -76,6 +77,7 @@ class Composer:
 
     def requests(self, arguments: Sequence[str]) -> list[Request]:
         """Return one request for each experiment that the arguments name."""
+        self._previews.clear()
         self._follow_search_path(arguments)
         names = _experiments(self._parse(arguments))
         if not names and (self.config_name != _OURS or "hydra.sweeper" in " ".join(arguments)):
@@ -88,10 +90,6 @@ class Composer:
         if len({request.config.name for request in requests}) < len(requests):
             raise ConfigError("two of these experiments have one name, and so one output folder")
         return requests
-
-    @cached_property
-    def _defaults(self) -> DictConfig:
-        return self.hydra.compose_config(None, [], RunMode.RUN)
 
     def _follow_search_path(self, arguments: Sequence[str]) -> None:
         """Hydra reads ``hydra.searchpath`` too late for glob(), and for the checks of the files."""
@@ -117,7 +115,7 @@ class Composer:
         """Return the overrides with ``hydra.sweeper.params`` before them, and those params."""
         firsts = [axis[0] for axis in self._parse(arguments)]
         choosing = [c for c in firsts if c.is_group or c.root == "hydra"]
-        params = hydra_keys.sweeper_params(self._load(name, choosing))
+        params = hydra_keys.sweeper_params(self._preview(name, choosing))
         return self._parse([*params, *arguments]), params
 
     def _request(self, name: str | None, arguments: Sequence[str]) -> Request:
@@ -126,7 +124,7 @@ class Composer:
         # The files of a user's own group may hold keys of the run.
         own = [c for c in firsts if c.root in RUN_KEYS or (c.is_group and c.key not in GROUPS)]
         files = [choice for choice in firsts if choice.is_group]
-        config = self._load(name, [*files, *(choice for choice in own if choice.key == "include")])
+        config = self._preview(name, [*files, *(c for c in own if c.key == "include")])
         if parts := [config.include] if isinstance(config.include, str) else config.include:
             own += [choice for choice in firsts if choice.root in ("n_sims", "seed")]
             config = self._compose(name, own)
@@ -136,7 +134,7 @@ class Composer:
             config = variants[0].config
         has_launcher = hydra_keys.has_launcher(config)
         is_multirun = self.multirun or any(len(axis) > 1 for axis in axes)
-        out = hydra_keys.output_folder(config, self._defaults, own, is_multirun)
+        out = hydra_keys.output_folder(config, _hydra_defaults(), own, is_multirun)
         if out is not None:
             config.out = out.replace("${", r"\${")
         for one in (config, *(variant.config for variant in variants)):
@@ -160,13 +158,20 @@ class Composer:
 
     def _compose(self, name: str | None, choices: Sequence[Choice]) -> DictConfig:
         config = self._load(name, choices)
-        hydra_keys.check(config, self._defaults)
+        hydra_keys.check(config, _hydra_defaults())
         OmegaConf.set_struct(config, False)
         name = config.hydra.runtime.choices.get("experiment")
         if "experiment" in config:
             raise ConfigError(f"experiment/{name}.yaml must start with '# @package _global_'")
         config.name = config.name or name or Path(self.config_name).name
         return config
+
+    def _preview(self, name: str | None, choices: Sequence[Choice]) -> DictConfig:
+        """Load a configuration only to read it. Several steps ask for the same one."""
+        texts = tuple(_texts(name, choices))
+        if texts not in self._previews:
+            self._previews[texts] = self._load(name, choices)
+        return self._previews[texts]
 
     def _load(
         self, name: str | None, choices: Sequence[Choice], mode: RunMode = RunMode.RUN
@@ -211,6 +216,11 @@ class Composer:
         is_yaml = isinstance(error, yaml.YAMLError)
         cause = f" ({first_line(error.__cause__)})" if error.__cause__ else ""
         return ConfigError(" ".join(str(error).split()) if is_yaml else first_line(error) + cause)
+
+
+@cache
+def _hydra_defaults() -> DictConfig:
+    return startup.start_hydra([]).compose_config(None, [], RunMode.RUN)
 
 
 def _experiments(axes: Axes) -> list[str]:

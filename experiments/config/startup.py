@@ -8,13 +8,13 @@ from typing import Any
 
 import yaml
 from hydra import version
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
 from omegaconf import OmegaConf
 
 from ..errors import ConfigError, first_line
+from .loading import Loader
 from .overrides import GROUPS
 
 CONF = Path(__file__).resolve().parents[2] / "conf"
@@ -32,7 +32,7 @@ def start_hydra(folders: Sequence[Path]) -> Hydra:
     path = create_config_search_path(str(CONF))
     for folder in folders:
         path.prepend("command-line", f"file://{folder}", SearchPathQuery(provider="schema"))
-    return Hydra("sdcd", ConfigLoaderImpl(path))
+    return Hydra("sdcd", Loader(path))
 
 
 def import_path(folders: Sequence[Path]) -> list[str]:
