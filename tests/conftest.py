@@ -1,5 +1,9 @@
+import gc
 import os
+import runpy
 import sys
+from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -17,6 +21,20 @@ from sdcd.metrics import ami  # noqa: E402
 def pytest_make_parametrize_id(val, argname):
     # Archives embed the time, and parallel workers must agree on every test's name.
     return argname if isinstance(val, bytes) else None
+
+
+def pytest_collection_finish():
+    # The modules and the tests stay to the end, so the collector need not walk them again.
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(10_000)
+
+
+@pytest.fixture(scope="session")
+def fork_python():
+    """Start a Python process without waiting for the libraries to load: see forking.py."""
+    with closing(runpy.run_path(str(Path(__file__).with_name("forking.py")))["Server"]()) as server:
+        yield server.start
 
 
 @pytest.fixture(autouse=True)

@@ -6,8 +6,6 @@ import pkgutil
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 from importlib import import_module
 from pathlib import Path
 
@@ -76,12 +74,13 @@ def modules_with_examples():
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if script_of(page) and page.name not in LESSONS], ids=page_id
 )
-def test_the_python_blocks_run(page, tmp_path):
+def test_the_python_blocks_run(page, tmp_path, fork_python):
     script, folder = tmp_path / f"{page.name}.py", tmp_path / "empty"
     script.write_text(script_of(page), encoding="utf-8")
     folder.mkdir()
-    done = subprocess.run([sys.executable, script], cwd=folder, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    process = fork_python(script, cwd=folder)
+    output = process.finish()
+    assert process.returncode == 0, output
 
 
 @pytest.mark.parametrize("name", modules_with_examples())

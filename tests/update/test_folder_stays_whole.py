@@ -3,7 +3,6 @@
 import json
 import shlex
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -15,14 +14,16 @@ from sdcd.cli.folder import locked
 pytestmark = pytest.mark.usefixtures("no_pictures")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and resource limits")
 
-# Updates a copy of the folder for each mishap in turn, until an update gets through. Forking
-# spares the imports.
+# Updates a copy of the folder for each mishap in turn, until an update gets through. The forks
+# find the compiled code loaded by a first update.
 MISHAPS = """
-import itertools, os, resource, shutil, signal, sys
-import sdcd.blockmodel.track, sdcd.cli.update
+import gc, itertools, os, resource, shutil, signal, sys
 from sdcd.cli import main, outputs
 
-outputs._figure = outputs.render = lambda _: b""
+if sys.argv[1] != "full":  # Signals come at a rename, and drawing has none.
+    outputs._write_figure = lambda _, path: path.touch()
+assert main(["update", shutil.copytree("out", "first"), "later.csv", "--quiet"]) == 0
+gc.freeze()
 
 def signal_at_rename(n, number):
     renames = itertools.count()
@@ -31,6 +32,7 @@ def signal_at_rename(n, number):
             os.kill(os.getpid(), number)
     sys.addaudithook(hook)
 
+statuses = open("statuses", "w")
 for n in range(0, 100, int(sys.argv[2])):
     shutil.copytree("out", f"copy{n}")
     if not os.fork():
@@ -40,7 +42,7 @@ for n in range(0, 100, int(sys.argv[2])):
             signal_at_rename(n, getattr(signal, sys.argv[1]))
         os._exit(main(["update", f"copy{n}", "later.csv", "--quiet"]))
     status = os.waitstatus_to_exitcode(os.wait()[1])
-    print(f"copy{n}", status, flush=True)
+    print(f"copy{n}", status, file=statuses, flush=True)
     if not status:
         break
 """
@@ -61,19 +63,23 @@ def tables(folder):
 @pytest.mark.parametrize(
     ("mishap", "step", "status"), [("SIGKILL", 2, -9), ("SIGTERM", 4, -15), ("full", 3, 1)]
 )
-def test_a_mishap_at_any_point(sdcd, tracked, log, counted, contents, mishap, step, status):
+def test_a_mishap_at_any_point(
+    sdcd, tracked, log, counted, contents, fork_python, mishap, step, status
+):
+    log[100:140].to_csv("later.csv", index=False)  # It closes a window and opens another.
     shutil.copytree("out", "clean")
     sdcd("update clean later.csv")
-    command = [sys.executable, "-c", MISHAPS, mishap, str(step)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
-    *failed, (_, last_status) = map(str.split, done.stdout.splitlines())
-    assert last_status == "0" and len(failed) > 1, done.stderr
+    Path("mishaps.py").write_text(MISHAPS)
+    printed = fork_python("mishaps.py", mishap, step).finish(timeout=600)
+    *failed, (_, last_status) = map(str.split, Path("statuses").read_text().splitlines())
+    assert last_status == "0" and len(failed) > 1, printed
     before, after = tables("out"), tables("clean")
+    weights = counted(read_edges(log[:140], window="1h"))
     for folder, found in failed:
-        assert int(found) == status, done.stderr
+        assert int(found) == status, printed
         if mishap == "full":
             assert contents(folder) == contents()
-            assert f"cannot write {folder}" in done.stderr
+            assert f"cannot write {folder}" in printed
         elif Path(folder, ".sdcd-written").exists():
             assert mishap == "SIGKILL"
             assert all(x in (before[name], after[name]) for name, x in tables(folder).items())
@@ -82,28 +88,24 @@ def test_a_mishap_at_any_point(sdcd, tracked, log, counted, contents, mishap, st
         sdcd(f"update {folder} later.csv")
         assert tables(folder) == after
         assert contents(folder).keys() == contents("clean").keys()
-        assert counted(folder) == counted(read_edges(log, window="1h"))
+        assert counted(folder) == weights
 
 
 @posix
-def test_updates_at_once_take_turns(tracked, log, counted, contents):
+def test_updates_at_once_take_turns(tracked, log, counted, contents, fork_python):
     # Both end in the open window, so that their order does not matter.
     log[:106].to_csv("a.csv", index=False)
     log[103:109].to_csv("b.csv", index=False)
     before = contents()
     with locked(Path("out")):
         rivals = [
-            subprocess.Popen(
-                [sys.executable, "-m", "sdcd", "update", "out", name, "--quiet"],
-                stderr=subprocess.PIPE,
-                text=True,
-            )
+            fork_python("-m", "sdcd", "update", "out", name, "--quiet")
             for name in ("a.csv", "b.csv")
         ]
-        assert all("waiting" in rival.stderr.readline() for rival in rivals)
+        assert all("waiting" in rival.stdout.readline() for rival in rivals)
         assert contents() == before
     for rival in rivals:
-        rival.communicate(timeout=600)
+        rival.finish(timeout=600)
         assert rival.returncode == 0
     assert counted() == counted(read_edges(log[:109], window="1h"))
 

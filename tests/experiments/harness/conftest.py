@@ -1,8 +1,5 @@
 import json
-import os
 import shutil
-import signal
-import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -104,10 +101,10 @@ def read(tmp_path):
     return read
 
 
-@pytest.fixture
-def checkout(tmp_path):
-    """A copy of the source, which a test may edit and nobody else does."""
-    copy = tmp_path / "checkout"
+@pytest.fixture(scope="session")
+def checkout(tmp_path_factory):
+    """A copy of the source, which nobody edits while the tests run."""
+    copy = tmp_path_factory.mktemp("checkout")
     for name in ("sdcd", "generators", "experiments", "conf"):
         shutil.copytree(ROOT / name, copy / name)
     shutil.copy(ROOT / "run.py", copy)
@@ -115,33 +112,23 @@ def checkout(tmp_path):
 
 
 @pytest.fixture
-def spawn(checkout, mine):
+def spawn(fork_python, checkout, mine):
     """Start Python on the copy, in a process group of its own. None outlives the test."""
     started = []
 
     def spawn(*arguments, **options):
-        # Tests that run in the background inherit an ignored SIGINT.
-        options.setdefault("preexec_fn", lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-        process = subprocess.Popen(
-            [sys.executable, *map(str, arguments)],
-            env=os.environ | {"PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": "1"},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            start_new_session=True,
-            **options,
-        )
-        started.append(process)
-        return process
+        env = {"PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": "1"}
+        started.append(fork_python(*arguments, env=env, **options))
+        return started[-1]
 
     yield spawn
     for process in started:
         if process.poll() is None:
-            for child in psutil.Process(process.pid).children(recursive=True):
+            parent = psutil.Process(process.pid)
+            for member in [*parent.children(recursive=True), parent]:
                 with suppress(psutil.NoSuchProcess):
-                    child.kill()
-            process.kill()
-        process.wait()
+                    member.kill()
+        process.poll(timeout=None)
         process.stdout.close()
 
 
@@ -157,7 +144,7 @@ def finish():
     """Wait for a process, check its exit status, and return what it printed."""
 
     def finish(process, status=0):
-        output = process.communicate(timeout=240)[0]
+        output = process.finish()
         assert process.returncode == status, output
         return output
 

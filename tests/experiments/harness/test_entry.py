@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -172,8 +175,9 @@ def test_a_tilde_that_names_no_user_is_part_of_the_folders_name(run, read):
     assert len(read(out="~no-such-user").scores)
 
 
-def test_a_console_that_lacks_a_character_shows_an_escape(start, finish, read, monkeypatch):
+def test_a_console_that_lacks_a_character_shows_an_escape(mine, checkout, read, monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")
-    output = finish(start("n_jobs=1", "n_sims=1", "name='网络'"))
+    tiny = "--config-dir", "mine", "experiment=tiny", "n_jobs=1", "n_sims=1", "name='网络'"
+    output = subprocess.check_output([sys.executable, checkout / "run.py", *tiny], text=True)
     assert r"\u7f51\u7edc: median" in output
     assert len(read("网络").scores)

@@ -1,8 +1,16 @@
 """Nothing is lost, and nothing stale is reused."""
 
 import os
-import resource
+import shutil
 import signal
+
+import pytest
+
+
+@pytest.fixture
+def checkout(checkout, tmp_path):
+    """A copy that the test may edit."""
+    return shutil.copytree(checkout, tmp_path / "checkout")
 
 
 def units(tmp_path):
@@ -26,7 +34,7 @@ def test_interrupted_runs_resume_to_the_same_scores(
     (tmp_path / "calls").unlink()
     process = start(*sweep, "n_jobs=2")
     wait_for(lambda: len(calls()) >= 4 and len(units(tmp_path)) == 12)
-    process.kill()
+    process.send_signal(signal.SIGKILL)
     finish(process, -signal.SIGKILL)
     wait_for(lambda: not any(map(is_alive, calls())))
 
@@ -49,10 +57,8 @@ def test_a_folder_outlasts_two_runs_a_full_disk_and_edited_source(start, finish,
     for path in [*checkout.rglob("*.py"), checkout.parent / "mine" / "probe.py"]:  # Nor can CRLF.
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
 
-    def limit_file_size():  # Units still fit, but scores.csv does not.
-        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
-
-    output = finish(start("n_jobs=1", "n_sims=4", preexec_fn=limit_file_size), 1)
+    # Units still fit, but scores.csv does not.
+    output = finish(start("n_jobs=1", "n_sims=4", most_file_bytes=1000), 1)
     assert "18 units stored, 6 to run" in output
     assert f"error: cannot write to {folder}: File too large" in output
     assert "Traceback" not in output
