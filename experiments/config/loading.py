@@ -1,7 +1,6 @@
 """Hydra's loader, made to parse and merge the same files once. A command composes many times."""
 
 import copy
-import pickle
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any, Self
@@ -14,9 +13,9 @@ from hydra.core.object_type import ObjectType
 from hydra.plugins.config_source import ConfigResult
 from omegaconf import DictConfig
 
-# Pickled, because Hydra changes what it is given, and this is the quickest way to a copy.
-_PARSED: dict[Hashable, bytes] = {}
-_MERGED: dict[Hashable, bytes] = {}
+# Hydra changes what it is given, so it gets copies of these.
+_PARSED: dict[Hashable, ConfigResult | None] = {}
+_MERGED: dict[Hashable, DictConfig] = {}
 
 
 class Loader(ConfigLoaderImpl):
@@ -33,8 +32,8 @@ class Loader(ConfigLoaderImpl):
             (repo.delegate.identity(one.config_path), one.package, one.primary) for one in defaults
         )
         if key not in _MERGED:
-            _MERGED[key] = pickle.dumps(super()._compose_config_from_defaults_list(defaults, repo))
-        return pickle.loads(_MERGED[key])
+            _MERGED[key] = super()._compose_config_from_defaults_list(defaults, repo)
+        return copy.deepcopy(_MERGED[key])
 
 
 class _Repository(ConfigRepository):
@@ -53,5 +52,5 @@ class _Repository(ConfigRepository):
     def load_config(self, config_path: str) -> ConfigResult | None:
         key = self.identity(config_path)
         if key not in _PARSED:
-            _PARSED[key] = pickle.dumps(super().load_config(config_path))
-        return pickle.loads(_PARSED[key])
+            _PARSED[key] = super().load_config(config_path)
+        return copy.deepcopy(_PARSED[key])
