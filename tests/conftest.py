@@ -1,4 +1,3 @@
-import gc
 import os
 import runpy
 import sys
@@ -12,6 +11,11 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 os.environ["MPLBACKEND"] = "Agg"
 
+STARTUP = Path(__file__).with_name("startup")
+runpy.run_path(str(STARTUP / "sitecustomize.py"))
+sys.path.append(str(STARTUP))  # A process under a limit is given this path, and not the variable.
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [os.getenv("PYTHONPATH"), str(STARTUP)]))
+
 import numpy as np  # noqa: E402
 
 from sdcd import TemporalNetwork  # noqa: E402
@@ -21,13 +25,6 @@ from sdcd.metrics import ami  # noqa: E402
 def pytest_make_parametrize_id(val, argname):
     # Archives embed the time, and parallel workers must agree on every test's name.
     return argname if isinstance(val, bytes) else None
-
-
-def pytest_collection_finish():
-    # The modules and the tests stay to the end, so the collector need not walk them again.
-    gc.collect()
-    gc.freeze()
-    gc.set_threshold(10_000)
 
 
 @pytest.fixture(scope="session")

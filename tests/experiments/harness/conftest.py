@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import sys
 from contextlib import suppress
@@ -117,7 +118,8 @@ def spawn(fork_python, checkout, mine):
     started = []
 
     def spawn(*arguments, **options):
-        env = {"PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": "1"}
+        path = os.pathsep.join([str(checkout), os.environ["PYTHONPATH"]])
+        env = {"PYTHONPATH": path, "PYTHONDONTWRITEBYTECODE": "1"}
         started.append(fork_python(*arguments, env=env, **options))
         return started[-1]
 
