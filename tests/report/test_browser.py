@@ -69,10 +69,11 @@ class Page:
 
 
 @pytest.fixture
-def page(browser, tmp_path):
+def page(browser, tmp_path_factory):
     """Every test also requires a clean console, and no request but that for the file itself."""
     browser.get_log("browser")
-    opened = Page(browser, tmp_path / "report.html")
+    # At one address, Chromium compiles plotly once for all the tests.
+    opened = Page(browser, tmp_path_factory.getbasetemp() / "report.html")
     yield opened
     assert browser.get_log("browser") == []
     assert chromium.requests(browser) == [opened.path.as_uri()]
