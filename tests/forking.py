@@ -49,7 +49,8 @@ class Server:
 
     def close(self):
         self.requests.close()
-        self.process.communicate()
+        self.process.stdout.close()
+        self.process.wait()
 
 
 class Process:
@@ -67,13 +68,15 @@ class Process:
 
     def finish(self, timeout=240):
         """Wait for its end, and return what it printed."""
-        reader = ThreadPoolExecutor(1)
-        output = reader.submit(self.stdout.read)
-        reader.shutdown(wait=False)
-        text = output.result(timeout)
+        with ThreadPoolExecutor(1) as reader:
+            try:
+                output = reader.submit(self.stdout.read).result(timeout)
+            except BaseException:  # The reader would wait for ever.
+                os.killpg(self.pid, signal.SIGKILL)
+                raise
         self.stdout.close()
         self.poll(timeout)
-        return text
+        return output
 
     def send_signal(self, number):
         os.kill(self.pid, number)
