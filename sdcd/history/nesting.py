@@ -46,20 +46,34 @@ class Nesting:
         return History(self.finer)
 
     def _in_parts(self, members: Iterable[Members]) -> Iterator[Members]:
-        """Spread the states' parts over all members, each in a part of its own community."""
-        parts = self._parts.states
-        wholes = np.zeros(parts.label.max() + 1, np.intp)
-        wholes[parts.label] = self.tracked.at(parts.node, parts.snapshot)
-        largest = np.full(self.tracked.label.max() + 2, -1)  # the last stands for all later ids
-        by_size = np.argsort(np.bincount(parts.label))
-        by_size = by_size[wholes[by_size] >= 0]
-        largest[wholes[by_size]] = by_size
+        """Spread the states' parts over all members, each in a part of its own community.
 
+        A part may outlast its community, and go on in another.
+        """
+        parts = self._parts.states
+        of_states = self.tracked.at(parts.node, parts.snapshot)
+        by_snapshot = parts.by_snapshot(self.n_snapshots)
+        n_parts, n_ids = parts.label.max() + 1, self.tracked.label.max() + 1
+        # Each part's community, and each community's largest part: as last seen, or else as first.
+        wholes, largest = np.full(n_parts, -1), np.zeros(n_ids, np.intp)
+
+        def see(own: np.ndarray) -> None:
+            labels, first, sizes = np.unique(parts.label[own], True, return_counts=True)
+            wholes[labels] = of_states[own[first]]
+            by_size = labels[np.argsort(sizes, kind="stable")]
+            largest[wholes[by_size]] = by_size
+
+        for own in reversed(by_snapshot):
+            see(own)
         members, again = tee(members)
         clock, no_limit = np.arange(self.n_snapshots), np.full(self.n_snapshots, np.inf)
         spread = with_idle_nodes(self._parts, (own.nodes for own in again), no_limit, clock)
-        for own, found in zip(members, spread, strict=True):
+        for own, found, linked in zip(members, spread, by_snapshot, strict=True):
+            see(linked)
             labels = largest.take(own.labels, mode="clip")
+            # A community whose parts have all gone elsewhere is one part, with an id of its own.
+            labels = np.where(wholes[labels] == own.labels, labels, n_parts + own.labels)
+            labels[own.labels >= n_ids] = -1
             places = np.searchsorted(own.nodes, found.nodes)
             is_within = wholes[found.labels] == own.labels[places]
             labels[places[is_within]] = found.labels[is_within]
