@@ -11,12 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from sdcd.blockmodel.model.score import TINY
 from sdcd.blockmodel.model.states import Edges, States, sum_by
 from sdcd.compiled import kernel
 
 _MOST_SWEEPS = 120
 _ROUND = 8  # sweeps, after which the labels are aligned in time and the progress is judged
 _SETTLED = 0.003  # of the evidence
+_FADING = 0.7  # by which each snapshot back counts less towards the names
 _FIRST_ROUNDS = 4  # a pattern that has not grown by then is none
 
 
@@ -57,22 +59,29 @@ def propagate(
         before, evidence = evidence, log_norm - log_rates / 2 + (volumes * fields).sum() / 2
         if round_ + 1 >= _FIRST_ROUNDS and evidence < 1:
             break
-        is_fresh = _align(states, beliefs)
+        is_fresh = _align(states, beliefs, messages)
         if not is_fresh and evidence > 1 and abs(evidence - before) < _SETTLED * evidence + 0.1:
             break
     return Propagated(beliefs, float(evidence), memory)
 
 
-def _align(states: States, beliefs: np.ndarray) -> bool:
-    """Rename, in place, the communities of a stretch that took shape under other names."""
-    k, later = beliefs.shape[1], np.flatnonzero(states.wait > 0)
-    leanings = beliefs - 1 / k
-    products = (leanings[later - 1, :, None] * leanings[later, None, :]).reshape(len(later), k * k)
-    names = np.tile(np.arange(k), (len(states.clock), 1))
-    for t, overlaps in enumerate(sum_by(states.snapshot[later], products, len(names))[1:], 1):
-        names[t] = linear_sum_assignment(-overlaps.reshape(k, k))[1][names[t - 1]]
-    beliefs[:] = np.take_along_axis(beliefs, names[states.snapshot], axis=1)
-    return bool((names != np.arange(k)).any())
+def _align(states: States, beliefs: np.ndarray, messages: np.ndarray) -> bool:
+    """Rename, in place, the communities of a stretch that took shape under other names.
+
+    Beliefs pass smoothly from one stretch to the next, so this goes by what the edges alone say.
+    Each snapshot is matched to all before it, since one between two stretches leans to neither.
+    """
+    k, is_renamed = beliefs.shape[1], False
+    by_edges = np.add.reduceat(messages - 1 / k, states.indptr[0, :-1])
+    earlier = np.zeros((states.n_nodes, k))
+    for own in states.labelled(states.side).by_snapshot(len(states.clock)):
+        nodes, leanings = states.node[own], by_edges[own]
+        overlaps = earlier[nodes].T @ leanings + TINY * np.eye(k)
+        names = linear_sum_assignment(overlaps, maximize=True)[1]
+        beliefs[own] = beliefs[own][:, names]
+        earlier[nodes] = _FADING * earlier[nodes] + leanings[:, names]
+        is_renamed |= bool((names != np.arange(k)).any())
+    return is_renamed
 
 
 @kernel
