@@ -99,6 +99,8 @@ class StateLabels:
         """Return the labels of some nodes in some snapshots, or -1 where there is no such state."""
         if not len(self):
             return np.full(len(nodes), -1)
+        if np.array_equal(nodes, self.node) and np.array_equal(snapshots, self.snapshot):
+            return self.label.astype(np.intp)
         span = int(max(self.snapshot.max(), snapshots.max(initial=0))) + 1
         keys = self.node.astype(np.int64) * span + self.snapshot
         wanted = nodes.astype(np.int64) * span + snapshots

@@ -168,8 +168,9 @@ class Fit:
         return replace(fit, awake=awake) if is_alike else fit
 
     def _tables(self) -> Tables:
-        (states, trust, stickiness, known, past), rates, chain = self.terms, self.rates, self.chain
-        trust = states.by_channel(trust)
+        terms, rates, chain = self.terms, self.rates, self.chain
+        states, stickiness, known, past = terms.states, terms.stickiness, terms.known, terms.past
+        trust = states.by_channel(terms.trust)
         inside, outside = states.by_channel(rates.inside), states.by_channel(rates.outside)
         factors = rates.factors.copy()
         if self.paired:
@@ -187,6 +188,7 @@ class Fit:
             table[..., 1:] = np.exp(logs.clip(np.log(_LEAST_CHANCE), np.log(1e9)))
             # Towards 0, a step becomes a fresh draw in proportion to the communities' sizes.
             table[..., 1:3] *= chain.entry[..., None] ** max(1 - stickiness, 0)
+        landing = np.maximum(table[..., 0], table[..., 1]).max(axis=(0, 1))
         return Tables(
             appeal=trust * states.by_channel(states.signs > 0),
             contrast=trust * np.log(inside / outside[:, None]),
@@ -198,7 +200,7 @@ class Fit:
             wait=wait,
             chain=table,
             log_jump=float(stickiness * np.log(min(chain.rate, 1))),
-            log_landing=np.log(table[..., :2].max(axis=(0, 1, 3)).clip(_LEAST_CHANCE, 1)),
+            log_landing=np.log(landing.clip(_LEAST_CHANCE, 1)),
             pinned=np.zeros(0, bool) if known is None else known >= 0,
             priors=np.zeros((0, HELD), BELIEF) if past is None else past.beliefs,
         )

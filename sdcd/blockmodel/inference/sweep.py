@@ -16,6 +16,7 @@ from sdcd.compiled import kernel, step
 
 _NEW_CANDIDATES, _MOST_CANDIDATES = 4, 64
 _LEAST_SHARE = 0.005
+_LONG_LIST = 8  # weights of one state
 _NEWS = 0.1  # a change of belief that wakes the neighbours
 _HOPELESS = -6.0  # log odds
 _WEAKEST = -200.0  # log-likelihood; keeps products clear of underflow
@@ -58,7 +59,7 @@ def forward_backward(work: np.ndarray, n: int, m: int) -> float:
     The next three places receive the posterior, and the chances of having left a and arrived in a.
     """
     likelihood, stay, leave, inflow, posterior, left, arrived = 0, 1, 2, 3, 4, 5, 6
-    log_norm = 0.0
+    log_norm, product = 0.0, 1.0
     for i in range(n):
         leaving = norm = 0.0
         for a in range(m):
@@ -69,7 +70,9 @@ def forward_backward(work: np.ndarray, n: int, m: int) -> float:
             stayed = work[i - 1, a, posterior] * work[i, a, stay] if i else work[i, a, inflow]
             work[i, a, posterior] = (stayed + work[i, a, arrived]) * work[i, a, likelihood]
             norm += work[i, a, posterior]
-        log_norm, scale = log_norm + np.log(norm), 1 / norm
+        product, scale = product * norm, 1 / norm
+        if not 1e-50 < product < 1e50:
+            log_norm, product = log_norm + np.log(product), 1.0
         for a in range(m):
             work[i, a, posterior] *= scale
             work[i, a, likelihood] *= scale
@@ -84,7 +87,7 @@ def forward_backward(work: np.ndarray, n: int, m: int) -> float:
             behind = work[i, a, stay] * work[i, a, likelihood] + work[i, a, leave] * elsewhere
             work[i - 1, a, posterior] *= behind
             work[i - 1, a, likelihood] *= behind
-    return log_norm
+    return log_norm + np.log(product)
 
 
 @step
@@ -97,31 +100,53 @@ def _gather(
     met: np.ndarray,
     ends: np.ndarray,
 ) -> None:
-    """List the weight to each community, for each of a node's states and channels in turn."""
+    """List the weights to communities, for each of a node's states and channels in turn.
+
+    Sums in memory are slow. So only the weight to the state's own community is summed, unless the
+    list would be long.
+    """
     indptr, indices, weights, _, _, first, _, _ = graph
     used = row = np.uint64(0)
     for state in range(first[node], first[node + 1]):
+        own = beliefs[state, 0].label
         for c in range(len(indptr)):
+            inside, sums[own] = np.float32(0), 1  # a comparison would compile to a branch
             for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
                 prefetch_neighbour(sure, indices, entry)
                 other, weight = np.uint32(indices[entry]), weights[entry]
                 b = sure[other]
                 if b != UNSURE:
-                    met[used].label = b
-                    used += np.uint64(sums[b] == 0)
-                    sums[b] += weight
+                    met[used].label, met[used].share = b, weight
+                    used += np.uint64(b != own)
+                    inside += weight * sums[b]
                     continue
                 for h in range(HELD):
                     b, share = beliefs[other, h].label, beliefs[other, h].share
                     if share == 0:
                         break
-                    met[used].label = b
-                    used += np.uint64(sums[b] == 0)
-                    sums[b] += weight * share
-            for j in range(ends[row], used):
-                met[j].share, sums[met[j].label] = sums[met[j].label], 0
-            row += np.uint64(1)
+                    met[used].label, met[used].share = b, weight * share
+                    used += np.uint64(b != own)
+                    inside += weight * share * sums[b]
+            sums[own] = 0
+            if used - ends[row] > _LONG_LIST:
+                used = _sum_alike(met, ends[row], used, sums)
+            met[used].label, met[used].share = own, inside
+            used, row = used + np.uint64(1), row + np.uint64(1)
             ends[row] = used
+
+
+@step
+def _sum_alike(met: np.ndarray, start: int, stop: int, sums: np.ndarray) -> np.uint64:
+    """Shorten a part of a list to one sum for each community, and return where it then ends."""
+    used = np.uint64(start)
+    for j in range(start, stop):
+        b, weight = met[j].label, met[j].share
+        met[used].label = b
+        used += np.uint64(sums[b] == 0)
+        sums[b] += weight
+    for j in range(start, used):
+        met[j].share, sums[met[j].label] = sums[met[j].label], 0
+    return used
 
 
 @step
@@ -136,12 +161,13 @@ def _add_strongest(
     m: int,
 ) -> int:
     """Add to the m chosen communities the few others that the neighbours hold most."""
-    n_seen = 0
-    for row in range(len(ends) - 1):
-        for j in range(ends[row], ends[row + 1]):
+    n_seen, n_channels = np.uint64(0), len(appeal)
+    for run in range(1 if n_channels == 1 else len(ends) - 1):  # one channel's rows are one run
+        factor, stop = appeal[run % n_channels], ends[-1 if n_channels == 1 else run + 1]
+        for j in range(ends[run], stop):
             seen[n_seen] = b = met[j].label
-            n_seen += sums[b] == 0
-            sums[b] += met[j].share * appeal[row % len(appeal)] + 1e-20
+            n_seen += np.uint64(sums[b] == 0)
+            sums[b] += met[j].share * factor + 1e-20
     for _ in range(_NEW_CANDIDATES):
         best, most = -1, 0.0
         for j in range(n_seen):
@@ -237,46 +263,63 @@ def _is_same(old: np.ndarray, state: int, new: np.ndarray, place: int) -> bool:
 
 
 @step
-def _replace_belief(
-    graph: Graph, now: Current, state: int, new: np.ndarray, place: int, change: np.ndarray
+def _replace_beliefs(
+    graph: Graph,
+    now: Current,
+    node: int,
+    new: np.ndarray,
+    met: np.ndarray,
+    ends: np.ndarray,
+    change: np.ndarray,
 ) -> float:
-    """Put ``new[place]`` in the state's place, and return how much of its leading belief moved.
+    """Give a node's states the ``new`` beliefs, and return how much of their leading ones moved.
 
-    ``change`` is zeros for each community, and is left so.
+    ``met`` and ``ends`` are from `_gather`. ``change`` is zeros for each community, and is left so.
     """
-    indptr, indices, weights, degrees, mirror, _, snapshot, _ = graph
-    (beliefs, sure, awake, cells), t = now, snapshot[state]
-    for h in range(2 * HELD):
-        held, sign = (beliefs[state, h], -1.0) if h < HELD else (new[place, h - HELD], 1.0)
-        if held.share:
-            change[held.label] += sign * held.share
-            for c in range(len(indptr)):
-                degree = held.share * degrees[state, c]
-                cells[1, t, held.label, c] += sign * degree
-                cells[2, t, held.label, c] += sign * degree * held.share * degrees[state, mirror[c]]
-    moved = abs(change[beliefs[state, 0].label])
-    for c in range(len(indptr)):
-        for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
-            other = np.uint32(indices[entry])
-            if moved > _NEWS:
-                awake[other] = True
-            if sure[other] != UNSURE:
-                gained = weights[entry] * change[sure[other]]
-                cells[0, t, sure[other], c] += gained
-                cells[0, t, sure[other], mirror[c]] += gained  # seen from its other end
-                continue
-            for h in range(HELD):
-                b, share = beliefs[other, h].label, beliefs[other, h].share
-                if share == 0:
-                    break
-                gained = weights[entry] * (share * change[b])
-                cells[0, t, b, c] += gained
-                cells[0, t, b, mirror[c]] += gained
-    for h in range(HELD):
-        change[beliefs[state, h].label] = change[new[place, h].label] = 0
-        beliefs[state, h] = new[place, h]
-    sure[state] = UNSURE if beliefs[state, 1].share else beliefs[state, 0].label
+    indptr, indices, _, degrees, mirror, first, snapshot, _ = graph
+    (beliefs, sure, awake, cells), n_channels, moved = now, len(indptr), 0.0
+    for i in range(first[node + 1] - first[node]):
+        state = first[node] + i
+        if _is_same(beliefs, state, new, i):
+            continue
+        t = snapshot[state]
+        for h in range(2 * HELD):
+            held, sign = (beliefs[state, h], -1.0) if h < HELD else (new[i, h - HELD], 1.0)
+            if held.share:
+                change[held.label] += sign * held.share
+                for c in range(n_channels):
+                    degree = held.share * degrees[state, c]
+                    back = held.share * degrees[state, mirror[c]]
+                    cells[1, t, held.label, c] += sign * degree
+                    cells[2, t, held.label, c] += sign * degree * back
+        lost = abs(change[beliefs[state, 0].label])
+        moved += lost
+        for c in range(n_channels):
+            for j in range(ends[i * n_channels + c], ends[i * n_channels + c + 1]):
+                gained = met[j].share * change[met[j].label]
+                cells[0, t, met[j].label, c] += gained
+                cells[0, t, met[j].label, mirror[c]] += gained  # seen from its other end
+            if lost > _NEWS:
+                for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
+                    awake[np.uint32(indices[entry])] = True
+        for h in range(HELD):
+            change[beliefs[state, h].label] = change[new[i, h].label] = 0
+            beliefs[state, h] = new[i, h]
+        sure[state] = UNSURE if beliefs[state, 1].share else beliefs[state, 0].label
     return moved
+
+
+@kernel
+def _room_to_gather(graph: Graph, nodes: np.ndarray, n_snapshots: int) -> tuple[np.ndarray, ...]:
+    """Return the ``met`` and the ``ends`` that `_gather` needs for any of these nodes."""
+    indptr, first, room = graph.indptr, graph.first, 0
+    for node in nodes:
+        size = 0
+        for c in range(len(indptr)):
+            size += indptr[c, first[node + 1]] - indptr[c, first[node]]
+        room = max(room, size)
+    n_rows = n_snapshots * len(indptr)
+    return np.empty(HELD * room + n_rows + 1, BELIEF), np.zeros(n_rows + 1, np.uint64)
 
 
 @kernel
@@ -284,14 +327,12 @@ def adopt(
     graph: Graph, now: Current, nodes: np.ndarray, new: np.ndarray, places: np.ndarray
 ) -> float:
     """Give nodes the beliefs that start at their ``places`` in ``new``; return how much moved."""
-    change, moved = np.zeros(now.cells.shape[2]), 0.0
-    for node in nodes:
-        _put_to_sleep(now.awake, graph.first[node], graph.first[node + 1])
+    _, n_snapshots, k, _ = now.cells.shape
+    met, ends = _room_to_gather(graph, nodes, n_snapshots)
+    sums, change, moved = np.zeros(k, np.float32), np.zeros(k), 0.0
     for number, node in enumerate(nodes):
-        for state in range(graph.first[node], graph.first[node + 1]):
-            place = places[number] + state - graph.first[node]
-            if not _is_same(now.beliefs, state, new, place):
-                moved += _replace_belief(graph, now, state, new, place, change)
+        _gather(graph, now.beliefs, now.sure, node, sums, met, ends)
+        moved += _replace_beliefs(graph, now, node, new[places[number] :], met, ends, change)
     return moved
 
 
@@ -309,24 +350,19 @@ def infer(
     """Find each node's posterior and its ``divergence`` from the prior, and add to ``traffic``.
 
     With no ``places``, each node's beliefs change before the next is inferred, and the belief that
-    moved is returned. Otherwise ``now`` is only read, and they are written to ``new``, for `adopt`.
-    A node that is certain and not awake is passed over, and gets the place -1.
+    moved is returned. Otherwise they are written to ``new``, for `adopt`, and a node that stays
+    certain gets the place -1. One that is certain and not awake is passed over.
     """
-    indptr, _, _, degrees, mirror, first, snapshot, side = graph
+    _, _, _, degrees, mirror, first, snapshot, side = graph
     appeal, contrast, excess, background, pair_logs, pair_excess, steps, wait, chain = tables[:9]
     log_jump, log_landing, pinned, priors = tables[9:]
     (beliefs, sure, awake, _), volume, in_turn = now, now.cells[1], len(places) == 0
     n_snapshots, k, n_channels = volume.shape
-    paired, room = pair_logs.shape[1] > 0, 0
-    for node in nodes:
-        size = 0
-        for c in range(n_channels):
-            size += indptr[c, first[node + 1]] - indptr[c, first[node]]
-        room = max(room, size)
-    met, ends = np.empty(HELD * room + 1, BELIEF), np.zeros(n_snapshots * n_channels + 1, np.uint64)
+    paired, (met, ends) = pair_logs.shape[1] > 0, _room_to_gather(graph, nodes, n_snapshots)
     sums, slot, mine = np.zeros(k, np.float32), np.full(k, -1), np.zeros(k)
     chosen, seen = np.empty(k, np.uint32), np.empty(k + 1, np.uint32)
-    work = np.empty((n_snapshots, k if paired else min(k, _MOST_CANDIDATES), 8))
+    # The last place takes what is said of the communities that are no candidates, with slot -1.
+    work = np.zeros((n_snapshots, 1 + (k if paired else min(k, _MOST_CANDIDATES)), 8))
     moved = 0.0
     for number, node in enumerate(nodes):
         base, n, own_side = first[node], first[node + 1] - first[node], side[first[node]]
@@ -335,8 +371,7 @@ def infer(
             if not in_turn:
                 places[number] = -1
             continue
-        if in_turn:
-            _put_to_sleep(awake, base, base + n)
+        _put_to_sleep(awake, base, base + n)
         _gather(graph, beliefs, sure, node, sums, met, ends)
         rows, m = n * n_channels, np.intp(0)
         has_prior = len(priors) > 0 and priors[node, 0].share > 0
@@ -360,7 +395,8 @@ def infer(
             is_certain &= sure[state] == sure[base] != UNSURE
             for j in range(m):
                 work[i, j, 7] = 0  # the evidence: the log-likelihood of the state's edges
-            for h in range(HELD):  # a node does not meet itself
+            n_held = HELD if sure[state] == UNSURE else 1
+            for h in range(n_held):  # a node does not meet itself
                 mine[beliefs[state, h].label] += beliefs[state, h].share
             for c in range(n_channels):
                 degree, back, row = degrees[state, c], mirror[c], i * n_channels + c
@@ -373,19 +409,17 @@ def infer(
                         work[i, j, 7] -= degree * background[t, c] * pair_excess[c, a, b] * others
                 for e in range(ends[row], ends[row + 1]):
                     b, amount = met[e].label, met[e].share
-                    if slot[b] >= 0:
-                        work[i, slot[b], 7] += amount * contrast[t, b, c]
+                    work[i, slot[b], 7] += amount * contrast[t, b, c]
                     for j in range(m if paired else 0):
                         work[i, j, 7] += amount * pair_logs[c, chosen[j], b]
-            for h in range(HELD):
+            for h in range(n_held):
                 mine[beliefs[state, h].label] = 0
         own = beliefs[base : base + n]
         m = _drop_hopeless(work, own, slot, chosen, m, log_jump * (not has_prior), log_landing)
         if is_certain and m == 1 and chosen[0] == sure[base]:  # the commonest case, and no change
             divergence[node], slot[chosen[0]] = _keep_path(graph, tables, node, sure, traffic), -1
-            for i in range(0 if in_turn else n):
-                for h in range(HELD):
-                    new[places[number] + i, h] = beliefs[base + i, h]
+            if not in_turn:
+                places[number] = -1
             continue
 
         for i in range(n):
@@ -411,7 +445,7 @@ def infer(
         divergence[node] = -forward_backward(work, n, m)
 
         for i in range(n - 1, -1, -1):
-            t, place = snapshot[base + i], 0 if in_turn else places[number] + i
+            t, place = snapshot[base + i], i if in_turn else places[number] + i
             for j in range(m):
                 divergence[node] += work[i, j, 4] * work[i, j, 7]
                 counts = (
@@ -425,8 +459,8 @@ def infer(
                         np.rint(counts[column] * _GRID) / _GRID
                     )
             _keep_likeliest(work, i, chosen, m, new, place)
-            if in_turn and not _is_same(beliefs, base + i, new, place):
-                moved += _replace_belief(graph, now, base + i, new, place, mine)
+        if in_turn:
+            moved += _replace_beliefs(graph, now, node, new, met, ends, mine)
         for j in range(m):
             slot[chosen[j]] = -1
     return moved

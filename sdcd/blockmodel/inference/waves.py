@@ -47,7 +47,7 @@ def sweep(
         return adopt(graph, now, wave[places >= 0], new, places[places >= 0])
 
     def one_by_one(batch: np.ndarray) -> float:
-        new = np.empty((1, HELD), BELIEF)
+        new = np.empty((len(states.clock), HELD), BELIEF)
         return infer(graph, tables, now, batch, new, nodes[:0], divergence, traffic_of_thread())
 
     if not in_turn:

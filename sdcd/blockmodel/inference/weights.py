@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import digamma
 
+from sdcd.blockmodel.inference.beliefs import Graph
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.model.score import TINY
 from sdcd.blockmodel.model.states import States, sum_by, weight_inside
@@ -37,6 +38,11 @@ class Noise(NamedTuple):
         """
         return 1 / (self.edges * np.sqrt(self.clustering * self.persistence))
 
+    @property
+    def markdown(self) -> float:
+        """By how much `trust` understates the evidence for a community: one snapshot shows it."""
+        return float(np.sqrt(self.persistence.mean()))
+
 
 def in_own_units(states: States) -> States:
     """Take each weight w as log2(1 + w / the median of its own layer)."""
@@ -53,8 +59,8 @@ def edge_dispersion(states: States) -> np.ndarray:
     layers = (states.weights[states.entries(layer)] for layer in range(len(states.signs)))
     squares = np.array([np.dot(own, own) for own in layers], dtype=np.float64) / 2
     totals = states.by_layer(states.totals)
-    sizes = sum_by(states.snapshot, np.c_[states.side == 0, states.side], len(totals))
-    rows, columns = sizes[:, :1], sizes[:, 1:]
+    columns = np.bincount(states.snapshot[states.side > 0], minlength=len(totals))[:, None]
+    rows = states.sizes[:, None] - columns
     n_pairs = rows * columns if states.n_sides == 2 else rows * (rows - 1) * states.directions / 2
     variance = squares - (totals**2 / np.maximum(n_pairs, 1)).sum(axis=0)
     return np.maximum(variance, squares / 100) / totals.sum(axis=0)
@@ -86,16 +92,11 @@ def recurrence(fit: Fit, rng: np.random.Generator) -> np.ndarray:
         picks = rng.integers(indptr[0], indptr[-1], max(2 * _SAMPLE // len(states.clock), 200))
         picks.sort()
         sources = np.searchsorted(indptr, picks, side="right") - 1
-        i, j = (states.index_of(states.node[x]) for x in (sources, states.indices[picks]))
-        pick, t = np.nonzero((i >= 0) & (j >= 0) & (i != sources[:, None]))
-        i, j = i[pick, t], j[pick, t]
-        a, rates = fit.labels[i], fit.rates
-        mean = np.where(a == fit.labels[j], rates.inside[t, a, layer], rates.outside[t, layer])
-        mean *= states.degrees[i, c] * states.degrees[j, states.mirror[c]] * states.per_total[t, c]
-        seen = states.channel(c)[i, j] if len(i) else mean
-        surplus, mean = (
-            np.bincount(pick, x, len(picks)) * states.weights[picks] for x in (seen - mean, mean)
-        )
+        rates = fit.rates.inside[..., layer].copy(), fit.rates.outside[:, layer].copy()
+        pairs = sources, states.node[sources], states.node[states.indices[picks]]
+        met = _meetings(Graph.of(states), c, pairs, fit.labels, rates, states.per_total)
+        seen, mean = met * states.weights[picks]
+        surplus = seen - mean
         excess.append(max(surplus.sum() - 3 * np.linalg.norm(surplus), 0) / (mean.sum() + TINY))
     return np.array(excess)
 
@@ -140,6 +141,36 @@ def _autocorrelation_time(series: np.ndarray, n_values: int) -> float:
     covariance = fft.irfft(spectrum, padded)[:length]
     times = 1 + 2 * np.cumsum(covariance[1:]) / covariance[0]
     return float(np.max(times / (1 + np.sqrt(8 * np.arange(1, length) / n_values)), initial=1))
+
+
+@kernel
+def _meetings(
+    graph: Graph,
+    c: int,
+    pairs: tuple[np.ndarray, np.ndarray, np.ndarray],
+    labels: np.ndarray,
+    rates: tuple[np.ndarray, np.ndarray],
+    per_total: np.ndarray,
+) -> np.ndarray:
+    """Sum what two nodes weigh, and what the rates expect, in every snapshot but one state's."""
+    indptr, indices, weights, degrees, mirror, first, snapshot, _ = graph
+    (skipped, sources, targets), (inside, outside) = pairs, rates
+    sums = np.zeros((2, len(skipped)))
+    for pair in range(len(skipped)):
+        j, last = first[targets[pair]], first[targets[pair] + 1] - 1
+        for i in range(first[sources[pair]], first[sources[pair] + 1]):
+            t = snapshot[i]
+            while j < last and snapshot[j] < t:
+                j += 1
+            if snapshot[j] != t or i == skipped[pair]:
+                continue
+            for entry in range(indptr[c, i], indptr[c, i + 1]):
+                if indices[entry] == j:
+                    sums[0, pair] += weights[entry]
+                    break
+            rate = inside[t, labels[i]] if labels[i] == labels[j] else outside[t]
+            sums[1, pair] += rate * degrees[i, c] * degrees[j, mirror[c]] * per_total[t, c]
+    return sums
 
 
 @kernel

@@ -16,7 +16,10 @@ def contract(
     factors: np.ndarray | None = None,
     columns: np.ndarray | None = None,
 ) -> Edges:
-    """Sum the channels, times their factors, over groups of rows and of columns."""
+    """Sum the channels, times their factors, over groups of rows and of columns.
+
+    Rows of the group -1 are left out.
+    """
     columns = (rows if columns is None else columns).astype(np.int32, copy=False)
     factors, n_columns = np.ones(1) if factors is None else factors, int(columns.max()) + 1
     indptr = np.zeros((1, rows.max() + 2), np.int64)
@@ -31,16 +34,17 @@ def contract(
 
 @kernel
 def sort_by(groups: np.ndarray, n_groups: int) -> tuple[np.ndarray, np.ndarray]:
-    """Sort by counting; return where each group starts, and the order."""
+    """Sort by counting; return where each group starts, and the order. -1 is in no group."""
     starts, order = np.zeros(n_groups + 2, np.int64), np.empty(len(groups), np.int32)
     for group in groups:
-        starts[group + 2] += 1
+        starts[group + 2] += group >= 0
     for group in range(n_groups):
         starts[group + 2] += starts[group + 1]
     for item, group in enumerate(groups):
-        order[starts[group + 1]] = item
-        starts[group + 1] += 1
-    return starts, order
+        if group >= 0:
+            order[starts[group + 1]] = item
+            starts[group + 1] += 1
+    return starts, order[: starts[-1]]
 
 
 @kernel

@@ -48,12 +48,14 @@ class Terms(NamedTuple):
     stickiness: float = 1.0  # a factor on the cost of every move
     known: np.ndarray | None = None  # each node's group from 0 without gaps, or -1
     past: Past | None = None
+    markdown: float = 1.0  # what a life's price is divided by, where the edges persist
 
     @property
     def life_price(self) -> float:
         """What a community costs: naming its birth and its end, and fitting its share."""
         n_snapshots = len(self.states.clock)
-        return float(np.log(n_snapshots * (n_snapshots + 1) / 2) + np.log(len(self.states)) / 2)
+        price = np.log(n_snapshots * (n_snapshots + 1) / 2) + np.log(len(self.states)) / 2
+        return float(price / self.markdown)
 
     @property
     def n_groups(self) -> int:
@@ -163,11 +165,13 @@ class Chain:
         past = terms.past or Past(left, 0, 0)
         waits, price = terms.states.mean_wait, float(np.log(left[0].size + 1))
         stays, bursts = (exposed - left) * waits, np.zeros(left.shape, dtype=bool)
+        n_moves, n_stays = left.sum() + past.moved + 0.5, stays.sum() + past.stays + 1
         for _ in range(2):
-            moved = left.sum(where=~bursts) + past.moved
-            rate = max((moved + 0.5) / (stays.sum(where=~bursts) + past.stays + 1), least_rate)
+            rate = (n_moves - left[bursts].sum()) / (n_stays - stays[bursts].sum())
+            rate = max(rate, least_rate)
             usual = exposed * (rate * waits / (1 + rate * waits)) + TINY
-            bursts = _stands_out(left, usual, price)
+            if not (bursts := _stands_out(left, usual, price)).any():
+                break
         burst = bursts * (left - usual) / (exposed - usual + 0.1)
         lifetime = members.sum(axis=1, keepdims=True)
         entry = _shares(members + _shares(lifetime) / 2)
@@ -208,8 +212,10 @@ def _poisson(observed: np.ndarray, mean: np.ndarray, factor: np.ndarray) -> np.n
 
 
 def _stands_out(counts: np.ndarray, usual: np.ndarray, price: float) -> np.ndarray:
-    found = counts > usual + 0.5
-    found[found] = _poisson(counts[found], usual[found], counts[found] / usual[found]) > price
+    surplus = counts - usual
+    found = (surplus > 0.5) & (surplus**2 > 2 * price * usual)  # that bounds the gain from above
+    if found.any():
+        found[found] = _poisson(counts[found], usual[found], counts[found] / usual[found]) > price
     return found
 
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from sdcd.blockmodel.prefetch import prefetch_neighbour
 from sdcd.compiled import kernel
 from sdcd.history.labels import StateLabels
 from sdcd.network.snapshot import Views
@@ -272,9 +271,19 @@ def _add_rows(groups: np.ndarray, values: np.ndarray, sums: np.ndarray) -> None:
 
 def compact(labels: np.ndarray) -> np.ndarray:
     """Renumber labels from 0 without gaps, in the same order."""
-    is_used = np.zeros(int(labels.max()) + 1, bool)
-    is_used[labels] = True
-    return (np.cumsum(is_used, dtype=np.int32) - 1).take(labels)
+    return _renumbered(labels, np.zeros(int(labels.max()) + 1, np.int32))
+
+
+@kernel
+def _renumbered(labels: np.ndarray, names: np.ndarray) -> np.ndarray:
+    for label in labels:
+        names[label] = 1
+    n_used, found = 0, np.empty(len(labels), np.int32)
+    for label in range(len(names)):
+        names[label], n_used = n_used, n_used + names[label]
+    for place, label in enumerate(labels):
+        found[place] = names[label]
+    return found
 
 
 def as_matrix(indptr: np.ndarray, indices: np.ndarray, weights: np.ndarray) -> sparse.csr_array:
@@ -375,10 +384,12 @@ def _weight_to(
     stop: int,
 ) -> None:
     indptr, indices, weights = edges
+    # A comparison of labels would compile to a branch that the processor cannot predict.
+    counts = np.zeros(partners.shape[1], np.float32)
     for c in range(len(indptr)):
         for state in range(start, stop):
             total, partner = 0.0, partners[c, labels[state]]
+            counts[partner] = 1
             for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
-                prefetch_neighbour(labels, indices, entry)
-                total += weights[entry] * (labels[np.uint32(indices[entry])] == partner)
-            inside[state, c] = total
+                total += weights[entry] * counts[np.uint32(labels[np.uint32(indices[entry])])]
+            inside[state, c], counts[partner] = total, 0

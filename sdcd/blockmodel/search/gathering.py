@@ -87,7 +87,9 @@ def _move(
     """Move each piece to its best community, and return how many moved."""
     indptr, indices, weights = graph
     ties, met, moved = np.zeros(len(labels)), np.empty(len(labels) + 1, np.int32), 0
-    is_met = np.zeros(len(labels), np.bool_)
+    is_met, scores = np.zeros(len(labels), np.bool_), np.empty(len(labels))
+    for label in range(len(labels)):
+        scores[label] = _score(totals[label], totals[label], 0, law)
     for piece in order:
         own, added, loop, used = labels[piece], pieces[piece], 0.0, 1
         met[0], is_met[own] = own, True
@@ -99,18 +101,24 @@ def _move(
             if not is_met[label]:
                 met[used], is_met[label], used = label, True, used + 1
             ties[label] += weights[entry]
-        added[_INSIDE] = loop + 2 * ties[own]
-        totals[own] -= added
-        best, most, closest = own, -np.inf, ties[met[:used]].max()
+        added[_INSIDE], closest = loop + 2 * ties[own], 0.0
         for label in met[:used]:
-            if label == own or 10 * ties[label] >= closest:
+            closest = max(closest, ties[label])
+        without = _score(totals[own], added, -1, law)
+        best, most = own, scores[own] - without
+        for label in met[1:used]:
+            if 10 * ties[label] >= closest:
                 added[_INSIDE] = loop + 2 * ties[label]
-                gain = _score(totals[label], added, 1, law) - _score(totals[label], added, 0, law)
+                gain = _score(totals[label], added, 1, law) - scores[label]
                 if gain > most + 1e-6:
                     best, most = label, gain
-        added[_INSIDE] = loop + 2 * ties[best]
-        totals[best] += added
-        labels[piece], moved = best, moved + (best != own)
+        if best != own:
+            for label, sign in ((own, -1), (best, 1)):
+                added[_INSIDE] = loop + 2 * ties[label]
+                for column in range(len(added)):
+                    totals[label, column] += sign * added[column]
+            labels[piece], moved = best, moved + 1
+            scores[own], scores[best] = without, scores[best] + most
         for label in met[:used]:
             ties[label], is_met[label] = 0, False
     return moved
