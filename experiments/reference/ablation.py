@@ -45,11 +45,13 @@ def _last(*values: Any) -> Any:
 # Each part, as the name in sdcd.blockmodel to replace and what stands in for it.
 PARTS: dict[str, tuple[str, Any]] = {
     "Finer starts": ("search.driver.stretch_counts", lambda _: ()),
+    "Coarser starts": ("search.driver.Search._try_coarser_starts", _last),
     "Starts that lean to many": ("search.starts._LEANING", 0),
     "Geodesic starts": ("track.find_patterns", _last),
     "Merges": ("search.driver.merge", _nothing),
-    "Bonds in merges": ("search.merges._bond", lambda across, _: 0 * across),
+    "Bonds": ("search.merges.bond", lambda gain, *_: 0 * gain),
     "Splits": ("search.driver.split", _nothing),
+    "Brief splits": ("search.driver.Search._cut", _nothing),
     "Pair rates at the end": ("track.with_pair_rates", _last),
     "Own units": ("layout.in_own_units", _first),
     "Repeats": ("inference.weights.recurrence", lambda *_: np.zeros(1)),
@@ -58,6 +60,7 @@ PARTS: dict[str, tuple[str, Any]] = {
         lambda edges, _, lasts: Noise(edges, edges**0, lasts),
     ),
     "Persistence": ("inference.weights._autocorrelation_time", lambda *_: 1.0),
+    "Markdown": ("inference.weights.Noise.markdown", 1.0),
     "Second measure of noise": ("search.driver.Search.reweigh", _last),
     "Visits": ("search.driver.without_visits", _first),
     "Dating again": ("search.driver.retime", _nothing),

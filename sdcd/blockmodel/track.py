@@ -18,7 +18,13 @@ from sdcd.blockmodel.search.correlations import are_chance_correlations
 from sdcd.blockmodel.search.driver import Search
 from sdcd.blockmodel.search.faint import with_faint_communities
 from sdcd.blockmodel.search.geodesic import geodesic_start
-from sdcd.blockmodel.search.patterns import MOST_PAIRED, find_patterns, needs_pairs, with_pair_rates
+from sdcd.blockmodel.search.patterns import (
+    MOST_PAIRED,
+    dense_groups,
+    find_patterns,
+    needs_pairs,
+    with_pair_rates,
+)
 from sdcd.blockmodel.search.prune import pruned
 from sdcd.blockmodel.steering.counts import fit_count, follow_counts
 from sdcd.blockmodel.steering.scale import rescaled, with_stickiness
@@ -143,7 +149,8 @@ def _with_geodesics(plan: Plan, search: Search, fit: Fit) -> Fit:
         fit = best_of(fit, search.refine(geodesic_start(plan, states, k, search.rng)).settled())
     # Two sides, or layers that divide the nodes in different ways, need rates between pairs.
     is_mixed = states.n_sides == 2 or np.count_nonzero(states.signs > 0) > 1
-    return find_patterns(plan, search, fit) if k == 1 or (is_mixed and k < _FEW) else fit
+    may_have_pattern = dense_groups(fit) == 1 or (is_mixed and k < _FEW)
+    return find_patterns(plan, search, fit) if may_have_pattern else fit
 
 
 def _at_resolution(plan: Plan, fit: Fit, rng: np.random.Generator) -> Fit:

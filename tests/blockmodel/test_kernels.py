@@ -143,9 +143,12 @@ def test_sums_by_label_equal_dense_ones(states):
     assert np.allclose(weight_inside(states.edges, labels), (matrices * same).sum(axis=2).T)
     (starts, order), own = sort_by(labels, K), labels == 1
     place, members_of_1 = np.argsort(order).astype(np.int32), order[starts[1] : starts[2]]
-    indptr, *entries = bisection._inner_edges(states.edges, factors, members_of_1, place, starts[1])
-    inner = square((indptr, *(x[: indptr[-1]] for x in entries)))
-    assert np.allclose(inner, mixed[own][:, own], atol=1e-6)
+    ends, weights = bisection._inner_edges(states.edges, factors, members_of_1, place, starts[1])
+    inner = np.zeros((own.sum(), own.sum()))
+    np.add.at(inner, tuple(ends.T), weights)
+    assert np.allclose(inner, np.tril(mixed[own][:, own]), atol=1e-6)
+    some = square(contract(states.edges, np.where(own, -1, labels), factors, labels))
+    assert np.allclose(some, summed * (np.arange(K) != 1)[:, None])
 
     a, b = np.triu_indices(K, 1)
     by_cell = contract(states.edges, states.cells(labels), factors, labels)

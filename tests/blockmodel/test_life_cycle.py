@@ -82,3 +82,32 @@ def test_communities_that_merge_and_part_again_are_reported(planted, equal_block
 def test_a_snapshot_that_a_start_gets_half_right_is_searched_again(mean_ami):
     network, truth = dynamic_sbm(200, 12, 3, 0.4, 0.05, 0.5, repeat_switches=True, random_state=0)
     assert mean_ami(truth, CommunityTracker(random_state=0).fit_predict(network)) > 0.999
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("when", [7, 15])
+def test_a_division_that_lasts_one_snapshot_is_found(planted, equal_blocks, when, seed):
+    truth = equal_blocks(16, 180, 6)
+    truth[when, 30:45] = 6
+    tracker = CommunityTracker(random_state=0).fit(planted(truth, 0.6, 0.02, seed=seed))
+    assert tracker.n_communities_.tolist() == [6 + (t == when) for t in range(16)]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_groups_that_grow_together_are_two_for_as_long_as_they_differ(seed):
+    group, rng = np.arange(128) // 32, np.random.default_rng(seed)
+    across = np.repeat([0.05, 0.3, 0.5], 6)
+    chance = np.tile(np.where(group[:, None] == group, 0.5, 0.05), (18, 1, 1))
+    chance[:, :32, 32:64] = across[:, None, None]
+    upper = np.triu(rng.random(chance.shape) < chance, 1)
+    tracker = CommunityTracker(random_state=0).fit(upper | upper.swapaxes(1, 2))
+    assert community_events(tracker) == [(12, "merge")]
+
+
+def test_a_slight_but_plain_division_is_found_where_all_seemed_one(mean_ami):
+    """All teams meet. In the first seasons, those of a half meet only once more."""
+    halves = np.where(np.arange(24)[:, None] < 4, np.arange(20) % 2, np.arange(20) // 10)
+    is_same = halves[:, :, None] == halves[:, None]
+    games = np.where(np.arange(24)[:, None, None] < 4, 4 + is_same, 2 + 6 * is_same)
+    labels = CommunityTracker(random_state=0).fit_predict(games * (1 - np.eye(20)))
+    assert mean_ami(halves, labels) == pytest.approx(1)

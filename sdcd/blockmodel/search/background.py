@@ -50,9 +50,11 @@ def with_background(
     states, price = fit.terms.states, fit.terms.life_price
     gains, usual = _gains(fit)
     # Structure costs a snapshot the fitting of its level. So a thin one says nothing either way.
+    # Nor does one in which all are one community.
+    is_divided = np.bincount(states.labelled(fit.labels).cells.snapshot, minlength=len(gains)) > 1
     steps = np.zeros((1, len(gains), 4))
-    steps[0, :, 0], steps[0, :, 2:] = np.log1p(2 * usual) / 2 - gains, -price
-    is_noise = viterbi(steps)[0][0] & (usual > 0)
+    steps[0, :, 0], steps[0, :, 2:] = np.log1p(2 * usual * is_divided) / 2 - gains, -price
+    is_noise = viterbi(steps)[0][0] & is_divided & (usual > 0)
     if not is_noise[states.snapshot].all():
         labels[is_noise[states.snapshot]] = -1
     if fit.terms.stickiness > 1:  # such a snapshot is a visit
@@ -71,12 +73,12 @@ def _gains(fit: Fit) -> tuple[np.ndarray, np.ndarray]:
     inside = (states.by_layer(counts.inside) * terms.trust).sum(axis=1)
     expected = unstructured(terms, counts.volume, counts.loops)[0].sum(axis=1)
     total = states.by_layer(states.totals) * terms.trust
+    expected *= total / (states.pairs * terms.trust + TINY)  # a node cannot meet itself
     variance = expected * (1 - expected / (total + TINY))
     surplus = ((inside - expected) * states.signs).clip(0)
     gains, weight = (surplus**2 / (2 * variance + 1)).sum(axis=1), total.sum(axis=1)
     usual = weight * (gains**2).sum() / (gains @ weight + TINY)
-    n_labels = np.bincount(states.labelled(fit.labels).cells.snapshot, minlength=len(gains))
-    return gains, usual * (n_labels > 1)
+    return gains, usual
 
 
 @kernel

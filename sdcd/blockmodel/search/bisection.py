@@ -7,20 +7,23 @@ import numpy as np
 from sdcd.blockmodel.model.contraction import sort_by
 from sdcd.blockmodel.model.score import TINY, Terms
 from sdcd.blockmodel.model.states import Edges
-from sdcd.blockmodel.prefetch import prefetch
+from sdcd.blockmodel.prefetch import prefetch_rows
 from sdcd.compiled import kernel, step
 from sdcd.threads import in_parts
 
-_ITERATIONS = 12
-_MEMORY = 0.8  # how much of a state's evidence reaches the node's next one
+_ITERATIONS, _CUTS = 12, 3
+LASTING, BRIEF = 0.8, 0.3  # how much of a state's evidence reaches the node's next one
 _ENOUGH_EDGES = 64  # of one state; a sample shows any division that is worth making
 
 
-def bisect(terms: Terms, labels: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def bisect(
+    terms: Terms, labels: np.ndarray, rng: np.random.Generator, memory: float = LASTING
+) -> np.ndarray:
     """Divide each community a into 2a and 2a + 1.
 
     A step of the power iteration averages over each state's neighbours in its community, and then
-    along the node's states. So the halves may trade members as time passes.
+    along the node's states. So the halves may trade members as time passes. A long ``memory``
+    shows faint divisions, and a short one those that do not last.
     """
     states, labels, k = terms.states, labels.astype(np.int32, copy=False), int(labels.max()) + 1
     factors = states.by_channel(terms.trust * states.signs / np.max(terms.trust))
@@ -29,7 +32,8 @@ def bisect(terms: Terms, labels: np.ndarray, rng: np.random.Generator) -> np.nda
     place[order] = np.arange(len(order), dtype=np.int32)
     n_steps = _ITERATIONS * (1 if k > 1 else 4)  # a first division may be faint
     nodes = states.node, states.snapshot, len(states.clock), rng.standard_normal(states.n_nodes)
-    halve = partial(_halve, states.edges, factors, nodes, starts, order, place, n_steps, halves)
+    groups = starts, order, place
+    halve = partial(_halve, states.edges, factors, nodes, *groups, n_steps, memory, halves)
     in_parts(halve, k, len(states.indices))
     return halves
 
@@ -43,6 +47,7 @@ def _halve(
     order: np.ndarray,
     place: np.ndarray,
     n_steps: int,
+    memory: float,
     halves: np.ndarray,
     first_label: int,
     stop_label: int,
@@ -58,43 +63,58 @@ def _halve(
         for i, state in enumerate(own):
             vector[i], times[i] = draws[node[state]], snapshot[state]
             if i and own[i - 1] == state - 1 and node[state - 1] == node[state]:
-                links[i] = _MEMORY
+                links[i] = memory
         _iterate(inner, links, times, n_snapshots, vector, n_steps)
+        cuts = _cuts(vector, times, n_snapshots)
         for i, state in enumerate(own):
-            halves[state] = 2 * label + (vector[i] > 0)
+            halves[state] = 2 * label + (vector[i] > cuts[times[i]])
+
+
+@kernel
+def _cuts(vector: np.ndarray, times: np.ndarray, n_snapshots: int) -> np.ndarray:
+    """Find by 2-means where to cut each snapshot. At 0, a small part would take strays along."""
+    cuts = np.zeros(n_snapshots)
+    for _ in range(_CUTS):
+        sums, counts = np.zeros((n_snapshots, 2)), np.zeros((n_snapshots, 2))
+        for i, t in enumerate(times):
+            half = np.intp(vector[i] > cuts[t])
+            sums[t, half] += vector[i]
+            counts[t, half] += 1
+        for t in range(n_snapshots):
+            if counts[t, 0] and counts[t, 1]:
+                cuts[t] = (sums[t, 0] / counts[t, 0] + sums[t, 1] / counts[t, 1]) / 2
+    return cuts
 
 
 @kernel
 def _inner_edges(
     edges: Edges, factors: np.ndarray, own: np.ndarray, place: np.ndarray, offset: int
-) -> Edges:
-    """Return the edges among some states, which have the places from ``offset``, in one channel."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the two ends and the weight of the edges among some states, each edge once.
+
+    The states have the places from ``offset``.
+    """
     (indptr, indices, weights), room, used = edges, 1, np.uint64(0)
     for state in own:
         for c in range(len(indptr)):
             room += min(indptr[c, state + 1] - indptr[c, state], _ENOUGH_EDGES)
-    new_indptr = np.zeros(len(own) + 1, np.uint64)
-    new_indices, new_weights = np.empty(room, np.uint32), np.empty(room, np.float32)
+    ends, found = np.empty((room, 2), np.uint32), np.empty(room, np.float32)
     for i, state in enumerate(own):
-        if i + 6 < len(own):
-            prefetch(indices, indptr[0, own[i + 6]])
-            prefetch(weights, indptr[0, own[i + 6]])
-            for entry in range(indptr[0, own[i + 2]], indptr[0, own[i + 2] + 1]):
-                prefetch(place, indices[entry])
+        prefetch_rows(edges, own, i, place)
         for c in range(len(indptr)):
             stride = 1 + (indptr[c, state + 1] - indptr[c, state]) // _ENOUGH_EDGES
             skip = state % stride if stride > 1 else 0
             for entry in range(indptr[c, state] + skip, indptr[c, state + 1], stride):
-                new_indices[used] = other = np.uint32(place[np.uint32(indices[entry])] - offset)
-                new_weights[used] = weights[entry] * factors[c] * stride
-                used += np.uint64(other < len(own))
-        new_indptr[i + 1] = used
-    return new_indptr, new_indices, new_weights
+                other = np.uint32(place[np.uint32(indices[entry])] - offset)
+                ends[used, 0], ends[used, 1] = i, other
+                found[used] = weights[entry] * factors[c] * stride
+                used += np.uint64(other < i)
+    return ends[:used], found[:used]
 
 
 @kernel
 def _iterate(
-    inner: Edges,
+    inner: tuple[np.ndarray, np.ndarray],
     links: np.ndarray,
     times: np.ndarray,
     n_snapshots: int,
@@ -102,37 +122,41 @@ def _iterate(
     n_steps: int,
 ) -> None:
     """Run the power iteration on ``vector``, in place."""
-    (indptr, indices, weights), size = inner, len(vector)
-    degrees, volumes = np.zeros(size), np.zeros(n_snapshots)
-    for i in range(size):
-        for entry in range(indptr[i], indptr[i + 1]):
-            degrees[i] += abs(weights[entry])
-        volumes[times[i]] += degrees[i]
-    mass, sums, smooth = np.empty(size), np.empty(size), np.empty(size)
-    _along_nodes(degrees, links, mass)
+    (ends, weights), size = inner, len(vector)
+    degrees, volumes = np.zeros(size), np.full(n_snapshots, TINY)
+    for edge, weight in enumerate(weights):
+        for i in (ends[edge, 0], ends[edge, 1]):
+            degrees[i] += abs(weight)
+            volumes[times[i]] += abs(weight)
+    shares, per_mass = np.empty(size), np.empty(size)
+    sums, smooth = np.empty(size), np.empty(size)
+    _along_nodes(degrees, links, smooth)
     # Without regularisation, the eigenvectors of a sparse graph sit on its loose ends.
     extra = TINY
     for i in range(size):
-        extra += mass[i] / size / 5
+        extra += smooth[i] / size / 5
+    for i in range(size):
+        shares[i], per_mass[i] = degrees[i] / volumes[times[i]], 1 / (smooth[i] + extra)
     for _ in range(n_steps):
-        means = np.zeros(n_snapshots)
+        means, squares = np.zeros(n_snapshots), np.full(n_snapshots, 1e-300)
         for i in range(size):
-            means[times[i]] += degrees[i] * vector[i]
+            means[times[i]] += shares[i] * vector[i]
         for i in range(size):
-            vector[i] -= means[times[i]] / (volumes[times[i]] + TINY)
-        for i in range(size):
-            total = 0.0
-            for entry in range(indptr[i], indptr[i + 1]):
-                total += weights[entry] * vector[indices[entry]]
-            sums[i] = total
+            vector[i] -= means[times[i]]
+            # In a dense group, the missing loop would hide any faint division.
+            sums[i] = degrees[i] * shares[i] * vector[i]
+        for edge, weight in enumerate(weights):
+            i, j = ends[edge, 0], ends[edge, 1]
+            sums[i] += weight * vector[j]
+            sums[j] += weight * vector[i]
         _along_nodes(sums, links, smooth)
-        squares = 1e-300
         for i in range(size):
-            smooth[i] /= mass[i] + extra
-            squares += smooth[i] ** 2
-        scale = 1 / np.sqrt(squares)
+            smooth[i] *= per_mass[i]
+            squares[times[i]] += shares[i] * smooth[i] ** 2
+        # Each snapshot has its own scale, or a brief division would drown beside a stronger one.
+        scales = 1 / np.sqrt(squares)
         for i in range(size):  # keeping some of the old vector damps the spectrum's negative end
-            vector[i] = scale * smooth[i] + vector[i] / 3
+            vector[i] = scales[times[i]] * smooth[i] + vector[i] / 3
 
 
 @step

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from sdcd.blockmodel.inference import weights
-from sdcd.blockmodel.inference.fit import FIRST_RATE, SWEEPS, Fit, best_of
+from sdcd.blockmodel.inference.fit import FIRST_RATE, Fit, best_of
 from sdcd.blockmodel.model.score import Terms
 from sdcd.blockmodel.progress import Progress
+from sdcd.blockmodel.search.bisection import BRIEF
 from sdcd.blockmodel.search.merges import Proposal, merge
 from sdcd.blockmodel.search.prolong import prolong
 from sdcd.blockmodel.search.retime import retime
@@ -17,18 +18,19 @@ from sdcd.blockmodel.search.splits import split
 from sdcd.blockmodel.search.starts import Sums, stretch_counts
 from sdcd.blockmodel.search.visits import without_visits
 
-_MOST_ROUNDS = 4
+_MOST_ROUNDS, _TRIAL_SWEEPS = 4, 2
+_TRIES = 8  # of a coarser start. Nothing later can undo a bad one.
 _PROGRESS = 0.003  # of the score; a round that gains less is the last
 _HOPEFUL = 0.5  # of the best score; a start below that is not worth merging
-_BEHIND, _BEHIND_AGAIN = 0.95, 0.99  # of the best score; a start below that is the last
+_BEHIND = 0.99  # of the best score; a finer start below that is the last
 _BLURRED = 0.5  # moves of a node within a stretch, above which a finer start may do better
 _RESTLESS = 0.015  # the share of belief that moves in a sweep
 _CERTAIN = 0.998  # mean certainty
 _FEW_MOVES = 0.15  # for each node; fewer do not blur the sum of the snapshots
 _CLUSTERED = 2  # times the trust
-# The share of the work that is done before each move.
-_DONE = {"regroup": 0.45, "merge": 0.45, "split": 0.7, "retime": 0.9, "prolong": 0.8}
 _ALIKE = 1.2  # trusts within this factor give the same labels
+# The share of the work that is done before each move.
+_DONE = {"regroup": 0.45, "merge": 0.45, "split": 0.7, "cut": 0.8, "retime": 0.9, "prolong": 0.8}
 
 
 class Search:
@@ -60,21 +62,22 @@ class Search:
         if terms.states.is_large:
             del self.sums  # to free its memory: a clear fit never needs it again
         self.progress("Following the nodes through time", 0.25)
-        first = Fit.of_labels(self.terms, self.lasting).refined(SWEEPS - 1)
+        first = Fit.of_labels(terms, self.lasting).refined(_TRIAL_SWEEPS)
         damped = weights.damp_repeats(first, rng)
         self.noise = weights.measure_noise(damped, first.labels)
         if damped is terms.states and self._is_independent(self.noise):
-            self.first = first.refined(1)
+            self.first = first
+            return
+        trust, markdown = self.noise.trust, self.noise.markdown
+        self.terms = terms._replace(states=damped, trust=trust, markdown=markdown)
+        if first.is_clear:
+            labels, rate = first.labels, first.chain.rate
+            del first
+            self.first = self.refine(labels, rate=rate)
         else:
-            self.terms = terms._replace(states=damped, trust=self.noise.trust)
-            if first.is_clear:
-                labels, rate = first.labels, first.chain.rate
-                del first
-                self.first = self.refine(labels, rate=rate)
-            else:
-                self.sums = Sums(self.terms)
-                self.lasting = self.sums.start(self.resolution, rng)
-                self.first = self.refine(self.lasting)
+            self.sums = Sums(self.terms)
+            self.lasting = self.sums.start(self.resolution, rng)
+            self.first = self.refine(self.lasting)
 
     @cached_property
     def sums(self) -> Sums:
@@ -86,18 +89,11 @@ class Search:
 
         ``starts`` are labels to try beside the search's own. They win a near tie.
         """
-        best = self.first
-        if best.score > 0 and best.moved > _RESTLESS and not best.is_clear:
-            best = best.settled()  # or a rival wins by its extra sweeps
+        best = static = self.first = self._best_of_the_sum()
         states = self.terms.states
-        has_turnover = states.has_turnover and states.n_sides == 1
-        gather, dating = (self._regroup, [prolong, retime]) if has_turnover else (merge, [retime])
-        best = static = self.first = self._improve(best, gather, rounds=1)
-        if not self.is_plain(best):
-            if not best.is_clear:
-                best = static = self._improve(self._try_coarser_starts(best), merge)
-            if not best.is_clear or len(states.moves(best.labels)) > _FEW_MOVES * states.n_nodes:
-                best = self._try_finer_starts(static)
+        is_static = len(states.moves(best.labels)) <= _FEW_MOVES * states.n_nodes
+        if not (self.is_plain(best) or (is_static and best.score > 0)):
+            best = self._try_finer_starts(best)
         for fit in (self.refine(labels).settled() for labels in starts):
             if fit.score > best.score - _PROGRESS * abs(best.score):
                 best = fit
@@ -107,7 +103,7 @@ class Search:
         best = without_visits(self.reweigh(best), static, self.lasting, self.noise)
         if best.terms is not self.terms:
             self.terms, self.rivals = best.terms, []
-        best = self._improve(self._improve(best, self._split, merge), *dating, rounds=1).settled()
+        best = self._dated(self._improve(best, self._split, merge)).settled()
         is_one = may_be_one and not (self.is_significant(best) or self.is_significant(static))
         if is_one and self._take_clustering_for_structure():
             return self.run(*starts)
@@ -115,17 +111,19 @@ class Search:
 
     def refine(self, labels: np.ndarray, paired: bool = False, rate: float = FIRST_RATE) -> Fit:
         """Refine labels briefly, and remember the outcome as a rival."""
-        return self._remembered(Fit.of_labels(self.terms, labels, paired, rate).refined(SWEEPS))
+        fit = Fit.of_labels(self.terms, labels, paired, rate)
+        return self._remembered(fit.refined(_TRIAL_SWEEPS + paired))  # pair rates settle slowly
 
     def reweigh(self, fit: Fit) -> Fit:
         """Trust the edges more, if this fit explains what the first one took for noise."""
         if self.terms is self._independent or fit.score <= 0:
             return fit
         self.noise = weights.measure_noise(self.terms.states, fit.labels, fit.partners)
-        if fit.paired and self.leaves_only_noise(fit):
+        if self.leaves_only_noise(fit) if fit.paired else self._explains_repeats(fit):
             self.terms = self._independent
         elif (self.noise.trust > _ALIKE * self.terms.trust).any():
-            self.terms = self.terms._replace(trust=np.maximum(self.noise.trust, self.terms.trust))
+            trust = np.maximum(self.noise.trust, self.terms.trust)
+            self.terms = self.terms._replace(trust=trust, markdown=self.noise.markdown)
         else:
             return fit
         self.rivals = []
@@ -135,6 +133,12 @@ class Search:
         """Tell whether a fit's residuals are nearly those of independent edges."""
         noise = weights.measure_noise(self._independent.states, fit.labels, fit.partners)
         return self._is_independent(noise, _ALIKE**2)
+
+    def _explains_repeats(self, fit: Fit) -> bool:
+        """Tell whether the noise is gone, and the pairs recur only as this fit expects."""
+        return self._is_independent(self.noise) and not any(
+            weights.recurrence(Fit.of_labels(self._independent, fit.labels), self.rng)
+        )
 
     @property
     def has_independent_edges(self) -> bool:
@@ -166,13 +170,33 @@ class Search:
         trust = self.noise.trust * np.sqrt(self.noise.clustering)
         if self.suspects_structure or (trust < _CLUSTERED * self.terms.trust).all():
             return False
-        self.terms, self.suspects_structure, self.rivals = (
-            self.terms._replace(trust=trust),
-            True,
-            [],
-        )
+        self.terms = self.terms._replace(trust=trust)
+        self.suspects_structure, self.rivals = True, []
         self.first = self.refine(self.lasting)
         return True
+
+    @property
+    def _has_turnover(self) -> bool:
+        return self.terms.states.has_turnover and self.terms.states.n_sides == 1
+
+    def _best_of_the_sum(self) -> Fit:
+        """Return the best fit that starts from the sum of all snapshots."""
+        best = self.first
+        if not (best.is_clear or self.is_plain(best)):
+            if best.score <= 0 or not self.has_independent_edges:
+                best = self._try_coarser_starts(best)
+            if best.score > 0 and best.moved > _RESTLESS:
+                best = best.settled()  # or a rival wins by its extra sweeps
+        best = self._try(self._regroup if self._has_turnover else merge, best)
+        return best if best.is_clear or self.is_plain(best) else self._improve(best, merge)
+
+    def _dated(self, fit: Fit) -> Fit:
+        """Look for brief divisions, and for better dates of all events."""
+        if fit.n_labels > 1 and len(self.terms.states.clock) > 1 and not fit.is_clear:
+            fit = self._try(self._cut, fit)
+        if self._has_turnover:
+            fit = self._try(prolong, fit)
+        return self._try(retime, fit)
 
     def _regroup(self, fit: Fit) -> Proposal:
         """Gather the nodes' stays afresh. Unlike nodes, they tie no communities together."""
@@ -181,43 +205,51 @@ class Search:
     def _split(self, fit: Fit) -> Proposal | None:
         return split(fit, self.rng)
 
+    def _cut(self, fit: Fit) -> Proposal | None:
+        """Split for a snapshot or two."""
+        return split(fit, self.rng, BRIEF)
+
     def _try_coarser_starts(self, best: Fit) -> Fit:
         """Merging in pairs cannot gather many circles of friends into their class."""
         for factor in (0.7, 0.5, 0.25):
             resolution = max(factor * self.resolution, 1)
-            labels = self.sums.cluster(resolution, self.rng)
+            labels = self.sums.cluster(resolution, self.rng, _TRIES)
             if not labels.any():
                 break
             if np.mean(labels != self.lasting) > 0:
-                if (fit := self.refine(labels)).score > best.score:
-                    best, self.lasting = fit, labels
-                elif fit.score < _BEHIND * best.score:
+                if (fit := self.refine(labels)).score < best.score:
                     break
+                best, self.lasting = fit, labels
             if resolution == 1:
                 break
         return best
 
     def _try_finer_starts(self, best: Fit) -> Fit:
-        bar, n_snapshots = _BEHIND, len(self.terms.states.clock)
-        for count in stretch_counts(n_snapshots):
+        """Cluster ever shorter stretches of time, while that keeps up or the nodes still move."""
+        states = self.terms.states
+        for count in stretch_counts(len(states.clock)):
             self.progress(f"Clustering {count} stretches of time", 0.55)
-            fit = self.refine(Sums(self.terms, count).cluster(self.resolution, self.rng))
+            sums = Sums(self.terms, count)
+            labels, n_summed = sums.cluster(self.resolution, self.rng), len(sums.mass)
+            del sums
+            fit = self.refine(labels).refined(1)  # its stretches have yet to be stitched together
             if fit.score > min(best.score, _HOPEFUL * best.score):
-                fit = self._improve(fit, merge, rounds=1)
-            is_blurred = fit.chain.rate * n_snapshots / count > _BLURRED
-            if best.score > 0 and fit.score < bar * best.score and not is_blurred:
+                fit = self._try(merge, fit)
+            if fit.score > max((1 + _PROGRESS) * best.score, 0):
+                best = self.reweigh(fit)  # what the earlier fit missed had passed for noise
+                continue
+            is_behind, best = fit.score < _BEHIND * best.score, best_of(best, fit)
+            is_blurred = len(states.moves(fit.labels)) > _BLURRED * n_summed
+            if best.score > 0 and is_behind and not is_blurred:
                 break
-            best, bar = best_of(best, fit), _BEHIND_AGAIN if fit.score < best.score else _BEHIND
         return best
 
-    def _improve(
-        self, fit: Fit, *moves: Callable[[Fit], Proposal | None], rounds: int = _MOST_ROUNDS
-    ) -> Fit:
+    def _improve(self, fit: Fit, *moves: Callable[[Fit], Proposal | None]) -> Fit:
         """Apply the moves in rounds, for as long as a round raises the score.
 
         A round is never cut short: splits may leave one group under two labels, for merges to mend.
         """
-        for _ in range(rounds):
+        for _ in range(_MOST_ROUNDS):
             before = fit.score
             for move in moves:
                 fit = self._try(move, fit)
@@ -237,7 +269,7 @@ class Search:
         if fit.n_labels == 1:
             trial = self.refine(proposal.labels)
         else:
-            trial = self._remembered(fit.relabelled(proposal.labels).refined(SWEEPS))
+            trial = self._remembered(fit.relabelled(proposal.labels).refined(_TRIAL_SWEEPS))
         if trial.score < 0 == fit.score:  # a faint division takes long to take shape
             trial = trial.settled()
         return trial if trial.score + proposal.bonds > fit.score else fit

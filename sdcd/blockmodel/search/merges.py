@@ -14,6 +14,7 @@ from sdcd.blockmodel.inference.known import conform
 from sdcd.blockmodel.model.contraction import contract
 from sdcd.blockmodel.model.score import TINY, unstructured
 from sdcd.blockmodel.model.states import Edges, States, compact, sum_by
+from sdcd.blockmodel.search.bonds import bond, contrast
 from sdcd.blockmodel.search.paths import Paths, pair_keys
 from sdcd.compiled import kernel
 from sdcd.history.lives import lives
@@ -41,23 +42,13 @@ class Pairs(NamedTuple):
     always: np.ndarray  # (T, P) each snapshot's gain, if they are one throughout
     when: np.ndarray  # (T, P) the best snapshots in which to be one
     best: np.ndarray  # (P,) the gain of those
-    bonds: np.ndarray  # (T, P) what they gain, as two, by a rate of their own between them
+    bonds: np.ndarray  # (T, P) what they gain, as two, by rates of their own within and between
 
     def join(self, states: States, labels: np.ndarray, when: np.ndarray) -> np.ndarray:
         """Relabel where the (T, P) mask says. At each joining or parting, the larger goes on."""
-        used = when.any(axis=0)
-        a, b, when = self.a[used], self.b[used], when[:, used]
-        a_leads = self.members[:, a] >= self.members[:, b]
         names = np.tile(np.arange(self.members.shape[1], dtype=np.int32), (len(when), 1))
-        main, minor, is_main = a, b, np.ones(len(a), bool)  # whether a has the main name
-        for t in range(len(when)):
-            if t:
-                swap = when[t] & ~when[t - 1] & (a_leads[t - 1] != is_main)
-                main, minor = np.where(swap, minor, main), np.where(swap, main, minor)
-                is_main = np.where(when[t - 1], a_leads[t], is_main)
-            names[t, a] = np.where(when[t] | is_main, main, minor)
-            names[t, b] = np.where(when[t] | ~is_main, main, minor)
-        return compact(names[states.snapshot, labels])
+        _name_pairs(self.a, self.b, np.ascontiguousarray(when), self.members, names)
+        return compact(names.T.take(states.cells(labels)))
 
     def top(self, gains: np.ndarray, eligible: np.ndarray, most: int | None = None) -> np.ndarray:
         """Mark the eligible pairs that gain most, with no community in two of them."""
@@ -68,17 +59,19 @@ class Pairs(NamedTuple):
 
 def merge(fit: Fit) -> Proposal | None:
     """Propose labels in which communities are one whenever that seems to gain, if any does."""
-    states, labels, changed = fit.terms.states, fit.labels, False
+    states, labels, among = fit.terms.states, fit.labels, None
     for _ in range(_ROUNDS):
         labels = lives(states.labelled(labels))
-        pairs = weigh(fit, labels)
-        chosen = pairs.top(pairs.best, pairs.best > 1)
-        if not chosen.any():
+        pairs = weigh(fit, labels, among=among)
+        gains = pairs.best > 1
+        if not (chosen := pairs.top(pairs.best, gains)).any():
             break
-        labels, changed = pairs.join(states, labels, pairs.when & chosen), True
-        if (pairs.best[~chosen] <= 1).all():  # no pair had to wait for another
+        # The next round is for those that had to wait for another pair.
+        among = np.isin(np.arange(labels.max() + 1), [pairs.a[gains], pairs.b[gains]])[labels]
+        labels = pairs.join(states, labels, pairs.when & chosen)
+        if (gains == chosen).all():
             break
-    return Proposal(labels) if changed else None
+    return None if among is None else Proposal(labels)
 
 
 def merge_down(fit: Fit, labels: np.ndarray, most: int, during: np.ndarray) -> np.ndarray:
@@ -116,12 +109,18 @@ def weigh(
     labels: np.ndarray,
     pairs: tuple[np.ndarray, np.ndarray] | None = None,
     nearby: bool = True,
+    among: np.ndarray | None = None,
 ) -> Pairs:
-    """Weigh the given pairs of labels and, if ``nearby``, those that share most edges or nodes."""
-    terms, (states, trust, stickiness, known, past) = fit.terms, fit.terms
+    """Weigh the given pairs of labels and, if ``nearby``, those that share most edges or nodes.
+
+    With ``among``, only the communities of those states count, and only their edges are read.
+    """
+    terms, states, trust, known = fit.terms, fit.terms.states, fit.terms.trust, fit.terms.known
     n_snapshots, k, cells = len(states.clock), int(labels.max()) + 1, states.cells(labels)
+    is_read = np.ones(k, bool) if among is None else np.bincount(labels[among], minlength=k) > 0
+    rows = cells if among is None else np.where(is_read[labels], cells, -1)
     graphs = [
-        contract(states.edges, cells, states.by_channel(layer), labels)
+        contract(states.edges, rows, states.by_channel(layer), labels)
         for layer in np.eye(len(trust))
     ]
     volume, loops = (
@@ -136,7 +135,7 @@ def weigh(
             found.append((every.repeat(_PARTNERS), _partners(graphs[layer], sizes[layer])))
         found.append(_main_flows(states, labels))
     a, b = np.concatenate(found, axis=1)
-    a, b = np.divmod(np.unique(pair_keys(a, b, k)[a != b]), k)
+    a, b = np.divmod(np.unique(pair_keys(a, b, k)[(a != b) & is_read[a] & is_read[b]]), k)
 
     def weights(first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return np.stack([_between(g, first, second, n_snapshots, k) for g in graphs], 2) * trust
@@ -154,16 +153,19 @@ def weigh(
         joint = unstructured(terms, volume[:, x] + volume[:, y], loops[:, x] + loops[:, y])
         across = weights(x, y)
         gain = fit.rates.within(inside[:, x] + inside[:, y] + across, *joint)[1]
-        usual = (joint[0] - apart[0][:, x] - apart[0][:, y]).clip(0) * fit.rates.outside[:, None]
-        bonds[:, own] = _bond(across, usual).sum(axis=2)
+        gain -= alone[:, x] + alone[:, y]
+        within = apart[0][:, x] + apart[0][:, y]
+        between = (joint[0] - within).clip(0)
+        differ = contrast(inside[:, x] + inside[:, y], within, across, between) @ (states.signs > 0)
+        bonds[:, own] = bond(gain, differ, terms.life_price)
         gain -= bonds[:, own]
         entering, *steps = paths.savings(x, y)
-        gain += entering - alone[:, x] - alone[:, y]
-        if past is not None:  # that is settled: two communities were two, and two halves were one
+        gain += entering
+        if terms.past is not None:  # that is settled: two communities were two, two halves one
             gain[0] = -_NEVER if nearby else _NEVER
         if has_group is not None:
             gain[:, has_group[x] & has_group[y]] = -_NEVER
-        steps = [stickiness * step for step in steps]
+        steps = [terms.stickiness * step for step in steps]
         when[own], best[own] = viterbi(np.stack([gain, *steps], axis=2).swapaxes(0, 1).copy())
         always[:, own] = gain + steps[0]
 
@@ -184,12 +186,6 @@ def _members(states: States, labels: np.ndarray, k: int) -> np.ndarray:
     return (begun - ended).reshape(-1, k).cumsum(axis=0)[:-1]
 
 
-def _bond(across: np.ndarray, usual: np.ndarray) -> np.ndarray:
-    """Return what two communities would gain by a higher rate between them, while staying two."""
-    gain = (across + 1) * np.log((across + 1) / (usual + 1)) - across + usual
-    return (gain - np.log1p(across) / 2).clip(0) * (across > usual)
-
-
 def _main_flows(states: States, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return pairs that hold each community's largest exchange of nodes."""
     k, moves = int(labels.max()) + 1, states.moves(labels)
@@ -197,6 +193,25 @@ def _main_flows(states: States, labels: np.ndarray) -> tuple[np.ndarray, np.ndar
     ends = np.stack(np.divmod(keys[np.argsort(-flows, kind="stable")], k), axis=1)
     main = ends[np.unique(ends, return_index=True)[1] // 2]
     return main[:, 0], main[:, 1]
+
+
+@kernel
+def _name_pairs(
+    firsts: np.ndarray, seconds: np.ndarray, when: np.ndarray, sizes: np.ndarray, names: np.ndarray
+) -> None:
+    """Write into the (T, K) ``names`` those of each pair that is one at some time."""
+    for pair in range(len(firsts)):
+        a, b, is_one = firsts[pair], seconds[pair], when[:, pair]
+        if not is_one.any():
+            continue
+        main, minor, a_is_main = a, b, True
+        for t in range(len(is_one)):
+            if t and is_one[t - 1]:
+                a_is_main = sizes[t, a] >= sizes[t, b]
+            elif t and is_one[t] and a_is_main != (sizes[t - 1, a] >= sizes[t - 1, b]):
+                main, minor = minor, main
+            names[t, a] = main if is_one[t] or a_is_main else minor
+            names[t, b] = main if is_one[t] or not a_is_main else minor
 
 
 @kernel

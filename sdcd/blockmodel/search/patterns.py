@@ -5,7 +5,7 @@ Here each pair of communities has its own rate, at a cost of k^2, and the geodes
 
 import numpy as np
 
-from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.inference.fit import Fit, best_of
 from sdcd.blockmodel.model.score import Rates
 from sdcd.blockmodel.search.driver import Search
 from sdcd.blockmodel.search.geodesic import geodesic_start
@@ -20,7 +20,10 @@ _CLEARLY = 1.15
 
 def find_patterns(plan: Plan, search: Search, fit: Fit) -> Fit:
     """Try geodesics with ever more communities, for as long as they score clearly higher."""
-    states, found, bar = search.terms.states, fit.most_at_once, max(fit.score, 0)
+    if search.suspects_structure and (pattern := _among_pieces(plan, search, fit)) is not None:
+        return pattern
+    states, found, bar = search.terms.states, dense_groups(fit), max(fit.score, 0)
+    rows, n_moves = fit.labels, len(states.moves(fit.labels))
     for k in (min(k, plan.largest_k) for k in _COUNTS if k > found):
         search.progress(f"Looking for a pattern of {k} communities")
         full = search.refine(geodesic_start(plan, states, k, search.rng), paired=True).settled()
@@ -28,15 +31,29 @@ def find_patterns(plan: Plan, search: Search, fit: Fit) -> Fit:
         is_simple = found == 1 or search.suspects_structure or search.leaves_only_noise(full)
         trial = _pruned(plan, search, full, k if is_simple else found)
         if max(full.score, trial.score) <= _CLEARLY * bar or not search.is_significant(trial):
-            if search.suspects_structure and not fit.paired and k < _COUNTS[2]:
-                continue  # a pattern may show only among more communities
             break
+        if found > 1 and states.n_sides == 2 and len(states.moves(trial.labels)) > 2 * n_moves:
+            # The start may have swapped two names for a while, which the rows' own labels undo.
+            labels = np.where(states.side == 0, rows, rows.max() + 1 + trial.labels)
+            trial = best_of(trial, search.refine(labels, paired=True).settled())
         if trial.score > _CLEARLY * fit.score:
             fit = trial.settled()
         bar = max(full.score, trial.score)
         if is_simple and max(_count(trial, 0), _count(trial, 1)) < k:
             break
     return fit
+
+
+def _among_pieces(plan: Plan, search: Search, fit: Fit) -> Fit | None:
+    """Look for a pattern among many small groups of density. Few large ones would blur it."""
+    states = search.terms.states
+    labels = search.sums.cluster(search.resolution, search.rng)
+    if labels.max() >= min(MOST_PAIRED, plan.largest_k):
+        return None
+    full = search.refine(labels * states.n_sides + states.side, paired=True).settled()
+    trial = _pruned(plan, search, full, full.most_at_once)
+    is_found = trial.score > _CLEARLY * max(fit.score, 0) and search.is_significant(trial)
+    return trial.settled() if is_found else None
 
 
 def _pruned(plan: Plan, search: Search, fit: Fit, most_rows: int) -> Fit:
@@ -55,6 +72,13 @@ def _pruned(plan: Plan, search: Search, fit: Fit, most_rows: int) -> Fit:
 
 def _count(fit: Fit, side: int) -> int:
     return len(np.unique(fit.labels[fit.terms.states.side == side]))
+
+
+def dense_groups(fit: Fit) -> int:
+    """Count the communities at once, unless they avoid their own kind: a trace of some pattern."""
+    states = fit.terms.states
+    is_dense = (fit.rates.level * states.by_layer(states.totals) * states.signs).sum() > 0
+    return fit.most_at_once if is_dense else 1
 
 
 def needs_pairs(fit: Fit) -> bool:

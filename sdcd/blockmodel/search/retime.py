@@ -26,7 +26,7 @@ def retime(fit: Fit) -> Proposal | None:
         keep_apart(labelled, change, part, labels)
     if not pairs:
         return None
-    weighed = weigh(fit, labels, tuple(np.array(pairs).T), nearby=False)
+    weighed = weigh(fit, labels, tuple(np.array(pairs).T), nearby=False, among=is_busy[labels])
     is_seen = np.zeros((len(states.clock), len(is_busy)), bool)
     is_seen[labelled.cells.snapshot, labelled.cells.community] = True
     was_apart = is_seen[:, weighed.a] & is_seen[:, weighed.b]

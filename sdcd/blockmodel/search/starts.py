@@ -16,7 +16,7 @@ from sdcd.blockmodel.search.merges import matching
 _FINER = 4  # times as many stretches from one start to the next
 _LEANING = 0.4  # towards too many communities: merging is surer than splitting
 _STRETCHES = 24  # of time, in each of which a community has its own share
-_RESTART_ENTRIES, _MOST_RESTARTS = 60_000, 8  # a small graph is clustered several times
+_RESTART_ENTRIES = 60_000  # in all tries together
 
 
 def stretch_counts(n_snapshots: int) -> Iterator[int]:
@@ -58,10 +58,15 @@ class Sums:
         begins[terms.states.moves(labels)] = True
         return cls(terms, groups=np.cumsum(begins, dtype=np.int32) - 1)
 
-    def cluster(self, resolution: float, rng: np.random.Generator) -> np.ndarray:
-        """Return the states' labels, linked from each stretch to the next."""
-        n_tries = int(np.clip(_RESTART_ENTRIES // (len(self.edges[1]) + 1), 1, _MOST_RESTARTS))
-        cost = self.cost * np.where(self.factors > 0, resolution, 1)
+    def cluster(
+        self, resolution: float, rng: np.random.Generator, most_tries: int = 1
+    ) -> np.ndarray:
+        """Return the states' labels, linked from each stretch to the next.
+
+        A small graph is clustered up to ``most_tries`` times, and the best result stands.
+        """
+        cost = self._cost_at(resolution)
+        n_tries = min(1 + _RESTART_ENTRIES // (len(self.edges[1]) + 1), most_tries)
         tries = [louvain(self.edges, cost, self.mass, rng) for _ in range(n_tries)]
         labels = max(tries, key=partial(self._quality, cost)) if n_tries > 1 else tries[0]
         return _link(self.states, labels[self.groups], self.stretch)
@@ -76,8 +81,7 @@ class Sums:
         Small pieces are gathered by the model's score, which knows who was there at the same time.
         """
         is_positive, states = self.factors > 0, self.states
-        cost = self.cost * np.where(is_positive, resolution, 1)
-        pieces = first_level(self.edges, cost, self.mass, rng)
+        pieces = first_level(self.edges, self._cost_at(resolution), self.mass, rng)
         n_pieces = int(pieces.max()) + 1
         stretch = states.snapshot.astype(np.int64) * _STRETCHES // len(states.clock)
         cells = pieces[self.groups].astype(np.int64) * _STRETCHES + stretch
@@ -103,6 +107,9 @@ class Sums:
     def _quality(self, cost: np.ndarray, labels: np.ndarray) -> float:
         expected = sum_by(labels, cost) * sum_by(labels, self.mass)
         return float(weight_inside(self.edges, labels).sum() - expected.sum())
+
+    def _cost_at(self, resolution: float) -> np.ndarray:
+        return self.cost * np.where(self.factors > 0, resolution, 1)
 
 
 def implied_resolution(

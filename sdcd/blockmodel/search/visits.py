@@ -7,7 +7,7 @@ overrated: a pupil at lunch with another class has not joined it.
 import numpy as np
 from scipy import sparse
 
-from sdcd.blockmodel.inference.fit import SWEEPS, Fit, best_of
+from sdcd.blockmodel.inference.fit import SWEEPS, Fit
 from sdcd.blockmodel.inference.weights import Noise
 
 _PERSISTENT = 1.25
@@ -20,19 +20,25 @@ def without_visits(fit: Fit, static: Fit, lasting: np.ndarray, noise: Noise) -> 
     persistence = noise.persistence.max()
     if not _PERSISTENT < persistence < _COST:
         return fit
-    bars, states = [], fit.terms.states
-    for each in (fit, static):
-        if (share := share_of_returns(each, lasting)) > _MANY:
-            # A few returns among few moves justify little.
-            per_node = share * len(states.moves(each.labels)) / states.n_nodes
-            bars.append((1 - min(share, per_node)) * each.score)
+    bars = [bar for each in (fit, static) if (bar := _without_returns(each, lasting)) < each.score]
     if not bars:
         return fit
     terms = fit.terms._replace(stickiness=_COST / persistence)
     settled = Fit.of_labels(terms, lasting).refined(SWEEPS)
     if settled.score < min(bars):
         return fit
-    return best_of(settled, Fit.of_labels(terms, fit.labels).refined(SWEEPS))
+    rival = Fit.of_labels(terms, fit.labels).refined(SWEEPS)
+    return settled if settled.score >= _without_returns(rival, lasting) else rival
+
+
+def _without_returns(fit: Fit, lasting: np.ndarray) -> float:
+    """Return the score, less the share that its returns may account for, if they are many."""
+    states, share = fit.terms.states, share_of_returns(fit, lasting)
+    if share <= _MANY:
+        return fit.score
+    # A few returns among few moves justify little.
+    per_node = share * len(states.moves(fit.labels)) / states.n_nodes
+    return (1 - min(share, per_node)) * fit.score
 
 
 def share_of_returns(fit: Fit, lasting: np.ndarray) -> float:
