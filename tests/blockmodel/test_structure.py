@@ -6,8 +6,11 @@ import pandas as pd
 import pytest
 
 from sdcd import CommunityTracker, generators, read_edges
+from sdcd.blockmodel.layout import Layout
+from sdcd.blockmodel.search.driver import Search
 from sdcd.experiments.reference.histories import draw_log
 from sdcd.metrics import ami
+from sdcd.parameters import make_plan
 
 
 def fitted(network, *count, **params):
@@ -100,12 +103,12 @@ def test_only_related_series_have_communities(within, expected):
         assert fitted(windows).n_communities_.max() == expected
 
 
-@pytest.mark.parametrize("count", ["auto", 2])
-def test_a_faint_signal_is_found_and_its_confidence_holds(count, mean_ami):
+@pytest.mark.parametrize(("count", "seed"), [("auto", 0), (2, 0), (2, 1), (2, 2)])
+def test_a_faint_signal_is_found_and_its_confidence_holds(count, seed, mean_ami):
     network, truth = generators.threshold_sbm(
         800, 12, mean_degree=6, signal=1.1, memory=0.6, random_state=0
     )
-    tracker = fitted(network, count)
+    tracker = CommunityTracker(count, random_state=seed).fit(network)
     right = np.mean(tracker.labels_ == truth)
     assert mean_ami(truth, tracker.labels_) > 0.25
     assert max(right, 1 - right) == pytest.approx(np.nanmean(tracker.confidence_), abs=0.04)
@@ -132,3 +135,21 @@ def test_levels_are_nested_and_only_those_of_the_network(in_division, counts):
         assert np.array_equal(tracker.to_frame(level=at)["community"], level.ravel())
     with pytest.raises(ValueError, match=f"levels_ has {len(counts)}"):
         tracker.to_frame(level=2)
+
+
+def test_change_does_not_pass_for_noise(planted):
+    """Pairs recur in the sum of the snapshots only because they share a community for a while."""
+    truth = np.random.default_rng(0).integers(5, size=(4, 100)).repeat(4, axis=0)
+    plan = make_plan(CommunityTracker(), planted(truth, 0.4, 0.03), None)
+    search = Search(Layout.of(plan).terms, np.random.default_rng(0))
+    assert not search.has_independent_edges
+    search.run()
+    assert search.has_independent_edges
+
+
+def test_the_consensus_is_the_same_at_any_seed(planted, equal_blocks):
+    classes, circles = equal_blocks(6, 150, 5), equal_blocks(6, 150, 30)
+    layers = planted(classes, 0.08, 0.01, keep=0.6), planted(circles, 0.7, 0, keep=0.6, seed=1)
+    edges = [(a + b) > 0 for a, b in zip(*layers, strict=True)]
+    first, *others = (CommunityTracker(random_state=x).fit(edges).consensus_ for x in range(4))
+    assert min(ami(first, other) for other in others) > 0.95
