@@ -41,10 +41,10 @@ def with_support(
 ) -> Changes:
     """Scale each event's confidence by how often it recurs.
 
-    Let s be the share of all searches that show it, ours and the ``others``. One may miss a
-    community's event however plain, so the factor is 3 s^2 - 2 s^3: the chance that two of three
-    find it. Its interval widens to the dates that they give. A move is scaled by s, and by its
-    share among the ``inferred`` labels of our placed states, which test its node's own edges.
+    Let s be the share of all searches that show it, ours and the ``others``. One may miss an
+    event however plain, so the factor is 3 s^2 - 2 s^3: the chance that two of three find it. The
+    interval of a community's event widens to the dates that they give. A move is also scaled by
+    its share among the ``inferred`` labels of our placed states, which test its node's own edges.
     """
     changes, labels = history.changes, history.states.placed
     events, n_found = list(changes.of_communities), np.ones(len(changes))
@@ -55,12 +55,12 @@ def with_support(
         events[place] = replace(event, earliest=earliest, latest=latest)
     n_found[len(events) :] += sum(other.moves for other in others)
     share, confidence = n_found / (1 + len(others)), changes.column("confidence")
+    factors = 3 * share**2 - 2 * share**3
     if inferred:
         of_labels = changes.moves["confidence"]
-        of_moves = _ALLOWED * of_labels / (_ALLOWED * of_labels + 1 - of_labels)
-        confidence[len(events) :] = of_moves * share_showing(changes.moves, labels, inferred)
-    of_events = share[: len(events)]
-    confidence *= np.append(3 * of_events**2 - 2 * of_events**3, share[len(events) :])
+        confidence[len(events) :] = _ALLOWED * of_labels / (_ALLOWED * of_labels + 1 - of_labels)
+        factors[len(events) :] *= share_showing(changes.moves, labels, inferred)
+    confidence *= factors
     return Changes(events, changes.moves).with_confidence(confidence)
 
 

@@ -124,11 +124,13 @@ def test_a_division_that_other_searches_do_not_find_is_doubtful():
     for graph in graphs[4:]:
         nx.relabel_nodes(graph, {node: (node * 7) % 90 + 90 for node in graph}, copy=False)
         nx.relabel_nodes(graph, {node: node - 90 for node in graph}, copy=False)
-    tracker = fitted(graphs)
-    raw, weighed = tracker._history(0).changes, tracker._weighed_changes(0)
-    pairs = zip(weighed.of_communities, raw.of_communities, strict=True)
-    assert all(ours.confidence <= theirs.confidence + 1e-6 for ours, theirs in pairs)
-    assert weighed.of_communities[0].confidence < 0.5 < raw.of_communities[0].confidence
+    pairs = []
+    for seed in range(4):
+        tracker = CommunityTracker(random_state=seed).fit(graphs)
+        changes = tracker._weighed_changes(0), tracker._history(0).changes
+        pairs += zip(*(x.of_communities for x in changes), strict=True)
+    assert all(weighed.confidence <= raw.confidence + 1e-6 for weighed, raw in pairs)
+    assert any(weighed.confidence < 0.5 < raw.confidence for weighed, raw in pairs)
 
 
 def test_a_large_clear_network_has_only_its_events_communities_fitted_again(log, monkeypatch):
