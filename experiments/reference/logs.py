@@ -57,6 +57,7 @@ def logs() -> Iterator[Row]:
         smallest = smallest or row
         yield row | {
             "x_leiden": row["seconds"] / row["leiden_seconds"],
+            "x_leiden_and_graphs": row["seconds"] / (row["leiden_seconds"] + row["graph_seconds"]),
             "x_plm": row["seconds"] / row["plm_seconds"],
             "command_x_fit": row["command_seconds"] / row["seconds"],
             "time_growth": row["seconds"] / smallest["seconds"],
@@ -127,9 +128,13 @@ def _measure_command(record: Callable[..., None], path: str) -> None:
 
 
 def _measure_peers(log: Log) -> Row:
-    """Time each peer on every snapshot, on one thread and without the building of its graphs."""
-    row: Row = {}
-    snapshots = [_snapshot(rows) for _, rows in log.rows.groupby("time")]
+    """Time each peer on every snapshot, on one thread. The building of graphs is timed apart."""
+    import igraph
+
+    snapshots, start = [_snapshot(rows) for _, rows in log.rows.groupby("time")], process_time()
+    for nodes, edges in snapshots:
+        igraph.Graph(len(nodes), edges)
+    row: Row = {"graph_seconds": process_time() - start}
     for name, peer in (("leiden", _leiden), ("plm", _plm)):
         times, found = zip(*map(peer, snapshots), strict=True)
         scores = []
