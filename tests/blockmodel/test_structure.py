@@ -153,3 +153,9 @@ def test_the_consensus_is_the_same_at_any_seed(planted, equal_blocks):
     edges = [(a + b) > 0 for a, b in zip(*layers, strict=True)]
     first, *others = (CommunityTracker(random_state=x).fit(edges).consensus_ for x in range(4))
     assert min(ami(first, other) for other in others) > 0.95
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_faint_communities_that_last_are_found_at_any_seed(seed, mean_ami):
+    network, truth = generators.threshold_sbm(1000, 10, signal=0.24, memory=1, random_state=0)
+    assert mean_ami(truth, CommunityTracker(2, random_state=seed).fit_predict(network)) > 0.5

@@ -31,9 +31,16 @@ class Propagated(NamedTuple):
 
 
 def propagate(
-    states: States, k: int, rng: np.random.Generator, start: np.ndarray | None = None
+    states: States,
+    k: int,
+    rng: np.random.Generator,
+    start: np.ndarray | None = None,
+    memory: float = 0.7,
 ) -> Propagated:
-    """Run on one undirected layer whose edges count once each, from any labels or from none."""
+    """Run on one undirected layer whose edges count once each, from any labels or from none.
+
+    ``memory`` is the first guess of m.
+    """
     reverse, degrees = _reverse_entries(states.edges), np.diff(states.indptr[0]).astype(np.float64)
     beliefs = rng.dirichlet(np.full(k, 20.0), states.n_nodes)[states.node]
     if start is not None:
@@ -42,7 +49,7 @@ def propagate(
     nodes = states.first, states.snapshot, degrees, totals
     # Begin at the static limit of detection, where the leading pattern neither grows nor fades.
     strength = min(np.sqrt(degrees.sum() / (degrees @ (degrees - 1) + 1)), 0.9)
-    memory, evidence, n_steps = 0.7, -np.inf, max(len(states) - states.n_nodes, 1)
+    evidence, n_steps = -np.inf, max(len(states) - states.n_nodes, 1)
     is_fresh = True
     for round_ in range(_MOST_SWEEPS // _ROUND):
         if is_fresh:

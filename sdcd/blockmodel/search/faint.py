@@ -9,6 +9,7 @@ from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.propagation import Propagated, propagate
 from sdcd.blockmodel.search.driver import Search
 
+_LASTING = 0.98  # memory. The faintest communities show only in many snapshots together.
 _FAINT = 0.98  # mean certainty. Mean-field inference is that sure even of a third of wrong labels.
 
 
@@ -29,6 +30,8 @@ def with_faint_communities(search: Search, fit: Fit, count: int | None) -> Fit |
         search.progress(f"Looking for {k} faint communities")
         start = fit.labels if k == found == fit.n_labels and fit.score > 0 else None
         trial = propagate(states, k, search.rng, start)
+        if best is None and fit.score <= 0 and trial.evidence < fit.terms.life_price:
+            trial = propagate(states, k, search.rng, memory=_LASTING)
         score = trial.evidence - (k - 1) * fit.terms.life_price
         if score > evidence and (count or score > 0):
             best, evidence = trial, score
