@@ -58,7 +58,8 @@ class Nesting:
         wholes, largest = np.full(n_parts, -1), np.zeros(n_ids, np.intp)
 
         def see(own: np.ndarray) -> None:
-            labels, first, sizes = np.unique(parts.label[own], True, return_counts=True)
+            found = parts.label[own]
+            labels, first, sizes = np.unique(found, return_index=True, return_counts=True)
             wholes[labels] = of_states[own[first]]
             by_size = labels[np.argsort(sizes, kind="stable")]
             largest[wholes[by_size]] = by_size

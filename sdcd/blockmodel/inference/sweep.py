@@ -161,10 +161,10 @@ def _add_strongest(
     m: int,
 ) -> int:
     """Add to the m chosen communities the few others that the neighbours hold most."""
-    n_seen, n_channels = np.uint64(0), len(appeal)
-    for run in range(1 if n_channels == 1 else len(ends) - 1):  # one channel's rows are one run
-        factor, stop = appeal[run % n_channels], ends[-1 if n_channels == 1 else run + 1]
-        for j in range(ends[run], stop):
+    n_seen = np.uint64(0)
+    for row in range(len(ends) - 1):
+        factor = appeal[row % len(appeal)]
+        for j in range(ends[row], ends[row + 1]):
             seen[n_seen] = b = met[j].label
             n_seen += np.uint64(sums[b] == 0)
             sums[b] += met[j].share * factor + 1e-20

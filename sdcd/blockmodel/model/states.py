@@ -385,11 +385,11 @@ def _weight_to(
 ) -> None:
     indptr, indices, weights = edges
     # A comparison of labels would compile to a branch that the processor cannot predict.
-    counts = np.zeros(partners.shape[1], np.float32)
+    is_partner = np.zeros(partners.shape[1], np.float32)
     for c in range(len(indptr)):
         for state in range(start, stop):
             total, partner = 0.0, partners[c, labels[state]]
-            counts[partner] = 1
+            is_partner[partner] = 1
             for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
-                total += weights[entry] * counts[np.uint32(labels[np.uint32(indices[entry])])]
-            inside[state, c], counts[partner] = total, 0
+                total += weights[entry] * is_partner[np.uint32(labels[np.uint32(indices[entry])])]
+            inside[state, c], is_partner[partner] = total, 0

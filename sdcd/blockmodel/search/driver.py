@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from sdcd.blockmodel.inference import weights
-from sdcd.blockmodel.inference.fit import FIRST_RATE, Fit, best_of
+from sdcd.blockmodel.inference.fit import FIRST_RATE, SWEEPS, Fit, best_of
 from sdcd.blockmodel.model.score import Terms
 from sdcd.blockmodel.progress import Progress
 from sdcd.blockmodel.search.bisection import BRIEF
@@ -112,7 +112,8 @@ class Search:
     def refine(self, labels: np.ndarray, paired: bool = False, rate: float = FIRST_RATE) -> Fit:
         """Refine labels briefly, and remember the outcome as a rival."""
         fit = Fit.of_labels(self.terms, labels, paired, rate)
-        return self._remembered(fit.refined(_TRIAL_SWEEPS + paired))  # pair rates settle slowly
+        n_sweeps = SWEEPS if paired else _TRIAL_SWEEPS  # pair rates settle slowly
+        return self._remembered(fit.refined(n_sweeps))
 
     def reweigh(self, fit: Fit) -> Fit:
         """Trust the edges more, if this fit explains what the first one took for noise."""
