@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
@@ -44,7 +45,12 @@ def _optional(access: Callable[..., Any]) -> Callable[..., Any]:
 
 def step(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a part of a kernel that makes no array, so that a call need count no references."""
-    return register_jitable(_nrt=False, error_model="numpy")(function)
+    return register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
+
+
+def floats(*names: str) -> np.dtype:
+    """Return the type of a record of floats, which a kernel reads by name from one cache line."""
+    return np.dtype([(name, np.float64) for name in names], align=True)
 
 
 @contextmanager

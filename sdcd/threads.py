@@ -69,6 +69,20 @@ def thread_map(
         pool.shutdown(cancel_futures=True)
 
 
+def alongside(
+    main: Callable[[], Result], other: Callable[[], Item], work: int
+) -> tuple[Result, Item]:
+    """Call two functions; if ``work`` repays it, ``other`` on one thread and ``main`` on the rest."""
+    if (count := _n_threads.get()) < 2 or work < 4 * _LEAST_WORK:
+        return main(), other()
+    with ThreadPoolExecutor(1) as pool:
+        future, token = pool.submit(other), _n_threads.set(count - 1)
+        try:
+            return main(), future.result()
+        finally:
+            _n_threads.reset(token)
+
+
 def in_parts(function: Callable[[int, int], Result], size: int, work: int) -> list[Result]:
     """Call ``function(start, stop)`` on ranges that cover ``size`` items, on threads if it pays.
 

@@ -1,9 +1,9 @@
 """What happened to communities and nodes, read from the lasting ids of states."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -138,34 +138,54 @@ def find_changes(labels: StateLabels, least: float = LIKELY) -> Changes:
     least : float
         The probability that a silence at either end of a life needs, to be a birth or a death.
     """
-    traffic, labels = np.bincount(labels.snapshot), labels.placed
-    if not len(labels):
+    if not len(labels.placed):
         return Changes()
-    # A snapshot without states shows nothing, so the rules count only the others.
-    is_seen = traffic > 0
-    snapshots, steps = np.flatnonzero(is_seen), labels
-    if not is_seen.all():
-        steps = replace(labels, snapshot=(np.cumsum(is_seen) - 1)[labels.snapshot])
-    n_steps, n_stays = len(snapshots), len(steps.stays.node)
 
-    def counts(ending: Ending) -> bool:
-        return not ending.is_silent or ending.probability >= least
+    def likely(endings: Endings) -> list[Ending]:
+        return [x for x in endings if not x.is_silent or x.probability >= least]
 
-    endings = list(filter(counts, Endings(steps, traffic[is_seen])))
-    backwards = filter(counts, Endings(steps.reversed(n_steps), traffic[is_seen][::-1]))
-    beginnings = [_forwards(each, n_steps, n_stays) for each in backwards]
+    ends = _Ends.of(labels, likely)
+    moves = _moves(
+        labels.placed, _is_move(labels.placed, ends.endings, ends.beginnings), ends.surest
+    )
+    return _blurred(Changes(ends.changes(), moves), labels.step - 1, int(labels.snapshot.max()))
 
-    surest = np.full(n_stays, np.nan)
-    if labels.confidence is not None:
-        surest = steps.stays.peak(labels.confidence)
-    changes = [
-        _change(group, is_ending, snapshots, surest)
-        for is_ending, found in ((False, beginnings), (True, endings))
-        for group in _grouped(found)
-    ]
-    changes.sort(key=lambda change: (change.snapshot, KINDS.index(change.kind)))
-    moves = _moves(labels, _is_move(steps, endings, beginnings), surest)
-    return _blurred(Changes(changes, moves), labels.step - 1, len(traffic) - 1)
+
+def merges_and_splits(labels: StateLabels) -> list[Change]:
+    """Read only these of `find_changes`, which is quicker."""
+    return _Ends.of(labels, Endings.absorptions).changes()
+
+
+class _Ends(NamedTuple):
+    """The two ends of the communities' lives. Times count only the ``snapshots`` with states."""
+
+    endings: list[Ending]
+    beginnings: list[Ending]
+    snapshots: np.ndarray
+    surest: np.ndarray  # the greatest confidence in each stay
+
+    @classmethod
+    def of(cls, labels: StateLabels, read: Callable[[Endings], list[Ending]]) -> "_Ends":
+        traffic, steps = np.bincount(labels.snapshot), labels.placed
+        snapshots = np.flatnonzero(traffic)
+        if len(snapshots) < len(traffic):  # a snapshot without states shows nothing
+            steps = replace(steps, snapshot=(np.cumsum(traffic > 0) - 1)[steps.snapshot])
+        traffic, n_steps, n_stays = traffic[snapshots], len(snapshots), len(steps.stays.node)
+        endings, backwards = read(Endings(steps, traffic)), []
+        if steps.cells.snapshot[steps.cells.bounds()[:-1]].any():  # some begin later
+            backwards = read(Endings(steps.reversed(n_steps), traffic[::-1]))
+        surest = np.full(n_stays, np.nan)
+        if steps.confidence is not None:
+            surest = steps.stays.peak(steps.confidence)
+        return cls(endings, [_forwards(x, n_steps, n_stays) for x in backwards], snapshots, surest)
+
+    def changes(self) -> list[Change]:
+        changes = [
+            _change(group, is_ending, self.snapshots, self.surest)
+            for is_ending, found in ((False, self.beginnings), (True, self.endings))
+            for group in _grouped(found)
+        ]
+        return sorted(changes, key=lambda change: (change.snapshot, KINDS.index(change.kind)))
 
 
 def _blurred(changes: Changes, blur: int, final: int) -> Changes:

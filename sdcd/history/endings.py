@@ -1,13 +1,14 @@
 """How communities end. With time reversed, the same rules tell how they begin."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import betainc
 
 from sdcd.history.labels import StateLabels
-from sdcd.history.silence import judge_silences
+from sdcd.history.silence import Silences, judge_silences
 
 # The heir is chosen by this last share of a community's members, and by at least this many.
 _LAST_SHARE, _LAST_COUNT = 0.2, 3
@@ -40,11 +41,13 @@ class Departures(NamedTuple):
     def of(cls, labels: StateLabels) -> "Departures":
         """Read them from the stays that follow."""
         stays = labels.stays
-        goes_on = np.roll(stays.is_arrival, -1)
-        return cls(
-            np.where(goes_on, np.roll(stays.community, -1), -1),
-            np.where(goes_on, np.roll(stays.first, -1), stays.last + 1),
+        target, snapshot = np.full(len(stays.node), -1), stays.last + 1
+        arrivals = np.flatnonzero(stays.is_arrival)
+        target[arrivals - 1], snapshot[arrivals - 1] = (
+            stays.community[arrivals],
+            stays.first[arrivals],
         )
+        return cls(target, snapshot)
 
 
 class Endings:
@@ -70,31 +73,45 @@ class Endings:
         self.renewals = max(len(traffic) * leavers.sum() / self.spans.sum() - 1, 0)
 
     def __iter__(self) -> Iterator[Ending]:
-        ended = np.flatnonzero((self.last_seen >= 0) & (self.last_seen < self.final))
-        if not len(ended):
-            return
-        silences = judge_silences(self.labels, self.traffic, self.turnover)
-        order = np.argsort(self.stays.community, kind="stable")
-        bounds = np.searchsorted(self.stays.community[order], [ended, ended + 1])
-        for community, start, stop in zip(ended.tolist(), *bounds, strict=True):
-            own = order[start:stop]
+        for community, own in self._ended():
             ending = self._absorption(community, own) or self._death(community, own)
             if ending.is_silent:
+                gap = int(self._silences.longest_gap[community])
                 ending = ending._replace(
-                    probability=float(silences.is_end[community]),
-                    latest=min(ending.latest + int(silences.longest_gap[community]), self.final),
+                    probability=float(self._silences.is_end[community]),
+                    latest=min(ending.latest + gap, self.final),
                 )
-            against = self._dwindlings(community, own)
-            yield ending._replace(probability=ending.probability / (1 + against))
+            yield self._unless_dwindled(ending, own)
 
-    def _dwindlings(self, community: int, own: np.ndarray) -> float:
-        """Return how often turnover alone would leave it one member, so that it seems to end.
+    def absorptions(self) -> list[Ending]:
+        """Return only the endings that have an heir."""
+        found = ((self._absorption(community, own), own) for community, own in self._ended())
+        return [self._unless_dwindled(ending, own) for ending, own in found if ending]
+
+    @cached_property
+    def _silences(self) -> Silences:
+        return judge_silences(self.labels, self.traffic, self.turnover)
+
+    def _ended(self) -> Iterator[tuple[int, np.ndarray]]:
+        """Yield each community that is not seen at the end, with its stays."""
+        has_ended = (self.last_seen >= 0) & (self.last_seen < self.final)
+        stays = np.flatnonzero(has_ended[self.stays.community])
+        stays = stays[np.argsort(self.stays.community[stays], kind="stable")]
+        ended = np.flatnonzero(has_ended)
+        bounds = np.searchsorted(self.stays.community[stays], [ended, ended + 1])
+        for community, start, stop in zip(ended.tolist(), *bounds, strict=True):
+            yield community, stays[start:stop]
+
+    def _unless_dwindled(self, ending: Ending, own: np.ndarray) -> Ending:
+        """Discount it by how often turnover alone leaves one member, so that a group seems to end.
 
         If members come and go at random, their number is Poisson with some mean m. It falls from
         two to one m^2 exp(-m) times in each renewal.
         """
-        mean = self.spans[own].sum() / (self.last_seen[community] - self.first_seen[community] + 1)
-        return float(self.renewals * mean**2 * np.exp(-mean))
+        span = self.last_seen[ending.community] - self.first_seen[ending.community] + 1
+        mean = self.spans[own].sum() / span
+        against = float(self.renewals * mean**2 * np.exp(-mean))
+        return ending._replace(probability=ending.probability / (1 + against))
 
     def _absorption(self, community: int, own: np.ndarray) -> Ending | None:
         """Return the merge, if most of the last members went to one community that was there."""

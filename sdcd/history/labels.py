@@ -39,7 +39,7 @@ class Cells(NamedTuple):
         span = int(self.snapshot.max()) + 1
         keys = self.community * span + self.snapshot
         wanted = communities.astype(np.intp, copy=False) * span + snapshots
-        if keys[-1] > 30 * len(wanted):
+        if keys[-1] > 30 * wanted.size:
             return np.searchsorted(keys, wanted)
         is_cell = np.bincount(keys + 1, minlength=(self.community[-1] + 1) * span)
         return is_cell.cumsum()[wanted]
@@ -93,7 +93,23 @@ class StateLabels:
 
     def reversed(self, n_snapshots: int) -> "StateLabels":
         """Return the labels with time running backwards, and so the stays in reverse order."""
-        return StateLabels(self.node[::-1], n_snapshots - 1 - self.snapshot[::-1], self.label[::-1])
+        final, stays, cells = n_snapshots - 1, self.stays, self.cells
+        labels = StateLabels(self.node[::-1], final - self.snapshot[::-1], self.label[::-1])
+        # Turning the stays and the cells round is far quicker than finding them again.
+        order = np.argsort(-cells.community, kind="stable")[::-1]
+        vars(labels)["cells"] = Cells(
+            cells.community, final - cells.snapshot[order], cells.size[order]
+        )
+        vars(labels)["stays"] = Stays(
+            node=stays.node[::-1],
+            community=stays.community[::-1],
+            start=(len(self) - stays.start - stays.length)[::-1],
+            length=stays.length[::-1],
+            first=final - stays.last[::-1],
+            last=final - stays.first[::-1],
+            is_arrival=np.append(False, stays.is_arrival[:0:-1]),
+        )
+        return labels
 
     def at(self, nodes: np.ndarray, snapshots: np.ndarray) -> np.ndarray:
         """Return the labels of some nodes in some snapshots, or -1 where there is no such state."""
@@ -131,7 +147,7 @@ class StateLabels:
         begins = is_first.copy()
         begins[1:] |= self.label[1:] != self.label[:-1]
         start = np.flatnonzero(begins)
-        length = np.diff(start, append=len(self))
+        length = np.concatenate([start[1:], [len(self)]]) - start
         return Stays(
             node=self.node[start].astype(np.intp),
             community=self.label[start].astype(np.intp),
@@ -146,11 +162,17 @@ class StateLabels:
     def cells(self) -> Cells:
         """The communities' sizes over time."""
         n_snapshots = int(self.snapshot.max()) + 1
-        keys = self.label.astype(np.int64) * n_snapshots + self.snapshot
-        if keys.max() < 4 * len(keys):
+        keys = np.multiply(self.label, n_snapshots, dtype=np.int64)
+        keys += self.snapshot
+        if int(self.label.max()) * n_snapshots < 4 * len(keys):
             sizes = np.bincount(keys)
             keys = np.flatnonzero(sizes)
             sizes = sizes[keys]
         else:
             keys, sizes = np.unique(keys, return_counts=True)
-        return Cells(keys // n_snapshots, keys % n_snapshots, sizes)
+        return Cells(*np.divmod(keys, n_snapshots), sizes)
+
+    @cached_property
+    def cells_of_stays(self) -> np.ndarray:
+        """The places of each stay's first cell and of its last, as two rows."""
+        return self.cells.find(self.stays.community, np.array([self.stays.first, self.stays.last]))

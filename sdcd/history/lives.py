@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdcd.history.changes import find_changes
+from sdcd.history.changes import merges_and_splits
 from sdcd.history.labels import StateLabels
 
 
@@ -25,9 +25,11 @@ def with_lasting_ids(labels: StateLabels, unbroken: ArrayLike = ()) -> StateLabe
         life = np.where(np.isin(placed.label, unbroken), first_life[placed.label], life)
         life = np.unique(life, return_inverse=True)[1].astype(np.int32)
     else:
+        by_life = placed.relabelled(life)
         for rename in (_with_larger_going_on, _with_successors_joined):
-            if (renamed := rename(placed.relabelled(life))) is not None:
+            if (renamed := rename(by_life)) is not None:
                 life = lives(placed.relabelled(renamed))
+                by_life = placed.relabelled(life)
     if placed is labels:
         return labels.relabelled(life)
     ids = np.full(len(labels), life.max() + 1)
@@ -48,17 +50,20 @@ def lives(labels: StateLabels) -> np.ndarray:
     """
     cells, stays, begins = labels.cells, labels.stays, _begins_a_life(labels)
     life_of_cell = np.cumsum(begins, dtype=np.int32) - 1
-    first_cell, last_cell = (cells.find(stays.community, end) for end in (stays.first, stays.last))
-    life = np.repeat(life_of_cell[first_cell], stays.length)
+    first_life, last_life = life_of_cell[labels.cells_of_stays]
     # Only the stay of an absentee can reach from one life into the next.
-    is_cut = np.repeat(life_of_cell[first_cell] != life_of_cell[last_cell], stays.length)
-    life[is_cut] = life_of_cell[cells.find(labels.label[is_cut], labels.snapshot[is_cut])]
+    cut = np.flatnonzero(np.repeat(first_life != last_life, stays.length))
+    life_of_cut = life_of_cell[cells.find(labels.label[cut], labels.snapshot[cut])]
 
-    births = cells.snapshot[begins].astype(labels.snapshot.dtype)
-    founders = np.flatnonzero(labels.snapshot == births[life])
+    births = cells.snapshot[begins]
     first_founder = np.full(len(births), len(labels))
-    np.minimum.at(first_founder, life[founders], founders)
-    return np.argsort(np.lexsort((first_founder, births))).astype(np.int32)[life]
+    for states, life in ((stays.start, first_life), (cut, life_of_cut)):
+        is_founder = labels.snapshot[states] == births[life]
+        np.minimum.at(first_founder, life[is_founder], states[is_founder])
+    names = np.argsort(np.lexsort((first_founder, births))).astype(np.int32)
+    life = np.repeat(names[first_life], stays.length)
+    life[cut] = names[life_of_cut]
+    return life
 
 
 def _with_larger_going_on(labels: StateLabels) -> np.ndarray | None:
@@ -67,9 +72,10 @@ def _with_larger_going_on(labels: StateLabels) -> np.ndarray | None:
     A community that scatters, with a few going to its neighbour, has not absorbed the neighbour.
     """
     stays, renamed, is_busy = labels.stays, None, np.zeros(labels.label.max() + 1, bool)
-    for change in find_changes(labels).of_communities:
+    for change in merges_and_splits(labels):
         (part, *others), whole, t = change.parts, change.whole, change.snapshot
-        if whole is None or others or is_busy[[part, whole]].any():
+        assert whole is not None
+        if others or is_busy[[part, whole]].any():
             continue
         n_kept = np.count_nonzero(
             (stays.community == whole) & (stays.first < t) & (stays.last >= t)
@@ -118,12 +124,11 @@ def count_lives(labels: StateLabels) -> int:
 def _begins_a_life(labels: StateLabels) -> np.ndarray:
     """Mark the cells that do not continue the one before."""
     stays, cells, n_cells = labels.stays, labels.cells, len(labels.cells.size)
-    entered = np.bincount(cells.find(stays.community, stays.first), minlength=n_cells)
-    exited = np.bincount(cells.find(stays.community, stays.last), minlength=n_cells)
-    staying = np.append(0, np.cumsum(entered - exited)[:-1])
+    entered, exited = (np.bincount(own, minlength=n_cells) for own in labels.cells_of_stays)
+    staying = np.cumsum(entered - exited) - (entered - exited)
 
     arrivals = np.flatnonzero(stays.is_arrival)
     next_cell = cells.find(stays.community[arrivals - 1], stays.first[arrivals])
     lost = np.bincount(next_cell, minlength=n_cells + 1)[:-1]
-    follows_silence = np.append(False, np.diff(cells.snapshot) > 1)
-    return staying <= np.where(follows_silence, lost, 0)
+    lost[1:] *= cells.snapshot[1:] - cells.snapshot[:-1] > 1  # they count only across a silence
+    return staying <= lost

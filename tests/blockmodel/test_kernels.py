@@ -10,7 +10,7 @@ from scipy.special import digamma, xlogy
 from sdcd import TemporalNetwork
 from sdcd.blockmodel.inference.beliefs import count_under
 from sdcd.blockmodel.inference.fit import Fit
-from sdcd.blockmodel.inference.sweep import forward_backward
+from sdcd.blockmodel.inference.sweep import LINK, forward_backward
 from sdcd.blockmodel.inference.weights import damp_repeats
 from sdcd.blockmodel.model.contraction import contract, sort_by
 from sdcd.blockmodel.model.score import Terms, vary
@@ -69,13 +69,15 @@ def test_states_hold_every_edge_in_its_snapshot(edges, states):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_forward_backward_equals_a_sum_over_all_paths(seed):
-    work = np.random.default_rng(seed).random((4, 3, 8))
-    likelihoods, stay, leave, inflow = work.copy().transpose(2, 0, 1)[:4]
+    links, draws = np.empty((4, 3), LINK), np.random.default_rng(seed).random((4, 4, 3))
+    draws[0] *= 1e-15**seed  # the likelihoods, so small that the chain must be scaled
+    links["likelihood"], links["stay"], links["leave"], links["inflow"] = draws
+    likelihoods, stay, leave, inflow = draws
     steps = [np.where(np.eye(3), stay[i], np.outer(leave[i], inflow[i])) for i in range(4)]
     posterior, norm = posterior_of_paths(likelihoods, inflow[0], steps)
-    assert forward_backward(work, 4, 3) == pytest.approx(np.log(norm))
-    assert np.allclose(work[..., 4], posterior)
-    assert np.allclose(np.diff(posterior, axis=0), work[1:, :, 6] - work[1:, :, 5])
+    assert forward_backward(links, 4, 3) == pytest.approx(np.log(norm))
+    assert np.allclose(links["posterior"], posterior)
+    assert np.allclose(np.diff(posterior, axis=0), (links["arrived"] - links["left"])[1:])
 
 
 @pytest.mark.parametrize("paired", [False, True])

@@ -1,5 +1,6 @@
 """Beliefs about states, and the sums of edges and degrees under them."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -7,10 +8,12 @@ import numpy as np
 from sdcd.blockmodel import HELD
 from sdcd.blockmodel.model.score import Counts, Traffic
 from sdcd.blockmodel.model.states import States, weight_inside
-from sdcd.compiled import kernel
+from sdcd.compiled import floats, kernel
+from sdcd.threads import in_parts
 
 BELIEF = np.dtype([("label", np.uint32), ("share", np.float32)])
 UNSURE = np.uint32(2**32 - 1)
+CELL, TRAFFIC = floats(*Counts._fields[:3]), floats(*Traffic._fields)
 
 
 class Graph(NamedTuple):
@@ -34,32 +37,73 @@ class Graph(NamedTuple):
 
 def certain(labels: np.ndarray) -> np.ndarray:
     """Return the beliefs that leave no doubt of these labels."""
-    beliefs = np.zeros((len(labels), HELD), BELIEF)
-    _set_certain(beliefs, labels)
+    beliefs = np.empty((len(labels), HELD), BELIEF)
+    in_parts(partial(_set_certain, beliefs, labels), len(labels), beliefs.size)
     return beliefs
+
+
+def working_copy(labels: np.ndarray, beliefs: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """Return a copy of the beliefs, or else certain ones, and the sure labels.
+
+    Those are each state's label if it is certain, else UNSURE: small enough to stay in the cache.
+    """
+    if beliefs is None:
+        return certain(labels), labels.astype(np.uint32)
+    copy, sure = np.empty_like(beliefs), np.empty(len(beliefs), np.uint32)
+    in_parts(partial(_copy, beliefs, copy, sure), len(beliefs), beliefs.size)
+    return copy, sure
+
+
+def likeliest(beliefs: np.ndarray, sure: np.ndarray) -> np.ndarray:
+    """Return each state's label. Most are read from ``sure``, which is far smaller."""
+    labels, unsure = sure.astype(np.int32), np.flatnonzero(sure == UNSURE)
+    labels[unsure] = beliefs["label"][unsure, 0]
+    return labels
+
+
+def as_cells(counts: Counts) -> np.ndarray:
+    """Return a copy of the counts as the kernels hold them: (K, T, C) of CELL."""
+    n_snapshots, k, n_channels = counts.inside.shape
+    cells = np.empty((k, n_snapshots, n_channels), CELL)
+    by_time = cells.swapaxes(0, 1)
+    by_time["inside"], by_time["volume"], by_time["loops"] = counts[:3]
+    return cells
+
+
+def as_counts(cells: np.ndarray, blocks: np.ndarray) -> Counts:
+    """Read the counts from cells. Rounding may have left less than 0 there."""
+    values = cells.view(np.float64).reshape(*cells.shape, -1).transpose(3, 1, 0, 2)
+    inside, volume, loops = np.maximum(values, 0, order="C")
+    return Counts(inside, volume, loops, blocks)
+
+
+def as_traffic(records: np.ndarray) -> Traffic:
+    """Read the traffic from (sides, K, T) of TRAFFIC."""
+    values = records.view(np.float64).reshape(*records.shape, -1)
+    return Traffic(*np.ascontiguousarray(values.transpose(3, 0, 2, 1)))
 
 
 def count_labels(states: States, labels: np.ndarray, k: int) -> Counts:
     """Sum the edges and the degrees by community, for certain labels and no rates between pairs."""
-    cells = np.zeros((3, len(states.clock), k, len(states.indptr)))
+    cells = np.zeros((k, len(states.clock), len(states.indptr)), CELL)
     _add_to_cells(Graph.of(states), labels, weight_inside(states.edges, labels), cells)
-    return Counts(cells[0], cells[1], cells[2], np.zeros((len(states.indptr), 0, 0)))
+    return as_counts(cells, np.zeros((len(states.indptr), 0, 0)))
 
 
 def count_under(states: States, beliefs: np.ndarray, k: int, paired: bool) -> Counts:
     """Sum the edges and the degrees by community."""
     n_channels = len(states.indptr)
-    cells = np.zeros((3, len(states.clock), k, n_channels))
+    cells = np.zeros((k, len(states.clock), n_channels), CELL)
     blocks = np.zeros((n_channels, k * paired, k * paired))
     _count(Graph.of(states), beliefs, cells, blocks)
-    return Counts(cells[0], cells[1], cells[2], blocks + blocks[states.mirror].swapaxes(1, 2))
+    return as_counts(cells, blocks + blocks[states.mirror].swapaxes(1, 2))
 
 
 def traffic_of(states: States, labels: np.ndarray, k: int) -> Traffic:
     """Count the members and the moves of labels that are certain."""
-    traffic = np.zeros((4, states.n_sides, len(states.clock), k))
-    _count_traffic(Graph.of(states), labels, traffic)
-    return Traffic(*traffic)
+    traffic = np.zeros((states.n_sides, k, len(states.clock)), TRAFFIC)
+    _count_traffic(Graph.of(states), states.node, labels, traffic)
+    return as_traffic(traffic)
 
 
 def near_changes(states: States, before: np.ndarray, after: np.ndarray) -> np.ndarray:
@@ -91,49 +135,52 @@ def _mark_neighbours(graph: Graph, states: np.ndarray, marks: np.ndarray) -> Non
 
 
 @kernel
-def sure_labels(beliefs: np.ndarray) -> np.ndarray:
-    """Return each state's label if it is certain, else UNSURE: small enough to stay in cache."""
-    sure = np.empty(len(beliefs), np.uint32)
-    for state in range(len(beliefs)):
+def _copy(beliefs: np.ndarray, copy: np.ndarray, sure: np.ndarray, start: int, stop: int) -> None:
+    for state in range(start, stop):
         sure[state] = UNSURE if beliefs[state, 1].share else beliefs[state, 0].label
-    return sure
+        for h in range(HELD):
+            copy[state, h] = beliefs[state, h]
 
 
 @kernel
-def _set_certain(beliefs: np.ndarray, labels: np.ndarray) -> None:
-    for state, label in enumerate(labels):
-        beliefs[state, 0].label, beliefs[state, 0].share = label, 1
+def _set_certain(beliefs: np.ndarray, labels: np.ndarray, start: int, stop: int) -> None:
+    for state in range(start, stop):
+        for h in range(HELD):
+            beliefs[state, h].label, beliefs[state, h].share = labels[state] * (h == 0), h == 0
 
 
 @kernel
 def _add_to_cells(graph: Graph, labels: np.ndarray, inside: np.ndarray, cells: np.ndarray) -> None:
     for state, a in enumerate(labels):
-        t = graph.snapshot[state]
         for c, back in enumerate(graph.mirror):
-            cells[0, t, a, c] += inside[state, c]
-            cells[1, t, a, c] += graph.degrees[state, c]
-            cells[2, t, a, c] += graph.degrees[state, c] * graph.degrees[state, back]
+            cell = cells[a, graph.snapshot[state], c]
+            cell.inside += inside[state, c]
+            cell.volume += graph.degrees[state, c]
+            cell.loops += graph.degrees[state, c] * graph.degrees[state, back]
 
 
 @kernel
-def _count_traffic(graph: Graph, labels: np.ndarray, traffic: np.ndarray) -> None:
-    members, exposed, left, arrived = traffic[0], traffic[1], traffic[2], traffic[3]
-    for node in range(len(graph.first) - 1):
-        for state in range(graph.first[node], graph.first[node + 1]):
-            side, t, label = graph.side[state], graph.snapshot[state], labels[state]
-            members[side, t, label] += 1
-            if state > graph.first[node]:
-                exposed[side, t, labels[state - 1]] += 1
-                if labels[state - 1] != label:
-                    left[side, t, labels[state - 1]] += 1
-                    arrived[side, t, label] += 1
+def _count_traffic(graph: Graph, node: np.ndarray, labels: np.ndarray, traffic: np.ndarray) -> None:
+    before = labels[0]
+    for state, label in enumerate(labels):
+        side, t, goes_on = (
+            graph.side[state],
+            graph.snapshot[state],
+            state > 0 and node[state] == node[state - 1],
+        )
+        traffic[side, label, t].members += 1
+        traffic[side, before, t].exposed += goes_on
+        if goes_on & (before != label):
+            traffic[side, before, t].left += 1
+            traffic[side, label, t].arrived += 1
+        before = label
 
 
 @kernel
 def _count(graph: Graph, beliefs: np.ndarray, cells: np.ndarray, blocks: np.ndarray) -> None:
-    """Add to ``cells`` the inside, volume and loops of `Counts`, and each edge once to blocks."""
+    """Add to the cells, and each edge once to the blocks."""
     indptr, indices, weights, degrees, mirror, _, snapshot, _ = graph
-    sure, paired = sure_labels(beliefs), blocks.shape[1] > 0
+    paired = blocks.shape[1] > 0
     for state in range(len(beliefs)):
         t = snapshot[state]
         for h in range(HELD):
@@ -146,9 +193,6 @@ def _count(graph: Graph, beliefs: np.ndarray, cells: np.ndarray, blocks: np.ndar
                     other = np.uint32(indices[entry])
                     if other > state:
                         break
-                    if sure[other] != UNSURE and not paired:
-                        total += weights[entry] * np.float32(sure[other] == a)
-                        continue
                     for g in range(HELD):
                         b, theirs = beliefs[other, g].label, beliefs[other, g].share
                         if theirs == 0:
@@ -156,6 +200,6 @@ def _count(graph: Graph, beliefs: np.ndarray, cells: np.ndarray, blocks: np.ndar
                         total += weights[entry] * theirs * (a == b)
                         if paired:
                             blocks[c, a, b] += share * weights[entry] * theirs
-                cells[0, t, a, c] += 2 * share * total
-                cells[1, t, a, c] += share * degrees[state, c]
-                cells[2, t, a, c] += share**2 * degrees[state, c] * degrees[state, mirror[c]]
+                cells[a, t, c].inside += 2 * share * total
+                cells[a, t, c].volume += share * degrees[state, c]
+                cells[a, t, c].loops += share**2 * degrees[state, c] * degrees[state, mirror[c]]

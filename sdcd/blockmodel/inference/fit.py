@@ -8,19 +8,23 @@ import numpy as np
 from sdcd.blockmodel import HELD
 from sdcd.blockmodel.inference.beliefs import (
     BELIEF,
+    as_cells,
+    as_counts,
     certain,
     count_labels,
     count_under,
+    likeliest,
     near_changes,
-    sure_labels,
     traffic_of,
+    working_copy,
 )
 from sdcd.blockmodel.inference.known import conform
-from sdcd.blockmodel.inference.sweep import Current, Tables
+from sdcd.blockmodel.inference.sweep import MOVE, RATE, Current, Tables
 from sdcd.blockmodel.inference.waves import sweep
 from sdcd.blockmodel.model.score import Chain, Counts, Rates, Terms
 from sdcd.blockmodel.model.states import compact
-from sdcd.history.lives import count_lives
+from sdcd.history.labels import StateLabels
+from sdcd.history.lives import count_lives, lives
 
 _SETTLED = 2e-3  # the share of belief that still moves in a sweep
 SWEEPS, _MOST_SWEEPS = 3, 30  # to judge a proposal, and to finish
@@ -40,7 +44,8 @@ class Fit:
     """
 
     terms: Terms
-    beliefs: np.ndarray
+    labels: np.ndarray  # each state's likeliest community
+    doubts: np.ndarray | None  # the `beliefs`, unless all are certain
     counts: Counts
     rates: Rates
     chain: Chain
@@ -58,19 +63,24 @@ class Fit:
             labels = compact(labels)
         k = int(max(labels.max(), terms.past.beliefs["label"].max() if terms.past else 0)) + 1
         labels = labels.astype(np.int32, copy=False)
-        beliefs = certain(labels)
-        counts = (
-            count_under(states, beliefs, k, True) if paired else count_labels(states, labels, k)
-        )
+        if paired:
+            counts = count_under(states, certain(labels), k, True)
+        else:
+            counts = count_labels(states, labels, k)
         chain = Chain.estimate(terms, traffic_of(states, labels, k), rate)
         unknown = (0.0, 0.0) if k == 1 else (np.inf, np.inf)
-        return cls(terms, beliefs, counts, Rates.estimate(terms, counts), chain, *unknown)
+        return cls(terms, labels, None, counts, Rates.estimate(terms, counts), chain, *unknown)
 
     def relabelled(self, labels: np.ndarray) -> "Fit":
         """Take other labels as certain. Only where they differ need anything be inferred again."""
         fit = Fit.of_labels(self.terms, labels, rate=self.chain.rate)
         awake = near_changes(self.terms.states, self.labels, fit.labels)
-        return replace(fit, awake=awake | (self.beliefs["share"][:, 1] > 0))
+        return replace(fit, awake=awake | (self.certainty < 1))
+
+    @property
+    def beliefs(self) -> np.ndarray:
+        """The (S, HELD) likeliest communities of each state, with their shares."""
+        return certain(self.labels) if self.doubts is None else self.doubts
 
     @property
     def bound(self) -> float:
@@ -82,8 +92,17 @@ class Fit:
         """The lower bound on the log evidence, over that for no communities."""
         if self.n_labels == 1:
             return min(self.bound, 0.0)  # rounding must not make it seem better than itself
-        n_lives = count_lives(self.terms.states.labelled(self.labels))
-        return self.bound - self.terms.life_price * (n_lives - 1)
+        return self.bound - self.terms.life_price * (count_lives(self.by_label) - 1)
+
+    @cached_property
+    def by_label(self) -> StateLabels:
+        """The labels, as a history reads them."""
+        return self.terms.states.labelled(self.labels)
+
+    @cached_property
+    def by_life(self) -> StateLabels:
+        """The same, with a number for each life of a label."""
+        return self.by_label.relabelled(lives(self.by_label))
 
     @property
     def paired(self) -> bool:
@@ -100,11 +119,6 @@ class Fit:
         """With pair rates, the (C, K) community to which each has most weight."""
         return self.counts.blocks.argmax(axis=2).astype(np.int32) if self.paired else None
 
-    @cached_property
-    def labels(self) -> np.ndarray:
-        """Each state's likeliest community."""
-        return self.beliefs["label"][:, 0].astype(np.int32)
-
     @property
     def certainty(self) -> np.ndarray:
         """Each state's belief in its label."""
@@ -118,9 +132,10 @@ class Fit:
     @cached_property
     def most_at_once(self) -> int:
         """The most communities that the rows have in any one snapshot."""
-        states = self.terms.states
-        cells = np.flatnonzero(np.bincount(states.cells(self.labels)[states.side == 0]))
-        return int(np.bincount(cells % len(states.clock)).max())
+        states, rows = self.terms.states, self.by_label
+        if states.n_sides > 1:
+            rows = rows.subset(states.side == 0)
+        return int(np.bincount(rows.cells.snapshot).max())
 
     def settled(self) -> "Fit":
         """Sweep until the beliefs settle, or the score stalls. Faint communities take longest."""
@@ -146,14 +161,13 @@ class Fit:
 
     def swept(self, in_turn: bool = True) -> "Fit":
         """Update every node once: in turn, or else each given the others' present beliefs."""
-        states, beliefs = self.terms.states, self.beliefs.view(np.uint64).copy().view(BELIEF)
+        states, (beliefs, sure) = self.terms.states, working_copy(self.labels, self.doubts)
         is_whole = self.awake is None or not in_turn or self.terms.past is not None
         awake = np.ones(len(states), bool) if is_whole else self.awake.copy()  # type: ignore[union-attr]
-        now = Current(beliefs, sure_labels(beliefs), awake, np.array(self.counts[:3]))
+        now = Current(beliefs, sure, awake, as_cells(self.counts))
         divergence, moved, traffic = sweep(states, self._tables(), now, in_turn)
         divergence += self.terms.stickiness * self.chain.price
-        inside, volume, loops = now.cells.clip(0)  # rounding may leave less than 0
-        counts = Counts(inside, volume, loops, self.counts.blocks)
+        counts = as_counts(now.cells, self.counts.blocks)
         if self.paired:
             counts = count_under(states, beliefs, self.n_labels, True)
         rates, chain = Rates.estimate(self.terms, counts), Chain.estimate(self.terms, traffic)
@@ -164,8 +178,9 @@ class Fit:
         )
         # A first sweep is priced by a chain that was only guessed, so it never settles a fit.
         moved = moved / len(states) if self.moved < np.inf else 1.0
-        fit = Fit(self.terms, beliefs, counts, rates, chain, divergence, moved)
-        return replace(fit, awake=awake) if is_alike else fit
+        labels = likeliest(beliefs, sure)
+        found = labels, beliefs, counts, rates, chain, divergence, moved
+        return Fit(self.terms, *found, awake if is_alike else None)
 
     def _tables(self) -> Tables:
         terms, rates, chain = self.terms, self.rates, self.chain
@@ -189,16 +204,20 @@ class Fit:
             # Towards 0, a step becomes a fresh draw in proportion to the communities' sizes.
             table[..., 1:3] *= chain.entry[..., None] ** max(1 - stickiness, 0)
         landing = np.maximum(table[..., 0], table[..., 1]).max(axis=(0, 1))
+        by_community = np.empty((inside.shape[1], *outside.shape), RATE)
+        by_time = by_community.swapaxes(0, 1)
+        by_time["contrast"] = trust * np.log(inside / outside[:, None])
+        by_time["excess"] = (trust * states.per_total)[:, None] * (inside - outside[:, None])
+        factors = factors.swapaxes(1, 2).copy()
         return Tables(
             appeal=trust * states.by_channel(states.signs > 0),
-            contrast=trust * np.log(inside / outside[:, None]),
-            excess=(trust * states.per_total)[:, None] * (inside - outside[:, None]),
+            rates=by_community,
             background=trust * states.per_total * outside,
             pair_logs=trust[:, None, None] * np.log(factors),
             pair_excess=factors - 1,
             steps=steps,
             wait=wait,
-            chain=table,
+            chain=table.swapaxes(1, 2).copy().view(MOVE)[..., 0],
             log_jump=float(stickiness * np.log(min(chain.rate, 1))),
             log_landing=np.log(landing.clip(_LEAST_CHANCE, 1)),
             pinned=np.zeros(0, bool) if known is None else known >= 0,

@@ -5,11 +5,12 @@ the result does not depend on the number of threads.
 """
 
 import threading
+from functools import reduce
 
 import numpy as np
 
 from sdcd.blockmodel import HELD
-from sdcd.blockmodel.inference.beliefs import BELIEF, Graph
+from sdcd.blockmodel.inference.beliefs import BELIEF, TRAFFIC, Graph, as_traffic
 from sdcd.blockmodel.inference.sweep import Current, Tables, adopt, infer
 from sdcd.blockmodel.model.score import Traffic
 from sdcd.blockmodel.model.states import States
@@ -32,7 +33,7 @@ def sweep(
 
     def traffic_of_thread() -> np.ndarray:
         if (thread := threading.get_ident()) not in by_thread:
-            by_thread[thread] = np.zeros((*tables.chain.shape[:3], 4))
+            by_thread[thread] = np.zeros(tables.chain.shape, TRAFFIC)
         return by_thread[thread]
 
     def side_by_side(wave: np.ndarray) -> float:
@@ -56,5 +57,5 @@ def sweep(
         moved = sum(side_by_side(nodes[nodes // _RUN % _WAVES == x]) for x in range(_WAVES))
     else:
         moved = sum(map(one_by_one, np.array_split(nodes, 1 + len(states.indices) // MOST_WORK)))
-    traffic = np.ascontiguousarray(np.moveaxis(np.sum(list(by_thread.values()), axis=0), 3, 0))
-    return float(divergence.sum()), moved, Traffic(*traffic)
+    traffic = reduce(np.add, (own.view(np.float64) for own in by_thread.values()))
+    return float(divergence.sum()), moved, as_traffic(traffic.view(TRAFFIC))

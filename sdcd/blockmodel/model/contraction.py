@@ -32,6 +32,30 @@ def contract(
     return indptr.cumsum(axis=1), indices, weights
 
 
+def largest_overlaps(
+    groups: np.ndarray, others: np.ndarray, sizes: np.ndarray | None = None
+) -> np.ndarray:
+    """Return the lowest of the others with which each group shares most items, or else -1."""
+    starts, order = sort_by(groups.astype(np.int32, copy=False), int(groups.max()) + 1)
+    sizes = np.ones(len(order), np.int32) if sizes is None else sizes[order].astype(np.int32)
+    return _commonest(starts, others[order].astype(np.int32, copy=False), sizes, others.max() + 1)
+
+
+@kernel
+def _commonest(starts: np.ndarray, values: np.ndarray, sizes: np.ndarray, n: int) -> np.ndarray:
+    counts, found = np.zeros(n, np.int64), np.full(len(starts) - 2, -1, np.int32)
+    for group in range(len(found)):
+        for item in range(starts[group], starts[group + 1]):
+            counts[values[item]] += sizes[item]
+        most = 0
+        for item in range(starts[group], starts[group + 1]):
+            value = values[item]
+            if counts[value] > most or (counts[value] == most and value < found[group]):
+                found[group], most = value, counts[value]
+            counts[value] = 0
+    return found
+
+
 @kernel
 def sort_by(groups: np.ndarray, n_groups: int) -> tuple[np.ndarray, np.ndarray]:
     """Sort by counting; return where each group starts, and the order. -1 is in no group."""

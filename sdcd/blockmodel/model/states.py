@@ -13,7 +13,7 @@ from sdcd.history.labels import StateLabels
 from sdcd.network.snapshot import Views
 from sdcd.network.working import Side, WorkingNetwork
 from sdcd.operators import split_signs
-from sdcd.threads import in_parts
+from sdcd.threads import in_parts, thread_map
 
 _LONGEST_WAIT = 10  # times the usual one; past that, a longer wait says little more
 _LARGE = 250_000  # entries
@@ -78,9 +78,12 @@ class States:
                 lengths[own + 1] = np.diff(matrix.indptr)  # a node without a state writes 0 at 0
         np.cumsum(indptr, out=indptr.reshape(-1))
         indices, weights = np.empty(indptr[-1, -1], np.int32), np.empty(indptr[-1, -1], np.float32)
-        for starts, channel in zip(indptr, channels, strict=True):
-            for matrix, *ends in zip(*channel, strict=True):
-                _copy_rows(*_uniform(matrix), *ends, starts, indices, weights)
+        parts = [
+            (*_uniform(matrix), *ends, starts, indices, weights)
+            for starts, channel in zip(indptr, channels, strict=True)
+            for matrix, *ends in zip(*channel, strict=True)
+        ]
+        thread_map(lambda part: _copy_rows(*part), parts, len(indices))
 
         waits = np.diff(network.times)
         clock = np.append(0, np.cumsum(waits / np.median(waits))) if len(waits) else np.zeros(1)
@@ -172,7 +175,7 @@ class States:
     def degrees(self) -> np.ndarray:
         """The (S, C) row sums."""
         sums = np.zeros((len(self), len(self.indptr)))
-        _sum_rows(self.edges, sums)
+        in_parts(partial(_sum_rows, self.edges, sums), len(self), len(self.indices))
         return sums
 
     @property
@@ -229,12 +232,14 @@ class States:
 
     def cells(self, labels: np.ndarray) -> np.ndarray:
         """Number each state's *cell*, its community in its snapshot, as label x T + snapshot."""
-        cells = np.multiply(labels, len(self.clock), dtype=np.int64)
+        is_small = (int(labels.max()) + 1) * len(self.clock) < 2**31
+        cells = np.multiply(labels, len(self.clock), dtype=np.int32 if is_small else np.int64)
         return np.add(cells, self.snapshot, out=cells)
 
     def moves(self, labels: np.ndarray) -> np.ndarray:
         """Return the states whose label is not their predecessor's."""
-        return np.flatnonzero((labels[1:] != labels[:-1]) & (self.wait[1:] > 0)) + 1
+        changes = np.flatnonzero(labels[1:] != labels[:-1]) + 1
+        return changes[self.wait[changes] > 0]
 
     def entries(self, layer: int) -> slice:
         """Return where a layer lies in `indices` and `weights`."""
@@ -264,6 +269,10 @@ def sum_by(groups: np.ndarray, values: np.ndarray, size: int = 0) -> np.ndarray:
 
 @kernel
 def _add_rows(groups: np.ndarray, values: np.ndarray, sums: np.ndarray) -> None:
+    if values.shape[1] == 1:  # the usual case, which compiles to a far tighter loop
+        for row, group in enumerate(groups):
+            sums[np.uint32(group), 0] += values[row, 0]
+        return
     for row, group in enumerate(groups):
         for column in range(values.shape[1]):
             sums[group, column] += values[row, column]
@@ -353,10 +362,10 @@ def _copy_rows(
 
 
 @kernel
-def _sum_rows(edges: Edges, sums: np.ndarray) -> None:
+def _sum_rows(edges: Edges, sums: np.ndarray, start: int, stop: int) -> None:
     indptr, _, weights = edges
     for c in range(len(indptr)):
-        for state in range(len(sums)):
+        for state in range(start, stop):
             total = 0.0
             for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
                 total += weights[entry]

@@ -51,7 +51,7 @@ def with_background(
     gains, usual = _gains(fit)
     # Structure costs a snapshot the fitting of its level. So a thin one says nothing either way.
     # Nor does one in which all are one community.
-    is_divided = np.bincount(states.labelled(fit.labels).cells.snapshot, minlength=len(gains)) > 1
+    is_divided = np.bincount(fit.by_label.cells.snapshot, minlength=len(gains)) > 1
     steps = np.zeros((1, len(gains), 4))
     steps[0, :, 0], steps[0, :, 2:] = np.log1p(2 * usual * is_divided) / 2 - gains, -price
     is_noise = viterbi(steps)[0][0] & is_divided & (usual > 0)

@@ -46,10 +46,10 @@ def _as_fit(fit: Fit, found: Propagated, score: float) -> Fit | None:
     if len(np.unique(order[:, 0])) < k:
         return None
     fit = Fit.of_labels(fit.terms, order[:, 0])
-    beliefs = fit.beliefs.copy()
+    beliefs = fit.beliefs
     beliefs["label"][:, :k] = order
     beliefs["share"][:, :k] = np.take_along_axis(found.beliefs, order, axis=1).clip(0, 1)
     stay = found.memory + (1 - found.memory) / k
     divergence = fit.rates.gain - score - (k - 1) * fit.terms.life_price
     chain = replace(fit.chain, rate=1 / stay - 1)
-    return replace(fit, beliefs=beliefs, chain=chain, divergence=divergence, moved=0.0)
+    return replace(fit, doubts=beliefs, chain=chain, divergence=divergence, moved=0.0)

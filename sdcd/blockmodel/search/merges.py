@@ -59,9 +59,10 @@ class Pairs(NamedTuple):
 
 def merge(fit: Fit) -> Proposal | None:
     """Propose labels in which communities are one whenever that seems to gain, if any does."""
-    states, labels, among = fit.terms.states, fit.labels, None
+    states, labels, among = fit.terms.states, fit.by_life.label, None
     for _ in range(_ROUNDS):
-        labels = lives(states.labelled(labels))
+        if among is not None:
+            labels = lives(states.labelled(labels))
         pairs = weigh(fit, labels, among=among)
         gains = pairs.best > 1
         if not (chosen := pairs.top(pairs.best, gains)).any():

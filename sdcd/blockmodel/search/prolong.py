@@ -10,14 +10,11 @@ from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.search.merges import Proposal, merge
 from sdcd.blockmodel.search.retime import keep_apart
 from sdcd.history.changes import find_changes
-from sdcd.history.lives import lives
 
 
 def prolong(fit: Fit) -> Proposal | None:
     """Keep the last and the first members for longer, let newcomers follow, and then merge."""
-    states = fit.terms.states
-    labelled = states.labelled(lives(states.labelled(fit.labels)))
-    labels = labelled.label.copy()
+    labelled, labels = fit.by_life, fit.by_life.label.copy()
     for change in find_changes(labelled, least=0).of_communities:
         for part in change.parts:
             keep_apart(labelled, change, part, labels)

@@ -6,13 +6,11 @@ from scipy import sparse
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.model.score import unstructured
 from sdcd.blockmodel.model.states import States, sum_by, weight_inside
-from sdcd.history.lives import lives
 
 
 def pruned(fit: Fit) -> np.ndarray:
     """Return the labels, with the states of such lives given to the communities around them."""
-    states = fit.terms.states
-    life = lives(states.labelled(fit.labels))
+    states, life = fit.terms.states, fit.by_life.label.copy()
     label_of_life = np.zeros(life.max() + 1, np.int32)
     label_of_life[life] = fit.labels
     is_free = (worth_of_lives(fit, life) < 0)[life]

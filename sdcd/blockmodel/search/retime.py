@@ -4,21 +4,19 @@ import numpy as np
 
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.search.merges import Proposal, weigh
-from sdcd.history.changes import Change, find_changes
+from sdcd.history.changes import Change, merges_and_splits
 from sdcd.history.labels import StateLabels
-from sdcd.history.lives import lives
 
 _REACH = 8  # snapshots by which a date may move towards the whole
 
 
 def retime(fit: Fit) -> Proposal | None:
     """Keep each part apart from its whole for longer, and join them again where that is best."""
-    states = fit.terms.states
-    before = lives(states.labelled(fit.labels))
-    labelled, labels = states.labelled(before), before.copy()
-    pairs, is_busy = [], np.zeros(before.max() + 1, bool)
-    for change in find_changes(labelled).of_communities:
-        if change.whole is None or is_busy[[change.whole, change.parts[0]]].any():
+    states, labelled, labels = fit.terms.states, fit.by_life, fit.by_life.label.copy()
+    pairs, is_busy = [], np.zeros(labels.max() + 1, bool)
+    for change in merges_and_splits(labelled):
+        assert change.whole is not None
+        if is_busy[[change.whole, change.parts[0]]].any():
             continue
         part = change.parts[0]
         is_busy[[change.whole, part]] = True

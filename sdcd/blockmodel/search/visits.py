@@ -5,10 +5,10 @@ overrated: a pupil at lunch with another class has not joined it.
 """
 
 import numpy as np
-from scipy import sparse
 
 from sdcd.blockmodel.inference.fit import SWEEPS, Fit
 from sdcd.blockmodel.inference.weights import Noise
+from sdcd.blockmodel.model.contraction import largest_overlaps
 
 _PERSISTENT = 1.25
 _MANY = 0.15  # returns, as a share of all moves
@@ -43,16 +43,17 @@ def _without_returns(fit: Fit, lasting: np.ndarray) -> float:
 
 def share_of_returns(fit: Fit, lasting: np.ndarray) -> float:
     """Return the share of moves that lead back to a node's ``lasting`` group, beyond chance."""
-    states, labels = fit.terms.states, fit.labels
+    states, stays = fit.terms.states, fit.by_label.stays
+    labels, groups = stays.community, lasting[stays.start]
     # A community is a group's home if more of its states come from that group than from any other.
-    overlaps = sparse.csr_array((np.ones(len(states)), (labels, lasting)))
-    is_home = np.ravel(overlaps.argmax(axis=1))[labels] == lasting
-    times_home = np.append(0, np.cumsum(is_home))
-    moves = states.moves(labels)
-    was_home = times_home[moves] > times_home[states.first[states.node[moves]]]
+    largest = largest_overlaps(labels, groups, stays.length)
+    is_home = largest[labels] == groups
+    times_home = np.cumsum(is_home) - is_home
+    moves = np.flatnonzero(stays.is_arrival)
+    was_home = times_home[moves] > times_home[~stays.is_arrival][stays.node[moves]]
     away = moves[was_home & ~is_home[moves - 1]]
-    shares = np.bincount(lasting) / len(states) * states.n_sides
-    host = fit.chain.entry[states.side[away], states.snapshot[away], labels[away - 1]]
-    by_chance = np.minimum(shares[lasting[away]] / (1 + 1e-9 - host), 1).sum()
+    shares = np.bincount(groups, stays.length) / len(states) * states.n_sides
+    host = fit.chain.entry[states.side[stays.start[away]], stays.first[away], labels[away - 1]]
+    by_chance = np.minimum(shares[groups[away]] / (1 + 1e-9 - host), 1).sum()
     returns = np.count_nonzero(is_home[away])
     return float(returns - by_chance - np.sqrt(returns)) / max(len(moves), 1)
