@@ -50,7 +50,7 @@ def step(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def floats(*names: str) -> np.dtype:
     """Return the type of a record of floats, which a kernel reads by name from one cache line."""
-    return np.dtype([(name, np.float64) for name in names], align=True)
+    return np.dtype((np.record, [(name, np.float64) for name in names]), align=True)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 A pool lasts for one call, so a forked worker inherits none. A thread starts no others.
 """
 
+import operator
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +11,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from joblib import cpu_count
 from threadpoolctl import ThreadpoolController
@@ -69,18 +70,12 @@ def thread_map(
         pool.shutdown(cancel_futures=True)
 
 
-def alongside(
-    main: Callable[[], Result], other: Callable[[], Item], work: int
+def together(
+    first: Callable[[], Result], second: Callable[[], Item], work: int
 ) -> tuple[Result, Item]:
-    """Call two functions; if ``work`` repays it, ``other`` on one thread and ``main`` on the rest."""
-    if (count := _n_threads.get()) < 2 or work < 4 * _LEAST_WORK:
-        return main(), other()
-    with ThreadPoolExecutor(1) as pool:
-        future, token = pool.submit(other), _n_threads.set(count - 1)
-        try:
-            return main(), future.result()
-        finally:
-            _n_threads.reset(token)
+    """Call two functions, at the same time if ``work`` repays it."""
+    found: list[Any] = thread_map(operator.call, [first, second], work)
+    return found[0], found[1]
 
 
 def in_parts(function: Callable[[int, int], Result], size: int, work: int) -> list[Result]:

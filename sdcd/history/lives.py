@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from sdcd.history.changes import merges_and_splits
 from sdcd.history.labels import StateLabels
+from sdcd.threads import together
 
 
 def with_lasting_ids(labels: StateLabels, unbroken: ArrayLike = ()) -> StateLabels:
@@ -48,7 +49,7 @@ def lives(labels: StateLabels) -> np.ndarray:
     ndarray of shape (S,)
         Each state's life.
     """
-    cells, stays, begins = labels.cells, labels.stays, _begins_a_life(labels)
+    begins, cells, stays = _begins_a_life(labels), labels.cells, labels.stays
     life_of_cell = np.cumsum(begins, dtype=np.int32) - 1
     first_life, last_life = life_of_cell[labels.cells_of_stays]
     # Only the stay of an absentee can reach from one life into the next.
@@ -123,7 +124,8 @@ def count_lives(labels: StateLabels) -> int:
 
 def _begins_a_life(labels: StateLabels) -> np.ndarray:
     """Mark the cells that do not continue the one before."""
-    stays, cells, n_cells = labels.stays, labels.cells, len(labels.cells.size)
+    stays, cells = together(lambda: labels.stays, lambda: labels.cells, len(labels))
+    n_cells = len(cells.size)
     entered, exited = (np.bincount(own, minlength=n_cells) for own in labels.cells_of_stays)
     staying = np.cumsum(entered - exited) - (entered - exited)
 

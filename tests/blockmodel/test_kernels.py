@@ -163,7 +163,7 @@ def test_partners_are_the_communities_with_most_surplus_weight(states):
     graph = contract(states.edges, states.cells(labels), np.ones(states.directions), labels)
     weights = square(graph)[:, :K].reshape(K, T, K)
     surplus = xlogy(weights, 2 * weights).clip(0).sum(axis=1) * ~np.eye(K, dtype=bool)
-    found = merges._partners(graph, np.ones((K, T))).reshape(K, -1)
+    found = merges._partners(graph, np.ones((K, T)), 0, K).reshape(K, -1)
     assert np.array_equal(found, np.argsort(-surplus)[:, :2])
 
 

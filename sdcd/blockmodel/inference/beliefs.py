@@ -7,7 +7,7 @@ import numpy as np
 
 from sdcd.blockmodel import HELD
 from sdcd.blockmodel.model.score import Counts, Traffic
-from sdcd.blockmodel.model.states import States, weight_inside
+from sdcd.blockmodel.model.states import States
 from sdcd.compiled import floats, kernel
 from sdcd.threads import in_parts
 
@@ -83,10 +83,10 @@ def as_traffic(records: np.ndarray) -> Traffic:
     return Traffic(*np.ascontiguousarray(values.transpose(3, 0, 2, 1)))
 
 
-def count_labels(states: States, labels: np.ndarray, k: int) -> Counts:
-    """Sum the edges and the degrees by community, for certain labels and no rates between pairs."""
+def count_labels(states: States, labels: np.ndarray, k: int, inside: np.ndarray) -> Counts:
+    """Sum by community the degrees and the states' weights ``inside``, for certain labels."""
     cells = np.zeros((k, len(states.clock), len(states.indptr)), CELL)
-    _add_to_cells(Graph.of(states), labels, weight_inside(states.edges, labels), cells)
+    _add_to_cells(Graph.of(states), labels, inside, cells)
     return as_counts(cells, np.zeros((len(states.indptr), 0, 0)))
 
 

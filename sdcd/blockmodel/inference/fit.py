@@ -1,7 +1,7 @@
 """Variational EM: alternate the nodes' beliefs with the model's parameters."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -22,9 +22,10 @@ from sdcd.blockmodel.inference.known import conform
 from sdcd.blockmodel.inference.sweep import MOVE, RATE, Current, Tables
 from sdcd.blockmodel.inference.waves import sweep
 from sdcd.blockmodel.model.score import Chain, Counts, Rates, Terms
-from sdcd.blockmodel.model.states import compact
+from sdcd.blockmodel.model.states import compact, weight_inside
 from sdcd.history.labels import StateLabels
 from sdcd.history.lives import count_lives, lives
+from sdcd.threads import together
 
 _SETTLED = 2e-3  # the share of belief that still moves in a sweep
 SWEEPS, _MOST_SWEEPS = 3, 30  # to judge a proposal, and to finish
@@ -64,10 +65,11 @@ class Fit:
         k = int(max(labels.max(), terms.past.beliefs["label"].max() if terms.past else 0)) + 1
         labels = labels.astype(np.int32, copy=False)
         if paired:
-            counts = count_under(states, certain(labels), k, True)
+            count = partial(count_under, states, certain(labels), k, True)
         else:
-            counts = count_labels(states, labels, k)
-        chain = Chain.estimate(terms, traffic_of(states, labels, k), rate)
+            count = partial(count_labels, states, labels, k, weight_inside(states.edges, labels))
+        counts, traffic = together(count, partial(traffic_of, states, labels, k), len(states))
+        chain = Chain.estimate(terms, traffic, rate)
         unknown = (0.0, 0.0) if k == 1 else (np.inf, np.inf)
         return cls(terms, labels, None, counts, Rates.estimate(terms, counts), chain, *unknown)
 

@@ -273,7 +273,7 @@ def _choose_candidates(graph: Graph, tables: Tables, now: Current, node: int, ow
 def _weigh_edges(
     graph: Graph, tables: Tables, now: Current, node: int, own: _Scratch, m: int
 ) -> None:
-    """Find each candidate's evidence: its contrast for each edge, less the edges that it expects."""
+    """Find each candidate's evidence: a contrast for each edge, less the edges it expects."""
     start, n = np.uint64(graph.first[node]), np.uint64(graph.first[node + 1] - graph.first[node])
     evidence, rates, cells, degrees = own.evidence, tables.rates, now.cells, graph.degrees
     n_channels = len(graph.mirror)

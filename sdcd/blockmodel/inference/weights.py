@@ -13,10 +13,10 @@ from sdcd.blockmodel.model.score import TINY
 from sdcd.blockmodel.model.states import States, sum_by, weight_inside
 from sdcd.blockmodel.prefetch import prefetch_neighbour
 from sdcd.compiled import kernel
-from sdcd.threads import in_parts
+from sdcd.threads import in_parts, thread_map
 
 _SAMPLE = 20_000  # weights, or pairs times snapshots
-_SAMPLE_NODES = 1000
+_SAMPLE_NODES, _SAMPLE_STATES = 1000, 100_000
 _GOING_ON = 0.3  # the weight of a tie that was there in the snapshot before, beside a new one
 _PER_DOUBLING, _DOUBLINGS = 8, 24  # in the table of repeat factors, which is far quicker
 
@@ -49,9 +49,16 @@ def in_own_units(states: States) -> States:
     weights = states.weights.clip(1e-37)
     for own in (weights[states.entries(layer)] for layer in range(len(states.signs))):
         median = float(np.median(own[:: 1 + len(own) // _SAMPLE]))
-        for part in np.array_split(own, 1 + len(own) // _SAMPLE):  # the ratio needs 64 bits
-            part[:] = (np.log1p(part.astype(np.float64) / median) / np.log(2)).clip(TINY)
+        parts = np.array_split(own, 1 + len(own) // (4 * _SAMPLE))
+        thread_map(partial(_take_logs, median), parts, len(own))
     return states.reweighted(weights)
+
+
+def _take_logs(unit: float, weights: np.ndarray) -> None:
+    logs = np.divide(weights, unit, dtype=np.float64)  # the ratio needs 64 bits
+    np.log1p(logs, out=logs)
+    logs /= np.log(2)
+    np.maximum(logs, TINY, out=weights, casting="same_kind")
 
 
 def edge_dispersion(states: States) -> np.ndarray:
@@ -59,7 +66,8 @@ def edge_dispersion(states: States) -> np.ndarray:
     layers = (states.weights[states.entries(layer)] for layer in range(len(states.signs)))
     squares = np.array([np.dot(own, own) for own in layers], dtype=np.float64) / 2
     totals = states.by_layer(states.totals)
-    columns = np.bincount(states.snapshot[states.side > 0], minlength=len(totals))[:, None]
+    columns = np.bincount(states.snapshot[states.side.searchsorted(1) :], minlength=len(totals))
+    columns = columns[:, None]
     rows = states.sizes[:, None] - columns
     n_pairs = rows * columns if states.n_sides == 2 else rows * (rows - 1) * states.directions / 2
     variance = squares - (totals**2 / np.maximum(n_pairs, 1)).sum(axis=0)
@@ -112,17 +120,25 @@ def repeat_factors(totals: np.ndarray, excess: float) -> np.ndarray:
 def measure_noise(states: States, labels: np.ndarray, partners: np.ndarray | None = None) -> Noise:
     """Measure the residuals of each state's weight to its community, or to that one's partner."""
     edges, cells = edge_dispersion(states), states.cells(labels)
-    inside = 2 * states.by_layer(weight_inside(states.edges, labels, partners))
-    degrees = 2 * states.by_layer(states.degrees)
-    volumes = sum_by(cells, degrees)[cells] + TINY
-    usual = sum_by(cells, inside)[cells] / volumes
-    residuals = (inside - usual * degrees) / np.sqrt(degrees + TINY)
-    variance = (usual * (1 - usual) * (1 - degrees / volumes) * (degrees > 0)).sum(axis=0)
+    inside = weight_inside(states.edges, labels, partners)
+    volumes = 2 * states.by_layer(sum_by(cells, states.degrees)) + TINY
+    usual = 2 * states.by_layer(sum_by(cells, inside)) / volumes
+
+    def residuals(own: np.ndarray | slice) -> np.ndarray:
+        kept, degrees = (2 * states.by_layer(x[own]) for x in (inside, states.degrees))
+        return (kept - usual[cells[own]] * degrees) / np.sqrt(degrees + TINY)
+
+    sample = slice(None, None, 1 + len(states) // _SAMPLE_STATES)
+    degrees, own = 2 * states.by_layer(states.degrees[sample]), cells[sample]
+    variance = ((usual * (1 - usual))[own] * (1 - degrees / volumes[own]) * (degrees > 0)).sum(
+        axis=0
+    )
     # Where the communities leave nothing to vary, the edges' own dispersion takes over.
-    anchor = np.count_nonzero(degrees, axis=0) / 500
-    clustering = (np.square(residuals).sum(axis=0) / edges + anchor) / (variance + anchor)
+    anchor = np.count_nonzero(degrees, axis=0).clip(1) / 500
+    clustering = (np.square(residuals(sample)).sum(axis=0) / edges + anchor) / (variance + anchor)
     index = states.index_of(np.arange(0, states.n_nodes, 1 + states.n_nodes // _SAMPLE_NODES)).T
-    series = np.where(index >= 0, residuals.T[:, index], 0)
+    series = np.zeros((len(edges), *index.shape))
+    series[:, index >= 0] = residuals(index[index >= 0]).T
     persistence = np.array([_autocorrelation_time(x, int(np.sum(index >= 0))) for x in series])
     # A view's two signs are one measurement, and the rarer sign alone says little of its noise.
     same = states.views[:, None] == states.views

@@ -1,13 +1,11 @@
 """Sum the edges over groups of states or of nodes."""
 
-from functools import partial
-
 import numpy as np
 
 from sdcd.blockmodel.model.states import Edges
 from sdcd.blockmodel.prefetch import prefetch_rows
 from sdcd.compiled import kernel
-from sdcd.threads import in_parts
+from sdcd.threads import in_parts, thread_map
 
 
 def contract(
@@ -24,11 +22,18 @@ def contract(
     factors, n_columns = np.ones(1) if factors is None else factors, int(columns.max()) + 1
     indptr = np.zeros((1, rows.max() + 2), np.int64)
     groups = sort_by(rows.astype(np.int32, copy=False), indptr.size - 1)
-    part = partial(_contract, edges, factors, *groups, columns, n_columns, indptr[0, 1:])
+
+    def part(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+        # Untouched pages are free, and numpy's are larger than a kernel's.
+        room = min(len(edges[1]), (stop - start) * n_columns) + 1
+        new = indptr[0, 1:], np.empty(room, np.int32), np.empty(room, np.float32)
+        used = _contract(edges, factors, *groups, columns, n_columns, new, start, stop)
+        return new[1][:used], new[2][:used]
+
     parts = in_parts(part, indptr.size - 1, len(edges[1]))
-    indices, weights = (
-        parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-    )
+    indices, weights = parts[0]
+    if len(parts) > 1:
+        indices, weights = thread_map(np.concatenate, list(zip(*parts, strict=True)), indptr.sum())
     return indptr.cumsum(axis=1), indices, weights
 
 
@@ -79,14 +84,12 @@ def _contract(
     order: np.ndarray,
     columns: np.ndarray,
     n_columns: int,
-    lengths: np.ndarray,
+    new: Edges,
     first_row: int,
     stop_row: int,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the entries of some new rows, and note the rows' lengths."""
-    indptr, indices, weights = edges
-    room = min(len(indices), (stop_row - first_row) * n_columns) + 1  # untouched pages are free
-    new_indices, new_weights = np.empty(room, np.int32), np.empty(room, np.float32)
+) -> int:
+    """Write the lengths and the entries of some new rows, and return the number of entries."""
+    (indptr, indices, weights), (lengths, new_indices, new_weights) = edges, new
     sums, place_of, used = np.zeros(n_columns + 1), np.full(n_columns, -1, np.int32), 0
     for row in range(first_row, stop_row):
         begin = used
@@ -108,4 +111,4 @@ def _contract(
         lengths[row] = used - begin
         for place in range(used - begin):
             new_weights[begin + place], sums[place] = sums[place], 0
-    return new_indices[:used], new_weights[:used]
+    return used

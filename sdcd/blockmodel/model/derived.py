@@ -2,25 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from sdcd.blockmodel.model.states import Edges, States, as_matrix, compact
 from sdcd.compiled import kernel
+from sdcd.threads import in_parts
 
 
 def with_entries(states: States, is_kept: np.ndarray) -> tuple[States, np.ndarray]:
     """Keep some entries, in mirrored pairs. Also return the states that still have one."""
-    indptr = np.empty_like(states.indptr)
-    _count_kept(states.indptr, is_kept, indptr)
-    has_entry = np.diff(indptr).any(axis=0)
-    kept = np.flatnonzero(has_entry)
-    has_layer = np.diff(indptr[:: states.directions, [0, -1]])[:, 0] > 0
-    indptr = indptr[states.by_channel(has_layer)][:, np.append(kept, len(states))]
+    indptr, has_entry = np.zeros_like(states.indptr), np.zeros(len(states), bool)
+    count = partial(_count_kept, states.indptr, is_kept, indptr, has_entry)
+    in_parts(count, len(states), len(is_kept))
+    np.cumsum(indptr, out=indptr.reshape(-1))
     indices, weights = np.empty(indptr[-1, -1], np.int32), np.empty(indptr[-1, -1], np.float32)
-    _copy_kept(states.edges, is_kept, np.cumsum(has_entry, dtype=np.int32) - 1, indices, weights)
+    kept, place = np.flatnonzero(has_entry), np.cumsum(has_entry, dtype=np.int32) - 1
+    copy = partial(_copy_kept, states.edges, is_kept, place, (indptr, indices, weights))
+    in_parts(copy, len(states), len(is_kept))
+    has_layer = np.diff(indptr[:: states.directions, [0, -1]])[:, 0] > 0
     derived = States(
-        np.ascontiguousarray(indptr),
+        indptr[states.by_channel(has_layer)].take(np.append(kept, len(states)), axis=1),
         indices,
         weights,
         states.signs[has_layer],
@@ -29,29 +32,40 @@ def with_entries(states: States, is_kept: np.ndarray) -> tuple[States, np.ndarra
         states.snapshot[kept],
         states.side[kept],
         states.clock,
-        origin=states.in_network[:, kept],
+        origin=states.in_network.take(kept, axis=1),
     )
     return derived, kept
 
 
 @kernel
-def _count_kept(indptr: np.ndarray, is_kept: np.ndarray, new_indptr: np.ndarray) -> None:
-    entry = n_kept = 0
+def _count_kept(
+    indptr: np.ndarray,
+    is_kept: np.ndarray,
+    lengths: np.ndarray,
+    has_entry: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
     for c in range(len(indptr)):
-        for state in range(indptr.shape[1]):
-            while entry < indptr[c, state]:
-                n_kept, entry = n_kept + is_kept[entry], entry + 1
-            new_indptr[c, state] = n_kept
+        for state in range(start, stop):
+            n_kept = 0
+            for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
+                n_kept += is_kept[entry]
+            lengths[c, state + 1] = n_kept
+            has_entry[state] |= n_kept > 0
 
 
 @kernel
 def _copy_kept(
-    edges: Edges, is_kept: np.ndarray, place: np.ndarray, indices: np.ndarray, weights: np.ndarray
+    edges: Edges, is_kept: np.ndarray, place: np.ndarray, new: Edges, start: int, stop: int
 ) -> None:
-    used = 0
-    for entry, other in enumerate(edges[1]):
-        if is_kept[entry]:
-            indices[used], weights[used], used = place[other], edges[2][entry], used + 1
+    (indptr, indices, weights), (new_indptr, new_indices, new_weights) = edges, new
+    for c in range(len(indptr)):
+        used = new_indptr[c, start]
+        for entry in range(indptr[c, start], indptr[c, stop]):
+            if is_kept[entry]:
+                new_indices[used], new_weights[used] = place[indices[entry]], weights[entry]
+                used += 1
 
 
 def pieces(states: States, labels: np.ndarray) -> Iterator[tuple[States, np.ndarray]]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from sdcd.blockmodel.prefetch import prefetch_neighbour
 from sdcd.compiled import kernel
 from sdcd.history.labels import StateLabels
 from sdcd.network.snapshot import Views
@@ -400,5 +401,6 @@ def _weight_to(
             total, partner = 0.0, partners[c, labels[state]]
             is_partner[partner] = 1
             for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
+                prefetch_neighbour(labels, indices, entry)
                 total += weights[entry] * is_partner[np.uint32(labels[np.uint32(indices[entry])])]
             inside[state, c], is_partner[partner] = total, 0

@@ -86,28 +86,27 @@ def _move(
 ) -> int:
     """Move each piece to its best community, and return how many moved."""
     indptr, indices, weights = graph
-    ties, met, moved = np.zeros(len(labels)), np.empty(len(labels) + 1, np.int32), 0
-    is_met, scores = np.zeros(len(labels), np.bool_), np.empty(len(labels))
+    ties, met = np.zeros(len(labels)), np.empty(len(labels) + 1, np.uint32)
+    scores, moved = np.empty(len(labels)), 0
     for label in range(len(labels)):
         scores[label] = _score(totals[label], totals[label], 0, law)
     for piece in order:
-        own, added, loop, used = labels[piece], pieces[piece], 0.0, 1
-        met[0], is_met[own] = own, True
-        for entry in range(indptr[0, piece], indptr[0, piece + 1]):
-            label = labels[indices[entry]]
+        own, added, loop, used = np.uint32(labels[piece]), pieces[piece], 0.0, np.uint64(0)
+        for entry in range(np.uint64(indptr[0, piece]), np.uint64(indptr[0, piece + 1])):
             if indices[entry] == piece:
                 loop = weights[entry]
                 continue
-            if not is_met[label]:
-                met[used], is_met[label], used = label, True, used + 1
+            met[used] = label = np.uint32(labels[np.uint32(indices[entry])])
+            used += np.uint64(ties[label] == 0)
             ties[label] += weights[entry]
         added[_INSIDE], closest = loop + 2 * ties[own], 0.0
-        for label in met[:used]:
-            closest = max(closest, ties[label])
+        for j in range(used):
+            closest = max(closest, ties[met[j]])
         without = _score(totals[own], added, -1, law)
         best, most = own, scores[own] - without
-        for label in met[1:used]:
-            if 10 * ties[label] >= closest:
+        for j in range(used):
+            label = met[j]
+            if 10 * ties[label] >= closest and label != own:
                 added[_INSIDE] = loop + 2 * ties[label]
                 gain = _score(totals[label], added, 1, law) - scores[label]
                 if gain > most + 1e-6:
@@ -119,6 +118,6 @@ def _move(
                     totals[label, column] += sign * added[column]
             labels[piece], moved = best, moved + 1
             scores[own], scores[best] = without, scores[best] + most
-        for label in met[:used]:
-            ties[label], is_met[label] = 0, False
+        for j in range(used):
+            ties[met[j]] = 0
     return moved

@@ -55,11 +55,12 @@ def _settle(
 ) -> np.ndarray:
     n, order = len(mass), rng.permutation(len(mass))
     groups = _Groups(labels, sum_by(labels, mass, n), np.ones(n, bool))
+    waves = [np.sort(x) for x in np.array_split(order, _WAVES)] if n >= _MANY_NODES else []
     for _ in range(_MOST_PASSES):
-        if n < _MANY_NODES:
-            moved = _choose(edges, cost, mass, groups, order, labels[:0], 0, n)
+        if waves:
+            moved = sum(_wave(edges, cost, mass, groups, nodes) for nodes in waves)
         else:
-            moved = sum(_wave(edges, cost, mass, groups, x) for x in np.array_split(order, _WAVES))
+            moved = _choose(edges, cost, mass, groups, order, labels[:0], 0, n)
         if moved <= tolerance * n:
             break
     return compact(labels)
@@ -69,7 +70,7 @@ def _wave(
     edges: Edges, cost: np.ndarray, mass: np.ndarray, groups: _Groups, nodes: np.ndarray
 ) -> int:
     """Let nodes choose without seeing each other's choice, so that threads cannot change it."""
-    nodes = np.sort(nodes[groups.awake[nodes]])
+    nodes = nodes[groups.awake[nodes]]
     if not len(nodes):
         return 0
     groups.awake[nodes], chosen = False, np.empty(len(nodes), np.int32)
@@ -90,7 +91,8 @@ def _join(mass: np.ndarray, groups: _Groups, node: int, label: int) -> None:
 @kernel
 def _join_all(mass: np.ndarray, groups: _Groups, nodes: np.ndarray, chosen: np.ndarray) -> None:
     for position, node in enumerate(nodes):
-        _join(mass, groups, node, np.uint32(chosen[position]))
+        if chosen[position] != groups.labels[node]:
+            _join(mass, groups, node, np.uint32(chosen[position]))
 
 
 @kernel

@@ -4,21 +4,23 @@ Each pair is weighed by the score of certain labels, with all else held fixed. T
 the search keeps a proposal if it scores higher once it is refined.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import xlogy
 
+from sdcd.blockmodel.inference.beliefs import count_labels
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.known import conform
 from sdcd.blockmodel.model.contraction import contract
 from sdcd.blockmodel.model.score import TINY, unstructured
-from sdcd.blockmodel.model.states import Edges, States, compact, sum_by
+from sdcd.blockmodel.model.states import Edges, States, compact
 from sdcd.blockmodel.search.bonds import bond, contrast
 from sdcd.blockmodel.search.paths import Paths, pair_keys
 from sdcd.compiled import kernel
 from sdcd.history.lives import lives
-from sdcd.threads import thread_map
+from sdcd.threads import in_parts, thread_map, together
 
 _PARTNERS = 2  # by edges, that each community is tried with
 _ROUNDS = 4
@@ -117,6 +119,7 @@ def weigh(
     With ``among``, only the communities of those states count, and only their edges are read.
     """
     terms, states, trust, known = fit.terms, fit.terms.states, fit.terms.trust, fit.terms.known
+    labels = labels.astype(np.int32, copy=False)
     n_snapshots, k, cells = len(states.clock), int(labels.max()) + 1, states.cells(labels)
     is_read = np.ones(k, bool) if among is None else np.bincount(labels[among], minlength=k) > 0
     rows = cells if among is None else np.where(is_read[labels], cells, -1)
@@ -124,17 +127,20 @@ def weigh(
         contract(states.edges, rows, states.by_channel(layer), labels)
         for layer in np.eye(len(trust))
     ]
-    volume, loops = (
-        sum_by(cells, x, k * n_snapshots).reshape(k, n_snapshots, -1).swapaxes(0, 1)
-        for x in (states.degrees, states.loops)
+    (_, volume, loops, _), paths = together(
+        partial(count_labels, states, labels, k, states.degrees),
+        partial(Paths, terms, labels, k),
+        len(states),
     )
     found, every = [] if pairs is None else [pairs], np.arange(k)
     if nearby:
         degrees = 2 * states.by_layer(volume)
         sizes = (degrees / np.sqrt(degrees.sum(axis=1, keepdims=True) + TINY)).T.copy()
         for layer in np.flatnonzero(states.signs > 0):
-            found.append((every.repeat(_PARTNERS), _partners(graphs[layer], sizes[layer])))
-        found.append(_main_flows(states, labels))
+            nearest = partial(_partners, graphs[layer], sizes[layer])
+            partners = np.concatenate(in_parts(nearest, k, len(graphs[layer][1])))
+            found.append((every.repeat(_PARTNERS), partners))
+        found.append(paths.main_flows())
     a, b = np.concatenate(found, axis=1)
     a, b = np.divmod(np.unique(pair_keys(a, b, k)[(a != b) & is_read[a] & is_read[b]]), k)
 
@@ -144,9 +150,8 @@ def weigh(
     inside = weights(every, every) / 2
     apart = unstructured(terms, volume, loops)
     alone = fit.rates.within(inside, *apart)[1]
-    paths, n_pairs = Paths(terms, labels, k), len(a)
-    always, bonds = np.empty((2, n_snapshots, n_pairs))
-    when, best = np.empty((n_pairs, n_snapshots), bool), np.empty(n_pairs)
+    always, bonds = np.empty((2, n_snapshots, len(a)))
+    when, best = np.empty((len(a), n_snapshots), bool), np.empty(len(a))
     has_group = None if known is None else np.bincount(labels, known[states.node] >= 0) > 0
 
     def weigh_some(own: slice) -> None:
@@ -171,29 +176,12 @@ def weigh(
         always[:, own] = gain + steps[0]
 
     size = max(_BLOCK // n_snapshots, 1)
-    blocks = [slice(start, start + size) for start in range(0, n_pairs, size)]
+    blocks = [slice(start, start + size) for start in range(0, len(a), size)]
     thread_map(weigh_some, blocks, 10 * always.size)
     always[-1] += terms.life_price
     when[always.sum(axis=0) >= best] = True
     best = np.maximum(best, always.sum(axis=0))
-    return Pairs(a, b, _members(states, labels, k), always, when.T, best, bonds)
-
-
-def _members(states: States, labels: np.ndarray, k: int) -> np.ndarray:
-    """Count the (T, K) stays that have begun and not ended."""
-    stays, size = states.labelled(labels).stays, (len(states.clock) + 1) * k
-    begun = np.bincount(stays.first * k + stays.community, minlength=size)
-    ended = np.bincount((stays.last + 1) * k + stays.community, minlength=size)
-    return (begun - ended).reshape(-1, k).cumsum(axis=0)[:-1]
-
-
-def _main_flows(states: States, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return pairs that hold each community's largest exchange of nodes."""
-    k, moves = int(labels.max()) + 1, states.moves(labels)
-    keys, flows = np.unique(pair_keys(labels[moves - 1], labels[moves], k), return_counts=True)
-    ends = np.stack(np.divmod(keys[np.argsort(-flows, kind="stable")], k), axis=1)
-    main = ends[np.unique(ends, return_index=True)[1] // 2]
-    return main[:, 0], main[:, 1]
+    return Pairs(a, b, paths.belonging, always, when.T, best, bonds)
 
 
 @kernel
@@ -226,11 +214,12 @@ def matching(first: np.ndarray, second: np.ndarray, k: int) -> np.ndarray:
 
 
 @kernel
-def _partners(graph: Edges, sizes: np.ndarray) -> np.ndarray:
-    """Return the communities to which each has most surplus weight, given (K, T) sizes."""
+def _partners(graph: Edges, sizes: np.ndarray, start: int, stop: int) -> np.ndarray:
+    """Return those to which each of some communities has most surplus weight; sizes are (K, T)."""
     (indptr, indices, weights), (k, n_snapshots) = graph, sizes.shape
-    sums, met, found = np.zeros(k), np.empty(k, np.int64), np.empty(k * _PARTNERS, np.int64)
-    for a in range(k):
+    sums, met = np.zeros(k), np.empty(k, np.int64)
+    found = np.empty((stop - start) * _PARTNERS, np.int64)
+    for a in range(start, stop):
         used = 0
         for t in range(min(n_snapshots, indptr.size - 1 - a * n_snapshots)):
             for entry in range(indptr[0, a * n_snapshots + t], indptr[0, a * n_snapshots + t + 1]):
@@ -240,7 +229,7 @@ def _partners(graph: Edges, sizes: np.ndarray) -> np.ndarray:
                     if sums[b] == 0:
                         met[used], used = b, used + 1
                     sums[b] += weights[entry] * np.log(weights[entry] / half) + TINY
-        for place in range(a * _PARTNERS, (a + 1) * _PARTNERS):
+        for place in range((a - start) * _PARTNERS, (a - start + 1) * _PARTNERS):
             best = a
             for j in range(used):
                 if sums[met[j]] > sums[best]:

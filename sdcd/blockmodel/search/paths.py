@@ -4,11 +4,21 @@ import numpy as np
 
 from sdcd.blockmodel.inference.beliefs import traffic_of
 from sdcd.blockmodel.model.score import TINY, Chain, Terms
+from sdcd.blockmodel.model.states import States
 
 
 def pair_keys(a: np.ndarray, b: np.ndarray, k: int) -> np.ndarray:
     """Number unordered pairs of k labels."""
     return np.minimum(a, b).astype(np.int64) * k + np.maximum(a, b)
+
+
+def _belonging(states: States, labels: np.ndarray, k: int, moves: np.ndarray) -> np.ndarray:
+    """Count the (T, K) stays that have begun and not ended."""
+    firsts, lasts = np.append(states.first[:-1], moves), np.append(states.first[1:], moves) - 1
+    size = (len(states.clock) + 1) * k
+    begun = np.bincount(states.snapshot[firsts] * np.int64(k) + labels[firsts], minlength=size)
+    ended = np.bincount((states.snapshot[lasts] + 1) * np.int64(k) + labels[lasts], minlength=size)
+    return (begun - ended).reshape(-1, k).cumsum(axis=0)[:-1]
 
 
 class Paths:
@@ -19,6 +29,7 @@ class Paths:
         chain, moves = Chain.estimate(terms, traffic), states.moves(labels)
         self.members, exposed, left, _ = (x.sum(axis=0) for x in traffic)
         self.stayed, self.k = exposed - left, k
+        self.belonging = _belonging(states, labels, k, moves)
         source, target = labels[moves - 1], labels[moves]
         keys = pair_keys(source, target, k)
         order = np.argsort(keys)
@@ -32,6 +43,13 @@ class Paths:
         self.landing = -np.log(inflow)
         self.move_price = np.log(k * (1 + 1 / chain.rate))
         self._logs = np.log(np.arange(2 * self.members.max() + 2).clip(1))
+
+    def main_flows(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return pairs that hold each community's largest exchange of nodes."""
+        keys, flows = np.unique(self.moves[0], return_counts=True)
+        ends = np.stack(np.divmod(keys[np.argsort(-flows, kind="stable")], self.k), axis=1)
+        main = ends[np.unique(ends, return_index=True)[1] // 2]
+        return main[:, 0], main[:, 1]
 
     def savings(self, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, ...]:
         """Return what each of the sorted pairs a < b saves at each step, as four (T, P) arrays.

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import sparse
 
+from sdcd.blockmodel.inference.beliefs import count_labels
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.model.score import unstructured
-from sdcd.blockmodel.model.states import States, sum_by, weight_inside
+from sdcd.blockmodel.model.states import States, weight_inside
 
 
 def pruned(fit: Fit) -> np.ndarray:
@@ -13,7 +14,7 @@ def pruned(fit: Fit) -> np.ndarray:
     states, life = fit.terms.states, fit.by_life.label.copy()
     label_of_life = np.zeros(life.max() + 1, np.int32)
     label_of_life[life] = fit.labels
-    is_free = (worth_of_lives(fit, life) < 0)[life]
+    is_free = (worth_of_lives(fit) < 0)[life]
     if fit.terms.known is not None:
         is_free &= ~np.isin(life, life[fit.terms.known[states.node] >= 0])
     while is_free.any():
@@ -27,21 +28,19 @@ def pruned(fit: Fit) -> np.ndarray:
     return label_of_life[life]
 
 
-def worth_of_lives(fit: Fit, life: np.ndarray) -> np.ndarray:
+def worth_of_lives(fit: Fit) -> np.ndarray:
     """Return the most that each life adds to the score.
 
     That is what its edges gain, less its price and the naming of two founders.
     """
-    terms, states, n_snapshots = fit.terms, fit.terms.states, len(fit.terms.states.clock)
-    cells, size = states.cells(life), (int(life.max()) + 1) * n_snapshots
-    inside, volume, loops = (
-        sum_by(cells, values, size).reshape(-1, n_snapshots, values.shape[1]).swapaxes(0, 1)
-        for values in (weight_inside(states.edges, life), states.degrees, states.loops)
-    )
+    terms, states, life = fit.terms, fit.terms.states, fit.by_life.label
+    k, cells = int(life.max()) + 1, fit.by_life.cells
+    inside, volume, loops, _ = count_labels(states, life, k, weight_inside(states.edges, life))
     observed = states.by_layer(inside) * terms.trust
     gains = fit.rates.within(observed, *unstructured(terms, volume, loops))[1].sum(axis=0)
-    members = np.bincount(cells, minlength=size).reshape(-1, n_snapshots)
-    largest_share = (members / members.sum(axis=0).clip(1)).max(axis=1)
+    largest_share = np.maximum.reduceat(
+        cells.size / states.sizes[cells.snapshot], cells.bounds()[:-1]
+    )
     return gains + 2 * np.log(largest_share) - terms.life_price
 
 
