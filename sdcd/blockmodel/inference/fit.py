@@ -5,9 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from sdcd.blockmodel import HELD
 from sdcd.blockmodel.inference.beliefs import (
-    BELIEF,
     as_cells,
     as_counts,
     certain,
@@ -19,9 +17,11 @@ from sdcd.blockmodel.inference.beliefs import (
     working_copy,
 )
 from sdcd.blockmodel.inference.known import conform
-from sdcd.blockmodel.inference.sweep import MOVE, RATE, Current, Tables
+from sdcd.blockmodel.inference.sweep import Current
+from sdcd.blockmodel.inference.tables import Tables
 from sdcd.blockmodel.inference.waves import sweep
-from sdcd.blockmodel.model.score import Chain, Counts, Rates, Terms
+from sdcd.blockmodel.model.chain import Chain
+from sdcd.blockmodel.model.score import Counts, Rates, Terms
 from sdcd.blockmodel.model.states import compact, weight_inside
 from sdcd.history.labels import StateLabels
 from sdcd.history.lives import count_lives, lives
@@ -31,7 +31,6 @@ _SETTLED = 2e-3  # the share of belief that still moves in a sweep
 SWEEPS, _MOST_SWEEPS = 3, 30  # to judge a proposal, and to finish
 _STALLED = 5e-4  # of the score
 FIRST_RATE = 0.01  # labels that never move must not freeze the first sweep
-_LEAST_CHANCE = 1e-60
 CLEAR = 0.99  # mean certainty
 
 
@@ -167,7 +166,8 @@ class Fit:
         is_whole = self.awake is None or not in_turn or self.terms.past is not None
         awake = np.ones(len(states), bool) if is_whole else self.awake.copy()  # type: ignore[union-attr]
         now = Current(beliefs, sure, awake, as_cells(self.counts))
-        divergence, moved, traffic = sweep(states, self._tables(), now, in_turn)
+        tables = Tables.of(self.terms, self.rates, self.chain)
+        divergence, moved, traffic = sweep(states, tables, now, in_turn)
         divergence += self.terms.stickiness * self.chain.price
         counts = as_counts(now.cells, self.counts.blocks)
         if self.paired:
@@ -183,48 +183,6 @@ class Fit:
         labels = likeliest(beliefs, sure)
         found = labels, beliefs, counts, rates, chain, divergence, moved
         return Fit(self.terms, *found, awake if is_alike else None)
-
-    def _tables(self) -> Tables:
-        terms, rates, chain = self.terms, self.rates, self.chain
-        states, stickiness, known, past = terms.states, terms.stickiness, terms.known, terms.past
-        trust = states.by_channel(terms.trust)
-        inside, outside = states.by_channel(rates.inside), states.by_channel(rates.outside)
-        factors = rates.factors.copy()
-        if self.paired:
-            same = np.eye(factors.shape[1], dtype=bool)
-            inside, factors[:, same] = inside * factors[:, same].T, 1
-        # Even after a long wait, a node is as likely to stay as to leave.
-        waits, wait = states.distinct_waits
-        odds = np.minimum(chain.rate * waits, max(chain.rate, 1))
-        steps = np.stack([1 / (1 + odds), odds / (1 + odds)], axis=1)
-        elsewhere = 1 / (1 + 1e-9 - chain.inflow)
-        table = np.stack([chain.entry, chain.inflow, 1 - chain.burst, chain.burst, elsewhere], 3)
-        if stickiness != 1:
-            steps = np.maximum(steps**stickiness, _LEAST_CHANCE)
-            logs = stickiness * np.log(table[..., 1:].clip(_LEAST_CHANCE))
-            table[..., 1:] = np.exp(logs.clip(np.log(_LEAST_CHANCE), np.log(1e9)))
-            # Towards 0, a step becomes a fresh draw in proportion to the communities' sizes.
-            table[..., 1:3] *= chain.entry[..., None] ** max(1 - stickiness, 0)
-        landing = np.maximum(table[..., 0], table[..., 1]).max(axis=(0, 1))
-        by_community = np.empty((inside.shape[1], *outside.shape), RATE)
-        by_time = by_community.swapaxes(0, 1)
-        by_time["contrast"] = trust * np.log(inside / outside[:, None])
-        by_time["excess"] = (trust * states.per_total)[:, None] * (inside - outside[:, None])
-        factors = factors.swapaxes(1, 2).copy()
-        return Tables(
-            appeal=trust * states.by_channel(states.signs > 0),
-            rates=by_community,
-            background=trust * states.per_total * outside,
-            pair_logs=trust[:, None, None] * np.log(factors),
-            pair_excess=factors - 1,
-            steps=steps,
-            wait=wait,
-            chain=table.swapaxes(1, 2).copy().view(MOVE)[..., 0],
-            log_jump=float(stickiness * np.log(min(chain.rate, 1))),
-            log_landing=np.log(landing.clip(_LEAST_CHANCE, 1)),
-            pinned=np.zeros(0, bool) if known is None else known >= 0,
-            priors=np.zeros((0, HELD), BELIEF) if past is None else past.beliefs,
-        )
 
 
 def best_of(*fits: Fit) -> Fit:

@@ -2,8 +2,7 @@
 
 A state keeps its few likeliest communities, and a node considers only those near it, its
 *candidates*. So a sweep costs in proportion to the edges, however many communities there are.
-Tables go by community and then by time, as a node reads them. Unsigned indices spare numba its
-checks for negative ones.
+Unsigned indices spare numba its checks for negative ones.
 """
 
 from typing import NamedTuple
@@ -12,6 +11,7 @@ import numpy as np
 
 from sdcd.blockmodel import HELD
 from sdcd.blockmodel.inference.beliefs import BELIEF, UNSURE, Graph
+from sdcd.blockmodel.inference.tables import Tables
 from sdcd.blockmodel.prefetch import prefetch_neighbour
 from sdcd.compiled import floats, kernel, step
 
@@ -23,26 +23,7 @@ _HOPELESS = -6.0  # log odds
 _WEAKEST = -200.0  # log-likelihood; keeps products clear of underflow
 _GRID = 2.0**30  # traffic is rounded to 1 / this, so that its sums do not depend on their order
 
-RATE = floats("contrast", "excess")  # log(inside / outside), and (inside - outside) / W
-MOVE = floats("entry", "inflow", "calm", "burst", "elsewhere")  # 1 - burst; 1 / (1 - inflow)
 LINK = floats("likelihood", "stay", "leave", "inflow", "posterior", "left", "arrived")
-
-
-class Tables(NamedTuple):
-    """The parameters, as a sweep looks them up. Trust and stickiness are folded in."""
-
-    appeal: np.ndarray  # (C,) how much a neighbour recommends its community
-    rates: np.ndarray  # (K, T, C) of RATE
-    background: np.ndarray  # (T, C) outside / W
-    pair_logs: np.ndarray  # (C, K, K) log(factor) to one community from another, or empty
-    pair_excess: np.ndarray  # (C, K, K) factor - 1
-    steps: np.ndarray  # (waits, 2) the ordinary chances to stay and to leave
-    wait: np.ndarray  # (S,) each state's row of `steps`
-    chain: np.ndarray  # (sides, K, T) of MOVE
-    log_jump: float  # of the ordinary chance to leave
-    log_landing: np.ndarray  # (K,) of each community's greatest share of an inflow
-    pinned: np.ndarray  # (nodes,) those that keep their label, or empty
-    priors: np.ndarray  # (nodes, HELD) beliefs that replace `entry`, or empty
 
 
 class Current(NamedTuple):

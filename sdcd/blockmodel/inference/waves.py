@@ -11,8 +11,9 @@ import numpy as np
 
 from sdcd.blockmodel import HELD
 from sdcd.blockmodel.inference.beliefs import BELIEF, TRAFFIC, Graph, as_traffic
-from sdcd.blockmodel.inference.sweep import Current, Tables, adopt, infer
-from sdcd.blockmodel.model.score import Traffic
+from sdcd.blockmodel.inference.sweep import Current, adopt, infer
+from sdcd.blockmodel.inference.tables import Tables
+from sdcd.blockmodel.model.chain import Traffic
 from sdcd.blockmodel.model.states import States
 from sdcd.threads import MOST_WORK, in_parts
 

@@ -95,6 +95,8 @@ def recurrence(fit: Fit, rng: np.random.Generator) -> np.ndarray:
     If each pair has an affinity, gamma-distributed with shape r, then this estimates 1 / r.
     """
     states, excess = fit.terms.states, []
+    if len(states.clock) == 1:
+        return np.zeros(len(states.signs))
     for layer, c in enumerate(range(0, len(states.indptr), states.directions)):
         indptr = states.indptr[c]
         picks = rng.integers(indptr[0], indptr[-1], max(2 * _SAMPLE // len(states.clock), 200))
@@ -148,7 +150,7 @@ def measure_noise(states: States, labels: np.ndarray, partners: np.ndarray | Non
 def _autocorrelation_time(series: np.ndarray, n_values: int) -> float:
     """Return 1 + 2 x the sum of autocorrelations, up to the lag where it is most clearly high."""
     power, length = np.square(series).sum(axis=0), len(series)
-    if power.max() < 1e-6:
+    if length == 1 or power.max() < 1e-6:
         return 1.0
     # No node may weigh more than a typical one, or a few ill-fitting hubs would decide.
     series = series / np.sqrt(np.maximum(power / np.median(power[power > 0]), 1))

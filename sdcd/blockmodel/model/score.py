@@ -12,8 +12,8 @@ Score. A lower bound on the log evidence, over that for no communities:
 
     trust x (expected log-likelihood ratio of the edges) - KL(beliefs, chains) - prices
 
-The prices are those of each community's life, of the bursts, and of the rates that depart from the
-law above.
+`chain` has the nodes' part. The prices are those of each community's life, of the bursts, and of
+the rates that depart from the law above.
 """
 
 from dataclasses import dataclass, replace
@@ -22,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdcd.blockmodel.model.states import States
+from sdcd.compiled import kernel
 
 TINY = 1e-12
 _SHAPES = np.array([0.5, 2, 8, 32, 128, 512, 1e7])[:, None, None]  # the last allows no departure
@@ -74,15 +75,6 @@ class Counts(NamedTuple):
     )  # (C, K, K) the weight from one to another; (C, 0, 0) unless pairs have rates
 
 
-class Traffic(NamedTuple):
-    """Expected numbers of states, each of shape (sides, T, K)."""
-
-    members: np.ndarray
-    exposed: np.ndarray  # whose predecessor was in the community
-    left: np.ndarray
-    arrived: np.ndarray
-
-
 @dataclass(frozen=True)
 class Rates:
     """The edges' parameters, and the edges' part of the score, ``gain``.
@@ -113,19 +105,17 @@ class Rates:
         outside = np.maximum(steady * departures, null * (states.signs < 0))
         surplus = total - outside * pairs
         room = np.where(surplus > 0, (expected / shares).sum(axis=1), expected.sum(axis=1))
-        rates = cls(outside, surplus / (room + 1e-6), observed, counts.blocks, 0.0)
-        inside, gains = rates.within(observed, expected, shares)
+        level = surplus / (room + 1e-6)
+        inside, gains = _within(outside, level, observed, expected, shares)
         gain = gains.sum() + _poisson(total, pairs * null, outside / null).sum() - price
-        rates = replace(rates, inside=inside, gain=float(gain))
+        rates = cls(outside, level, inside, counts.blocks, float(gain))
         return rates._with_pairs(terms, counts, expected) if counts.blocks.size else rates
 
     def within(
         self, observed: np.ndarray, expected: np.ndarray, shares: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the (T, K, L) rates within any K groups, and their (T, K) log-likelihoods."""
-        outside, level = self.outside[:, None], self.level[:, None]
-        ratios = np.maximum(1 + level / outside / np.where(level > 0, shares, 1), _LEAST_RATE)
-        return outside * ratios, _poisson(observed, expected * outside, ratios).sum(axis=2)
+        return _within(self.outside, self.level, np.ascontiguousarray(observed), expected, shares)
 
     def _with_pairs(self, terms: Terms, counts: Counts, expected: np.ndarray) -> "Rates":
         """Give each pair of communities a factor, as flows and coclusters need."""
@@ -144,53 +134,59 @@ class Rates:
         return replace(self, factors=factors.T.reshape(counts.blocks.shape), gain=float(gain))
 
 
-@dataclass(frozen=True)
-class Chain:
-    """The nodes' parameters. The arrays have shape (sides, T, K).
-
-    After a wait w, a node stays with probability (1 - burst) / (1 + rate x w). ``entry`` is where
-    new nodes start, and ``price`` the cost of naming the bursts of leaving and of arriving.
-    """
-
-    rate: float
-    burst: np.ndarray
-    entry: np.ndarray
-    inflow: np.ndarray
-    price: float
-
-    @classmethod
-    def estimate(cls, terms: Terms, traffic: Traffic, least_rate: float = 0.0) -> "Chain":
-        """Fit one rate, with destinations in proportion to their size, and then the bursts."""
-        members, exposed, left, arrived = traffic
-        past = terms.past or Past(left, 0, 0)
-        waits, price = terms.states.mean_wait, float(np.log(left[0].size + 1))
-        stays, bursts = (exposed - left) * waits, np.zeros(left.shape, dtype=bool)
-        n_moves, n_stays = left.sum() + past.moved + 0.5, stays.sum() + past.stays + 1
-        for _ in range(2):
-            rate = (n_moves - left[bursts].sum()) / (n_stays - stays[bursts].sum())
-            rate = max(rate, least_rate)
-            usual = exposed * (rate * waits / (1 + rate * waits)) + TINY
-            if not (bursts := _stands_out(left, usual, price)).any():
-                break
-        burst = bursts * (left - usual) / (exposed - usual + 0.1)
-        lifetime = members.sum(axis=1, keepdims=True)
-        entry = _shares(members + _shares(lifetime) / 2)
-        usual = entry * (np.where(bursts, usual, left).sum(axis=2, keepdims=True) + 0.5) + TINY
-        rushes = _stands_out(arrived, usual, price)
-        inflow = _shares(np.where(rushes, arrived, usual))
-        return cls(float(rate), burst, entry, inflow, price * int(bursts.sum() + rushes.sum()))
-
-
 def unstructured(
     terms: Terms, volume: np.ndarray, loops: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the (T, K, L) trusted weight within groups at a rate of 1, and the groups' shares."""
-    states = terms.states
-    products = np.maximum(volume * volume[..., states.mirror] - loops, 0)
-    expected = states.by_layer(products * states.per_total[:, None])
-    shares = np.sqrt(expected / (states.pairs[:, None] + TINY))
-    # A group that is smaller than a node would draw in any neighbour of a stray belief.
-    return expected * terms.trust, np.maximum(shares, 1 / states.sizes.clip(1)[:, None, None])
+    states, (expected, shares) = terms.states, np.zeros((2, *volume.shape[:2], len(terms.trust)))
+    sums = np.ascontiguousarray(volume), np.ascontiguousarray(loops)
+    _expect(*sums, states.mirror, states.per_total, states.pairs, states.sizes, expected, shares)
+    return expected * terms.trust, shares
+
+
+@kernel
+def _expect(
+    volume: np.ndarray,
+    loops: np.ndarray,
+    mirror: np.ndarray,
+    per_total: np.ndarray,
+    pairs: np.ndarray,
+    sizes: np.ndarray,
+    expected: np.ndarray,
+    shares: np.ndarray,
+) -> None:
+    n_snapshots, k, n_layers = expected.shape
+    directions = len(mirror) // n_layers
+    for t, layer in np.ndindex(n_snapshots, n_layers):
+        for c in range(layer * directions, (layer + 1) * directions):
+            for a in range(k):
+                product = volume[t, a, c] * volume[t, a, mirror[c]] - loops[t, a, c]
+                expected[t, a, layer] += max(product, 0.0) * per_total[t, c] / 2
+        # A group that is smaller than a node would draw in any neighbour of a stray belief.
+        least, total = 1 / max(sizes[t], 1), pairs[t, layer] + TINY
+        for a in range(k):
+            shares[t, a, layer] = max(np.sqrt(expected[t, a, layer] / total), least)
+
+
+@kernel
+def _within(
+    outside: np.ndarray,
+    level: np.ndarray,
+    observed: np.ndarray,
+    expected: np.ndarray,
+    shares: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    n_snapshots, k, n_layers = observed.shape
+    inside, gains = np.empty(observed.shape), np.zeros((n_snapshots, k))
+    for t, layer in np.ndindex(n_snapshots, n_layers):
+        rate, surplus = outside[t, layer], level[t, layer] / outside[t, layer]
+        for a in range(k):
+            ratio = max(1 + surplus / (shares[t, a, layer] if surplus > 0 else 1), _LEAST_RATE)
+            inside[t, a, layer] = rate * ratio
+            gains[t, a] -= expected[t, a, layer] * rate * (ratio - 1)
+            if observed[t, a, layer]:
+                gains[t, a] += observed[t, a, layer] * np.log(ratio)
+    return inside, gains
 
 
 def vary(observed: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, float]:
@@ -209,15 +205,3 @@ def vary(observed: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, float]:
 def _poisson(observed: np.ndarray, mean: np.ndarray, factor: np.ndarray) -> np.ndarray:
     """Return the log-likelihood gained by multiplying a Poisson mean by a factor."""
     return observed * np.log(factor) - mean * (factor - 1)
-
-
-def _stands_out(counts: np.ndarray, usual: np.ndarray, price: float) -> np.ndarray:
-    surplus = counts - usual
-    found = (surplus > 0.5) & (surplus**2 > 2 * price * usual)  # that bounds the gain from above
-    if found.any():
-        found[found] = _poisson(counts[found], usual[found], counts[found] / usual[found]) > price
-    return found
-
-
-def _shares(values: np.ndarray) -> np.ndarray:
-    return values / values.sum(axis=2, keepdims=True)

@@ -208,7 +208,7 @@ class States:
 
     def by_channel(self, values: np.ndarray) -> np.ndarray:
         """Repeat the last axis from layers to channels."""
-        return np.repeat(values, self.directions, axis=-1)
+        return values if self.directions == 1 else np.repeat(values, 2, axis=-1)
 
     def by_entry(self, values: np.ndarray) -> np.ndarray:
         """Repeat each state's value for the entries of its rows."""

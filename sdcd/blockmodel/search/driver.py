@@ -193,7 +193,9 @@ class Search:
 
     def _dated(self, fit: Fit) -> Fit:
         """Look for brief divisions, and for better dates of all events."""
-        if fit.n_labels > 1 and len(self.terms.states.clock) > 1 and not fit.is_clear:
+        if len(self.terms.states.clock) == 1:
+            return fit
+        if fit.n_labels > 1 and not fit.is_clear:
             fit = self._try(self._cut, fit)
         if self._has_turnover:
             fit = self._try(prolong, fit)

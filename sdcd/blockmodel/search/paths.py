@@ -3,7 +3,8 @@
 import numpy as np
 
 from sdcd.blockmodel.inference.beliefs import traffic_of
-from sdcd.blockmodel.model.score import TINY, Chain, Terms
+from sdcd.blockmodel.model.chain import Chain
+from sdcd.blockmodel.model.score import TINY, Terms
 from sdcd.blockmodel.model.states import States
 
 
