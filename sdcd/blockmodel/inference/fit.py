@@ -29,7 +29,7 @@ from sdcd.threads import together
 
 _SETTLED = 2e-3  # the share of belief that still moves in a sweep
 SWEEPS, _MOST_SWEEPS = 3, 30  # to judge a proposal, and to finish
-_STALLED = 5e-4  # of the score
+_STALLED = 1.5e-3  # of the score
 FIRST_RATE = 0.01  # labels that never move must not freeze the first sweep
 CLEAR = 0.99  # mean certainty
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from sdcd.blockmodel.inference import weights
 from sdcd.blockmodel.inference.fit import FIRST_RATE, SWEEPS, Fit, best_of
+from sdcd.blockmodel.model.contraction import is_renaming
 from sdcd.blockmodel.model.score import Terms
 from sdcd.blockmodel.progress import Progress
 from sdcd.blockmodel.search.bisection import BRIEF
@@ -22,8 +23,6 @@ _MOST_ROUNDS, _TRIAL_SWEEPS = 4, 2
 _TRIES = 8  # of a coarser start. Nothing later can undo a bad one.
 _PROGRESS = 0.003  # of the score; a round that gains less is the last
 _HOPEFUL = 0.5  # of the best score; a start below that is not worth merging
-_BEHIND = 0.99  # of the best score; a finer start below that is the last
-_BLURRED = 0.5  # moves of a node within a stretch, above which a finer start may do better
 _RESTLESS = 0.015  # the share of belief that moves in a sweep
 _CERTAIN = 0.998  # mean certainty
 _FEW_MOVES = 0.15  # for each node; fewer do not blur the sum of the snapshots
@@ -219,7 +218,7 @@ class Search:
             labels = self.sums.cluster(resolution, self.rng, _TRIES)
             if not labels.any():
                 break
-            if np.mean(labels != self.lasting) > 0:
+            if not is_renaming(labels, self.lasting):
                 if (fit := self.refine(labels)).score < best.score:
                     break
                 best, self.lasting = fit, labels
@@ -228,22 +227,17 @@ class Search:
         return best
 
     def _try_finer_starts(self, best: Fit) -> Fit:
-        """Cluster ever shorter stretches of time, while that keeps up or the nodes still move."""
-        states = self.terms.states
-        for count in stretch_counts(len(states.clock)):
+        """Cluster ever shorter stretches of time, until that scores less than the best."""
+        for count in stretch_counts(len(self.terms.states.clock)):
             self.progress(f"Clustering {count} stretches of time", 0.55)
-            sums = Sums(self.terms, count)
-            labels, n_summed = sums.cluster(self.resolution, self.rng), len(sums.mass)
-            del sums
-            fit = self.refine(labels).refined(1)  # its stretches have yet to be stitched together
+            fit = self.refine(Sums(self.terms, count).cluster(self.resolution, self.rng))
             if fit.score > min(best.score, _HOPEFUL * best.score):
                 fit = self._try(merge, fit)
             if fit.score > max((1 + _PROGRESS) * best.score, 0):
                 best = self.reweigh(fit)  # what the earlier fit missed had passed for noise
-                continue
-            is_behind, best = fit.score < _BEHIND * best.score, best_of(best, fit)
-            is_blurred = len(states.moves(fit.labels)) > _BLURRED * n_summed
-            if best.score > 0 and is_behind and not is_blurred:
+            elif fit.score >= best.score:
+                best = fit
+            elif best.score > 0:
                 break
         return best
 
@@ -272,7 +266,10 @@ class Search:
         if fit.n_labels == 1:
             trial = self.refine(proposal.labels)
         else:
-            trial = self._remembered(fit.relabelled(proposal.labels).refined(_TRIAL_SWEEPS))
+            trial = fit.relabelled(proposal.labels).refined(1)
+            if trial.score + proposal.bonds <= fit.score and not trial.is_clear:
+                trial = trial.refined(1)
+            self._remembered(trial)
         if trial.score < 0 == fit.score:  # a faint division takes long to take shape
             trial = trial.settled()
         return trial if trial.score + proposal.bonds > fit.score else fit

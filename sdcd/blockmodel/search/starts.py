@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sdcd.blockmodel.model.contraction import contract
+from sdcd.blockmodel.model.contraction import contract, is_renaming
 from sdcd.blockmodel.model.score import Terms
 from sdcd.blockmodel.model.states import States, compact, sum_by, weight_inside
 from sdcd.blockmodel.search.gathering import gather
@@ -16,7 +16,7 @@ from sdcd.blockmodel.search.merges import matching
 _FINER = 4  # times as many stretches from one start to the next
 _LEANING = 0.4  # towards too many communities: merging is surer than splitting
 _STRETCHES = 24  # of time, in each of which a community has its own share
-_RESTART_ENTRIES = 60_000  # in all tries together
+_RESTART_ENTRIES, _AGREEING = 60_000, 3  # in all tries together; tries that make more needless
 
 
 def stretch_counts(n_snapshots: int) -> Iterator[int]:
@@ -63,12 +63,18 @@ class Sums:
     ) -> np.ndarray:
         """Return the states' labels, linked from each stretch to the next.
 
-        A small graph is clustered up to ``most_tries`` times, and the best result stands.
+        A small graph is clustered up to ``most_tries`` times, unless the first few agree, and the
+        best result stands.
         """
         cost = self._cost_at(resolution)
         n_tries = min(1 + _RESTART_ENTRIES // (len(self.edges[1]) + 1), most_tries)
-        tries = [louvain(self.edges, cost, self.mass, rng) for _ in range(n_tries)]
-        labels = max(tries, key=partial(self._quality, cost)) if n_tries > 1 else tries[0]
+        tries = []
+        for _ in range(n_tries):
+            tries.append(louvain(self.edges, cost, self.mass, rng))
+            if len(tries) == _AGREEING and all(is_renaming(tries[0], x) for x in tries[1:]):
+                del tries[1:]
+                break
+        labels = max(tries, key=partial(self._quality, cost)) if len(tries) > 1 else tries[0]
         return _link(self.states, labels[self.groups], self.stretch)
 
     def start(self, resolution: float, rng: np.random.Generator) -> np.ndarray:
