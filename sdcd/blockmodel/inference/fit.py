@@ -126,9 +126,14 @@ class Fit:
         return self.beliefs["share"][:, 0]
 
     @cached_property
+    def is_near_certain(self) -> bool:
+        """Whether so little is in doubt that another sweep would change next to nothing."""
+        return bool(self.certainty.mean() > CLEAR)
+
+    @property
     def is_clear(self) -> bool:
         """Whether it is near certain, on so many edges that further trials are dear."""
-        return bool(self.terms.states.is_large and self.certainty.mean() > CLEAR and self.score > 0)
+        return self.terms.states.is_large and self.is_near_certain and self.score > 0
 
     @cached_property
     def most_at_once(self) -> int:

@@ -231,6 +231,8 @@ class Search:
         for count in stretch_counts(len(self.terms.states.clock)):
             self.progress(f"Clustering {count} stretches of time", 0.55)
             fit = self.refine(Sums(self.terms, count).cluster(self.resolution, self.rng))
+            if not fit.is_near_certain:  # its stretches have yet to be stitched together
+                fit = fit.refined(1)
             if fit.score > min(best.score, _HOPEFUL * best.score):
                 fit = self._try(merge, fit)
             if fit.score > max((1 + _PROGRESS) * best.score, 0):
@@ -267,7 +269,8 @@ class Search:
             trial = self.refine(proposal.labels)
         else:
             trial = fit.relabelled(proposal.labels).refined(1)
-            if trial.score + proposal.bonds <= fit.score and not trial.is_clear:
+            has_won = trial.is_near_certain and trial.score + proposal.bonds > fit.score
+            if not (has_won or trial.is_clear):
                 trial = trial.refined(1)
             self._remembered(trial)
         if trial.score < 0 == fit.score:  # a faint division takes long to take shape

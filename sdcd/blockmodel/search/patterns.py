@@ -98,5 +98,5 @@ def with_pair_rates(search: Search, fit: Fit) -> Fit:
     trial = Fit.of_labels(fit.terms, fit.labels, True, fit.chain.rate)
     if trial.rates.factors.std() < 0.01:
         return fit
-    trial = trial.refined(2)
+    trial = trial.refined(4)
     return trial if trial.score > fit.score else fit
