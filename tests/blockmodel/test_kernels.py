@@ -173,7 +173,7 @@ def test_repeats_of_a_pair_total_the_digamma_formula(states, monkeypatch):
     before = nodes.T @ dense(counted) @ nodes
     monkeypatch.setattr(f"{damp_repeats.__module__}.recurrence", lambda *_: np.array([1 / r]))
     fit = Fit.of_labels(Terms(counted, np.ones(1)), states.node % K)
-    after = nodes.T @ dense(damp_repeats(fit, None, power=1)) @ nodes
+    after = nodes.T @ dense(damp_repeats(fit, power=1)) @ nodes
     assert np.allclose(after, r * (digamma(r + before) - digamma(r)), rtol=0.03)
 
 

@@ -89,7 +89,7 @@ def test_noise_is_measured(planted, equal_blocks, keep):
     assert noise.clustering == pytest.approx(1, abs=0.15)
     # The estimate is cautious, and a short series hides the longest lags.
     assert 0.5 < noise.persistence[0] * (1 - keep) / (1 + keep) < 1.1
-    assert (recurrence(fit, np.random.default_rng(0)) > 0) == (keep > 0)
+    assert (recurrence(fit) > 0) == (keep > 0)
 
 
 def test_round_trips_are_returns_and_lasting_moves_are_not(planted, equal_blocks):

@@ -74,9 +74,9 @@ def edge_dispersion(states: States) -> np.ndarray:
     return np.maximum(variance, squares / 100) / totals.sum(axis=0)
 
 
-def damp_repeats(fit: Fit, rng: np.random.Generator, power: float = 0.5) -> States:
+def damp_repeats(fit: Fit, power: float = 0.5) -> States:
     """Discount the pairs that recur. As with persistence, labels take the square root."""
-    states, excess = fit.terms.states, recurrence(fit, rng)
+    states, excess = fit.terms.states, recurrence(fit)
     if not excess.any():
         return states
     totals = 2 ** (np.arange(_DOUBLINGS * _PER_DOUBLING) / _PER_DOUBLING)
@@ -89,7 +89,7 @@ def damp_repeats(fit: Fit, rng: np.random.Generator, power: float = 0.5) -> Stat
     return states.reweighted(weights)
 
 
-def recurrence(fit: Fit, rng: np.random.Generator) -> np.ndarray:
+def recurrence(fit: Fit) -> np.ndarray:
     """Return how much more often each layer's pairs clearly recur than the fit explains.
 
     If each pair has an affinity, gamma-distributed with shape r, then this estimates 1 / r.
@@ -99,8 +99,8 @@ def recurrence(fit: Fit, rng: np.random.Generator) -> np.ndarray:
         return np.zeros(len(states.signs))
     for layer, c in enumerate(range(0, len(states.indptr), states.directions)):
         indptr = states.indptr[c]
-        picks = rng.integers(indptr[0], indptr[-1], max(2 * _SAMPLE // len(states.clock), 200))
-        picks.sort()
+        n_picks = max(2 * _SAMPLE // len(states.clock), 200)  # evenly spread, so no seed matters
+        picks = np.linspace(indptr[0], indptr[-1], 2 * n_picks + 1)[1::2].astype(np.int64)
         sources = np.searchsorted(indptr, picks, side="right") - 1
         rates = fit.rates.inside[..., layer].copy(), fit.rates.outside[:, layer].copy()
         pairs = sources, states.node[sources], states.node[states.indices[picks]]

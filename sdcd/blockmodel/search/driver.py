@@ -62,7 +62,7 @@ class Search:
             del self.sums  # to free its memory: a clear fit never needs it again
         self.progress("Following the nodes through time", 0.25)
         first = Fit.of_labels(terms, self.lasting).refined(_TRIAL_SWEEPS)
-        damped = weights.damp_repeats(first, rng)
+        damped = weights.damp_repeats(first)
         self.noise = weights.measure_noise(damped, first.labels)
         if damped is terms.states and self._is_independent(self.noise):
             self.first = first
@@ -137,7 +137,7 @@ class Search:
     def _explains_repeats(self, fit: Fit) -> bool:
         """Tell whether the noise is gone, and the pairs recur only as this fit expects."""
         return self._is_independent(self.noise) and not any(
-            weights.recurrence(Fit.of_labels(self._independent, fit.labels), self.rng)
+            weights.recurrence(Fit.of_labels(self._independent, fit.labels))
         )
 
     @property
@@ -152,7 +152,7 @@ class Search:
 
     def is_significant(self, fit: Fit) -> bool:
         """Tell whether chance would not give such communities."""
-        return is_significant(fit, self._independent, self.noise, self.rng)
+        return is_significant(fit, self._independent, self.noise)
 
     def _remembered(self, fit: Fit) -> Fit:
         self.rivals.append((fit.score, fit.labels))

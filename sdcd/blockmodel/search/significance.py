@@ -8,9 +8,7 @@ from sdcd.blockmodel.inference.fit import SWEEPS, Fit
 from sdcd.blockmodel.model.score import Rates, Terms, unstructured
 
 
-def is_significant(
-    fit: Fit, independent: Terms, noise: weights.Noise, rng: np.random.Generator
-) -> bool:
+def is_significant(fit: Fit, independent: Terms, noise: weights.Noise) -> bool:
     """Tell whether communities repay their description, with repeats discounted in full.
 
     Those that do not repay their own, such as stray pairs, are taken together.
@@ -20,7 +18,7 @@ def is_significant(
     terms = fit.terms
     if terms.states is not independent.states:
         whole = Fit.of_labels(independent, np.zeros_like(fit.labels))
-        terms = independent._replace(states=weights.damp_repeats(whole, rng, power=1))
+        terms = independent._replace(states=weights.damp_repeats(whole, power=1))
     counts = count_under(terms.states, fit.beliefs, fit.n_labels, fit.paired)
     rates = Rates.estimate(terms, counts)
     if min(rates.gain, fit.rates.gain) > fit.divergence + 1:
