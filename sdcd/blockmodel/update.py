@@ -1,6 +1,7 @@
 """The model's filter: one new snapshot, given each node's last belief."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -11,22 +12,27 @@ from sdcd.blockmodel.model.derived import after
 from sdcd.blockmodel.model.score import Past, Terms
 from sdcd.blockmodel.model.states import compact, weight_inside
 from sdcd.blockmodel.search.background import components, loose_nodes
-from sdcd.blockmodel.search.bisection import bisect
-from sdcd.blockmodel.search.merges import weigh
-from sdcd.blockmodel.search.splits import weigh_halves
 from sdcd.blockmodel.search.starts import Sums
 from sdcd.tracking.plan import Plan
 
 _MOSTLY_NEW = 0.8  # a group with more new nodes than this share may be a new community
 
 
+class Update(NamedTuple):
+    """The filter's result."""
+
+    fit: Fit  # of the snapshot, after one that holds the priors
+    last: np.ndarray  # each node's new state in that fit; -1 in the background
+    newest: Terms  # of the snapshot alone, whose states are those of ``last`` in order
+
+
 def update(
     plan: Plan, past: Past, gaps: np.ndarray, learned: dict[str, Any], rng: np.random.Generator
-) -> tuple[Fit, np.ndarray]:
+) -> Update:
     """Fit the plan's one snapshot. Labels up to the highest in ``past`` keep their meaning.
 
     ``gaps`` is each node's wait since its last belief. Unless the user has set their number,
-    new nodes may found communities. Also returns each node's new state; -1 in the background.
+    new nodes may found communities.
     """
     layout, is_new = Layout.plain(plan), past.beliefs["share"][:, 0] == 0
     if plan.is_unbounded and is_new.any():
@@ -37,28 +43,20 @@ def update(
             past = past._replace(beliefs=past.beliefs[~is_loose])
             gaps, is_new = gaps[~is_loose], is_new[~is_loose]
 
-    now = layout.terms
-    trust = now.trust / [learned["noise"].get(name, 1) for name in now.states.layer_names]
+    noise = [learned["noise"].get(name, 1) for name in layout.terms.states.layer_names]
+    now = layout.terms._replace(trust=layout.terms.trust / noise)
     labels = past.beliefs["label"][:, 0].astype(np.int32)
     if is_new.any():
-        groups = Sums(now._replace(trust=trust)).cluster(learned["resolution"], rng)
+        groups = Sums(now).cluster(learned["resolution"], rng)
         groups = compact(groups * 2 + now.states.side)
         may_be_born = plan.counts is None and not learned["paired"]
         labels[is_new] = _adopted(now, groups, labels, past, may_be_born)[groups[is_new]]
     states = after(now.states, ~is_new, gaps)
-    terms = Terms(states, trust, plan.stickiness * learned["stickiness"], now.known, past)
-    fit = Fit.of_labels(terms, labels[states.node], learned["paired"], 0).refined(SWEEPS)
-    return fit, layout.spread(states.first[1:] - 1, -1)
-
-
-def pressure(fit: Fit, rng: np.random.Generator) -> float:
-    """Return the most that a merge or a split seems to gain right now."""
-    terms, labels = fit.terms, compact(fit.labels)
-    if not labels.any():
-        return 0.0
-    halves = weigh_halves(fit, bisect(terms, labels, rng))
-    by_split = halves.best - halves.always.sum(axis=0)
-    return float(max(weigh(fit, labels).best.max(initial=0), by_split.max(initial=0)))
+    terms = Terms(states, now.trust, plan.stickiness * learned["stickiness"], now.known, past)
+    fit = Fit.of_labels(terms, labels[states.node], learned["paired"], 0)
+    if learned.get("calm"):  # the last labels are no guess, so the first sweep may settle them
+        fit = replace(fit, moved=1.0)
+    return Update(fit.refined(SWEEPS), layout.spread(states.first[1:] - 1, -1), now)
 
 
 def _adopted(

@@ -8,9 +8,11 @@ import numpy as np
 from sdcd.blockmodel.inference.beliefs import BELIEF
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.model.score import Past
+from sdcd.blockmodel.model.states import compact
 from sdcd.blockmodel.search.patterns import MOST_PAIRED
 from sdcd.blockmodel.steering.scale import with_stickiness
-from sdcd.blockmodel.update import pressure, update
+from sdcd.blockmodel.update import update
+from sdcd.live.pressure import pressure
 from sdcd.live.record import Beliefs
 from sdcd.live.state import WINDOW, Live, LiveSide
 from sdcd.parameters import make_plan
@@ -69,17 +71,16 @@ def filtered(
     ids, shares, seen = map(np.concatenate, zip(*recalled, strict=True))
     is_new = shares[:, 0] == 0
     learned["paired"] |= len(places) > 1  # the two sides have ids of their own
-    # Rates between pairs cost k^2, and have no start for new nodes.
-    is_hard = is_new.mean() > _MANY_NEW or len(np.unique(ids[:, 0])) > 2 * MOST_PAIRED
-    if is_new.all() or (learned["paired"] and is_hard):
+    if is_new.all() or (learned["paired"] and _is_too_hard_for_pairs(ids[:, 0], is_new)):
         return None
-    names, labels = np.unique(np.where(shares > 0, ids, ids[~is_new, 0][0]), return_inverse=True)
-    priors = np.empty(ids.shape, BELIEF)
-    priors["label"], priors["share"] = labels.reshape(ids.shape), shares
+    held_ids = np.where(shares > 0, ids, ids[is_new.argmin(), 0]).ravel()
+    names, priors = np.flatnonzero(np.bincount(held_ids)), np.empty(ids.shape, BELIEF)
+    priors["label"], priors["share"] = compact(held_ids).reshape(ids.shape), shares
     past = Past(priors, learned["rate"] * learned["stays"], learned["stays"])
-    fit, last = update(firm(plan), past, np.maximum(live.clock - seen, 1e-3), learned, rng)
+    found = update(firm(plan), past, np.maximum(live.clock - seen, 1e-3), learned, rng)
+    fit, last = found.fit, found.last
     fewest = plan.k_range[0] if plan.counts is None else plan.largest_k
-    n_found = len(np.unique(fit.labels[last[: len(places[0])]]))
+    n_found = np.count_nonzero(np.bincount(fit.labels[last[: len(places[0])]]))
     if not fewest <= n_found <= plan.largest_k:
         return None
 
@@ -102,7 +103,12 @@ def filtered(
     is_born = fit.labels.max() > priors["label"].max()
     is_abrupt = _learn(learned, plan, fit, past) or is_born or fit.chain.burst.max() > 0.5
     is_free = plan.counts is None and not learned["paired"] and plan.resolution == 1
-    return Filtered(beliefs, bool(is_abrupt), pressure(fit, rng) if is_free else 0.0)
+    return Filtered(beliefs, bool(is_abrupt), pressure(found, rng) if is_free else 0.0)
+
+
+def _is_too_hard_for_pairs(ids: np.ndarray, is_new: np.ndarray) -> bool:
+    """Rates between pairs cost k^2, and have no start for new nodes."""
+    return is_new.mean() > _MANY_NEW or len(np.unique(ids)) > 2 * MOST_PAIRED
 
 
 def _recall(side: LiveSide, nodes: np.ndarray, offset: int) -> tuple[np.ndarray, ...]:
