@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
+from inspect import signature
 from types import MappingProxyType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
@@ -44,6 +45,12 @@ _LAZY = (
     "_rosters",
     *_OF_HISTORY,
 )
+
+
+@cache
+def _parameter_names(estimator: type) -> list[str]:
+    """`get_params` reads the signature at every call, which takes a tenth of a small update."""
+    return list(signature(estimator).parameters)
 
 
 class Fitted(ReportMethods):
@@ -253,7 +260,8 @@ class Fitted(ReportMethods):
             live.known,
             None,
         )
-        self._settings = self.get_params() | {"random_state": live.seed}
+        given = {name: getattr(self, name) for name in _parameter_names(type(self))}
+        self._settings = given | {"random_state": live.seed}
         self.nodes_, self.memberships_, self.hierarchies_ = list(live.names(0)), None, None
         self.column_nodes_ = list(live.names(1)) if len(live.sides) > 1 else None
 

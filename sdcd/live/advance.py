@@ -1,11 +1,14 @@
 """Label one more snapshot: by the model's filter, and now and then by a review of the last few."""
 
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
+from sdcd.blockmodel.inference.fit import CLEAR
 from sdcd.blockmodel.track import Answer
 from sdcd.compiled import interruptible
+from sdcd.history.changes import LIKELY, SURE
 from sdcd.history.record import count_communities
 from sdcd.history.telling import UNCONFIRMED
 from sdcd.live.adopt import adopt
@@ -14,11 +17,13 @@ from sdcd.live.filtering import Filtered, filtered
 from sdcd.live.record import Beliefs, record, with_ids
 from sdcd.live.review import Reviewed, is_calm, review
 from sdcd.live.state import WINDOW, Live, LiveSide
+from sdcd.live.steady import steady
 from sdcd.methods import get_method
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import without_loops
 
-_SOON, _USUAL, _LATE = 3, 6, 64  # waits for a review: after news, as a rule, and if all is calm
+_SOON, _USUAL, _LONGEST = 3, 6, 256  # waits for a review: after news, as a rule, and at most
+_VISITS_HOLD = 64  # snapshots, for which a finding of visits holds
 _PRESSURE = 10.0  # the least gain in log-likelihood that calls for a review
 _SILENCES = (6, 10)  # snapshots without a community, after which a review judges its silence
 
@@ -50,9 +55,16 @@ def _write(live: Live, tracker: Any, beliefs: list[Beliefs], reviewed: list[Revi
             ids = np.where(labels < len(names) - 1, names[labels.clip(-1, len(names) - 1)], -1)
             if adopt(side, reviewed[number], ids, t, most_sure):
                 learned |= {"pressure": 0.0, "was_abrupt": False}
+            if _awaits_confirmation(side, t):
                 learned["review"] = min(learned["review"], t + _SOON)
         record(live, number, own, np.inf if number else most_communities(tracker), most_sure)
     live.counts += count_communities([live.sides[0].rows[-1].labels], live.sides[0].background)
+
+
+def _awaits_confirmation(side: LiveSide, t: int) -> bool:
+    """Tell whether an event is new, or recent and likely but not yet sure."""
+    recent = takewhile(lambda event: event.snapshot > t - _USUAL, reversed(side.told.events))
+    return any(event.snapshot == t or LIKELY <= event.confidence < SURE for event in recent)
 
 
 def _infer(live: Live, tracker: Any) -> tuple[list[Beliefs], list[Reviewed]]:
@@ -69,7 +81,9 @@ def _infer(live: Live, tracker: Any) -> tuple[list[Beliefs], list[Reviewed]]:
     if not any((view if len(nodes) > 1 else without_loops(view)).nnz for view in views):
         return [Beliefs.none()] * len(live.sides), []
     rng, repeats = np.random.default_rng([live.seed, t]), history.repeats()
-    found = filtered(live, tracker, repeats, rng) if live.learned else None
+    found = None
+    if live.learned:
+        found = steady(live, tracker, repeats) or filtered(live, tracker, repeats, rng)
     if found is not None and not _is_review_due(live, found, repeats):
         return found.beliefs, []
     reviewed, answer = review(live, tracker, found and found.beliefs, rng)
@@ -86,6 +100,9 @@ def _is_review_due(live: Live, found: Filtered, repeats: list[np.ndarray]) -> bo
     is_rested = t >= learned.get("reviewed", 0) + _SOON
     if found.is_abrupt and (is_rested or not learned.get("was_abrupt")):
         return True
+    # A long wait rests on a filter that is sure of itself.
+    if t >= learned.get("reviewed", t) + _USUAL and found.beliefs[0].confidence.mean() < CLEAR:
+        return True
     if found.pressure > max(_PRESSURE, 2 * learned.get("pressure", 0)):
         return True
     for side, beliefs in zip(live.sides, found.beliefs, strict=True):
@@ -100,9 +117,13 @@ def _is_review_due(live: Live, found: Filtered, repeats: list[np.ndarray]) -> bo
 def _schedule(live: Live, answer: Answer, found: Filtered | None) -> None:
     """Learn a review's rates. Unless it brings news, the same pressure calls for no other."""
     t, learned = len(live.counts), answer.learned
-    wait = min(1 + t // 4, _LATE if is_calm(answer) else _USUAL)
+    wait = min(1 + t // 4, _USUAL)
+    if is_calm(answer) and t < live.learned.get("review", t):
+        wait = _SOON  # what called for this review may be too new for it to tell
+    elif is_calm(answer):  # the filter is sure enough to call for one when it is needed
+        wait = max(wait, min(2 * (t - live.learned.get("reviewed", t)), _LONGEST))
     is_new = t >= WINDOW // 2 and learned["stickiness"] not in (1, live.learned.get("stickiness"))
-    until = t + _LATE if is_new else live.learned.get("visits_until", 0)
+    until = t + _VISITS_HOLD if is_new else live.learned.get("visits_until", 0)
     live.learned = learned | {"review": t + wait, "reviewed": t, "calm": is_calm(answer)}
     live.learned["visits_until"] = until
     if found is not None:

@@ -101,7 +101,12 @@ def filtered(
         renamed = (_of_side(x[own], live, number) for x in (labels, shown))
         beliefs.append(Beliefs(nodes, next(renamed), held[own], next(renamed), sure[own]))
     is_born = fit.labels.max() > priors["label"].max()
-    is_abrupt = _learn(learned, plan, fit, past) or is_born or fit.chain.burst.max() > 0.5
+    weight = fit.terms.states.totals.sum()
+    gain = fit.rates.gain / weight
+    is_abrupt = is_less_explained(learned, gain, weight) or is_born or fit.chain.burst.max() > 0.5
+    # At a high stickiness, the stays that the user caused would feed back.
+    rate = fit.chain.rate if plan.stickiness <= 1 else learned["rate"]
+    learn(learned, gain, rate, fit.terms.states.wait.sum())
     is_free = plan.counts is None and not learned["paired"] and plan.resolution == 1
     return Filtered(beliefs, bool(is_abrupt), pressure(found, rng) if is_free else 0.0)
 
@@ -128,12 +133,13 @@ def _of_side(labels: np.ndarray, live: Live, number: int) -> np.ndarray:
     return np.where(labels < 0, -1, np.where(is_foreign, labels + highest + 1, labels - start))
 
 
-def _learn(learned: dict[str, Any], plan: Plan, fit: Fit, past: Past) -> bool:
-    """Update the rates, and tell whether the communities explain far less than they did."""
-    states = fit.terms.states
-    usual, weight = learned.get("gain", 0.0), float(states.totals.sum())
-    learned["gain"] = (usual + fit.rates.gain / weight) / 2
-    if plan.stickiness <= 1:  # or the moves that the user caused would feed back
-        learned["rate"] = fit.chain.rate
-    learned["stays"] = (past.stays + float(states.wait.sum())) * (1 - 1 / WINDOW)
-    return bool(usual * weight > _CLEAR_GAIN and fit.rates.gain < usual * weight / 2)
+def is_less_explained(learned: dict[str, Any], gain: float, weight: float) -> bool:
+    """Tell whether the communities ``gain`` far less than they did, for each unit of weight."""
+    usual = learned.get("gain", 0.0)
+    return bool(usual * weight > _CLEAR_GAIN and gain < usual / 2)
+
+
+def learn(learned: dict[str, Any], gain: float, rate: float, wait: float) -> None:
+    """Take in a snapshot's gain, the new rate of moves, and the sum of the nodes' waits."""
+    learned["gain"], learned["rate"] = float(learned.get("gain", 0.0) + gain) / 2, float(rate)
+    learned["stays"] = float(learned["stays"] + wait) * (1 - 1 / WINDOW)

@@ -142,14 +142,27 @@ class Snapshots:
         if len(self.snapshots) < 2:
             return [np.zeros(0, np.intp)] * 2
         t, found = len(self.snapshots) - 1, []
-        before = self._last_signatures.get(t - 1) or _signatures(self.snapshots[-2])
-        self._last_signatures = {t: _signatures(self.snapshots[-1])}
+        before = self._last_signatures.get(t - 1) or self._signatures(t - 1)
+        self._last_signatures = {t: self._signatures(t)}
         for (nodes, now), (earlier, then) in zip(self._last_signatures[t], before, strict=True):
             if not np.array_equal(nodes, earlier):
                 nodes, ours, theirs = np.intersect1d(nodes, earlier, True, True)
                 now, then = now[ours], then[theirs]
             found.append(nodes[np.abs(now - then) <= 1e-12 * (1 + np.abs(then))])
         return [found[0], found[-1]]
+
+    def _signatures(self, t: int) -> _Signatures:
+        """Return each side's nodes, and for each a number that any change to its edges alters."""
+        snapshot, is_symmetric = self.snapshots[t], self.traits(t).symmetric
+        rows, columns = snapshot.listed
+        sent, received = np.zeros(len(rows)), np.zeros(len(columns))
+        for number, view in enumerate(snapshot.views):
+            sent += view @ np.sin(columns * (1 + number / np.e) + 1)
+            back = view if is_symmetric else view.T
+            received += back @ np.sin(rows * (np.sqrt(2) + number / np.e) + 1)
+        if len(snapshot.nodes) == 1:
+            return [(rows, sent + received)]
+        return [(rows, sent), (columns, received)]
 
     def latest(self, count: int) -> tuple[TemporalNetwork, Sequence[np.ndarray]]:
         """Return the last snapshots over their own nodes, unnamed, and those nodes' places.
@@ -181,11 +194,12 @@ class Snapshots:
                 presence.append(Presence.always(len(last), len(own)))
             else:
                 presence.append(Presence.listed(lists, len(own)))
-        traits = Traits.of(map(self._traits, range(start, len(self.snapshots))))
+        traits = Traits.of(map(self.traits, range(start, len(self.snapshots))))
         snapshots = list(map(_in_order, last))
         return TemporalNetwork._of_checked(snapshots, traits, self.times[start:], names, presence)
 
-    def _traits(self, t: int) -> Traits:
+    def traits(self, t: int) -> Traits:
+        """Return what a snapshot's matrices are like."""
         if t not in self._known_traits:
             views, is_bipartite = self.snapshots[t].views, len(self.names) > 1
             checked = (check_matrix(view, f"snapshot {t}", is_bipartite) for view in views)
@@ -222,15 +236,3 @@ def _in_order(snapshot: Snapshot) -> of_network.Snapshot:
 
 def _is_rising(nodes: np.ndarray) -> bool:
     return bool((nodes[1:] > nodes[:-1]).all())
-
-
-def _signatures(snapshot: Snapshot) -> _Signatures:
-    """Return each side's nodes, and for each a number that any change to its edges would alter."""
-    rows, columns = snapshot.listed
-    sent, received = np.zeros(len(rows)), np.zeros(len(columns))
-    for number, view in enumerate(snapshot.views):
-        sent += view @ np.sin(columns * (1 + number / np.e) + 1)
-        received += view.T @ np.sin(rows * (np.sqrt(2) + number / np.e) + 1)
-    if len(snapshot.nodes) == 1:
-        return [(rows, sent + received)]
-    return [(rows, sent), (columns, received)]

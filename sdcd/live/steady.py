@@ -1,0 +1,195 @@
+"""The filter of a calm stream of simple graphs, for as long as nothing happens to a community.
+
+Each node is weighed once, against its neighbours' last labels, under the model of
+`sdcd.blockmodel.model.score`. At any sign of more than stray moves, the full filter takes over.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import xlogy
+
+from sdcd.blockmodel import HELD
+from sdcd.blockmodel.inference.fit import CLEAR
+from sdcd.compiled import kernel, step
+from sdcd.live.filtering import Filtered, is_less_explained, learn
+from sdcd.live.record import Beliefs
+from sdcd.live.state import Live
+
+_LONGEST_WAIT, _LEAST_SHARE = 10, 0.005  # as in the full filter
+_MOST_NEIGHBOURS = 200  # of an edge's end, above which triangles cost more than the full filter
+
+
+class _Law(NamedTuple):
+    """What the model says of each community."""
+
+    contrast: np.ndarray  # the log-likelihood of an edge to it
+    excess: np.ndarray  # the further edges to it that a unit of degree expects, by its volume
+    volume: np.ndarray
+    inflow: np.ndarray  # its share of the nodes that move
+
+
+def steady(live: Live, tracker: Any, repeats: list[np.ndarray]) -> Filtered | None:
+    """Return the beliefs about the newest snapshot, unless it needs the full filter."""
+    if not _is_calm_and_simple(live, tracker):
+        return None
+    learned, side, snapshot = live.learned, live.sides[0], live.history.snapshots[-1]
+    graph, nodes, k = snapshot.views[0], snapshot.listed[0], len(side.communities)
+    ids, shares = side.memory.ids[nodes], side.memory.shares[nodes]
+    edges, labels = (graph.indptr, graph.indices), ids[:, 0].clip(0)
+    degrees, inner = _degrees(*edges, labels)
+    has_edge = degrees > 0
+    own, total = labels[has_edge], degrees.sum()
+    if not shares[has_edge, 0].all() or side.communities["has_ended"][own].any():
+        return None  # new nodes may found a community, and old ones bring theirs back
+    members, volume, inside = (np.bincount(labels, x, k) for x in (has_edge, degrees, inner))
+    outside = (total - inside.sum() + 1) / (total - volume @ volume / total + 1)
+    if outside >= 1 or inner @ inner > _MOST_NEIGHBOURS * total:
+        return None
+
+    density = total / (len(own) * (len(own) - 1))
+    trust = 1 / (max(1 - density, 0.01) * learned["noise"].get("0+", 1))
+    level = (1 - outside) / np.maximum(volume / total, 1 / len(own))
+    law = _Law(trust * np.log1p(level / outside), trust * level / total, volume, members / len(own))
+    gain = (inside @ law.contrast / total + trust * np.log(outside)) / 2
+    waits = (live.clock - side.memory.clock[nodes]).clip(1e-3, _LONGEST_WAIT) * has_edge
+    odds = learned["rate"] * waits
+    is_news = has_edge & ~np.isin(nodes, repeats[0])
+    moved = _infer(*edges, labels, np.flatnonzero(is_news), odds, law, ids, shares)
+
+    # Members trade places where two communities merge, and the parts of one that splits are denser.
+    usual_moves = np.bincount(labels, odds, k)
+    usual_triangles = (np.bincount(labels, inner * (inner - 1), k) / inside.clip(1)) ** 3 / 6
+    found = np.append(np.bincount(labels, moved, k), _triangles(*edges, labels, k))
+    if _stands_out(found, np.append(usual_moves, usual_triangles)):
+        return None
+    ids, shares = ids[has_edge], shares[has_edge]
+    if shares[:, 0].mean() < CLEAR or is_less_explained(learned, gain, total):
+        return None
+    stays, wait = learned["stays"], waits.sum()
+    learn(learned, gain, (learned["rate"] * stays + moved.sum() + 0.5) / (stays + wait + 1), wait)
+    return Filtered([Beliefs(nodes[has_edge], ids, shares, ids[:, 0], shares[:, 0])], False, 0.0)
+
+
+def _is_calm_and_simple(live: Live, tracker: Any) -> bool:
+    """Tell whether the last review found calm, the snapshot is a simple graph, and none steers."""
+    learned, history = live.learned, live.history
+    bounds = tracker.min_communities, tracker.max_communities, tracker.n_column_communities
+    return bool(
+        learned.get("calm")
+        and not learned["paired"]
+        and len(live.sides) == history.n_views == 1
+        and history.traits(len(history.times) - 1).is_plain
+        and tracker.n_communities == "auto"
+        and tracker.method in ("auto", "general")
+        and tracker.resolution == tracker.stickiness == learned["stickiness"] == 1
+        and live.known is None
+        and not any(bounds)
+    )
+
+
+def _stands_out(counts: np.ndarray, usual: np.ndarray) -> bool:
+    """Tell whether a Poisson count is so high that it repays naming it among the others."""
+    gains = xlogy(counts, counts / usual.clip(1e-12)) - counts + usual
+    # A lone move is no sign of anything, however rare.
+    return bool((gains[counts > usual + 1] > np.log(len(counts) + 1)).any())
+
+
+@kernel
+def _degrees(indptr: np.ndarray, indices: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Count each node's neighbours, and those of them in its own community."""
+    counts = np.zeros((2, len(labels)))
+    for node, label in enumerate(labels):
+        every = inner = 0
+        for other in indices[indptr[node] : indptr[node + 1]]:
+            every += other != node
+            inner += (other != node) & (labels[other] == label)
+        counts[0, node], counts[1, node] = every, inner
+    return counts
+
+
+@kernel
+def _triangles(indptr: np.ndarray, indices: np.ndarray, labels: np.ndarray, k: int) -> np.ndarray:
+    """Count the triangles within each community, each from the last of its nodes."""
+    starts, earlier = np.zeros(len(labels) + 1, np.int64), np.empty(len(indices) + 1, np.uint32)
+    counts, met_by = np.zeros(k), np.full(len(labels), -1)
+    for node, label in enumerate(labels):
+        used, found = starts[node], 0
+        for other in indices[indptr[node] : indptr[node + 1]]:
+            earlier[used], met_by[other] = other, node
+            used += (other < node) & (labels[other] == label)
+        starts[node + 1] = used
+        for second in earlier[starts[node] : used]:
+            for entry in range(starts[second], starts[second + 1]):
+                found += met_by[earlier[entry]] == node
+        counts[label] += found
+    return counts
+
+
+@kernel
+def _infer(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    labels: np.ndarray,
+    nodes: np.ndarray,
+    odds: np.ndarray,
+    law: _Law,
+    ids: np.ndarray,
+    shares: np.ndarray,
+) -> np.ndarray:
+    """Update some nodes' ``ids`` and ``shares``, and return the chance that each has moved."""
+    k, moved = len(law.volume), np.zeros(len(labels))
+    ties, held, weights = np.zeros(k), np.zeros(k), np.empty(k + 1)
+    candidates, met_by = np.empty(k + 1, np.int64), np.full(k, -1)
+    for node in nodes:
+        m = degree = 0
+        for h in range(HELD):
+            if shares[node, h] > 0:
+                a = candidates[m] = ids[node, h]
+                m += met_by[a] != node
+                held[a], met_by[a] = held[a] + shares[node, h], node
+        for other in indices[indptr[node] : indptr[node + 1]]:
+            if other != node:
+                a = candidates[m] = labels[other]
+                m, degree = m + (met_by[a] != node), degree + 1
+                ties[a], met_by[a] = ties[a] + 1, node
+        top = -np.inf
+        for j in range(m):
+            a = candidates[j]
+            others = law.volume[a] - degree * (a == labels[node])
+            weights[j] = ties[a] * law.contrast[a] - degree * law.excess[a] * others
+            top = max(top, weights[j])
+        total = arrived = 0.0
+        doubt = max(1 - shares[node].sum(), 0)  # a review leaves a node only its likeliest id
+        for j in range(m):
+            a, likelihood = candidates[j], np.exp(max(weights[j] - top, -200))
+            arriving = likelihood * odds[node] * law.inflow[a] * (1 - held[a])
+            weights[j] = likelihood * (held[a] + doubt * law.inflow[a]) + arriving
+            total, arrived, ties[a], held[a] = total + weights[j], arrived + arriving, 0, 0
+        moved[node] = arrived / total
+        _keep_likeliest(candidates, weights, m, _LEAST_SHARE * total, ids, shares, node)
+    return moved
+
+
+@step
+def _keep_likeliest(
+    candidates: np.ndarray,
+    weights: np.ndarray,
+    m: int,
+    least: float,
+    ids: np.ndarray,
+    shares: np.ndarray,
+    node: int,
+) -> None:
+    """Turn the first m weights, which this uses up, into a node's belief."""
+    kept = 0.0
+    for h in range(HELD):
+        best = 0
+        for j in range(1, m):
+            best = j if weights[j] > weights[best] else best
+        is_kept = h == 0 or weights[best] > least
+        ids[node, h] = candidates[best] if is_kept else ids[node, 0]
+        shares[node, h], weights[best] = is_kept * weights[best] / least, 0
+        kept += shares[node, h]
+    for h in range(HELD):
+        shares[node, h] /= kept
