@@ -34,8 +34,10 @@ class Refresh:
 
     def __init__(self, tracker: CommunityTracker, ledger: Ledger) -> None:
         self.tracker, self.ledger = tracker, ledger
-        self.was_open, self.digest = ledger.open, ledger.digest_of(ledger.open)
-        self.was_overrun = self._is_overrun()
+        self.was_open, self.was_overrun = ledger.open, self._is_overrun()
+        # Only a fit holds the open window. An update saves its tracker before that.
+        holds_open = to_numbers(tracker.times_)[-1] >= ledger.open
+        self.digest = ledger.digest_of(ledger.open) if holds_open else None
 
     def must_refit(self, tally: Tally) -> bool:
         """Tell whether no snapshot of the tracker can stand, and warn if some were closed."""
@@ -102,7 +104,7 @@ class Refresh:
     def _n_settled(self) -> int:
         """Count the closed snapshots, and the open one of a fit if its rows are as they were."""
         times = to_numbers(self.tracker.times_)
-        if times[-1] >= self.was_open and self.ledger.digest_of(self.was_open) == self.digest:
+        if self.digest is not None and self.ledger.digest_of(self.was_open) == self.digest:
             return int(np.sum(times <= self.was_open))
         return int(np.sum(times < self.was_open))
 

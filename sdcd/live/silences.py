@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sdcd.history.record import count_communities
+from sdcd.history.record import History, count_communities
 from sdcd.history.table import with_idle_nodes
 from sdcd.io.presence import find_presence
 from sdcd.live.checks import most_communities
@@ -21,11 +21,11 @@ def label_silences(tracker: Any, rule: str) -> None:
     live = tracker._as_live()
     if rule != "listed":
         _add_silent_nodes(live, always=rule == "always")
+    tracker._show(live)  # the history that this reads is then kept for the tables
     for side in range(len(live.sides)):
-        _label(live, side, most_communities(tracker))
+        _label(live, side, tracker._history(side), most_communities(tracker))
     rows = live.sides[0].rows
     live.counts = count_communities((row.labels for row in rows), live.sides[0].background)
-    tracker._show(live)
 
 
 def _add_silent_nodes(live: Live, always: bool) -> None:
@@ -48,14 +48,14 @@ def _add_silent_nodes(live: Live, always: bool) -> None:
                 side.rows[t] = Row(*map(np.append, side.rows[t], silent))
 
 
-def _label(live: Live, side: int, limit: float) -> None:
+def _label(live: Live, side: int, history: History, limit: float) -> None:
     rows, n_snapshots = live.sides[side].rows, len(live.counts)
     if not any((row.labels < 0).any() for row in rows) or not any(x.has_edge.any() for x in rows):
         return
     present: Iterable[np.ndarray] = (np.sort(live.present(side, t)) for t in range(n_snapshots))
     limits, clock = np.full(n_snapshots, limit), np.arange(n_snapshots)
     rate, position = live.learned.get("rate", 0), np.empty(len(live.names(side)), np.intp)
-    for t, found in enumerate(with_idle_nodes(live.history_of(side), present, limits, clock, rate)):
+    for t, found in enumerate(with_idle_nodes(history, present, limits, clock, rate)):
         assert found.confidence is not None
         row = rows[t]
         position[live.present(side, t)] = np.arange(len(row.labels))
