@@ -260,7 +260,8 @@ class Fitted(ReportMethods):
             live.known,
             None,
         )
-        given = {name: getattr(self, name) for name in _parameter_names(type(self))}
+        estimator: type = type(self)
+        given = {name: getattr(self, name) for name in _parameter_names(estimator)}
         self._settings = given | {"random_state": live.seed}
         self.nodes_, self.memberships_, self.hierarchies_ = list(live.names(0)), None, None
         self.column_nodes_ = list(live.names(1)) if len(live.sides) > 1 else None

@@ -6,7 +6,7 @@ from scipy.special import xlogy
 from sdcd.blockmodel.inference.beliefs import count_labels
 from sdcd.blockmodel.model.contraction import contract
 from sdcd.blockmodel.model.score import TINY, Rates, Terms, unstructured
-from sdcd.blockmodel.model.states import compact
+from sdcd.blockmodel.model.states import compact, weight_inside
 from sdcd.blockmodel.search.bisection import bisect
 from sdcd.blockmodel.search.merges import matching
 from sdcd.blockmodel.update import Update
@@ -34,8 +34,9 @@ def pressure(found: Update, rng: np.random.Generator) -> float:
 
 def _likelihoods(terms: Terms, rates: Rates, labels: np.ndarray, k: int) -> np.ndarray:
     """Return what each of k groups would gain as a community, at the last snapshot's rates."""
-    counts = count_labels(terms.states, labels, k)
-    inside = terms.states.by_layer(counts.inside) * terms.trust
+    states = terms.states
+    counts = count_labels(states, labels, k, weight_inside(states.edges, labels))
+    inside = states.by_layer(counts.inside) * terms.trust
     return rates.within(inside, *unstructured(terms, counts.volume, counts.loops))[1][-1]
 
 

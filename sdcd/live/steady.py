@@ -21,16 +21,17 @@ _MOST_NEIGHBOURS = 200  # of an edge's end, above which triangles cost more than
 
 
 class _Law(NamedTuple):
-    """What the model says of each community."""
+    """What the model says of each community, and what all ``gain`` for each unit of weight."""
 
     contrast: np.ndarray  # the log-likelihood of an edge to it
-    excess: np.ndarray  # the further edges to it that a unit of degree expects, by its volume
+    excess: np.ndarray  # times a degree and its volume, the further edges that a member expects
     volume: np.ndarray
     inflow: np.ndarray  # its share of the nodes that move
+    gain: float
 
 
 def steady(live: Live, tracker: Any, repeats: list[np.ndarray]) -> Filtered | None:
-    """Return the beliefs about the newest snapshot, unless it needs the full filter."""
+    """Return the beliefs about the newest snapshot, or None if it needs the full filter."""
     if not _is_calm_and_simple(live, tracker):
         return None
     learned, side, snapshot = live.learned, live.sides[0], live.history.snapshots[-1]
@@ -38,36 +39,24 @@ def steady(live: Live, tracker: Any, repeats: list[np.ndarray]) -> Filtered | No
     ids, shares = side.memory.ids[nodes], side.memory.shares[nodes]
     edges, labels = (graph.indptr, graph.indices), ids[:, 0].clip(0)
     degrees, inner = _degrees(*edges, labels)
-    has_edge = degrees > 0
-    own, total = labels[has_edge], degrees.sum()
-    if not shares[has_edge, 0].all() or side.communities["has_ended"][own].any():
+    has_edge, weight = degrees > 0, degrees.sum()
+    if not shares[has_edge, 0].all() or side.communities["has_ended"][labels[has_edge]].any():
         return None  # new nodes may found a community, and old ones bring theirs back
-    members, volume, inside = (np.bincount(labels, x, k) for x in (has_edge, degrees, inner))
-    outside = (total - inside.sum() + 1) / (total - volume @ volume / total + 1)
-    if outside >= 1 or inner @ inner > _MOST_NEIGHBOURS * total:
+    law = _law(labels, degrees, inner, k, learned["noise"].get("0+", 1))
+    if law is None or is_less_explained(learned, law.gain, weight):
         return None
 
-    density = total / (len(own) * (len(own) - 1))
-    trust = 1 / (max(1 - density, 0.01) * learned["noise"].get("0+", 1))
-    level = (1 - outside) / np.maximum(volume / total, 1 / len(own))
-    law = _Law(trust * np.log1p(level / outside), trust * level / total, volume, members / len(own))
-    gain = (inside @ law.contrast / total + trust * np.log(outside)) / 2
     waits = (live.clock - side.memory.clock[nodes]).clip(1e-3, _LONGEST_WAIT) * has_edge
-    odds = learned["rate"] * waits
-    is_news = has_edge & ~np.isin(nodes, repeats[0])
-    moved = _infer(*edges, labels, np.flatnonzero(is_news), odds, law, ids, shares)
-
-    # Members trade places where two communities merge, and the parts of one that splits are denser.
-    usual_moves = np.bincount(labels, odds, k)
-    usual_triangles = (np.bincount(labels, inner * (inner - 1), k) / inside.clip(1)) ** 3 / 6
-    found = np.append(np.bincount(labels, moved, k), _triangles(*edges, labels, k))
-    if _stands_out(found, np.append(usual_moves, usual_triangles)):
-        return None
+    odds, news = learned["rate"] * waits, np.flatnonzero(has_edge & ~np.isin(nodes, repeats[0]))
+    moved = _infer(*edges, labels, news, odds, law, ids, shares)
     ids, shares = ids[has_edge], shares[has_edge]
-    if shares[:, 0].mean() < CLEAR or is_less_explained(learned, gain, total):
+    # Where two communities merge, or one dissolves, many members seem to leave.
+    is_leaving = _stands_out(np.bincount(labels, moved, k), np.bincount(labels, odds, k))
+    if is_leaving or shares[:, 0].mean() < CLEAR or _may_have_parts(edges, labels, inner, k):
         return None
     stays, wait = learned["stays"], waits.sum()
-    learn(learned, gain, (learned["rate"] * stays + moved.sum() + 0.5) / (stays + wait + 1), wait)
+    rate = (learned["rate"] * stays + moved.sum() + 0.5) / (stays + wait + 1)
+    learn(learned, law.gain, rate, wait)
     return Filtered([Beliefs(nodes[has_edge], ids, shares, ids[:, 0], shares[:, 0])], False, 0.0)
 
 
@@ -88,11 +77,38 @@ def _is_calm_and_simple(live: Live, tracker: Any) -> bool:
     )
 
 
+def _law(
+    labels: np.ndarray, degrees: np.ndarray, inner: np.ndarray, k: int, noise: float
+) -> _Law | None:
+    """Fit the edges' rates, unless no more edges are ``inner`` than chance would give."""
+    members, volume, inside = (np.bincount(labels, x, k) for x in (degrees > 0, degrees, inner))
+    n_nodes, weight = members.sum(), volume.sum()
+    outside = (weight - inside.sum() + 1) / (weight - volume @ volume / weight + 1)
+    if outside >= 1:
+        return None
+    density = weight / (n_nodes * (n_nodes - 1))
+    trust = 1 / (max(1 - density, 0.01) * noise)
+    surplus = (1 - outside) / np.maximum(volume / weight, 1 / n_nodes)
+    contrast = trust * np.log1p(surplus / outside)
+    gain = (inside @ contrast / weight + trust * np.log(outside)) / 2
+    return _Law(contrast, trust * surplus / weight, volume, members / n_nodes, gain)
+
+
+def _may_have_parts(
+    edges: tuple[np.ndarray, np.ndarray], labels: np.ndarray, inner: np.ndarray, k: int
+) -> bool:
+    """A split leaves as many edges inside, but each part has as many triangles as the whole had."""
+    if inner @ inner > _MOST_NEIGHBOURS * inner.sum():
+        return True
+    onward = np.bincount(labels, inner * (inner - 1), k) / np.bincount(labels, inner, k).clip(1)
+    return _stands_out(_triangles(*edges, labels, k), onward**3 / 6)  # those of a random graph
+
+
 def _stands_out(counts: np.ndarray, usual: np.ndarray) -> bool:
     """Tell whether a Poisson count is so high that it repays naming it among the others."""
     gains = xlogy(counts, counts / usual.clip(1e-12)) - counts + usual
-    # A lone move is no sign of anything, however rare.
-    return bool((gains[counts > usual + 1] > np.log(len(counts) + 1)).any())
+    # A single move or triangle is no sign of anything, however rare.
+    return bool((gains[counts > usual + 1] > np.log(2 * len(counts) + 1)).any())
 
 
 @kernel
@@ -167,7 +183,7 @@ def _infer(
             weights[j] = likelihood * (held[a] + doubt * law.inflow[a]) + arriving
             total, arrived, ties[a], held[a] = total + weights[j], arrived + arriving, 0, 0
         moved[node] = arrived / total
-        _keep_likeliest(candidates, weights, m, _LEAST_SHARE * total, ids, shares, node)
+        _keep_likeliest(candidates, weights, m, total, ids, shares, node)
     return moved
 
 
@@ -176,7 +192,7 @@ def _keep_likeliest(
     candidates: np.ndarray,
     weights: np.ndarray,
     m: int,
-    least: float,
+    total: float,
     ids: np.ndarray,
     shares: np.ndarray,
     node: int,
@@ -187,9 +203,9 @@ def _keep_likeliest(
         best = 0
         for j in range(1, m):
             best = j if weights[j] > weights[best] else best
-        is_kept = h == 0 or weights[best] > least
+        is_kept = h == 0 or weights[best] > _LEAST_SHARE * total
         ids[node, h] = candidates[best] if is_kept else ids[node, 0]
-        shares[node, h], weights[best] = is_kept * weights[best] / least, 0
+        shares[node, h], weights[best] = is_kept * weights[best] / total, 0
         kept += shares[node, h]
     for h in range(HELD):
         shares[node, h] /= kept

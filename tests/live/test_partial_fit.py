@@ -45,7 +45,7 @@ def test_events_are_dated_and_the_past_never_changes(eventful, one_by_one, mean_
         assert np.array_equal(tracker.labels_[: len(labels), : labels.shape[1]], labels)
         assert tracker.events_[: len(events)] == events
         labels, events = tracker.labels_.copy(), tracker.events_
-    assert kinds(tracker) == [(20, "birth"), (25, "split"), (30, "merge"), (42, "death")]
+    assert kinds(tracker) == [(20, "birth"), (25, "split"), (30, "merge"), (41, "death")]
     assert len(events) < 8
     assert mean_ami(truth, in_order(tracker, 180)) > 0.995
     assert np.array_equal(in_order(tracker, 180) < 0, truth < 0)
