@@ -1,5 +1,7 @@
 """What a merge or a split would gain in the newest snapshot: the sign that a review is needed."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import xlogy
 
@@ -19,12 +21,11 @@ def pressure(found: Update, rng: np.random.Generator) -> float:
     if not labels.any():
         return 0.0
     k = int(labels.max()) + 1
+    rates = replace(fit.rates, outside=fit.rates.outside[-1:], level=fit.rates.level[-1:])
     halves, joined = bisect(terms, labels, rng), _joined_in_pairs(terms, labels, k)
-    as_they_are = _likelihoods(terms, fit.rates, labels, k)
-    by_merge = _likelihoods(terms, fit.rates, joined[labels], k) - np.bincount(
-        joined, as_they_are, k
-    )
-    by_split = _likelihoods(terms, fit.rates, halves, 2 * k).reshape(k, 2).sum(axis=1) - as_they_are
+    as_they_are = _likelihoods(terms, rates, labels, k)
+    by_merge = _likelihoods(terms, rates, joined[labels], k) - np.bincount(joined, as_they_are, k)
+    by_split = _likelihoods(terms, rates, halves, 2 * k).reshape(k, 2).sum(axis=1) - as_they_are
     # A split must also say who goes where, and pay for a new life.
     sizes = np.bincount(halves, minlength=2 * k).reshape(k, 2)
     by_split += xlogy(sizes, sizes / (sizes.sum(axis=1, keepdims=True) + TINY)).sum(axis=1)
@@ -33,19 +34,18 @@ def pressure(found: Update, rng: np.random.Generator) -> float:
 
 
 def _likelihoods(terms: Terms, rates: Rates, labels: np.ndarray, k: int) -> np.ndarray:
-    """Return what each of k groups would gain as a community, at the last snapshot's rates."""
+    """Return what each of k groups would gain as a community of one snapshot."""
     states = terms.states
     counts = count_labels(states, labels, k, weight_inside(states.edges, labels))
     inside = states.by_layer(counts.inside) * terms.trust
-    return rates.within(inside, *unstructured(terms, counts.volume, counts.loops))[1][-1]
+    return rates.within(inside, *unstructured(terms, counts.volume, counts.loops))[1][0]
 
 
 def _joined_in_pairs(terms: Terms, labels: np.ndarray, k: int) -> np.ndarray:
     """Name the communities so that the most closely tied pairs share a name."""
     states = terms.states
-    indptr, b, weights = contract(
-        states.edges, labels, states.by_channel(terms.trust * states.signs)
-    )
+    factors = states.by_channel(terms.trust * states.signs)
+    indptr, b, weights = contract(states.edges, labels, factors)
     a = np.arange(k, dtype=np.int32).repeat(np.diff(indptr[0]))
     volume = np.bincount(a, np.abs(weights), k) + TINY
     pairs = np.flatnonzero(a < b)

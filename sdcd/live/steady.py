@@ -101,7 +101,9 @@ def _may_have_parts(
     if inner @ inner > _MOST_NEIGHBOURS * inner.sum():
         return True
     onward = np.bincount(labels, inner * (inner - 1), k) / np.bincount(labels, inner, k).clip(1)
-    return _stands_out(_triangles(*edges, labels, k), onward**3 / 6)  # those of a random graph
+    n = np.bincount(labels, inner > 0, k).clip(3)
+    by_chance = n * (n - 1) * (n - 2) / 6 * (onward / (n - 2)) ** 3
+    return _stands_out(_triangles(*edges, labels, k), by_chance)
 
 
 def _stands_out(counts: np.ndarray, usual: np.ndarray) -> bool:

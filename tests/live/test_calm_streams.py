@@ -85,6 +85,7 @@ def test_a_long_calm_does_not_delay_an_event(
     snapshots = [(1 + is_weighted) * x for x in planted(truth, 0.6, 0.003)]
     assert kinds(new().partial_fit(snapshots)) in ([(40, kind)], [(43, kind)])
     assert [t for t in calls["review"] if t > 35][:2] == [40, 43]
+    assert is_weighted or 39 not in calls["filtered"]
 
 
 def test_many_sure_moves_from_one_community_call_for_a_review(planted, equal_blocks, calls):
