@@ -7,7 +7,7 @@ import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork, generators
 from sdcd.blockmodel.oracle import oracle_labels
-from sdcd.live import filtering
+from sdcd.live import advance
 from sdcd.live.rewind import rewind
 
 
@@ -210,7 +210,8 @@ def test_an_interrupted_update_leaves_the_tracker_whole(eventful, one_by_one, mo
     broken, unbroken = new(), new()
     for piece in pieces:
         with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-            patch.setattr(filtering, "make_plan", lambda *_, **__: 1 / 0)
+            for name in ("_is_review_due", "review"):
+                patch.setattr(advance, name, lambda *_: 1 / 0)
             broken.partial_fit(piece)
         broken.partial_fit(piece), unbroken.partial_fit(piece)
     assert broken.to_frame().equals(unbroken.to_frame())
