@@ -1,6 +1,7 @@
 """The doubt of the search: an event is sure only if other fits, on most of the edges, find it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -8,12 +9,13 @@ import numpy as np
 
 from sdcd.blockmodel.inference.fit import CLEAR, SWEEPS, Fit
 from sdcd.blockmodel.layout import Layout
-from sdcd.blockmodel.model.derived import with_entries
+from sdcd.blockmodel.model.derived import pooled, with_entries
 from sdcd.blockmodel.model.states import States
+from sdcd.blockmodel.search.patterns import MOST_PAIRED
 from sdcd.blockmodel.search.prolong import prolong
 from sdcd.blockmodel.track import Answer, answer, lasting_sides
 from sdcd.compiled import interruptible
-from sdcd.history.changes import LIKELY, Changes
+from sdcd.history.changes import LIKELY, SURE, Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
 from sdcd.history.recurrence import Recurrence, with_support
@@ -25,10 +27,11 @@ KEPT = 0.9  # of the pairs of nodes in a refit. The test of a single move keeps 
 _BUDGET = 12_000_000  # entries in all refits together, if that allows for one
 _LARGE = 2_000_000  # entries
 _PART = 0.5  # of the entries, in all refits of part of a network
+_PART_IF_DOUBTFUL = 0.05  # after this share, only the events that are still sure are tested
 
 
 class _Refit(NamedTuple):
-    searches: list[list[Recurrence]]  # what each search shows of each side
+    sides: list[Recurrence]
     inferred: list[np.ndarray]  # our labels of the placed rows after a sweep, if it can tell
 
 
@@ -36,57 +39,65 @@ class _Refit(NamedTuple):
 def weigh_changes(
     plan: Plan, rng: np.random.Generator, histories: Sequence[History]
 ) -> list[Changes]:
-    """Return each side's events, with a confidence that the refits have confirmed or lowered.
-
-    Of a large network whose labels are clear, only those communities are fitted again that have
-    a likely event. The other events are doubtful as they stand.
-    """
+    """Return each side's events, with a confidence that the refits have confirmed or lowered."""
     if not any(len(history.changes) for history in histories):
         return [history.changes for history in histories]
-    layout, rows = Layout.of(plan), histories[0].states.placed
+    confidence = histories[0].states.placed.confidence
+    assert confidence is not None
+    n_entries = plan.network.n_entries * (1 + plan.network.source.is_directed)
+    # A given number of communities says nothing of a part.
+    is_divisible = len(histories) == 1 and plan.counts is None
+    if is_divisible and n_entries >= _LARGE and confidence.mean() >= CLEAR:
+        return [_weighed_in_part(plan, rng, histories[0], n_entries)]
+    return _weighed_whole(plan, rng, histories)
+
+
+def _weighed_whole(
+    plan: Plan, rng: np.random.Generator, histories: Sequence[History]
+) -> list[Changes]:
+    layout = Layout.of(plan)
     n_entries = len(layout.terms.states.indices)
-    assert rows.confidence is not None
-    is_whole = len(histories) > 1 or n_entries < _LARGE or rows.confidence.mean() < CLEAR
-    if not is_whole:
-        is_concerned = _concerned_entries(plan, layout, histories[0])
-        if not is_concerned.any():
-            return [histories[0].changes]
-        layout = layout.with_entries(is_concerned)
-    budget = _BUDGET if is_whole else _PART * n_entries
-    n_entries = len(layout.terms.states.indices)
-    seeds = rng.spawn(int(np.clip(budget // n_entries, 1, _REFITS)))
-    refit = partial(_refit, plan, layout, histories, is_whole)
+    seeds = rng.spawn(int(np.clip(_BUDGET // n_entries, 1, _REFITS)))
+    refit = partial(_refit_whole, plan, layout, histories)
     refits: list[_Refit] = []
     for batch in filter(None, (seeds[:_FIRST_REFITS], seeds[_FIRST_REFITS:])):
         refits += thread_map(refit, batch, n_entries * len(batch))
-        found = [_supported(x, side, refits, is_whole) for side, x in enumerate(histories)]
+        inferred = [labels for each in refits for labels in each.inferred]
+        found = [
+            with_support(history, [x.sides[side] for x in refits if x.sides], inferred)
+            for side, history in enumerate(histories)
+        ]
         if all(map(_is_undoubted, found, histories)):
             break
     return found
 
 
-def _supported(history: History, side: int, refits: list[_Refit], is_whole: bool) -> Changes:
-    others = [sides[side] for refit in refits for sides in refit.searches if side < len(sides)]
-    inferred = [labels for refit in refits for labels in refit.inferred]
-    found = with_support(history, others, inferred)
-    if is_whole:
-        return found
-    before = history.changes.column("confidence")
-    return found.with_confidence(np.where(before >= LIKELY, found.column("confidence"), before))
+def _weighed_in_part(
+    plan: Plan, rng: np.random.Generator, history: History, n_entries: int
+) -> Changes:
+    """Fit again only the communities that have a likely event. The others are doubtful anyway."""
+    found, searches, spent = history.changes, list[Recurrence](), 0.0
+    tested = [at for at, x in enumerate(found.of_communities) if x.confidence >= LIKELY]
+    part = None
+    for number, seed in enumerate(rng.spawn(_REFITS), 1):
+        if not tested:
+            break
+        if part is None or part.tested != tested:
+            part = _Part.of(plan, history, tested)
+        spent += len(part.layout.terms.states.indices) / n_entries
+        if searches and spent > _PART:
+            break
+        searches += part.refit(history, seed)
+        found = with_support(history, searches)
+        if number == _FIRST_REFITS and _is_undoubted(found, history):
+            break
+        if spent > _PART_IF_DOUBTFUL:
+            tested = [at for at in tested if found.of_communities[at].confidence >= SURE]
+    return found
 
 
 def _is_undoubted(found: Changes, history: History) -> bool:
     return bool((found.column("confidence") >= history.changes.column("confidence") - 1e-6).all())
-
-
-def _concerned_entries(plan: Plan, layout: Layout, history: History) -> np.ndarray:
-    """Mark the entries among the members of communities that have a likely event."""
-    likely = (change for change in history.changes.of_communities if change.confidence >= LIKELY)
-    ids = [x for change in likely for x in change.sources + change.targets]
-    given, states = layout.given, layout.terms.states
-    labels = history.states.at(np.flatnonzero(plan.network.rows.kept)[given.node], given.snapshot)
-    is_member = layout.gather(np.isin(labels, ids))
-    return states.by_entry(is_member) & is_member[states.indices]
 
 
 def inferred_again(
@@ -108,39 +119,74 @@ def inferred_again(
             yield labels
 
 
-def _refit(
-    plan: Plan,
-    layout: Layout,
-    histories: Sequence[History],
-    is_whole: bool,
-    rng: np.random.Generator,
+def _refit_whole(
+    plan: Plan, layout: Layout, histories: Sequence[History], rng: np.random.Generator
 ) -> _Refit:
-    def recurrences(found: Answer) -> list[Recurrence]:
-        sides = zip(histories, lasting_sides(plan, layout, found), strict=False)
-        return [Recurrence.of(history, side, judges_moves=is_whole) for history, side in sides]
-
     rows = histories[0].states.placed
     is_kept = _sample_pairs(layout.terms.states, KEPT, rng)
     if not is_kept.any():
         return _Refit([], [])
     layout = layout.with_entries(is_kept)
     found, given = answer(plan, layout.terms, rng), layout.given
-    searches = [recurrences(found)]
+    sides = list(map(Recurrence.of, histories, lasting_sides(plan, layout, found)))
     if given.n_sides > 1 or found.learned["paired"]:
-        return _Refit(searches, [])
-    nodes = np.flatnonzero(plan.network.rows.kept)[given.node]
-    ours = layout.gather(rows.at(nodes, given.snapshot) + 1)
-    fit = Fit.of_labels(found.fit.terms, ours, rate=found.fit.chain.rate)
-    if is_whole:
-        inferred = (layout.spread(labels, -1) for labels in inferred_again(fit, 1, KEPT, rng))
-        placed = (StateLabels(nodes, given.snapshot, labels) for labels in inferred)
-        return _Refit(searches, [labels.at(rows.node, rows.snapshot) for labels in placed])
-    # So few searches may all stop short at the same date. Then going on from ours would move it.
-    if given.has_turnover and (proposal := prolong(fit)) is not None:
-        fit = fit.relabelled(proposal.labels).refined(SWEEPS)
-        found = found._replace(labels=fit.labels, confidence=fit.certainty)
-        searches.append(recurrences(found))
-    return _Refit(searches, [])
+        return _Refit(sides, [])
+    fit, nodes = _from_ours(plan, layout, found, rows), _nodes(plan, layout)
+    inferred = (layout.spread(labels, -1) for labels in inferred_again(fit, 1, KEPT, rng))
+    placed = (StateLabels(nodes, given.snapshot, labels) for labels in inferred)
+    return _Refit(sides, [labels.at(rows.node, rows.snapshot) for labels in placed])
+
+
+class _Part(NamedTuple):
+    """The edges among the members of the communities that some events concern."""
+
+    tested: list[int]  # the places of those events
+    plan: Plan
+    layout: Layout
+    ours: StateLabels
+    traffic: np.ndarray  # each snapshot's states in the whole network, which a silence is judged by
+
+    @classmethod
+    def of(cls, plan: Plan, history: History, tested: list[int]) -> "_Part":
+        states, events = history.states, history.changes.of_communities
+        ids = [x for at in tested for x in events[at].sources + events[at].targets]
+        ours = states.subset(np.isin(states.label, ids))
+        members = [ours.node[own] for own in ours.by_snapshot(len(plan.network.times))]
+        network = plan.network.among(members)
+        any_number = range(1, min(plan.largest_k, network.rows.size) + 1)
+        plan = replace(plan, network=network, k_range=any_number)
+        layout = Layout.plain(plan)
+        if states.step > 1:
+            layout = layout._on(*pooled(layout.given, states.step), states.step)
+        return cls(tested, plan, layout, ours, np.bincount(states.snapshot))
+
+    def refit(self, history: History, rng: np.random.Generator) -> list[Recurrence]:
+        is_kept = _sample_pairs(self.layout.terms.states, KEPT, rng)
+        if not is_kept.any():
+            return []
+        plan, layout = self.plan, self.layout.with_entries(is_kept)
+        # Among many communities, ours are no pattern that only a geodesic would find.
+        is_few = np.bincount(history.states.placed.cells.snapshot).max() <= MOST_PAIRED
+        answers = [found := answer(plan, layout.terms, rng, geodesics=bool(is_few))]
+        # So few searches may all stop short at one date. Then going on from ours would move it.
+        if layout.given.has_turnover and not found.learned["paired"]:
+            fit = _from_ours(plan, layout, found, self.ours)
+            if (proposal := prolong(fit)) is not None:
+                fit = fit.relabelled(proposal.labels).refined(SWEEPS)
+                answers.append(found._replace(labels=fit.labels, confidence=fit.certainty))
+        labels = (lasting_sides(plan, layout, each)[0] for each in answers)
+        return [Recurrence.of_events(history, each, self.tested, self.traffic) for each in labels]
+
+
+def _from_ours(plan: Plan, layout: Layout, found: Answer, ours: StateLabels) -> Fit:
+    """Return our own labels as a fit, on a refit's terms."""
+    labels = layout.gather(ours.at(_nodes(plan, layout), layout.given.snapshot) + 1)
+    return Fit.of_labels(found.fit.terms, labels, rate=found.fit.chain.rate)
+
+
+def _nodes(plan: Plan, layout: Layout) -> np.ndarray:
+    """Return each state's node, numbered as in the user's network."""
+    return np.flatnonzero(plan.network.rows.kept)[layout.given.node]
 
 
 def _sample_pairs(states: States, share: float, rng: np.random.Generator) -> np.ndarray:

@@ -85,14 +85,16 @@ def lasting_sides(plan: Plan, layout: Layout, found: Answer) -> list[StateLabels
     return sides
 
 
-def answer(plan: Plan, terms: Terms, rng: np.random.Generator, *starts: np.ndarray) -> Answer:
+def answer(
+    plan: Plan, terms: Terms, rng: np.random.Generator, *starts: np.ndarray, geodesics: bool = True
+) -> Answer:
     """Search, from any further ``starts`` too, and then meet the plan's counts and scale."""
     if 1 < terms.n_groups <= MOST_PAIRED:
         starts = *starts, spread(terms)
     search = Search(terms, rng)
     fit = search.run(*starts)
     if plan.counts is None:
-        fit = _with_geodesics(plan, search, fit)
+        fit = _with_geodesics(plan, search, fit) if geodesics else fit
         if terms.n_groups < 2 and are_chance_correlations(plan.network.source):
             fit = search.whole()
         if plan.resolution != 1:

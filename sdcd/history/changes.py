@@ -122,7 +122,9 @@ def is_sure(confidence: Any) -> Any:
     return np.logical_not(confidence < SURE)
 
 
-def find_changes(labels: StateLabels, least: float = LIKELY) -> Changes:
+def find_changes(
+    labels: StateLabels, least: float = LIKELY, traffic: np.ndarray | None = None
+) -> Changes:
     """Read the births, deaths, merges, splits and moves.
 
     A community that ends has merged if most of its last members went to one other community, at
@@ -137,6 +139,8 @@ def find_changes(labels: StateLabels, least: float = LIKELY) -> Changes:
         Lasting ids. Without a confidence, the events have NaN for theirs.
     least : float
         The probability that a silence at either end of a life needs, to be a birth or a death.
+    traffic : ndarray, optional
+        The number of states in each snapshot, if the labels are of only part of a network.
     """
     if not len(labels.placed):
         return Changes()
@@ -144,16 +148,17 @@ def find_changes(labels: StateLabels, least: float = LIKELY) -> Changes:
     def likely(endings: Endings) -> list[Ending]:
         return [x for x in endings if not x.is_silent or x.probability >= least]
 
-    ends = _Ends.of(labels, likely)
+    traffic = np.bincount(labels.snapshot) if traffic is None else traffic
+    ends = _Ends.of(labels.placed, traffic, likely)
     moves = _moves(
         labels.placed, _is_move(labels.placed, ends.endings, ends.beginnings), ends.surest
     )
-    return _blurred(Changes(ends.changes(), moves), labels.step - 1, int(labels.snapshot.max()))
+    return _blurred(Changes(ends.changes(), moves), labels.step - 1, len(traffic) - 1)
 
 
 def merges_and_splits(labels: StateLabels) -> list[Change]:
     """Read only these of `find_changes`, which is quicker."""
-    return _Ends.of(labels, Endings.absorptions).changes()
+    return _Ends.of(labels.placed, np.bincount(labels.snapshot), Endings.absorptions).changes()
 
 
 class _Ends(NamedTuple):
@@ -165,8 +170,9 @@ class _Ends(NamedTuple):
     surest: np.ndarray  # the greatest confidence in each stay
 
     @classmethod
-    def of(cls, labels: StateLabels, read: Callable[[Endings], list[Ending]]) -> "_Ends":
-        traffic, steps = np.bincount(labels.snapshot), labels.placed
+    def of(
+        cls, steps: StateLabels, traffic: np.ndarray, read: Callable[[Endings], list[Ending]]
+    ) -> "_Ends":
         snapshots = np.flatnonzero(traffic)
         if len(snapshots) < len(traffic):  # a snapshot without states shows nothing
             steps = replace(steps, snapshot=(np.cumsum(traffic > 0) - 1)[steps.snapshot])

@@ -18,22 +18,33 @@ _ALLOWED = 5
 class Recurrence(NamedTuple):
     """What one other labelling shows of a history's changes."""
 
-    dates: list[int | None]  # of each event of a community; None if it does not recur
-    moves: np.ndarray  # which of the moves recur
+    dates: dict[int, int | None]  # by place, of the events looked for; None if one does not recur
+    moves: np.ndarray | None = None  # which of the moves recur, if they were looked for
 
     @classmethod
-    def of(cls, history: History, other: StateLabels, judges_moves: bool) -> "Recurrence":
-        """Look for each change. A search of only the communities with events judges no moves."""
+    def of(cls, history: History, other: StateLabels) -> "Recurrence":
+        """Look for each change."""
         changes, labels = history.changes, history.states.placed
         theirs = other.placed.at(labels.node, labels.snapshot)
-        found = find_changes(other, least=0.2).of_communities if changes.of_communities else []
-        dates = [
-            _twins_date(change, found, _main_label(change, labels, theirs), _SLACK * labels.step)
-            for change in changes.of_communities
-        ]
-        if judges_moves:
-            return cls(dates, moves_recur(changes.moves, labels, theirs))
-        return cls(dates, np.ones(len(changes.moves), bool))
+        dates = cls.of_events(history, other, range(len(changes.of_communities))).dates
+        return cls(dates, moves_recur(changes.moves, labels, theirs))
+
+    @classmethod
+    def of_events(
+        cls,
+        history: History,
+        other: StateLabels,
+        places: Sequence[int],
+        traffic: np.ndarray | None = None,
+    ) -> "Recurrence":
+        """Look for some events of communities. ``traffic`` is as in `find_changes`."""
+        labels, dates = history.states.placed, dict[int, int | None]()
+        found = find_changes(other, 0.2, traffic).of_communities if places else []
+        for place in places:
+            change = history.changes.of_communities[place]
+            label = _main_label(change, labels, other.placed)
+            dates[place] = _twins_date(change, found, label, _SLACK * labels.step)
+        return cls(dates)
 
 
 def with_support(
@@ -41,20 +52,22 @@ def with_support(
 ) -> Changes:
     """Scale each event's confidence by how often it recurs.
 
-    Let s be the share of all searches that show it, ours and the ``others``. One may miss an
+    Let s be the share of the searches for it that show it, ours and the ``others``. One may miss an
     event however plain, so the factor is 3 s^2 - 2 s^3: the chance that two of three find it. The
     interval of a community's event widens to the dates that they give. A move is also scaled by
     its share among the ``inferred`` labels of our placed states, which test its node's own edges.
     """
     changes, labels = history.changes, history.states.placed
-    events, n_found = list(changes.of_communities), np.ones(len(changes))
+    events, share = list(changes.of_communities), np.ones(len(changes))
     for place, event in enumerate(events):
-        dates = [date for other in others if (date := other.dates[place]) is not None]
-        n_found[place] += len(dates)
+        looked = [other.dates[place] for other in others if place in other.dates]
+        dates = [date for date in looked if date is not None]
+        share[place] = (1 + len(dates)) / (1 + len(looked))
         earliest, latest = min([event.earliest, *dates]), max([event.latest, *dates])
         events[place] = replace(event, earliest=earliest, latest=latest)
-    n_found[len(events) :] += sum(other.moves for other in others)
-    share, confidence = n_found / (1 + len(others)), changes.column("confidence")
+    votes = [other.moves for other in others if other.moves is not None]
+    share[len(events) :] = (1 + sum(votes)) / (1 + len(votes))
+    confidence = changes.column("confidence")
     factors = 3 * share**2 - 2 * share**3
     if inferred:
         of_labels = changes.moves["confidence"]
@@ -86,11 +99,12 @@ def moves_recur(moves: np.ndarray, labels: StateLabels, theirs: np.ndarray) -> n
     return n_changes[last.clip(0)] > n_changes[first.clip(0, len(keys) - 1)]
 
 
-def _main_label(change: Change, labels: StateLabels, theirs: np.ndarray) -> int:
+def _main_label(change: Change, labels: StateLabels, other: StateLabels) -> int:
     """Return the other's commonest label among the members, just inside the life concerned."""
     stays = labels.stays
     states = stays.start[change.members] + (stays.length[change.members] - 1) * change.is_ending
-    found = theirs[states][theirs[states] >= 0]
+    theirs = other.at(labels.node[states], labels.snapshot[states])
+    found = theirs[theirs >= 0]
     return int(np.bincount(found).argmax()) if len(found) else -1
 
 

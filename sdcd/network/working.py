@@ -132,6 +132,16 @@ class WorkingNetwork:
         times = unit_interval(self.times[snapshots])
         return WorkingNetwork(self.source, self.snapshots[snapshots], times, rows, columns)
 
+    def among(self, members: Sequence[np.ndarray]) -> "WorkingNetwork":
+        """Return the edges among some nodes of each snapshot, where there is only one side."""
+        snapshots = []
+        for (views, nodes, _), own in zip(self.snapshots, members, strict=True):
+            places = np.searchsorted(nodes, own)
+            snapshots.append(Snapshot(_among(views, places, places), own, own))
+        is_linked = [x.edge_masks(self.source.is_directed, False)[0] for x in snapshots]
+        side = Side.of(self.rows.presence, list(members), is_linked)
+        return replace(self, snapshots=snapshots, rows=side, columns=side)
+
     def thinned(self, views: Sequence[Views]) -> "WorkingNetwork":
         """Return the network with some of its edges in place of `views`, for a spectral method."""
         nodes = np.flatnonzero(self.rows.kept), np.flatnonzero(self.columns.kept)

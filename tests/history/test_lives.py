@@ -17,6 +17,8 @@ from sdcd.generators import dynamic_lfr
 from sdcd.history.changes import find_changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.lives import lives, with_lasting_ids
+from sdcd.history.record import History
+from sdcd.history.recurrence import Recurrence
 
 RELEASE = Path(__file__).parents[1] / "live" / "format_1"
 
@@ -138,14 +140,42 @@ def test_a_large_clear_network_has_only_its_events_communities_fitted_again(log,
     monkeypatch.setattr(support, "CLEAR", 0)
     tracker, sizes, search = fitted(read_edges(log.rows, window=1)), [], support.answer
 
-    def counted(plan, terms, rng):
+    def counted(plan, terms, rng, **options):
         sizes.append(len(terms.states))
-        return search(plan, terms, rng)
+        return search(plan, terms, rng, **options)
 
     monkeypatch.setattr(support, "answer", counted)
     events = judge(tracker, log).query("kind != 'move'")
     assert 0 < max(sizes) < 0.7 * len(tracker._history(0).states)
     assert len(events) == 4 and events["true"].all() and events["confidence"].min() > 0.8
+
+
+def test_costly_refits_of_a_part_go_on_only_for_the_events_that_are_still_sure(log, monkeypatch):
+    monkeypatch.setattr(support, "_LARGE", 0)
+    monkeypatch.setattr(support, "CLEAR", 0)
+    monkeypatch.setattr(support, "_PART", np.inf)
+    history, asked = (tracker := fitted(read_edges(log.rows, window=1)))._history(0), []
+
+    def all_but_the_first_recur(part, history, rng):
+        asked.append(part.tested)
+        events = history.changes.of_communities
+        return [Recurrence({at: events[at].snapshot if at else None for at in part.tested})]
+
+    monkeypatch.setattr(support._Part, "refit", all_but_the_first_recur)
+    factors = tracker._weighed_changes(0).column("confidence") / history.changes.column(
+        "confidence"
+    )
+    assert asked[0] == [0, 1, 2, 3] and len(asked) > 1 and not any(0 in x for x in asked[1:])
+    assert factors[0] == pytest.approx(0.5) and factors[1:] == pytest.approx(1)
+
+
+def test_the_silence_of_a_part_is_judged_by_the_traffic_of_the_whole():
+    table = np.tile(np.arange(60) // 20, (40, 1))
+    table[:20, :20] = -1
+    whole = StateLabels.of_table(table, np.ones(table.shape))
+    history, part = History(whole), whole.subset(whole.label == 0)
+    assert Recurrence.of_events(history, part, [0]).dates == {0: None}
+    assert Recurrence.of_events(history, part, [0], np.bincount(whole.snapshot)).dates == {0: 20}
 
 
 def test_silences_that_begin_together_are_less_surely_deaths():
