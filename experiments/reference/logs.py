@@ -25,16 +25,19 @@ from .histories import Log, draw_log
 Row = dict[str, Any]
 Snapshot = tuple[np.ndarray, np.ndarray]  # its nodes, and its (n, 2) edges as places among them
 
-_ROWS_PER_NODE, _NODES_PER_COMMUNITY, _DEGREE = 20, 400, 6
+_ROWS_PER_NODE, _NODES_PER_COMMUNITY, _DEGREE = 20.5, 400, 6
+_UNPAIRED = 2.1  # rows that a community loses in a snapshot, to loops and to an odd stub
 _SCORED = 10  # every so many snapshots
 _LIMITS = Limits(seconds=3600)
 
 
 def draw_forum(n_nodes: int, n_snapshots: int) -> Log:
-    """Draw about 20 rows for each node. The communities never merge or split."""
-    n_present = round(2 * _ROWS_PER_NODE * n_nodes / (_DEGREE * n_snapshots))
+    """Draw a little over 20 rows for each node. The communities never merge or split."""
+    n_communities = max(n_nodes // _NODES_PER_COMMUNITY, 2)
+    per_snapshot = _ROWS_PER_NODE * n_nodes / n_snapshots + _UNPAIRED * n_communities
+    n_present = round(2 * per_snapshot / _DEGREE)
     turnover = (n_nodes / n_present - 1) / (n_snapshots - 1)
-    sizes = n_present, n_snapshots, max(n_nodes // _NODES_PER_COMMUNITY, 2)
+    sizes = n_present, n_snapshots, n_communities
     return draw_log(
         *sizes, degree=_DEGREE, mixing=0.25, lasting=0.3, turnover=turnover, p_move=0.01
     )
