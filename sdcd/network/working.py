@@ -78,7 +78,8 @@ class WorkingNetwork:
     """
 
     source: TemporalNetwork
-    snapshots: list[Snapshot]  # with the nodes numbered as in the source
+    unscaled: list[Snapshot]  # with the nodes numbered as in the source
+    unit: float
     times: np.ndarray
     rows: Side
     columns: Side
@@ -100,19 +101,24 @@ class WorkingNetwork:
                 "no snapshot has an edge between two nodes: there is nothing to cluster"
             )
         unit = _mean_weight(views) if network.is_weighted else 1.0
-        snapshots = [_in_unit(*pair, unit) for pair in zip(snapshots, views, strict=True)]
+        snapshots = [_with_views(*pair) for pair in zip(snapshots, views, strict=True)]
         masks = [snapshot.edge_masks(network.is_directed, two_sided) for snapshot in snapshots]
         is_row, is_column = map(list, zip(*masks, strict=True))
         rows = columns = Side.of(network._presence[0], [x.rows for x in snapshots], is_row)
         if two_sided:
             columns = Side.of(network._presence[1], [x.columns for x in snapshots], is_column)
-        return cls(network, snapshots, unit_interval(network.times), rows, columns)
+        return cls(network, snapshots, unit, unit_interval(network.times), rows, columns)
+
+    @property
+    def snapshots(self) -> list[Snapshot]:
+        """The scaled snapshots. They are not kept: the algorithms hold them in their own forms."""
+        return [_in_unit(snapshot, self.unit) for snapshot in self.unscaled]
 
     @cached_property
     def views(self) -> list[Views]:
         """The snapshots over all remaining nodes."""
         rows, columns = self.rows.kept, self.columns.kept
-        n_matrices = len(self.snapshots) * len(self.snapshots[0].views)
+        n_matrices = len(self.unscaled) * len(self.unscaled[0].views)
         with room_for(
             "A matrix of all nodes for each snapshot", 4 * n_matrices * len(rows), _INSTEAD
         ):
@@ -124,28 +130,30 @@ class WorkingNetwork:
     @cached_property
     def n_entries(self) -> int:
         """The number of stored entries: the work of one product with every snapshot."""
-        return count_entries([snapshot.views for snapshot in self.snapshots])
+        return count_entries([snapshot.views for snapshot in self.unscaled])
 
     def during(self, snapshots: slice) -> "WorkingNetwork":
         """Return a stretch of time, over the same nodes."""
         rows, columns = self.rows.during(snapshots), self.columns.during(snapshots)
         times = unit_interval(self.times[snapshots])
-        return WorkingNetwork(self.source, self.snapshots[snapshots], times, rows, columns)
+        return WorkingNetwork(
+            self.source, self.unscaled[snapshots], self.unit, times, rows, columns
+        )
 
     def among(self, members: Sequence[np.ndarray]) -> "WorkingNetwork":
         """Return the edges among some nodes of each snapshot, where there is only one side."""
         snapshots = []
-        for (views, nodes, _), own in zip(self.snapshots, members, strict=True):
+        for (views, nodes, _), own in zip(self.unscaled, members, strict=True):
             places = np.searchsorted(nodes, own)
             snapshots.append(Snapshot(_among(views, places, places), own, own))
         is_linked = [x.edge_masks(self.source.is_directed, False)[0] for x in snapshots]
         side = Side.of(self.rows.presence, list(members), is_linked)
-        return replace(self, snapshots=snapshots, rows=side, columns=side)
+        return replace(self, unscaled=snapshots, rows=side, columns=side)
 
     def thinned(self, views: Sequence[Views]) -> "WorkingNetwork":
         """Return the network with some of its edges in place of `views`, for a spectral method."""
         nodes = np.flatnonzero(self.rows.kept), np.flatnonzero(self.columns.kept)
-        return replace(self, snapshots=[Snapshot(each, *nodes) for each in views])
+        return replace(self, unscaled=[Snapshot(each, *nodes) for each in views], unit=1.0)
 
     def side(self, columns: bool) -> Side:
         """Return the rows or the columns."""
@@ -171,15 +179,21 @@ def _among(views: Views, rows: np.ndarray, columns: np.ndarray) -> Views:
     return Groups.of(smaller[0], views.incidence[rows]) if isinstance(views, Groups) else smaller
 
 
-def _in_unit(snapshot: Snapshot, views: Views, unit: float) -> Snapshot:
-    """Give a snapshot these views, in float32 and divided by the unit."""
+def _with_views(snapshot: Snapshot, views: Views) -> Snapshot:
+    if isinstance(snapshot.views, Groups):
+        views = Groups.of(views[0], snapshot.views.incidence)
+    return snapshot._replace(views=views)
+
+
+def _in_unit(snapshot: Snapshot, unit: float) -> Snapshot:
+    """Return a snapshot in float32, divided by the unit."""
 
     def scaled(matrix: sparse.csr_array) -> sparse.csr_array:
         if unit == 1 and matrix.dtype == np.float32:
             return matrix
         return with_weights(matrix, matrix.data if unit == 1 else matrix.data / unit)
 
-    views = tuple(map(scaled, views))
+    views = tuple(map(scaled, snapshot.views))
     if isinstance(snapshot.views, Groups):
         views = Groups.of(views[0], scaled(snapshot.views.incidence))
     return snapshot._replace(views=views)
