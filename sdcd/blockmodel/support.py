@@ -91,8 +91,9 @@ def _weighed_in_part(
         found = with_support(history, searches)
         if number == _FIRST_REFITS and _is_undoubted(found, history):
             break
-        if spent > _PART_IF_DOUBTFUL:
-            tested = [at for at in tested if found.of_communities[at].confidence >= SURE]
+        if (is_costly := spent > _PART_IF_DOUBTFUL) or number >= _FIRST_REFITS:
+            least = SURE if is_costly else LIKELY
+            tested = [at for at in tested if found.of_communities[at].confidence >= least]
     return found
 
 
