@@ -87,7 +87,9 @@ def refuse_blanks(column: pd.Series) -> None:
     """Refuse the rows in which a column of names holds none."""
     if column.dtype == TEXT:
         text = as_text(column)
-        blank = np.asarray(pc.or_(pc.utf8_is_space(text), pc.equal(pc.binary_length(text), 0)))
+        blank = np.asarray(pc.equal(pc.binary_length(text), 0))
+        if not has_only_digits(text):
+            blank = blank | np.asarray(pc.utf8_is_space(text))
     else:
         try:
             codes, names = pd.factorize(column)
@@ -127,6 +129,12 @@ def bytes_of(text: pa.Array) -> np.ndarray:
         return np.zeros(0, np.uint8)
     start, stop = np.frombuffer(offsets, np.int64)[[text.offset, text.offset + len(text)]]
     return np.frombuffer(data, np.uint8)[start:stop]
+
+
+def has_only_digits(text: pa.ChunkedArray) -> bool:
+    """Tell at little cost whether cells are all digits or empty, as in most large logs."""
+    chunks = filter(len, map(bytes_of, text.chunks))
+    return all(ord("0") <= own.min() <= own.max() <= ord("9") for own in chunks)
 
 
 def to_numbers(column: pd.Series, decimal: str | None = None) -> np.ndarray:

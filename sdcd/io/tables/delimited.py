@@ -22,7 +22,7 @@ _DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": SPACE}
 # The space after the mark keeps a node such as #python from being a comment.
 _COMMENT = r"^\s*[#%]+( |$)"
 _DATE_AND_CLOCK = r"(\d[-/.]\d\d?[-/.]\d+) (?=\d\d?:\d\d)"
-_CHUNK_BYTES = 1 << 22
+_CHUNK_BYTES = 1 << 20
 
 
 def split_text(text: bytes, delimiter: str | None) -> Sheet:

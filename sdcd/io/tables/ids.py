@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.tables.cells import TEXT, as_text, bytes_of
+from sdcd.io.tables.cells import TEXT, as_text, has_only_digits
 
 _IDS_PER_CELL = 4  # with larger gaps, a table of all numbers would outgrow the column
 
@@ -38,9 +38,8 @@ def _plain_numbers(column: pd.Series) -> np.ndarray | None:
     if column.dtype != TEXT:
         return None
     text = as_text(column)
-    for characters in map(bytes_of, text.chunks):
-        if len(characters) and not ord("0") <= characters.min() <= characters.max() <= ord("9"):
-            return None
+    if not has_only_digits(text):
+        return None
     padded = text.filter(pc.starts_with(text, "0"))
     if (pc.max(pc.binary_length(padded)).as_py() or 0) > 1:
         return None

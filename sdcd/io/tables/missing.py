@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.tables.cells import as_text
+from sdcd.io.tables.cells import as_text, has_only_digits
 
 # Letter case counts, so that Na and Nan stay words.
 MISSING_MARKS = (
@@ -33,4 +33,6 @@ def is_missing(column: pd.Series) -> np.ndarray:
         return np.isnan(column.to_numpy(float, na_value=np.nan))
     if column.dtype.kind in "biumM":
         return column.isna().to_numpy(bool)
-    return np.asarray(pc.is_in(as_text(column), pa.array(["", *MISSING_MARKS])))
+    if has_only_digits(text := as_text(column)):
+        return np.asarray(pc.equal(pc.binary_length(text), 0))
+    return np.asarray(pc.is_in(text, pa.array(["", *MISSING_MARKS])))

@@ -93,13 +93,13 @@ def build_table(
             kept = np.delete(np.arange(len(batch.lines)), list(faults))
             batch = Batch(batch.rows.take(kept), batch.lines[kept])
         pieces.append(to_columns(batch, width))
-        lines.append(batch.lines)
+        lines.append(_as_index(batch.lines))
         short.append(batch.lines[pc.list_value_length(batch.rows).to_numpy() < width])
     columns = [pa.chunked_array(chunks) for chunks in zip(*pieces, strict=True)]
     table = pd.DataFrame(
         dict(enumerate(map(pd.arrays.ArrowExtensionArray, columns), 1)), copy=False
     )
-    table.index = pd.Index(np.concatenate(lines), name="line")
+    table.index = lines[0].append(lines[1:]).rename("line")
     if header:
         table.columns = [name or f"column {n}" for n, name in enumerate(header, 1)]
         table = _without_repeated_header(table, header)
@@ -110,6 +110,12 @@ def build_table(
             f"{short_lines[0]}; their last cells were taken to be empty"
         )
     return table
+
+
+def _as_index(lines: np.ndarray) -> pd.Index:
+    """Hold consecutive lines as a range, which takes no memory."""
+    is_range = len(lines) and lines[-1] - lines[0] == len(lines) - 1
+    return pd.RangeIndex(lines[0], lines[-1] + 1) if is_range else pd.Index(lines)
 
 
 def _trim(batch: Batch) -> Batch:
@@ -150,9 +156,10 @@ def to_columns(batch: Batch, width: int) -> list[pa.Array]:
 
 def _without_repeated_header(table: pd.DataFrame, header: list[str]) -> pd.DataFrame:
     """Files joined end to end repeat their header."""
-    same = [(table.iloc[:, at] == name).to_numpy(bool) for at, name in enumerate(header)]
-    repeated = np.logical_and.reduce(same)
-    if not repeated.any():
-        return table
+    repeated = np.ones(len(table), bool)
+    for at, name in enumerate(header):
+        repeated &= (table.iloc[:, at] == name).to_numpy(bool)
+        if not repeated.any():
+            return table
     warn(f"line {table.index[repeated][0]} repeats the header; skipped")
     return table[~repeated]

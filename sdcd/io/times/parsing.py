@@ -109,6 +109,8 @@ def _from_unix(numbers: np.ndarray, unit: str) -> Times:
 
 def _guess_unit(column: pd.Series, numbers: np.ndarray) -> str:
     sizes = np.abs(numbers)
+    if sizes.max() < _SMALLEST_UNIX_TIME:
+        return "number"
     thresholds = _SMALLEST_UNIX_TIME * 1000.0 ** np.arange(len(UNIX_UNITS))
     rank = int(np.searchsorted(thresholds, np.quantile(sizes, 0.5, method="lower"), side="right"))
     if 0 < rank < len(UNIX_UNITS):
