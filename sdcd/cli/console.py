@@ -1,5 +1,6 @@
 """The `sdcd` command: everything that it prints, and its exit status."""
 
+import gc
 import io
 import logging
 import os
@@ -19,6 +20,7 @@ from sdcd.warning import options_spelled
 
 _PATIENCE_SECONDS = 3.0  # quicker work shows no progress
 _LOG_SECONDS = 10.0  # between progress lines, where they cannot overwrite each other
+_OBJECTS_PER_COLLECTION = 20_000
 _REMEDIES = {
     "track": ("try another --out", "try a longer --window, or fewer communities"),
     "update": ("mend that, and run the same update again", "give fewer files at a time"),
@@ -31,7 +33,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     on_disk, on_memory = _REMEDIES[arguments.command]
     try:
-        with _reporting(arguments.command, not arguments.quiet), options_spelled(as_flag):
+        with (
+            _reporting(arguments.command, not arguments.quiet),
+            options_spelled(as_flag),
+            _collecting_seldom(),
+        ):
             module = import_module(f"sdcd.cli.{arguments.command}")
             summary = getattr(module, arguments.command)(arguments)
     except ValueError as error:
@@ -55,6 +61,17 @@ def escape_unprintable() -> None:
     """Let the console show an escape for a character that it lacks, rather than fail."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Spare the garbage collector's passes over all that the libraries load, which stays."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _one_line(message: Exception | str) -> str:
