@@ -5,13 +5,14 @@ import re
 import runpy
 import subprocess
 import sys
+import weakref
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import sdcd
-from sdcd.cli import console, outputs
+from sdcd.cli import console, outputs, track
 from sdcd.cli.arguments import FORMAT_OPTIONS, READER_OPTIONS, as_flag
 from sdcd.io.safe_text import read_csv
 from sdcd.methods import method_names
@@ -49,6 +50,24 @@ def run(tmp_path, monkeypatch, capsys):
 
 def files():
     return {path.name: path.read_bytes() for path in Path("out").iterdir()}
+
+
+def test_the_rows_are_let_go_before_the_fit(run, monkeypatch):
+    held, start, fit = [], track.start_ledger, sdcd.CommunityTracker.fit
+
+    def watched(reading, options):
+        ledger = start(reading, options)
+        held.extend(map(weakref.ref, (reading.rows.sides[0].codes, ledger.rows)))
+        return ledger
+
+    def checked(*arguments, **options):
+        assert [ref() is None for ref in held] == [True, True]
+        return fit(*arguments, **options)
+
+    monkeypatch.setattr(track, "start_ledger", watched)
+    monkeypatch.setattr(sdcd.CommunityTracker, "fit", checked)
+    assert run("edges.csv", "--out", "out")[0] == 0
+    assert "rows.sdcd" in files()
 
 
 def test_the_example_runs_as_written(run):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sdcd.io.ledger.record import Ledger, Unreadable
+from sdcd.io.ledger.record import Ledger, PackedLedger, Unreadable
 from sdcd.tracker import CommunityTracker
 from sdcd.warning import warn
 
@@ -15,7 +15,10 @@ STATE_FILES = TRACKER, CLOSED, LEDGER, METADATA
 
 
 def save_state(
-    staging: Path, ledger: Ledger, tracker: CommunityTracker, metadata: pd.DataFrame | None
+    staging: Path,
+    ledger: Ledger | PackedLedger,
+    tracker: CommunityTracker,
+    metadata: pd.DataFrame | None,
 ) -> None:
     """Write the tracker, and the ledger with the checksum of the tracker that it continues.
 

@@ -23,17 +23,14 @@ FINDINGS = ("Quality", "Follows", "Events", "Main changes", "Most change", "Doub
 _LARGEST = 5
 
 
-def summarise(
-    reading: Reading, tracker: Any, results: Results, window_given: bool
-) -> dict[str, str]:
-    """Return each line's heading and text."""
+def summarise_reading(reading: Reading, window_given: bool) -> dict[str, str]:
+    """Return the heading and text of each line about the input."""
     by_rows = bool(reading.columns) and "weight" not in reading.columns
     return {
         **_input(reading),
         "Times": _times(reading),
         "Snapshots": _snapshots(reading, window_given),
         **_network(reading.network, reading.network.is_hypergraph, by_rows, reading.view_names),
-        **_fit(tracker, results),
     }
 
 
@@ -57,7 +54,7 @@ def summarise_update(
         "Snapshots": f"{_extent(tracker.times_)}, one per {window}; {still_open}",
         # Format 1 of a saved tracker has only the pairs that stand for a hypergraph's groups.
         **_network(network, "group" in recipe.positions, by_rows, [*recipe.views]),
-        **_fit(tracker, results),
+        **summarise_fit(tracker, results),
     }
 
 
@@ -89,7 +86,8 @@ def _network(
     return {"Nodes": nodes, "Network": f"{', '.join(kind)}; {edges} in all"}
 
 
-def _fit(tracker: Any, results: Results) -> dict[str, str]:
+def summarise_fit(tracker: Any, results: Results) -> dict[str, str]:
+    """Return the lines about what was found."""
     settings = [describe_method(tracker), f"seed {tracker.random_state}"]
     for name in ("resolution", "stickiness"):
         if getattr(tracker, name) != 1:

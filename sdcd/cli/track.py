@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from sdcd.cli.arguments import FORMAT_OPTIONS, READER_OPTIONS, TRACKER_OPTIONS
 from sdcd.cli.folder import is_half_written, locked, replacing
@@ -17,12 +18,12 @@ from sdcd.cli.left_out import unseen_warnings, warn_of_strays
 from sdcd.cli.outputs import check_folder, gather_results, write_outputs
 from sdcd.cli.progress import WEIGHING, WRITING
 from sdcd.cli.state import save_state
-from sdcd.cli.summary import summarise
+from sdcd.cli.summary import summarise_fit, summarise_reading
 from sdcd.io.assembly import as_name
 from sdcd.io.dispatch import read_network
 from sdcd.io.edges import Reading
 from sdcd.io.known import groups_of, read_known
-from sdcd.io.ledger.record import start_ledger
+from sdcd.io.ledger.record import PackedLedger, start_ledger
 from sdcd.io.metadata import read_metadata
 from sdcd.io.paths import expand_home
 from sdcd.live.checks import can_continue
@@ -71,17 +72,18 @@ def track(arguments: Namespace) -> dict[str, str]:
             known = {as_name(node): group for node, group in groups.items()}
             _check_room(tracker, n_groups=len(set(known.values())))
         metadata = metadata_file and _read_metadata(metadata_file, reading.network, options)
+    network, summary = reading.network, summarise_reading(reading, arguments.window is not None)
     with recorded_warnings() as passing:  # these hold only until an update
-        for message in unseen_warnings(known, reading.network.nodes):
+        for message in unseen_warnings(known, network.nodes):
             warn(message)
-        tracker.fit(reading.network, known=groups_of(known, reading.network.nodes) or None)
-        ledger = start_ledger(reading, reader_options) if can_continue(tracker) else None
-        if ledger is not None:
-            ledger.extras = {"known": known, "warnings": warnings}
-            warn_of_strays(ledger)
+        stored = {"known": known, "warnings": warnings}
+        ledger = _pack_ledger(reading, reader_options, stored) if can_continue(tracker) else None
+        del reading  # the fit needs the memory of a large log's rows
+        pa.default_memory_pool().release_unused()
+        tracker.fit(network, known=groups_of(known, network.nodes) or None)
         results = gather_results(tracker, chosen, metadata)
     logger.info("Checking how sure each event is", extra={"stage": WEIGHING})
-    summary = summarise(reading, tracker, results, window_given=arguments.window is not None)
+    summary |= summarise_fit(tracker, results)
     inputs = {"input": str(source), "inputs": list(map(str, sources))}
     record = inputs | {"options": chosen, "summary": summary, "warnings": warnings + passing}
     logger.info("Saving the tracker in %s", folder, extra={"stage": WRITING})
@@ -92,9 +94,15 @@ def track(arguments: Namespace) -> dict[str, str]:
                 save_state(staging, ledger, tracker, metadata)
             except ValueError as error:  # the results themselves are still good
                 warn(f"this result cannot be updated: {error}")
-        del reading, ledger  # a large log's rows take more memory than its tables
         written = write_outputs(folder, staging, tracker, results, record)
     return summary | {"Wrote": f"{folder}: {', '.join(written)}"}
+
+
+def _pack_ledger(reading: Reading, options: dict[str, Any], extras: dict[str, Any]) -> PackedLedger:
+    ledger = start_ledger(reading, options)
+    ledger.extras = extras
+    warn_of_strays(ledger)
+    return PackedLedger(ledger)
 
 
 def _read_metadata(path: Path, network: TemporalNetwork, options: dict[str, Any]) -> pd.DataFrame:

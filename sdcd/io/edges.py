@@ -76,7 +76,7 @@ def from_edge_table(table: EdgeTable, options: Mapping[str, Any]) -> Reading:
     reading = build_snapshots(rows, options)
     if "group" in table.positions and not reading.network.n_edges:
         raise ValueError("no group has two members; check the columns, or try a longer window")
-    return replace(reading, source_notes=notes, rows=_with_narrow_times(rows))
+    return replace(reading, source_notes=notes)
 
 
 def build_snapshots(
@@ -151,16 +151,6 @@ def build_snapshots(
         time_format=times.time_format,
         time_origin=times.origin,
     )
-
-
-def _with_narrow_times(rows: Rows) -> Rows:
-    """Hold whole numbers in as few bytes as they need, since the rows outlast the fit."""
-    times = rows.values.times
-    if times.values.dtype != np.int64:
-        return rows
-    largest = max(-int(times.values.min()), int(times.values.max()))
-    times = times._replace(values=times.values.astype(np.min_scalar_type(-largest - 1)))
-    return rows._replace(values=rows.values._replace(times=times))
 
 
 def _check_groups(table: EdgeTable) -> None:

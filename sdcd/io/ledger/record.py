@@ -110,20 +110,7 @@ class Ledger:
 
     def save(self, path: Path) -> None:
         """Write the rows, with all else as JSON in the metadata under ``sdcd``."""
-        state = vars(self) | {"recipe": asdict(self.recipe)}
-        table = pa.Table.from_pandas(state.pop("rows"), preserve_index=False)
-        table = table.replace_schema_metadata({"sdcd": json.dumps(state)})
-        with path.open("wb") as file:
-            # In one group, with one dictionary for each column, a name is spelled out only once.
-            pq.write_table(
-                table,
-                file,
-                row_group_size=max(len(table), 1),
-                dictionary_pagesize_limit=1 << 30,
-                write_statistics=False,
-                compression="zstd",
-                write_page_checksum=True,
-            )
+        PackedLedger(self).save(path)
 
     @classmethod
     def load(cls, path: Path) -> "Ledger":
@@ -138,6 +125,32 @@ class Ledger:
         except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
             raise Unreadable(f"{str(path)!r} is missing or damaged") from error
         raise ValueError(f"{str(path)!r} is from a later version of sdcd; upgrade to update it")
+
+
+class PackedLedger:
+    """A ledger that waits to be saved, once. Compressed, its rows take a sixth of the memory."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.extras = ledger.extras  # these may still change
+        self._state = vars(ledger) | {"recipe": asdict(ledger.recipe)}
+        table = pa.Table.from_pandas(self._state.pop("rows"), preserve_index=False)
+        table, self._file = table.replace_schema_metadata(), pa.BufferOutputStream()
+        # In one group, with one dictionary for each column, a name is spelled out only once.
+        self._writer = pq.ParquetWriter(
+            self._file,
+            table.schema,
+            dictionary_pagesize_limit=1 << 30,
+            write_statistics=False,
+            compression="zstd",
+            write_page_checksum=True,
+        )
+        self._writer.write_table(table, row_group_size=max(len(table), 1))
+
+    def save(self, path: Path) -> None:
+        """Write the file that `Ledger.load` reads."""
+        self._writer.add_key_value_metadata({"sdcd": json.dumps(self._state)})
+        self._writer.close()
+        path.write_bytes(self._file.getvalue())
 
 
 def start_ledger(reading: Reading, options: Mapping[str, Any]) -> Ledger:
