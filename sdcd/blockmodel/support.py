@@ -15,7 +15,7 @@ from sdcd.blockmodel.search.patterns import MOST_PAIRED
 from sdcd.blockmodel.search.prolong import prolong
 from sdcd.blockmodel.track import Answer, answer, lasting_sides
 from sdcd.compiled import interruptible
-from sdcd.history.changes import LIKELY, SURE, Changes
+from sdcd.history.changes import LIKELY, Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
 from sdcd.history.recurrence import Recurrence, with_support
@@ -27,7 +27,7 @@ KEPT = 0.9  # of the pairs of nodes in a refit. The test of a single move keeps 
 _BUDGET = 12_000_000  # entries in all refits together, if that allows for one
 _LARGE = 2_000_000  # entries
 _PART = 0.5  # of the entries, in all refits of part of a network
-_PART_IF_DOUBTFUL = 0.05  # after this share, only the events that are still sure are tested
+_PART_IF_UNLIKELY = 0.05  # after this share, only the events that are still likely are tested
 
 
 class _Refit(NamedTuple):
@@ -91,9 +91,8 @@ def _weighed_in_part(
         found = with_support(history, searches)
         if number == _FIRST_REFITS and _is_undoubted(found, history):
             break
-        if (is_costly := spent > _PART_IF_DOUBTFUL) or number >= _FIRST_REFITS:
-            least = SURE if is_costly else LIKELY
-            tested = [at for at in tested if found.of_communities[at].confidence >= least]
+        if number >= _FIRST_REFITS or spent > _PART_IF_UNLIKELY:
+            tested = [at for at in tested if found.of_communities[at].confidence >= LIKELY]
     return found
 
 

@@ -150,7 +150,7 @@ def test_a_large_clear_network_has_only_its_events_communities_fitted_again(log,
     assert len(events) == 4 and events["true"].all() and events["confidence"].min() > 0.8
 
 
-def test_costly_refits_of_a_part_go_on_only_for_the_events_that_are_still_sure(log, monkeypatch):
+def test_costly_refits_of_a_part_go_on_only_for_the_events_that_are_still_likely(log, monkeypatch):
     monkeypatch.setattr(support, "_LARGE", 0)
     monkeypatch.setattr(support, "CLEAR", 0)
     monkeypatch.setattr(support, "_PART", np.inf)
@@ -159,14 +159,14 @@ def test_costly_refits_of_a_part_go_on_only_for_the_events_that_are_still_sure(l
     def all_but_the_first_recur(part, history, rng):
         asked.append(part.tested)
         events = history.changes.of_communities
-        return [Recurrence({at: events[at].snapshot if at else None for at in part.tested})]
+        return [Recurrence({at: events[at].snapshot if at else None for at in part.tested})] * 2
 
     monkeypatch.setattr(support._Part, "refit", all_but_the_first_recur)
     factors = tracker._weighed_changes(0).column("confidence") / history.changes.column(
         "confidence"
     )
     assert asked[0] == [0, 1, 2, 3] and len(asked) > 1 and not any(0 in x for x in asked[1:])
-    assert factors[0] == pytest.approx(0.5) and factors[1:] == pytest.approx(1)
+    assert factors[0] == pytest.approx(7 / 27) and factors[1:] == pytest.approx(1)
 
 
 def test_the_silence_of_a_part_is_judged_by_the_traffic_of_the_whole():
