@@ -50,7 +50,7 @@ _LAZY = (
 @cache
 def _parameter_names(estimator: type) -> list[str]:
     """`get_params` reads the signature at every call, which takes a tenth of a small update."""
-    return list(signature(estimator).parameters)
+    return [x.name for x in signature(estimator).parameters.values() if x.kind != x.VAR_KEYWORD]
 
 
 class Fitted(ReportMethods):

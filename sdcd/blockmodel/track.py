@@ -110,7 +110,8 @@ def answer(
     if faint is not None:
         fit, labels, sure = faint, faint.labels, faint.certainty
     elif labels is not fit.labels:
-        held = fit.beliefs["share"] * (fit.beliefs["label"] == labels[:, None])
+        beliefs = fit.beliefs
+        held = beliefs["share"] * (beliefs["label"] == labels[:, None])
         sure = np.minimum(held.sum(axis=1), confidence(fit, search.rivals))
     else:
         fit, sure = _polished(search, fit, k)

@@ -170,7 +170,7 @@ class StateLabels:
             sizes = sizes[keys]
         else:
             keys, sizes = np.unique(keys, return_counts=True)
-        return Cells(*np.divmod(keys, n_snapshots), sizes)
+        return Cells(keys // n_snapshots, keys % n_snapshots, sizes)
 
     @cached_property
     def cells_of_stays(self) -> np.ndarray:

@@ -86,7 +86,8 @@ def filtered(
 
     names = np.append(names, offsets(live)[-1] + np.arange(fit.n_labels))
     shown, sure = (x[last] for x in shown_labels(plan, fit))
-    labels, held = names[fit.beliefs["label"][last]], fit.beliefs["share"][last]
+    newest = fit.beliefs.take(last, axis=0)
+    labels, held = names[newest["label"]], newest["share"]
     shown = names[shown]
     labels[last < 0], shown[last < 0] = -1, -1
     is_repeat = ~is_new & np.concatenate(list(map(np.isin, places, repeats)))

@@ -11,12 +11,13 @@ from scipy.special import xlogy
 
 from sdcd.blockmodel import HELD
 from sdcd.blockmodel.inference.fit import CLEAR
+from sdcd.blockmodel.inference.sweep import LEAST_SHARE
+from sdcd.blockmodel.model.states import LONGEST_WAIT
 from sdcd.compiled import kernel, step
 from sdcd.live.filtering import Filtered, is_less_explained, learn
 from sdcd.live.record import Beliefs
 from sdcd.live.state import Live
 
-_LONGEST_WAIT, _LEAST_SHARE = 10, 0.005  # as in the full filter
 _MOST_NEIGHBOURS = 200  # of an edge's end, above which triangles cost more than the full filter
 
 
@@ -46,7 +47,7 @@ def steady(live: Live, tracker: Any, repeats: list[np.ndarray]) -> Filtered | No
     if law is None or is_less_explained(learned, law.gain, weight):
         return None
 
-    waits = (live.clock - side.memory.clock[nodes]).clip(1e-3, _LONGEST_WAIT) * has_edge
+    waits = (live.clock - side.memory.clock[nodes]).clip(1e-3, LONGEST_WAIT) * has_edge
     odds, news = learned["rate"] * waits, np.flatnonzero(has_edge & ~np.isin(nodes, repeats[0]))
     moved = _infer(*edges, labels, news, odds, law, ids, shares)
     ids, shares = ids[has_edge], shares[has_edge]
@@ -205,7 +206,7 @@ def _keep_likeliest(
         best = 0
         for j in range(1, m):
             best = j if weights[j] > weights[best] else best
-        is_kept = h == 0 or weights[best] > _LEAST_SHARE * total
+        is_kept = h == 0 or weights[best] > LEAST_SHARE * total
         ids[node, h] = candidates[best] if is_kept else ids[node, 0]
         shares[node, h], weights[best] = is_kept * weights[best] / total, 0
         kept += shares[node, h]

@@ -13,6 +13,7 @@ from sdcd.compiled import floats, kernel
 from sdcd.threads import in_parts
 
 BELIEF = np.dtype([("label", np.uint32), ("share", np.float32)])
+_ROW = np.dtype((np.void, HELD * BELIEF.itemsize))  # numpy copies these far quicker than records
 UNSURE = np.uint32(2**32 - 1)
 CELL, TRAFFIC = floats(*Counts._fields[:3]), floats(*Traffic._fields)
 
@@ -36,30 +37,24 @@ class Graph(NamedTuple):
         return cls(*states.edges, *rest)
 
 
-def certain(labels: np.ndarray) -> np.ndarray:
-    """Return the beliefs that leave no doubt of these labels."""
-    beliefs = np.empty((len(labels), HELD), BELIEF)
-    in_parts(partial(_set_certain, beliefs, labels), len(labels), beliefs.size)
-    return beliefs
+class Doubts(NamedTuple):
+    """The states whose label is not certain, and their beliefs. In a clear fit, they are few."""
 
+    states: np.ndarray = np.zeros(0, np.intp)
+    beliefs: np.ndarray = np.zeros((0, HELD), BELIEF)
 
-def working_copy(labels: np.ndarray, beliefs: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
-    """Return a copy of the beliefs, or else certain ones, and the sure labels.
+    @classmethod
+    def among(cls, beliefs: np.ndarray, is_unsure: np.ndarray) -> "Doubts":
+        """Pick them from the beliefs of all states."""
+        states = np.flatnonzero(is_unsure)
+        return cls(states, beliefs.take(states, axis=0))
 
-    Those are each state's label if it is certain, else UNSURE: small enough to stay in the cache.
-    """
-    if beliefs is None:
-        return certain(labels), labels.astype(np.uint32)
-    copy, sure = np.empty_like(beliefs), np.empty(len(beliefs), np.uint32)
-    in_parts(partial(_copy, beliefs, copy, sure), len(beliefs), beliefs.size)
-    return copy, sure
-
-
-def likeliest(beliefs: np.ndarray, sure: np.ndarray) -> np.ndarray:
-    """Return each state's label. Most are read from ``sure``, which is far smaller."""
-    labels, unsure = sure.astype(np.int32), np.flatnonzero(sure == UNSURE)
-    labels[unsure] = beliefs["label"][unsure, 0]
-    return labels
+    def with_labels(self, labels: np.ndarray) -> np.ndarray:
+        """Return the (S, HELD) beliefs of all states."""
+        beliefs = np.empty((len(labels), HELD), BELIEF)
+        in_parts(partial(_set_certain, beliefs, labels), len(labels), beliefs.size)
+        beliefs.view(_ROW)[self.states, 0] = self.beliefs.view(_ROW)[:, 0]
+        return beliefs
 
 
 def as_cells(counts: Counts) -> np.ndarray:
@@ -133,14 +128,6 @@ def _mark_neighbours(graph: Graph, states: np.ndarray, marks: np.ndarray) -> Non
         for c in range(len(graph.indptr)):
             for entry in range(graph.indptr[c, state], graph.indptr[c, state + 1]):
                 marks[graph.indices[entry]] = True
-
-
-@kernel
-def _copy(beliefs: np.ndarray, copy: np.ndarray, sure: np.ndarray, start: int, stop: int) -> None:
-    for state in range(start, stop):
-        sure[state] = UNSURE if beliefs[state, 1].share else beliefs[state, 0].label
-        for h in range(HELD):
-            copy[state, h] = beliefs[state, h]
 
 
 @kernel

@@ -6,15 +6,14 @@ from functools import cached_property, partial
 import numpy as np
 
 from sdcd.blockmodel.inference.beliefs import (
+    UNSURE,
+    Doubts,
     as_cells,
     as_counts,
-    certain,
     count_labels,
     count_under,
-    likeliest,
     near_changes,
     traffic_of,
-    working_copy,
 )
 from sdcd.blockmodel.inference.known import conform
 from sdcd.blockmodel.inference.sweep import Current
@@ -45,7 +44,7 @@ class Fit:
 
     terms: Terms
     labels: np.ndarray  # each state's likeliest community
-    doubts: np.ndarray | None  # the `beliefs`, unless all are certain
+    doubts: Doubts
     counts: Counts
     rates: Rates
     chain: Chain
@@ -64,24 +63,25 @@ class Fit:
         k = int(max(labels.max(), terms.past.beliefs["label"].max() if terms.past else 0)) + 1
         labels = labels.astype(np.int32, copy=False)
         if paired:
-            count = partial(count_under, states, certain(labels), k, True)
+            count = partial(count_under, states, Doubts().with_labels(labels), k, True)
         else:
             count = partial(count_labels, states, labels, k, weight_inside(states.edges, labels))
         counts, traffic = together(count, partial(traffic_of, states, labels, k), len(states))
         chain = Chain.estimate(terms, traffic, rate)
         unknown = (0.0, 0.0) if k == 1 else (np.inf, np.inf)
-        return cls(terms, labels, None, counts, Rates.estimate(terms, counts), chain, *unknown)
+        return cls(terms, labels, Doubts(), counts, Rates.estimate(terms, counts), chain, *unknown)
 
     def relabelled(self, labels: np.ndarray) -> "Fit":
         """Take other labels as certain. Only where they differ need anything be inferred again."""
         fit = Fit.of_labels(self.terms, labels, rate=self.chain.rate)
         awake = near_changes(self.terms.states, self.labels, fit.labels)
-        return replace(fit, awake=awake | (self.certainty < 1))
+        awake[self.doubts.states] = True
+        return replace(fit, awake=awake)
 
     @property
     def beliefs(self) -> np.ndarray:
         """The (S, HELD) likeliest communities of each state, with their shares."""
-        return certain(self.labels) if self.doubts is None else self.doubts
+        return self.doubts.with_labels(self.labels)
 
     @property
     def bound(self) -> float:
@@ -123,7 +123,9 @@ class Fit:
     @property
     def certainty(self) -> np.ndarray:
         """Each state's belief in its label."""
-        return self.beliefs["share"][:, 0]
+        certainty = np.ones(len(self.labels), np.float32)
+        certainty[self.doubts.states] = self.doubts.beliefs["share"][:, 0]
+        return certainty
 
     @cached_property
     def is_near_certain(self) -> bool:
@@ -167,7 +169,8 @@ class Fit:
 
     def swept(self, in_turn: bool = True) -> "Fit":
         """Update every node once: in turn, or else each given the others' present beliefs."""
-        states, (beliefs, sure) = self.terms.states, working_copy(self.labels, self.doubts)
+        states, beliefs, sure = self.terms.states, self.beliefs, self.labels.astype(np.uint32)
+        sure[self.doubts.states] = UNSURE
         is_whole = self.awake is None or not in_turn or self.terms.past is not None
         awake = np.ones(len(states), bool) if is_whole else self.awake.copy()  # type: ignore[union-attr]
         now = Current(beliefs, sure, awake, as_cells(self.counts))
@@ -185,8 +188,9 @@ class Fit:
         )
         # A first sweep is priced by a chain that was only guessed, so it never settles a fit.
         moved = moved / len(states) if self.moved < np.inf else 1.0
-        labels = likeliest(beliefs, sure)
-        found = labels, beliefs, counts, rates, chain, divergence, moved
+        labels, doubts = sure.astype(np.int32), Doubts.among(beliefs, sure == UNSURE)
+        labels[doubts.states] = doubts.beliefs["label"][:, 0]
+        found = labels, doubts, counts, rates, chain, divergence, moved
         return Fit(self.terms, *found, awake if is_alike else None)
 
 

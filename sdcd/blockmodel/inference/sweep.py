@@ -16,7 +16,7 @@ from sdcd.blockmodel.prefetch import prefetch_neighbour
 from sdcd.compiled import floats, kernel, step
 
 _NEW_CANDIDATES, _MOST_CANDIDATES = 4, 64
-_LEAST_SHARE = 0.005
+LEAST_SHARE = 0.005
 _LONG_LIST = 8  # weights of one state
 _NEWS = 0.1  # a change of belief that wakes the neighbours
 _HOPELESS = -6.0  # log odds
@@ -215,7 +215,7 @@ def _add_candidate(own: _Scratch, m: int, label: int) -> int:
 @step
 def _choose_candidates(graph: Graph, tables: Tables, now: Current, node: int, own: _Scratch) -> int:
     """List the node's own labels and the few that its neighbours hold most. Return their number."""
-    start, stop, k, m = graph.first[node], graph.first[node + 1], len(now.cells), np.intp(0)
+    start, stop, k, m = graph.first[node], graph.first[node + 1], len(now.cells), 0
     if len(tables.pinned) and tables.pinned[node]:
         return _add_candidate(own, m, now.beliefs[start, 0].label)
     if tables.pair_logs.shape[1] or k <= HELD:
@@ -467,13 +467,13 @@ def _keep_likeliest(own: _Scratch, i: int, m: int, new: np.ndarray, place: int) 
     links, kept, n_held = own.links, 0.0, 0
     for h in range(HELD):
         new[place, h].label, new[place, h].share = own.chosen[0], 0
-    while n_held < HELD and kept < 1 - _LEAST_SHARE:
+    while n_held < HELD and kept < 1 - LEAST_SHARE:
         best, share = 0, links[i, 0].posterior
         for j in range(1, m):
             best, share = (
                 (j, links[i, j].posterior) if links[i, j].posterior > share else (best, share)
             )
-        if n_held and share <= _LEAST_SHARE:
+        if n_held and share <= LEAST_SHARE:
             break
         new[place, n_held].label, new[place, n_held].share = own.chosen[best], share
         kept, n_held, links[i, best].posterior = kept + share, n_held + 1, 0

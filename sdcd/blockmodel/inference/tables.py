@@ -1,6 +1,6 @@
 """The parameters as a sweep looks them up: by community and then by time, as a node reads them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -87,7 +87,7 @@ def _fill_rates(
     inside: np.ndarray,
     outside: np.ndarray,
     scale: np.ndarray,
-    table: np.ndarray,
+    table: Any,
 ) -> None:
     for a, t, c in np.ndindex(table.shape):
         table[a, t, c].contrast = contrast[t, a, c]
@@ -95,9 +95,7 @@ def _fill_rates(
 
 
 @kernel
-def _fill_moves(
-    entry: np.ndarray, inflow: np.ndarray, burst: np.ndarray, moves: np.ndarray
-) -> None:
+def _fill_moves(entry: np.ndarray, inflow: np.ndarray, burst: np.ndarray, moves: Any) -> None:
     for side, a, t in np.ndindex(moves.shape):
         move = moves[side, a, t]
         move.entry, move.inflow, move.burst = (

@@ -115,6 +115,7 @@ class Rates:
         self, observed: np.ndarray, expected: np.ndarray, shares: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the (T, K, L) rates within any K groups, and their (T, K) log-likelihoods."""
+        assert len(observed) == len(self.outside), "a kernel does not broadcast"
         return _within(self.outside, self.level, np.ascontiguousarray(observed), expected, shares)
 
     def _with_pairs(self, terms: Terms, counts: Counts, expected: np.ndarray) -> "Rates":

@@ -16,7 +16,7 @@ from sdcd.network.working import Side, WorkingNetwork
 from sdcd.operators import split_signs
 from sdcd.threads import in_parts, thread_map
 
-_LONGEST_WAIT = 10  # times the usual one; past that, a longer wait says little more
+LONGEST_WAIT = 10  # times the usual one; past that, a longer wait says little more
 _LARGE = 250_000  # entries
 _OF_TIMES = ("first", "sizes", "wait", "distinct_waits", "mean_wait")  # no weight changes these
 
@@ -156,7 +156,7 @@ class States:
     def wait(self) -> np.ndarray:
         """The time since each state's predecessor; 0 for a node's first."""
         wait = np.diff(self.clock[self.snapshot], prepend=0)
-        wait = np.minimum(wait if self.gaps is None else self.gaps[self.node], _LONGEST_WAIT)
+        wait = np.minimum(wait if self.gaps is None else self.gaps[self.node], LONGEST_WAIT)
         wait[self.first[:-1]] = 0
         return wait
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sdcd.blockmodel import HELD
+from sdcd.blockmodel.inference.beliefs import Doubts
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.propagation import Propagated, propagate
 from sdcd.blockmodel.search.driver import Search
@@ -52,4 +53,5 @@ def _as_fit(fit: Fit, found: Propagated, score: float) -> Fit | None:
     stay = found.memory + (1 - found.memory) / k
     divergence = fit.rates.gain - score - (k - 1) * fit.terms.life_price
     chain = replace(fit.chain, rate=1 / stay - 1)
-    return replace(fit, doubts=beliefs, chain=chain, divergence=divergence, moved=0.0)
+    doubts = Doubts.among(beliefs, beliefs["share"][:, 1] > 0)
+    return replace(fit, doubts=doubts, chain=chain, divergence=divergence, moved=0.0)

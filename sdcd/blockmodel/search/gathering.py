@@ -96,7 +96,8 @@ def _move(
             if indices[entry] == piece:
                 loop = weights[entry]
                 continue
-            met[used] = label = np.uint32(labels[np.uint32(indices[entry])])
+            met[used] = labels[np.uint32(indices[entry])]
+            label = met[used]
             used += np.uint64(ties[label] == 0)
             ties[label] += weights[entry]
         added[_INSIDE], closest = loop + 2 * ties[own], 0.0
@@ -112,10 +113,10 @@ def _move(
                 if gain > most + 1e-6:
                     best, most = label, gain
         if best != own:
-            for label, sign in ((own, -1), (best, 1)):
-                added[_INSIDE] = loop + 2 * ties[label]
+            for group, sign in ((own, -1), (best, 1)):
+                added[_INSIDE] = loop + 2 * ties[group]
                 for column in range(len(added)):
-                    totals[label, column] += sign * added[column]
+                    totals[group, column] += sign * added[column]
             labels[piece], moved = best, moved + 1
             scores[own], scores[best] = without, scores[best] + most
         for j in range(used):

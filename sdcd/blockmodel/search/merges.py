@@ -127,11 +127,9 @@ def weigh(
         contract(states.edges, rows, states.by_channel(layer), labels)
         for layer in np.eye(len(trust))
     ]
-    (_, volume, loops, _), paths = together(
-        partial(count_labels, states, labels, k, states.degrees),
-        partial(Paths, terms, labels, k),
-        len(states),
-    )
+    count = partial(count_labels, states, labels, k, states.degrees)  # only for their degrees
+    counts, paths = together(count, partial(Paths, terms, labels, k), len(states))
+    volume, loops = counts.volume, counts.loops
     found, every = [] if pairs is None else [pairs], np.arange(k)
     if nearby:
         degrees = 2 * states.by_layer(volume)
