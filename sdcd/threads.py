@@ -1,17 +1,18 @@
 """Threads. Sparse products and compiled kernels release the GIL, so they scale across cores.
 
-A pool lasts for one call, so a forked worker inherits none. A thread starts no others.
+A pool lasts for one `use_threads`, and the calling thread works too. A thread starts no others.
 """
 
 import operator
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from joblib import cpu_count
 from threadpoolctl import ThreadpoolController
@@ -22,7 +23,16 @@ Result = TypeVar("Result")
 # Below this many stored entries per item, handing work to threads costs more than it saves.
 _LEAST_WORK = 40_000
 MOST_WORK = 2_000_000  # in one call of a kernel, so that Ctrl-C is heard soon
-_n_threads: ContextVar[int] = ContextVar("n_threads", default=1)
+_BALANCED = 250_000  # in one part, so that no thread waits long for the last
+
+
+class _Team(NamedTuple):
+    size: int  # with the calling thread
+    others: ThreadPoolExecutor | None = None
+
+
+_ALONE = _Team(1)
+_team: ContextVar[_Team] = ContextVar("team", default=_ALONE)
 
 
 @cache
@@ -48,26 +58,57 @@ def use_threads(n_jobs: int | None) -> Iterator[None]:
     Our dense algebra is small: BLAS threads slow it down, and make its rounding depend on them.
     """
     count = 1 if n_jobs is None else n_jobs if n_jobs > 0 else _available_cores() + 1 + n_jobs
-    token = _n_threads.set(max(count, 1))
+    with (
+        _native_pools().limit(limits=1),
+        ThreadPoolExecutor(max(count - 1, 1)) as others,  # starts its threads when they are needed
+        _working_with(_Team(count, others) if count > 1 else _ALONE),
+    ):
+        yield
+
+
+@contextmanager
+def _working_with(team: _Team) -> Iterator[None]:
+    token = _team.set(team)
     try:
-        with _native_pools().limit(limits=1):
-            yield
+        yield
     finally:
-        _n_threads.reset(token)
+        _team.reset(token)
 
 
 def thread_map(
     function: Callable[[Item], Result], items: Sequence[Item], work: int
 ) -> list[Result]:
     """Map over ``items`` in order, on threads if ``work`` (stored entries in all) repays them."""
-    count = min(_n_threads.get(), len(items))
-    if count < 2 or work < _LEAST_WORK * len(items):
+    size, others = _team.get()
+    if others is None or len(items) < 2 or work < _LEAST_WORK * len(items):
         return [function(item) for item in items]
-    pool = ThreadPoolExecutor(count)
+    waiting, found = deque(range(len(items))), dict[int, Result]()
+
+    def take_turns() -> None:
+        try:
+            while (place := _next_of(waiting)) is not None:
+                found[place] = function(items[place])
+        finally:
+            waiting.clear()  # after an error or a Ctrl-C, the others stop too
+
+    helpers = [others.submit(take_turns) for _ in range(min(size, len(items)) - 1)]
     try:
-        return list(pool.map(function, items))
+        with _working_with(_ALONE):
+            take_turns()
     finally:
-        pool.shutdown(cancel_futures=True)
+        # One that has not begun may never do so: a fork copies the pool, but not its threads.
+        helpers = [helper for helper in helpers if not helper.cancel()]
+        wait(helpers)
+    for helper in helpers:
+        helper.result()
+    return [found[place] for place in range(len(items))]
+
+
+def _next_of(waiting: deque[int]) -> int | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
 
 
 def together(
@@ -83,8 +124,10 @@ def in_parts(function: Callable[[int, int], Result], size: int, work: int) -> li
 
     The ranges depend on the number of threads, so the result must not.
     """
-    n_threads = max(min(_n_threads.get(), work // (4 * _LEAST_WORK + 1)), 1)
+    n_threads = max(min(_team.get().size, work // (2 * _LEAST_WORK + 1)), 1)
     count = n_threads * (1 + work // (n_threads * MOST_WORK))
+    if n_threads > 1:
+        count = max(count, n_threads * min(work // (n_threads * _BALANCED), 4))
     if count == 1:
         return [function(0, size)]
     ranges = list(pairwise(size * part // count for part in range(count + 1)))

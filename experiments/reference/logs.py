@@ -19,7 +19,7 @@ from sdcd.tracker import CommunityTracker
 
 from ..baselines.leiden_snapshot import seeded
 from ..running.isolation import FINISHED, Limits, run_alone
-from ..scaling.timing import best_seconds, peak_gb
+from ..scaling.timing import peak_gb
 from .histories import Log, draw_log
 
 Row = dict[str, Any]
@@ -27,6 +27,7 @@ Snapshot = tuple[np.ndarray, np.ndarray]  # its nodes, and its (n, 2) edges as p
 
 _ROWS_PER_NODE, _NODES_PER_COMMUNITY, _DEGREE = 20.5, 400, 6
 _UNPAIRED = 2.1  # rows that a community loses in a snapshot, to loops and to an odd stub
+_TURNS = 3  # fits on each number of threads, of which the quickest counts
 _SCORED = 10  # every so many snapshots
 _LIMITS = Limits(seconds=3600)
 
@@ -97,15 +98,15 @@ def _load_kernels() -> None:
 def _measure_fit(record: Callable[..., None], path: str) -> None:
     _load_kernels()
     before, network = peak_gb(), read_edges(path, window=1)
-    tracker = CommunityTracker(random_state=0, n_jobs=1)
-    seconds = best_seconds(lambda: tracker.fit(network))[0]
-    record(seconds=seconds, fit_gb=peak_gb() - before)
-    by_clock = []
-    for n_jobs in (1, 2):
-        start = perf_counter()
+    tracker = CommunityTracker(random_state=0, n_jobs=1).fit(network)
+    record(fit_gb=peak_gb() - before)
+    cpu, by_clock = {1: np.inf, 2: np.inf}, {1: np.inf, 2: np.inf}
+    for n_jobs in (1, 2) * _TURNS:
+        cpu_start, start = process_time(), perf_counter()
         tracker.set_params(n_jobs=n_jobs).fit(network)
-        by_clock.append(perf_counter() - start)
-    record(two_threads=by_clock[0] / by_clock[1])
+        cpu[n_jobs] = min(cpu[n_jobs], process_time() - cpu_start)
+        by_clock[n_jobs] = min(by_clock[n_jobs], perf_counter() - start)
+    record(seconds=cpu[1], two_threads=by_clock[1] / by_clock[2])
 
     truth, found = StateLabels(*np.load(Path(path).with_suffix(".npy"))), tracker._history(0).states
     true = truth.at(np.array(tracker.nodes_, int)[found.node], found.snapshot)

@@ -18,6 +18,12 @@ class Stays(NamedTuple):
     last: np.ndarray
     is_arrival: np.ndarray  # whether the stay before it is the same node's
 
+    def states_of(self, stays: np.ndarray) -> np.ndarray:
+        """Return the positions of all states of some stays."""
+        lengths = self.length[stays]
+        shifts = self.start[stays] - (lengths.cumsum() - lengths)
+        return np.arange(lengths.sum()) + shifts.repeat(lengths)
+
     def peak(self, values: np.ndarray) -> np.ndarray:
         """Return the greatest of the states' values in each stay."""
         return np.maximum.reduceat(values, self.start)

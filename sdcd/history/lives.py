@@ -53,7 +53,7 @@ def lives(labels: StateLabels) -> np.ndarray:
     life_of_cell = np.cumsum(begins, dtype=np.int32) - 1
     first_life, last_life = life_of_cell[labels.cells_of_stays]
     # Only the stay of an absentee can reach from one life into the next.
-    cut = np.flatnonzero(np.repeat(first_life != last_life, stays.length))
+    cut = stays.states_of(np.flatnonzero(first_life != last_life))
     life_of_cut = life_of_cell[cells.find(labels.label[cut], labels.snapshot[cut])]
 
     births = cells.snapshot[begins]

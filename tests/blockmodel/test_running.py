@@ -84,7 +84,7 @@ def test_a_worker_keeps_to_its_share_of_the_cores(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "2")
     for n_jobs, expected in ((-1, 2), (4, 4)):
         with threads.use_threads(n_jobs):
-            assert threads._n_threads.get() == expected
+            assert threads._team.get().size == expected
 
 
 def test_a_dask_worker_gives_it_too():

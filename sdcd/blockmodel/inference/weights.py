@@ -13,10 +13,11 @@ from sdcd.blockmodel.model.score import TINY
 from sdcd.blockmodel.model.states import States, sum_by, weight_inside
 from sdcd.blockmodel.prefetch import prefetch_neighbour
 from sdcd.compiled import kernel
-from sdcd.threads import in_parts, thread_map
+from sdcd.threads import in_parts
 
 _SAMPLE = 20_000  # weights, or pairs times snapshots
 _SAMPLE_NODES, _SAMPLE_STATES = 1000, 100_000
+_LIGHTEST = 1e-37
 _GOING_ON = 0.3  # the weight of a tie that was there in the snapshot before, beside a new one
 _PER_DOUBLING, _DOUBLINGS = 8, 24  # in the table of repeat factors, which is far quicker
 
@@ -46,19 +47,19 @@ class Noise(NamedTuple):
 
 def in_own_units(states: States) -> States:
     """Take each weight w as log2(1 + w / the median of its own layer)."""
-    weights = states.weights.clip(1e-37)
-    for own in (weights[states.entries(layer)] for layer in range(len(states.signs))):
-        median = float(np.median(own[:: 1 + len(own) // _SAMPLE]))
-        parts = np.array_split(own, 1 + len(own) // (4 * _SAMPLE))
-        thread_map(partial(_take_logs, median), parts, len(own))
+    weights = np.empty_like(states.weights)
+    for own in map(states.entries, range(len(states.signs))):
+        given, logs = states.weights[own], weights[own]
+        median = float(np.median(given[:: 1 + len(given) // _SAMPLE].clip(_LIGHTEST)))
+        in_parts(partial(_take_logs, given, median, logs), len(given), 2 * len(given))
     return states.reweighted(weights)
 
 
-def _take_logs(unit: float, weights: np.ndarray) -> None:
-    logs = np.divide(weights, unit, dtype=np.float64)  # the ratio needs 64 bits
-    np.log1p(logs, out=logs)
-    logs /= np.log(2)
-    np.maximum(logs, TINY, out=weights, casting="same_kind")
+def _take_logs(weights: np.ndarray, unit: float, logs: np.ndarray, start: int, stop: int) -> None:
+    for first in range(start, stop, _SAMPLE):  # a little at a time, since the ratio needs 64 bits
+        own = slice(first, min(first + _SAMPLE, stop))
+        ratios = weights[own].clip(_LIGHTEST).astype(np.float64) / unit
+        logs[own] = np.maximum(np.log1p(ratios) / np.log(2), TINY)
 
 
 def edge_dispersion(states: States) -> np.ndarray:

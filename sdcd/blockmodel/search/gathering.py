@@ -18,6 +18,7 @@ from sdcd.compiled import kernel, step
 
 _ESTIMATES = 3  # of level / outside, each from the communities that the last one gave
 _MOST_PASSES = 10
+_SETTLED = 0.01  # the share of the pieces that still move in a pass, or of a change in that ratio
 _INSIDE, _NODES, _DEGREES = 0, 1, 2  # the columns of a table of sums; degrees by stretch of time
 
 
@@ -33,13 +34,16 @@ def gather(
     """Return each piece's community, given its nodes and its degrees in each stretch of time."""
     labels = np.arange(len(n_nodes), dtype=np.int32)
     total, per_total = degrees.sum(), 1 / (degrees.sum(axis=0) + 1e-30)
+    law = _Law(per_total, np.inf, price)
     for _ in range(_ESTIMATES):
         expected = (sum_by(labels, degrees) ** 2 @ per_total).sum() / total
         kept = weight_inside(graph, labels).sum() / total
         if not expected < kept or expected > 0.999:
             break
         outside = max(1 - kept, 1 / total) / (1 - expected)
-        law = _Law(per_total, (1 - outside) / outside, price)
+        if np.isclose(ratio := (1 - outside) / outside, law.ratio, rtol=_SETTLED):
+            break
+        law = law._replace(ratio=ratio)
         labels = _gather(graph, np.c_[n_nodes, degrees], labels, law, rng)
     return labels
 
@@ -52,7 +56,7 @@ def _gather(
     totals = sum_by(labels, np.c_[weight_inside(graph, labels), sizes], len(sizes))
     pieces = np.c_[np.zeros(len(sizes)), sizes]
     for _ in range(_MOST_PASSES):
-        if not _move(graph, pieces, order, labels, totals, law):
+        if _move(graph, pieces, order, labels, totals, law) <= _SETTLED * len(sizes):
             break
     labels = compact(labels)
     if labels.max() + 1 == len(sizes):

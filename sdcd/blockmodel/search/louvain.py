@@ -16,7 +16,7 @@ from sdcd.threads import in_parts
 
 _MOST_PASSES = 20
 _SETTLED, _ROUGH = 0.01, 0.1  # the share of nodes that still move in a pass
-_WAVES, _MANY_NODES = 16, 15_000  # so many nodes choose side by side, a wave at a time
+_WAVES, _MANY_NODES = 8, 15_000  # so many nodes choose side by side, a wave at a time
 
 
 class _Groups(NamedTuple):

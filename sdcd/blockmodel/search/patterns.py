@@ -93,7 +93,7 @@ def with_pair_rates(search: Search, fit: Fit) -> Fit:
     """Refine with a rate for each pair, if the communities are few and that scores higher."""
     if fit.paired or fit.terms.stickiness > 1:
         return fit
-    if not 1 < len(np.unique(fit.labels)) <= MOST_PAIRED or search.is_plain(fit):
+    if not 1 < len(np.unique(fit.by_label.cells.community)) <= MOST_PAIRED or search.is_plain(fit):
         return fit
     trial = Fit.of_labels(fit.terms, fit.labels, True, fit.chain.rate)
     if trial.rates.factors.std() < 0.01:

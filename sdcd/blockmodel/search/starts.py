@@ -35,10 +35,10 @@ class Sums:
     ) -> None:
         self.states = states = terms.states
         self.price = terms.life_price
-        self.stretch = states.snapshot.astype(np.int64) * n_stretches // len(states.clock)
+        self.stretch = _stretches(states, n_stretches)
         if groups is None:
             groups = (
-                compact(self.stretch * states.n_nodes + states.node)
+                compact(self.stretch.astype(np.int64) * states.n_nodes + states.node)
                 if n_stretches > 1
                 else states.node
             )
@@ -89,13 +89,12 @@ class Sums:
         is_positive, states = self.factors > 0, self.states
         pieces = first_level(self.edges, self._cost_at(resolution), self.mass, rng)
         n_pieces = int(pieces.max()) + 1
-        stretch = states.snapshot.astype(np.int64) * _STRETCHES // len(states.clock)
-        cells = pieces[self.groups].astype(np.int64) * _STRETCHES + stretch
-        degrees = states.degrees @ (self.factors * is_positive)
-        degrees = np.bincount(cells, degrees, n_pieces * _STRETCHES).reshape(n_pieces, -1)
-        graph = contract(self.edges, pieces)
-        labels = gather(graph, np.bincount(pieces), degrees, self.price, rng)
-        return labels[pieces[self.groups]]
+        cells = (pieces * _STRETCHES)[self.groups] + _stretches(states, _STRETCHES)
+        degrees = sum_by(cells, states.degrees, n_pieces * _STRETCHES) @ (
+            self.factors * is_positive
+        )
+        graph, degrees = contract(self.edges, pieces), degrees.reshape(n_pieces, -1)
+        return gather(graph, np.bincount(pieces), degrees, self.price, rng)[pieces][self.groups]
 
     def resolution(self, labels: np.ndarray) -> float:
         """Return the resolution that labels of the states imply.
@@ -116,6 +115,12 @@ class Sums:
 
     def _cost_at(self, resolution: float) -> np.ndarray:
         return self.cost * np.where(self.factors > 0, resolution, 1)
+
+
+def _stretches(states: States, count: int) -> np.ndarray:
+    """Return which of so many equal stretches of time each state is in."""
+    n_snapshots = len(states.clock)
+    return (np.arange(n_snapshots) * count // n_snapshots).astype(np.int32)[states.snapshot]
 
 
 def implied_resolution(
