@@ -163,10 +163,7 @@ def _at_resolution(plan: Plan, fit: Fit, rng: np.random.Generator) -> Fit:
             f"coclusters, and not of density; give {option('n_communities')} instead"
         )
         return fit
-    labels = rescaled(fit, plan.resolution, rng)
-    fit = Fit.of_labels(fit.terms, labels, labels.max() < MOST_PAIRED, fit.chain.rate)
-    # Without rates between pairs, the parts of a community would drift together again.
-    return fit.settled() if fit.paired else fit.refined(1)
+    return rescaled(fit, plan.resolution, rng)
 
 
 def _polished(search: Search, fit: Fit, k: int) -> tuple[Fit, np.ndarray]:

@@ -11,6 +11,13 @@ def new(*args, **params):
     return CommunityTracker(*args, random_state=0, **params)
 
 
+def test_too_high_a_resolution_keeps_the_real_parts(planted, equal_blocks, mean_ami):
+    wholes, parts = equal_blocks(8, 800, 20), equal_blocks(8, 800, 40)
+    layers = planted(wholes, 0.3, 0.003), planted(parts, 0.2, 0.003, seed=1)
+    tracker = new(resolution=10).fit([sum(each) for each in zip(*layers, strict=True)])
+    assert mean_ami(parts, tracker.labels_) > 0.95
+
+
 @pytest.mark.parametrize(("resolution", "k"), [(0.3, 3), (1, 6), (3, 12), (100, None)])
 def test_each_level_of_a_hierarchy_is_reachable(planted, equal_blocks, mean_ami, resolution, k):
     levels = [(equal_blocks(8, 240, n), p) for n, p in ((3, 0.08), (6, 0.45), (12, 0.2))]

@@ -1,5 +1,6 @@
 """Finer or coarser communities, and more or fewer moves, than the score prefers."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from sdcd.blockmodel.inference.fit import SWEEPS, Fit
 from sdcd.blockmodel.model.contraction import contract
 from sdcd.blockmodel.model.states import compact, sum_by, weight_inside
 from sdcd.blockmodel.search.louvain import louvain
+from sdcd.blockmodel.search.patterns import MOST_PAIRED
 from sdcd.blockmodel.search.starts import implied_resolution
 
 _STRETCHES = 16  # of time, each with its own degrees
@@ -15,12 +17,24 @@ _STEP = 0.1  # by which the log of the resolution rises
 _FEWEST = 3  # nodes; a community that would mostly fall into smaller pieces stays whole
 
 
-def rescaled(fit: Fit, resolution: float, rng: np.random.Generator) -> np.ndarray:
+def rescaled(fit: Fit, resolution: float, rng: np.random.Generator) -> Fit:
     """Divide or join a fit's communities, at ``resolution`` times the rate that tells them apart.
 
     That rate is (inside - outside) / log(inside / outside). Groups are one if the rate between
-    them is above the product, as in modularity.
+    them is above the product, as in modularity. If most of the pieces dissolve once they are
+    refined, they take the real parts along; then the finest division that holds is returned.
     """
+    for labels in _divisions(fit, resolution, rng):
+        trial = Fit.of_labels(fit.terms, labels, labels.max() < MOST_PAIRED, fit.chain.rate)
+        # Without rates between pairs, the parts of a community would drift together again.
+        refined = trial.settled() if trial.paired else trial.refined(1)
+        if 2 * refined.most_at_once >= trial.most_at_once:
+            break
+    return refined
+
+
+def _divisions(fit: Fit, resolution: float, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    """Yield the labels at the resolution, and then those of each step back towards the fit's."""
     (states, trust, *_), labels = fit.terms, compact(fit.labels)
     factors, n_stretches = (
         states.by_channel(trust * states.signs),
@@ -49,7 +63,9 @@ def rescaled(fit: Fit, resolution: float, rng: np.random.Generator) -> np.ndarra
         return louvain(edges, scaled.reshape(mass.shape), mass, rng)
 
     if resolution < 1:
-        return cluster(resolution)[groups]
+        yield cluster(resolution)[groups]
+        return
+    steps = [pieces]
     for factor in (*np.exp(np.arange(_STEP, np.log(resolution), _STEP)), resolution):
         edges[2][pieces.repeat(np.diff(edges[0][0])) != pieces[edges[1]]] = 0
         finer = cluster(factor)
@@ -57,7 +73,9 @@ def rescaled(fit: Fit, resolution: float, rng: np.random.Generator) -> np.ndarra
         if crumbs.min() > 0.5:
             break
         pieces = compact(np.where(crumbs[pieces] > 0.5, pieces, finer + len(crumbs)))
-    return pieces[groups]
+        if pieces.max() > steps[-1].max():
+            steps.append(pieces)
+    yield from (pieces[groups] for pieces in reversed(steps))
 
 
 def with_stickiness(fit: Fit, stickiness: float) -> Fit:
