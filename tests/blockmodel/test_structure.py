@@ -141,10 +141,11 @@ def test_change_does_not_pass_for_noise(planted):
     """Pairs recur in the sum of the snapshots only because they share a community for a while."""
     truth = np.random.default_rng(0).integers(5, size=(4, 100)).repeat(4, axis=0)
     plan = make_plan(CommunityTracker(), planted(truth, 0.4, 0.03), None)
-    search = Search(Layout.of(plan).terms, np.random.default_rng(0))
-    assert not search.has_independent_edges
-    search.run()
-    assert search.has_independent_edges
+    searches = [Search(Layout.of(plan).terms, np.random.default_rng(seed)) for seed in range(8)]
+    misled = [search for search in searches if not search.has_independent_edges]
+    for search in misled:
+        search.run()
+    assert misled and all(search.has_independent_edges for search in misled)
 
 
 def test_the_consensus_is_the_same_at_any_seed(planted, equal_blocks):

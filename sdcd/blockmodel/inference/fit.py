@@ -71,11 +71,11 @@ class Fit:
         unknown = (0.0, 0.0) if k == 1 else (np.inf, np.inf)
         return cls(terms, labels, Doubts(), counts, Rates.estimate(terms, counts), chain, *unknown)
 
-    def relabelled(self, labels: np.ndarray) -> "Fit":
-        """Take other labels as certain. Only where they differ need anything be inferred again."""
+    def relabelled(self, labels: np.ndarray, keeps_doubts: bool = True) -> "Fit":
+        """Take other labels as certain. Only near changes and doubts is anything inferred again."""
         fit = Fit.of_labels(self.terms, labels, rate=self.chain.rate)
         awake = near_changes(self.terms.states, self.labels, fit.labels)
-        awake[self.doubts.states] = True
+        awake[self.doubts.states] |= keeps_doubts
         return replace(fit, awake=awake)
 
     @property

@@ -20,5 +20,5 @@ def prolong(fit: Fit) -> Proposal | None:
             keep_apart(labelled, change, part, labels)
     if np.array_equal(labels, labelled.label):
         return merge(fit)
-    longer = fit.relabelled(labels).swept().swept()
+    longer = fit.relabelled(labels, keeps_doubts=not fit.is_clear).swept().swept()
     return merge(longer) or Proposal(longer.labels)
