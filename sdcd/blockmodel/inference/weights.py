@@ -100,8 +100,7 @@ def recurrence(fit: Fit) -> np.ndarray:
         return np.zeros(len(states.signs))
     for layer, c in enumerate(range(0, len(states.indptr), states.directions)):
         indptr = states.indptr[c]
-        n_picks = max(2 * _SAMPLE // len(states.clock), 200)  # evenly spread, so no seed matters
-        picks = np.linspace(indptr[0], indptr[-1], 2 * n_picks + 1)[1::2].astype(np.int64)
+        picks = _spread_over(indptr[0], indptr[-1], max(2 * _SAMPLE // len(states.clock), 200))
         sources = np.searchsorted(indptr, picks, side="right") - 1
         rates = fit.rates.inside[..., layer].copy(), fit.rates.outside[:, layer].copy()
         pairs = sources, states.node[sources], states.node[states.indices[picks]]
@@ -110,6 +109,16 @@ def recurrence(fit: Fit) -> np.ndarray:
         surplus = seen - mean
         excess.append(max(surplus.sum() - 3 * np.linalg.norm(surplus), 0) / (mean.sum() + TINY))
     return np.array(excess)
+
+
+def _spread_over(start: int, stop: int, count: int) -> np.ndarray:
+    """Pick a number from each of so many equal parts of a range, whatever the seed.
+
+    A fixed place in each part could keep step with rows of equal length, and meet few pairs.
+    """
+    parts = np.arange(count)
+    places = parts + (parts**2 * (np.sqrt(5) - 1) / 2) % 1
+    return start + (places * (stop - start) / count).astype(np.int64)
 
 
 def repeat_factors(totals: np.ndarray, excess: float) -> np.ndarray:
