@@ -94,6 +94,10 @@ class Layout(NamedTuple):
             states, place, step = coarser, places[place], 2 * step
         return self._on(states, place, step)
 
+    def in_steps_of(self, step: int) -> "Layout":
+        """Sum the snapshots in steps of so many, as another layout of this network does."""
+        return self._on(*pooled(self.given, step), step)
+
     def _on(self, states: States, place: np.ndarray, step: int) -> "Layout":
         if step == 1:
             return self

@@ -157,7 +157,7 @@ class _Part(NamedTuple):
         plan = replace(plan, network=network, k_range=any_number)
         layout = Layout.plain(plan)
         if states.step > 1:
-            layout = layout._on(*pooled(layout.given, states.step), states.step)
+            layout = layout.in_steps_of(states.step)
         return cls(tested, plan, layout, ours, np.bincount(states.snapshot))
 
     def refit(self, history: History, rng: np.random.Generator) -> list[Recurrence]:

@@ -6,13 +6,14 @@ import networkx as nx
 import numpy as np
 import pytest
 from scipy.special import digamma, xlogy
+from sklearn.metrics import adjusted_rand_score
 
 from sdcd import TemporalNetwork
 from sdcd.blockmodel.inference.beliefs import count_under
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.sweep import LINK, forward_backward
 from sdcd.blockmodel.inference.weights import damp_repeats
-from sdcd.blockmodel.model.contraction import contract, sort_by
+from sdcd.blockmodel.model.contraction import contract, is_renaming, largest_overlaps, sort_by
 from sdcd.blockmodel.model.score import Terms, vary
 from sdcd.blockmodel.model.states import States, as_matrix, weight_inside
 from sdcd.blockmodel.search import bisection, merges
@@ -199,6 +200,24 @@ def test_viterbi_finds_the_best_times_to_be_one():
     for own, when, best in zip(gains, *merges.viterbi(gains), strict=True):
         score, path = max((total(own, path), path) for path in product((0, 1), repeat=5))
         assert (best, tuple(when)) == (pytest.approx(score), path)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_largest_overlap_is_the_first_peak_of_a_cross_table(seed):
+    rng = np.random.default_rng(seed)
+    groups, others, sizes = rng.choice([0, 1, 3], 30), rng.integers(4, size=30), rng.choice(3, 30) + 1
+    for given, weights in ((None, 1), (sizes, sizes)):
+        np.add.at(table := np.zeros((4, 4)), (groups, others), weights)
+        expected = np.where(table.any(axis=1), table.argmax(axis=1), -1)
+        assert largest_overlaps(groups, others, given).tolist() == expected.tolist()
+
+
+def test_a_renaming_is_a_labelling_with_the_same_groups():
+    labels = np.array([0, 1, 1, 2])
+    for others in product(range(4), repeat=4):
+        if len(set(others)) == max(others) + 1:
+            is_same = adjusted_rand_score(labels, others) == 1
+            assert is_renaming(labels, np.array(others)) == is_same
 
 
 def test_the_small_kernels():

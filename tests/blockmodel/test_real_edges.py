@@ -7,6 +7,7 @@ import pytest
 from scipy import sparse
 
 from sdcd import CommunityTracker, generators
+from sdcd.blockmodel.inference import weights
 from sdcd.blockmodel.inference.confidence import confidence
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.weights import in_own_units, measure_noise, recurrence
@@ -90,6 +91,11 @@ def test_noise_is_measured(planted, equal_blocks, keep):
     # The estimate is cautious, and a short series hides the longest lags.
     assert 0.5 < noise.persistence[0] * (1 - keep) / (1 + keep) < 1.1
     assert (recurrence(fit) > 0) == (keep > 0)
+
+
+def test_the_sample_of_pairs_meets_every_place_in_rows_of_one_length():
+    places = weights._spread_over(0, 80_000, 2000) % 40
+    assert np.bincount(places, minlength=40).min() > 25
 
 
 def test_round_trips_are_returns_and_lasting_moves_are_not(planted, equal_blocks):

@@ -213,3 +213,13 @@ def test_a_tracker_of_the_second_release_keeps_its_labels_and_events_and_goes_on
     tracker.partial_fit(TemporalNetwork([edges], nodes=tracker.nodes_, present=[last >= 0]))
     assert np.array_equal(tracker.labels_, [*labels, last])
     assert [str(tuple(event)) for event in tracker.events_] == events
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_stays_and_cells_turned_round_equal_those_found_afresh(seed):
+    table = np.random.default_rng(seed).integers(-1, 3, size=(7, 9))
+    node, snapshot = np.nonzero(table.T >= 0)
+    turned = StateLabels(node, snapshot, table[snapshot, node]).reversed(len(table))
+    afresh = StateLabels(turned.node, turned.snapshot, turned.label)
+    np.testing.assert_equal(vars(turned.stays), vars(afresh.stays))
+    np.testing.assert_equal(vars(turned.cells), vars(afresh.cells))

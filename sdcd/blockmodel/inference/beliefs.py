@@ -86,6 +86,12 @@ def count_labels(states: States, labels: np.ndarray, k: int, inside: np.ndarray)
     return as_counts(cells, np.zeros((len(states.indptr), 0, 0)))
 
 
+def count_degrees(states: States, labels: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the ``volume`` and the ``loops`` of `count_labels`, which need no edge."""
+    counts = count_labels(states, labels, k, np.zeros(states.degrees.shape))
+    return counts.volume, counts.loops
+
+
 def count_under(states: States, beliefs: np.ndarray, k: int, paired: bool) -> Counts:
     """Sum the edges and the degrees by community."""
     n_channels = len(states.indptr)

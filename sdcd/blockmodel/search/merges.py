@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
-from sdcd.blockmodel.inference.beliefs import count_labels
+from sdcd.blockmodel.inference.beliefs import count_degrees
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.known import conform
 from sdcd.blockmodel.model.contraction import contract
@@ -127,9 +127,8 @@ def weigh(
         contract(states.edges, rows, states.by_channel(layer), labels)
         for layer in np.eye(len(trust))
     ]
-    count = partial(count_labels, states, labels, k, states.degrees)  # only for their degrees
-    counts, paths = together(count, partial(Paths, terms, labels, k), len(states))
-    volume, loops = counts.volume, counts.loops
+    count = partial(count_degrees, states, labels, k)
+    (volume, loops), paths = together(count, partial(Paths, terms, labels, k), len(states))
     found, every = [] if pairs is None else [pairs], np.arange(k)
     if nearby:
         degrees = 2 * states.by_layer(volume)
