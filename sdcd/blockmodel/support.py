@@ -9,7 +9,7 @@ import numpy as np
 
 from sdcd.blockmodel.inference.fit import CLEAR, SWEEPS, Fit
 from sdcd.blockmodel.layout import Layout
-from sdcd.blockmodel.model.derived import pooled, with_entries
+from sdcd.blockmodel.model.derived import with_entries
 from sdcd.blockmodel.model.states import States
 from sdcd.blockmodel.search.patterns import MOST_PAIRED
 from sdcd.blockmodel.search.prolong import prolong

@@ -205,7 +205,11 @@ def test_viterbi_finds_the_best_times_to_be_one():
 @pytest.mark.parametrize("seed", range(5))
 def test_the_largest_overlap_is_the_first_peak_of_a_cross_table(seed):
     rng = np.random.default_rng(seed)
-    groups, others, sizes = rng.choice([0, 1, 3], 30), rng.integers(4, size=30), rng.choice(3, 30) + 1
+    groups, others, sizes = (
+        rng.choice([0, 1, 3], 30),
+        rng.integers(4, size=30),
+        rng.choice(3, 30) + 1,
+    )
     for given, weights in ((None, 1), (sizes, sizes)):
         np.add.at(table := np.zeros((4, 4)), (groups, others), weights)
         expected = np.where(table.any(axis=1), table.argmax(axis=1), -1)

@@ -128,7 +128,8 @@ def weigh(
         for layer in np.eye(len(trust))
     ]
     count = partial(count_degrees, states, labels, k)
-    (volume, loops), paths = together(count, partial(Paths, terms, labels, k), len(states))
+    counted, paths = together(count, partial(Paths, terms, labels, k), len(states))
+    volume, loops = counted
     found, every = [] if pairs is None else [pairs], np.arange(k)
     if nearby:
         degrees = 2 * states.by_layer(volume)
