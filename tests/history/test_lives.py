@@ -222,4 +222,4 @@ def test_stays_and_cells_turned_round_equal_those_found_afresh(seed):
     turned = StateLabels(node, snapshot, table[snapshot, node]).reversed(len(table))
     afresh = StateLabels(turned.node, turned.snapshot, turned.label)
     np.testing.assert_equal(turned.stays._asdict(), afresh.stays._asdict())
-    np.testing.assert_equal(vars(turned.cells), vars(afresh.cells))
+    np.testing.assert_equal(turned.cells._asdict(), afresh.cells._asdict())
