@@ -98,8 +98,6 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "-cd", "--config-dir", type=Path, help="a folder with your own YAML files and modules"
     )
-    # This abbreviation was unambiguous in the first release.
-    parser.add_argument("--config", dest="config_dir", type=Path, help=argparse.SUPPRESS)
     parser.add_argument(
         "-cn", "--config-name", help="a YAML file in that folder to start from, without .yaml"
     )

@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sdcd.moved import Forwarder
+from sdcd.old_formats import former_modules
 
 if TYPE_CHECKING:
     from sdcd.io import read_edges
@@ -31,7 +31,7 @@ __all__ = [
 _ROOT = Path(__file__).resolve().parent.parent
 if not (_ROOT / "sdcd" / "conf").is_dir():
     __path__.append(str(_ROOT))
-sys.meta_path.append(Forwarder())
+sys.modules.update(dict.fromkeys(former_modules.NAMES, former_modules))
 
 # Names load on first use, so that `sdcd --help` does not wait for the numerical stack.
 _HOMES = {

@@ -15,7 +15,7 @@ from sdcd.grassmann.geodesic import Geodesic
 from sdcd.history.changes import Changes
 from sdcd.history.events import Event, list_events
 from sdcd.history.nesting import Nesting
-from sdcd.history.record import History, TableHistory, count_communities
+from sdcd.history.record import History, count_communities
 from sdcd.history.table import Members, members_of, to_table
 from sdcd.methods.calling import adjacency_for
 from sdcd.network import TemporalNetwork
@@ -68,7 +68,7 @@ class Fitted(ReportMethods):
     _network: TemporalNetwork
     _checksum: list[int]
     _settings: dict[str, Any]  # the parameters of the fit, with a seed for what is computed later
-    # An older release's pickle lacks these.
+    # Not every tracker has these. `sdcd.saving.pickling` must know each private attribute.
     _embedding: Embedding | None = None
     _learned: Mapping[str, Any] = MappingProxyType({})
     _live: "Live | None" = None
@@ -111,7 +111,7 @@ class Fitted(ReportMethods):
             plan, rng = self._plan_again()
             return Nesting(sides[0], len(self.times_), *find_levels(plan, sides, rng))
 
-    # Being cached, these two leave alone the values in an older release's pickle.
+    # Being cached, these two leave alone the values that a pickle held.
     @cached_property
     def embeddings_(self) -> np.ndarray:
         """The spectral embeddings; with ``smoothing="auto"``, computed on first use."""
@@ -223,9 +223,6 @@ class Fitted(ReportMethods):
     def _history(self, side: int) -> History:
         if not self._histories and self._live is not None:
             self._histories = [self._live.history_of(x) for x in range(len(self._live.sides))]
-        elif not self._histories:  # an older release's fit, in which every silence was an event
-            tables = map(self._tables, range(1 + (self.column_labels_ is not None)))
-            self._histories = [TableHistory(labels, sure, least=0) for labels, _, sure in tables]
         return self._histories[side]
 
     def _weighed_changes(self, side: int) -> Changes:

@@ -119,10 +119,6 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
     [[0, 0, 0, 1, 1, 1], [0, 0, 0, 1, 1, 1]]
     """
 
-    # An older release's pickle lacks these.
-    resolution: float = 1.0
-    stickiness: float = 1.0
-
     def __init__(
         self,
         n_communities: int | Sequence[int] | str = "auto",
@@ -270,7 +266,7 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         >>> tracker.save("tracker.sdcd")
         """
         from sdcd.live.checks import check_live
-        from sdcd.live.storage import write
+        from sdcd.saving.archive import write
 
         check_is_fitted(self, "nodes_")
         check_live(self, "save")
@@ -294,7 +290,7 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         >>> CommunityTracker.load("tracker.sdcd").labels_.shape
         (6, 40)
         """
-        from sdcd.live.storage import read
+        from sdcd.saving.archive import read
 
         live, about = read(path)
         tracker = cls(**about["params"])
@@ -317,12 +313,15 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         """
         return self.fit(snapshots, y, times=times, known=known).labels_
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        if self._live is not None and "chronicles" in (parts := vars(self._live)):
-            from sdcd.live.format_1 import migrate
+    def __getstate__(self) -> dict[str, Any]:
+        from sdcd.saving.pickling import pack
 
-            self._live.sides = migrate(self._live, parts.pop("chronicles"), parts.pop("memories"))
+        return pack(super().__getstate__())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from sdcd.saving.pickling import unpack
+
+        super().__setstate__(unpack(state))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -8,13 +8,10 @@ import numpy as np
 from sdcd.history.changes import MOVE, Change, Changes, find_changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.table import members_of
-from sdcd.live.snapshots import Snapshot as Snapshot
-from sdcd.live.snapshots import Snapshots
 from sdcd.live.state import Live, LiveSide, Memory
 from sdcd.network.working import without_loops
 
 _UNJUDGED = 0.5
-History = Snapshots  # as pickles name it
 
 
 class Chronicle:
@@ -26,6 +23,25 @@ class Chronicle:
 
 class Identities:
     """What matched labels to ids. Pickles name this class; nothing of it is needed."""
+
+
+def with_shapes(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Add the shapes of a file's matrices, which cover all nodes that are present."""
+    n_present = arrays["snapshots/nodes_lengths"].reshape(-1, len(header["names"]))
+    shapes = np.repeat(n_present[:, [0, -1]], header["n_views"], axis=0)
+    return arrays | {"snapshots/shapes": shapes}
+
+
+def saved_sides(
+    live: Live, folders: list[dict[str, np.ndarray]], events: list[list[Any]]
+) -> list[LiveSide]:
+    """Return the sides, given each one's arrays and events in a file."""
+    chronicles = [
+        Chronicle(**folder | {"events": told, "moves": [folder["moves"]]})
+        for folder, told in zip(folders, events, strict=True)
+    ]
+    memories = [Memory(folder["ids"], folder["shares"], folder["clock"]) for folder in folders]
+    return migrate(live, chronicles, memories)
 
 
 def migrate(live: Live, chronicles: list[Any], memories: list[Memory]) -> list[LiveSide]:

@@ -1,0 +1,6 @@
+"""A tracker as plain data, in a file or in a pickle. ``docs/live.md`` describes the format."""
+
+from sdcd import __version__
+
+FORMAT_VERSION = 2
+STAMP = {"format": "sdcd tracker", "format_version": FORMAT_VERSION, "sdcd_version": __version__}

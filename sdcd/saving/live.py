@@ -1,0 +1,139 @@
+"""The live state as a header of JSON-like values, and named arrays."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from sdcd.history.changes import Change
+from sdcd.history.telling import Told
+from sdcd.live.snapshots import Snapshot
+from sdcd.live.state import Live, LiveSide, Memory, Placed, Row
+from sdcd.network.groups import Groups
+from sdcd.old_formats import format_1
+
+_EVENT = (
+    "snapshot",
+    "kind",
+    "sources",
+    "targets",
+    "size",
+    "confidence",
+    "earliest",
+    "latest",
+    "is_silent",
+)
+_MEMORY = ("ids", "shares", "clock", "source", "last_seen")
+_CSR = ("data", "indices", "indptr")
+_VALUES = ("seed", "learned", "counts", "clock", "n_fitted")
+
+
+def header_of(live: Live) -> dict[str, Any]:
+    """Return all that is no array. An update of the state leaves it as it is."""
+    return {
+        "names": [list(names) for names in live.history.names],
+        "n_views": live.history.n_views,
+        "events": [[_fields(change) for change in side.told.events] for side in live.sides],
+        "backgrounds": [side.background for side in live.sides],
+        **{key: deepcopy(getattr(live, key)) for key in _VALUES},
+    }
+
+
+def arrays_of(live: Live) -> Iterator[tuple[str, list[np.ndarray]]]:
+    """Yield each array's name, and the pieces that it is joined from."""
+    snapshots = live.history.snapshots
+    yield "times", [np.array(live.history.times)]
+    if live.known is not None:
+        yield "known", [live.known]
+    yield from _matrices("snapshots", [view for each in snapshots for view in each.views])
+    yield from _joined("snapshots", {"nodes": [x for each in snapshots for x in each.nodes]})
+    if groups := {t: x.views for t, x in enumerate(snapshots) if isinstance(x.views, Groups)}:
+        yield "groups/snapshots", [np.array(list(groups))]
+        yield from _matrices("groups", [views.incidence for views in groups.values()])
+    for number, side in enumerate(live.sides):
+        pieces = {name: [getattr(row, name) for row in side.rows] for name in Row._fields}
+        pieces["moves"] = side.told.moves
+        pieces["hindsight_nodes"], pieces["hindsight_ids"] = map(
+            list, zip(*side.hindsight, strict=True)
+        )
+        yield from _joined(f"side_{number}", pieces)
+        yield f"side_{number}/communities", [side.communities]
+        for name in _MEMORY:
+            yield f"side_{number}/{name}", [getattr(side.memory, name)[: len(live.names(number))]]
+
+
+def live_of(header: dict[str, Any], arrays: dict[str, np.ndarray], version: int) -> Live:
+    """Return the state, given its header and its joined arrays in some version of the format."""
+    if version == 1:
+        arrays = format_1.with_shapes(header, arrays)
+    live = Live(**{key: header[key] for key in _VALUES})
+    live.known, history = arrays.get("known"), live.history
+    history.names, history.times = header["names"], list(arrays["times"])
+    history.snapshots = _snapshots(header, arrays)
+    folders = [_folder(arrays, f"side_{side}/") for side in range(len(header["events"]))]
+    if version == 1:
+        live.sides = format_1.saved_sides(live, folders, header["events"])
+    else:
+        live.sides = list(map(_side, folders, header["events"], header["backgrounds"]))
+    return live
+
+
+def _folder(arrays: dict[str, np.ndarray], prefix: str) -> dict[str, np.ndarray]:
+    return {name.removeprefix(prefix): x for name, x in arrays.items() if name.startswith(prefix)}
+
+
+def _matrices(
+    folder: str, matrices: list[sparse.csr_array]
+) -> Iterator[tuple[str, list[np.ndarray]]]:
+    yield from _joined(folder, {part: [getattr(x, part) for x in matrices] for part in _CSR})
+    yield f"{folder}/shapes", [np.array([matrix.shape for matrix in matrices])]
+
+
+def _joined(
+    folder: str, pieces: dict[str, list[np.ndarray]]
+) -> Iterator[tuple[str, list[np.ndarray]]]:
+    for name, arrays in pieces.items():
+        yield f"{folder}/{name}", arrays
+        yield f"{folder}/{name}_lengths", [np.array(list(map(len, arrays)))]
+
+
+def _parted(arrays: dict[str, np.ndarray], name: str) -> list[np.ndarray]:
+    return np.split(arrays[name], arrays[f"{name}_lengths"].cumsum()[:-1])
+
+
+def _fields(change: Change) -> dict[str, Any]:
+    return {name: getattr(change, name) for name in _EVENT}
+
+
+def _snapshots(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> list[Snapshot]:
+    lists, n_views = iter(_parted(arrays, "snapshots/nodes")), header["n_views"]
+    nodes = [tuple(next(lists) for _ in header["names"]) for _ in arrays["times"]]
+    matrices = _read_matrices(arrays, "snapshots")
+    views = [tuple(matrices[at : at + n_views]) for at in range(0, len(matrices), n_views)]
+    if "groups/snapshots" in arrays:
+        incidences = _read_matrices(arrays, "groups")
+        for t, incidence in zip(arrays["groups/snapshots"], incidences, strict=True):
+            views[t] = Groups.of(views[t][0], incidence)
+    return [Snapshot(*parts) for parts in zip(views, nodes, strict=True)]
+
+
+def _read_matrices(arrays: dict[str, np.ndarray], folder: str) -> list[sparse.csr_array]:
+    parts = zip(*(_parted(arrays, f"{folder}/{name}") for name in _CSR), strict=True)
+    shapes = map(tuple, arrays[f"{folder}/shapes"].tolist())
+    matrices = [sparse.csr_array(x, shape=shape) for x, shape in zip(parts, shapes, strict=True)]
+    for matrix in matrices:
+        matrix.check_format()  # the kernels trust their indices
+    return matrices
+
+
+def _side(folder: dict[str, np.ndarray], events: list[dict[str, Any]], background: int) -> LiveSide:
+    return LiveSide(
+        rows=list(map(Row, *(_parted(folder, name) for name in Row._fields))),
+        told=Told([Change(**fields) for fields in events], _parted(folder, "moves")),
+        memory=Memory(*(folder[name] for name in _MEMORY)),
+        hindsight=list(map(Placed, *(_parted(folder, f"hindsight_{x}") for x in Placed._fields))),
+        communities=folder["communities"],
+        background=background,
+    )
