@@ -119,6 +119,9 @@ def _evidence(network: TemporalNetwork, trait: str) -> str:
     views = ((t, view) for t, each in enumerate(network._snapshots) for view in each.views)
     checked = ((t, check_matrix(view, "")) for t, view in views)
     if trait == "signed":
-        return f"snapshot {next(t for t, view in checked if view.signed)} has negative weights"
-    first = next(t for t, view in checked if not view.symmetric)
-    return f"snapshot {first} is not symmetric (directed)"
+        causes = (f"snapshot {t} has negative weights" for t, view in checked if view.signed)
+    else:
+        causes = (
+            f"snapshot {t} is not symmetric (directed)" for t, view in checked if not view.symmetric
+        )
+    return next(causes, f"it is a slice of a {trait} network")

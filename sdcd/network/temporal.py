@@ -53,6 +53,12 @@ class TemporalNetwork:
         What the matrices are. Directed means that a square matrix is not symmetric, and
         weighted that some weight is neither 1 nor -1.
 
+    Notes
+    -----
+    ``network[t]`` is a snapshot's matrix, or its views. A slice is a network of the same kind and
+    nodes, with those snapshots' times and presence. Times cannot fall, so a reversed slice has
+    0, 1, ... instead; and a slice without snapshots is an empty list.
+
     Examples
     --------
     >>> import numpy as np
@@ -63,6 +69,7 @@ class TemporalNetwork:
     """
 
     _has_own_times = False  # as against 0, 1, ... for want of any; older pickles lack this
+    _is_slice = False  # if so, its traits are those of the whole, and it may count from beyond 0
     times: np.ndarray
     nodes: list[Hashable]
     column_nodes: list[Hashable]
@@ -187,8 +194,22 @@ class TemporalNetwork:
         names = [_renamed(other.nodes, nodes, "nodes")]
         if other.is_bipartite:
             names.append(_renamed(other.column_nodes, column_nodes, "column_nodes"))
-        times = other._stated_times() if times is None else times
-        self._take(list(other._snapshots), other._traits, times, names, other._presence)
+        stamps = other.times if times is None else times
+        self._take(list(other._snapshots), other._traits, stamps, names, other._presence)
+        self._has_own_times = other._has_own_times or times is not None
+        self._is_slice = other._is_slice
+
+    def _sliced(self, chosen: range) -> "TemporalNetwork":
+        n_sides, is_forwards = 1 + self.is_bipartite, chosen[0] <= chosen[-1]
+        part = self._of_checked(
+            [self._snapshots[t] for t in chosen],
+            self._traits,
+            self.times[chosen] if is_forwards else None,
+            [list(names) for names in (self.nodes, self.column_nodes)[:n_sides]],
+            [side.during(chosen) for side in self._presence[:n_sides]],
+        )
+        part._has_own_times, part._is_slice = is_forwards and not self._counts_snapshots(), True
+        return part
 
     def _set_traits(self, traits: Traits, n_views: int, bipartite: bool) -> None:
         self.is_bipartite, self.is_multiview = bipartite, n_views > 1
@@ -353,9 +374,10 @@ class TemporalNetwork:
     def __len__(self) -> int:
         return self.n_snapshots
 
-    def __getitem__(self, index: int) -> Any:
+    def __getitem__(self, index: int | slice) -> Any:
         if isinstance(index, slice):
-            return [self[t] for t in range(len(self))[index]]
+            chosen = range(len(self))[index]
+            return self._sliced(chosen) if chosen else []
         snapshot = self._snapshots[index]
         views = self.views[index] if "views" in vars(self) else snapshot.widened(self._shape)
         return views if self.is_multiview else views[0]
@@ -372,6 +394,10 @@ class TemporalNetwork:
         """Return the times, unless they merely count the snapshots."""
         is_counted = self.times.dtype.kind == "i" and np.array_equal(self.times, range(len(self)))
         return None if is_counted and not self._has_own_times else self.times
+
+    def _counts_snapshots(self) -> bool:
+        """Tell whether the times are mere places, in this network or the one it was cut from."""
+        return not self._has_own_times if self._is_slice else self._stated_times() is None
 
     def _arguments(self) -> dict[str, Any]:
         shared = {"times": self._stated_times(), "nodes": self.nodes, "present": self.present}
