@@ -18,25 +18,23 @@ from sdcd.saving import FORMAT_VERSION, STAMP
 from sdcd.saving.live import arrays_of, header_of, live_of
 
 _HEADER = "tracker.json"
-_MOST_COMPRESSED = 1 << 18  # bytes of an array; narrow types shrink larger ones far more quickly
 
 
 def write(path: str | os.PathLike[str], live: Live, about: dict[str, Any]) -> None:
     """Store the state, and what the tracker adds ``about`` itself. The file is whole or absent."""
-    arrays = dict(arrays_of(live))
-    narrow = {name: narrowest_type(pieces) for name, pieces in arrays.items()}
-    wide = {name: _common_type(pieces) for name, pieces in arrays.items()}
-    types = {name: dtype.name for name, dtype in wide.items() if dtype != narrow[name]}
+    arrays: dict[str, Any] = {}
+    types = {}
+    for name, pieces in arrays_of(live):
+        # Narrow types shrink the file in a twentieth of the time that compression takes.
+        arrays[name] = np.concatenate(pieces, dtype=narrowest_type(pieces), casting="unsafe")
+        if (dtype := _common_type(pieces)) != arrays[name].dtype:
+            types[name] = dtype.name
     text = json.dumps(_plain({**STAMP, "tracker": about, "types": types, **header_of(live)}))
-    with atomic_path(expand_home(path)) as temporary, zipfile.ZipFile(temporary, "w") as archive:
-        archive.writestr(_HEADER, text, zipfile.ZIP_DEFLATED, compresslevel=1)
-        for name, pieces in arrays.items():
-            array = np.concatenate(pieces, dtype=narrow[name], casting="unsafe")
-            entry = zipfile.ZipInfo(f"{name}.npy")
-            if array.nbytes <= _MOST_COMPRESSED:
-                entry.compress_type = zipfile.ZIP_DEFLATED
-            with archive.open(entry, "w", force_zip64=True) as member:
-                np.save(member, array, allow_pickle=False)
+    with atomic_path(expand_home(path)) as temporary:
+        with temporary.open("wb") as file:
+            np.savez(file, **arrays)
+        with zipfile.ZipFile(temporary, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr(_HEADER, text)
 
 
 def read(path: str | os.PathLike[str]) -> tuple[Live, dict[str, Any]]:
