@@ -6,7 +6,7 @@ times the arithmetic.
 
 import numpy as np
 
-from sdcd.clustering.restarts import draw_starts
+from sdcd.clustering.restarts import draw_starts, first_least
 
 _MAX_STEPS = 100
 _SAMPLE_PER_CLUSTER = 100
@@ -36,7 +36,8 @@ def kmeans(
     """
     starts = _cold_starts(points, k, rng) if centers is None else centers[None]
     labels, fitted, costs = _lloyd(points, starts.astype(points.dtype))
-    return labels[costs.argmin()], fitted[costs.argmin()]
+    best = first_least(costs)
+    return labels[best], fitted[best]
 
 
 def _cold_starts(points: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:
@@ -46,7 +47,7 @@ def _cold_starts(points: np.ndarray, k: int, rng: np.random.Generator) -> np.nda
     # Restarts run on a sample. That can miss a tiny cluster, so one more start sees every point.
     sample = rng.choice(points, size, replace=False)
     _, candidates, costs = _lloyd(sample, draw_starts(sample, k, rng))
-    return np.stack([candidates[costs.argmin()], draw_starts(points, k, rng, 1)[0]])
+    return np.stack([candidates[first_least(costs)], draw_starts(points, k, rng, 1)[0]])
 
 
 def _lloyd(points: np.ndarray, centers: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

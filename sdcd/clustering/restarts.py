@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 Descent = Callable[[np.ndarray, np.ndarray, float], tuple[np.ndarray, float]]
 
 _RESTARTS = 10
+_SAME_COST = 1e-6  # a relative difference; the points are in single precision
 # As shares of the points' spread: the step that ends a descent, and the gap that parts centres.
 _TOLERANCE, _LEAST_GAP = 1e-5, 1e-2
 
@@ -35,7 +36,15 @@ def best_centers(
         repeated = np.tril(cdist(start, start) <= _LEAST_GAP * spread, -1).any(axis=1)
         starts = [relocate(points, start, repeated)]
     fits = [descend(points, start, _TOLERANCE * spread) for start in starts]
-    return min(fits, key=lambda fit: fit[1])[0]
+    return fits[first_least(np.array([cost for _, cost in fits]))][0]
+
+
+def first_least(costs: np.ndarray) -> int:
+    """Return the first restart whose cost is the least, but for rounding.
+
+    Several often find one partition, each with its own numbering of the clusters.
+    """
+    return int(np.argmax(costs <= costs.min() + _SAME_COST * abs(costs.min())))
 
 
 def draw_starts(
