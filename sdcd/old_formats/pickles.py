@@ -5,7 +5,7 @@ from typing import Any
 from sdcd.history.record import TableHistory
 from sdcd.old_formats.format_1 import migrate
 
-_LATER_PARAMETERS = {"resolution": 1.0, "stickiness": 1.0}
+_LATER_PARAMETERS: dict[str, Any] = {"resolution": 1.0, "stickiness": 1.0}
 
 
 def upgraded(state: dict[str, Any]) -> dict[str, Any]:

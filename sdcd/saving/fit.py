@@ -91,7 +91,8 @@ def pack_roster(roster: Roster) -> Plain:
 
 def unpack_roster(plain: Plain, history: History) -> Roster:
     """Undo `pack_roster`."""
-    return Roster(history, **plain | {"presence": Presence(**plain["presence"])})
+    parts: Plain = {**plain, "presence": Presence(**plain["presence"])}
+    return Roster(history, **parts)
 
 
 def pack_nesting(nesting: Nesting) -> Plain:

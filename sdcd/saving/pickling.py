@@ -72,5 +72,5 @@ def unpack(state: Plain) -> dict[str, Any]:
 
 def _unpack_live(plain: Plain, version: int) -> Live:
     # joblib hands its workers read-only arrays, and an update writes to some.
-    arrays = {name: np.require(x, requirements="WE") for name, x in plain["arrays"].items()}
+    arrays = {name: np.require(x, requirements="W") for name, x in plain["arrays"].items()}
     return live_of(plain["header"], arrays, version)
