@@ -9,6 +9,7 @@ import sys
 import numpy as np
 import pytest
 
+from sdcd import CommunityTracker
 from sdcd.clustering.restarts import first_least
 
 # Two of the four dimensions hold little but noise. With usc, one more does not move at all.
@@ -43,6 +44,16 @@ def test_the_oldest_kernels_of_openblas_find_the_same_geodesics():
             assert np.array_equal(ours[1], theirs[1])
         else:  # in single precision
             assert distance < 2e-4
+
+
+def test_another_snapshot_chooses_among_equal_eigenvalues():
+    """Alone, two separate cliques give any mixture of their indicators."""
+    apart = np.kron(np.eye(2), np.ones((8, 8))) - np.eye(16)
+    opposed = apart.copy()
+    opposed[0, 8] = opposed[8, 0] = -1
+    for seed in range(10):
+        tracker = CommunityTracker(2, "srsc", "geodesic", random_state=seed).fit([apart, opposed])
+        assert tracker.labels_.tolist() == [[0] * 8 + [1] * 8] * 2
 
 
 def test_of_restarts_that_tie_but_for_rounding_the_first_wins():
