@@ -22,13 +22,12 @@ _KINDS_OF_GROUP = ("team", "department", "dept", "division", "unit", "party", "c
 def read_known(path: Path, nodes: Iterable[Hashable], encoding: str | None) -> dict[Hashable, str]:
     """Return the group of each node in the table, and of each name that is not a node yet.
 
-    ``encoding`` is the edges', which is tried unless the file is UTF-8 or marks its own.
+    ``encoding`` is the edges', which holds unless the file is Unicode.
     """
     file, nodes = File(str(path), lambda: read_bytes(path)), list(nodes)
     with naming(file):
         try:
-            data = file.read()
-            table = parse_table(data, None, None if is_unicode(data) else encoding, None)
+            table = parse_table(file.read(), None, encoding, None)
         except NoRows:
             raise ValueError(f"it is empty; {_LAYOUT}") from None
         known: dict[str, str] = {}
@@ -67,12 +66,6 @@ def unseen(known: Mapping[str, str], nodes: Iterable[Hashable]) -> list[str]:
 def name_key(name: Hashable) -> str:
     """Return a name in one form: programs write an accented letter as one character or two."""
     return unicodedata.normalize("NFC", as_name(name))
-
-
-def is_unicode(data: bytes) -> bool:
-    """Tell whether a file is UTF-8, or marks its encoding."""
-    is_marked = data.startswith((b"\xff\xfe", b"\xfe\xff"))
-    return is_marked or data.decode("utf-8", "ignore").encode() == data
 
 
 def _pairs(table: pd.DataFrame, keys: set[str]) -> pd.DataFrame:

@@ -16,7 +16,7 @@ import pandas as pd
 
 from sdcd.io.assembly import as_name, warn_of_lookalikes
 from sdcd.io.files import File, naming
-from sdcd.io.known import is_unicode, name_key
+from sdcd.io.known import name_key
 from sdcd.io.paths import expand_home
 from sdcd.io.tables import cells
 from sdcd.io.tables.arrow import read_parquet
@@ -100,7 +100,7 @@ def _some(names: Iterable[Hashable]) -> str:
 
 
 def _parse(data: bytes, keys: set[str], encoding: str | None) -> pd.DataFrame:
-    sheets = open_sheets(data, None, None if is_unicode(data) else encoding, None)
+    sheets = open_sheets(data, None, encoding, None)
     if sheets is None:
         return read_parquet(data)
     sheets = [sheet for sheet in sheets if sheet.top]

@@ -13,7 +13,7 @@ _BINARY = {
 _TEXT = {
     r"(?s)<.*?(?<![^<:])graphml[\s/>]": "GraphML",
     r"(?s)<.*?(?<![^<:])gexf[\s/>]": "GEXF",
-    r"(?i)(%.*\n\s*)*\*(network\b|vertices\s+\d)": "Pajek",
+    r"(?i)(?>[%#].*\n\s*)*\*(network\b|vertices\s+\d)": "Pajek",
     r"""(?>(#.*|\w+\s+("[^"]*"|[\d.]+))\s+){0,20}graph\s*\[""": "GML",
 }
 _UNREAD_BINARY = {
@@ -23,7 +23,6 @@ _UNREAD_BINARY = {
     rb"(RD[XAB][23]\n|X\n\0\0\0)": f"an R data file; {_SAVE}",
     rb"(?s).{257}ustar *\0": "a tar archive; unpack it, and give the folder",
     rb"(7z\xbc\xaf|Rar!\x1a)": "a 7z or RAR archive; unpack it, and give the folder",
-    rb"\x28\xb5\x2f\xfd": "a Zstandard file; unpack it",
     rb"(ARROW1|FEA1)\0": "a Feather file; save it as Parquet or CSV",
     rb"SQLite format 3": "an SQLite database; export its edges as CSV",
     rb"%PDF-": f"a PDF document; {_SAVE}",

@@ -48,6 +48,8 @@ def read(data: bytes, options: Mapping[str, Any]) -> Graph:
 def _sections(text: str) -> list[tuple[list[str], Lines]]:
     sections: list[tuple[list[str], Lines]] = []
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if line.startswith(("%", "#")):
+            continue
         if line.startswith("*"):
             sections.append((line.lower().split(), []))
             if sections[-1][0][0] not in ("*network", "*vertices", *_LINKS):
@@ -59,7 +61,7 @@ def _sections(text: str) -> list[tuple[list[str], Lines]]:
             raise ValueError(
                 f"line {number}: Pajek's time intervals are not read; save a file for each time"
             )
-        elif line and not line.startswith("%") and sections:
+        elif line and sections:
             sections[-1][1].append((number, line))
     return sections
 

@@ -1,58 +1,194 @@
-"""Text files: their separator and their comments."""
+"""Text files: their comments, their padding and their rows."""
 
-import csv
 import re
-from collections import Counter
-from collections.abc import Iterator
-from itertools import chain, islice
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from pyarrow import csv
 
 from sdcd.io.limits import check_memory
+from sdcd.io.tables.decoding import count_bytes
 from sdcd.io.tables.header import is_usual_header, is_value
-from sdcd.io.tables.records import SAMPLE_ROWS, Sheet, trimmed
-from sdcd.io.tables.splitting import SPACE, Lines, split_cells, split_lines
-from sdcd.warning import option, warn
+from sdcd.io.tables.records import SAMPLE_ROWS, Batch, Sheet, top_rows, trimmed
+from sdcd.io.tables.separators import SPACE, choose_delimiter, split_sample
+from sdcd.warning import warn
 
-_DELIMITERS = ("\t", ";", "|", ",", SPACE)
-_DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": SPACE}
 # The space after the mark keeps a node such as #python from being a comment.
-_COMMENT = r"^\s*[#%]+( |$)"
+_COMMENT = r"[ \t]*[#%]+(?: .*)?$"
 _DATE_AND_CLOCK = r"(\d[-/.]\d\d?[-/.]\d+) (?=\d\d?:\d\d)"
-_CHUNK_BYTES = 1 << 20
+_QUOTED = rb'"(?:[^"]++|"")*+"'
+_HEAD_BYTES = 1 << 18
+_BLOCK_BYTES = 1 << 22  # no row may be longer
 
 
 def split_text(text: bytes, delimiter: str | None) -> Sheet:
     """Return the rows of UTF-8 text; their notes hold the delimiter and opening comments."""
-    check_memory(n_rows=text.count(b"\n"))
     if declared := re.match(rb'"?sep=(.)"?[,;\t]*(?=\n)', text):  # Excel's hint
         delimiter, text = delimiter or declared[1].decode(), text[declared.end() :]
-    text, header = _without_dictionaries(text)
-    head = text[: text.find(b"\n", 1 << 18) + 1 or None].decode().split("\n")
-    filled = [line for line in head if line.strip()]
-    sample = [line for line in filled if not re.match(_COMMENT, line)][:SAMPLE_ROWS]
-    opening = filled[: filled.index(sample[0])] if sample else filled
+    text, header = _without_dictionaries(text if text.endswith(b"\n") else text + b"\n")
+    head = text[: text.find(b"\n", _HEAD_BYTES) + 1 or None].decode().split("\n")
+    unmarked = (line for line in head if line.strip() and not re.match(_COMMENT, line))
+    sample = list(islice(unmarked, SAMPLE_ROWS))
+    delimiter = choose_delimiter(delimiter, sample)
+    rows = split_sample(sample, delimiter)
+    names = {cell for row in rows for cell in row}
 
-    delimiter = _DELIMITER_NAMES.get(delimiter, delimiter) if delimiter else _sniff(sample)
-    if len(delimiter) != 1 or delimiter in '"\r\n':
-        raise ValueError(
-            f"{option('delimiter', delimiter)} must be one character, 'tab' or 'space'"
-        )
+    def is_comment(line: str) -> bool:
+        return bool(re.match(_COMMENT, line)) and not _is_row(line, delimiter, rows, names)
+
+    n_opening = head.index(sample[0]) if sample else len(head)
+    if not any(map(is_usual_header, rows)):
+        filled = (at for at, line in enumerate(head) if line.strip() and not is_comment(line))
+        n_opening = next(filled, n_opening)
+    opening = [line for line in head[:n_opening] if line.strip()]
+    if opening:
+        text = text[len("\n".join(head[:n_opening]).encode()) + 1 :]
+        header = split_sample([opening[-1].lstrip("#% ")], delimiter)[0]
+    first_line = n_opening + 1 if opening else 1
+
+    text = _without_comments(text, delimiter, is_comment, first_line)
+    text = _without_padding(text, delimiter)
     if delimiter == SPACE and _has_split_dates(sample):
         text = re.sub(_DATE_AND_CLOCK.encode(), rb"\1T", text)
-    batches = trimmed(split_cells(_lines(text, len(opening)), delimiter))
-    first = list(islice(batches, 1))
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    batches = list(trimmed(_read_rows(text, delimiter, width, first_line))) if sample else []
     comments = [line for line in opening + sample[:1] if line[0] in "#%"]
     return Sheet(
-        first[0].rows[:SAMPLE_ROWS].to_pylist() if first else [],
-        chain(first, batches),
+        list(top_rows(batches).values()),
+        batches,
         spaced=delimiter == SPACE,
-        last_comment=_cells(opening[-1].lstrip("#% "), delimiter) if opening else header,
+        last_comment=header,
         notes={"delimiter": delimiter, "comments": comments},
     )
+
+
+def _read_rows(text: bytes, delimiter: str, width: int, first_line: int) -> Iterator[Batch]:
+    """Arrow reads rows of one width at a time, and hands back the others."""
+    n_lines = count_bytes(text, b"\n")
+    check_memory(n_rows=n_lines)
+    if not delimiter.isascii():  # Arrow takes a single byte
+        text = _sub_unquoted(re.escape(delimiter.encode()), lambda _: b"\x1f", text, delimiter)
+        delimiter = "\x1f"
+    odd_rows: list[csv.InvalidRow] = []
+    try:
+        columns = _read_columns(text, delimiter, width, odd_rows)
+    except pa.ArrowInvalid as error:
+        _check_quotes(text, delimiter, first_line)
+        raise ValueError(f"a row is too long to be an edge ({error}); mend it") from error
+    n_rows = len(columns[0]) + len(odd_rows)
+    lines = np.arange(first_line, first_line + n_rows)
+    odd_places = [row.number - 1 for row in odd_rows]
+    if n_rows < n_lines or text[text.rfind(b"\n", 0, -1) + 1 :].count(b'"') % 2:
+        _check_quotes(text, delimiter, first_line)
+        n_breaks = np.zeros(n_rows, int)  # within each row's cells
+        is_even = np.isin(np.arange(n_rows), odd_places, invert=True)
+        n_breaks[is_even] = sum(pc.count_substring(x, "\n").to_numpy() for x in columns)
+        n_breaks[odd_places] = [row.text.count("\n") for row in odd_rows]
+        lines += n_breaks.cumsum() - n_breaks
+    yield Batch(columns, np.delete(lines, odd_places) if odd_rows else lines)
+
+    by_width = defaultdict(list)
+    for row in odd_rows:
+        by_width[row.actual_columns].append(row)
+    for other_width, rows in by_width.items():
+        text = "".join(f"{row.text}\n" for row in rows).encode()
+        columns = _read_columns(text, delimiter, other_width, [])
+        yield Batch(columns, lines[[row.number - 1 for row in rows]])
+
+
+def _read_columns(
+    text: bytes, delimiter: str, width: int, odd_rows: list[csv.InvalidRow]
+) -> list[pa.ChunkedArray]:
+    """Return the rows of this width as columns of text, and add the others to ``odd_rows``."""
+
+    def set_aside(row: csv.InvalidRow) -> str:
+        odd_rows.append(row)
+        return "skip"
+
+    names = list(map(str, range(width)))
+    return csv.read_csv(
+        pa.BufferReader(text),
+        # Only on one thread does Arrow number the rows.
+        csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK_BYTES),
+        csv.ParseOptions(
+            delimiter=delimiter,
+            newlines_in_values=b'"' in text,
+            ignore_empty_lines=False,
+            invalid_row_handler=set_aside,
+        ),
+        csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False),
+    ).columns
+
+
+def _check_quotes(text: bytes, delimiter: str, first_line: int) -> None:
+    """Arrow lets a stray quote swallow the rows up to the next one."""
+    end = re.escape(delimiter.encode()) + rb"\n"
+    cell = rb'(?:%b *|"[^"\n]*+"[^%b]*+|(?!")[^%b]*+)[%b]' % (_QUOTED, end, end, end)
+    sound = re.match(rb"(?:%b)*+" % cell, text)
+    if sound and sound.end() < len(text):
+        line = first_line + text.count(b"\n", 0, sound.end())
+        raise ValueError(
+            f"line {line} opens a double quote that does not close at the end of its cell; "
+            'quote the whole cell, and write a quote inside it as ""'
+        )
+
+
+def _sub_unquoted(
+    pattern: bytes, replace: Callable[[re.Match[bytes]], bytes], text: bytes, delimiter: str
+) -> bytes:
+    """Replace a pattern wherever it lies outside the quoted cells."""
+    quoted = rb"(?:^|(?<=%b)|(?<= ))(%b)" % (re.escape(delimiter.encode()), _QUOTED)
+    return re.sub(rb"(?m)%b|%b" % (quoted, pattern), lambda x: x[1] or replace(x), text)
+
+
+def _without_padding(text: bytes, delimiter: str) -> bytes:
+    """Drop the spaces that Arrow would take for cells, or that would hide an opening quote."""
+    if delimiter == SPACE:
+        text = text.replace(b"\t", b" ")
+        is_padded = text[:1] == b" " or any(count_bytes(text, x) for x in (b"  ", b" \n", b"\n "))
+        padding = rb"^ +| +$| +(?= )"
+    else:
+        is_padded = b" " in text and count_bytes(text, b' "') > 0
+        padding = rb'(?:^|(?<=%b)) +(?=")' % re.escape(delimiter.encode())
+    return _sub_unquoted(padding, lambda _: b"", text, delimiter) if is_padded else text
+
+
+def _without_comments(
+    text: bytes, delimiter: str, is_comment: Callable[[str], bool], first_line: int
+) -> bytes:
+    """Make blank lines of the comments among the rows."""
+    comment, starts = _COMMENT.encode(), []
+    if not ((b"#" in text or b"%" in text) and re.search(rb"(?m)\n" + comment, text)):
+        return text
+
+    def blank(line: re.Match[bytes]) -> bytes:
+        if not is_comment(line[0].decode()):
+            return line[0]
+        starts.append(line.start())
+        return b""
+
+    kept = _sub_unquoted(b"^" + comment, blank, text, delimiter)
+    if starts:
+        line = first_line + text.count(b"\n", 0, starts[0])
+        warn(f"skipped {len(starts):,} comment(s), the first on line {line}")
+    return kept
+
+
+def _is_row(line: str, delimiter: str, sample: list[list[str]], names: set[str]) -> bool:
+    """Tell whether a marked line is a row, as ``# 1 Club,a,2020`` is, and not one put aside."""
+    first, *others = split_sample([line], delimiter)[0]
+    if first in names:
+        return delimiter != SPACE and len(others) + 1 == len(sample[-1])
+    unmarked = first.lstrip("#% ")
+    if delimiter == SPACE or unmarked in names or (is_value(unmarked) and is_value(sample[-1][0])):
+        return False
+    shape = list(map(is_value, others))
+    return any(shape == list(map(is_value, row[1:])) for row in sample[len(sample) // 2 :])
 
 
 def _without_dictionaries(text: bytes) -> tuple[bytes, list[str] | None]:
@@ -63,71 +199,11 @@ def _without_dictionaries(text: bytes) -> tuple[bytes, list[str] | None]:
     return re.sub(rb"(?m) \{.*\}$", b" 1", text), ["source", "target", "weight"]
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    line = " ".join(line.split()) if delimiter == SPACE else line
-    row = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True), [])
-    return [cell.strip() for cell in row]
-
-
-def _sniff(sample: list[str]) -> str:
-    """Choose the delimiter that reveals a known header or else, most rows of one width."""
-
-    def merit(delimiter: str) -> tuple[bool, ...]:
-        rows = [_cells(line, delimiter) for line in sample] or [[]]
-        width, count = Counter(map(len, reversed(rows))).most_common(1)[0]
-        regular = count >= len(rows) / 2
-        is_known = width > 1 and any(map(is_usual_header, rows))
-        # The separator of a list inside a cell may be regular too, but the header lacks it.
-        is_in_header = len(rows[0]) == width and delimiter != SPACE
-        return is_known, regular and width > 2, width > 1, is_in_header
-
-    best = max(_DELIMITERS, key=merit)
-    if best == SPACE and (
-        pair := next((d for d in _DELIMITERS[:-1] if _joins_two(d, sample)), None)
-    ):
-        return pair
-    # KONECT's lists mix tabs and spaces between plain numbers.
-    numeric = all(
-        is_value(cell) and not re.search("[:/]|.-", cell) for s in sample for cell in s.split()
-    )
-    mixed = any(re.search(r"\d +-?\d", line) for line in sample)
-    return SPACE if best == "\t" and numeric and mixed else best
-
-
-def _joins_two(delimiter: str, sample: list[str]) -> bool:
-    """Tell whether each line is two names with spaces in them, as in ``Ann Lee,Bo Chan``."""
-    if not sample or any(len(_cells(line, delimiter)) != 2 for line in sample):
-        return False
-    if delimiter == "\t":  # a tab may be just another space between numbers
-        return not all(any(map(is_value, line.split())) for line in sample)
-    return not all(re.search(r"\d,\d", line) for line in sample)
-
-
 def _has_split_dates(sample: list[str]) -> bool:
     """Tell whether the space in ``2020-03-14 15:09`` lies within a cell."""
     joined = [re.sub(_DATE_AND_CLOCK, r"\1T", line) for line in sample]
     headers = [row for row in map(str.split, sample) if is_usual_header(row)]
     return joined != sample and all(len(row) == len(joined[-1].split()) for row in headers)
-
-
-def _lines(text: bytes, n_opening_comments: int) -> Iterator[Lines]:
-    """Yield chunks of lines with their numbers. Comments become blank lines."""
-    start, line, comments = 0, 1, []
-    while start < len(text):
-        end = text.find(b"\n", start + _CHUNK_BYTES)
-        end = len(text) if end < 0 else end
-        chunk = text[start:end]
-        numbers = np.arange(line, line + chunk.count(b"\n") + 1)
-        if b"#" in chunk or b"%" in chunk:
-            lines = split_lines(chunk)
-            is_comment = pc.match_substring_regex(lines, _COMMENT)
-            if own := numbers[np.asarray(is_comment)].tolist():
-                comments += own
-                chunk = "\n".join(pc.if_else(is_comment, "", lines).to_numpy(False)).encode()
-        yield chunk, numbers
-        start, line = end + 1, line + len(numbers)
-    if later := comments[n_opening_comments:]:
-        warn(f"skipped {len(later):,} comment(s), the first on line {later[0]}")
 
 
 def warn_of_marked_rows(table: pd.DataFrame) -> None:
@@ -140,5 +216,5 @@ def warn_of_marked_rows(table: pd.DataFrame) -> None:
         ):
             warn(
                 f"line {table.index[np.asarray(marked)][0]} starts with {mark} and was read as an "
-                f"edge; to make it a comment, put a space after the {mark}"
+                "edge; if it is a comment, delete it"
             )

@@ -11,7 +11,7 @@ from sdcd.io.tables.cells import refuse_rows, to_numbers
 from sdcd.io.tables.header import extent, is_usual_header, is_value
 from sdcd.io.tables.missing import MISSING_MARKS, is_missing
 from sdcd.io.tables.names import count_roles, plain
-from sdcd.io.tables.records import Sheet, to_columns
+from sdcd.io.tables.records import Sheet, joined
 from sdcd.warning import warn
 
 Matrix: TypeAlias = pd.DataFrame | np.ndarray  # with labels, or without
@@ -112,11 +112,10 @@ def _grid(sheet: Sheet, bipartite: bool) -> _Grid | None:
     if len(top) > most_rows:
         return None
     sheet.batches = list(sheet.batches)  # they may yet be read as a table
-    lines = np.concatenate([batch.lines for batch in sheet.batches])
-    if len(lines) - n_titles > most_rows:
+    if sum(len(batch.lines) for batch in sheet.batches) - n_titles > most_rows:
         return None
-    pieces = zip(*(to_columns(batch, width) for batch in sheet.batches), strict=True)
-    return _Grid([pa.concat_arrays(chunks) for chunks in pieces], lines).without(n_titles, 0)
+    columns, lines = joined(sheet.batches, width)
+    return _Grid([column.combine_chunks() for column in columns], lines).without(n_titles, 0)
 
 
 def _is_title(row: list[str], width: int) -> bool:

@@ -1,8 +1,8 @@
 """From the rows of a text file or a sheet to columns of text with line numbers."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,6 @@ from sdcd.io.tables.header import Top, find_header
 from sdcd.warning import warn
 
 SAMPLE_ROWS = 200
-_BATCH_ROWS = 5_000
 
 
 class NoRows(ValueError):
@@ -23,10 +22,21 @@ class NoRows(ValueError):
 
 
 class Batch(NamedTuple):
-    """Some rows, as an Arrow array of lists of text, and the line on which each starts."""
+    """The rows that have one number of cells, and the line on which each starts."""
 
-    rows: pa.Array
+    columns: list[pa.ChunkedArray]
     lines: np.ndarray
+
+    def where(self, is_kept: np.ndarray) -> "Batch":
+        """Return some of the rows."""
+        if is_kept.all():
+            return self
+        return Batch([column.filter(is_kept) for column in self.columns], self.lines[is_kept])
+
+    def first_rows(self, count: int) -> list[tuple[int, list[str]]]:
+        """Return (line, cells) pairs."""
+        rows = zip(*(column[:count].to_pylist() for column in self.columns), strict=True)
+        return list(zip(self.lines[:count].tolist(), map(list, rows), strict=True))
 
 
 class Places(tuple[str, ...]):
@@ -38,10 +48,13 @@ class Places(tuple[str, ...]):
 
 def in_batches(numbered_rows: Iterable[tuple[int, list[str]]]) -> Iterator[Batch]:
     """Pack (line, cells) pairs into batches."""
-    remaining = iter(numbered_rows)
-    while pairs := list(islice(remaining, _BATCH_ROWS)):
+    by_width = defaultdict(list)
+    for line, row in numbered_rows:
+        by_width[len(row)].append((line, row))
+    for pairs in by_width.values():
         lines, rows = zip(*pairs, strict=True)
-        yield Batch(pa.array(rows, pa.list_(pa.large_string())), np.array(lines))
+        columns = [pa.chunked_array([x], pa.large_string()) for x in zip(*rows, strict=True)]
+        yield Batch(columns, np.array(lines))
 
 
 @dataclass
@@ -58,7 +71,30 @@ class Sheet:
 
 def trimmed(batches: Iterable[Batch]) -> Iterator[Batch]:
     """Strip the spaces around cells, and drop rows in which every cell is empty."""
-    return (batch for batch in map(_trim, batches) if len(batch.lines))
+    for columns, lines in batches:
+        columns = [pc.utf8_trim_whitespace(x) if _may_have_spaces(x) else x for x in columns]
+        if (is_filled := _is_filled(columns, len(lines))).any():
+            yield Batch(columns, lines).where(is_filled)
+
+
+def top_rows(batches: list[Batch]) -> dict[int, list[str]]:
+    """Return the first rows, by line."""
+    numbered = sorted(pair for batch in batches for pair in batch.first_rows(SAMPLE_ROWS))
+    return dict(numbered[:SAMPLE_ROWS])
+
+
+def joined(batches: list[Batch], width: int) -> Batch:
+    """Return the first columns of all rows in order, with empty cells where a row is short."""
+    padded = []
+    for columns, lines in batches:
+        blank = pa.repeat(pa.scalar("", pa.large_string()), len(lines) * (len(columns) < width))
+        padded.append([*columns, *[pa.chunked_array([blank])] * width][:width])
+    if len(batches) == 1:
+        return Batch(padded[0], batches[0].lines)
+    lines = np.concatenate([batch.lines for batch in batches])
+    order = np.argsort(lines, kind="stable")
+    columns = [pa.chunked_array(parts).take(order) for parts in zip(*padded, strict=True)]
+    return Batch(columns, lines[order])
 
 
 def build_table(
@@ -68,46 +104,45 @@ def build_table(
 
     With ``skip``, rows of the wrong length are left out, and listed in ``attrs["skipped"]``.
     """
-    cleaned = iter(sheet.batches)
-    first = next(cleaned, None)
-    if first is None:
+    batches = list(sheet.batches)
+    if not (top := top_rows(batches)):
         raise NoRows("the file has no rows; it needs one per edge: source, target and time")
-    sample = first.rows[:SAMPLE_ROWS].to_pylist()
     header, width, start, title = find_top(
-        sample, first.lines.tolist(), sheet.last_comment, sheet.spaced
+        list(top.values()), list(top), sheet.last_comment, sheet.spaced
     )
-
-    pieces: list[list[pa.Array]] = []
-    lines, short, skipped = [], [], list[str]()
-    for batch in chain([Batch(first.rows[start:], first.lines[start:])], cleaned):
-        faults = _wrong_lengths(batch, width, allow_short_rows=not sheet.spaced)
-        if faults and not skip:
-            is_usual = not pieces and len(faults) > max(1, len(batch.lines) / 2)
-            advice = "most rows are like it, so check the header" if is_usual else skip_advice()
-            raise ValueError(
-                f"{next(iter(faults.values()))}; mend or delete it (a cell that holds the "
-                f"separator needs double quotes, and a comment starts with '# '); {advice}"
-            )
-        if faults:
-            skipped += faults.values()
-            kept = np.delete(np.arange(len(batch.lines)), list(faults))
-            batch = Batch(batch.rows.take(kept), batch.lines[kept])
-        pieces.append(to_columns(batch, width))
-        lines.append(_as_index(batch.lines))
-        short.append(batch.lines[pc.list_value_length(batch.rows).to_numpy() < width])
-    columns = [pa.chunked_array(chunks) for chunks in zip(*pieces, strict=True)]
+    last_above = [0, *top][start]
+    fitting, faults = [], dict[int, str]()
+    for columns, lines in batches:
+        n_above = np.searchsorted(lines, last_above, "right")
+        batch = Batch([column[n_above:] for column in columns], lines[n_above:])
+        is_bad = _is_filled(batch.columns[width:], len(batch.lines))
+        is_bad |= sheet.spaced and len(columns) < width
+        if is_bad.any():
+            for line, row in batch.where(is_bad).first_rows(len(is_bad)):
+                faults[line] = f"{len(row)} cells where {width} are expected: {str(row)[:100]}"
+        fitting.append(batch.where(~is_bad))
+    fitting = [batch for batch in fitting if len(batch.lines)] or fitting[:1]
+    columns, lines = joined(fitting, width)
+    skipped = [f"line {line} has {faults[line]}" for line in sorted(faults)]
+    if skipped and not skip:
+        is_usual = len(skipped) > max(1, len(lines))
+        advice = "most rows are like it, so check the header" if is_usual else skip_advice()
+        raise ValueError(
+            f"{skipped[0]}; mend or delete it (a cell that holds the separator needs double "
+            f"quotes, and a comment starts with '# '); {advice}"
+        )
     table = pd.DataFrame(
         dict(enumerate(map(pd.arrays.ArrowExtensionArray, columns), 1)), copy=False
     )
-    table.index = lines[0].append(lines[1:]).rename("line")
+    table.index = _as_index(lines).rename("line")
     if header:
         table.columns = [name or f"column {n}" for n, name in enumerate(header, 1)]
         table = _without_repeated_header(table, header)
     table.attrs.update(sheet.notes, title_lines=title, skipped=Places(skipped))
-    if len(short_lines := np.concatenate(short)):
+    if short := [x.lines for x in fitting if len(x.columns) < width and len(x.lines)]:
         warn(
-            f"{len(short_lines):,} row(s) have fewer than {width} cells, the first on line "
-            f"{short_lines[0]}; their last cells were taken to be empty"
+            f"{sum(map(len, short)):,} row(s) have fewer than {width} cells, the first on line "
+            f"{min(lines[0] for lines in short)}; their last cells were taken to be empty"
         )
     return table
 
@@ -118,40 +153,18 @@ def _as_index(lines: np.ndarray) -> pd.Index:
     return pd.RangeIndex(lines[0], lines[-1] + 1) if is_range else pd.Index(lines)
 
 
-def _trim(batch: Batch) -> Batch:
-    cells = batch.rows.flatten().cast(pa.large_string())
-    # As signed bytes, all that could be part of a space are at most the plain one.
-    if bytes_of(cells).view(np.int8).min(initial=127) <= ord(" "):
-        cells = pc.utf8_trim_whitespace(cells)
-    offsets = batch.rows.offsets.to_numpy() - batch.rows.offsets[0].as_py()
-    characters = np.frombuffer(cells.buffers()[1], np.int64)[cells.offset :]  # before each cell
-    filled = np.diff(characters[offsets]) > 0
-    rows = pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), cells)
-    return Batch(rows if filled.all() else rows.filter(filled), batch.lines[filled])
+def _may_have_spaces(column: pa.ChunkedArray) -> bool:
+    """As signed bytes, all that could be part of a space are at most the plain one."""
+    return any(bytes_of(x).view(np.int8).min(initial=127) <= ord(" ") for x in column.chunks)
 
 
-def _wrong_lengths(batch: Batch, width: int, allow_short_rows: bool) -> dict[int, str]:
-    lengths, faults = pc.list_value_length(batch.rows).to_numpy(), {}
-    for at in np.flatnonzero(lengths != width if not allow_short_rows else lengths > width):
-        row = batch.rows[at].as_py()
-        if len(row) < width or any(row[width:]):
-            faults[int(at)] = (
-                f"line {batch.lines[at]} has {len(row)} cells where {width} are expected: "
-                f"{str(row)[:100]}"
-            )
-    return faults
-
-
-def to_columns(batch: Batch, width: int) -> list[pa.Array]:
-    """Return the first columns, with empty cells where a row is short."""
-    lengths = pc.list_value_length(batch.rows).to_numpy()
-    cells, starts = batch.rows.flatten(), np.cumsum(lengths) - lengths
-    if lengths.min(initial=width) >= width:
-        return [cells.take(starts + column) for column in range(width)]
-    return [
-        cells.take(pa.array(starts + column, mask=column >= lengths)).fill_null("")
-        for column in range(width)
-    ]
+def _is_filled(columns: list[pa.ChunkedArray], n_rows: int) -> np.ndarray:
+    """Tell which rows have anything in these columns."""
+    is_filled = np.zeros(n_rows, bool)
+    for column in columns:
+        if not is_filled.all():
+            is_filled |= pc.binary_length(column).to_numpy() > 0
+    return is_filled
 
 
 def _without_repeated_header(table: pd.DataFrame, header: list[str]) -> pd.DataFrame:

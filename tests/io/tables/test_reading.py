@@ -61,7 +61,8 @@ def test_every_form_gives_the_same_network(read, edges_of, form):
     [
         (CLEAN.encode("cp1252"), "Windows-1252; if 'Zoë' on line 2"),
         (HEADER + ROWS[0] + HEADER + "".join(ROWS[1:]), "line 3 repeats the header"),
-        (CLEAN + "# a,b,1,1\n", "comment.*line 5"),
+        (CLEAN + "# Zoë,7,1,1\n", "comment.*line 5"),
+        (CLEAN + '# 7,NA,1,1\n% late, "odd, rows, follow\n', "2 comment.*line 5"),
         (HEADER.replace("\n", ",note\n") + BODY, "fewer than 5 cells, the first on line 2"),
     ],
 )
@@ -86,7 +87,7 @@ def test_hashtags_and_quoted_names_are_nodes(read):
 @pytest.mark.parametrize("delimiter", [",", "\t", "|", " "])
 @pytest.mark.parametrize("last_name", ["plain", "two\nlines"])
 def test_random_cells_written_by_the_csv_module_come_back(save, monkeypatch, delimiter, last_name):
-    monkeypatch.setattr(delimited, "_CHUNK_BYTES", 200)
+    monkeypatch.setattr(delimited, "_BLOCK_BYTES", 200)
     rng = random.Random(0)
     names = ["".join(rng.choices('ab",|é', k=4)) + rng.choice(["", " x"]) for _ in range(200)]
     rows = [[name, "1", rng.choice(names)] for name in names] + [[last_name, "1", "a"]] * 30
@@ -97,7 +98,7 @@ def test_random_cells_written_by_the_csv_module_come_back(save, monkeypatch, del
 
 @pytest.mark.parametrize("quote", ["", '"'])
 def test_line_numbers_count_every_line_across_chunks(save, monkeypatch, quote):
-    monkeypatch.setattr(delimited, "_CHUNK_BYTES", 100)
+    monkeypatch.setattr(delimited, "_BLOCK_BYTES", 100)
     rows = "".join(f"{quote}a{quote},b,{line}\n\n" for line in range(4, 200, 2))
     table = read_table(save("# comment\n\nsource,target,time\n" + rows))
     assert table.index.tolist() == table["time"].astype(int).tolist() == list(range(4, 200, 2))
