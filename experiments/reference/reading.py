@@ -41,15 +41,13 @@ def reading() -> Iterator[dict[str, Any]]:
                 arrow_csv.ReadOptions(use_threads=False),
                 arrow_csv.ParseOptions(delimiter=style.get("sep", ",")),
             )
-            seconds = _least_seconds(partial(read_table, path))
-            arrow_seconds = _least_seconds(partial(arrow_csv.read_csv, path, *options))
+            readers = partial(read_table, path), partial(arrow_csv.read_csv, path, *options)
+            turns = [list(map(_seconds, readers)) for _ in range(_TURNS)]
+            seconds, arrow_seconds = np.min(turns, axis=0).tolist()
             yield {"form": form, "seconds": seconds, "x_arrow": seconds / arrow_seconds}
 
 
-def _least_seconds(read: Callable[[], Any]) -> float:
-    turns = []
-    for _ in range(_TURNS):
-        start = process_time()
-        read()
-        turns.append(process_time() - start)
-    return min(turns)
+def _seconds(read: Callable[[], Any]) -> float:
+    start = process_time()
+    read()
+    return process_time() - start

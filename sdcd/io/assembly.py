@@ -14,13 +14,14 @@ from sdcd.io.limits import check_states
 from sdcd.io.presence import Spells, find_presence
 from sdcd.io.tables.cells import TEXT, as_text, is_numeric
 from sdcd.io.tables.ids import encode_ids
+from sdcd.io.tables.missing import SPREADSHEET_ERRORS
+from sdcd.io.tables.spelling import whole_spellings
 from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
 from sdcd.network.positions import distinct
 from sdcd.network.snapshot import Snapshot
 from sdcd.warning import warn
 
-_SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!")
 # A curly apostrophe, a soft hyphen and the characters of no width.
 _UNSEEN = str.maketrans("\u2019", "'", "\xad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff")
 _ROUNDING = 1e-13
@@ -33,8 +34,11 @@ class Named(NamedTuple):
     codes: np.ndarray
 
 
-def encode_names(*columns: pd.Series) -> list[Named]:
-    """Number the names that the columns share, in an order that no order of rows affects."""
+def encode_names(*columns: pd.Series, as_written: bool = True) -> list[Named]:
+    """Number the names that the columns share, in an order that no order of rows affects.
+
+    Unless names count ``as_written``, 7.0 is 7.
+    """
     if ids := encode_ids(columns):
         return [Named(ids[0], codes) for codes in ids[1]]
     if len({is_numeric(column) for column in columns}) > 1:
@@ -44,10 +48,12 @@ def encode_names(*columns: pd.Series) -> list[Named]:
         factors = [_factorize(pd.concat([x.reset_index(drop=True) for x in columns]))]
     else:
         factors = [_factorize(column) for column in columns]
+    if not as_written and (whole := whole_spellings([x for _, some in factors for x in some])):
+        factors = [(codes, [whole.get(x, x) for x in listed]) for codes, listed in factors]
     names = sorted_names(list(dict.fromkeys(name for _, found in factors for name in found)))
     warn_of_lookalikes(names)
     position = dict(zip(names, range(len(names)), strict=True))
-    if error := next((name for name in _SPREADSHEET_ERRORS if name in position), None):
+    if error := next((name for name in SPREADSHEET_ERRORS if name in position), None):
         warn(f"{error!r} was read as a name; if it is a spreadsheet's error, mend its rows")
     numbered = [
         np.array([position[name] for name in found], np.int32)[codes] for codes, found in factors
@@ -57,10 +63,11 @@ def encode_names(*columns: pd.Series) -> list[Named]:
     return [Named(names, codes) for codes in numbered]
 
 
-def encode_groups(column: pd.Series) -> Named:
+def encode_groups(column: pd.Series, as_written: bool = True) -> Named:
     """Number the groups, which may be nearly as many as the rows, by their names as text."""
     codes, names = _factorize(column)
-    numbers, texts = pd.factorize(pd.Series(list(map(as_name, names))), sort=True)
+    whole = {} if as_written else whole_spellings(names)
+    numbers, texts = pd.factorize(pd.Series([as_name(whole.get(x, x)) for x in names]), sort=True)
     return Named(texts.to_numpy(object).tolist(), numbers[codes])
 
 

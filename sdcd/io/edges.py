@@ -13,6 +13,7 @@ from sdcd.io import limits
 from sdcd.io.assembly import Named, assemble, encode_groups, encode_names
 from sdcd.io.groups import assemble_groups, meet_at_moments
 from sdcd.io.tables.edge_table import EdgeTable
+from sdcd.io.tables.spelling import AS_WRITTEN
 from sdcd.io.tables.values import Values, read_values
 from sdcd.io.times.intervals import OPEN_END, OPEN_START, spread, touched
 from sdcd.io.times.parsing import COLUMN
@@ -61,9 +62,10 @@ def encode_rows(table: EdgeTable, options: Mapping[str, Any]) -> Rows:
     header = list(table.rows.columns)
     _check_groups(table)
     values = read_values(table, options)
-    sides, listed = _encode_ends(table, values)
+    as_written = table.nodes is not None or AS_WRITTEN.items() <= table.cell_forms.items()
+    sides, listed = _encode_ends(table, values, as_written)
     views = encode_names(values.names["view"])[0] if "view" in values.names else None
-    groups = encode_groups(values.names["group"]) if "group" in values.names else None
+    groups = encode_groups(values.names["group"], as_written) if "group" in values.names else None
     return Rows(table, header, values._replace(names={}), sides, groups, views, listed)
 
 
@@ -165,16 +167,16 @@ def _check_groups(table: EdgeTable) -> None:
 
 
 def _encode_ends(
-    table: EdgeTable, values: Values
+    table: EdgeTable, values: Values, as_written: bool
 ) -> tuple[list[Named], list[tuple[Named, pd.DataFrame]]]:
     """Number the rows' nodes and, for each side, the nodes to which graph files give times."""
     if "node" in values.names:
-        return encode_names(values.names["node"]), []
+        return encode_names(values.names["node"], as_written=as_written), []
     ends = [values.names.pop("source"), values.names.pop("target")]  # to free their text
     sides, listed = [], []
     for side, own in enumerate([ends[:1], ends[1:]] if table.bipartite else [ends]):
         if table.nodes is None:
-            sides += encode_names(*own)
+            sides += encode_names(*own, as_written=as_written)
             continue
         nodes = table.nodes[table.nodes["side"] == side]
         *encoded, named = encode_names(*own, nodes["name"])

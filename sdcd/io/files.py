@@ -13,10 +13,14 @@ from warnings import catch_warnings, simplefilter
 
 from sdcd.io import limits
 from sdcd.io.paths import expand_home
+from sdcd.io.tables.datasets import is_dataset
 from sdcd.io.tables.decoding import read_bytes, unpack
 from sdcd.warning import warn
 
-_CLUTTER = re.compile(r"(?i)(^|/)(\.[^/]|~\$|__MACOSX/|thumbs\.db$|desktop\.ini$)")
+_CLUTTER = re.compile(
+    r"(?i)(^|/)(\.[^/]|~\$|__MACOSX/|thumbs\.db$|desktop\.ini$"
+    r"|_SUCCESS$|_(common_)?metadata$|_(started|committed)_\d+$)"  # Spark's and Dask's
+)
 _DOCUMENT = re.compile(
     r"(?i)(^|/)(readme|licen[cs]e|citation)[^/]*$"
     r"|\.(md|rst|pdf|docx?|html?|png|jpe?g|svg|py|ipynb|r|m|sh|bib)$"
@@ -41,7 +45,7 @@ def list_files(paths: Iterable[str | os.PathLike[str]]) -> list[File]:
     """Return the files in the order given, with those of a folder or archive in natural order."""
     found: dict[Path, Path] = {}
     for given in map(expand_home, paths):
-        for path in _in_folder(given) if given.is_dir() else [given]:
+        for path in _in_folder(given) if given.is_dir() and not is_dataset(given) else [given]:
             if found.setdefault(path.resolve(), path) is not path:
                 raise ValueError(f"{str(path)!r} is given twice; name each file once")
     _check_count(len(found))

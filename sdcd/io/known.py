@@ -13,6 +13,7 @@ from sdcd.io.tables.missing import is_missing
 from sdcd.io.tables.names import FALLBACK_NAMES, find_label_columns, plain
 from sdcd.io.tables.reading import parse_table
 from sdcd.io.tables.records import NoRows
+from sdcd.io.tables.spelling import as_whole
 from sdcd.warning import warn
 
 _LAYOUT = "give it the two columns 'node' and 'group', with a row for each known node"
@@ -64,8 +65,8 @@ def unseen(known: Mapping[str, str], nodes: Iterable[Hashable]) -> list[str]:
 
 
 def name_key(name: Hashable) -> str:
-    """Return a name in one form: programs write an accented letter as one character or two."""
-    return unicodedata.normalize("NFC", as_name(name))
+    """Return a name in one form: programs write 7 as 7.0, and é as one character or two."""
+    return unicodedata.normalize("NFC", as_name(as_whole(name)))
 
 
 def _pairs(table: pd.DataFrame, keys: set[str]) -> pd.DataFrame:

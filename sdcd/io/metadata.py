@@ -8,6 +8,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -19,7 +20,7 @@ from sdcd.io.files import File, naming
 from sdcd.io.known import name_key
 from sdcd.io.paths import expand_home
 from sdcd.io.tables import cells
-from sdcd.io.tables.arrow import read_parquet
+from sdcd.io.tables.arrow import ArrowStream, read_parquet, read_stream
 from sdcd.io.tables.decoding import read_bytes
 from sdcd.io.tables.header import Top, extent, is_value
 from sdcd.io.tables.missing import is_missing
@@ -36,6 +37,11 @@ _NODE_NAMES = {*LABEL_NAMES["node"], *FALLBACK_NAMES["node"].split()}
 _CODE_NAMES = {*LABEL_NAMES["community"], "id", "code", "department", "dept", "team", "party"}
 _FEW_NUMBERS = 10  # beside a word, as in 1, 2, 3, staff, so few are categories
 _STRAY_WORDS = 0.1  # the most that a column of numbers may have
+_SAMPLE_ROWS = 200
+# Unlike 10-12, 1.234.567 or a telephone number.
+_DATE = re.compile(
+    r"^(19|20)\d\d-(0\d|1[012])$|^(\d{4}|\d\d?)([-/.])\d\d?\4\d\d|[A-Za-z]{3}.*\d{4}"
+)
 _WITH_UNIT = re.compile(r"[$€£¥] ?[\d.,]+|[\d.,]+( ?[%$€£]| [a-z]+)")
 
 
@@ -46,7 +52,7 @@ def read_metadata(
 
     Parameters
     ----------
-    source : DataFrame or path
+    source : DataFrame, Arrow table or path
         A text, xlsx or Parquet file.
     nodes, times
         The network's.
@@ -60,10 +66,12 @@ def read_metadata(
         if has_names and NODE not in map(plain, source.columns):
             source = source.reset_index(allow_duplicates=True)
         return _tidy(source, keys, times, formats)
+    if isinstance(source, ArrowStream):
+        return _tidy(read_stream(source), keys, times, formats)
     if not isinstance(source, str | os.PathLike):
         raise ValueError(
-            f"{option('metadata')} is a {type(source).__name__}; pass a DataFrame or a file's "
-            f"path, and {_LAYOUT}"
+            f"{option('metadata')} is a {type(source).__name__}; pass a pandas, polars, Arrow or "
+            f"DuckDB table or a file's path, and {_LAYOUT}"
         )
     file = File(os.fspath(source), partial(read_bytes, expand_home(source)))
     with naming(file):
@@ -73,12 +81,13 @@ def read_metadata(
 def positions_of(names: Iterable[str], nodes: Sequence[Hashable]) -> np.ndarray:
     """Return each name's position among the nodes, or -1."""
     positions = {name_key(node): at for at, node in enumerate(nodes)}
-    return np.array([positions.get(name, -1) for name in names], np.intp)
+    return np.array([positions.get(name_key(name), -1) for name in names], np.intp)
 
 
 def warn_of_unmatched(metadata: pd.DataFrame, nodes: Sequence[Hashable], times: np.ndarray) -> None:
     """Note the names that are no nodes, the nodes without a row, and times that miss all."""
-    names, keys = metadata[NODE].unique().tolist(), dict.fromkeys(map(name_key, nodes))
+    names = list(map(name_key, metadata[NODE].unique()))
+    keys = dict.fromkeys(map(name_key, nodes))
     if strangers := [name for name in names if name not in keys]:
         warn(
             f"{len(strangers):,} of the metadata's {len(names):,} names match no node, such as "
@@ -147,7 +156,8 @@ def _tidy(
     identity = list(tidy)
     for title, column in columns.items():
         if not is_missing(column).all():
-            tidy[title] = _values(column, formats.get("decimal"))
+            years = _as_years(column, formats.get("time_format"))
+            tidy[title] = _values(column, formats.get("decimal")) if years is None else years
     if list(tidy) == identity:
         raise ValueError(f"the metadata has no attribute of any node; {_LAYOUT}")
 
@@ -231,6 +241,31 @@ def _values(column: pd.Series, decimal: str | None) -> np.ndarray:
     warn_of_lookalikes(sorted(set(text[~is_blank])))
     text[is_blank] = None
     return text
+
+
+def _as_years(column: pd.Series, time_format: str | None) -> np.ndarray | None:
+    """Return dates as years with a fraction, so that they are compared in their order."""
+    is_filled = ~is_missing(column)
+    filled = column[is_filled]
+    texts = cells.as_text(filled.head(_SAMPLE_ROWS)).to_pylist()
+    is_dated = all(is_value(text) and _DATE.search(text) for text in texts)
+    if isinstance(column.dtype, pd.CategoricalDtype) or not is_dated or filled.nunique() <= 2:
+        return None
+    for tried in (None, time_format):
+        with suppress(ValueError):
+            if (dates := parse_times(filled, tried).values).dtype.kind == "M":
+                break
+    else:
+        warn(
+            f"the column {column.name!r} could not be read as dates, so its values are categories; "
+            "to compare them in their order, write them all as in 2020-03-14"
+        )
+        return None
+    year = dates.astype("M8[Y]")
+    start, end = year.astype("M8[s]"), (year + 1).astype("M8[s]")
+    years = np.full(len(column), np.nan)
+    years[is_filled] = 1970 + year.astype(int) + (dates - start) / (end - start)
+    return years.round(3)  # days stay apart
 
 
 def _amounts(column: pd.Series, text: np.ndarray, decimal: str | None) -> np.ndarray | None:

@@ -40,10 +40,13 @@ def as_cells(values: Any) -> np.ndarray:
     column = pd.Series(values, copy=False)
     if column.dtype.kind not in _NOT_TEXT:
         cells = np.fromiter(map(_escape, column.to_numpy(object)), object, len(column))
-    elif column.dtype.kind in "iu" or column.dtype == np.float64:
-        cells = column.to_numpy(object)
     else:
-        cells = column.astype(str).to_numpy(object)
+        # Formatting is slow, and most values repeat. Floats go by their bits, as -0.0 equals 0.0.
+        is_float = column.dtype in (np.float32, np.float64)
+        keys = column.to_numpy().view(f"i{column.dtype.itemsize}") if is_float else column
+        codes = pd.factorize(keys, use_na_sentinel=False)[0]
+        distinct = column[~pd.Series(codes).duplicated().to_numpy()]
+        cells = distinct.astype(str).to_numpy(object)[codes]
     return np.where(column.isna(), "", cells)
 
 

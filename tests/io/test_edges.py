@@ -42,13 +42,11 @@ def test_presence_runs_from_first_edge_to_last(read):
 
 def test_names_stay_as_typed_in_natural_order(read):
     with pytest.warns(UserWarning, match="are different names"):
-        network = read("source,target,time\n10,2,1\n2.0,null,1\nAnn,ann,1\n=1+1,$x^$,1\n")
-    assert network.nodes == ["2", "10", "$x^$", "2.0", "=1+1", "Ann", "ann", "null"]
+        network = read("source,target,time\n10,2,1\n2.5,null,1\nAnn,ann,1\n=1+1,$x^$,1\n")
+    assert network.nodes == ["2", "10", "$x^$", "2.5", "=1+1", "Ann", "ann", "null"]
 
 
-@pytest.mark.parametrize(
-    "twins", [("Ann", "ann"), ("12", "12.0"), ("a b", "a  b"), ("a", "a\N{ZERO WIDTH SPACE}")]
-)
+@pytest.mark.parametrize("twins", [("Ann", "ann"), ("a b", "a  b"), ("a", "a\N{ZERO WIDTH SPACE}")])
 def test_names_that_look_alike_get_a_note(read, twins):
     with pytest.warns(UserWarning, match="are different names"):
         assert read("i,j,t\n{},{},1\n".format(*twins)).n_nodes == 2

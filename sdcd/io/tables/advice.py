@@ -48,7 +48,7 @@ def ask_for(table: pd.DataFrame, missing: list[str], unused: list[int], has_node
     sample = table.iloc[:_SAMPLE_ROWS, unused]
     header = list(table.columns)
     sample = sample[[x for x in sample if isinstance(x, str) and header.count(x) == 1]]
-    times = [name for name in sample if _holds_values(sample[name])]
+    times = [name for name in sample if holds_values(sample[name])]
     advice = _likely_times(sample[times]) if "time" in missing else {}
     rest = sample.drop(columns=list(advice.values()))
     if not has_nodes and (groups := _likely_groups(rest)):
@@ -69,7 +69,8 @@ def ask_for(table: pd.DataFrame, missing: list[str], unused: list[int], has_node
     )
 
 
-def _holds_values(column: pd.Series) -> bool:
+def holds_values(column: pd.Series) -> bool:
+    """Tell whether the filled cells are numbers or dates."""
     if is_numeric(column) or column.dtype.kind == "M":
         return bool(column.notna().any())
     cells = {str(cell) for cell in column.dropna().tolist()} - {"", *MISSING_MARKS}
@@ -112,13 +113,13 @@ def _likely_names(table: pd.DataFrame, roles: list[str]) -> dict[str, Hashable]:
         return {}
     likely = [name for name in table if role_of(name) in ("source", "target")]
     if not likely and roles[0] in ("node", "group"):
-        likely = [name for name in table if not _holds_values(table[name])]
+        likely = [name for name in table if not holds_values(table[name])]
     return {roles[0]: likely[0]} if len(likely) == 1 else {}
 
 
 def _are_nodes(table: pd.DataFrame, pair: tuple[Hashable, Hashable]) -> bool:
     """Numbers in score1 and score2 are no nodes, nor are years in from and to."""
-    if not any(_holds_values(table[name]) for name in pair):
+    if not any(holds_values(table[name]) for name in pair):
         return True
     named = set(words(pair[0]))
     return bool(named & _NODE_WORDS) or (len(named) == 1 and named != {"from"})

@@ -90,6 +90,8 @@ def refuse_blanks(column: pd.Series) -> None:
         blank = np.asarray(pc.equal(pc.binary_length(text), 0))
         if not has_only_digits(text):
             blank = blank | np.asarray(pc.utf8_is_space(text))
+    elif column.dtype.kind == "f":  # Arrow tells NaN from null
+        blank = np.isnan(column.to_numpy(float, na_value=np.nan))
     else:
         try:
             codes, names = pd.factorize(column)

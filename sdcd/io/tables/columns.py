@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 
 import pandas as pd
 
-from sdcd.io.tables.advice import ask_for, listing
+from sdcd.io.tables.advice import ask_for, holds_values, listing
 from sdcd.io.tables.layouts import recognise_layout
 from sdcd.io.tables.lists import looks_listed
 from sdcd.io.tables.names import ALL_ROLES, FALLBACK_NAMES, ROLES, count_roles, plain, role_of
@@ -13,6 +13,7 @@ from sdcd.warning import option, warn
 
 _ENDS, _MEMBERSHIP = ("source", "target"), ("node", "group")
 _NAMING = (*_ENDS, *_MEMBERSHIP)
+_SAMPLE_ROWS = 200
 _TIME_SETS = ("timeset", "timeinterval", "interval")  # as Gephi has called the column
 
 
@@ -76,10 +77,13 @@ def _by_fallback(table: pd.DataFrame, chosen: dict[str, int], roles: list[str]) 
             found[role] = matches[0]
     unwanted = [] if "time" in found else ["end"]  # beside another time, it may end anything
     known = chosen | found
-    if known.keys() & _ENDS or not known.keys() >= set(_MEMBERSHIP):
+    is_groups = known.keys() >= set(_MEMBERSHIP) and not ("source" in known or "target" in chosen)
+    if not is_groups:
         unwanted += _MEMBERSHIP
-    if chosen.keys() & _MEMBERSHIP:
-        unwanted += _ENDS
+    if is_groups or chosen.keys() & _MEMBERSHIP:
+        unwanted += [*_ENDS, "weight"]
+    if "weight" in found and not holds_values(table.iloc[:_SAMPLE_ROWS, found["weight"]]):
+        unwanted.append("weight")  # such as a frequency of "daily"
     return {role: at for role, at in found.items() if role not in unwanted}
 
 

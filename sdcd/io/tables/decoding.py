@@ -10,6 +10,7 @@ from charset_normalizer import CharsetMatch, from_bytes
 from xopen import xopen
 
 from sdcd.io.limits import check_memory
+from sdcd.io.tables.datasets import is_dataset, read_dataset
 from sdcd.warning import option, warn
 
 _ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "utf_16_le", "utf_16_be"]  # likeliest first
@@ -18,6 +19,8 @@ _BLOCK, _CACHED = 1 << 24, 1 << 17
 
 def read_bytes(path: Path) -> bytes:
     """Return a file's content, unpacked if its first bytes say that it is compressed."""
+    if is_dataset(path):
+        return read_dataset(path)
     check_memory(n_characters=path.stat().st_size)
     return unpack(path.read_bytes())
 
@@ -74,10 +77,8 @@ def count_bytes(text: bytes, wanted: bytes) -> int:
 
 def _is_text(match: CharsetMatch) -> bool:
     """UTF-16 read as anything else is full of zeros; anything else read as it has no lines."""
-    head = str(match)[:100_000]
-    if match.encoding in ("utf_16_le", "utf_16_be"):
-        return "\n" in head
-    return head.count("\0") <= len(head) / 20
+    text, is_unmarked = str(match), match.encoding in ("utf_16_le", "utf_16_be")
+    return "\0" not in text[:4096] and not (is_unmarked and "\n" not in text)
 
 
 def _in_code_page(data: bytes, encoding: str | None) -> str:

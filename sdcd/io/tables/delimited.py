@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import dropwhile, islice
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,7 @@ _COMMENT = r"[ \t]*[#%]+(?: .*)?$"
 _DATE_AND_CLOCK = r"(\d[-/.]\d\d?[-/.]\d+) (?=\d\d?:\d\d)"
 _QUOTED = rb'"(?:[^"]++|"")*+"'
 _HEAD_BYTES = 1 << 18
-_BLOCK_BYTES = 1 << 22  # no row may be longer
+_BLOCK_BYTES = 1 << 20  # no row may be longer
 
 
 def split_text(text: bytes, delimiter: str | None) -> Sheet:
@@ -32,14 +32,17 @@ def split_text(text: bytes, delimiter: str | None) -> Sheet:
         delimiter, text = delimiter or declared[1].decode(), text[declared.end() :]
     text, header = _without_dictionaries(text if text.endswith(b"\n") else text + b"\n")
     head = text[: text.find(b"\n", _HEAD_BYTES) + 1 or None].decode().split("\n")
-    unmarked = (line for line in head if line.strip() and not re.match(_COMMENT, line))
+    is_marked = re.compile(_COMMENT).match
+    body = dropwhile(is_marked, filter(str.strip, head))
+    # A marked line that closes a quote is the end of a cell.
+    unmarked = (line for line in body if not is_marked(line) or line.count('"') % 2)
     sample = list(islice(unmarked, SAMPLE_ROWS))
     delimiter = choose_delimiter(delimiter, sample)
     rows = split_sample(sample, delimiter)
     names = {cell for row in rows for cell in row}
 
     def is_comment(line: str) -> bool:
-        return bool(re.match(_COMMENT, line)) and not _is_row(line, delimiter, rows, names)
+        return bool(is_marked(line)) and not _is_row(line, delimiter, rows, names)
 
     n_opening = head.index(sample[0]) if sample else len(head)
     if not any(map(is_usual_header, rows)):
@@ -149,13 +152,20 @@ def _sub_unquoted(
 def _without_padding(text: bytes, delimiter: str) -> bytes:
     """Drop the spaces that Arrow would take for cells, or that would hide an opening quote."""
     if delimiter == SPACE:
-        text = text.replace(b"\t", b" ")
-        is_padded = text[:1] == b" " or any(count_bytes(text, x) for x in (b"  ", b" \n", b"\n "))
-        padding = rb"^ +| +$| +(?= )"
-    else:
-        is_padded = b" " in text and count_bytes(text, b' "') > 0
+        text = text.replace(b"\t", b" ").lstrip(b" ")
+        if any(count_bytes(text, padding) for padding in (b"  ", b" \n", b"\n ")):
+            return _sub_unquoted(rb'[^"]++', _squeezed, text, delimiter)
+    elif b" " in text and b'"' in text and count_bytes(text, b' "'):
         padding = rb'(?:^|(?<=%b)) +(?=")' % re.escape(delimiter.encode())
-    return _sub_unquoted(padding, lambda _: b"", text, delimiter) if is_padded else text
+        return _sub_unquoted(padding, lambda _: b"", text, delimiter)
+    return text
+
+
+def _squeezed(unquoted: re.Match[bytes]) -> bytes:
+    text = unquoted[0]
+    while b"  " in text:
+        text = text.replace(b"  ", b" ")
+    return text.replace(b" \n", b"\n").replace(b"\n ", b"\n")
 
 
 def _without_comments(

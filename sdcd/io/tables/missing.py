@@ -14,15 +14,18 @@ MISSING_MARKS = (
     *("0000-00-00", "0000-00-00 00:00:00"),  # MySQL's dates
     *("N/A", "n/a", "#N/A", "#NV", "#NULL!"),  # spreadsheets
 )
+SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!")
 
 
-def is_missing(column: pd.Series) -> np.ndarray:
+def is_missing(column: pd.Series, more_marks: tuple[str, ...] = ()) -> np.ndarray:
     """Tell which cells are empty, or say so as R, SQL and spreadsheets do.
 
     Parameters
     ----------
     column : Series
-        Of any type. Do not ask this of the nodes' names: a node may be called NA.
+        Of any type. Mind that a node may be called NA.
+    more_marks : tuple of str
+        Further texts that count.
 
     Returns
     -------
@@ -35,4 +38,4 @@ def is_missing(column: pd.Series) -> np.ndarray:
         return column.isna().to_numpy(bool)
     if has_only_digits(text := as_text(column)):
         return np.asarray(pc.equal(pc.binary_length(text), 0))
-    return np.asarray(pc.is_in(text, pa.array(["", *MISSING_MARKS])))
+    return np.asarray(pc.is_in(text, pa.array(["", *MISSING_MARKS, *more_marks])))

@@ -17,7 +17,8 @@ ROLES = tuple(_USUAL_NAMES)
 ALL_ROLES = (*ROLES, "end", "node", "group")
 # These count only where the usual names leave a role open, so they make no column ambiguous.
 FALLBACK_NAMES = {
-    "target": "visitor visitingteam",
+    "target": "destination dest destinationid destid visitor visitingteam",
+    "weight": "count counts cnt freq frequency",
     "time": "start begin onset since starttime startdate startyear",
     "end": "end stop terminus until endtime enddate endyear",
     "node": "node nodeid member author person attendee participant",
@@ -49,7 +50,9 @@ def role_of(name: object) -> str | None:
 
 def count_roles(names: Iterable[object]) -> int:
     """Return how many different roles these names suggest."""
-    return len({role_of(name) for name in names} - {None})
+    targets = FALLBACK_NAMES["target"].split()
+    roles = {"target" if plain(name) in targets else role_of(name) for name in names}
+    return len(roles - {None})
 
 
 def find_label_columns(names: Iterable[object]) -> dict[str, int]:

@@ -72,7 +72,10 @@ class Sheet:
 def trimmed(batches: Iterable[Batch]) -> Iterator[Batch]:
     """Strip the spaces around cells, and drop rows in which every cell is empty."""
     for columns, lines in batches:
-        columns = [pc.utf8_trim_whitespace(x) if _may_have_spaces(x) else x for x in columns]
+        columns = [
+            pc.utf8_trim_whitespace(column) if any(map(_may_be_padded, column.chunks)) else column
+            for column in columns
+        ]
         if (is_filled := _is_filled(columns, len(lines))).any():
             yield Batch(columns, lines).where(is_filled)
 
@@ -153,9 +156,14 @@ def _as_index(lines: np.ndarray) -> pd.Index:
     return pd.RangeIndex(lines[0], lines[-1] + 1) if is_range else pd.Index(lines)
 
 
-def _may_have_spaces(column: pa.ChunkedArray) -> bool:
+def _may_be_padded(cells: pa.Array) -> bool:
     """As signed bytes, all that could be part of a space are at most the plain one."""
-    return any(bytes_of(x).view(np.int8).min(initial=127) <= ord(" ") for x in column.chunks)
+    characters = bytes_of(cells).view(np.int8)
+    if characters.min(initial=127) > ord(" "):
+        return False
+    bounds = np.frombuffer(cells.buffers()[1], np.int64, len(cells) + 1, 8 * cells.offset)
+    edges = (characters.take(bounds - bounds[0] - side, mode="clip") for side in (0, 1))
+    return any(edge.min() <= ord(" ") for edge in edges)
 
 
 def _is_filled(columns: list[pa.ChunkedArray], n_rows: int) -> np.ndarray:

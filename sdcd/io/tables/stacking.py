@@ -10,6 +10,7 @@ import pandas as pd
 
 from sdcd.io.tables.cells import as_text, count_text, to_numbers
 from sdcd.io.tables.columns import choose_columns, find_column
+from sdcd.io.tables.counts import ask_about_zeros
 from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.io.tables.header import is_value
 from sdcd.io.tables.layouts import holds_timestamps
@@ -37,6 +38,8 @@ def from_tables(
     if not needs_time:
         given |= _untimed_layout(table, given)
     positions = choose_columns(table, given, bipartite, needs_time)
+    if given["weight"] is None and "source" in positions and not {"weight", "sign"} & {*positions}:
+        ask_about_zeros(table, positions)
     if not (options["directed"] or bipartite) and _is_declared_directed(table, positions):
         warn(
             f"the file says that its edges are directed; pass {option('directed', True)} to keep "

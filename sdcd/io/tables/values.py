@@ -10,6 +10,7 @@ from sdcd.io.tables import cells
 from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.io.tables.lists import unfold_lists
 from sdcd.io.tables.missing import is_missing
+from sdcd.io.tables.spelling import refuse_damaged_names
 from sdcd.io.times.intervals import EXCLUSIVE_END, OPEN_END, OPEN_START, Intervals, parse_intervals
 from sdcd.io.times.parsing import Times, parse_times
 from sdcd.io.times.spells import ENDLESS
@@ -74,8 +75,13 @@ def _read(rows: pd.DataFrame, table: EdgeTable, options: Mapping[str, Any]) -> V
                 f"time, say so with {option('time', 3)}"
             )
     names = {role: column[role] for role in _NAMING if role in column}
-    for own in names.values():
-        cells.refuse_blanks(own)
+    for named in names.values():
+        cells.refuse_blanks(named)
+    if table.nodes is None:  # a graph file declares its nodes
+        shared = () if table.bipartite else ("source", "target")
+        refuse_damaged_names([names[role] for role in names if role in shared])
+        for role in (role for role in names if role not in shared):
+            refuse_damaged_names([names[role]])
     files = (
         rows.index.codes[0] if rows.index.names[0] == "file" and rows.index.nlevels > 1 else None
     )

@@ -255,3 +255,18 @@ def test_yeds_labels_are_names(read):
     body = f'{node.format(0, "a")}{node.format(1, "b")}<edge source="n0" target="n1"/>'
     keys = '<key id="d6" for="node" yfiles.type="nodegraphics"/>'
     assert read(graphml(keys, body)).nodes == ["a", "b"]
+
+
+@pytest.mark.parametrize("mark", ["#", "%"])
+def test_pajek_comments_may_stand_anywhere(read, edges_of, mark):
+    lines = [
+        "! our office",
+        "*Vertices 2",
+        "! in [1-2]",
+        '1 "#a"',
+        '2 "b"',
+        "*Edges",
+        "!u v",
+        "1 2 4",
+    ]
+    assert edges_of(read("\n".join(lines).replace("!", mark))) == {(0, "#a", "b"): 4}

@@ -5,6 +5,7 @@ import csv
 import datetime
 import gzip
 import io
+import lzma
 import random
 from types import SimpleNamespace
 
@@ -29,6 +30,8 @@ SAVED_AS = {
     "utf-32": CLEAN.encode("utf-32"),
     "gzip": gzip.compress(CLEAN.encode("utf-16")),
     "bzip2": bz2.compress(CLEAN.encode()),
+    "xz": lzma.compress(CLEAN.encode()),
+    "mixed line ends": HEADER.replace("\n", "\r") + BODY.replace("\n", "\r\n"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no last newline": CLEAN.strip(),
