@@ -1,17 +1,12 @@
-"""Pajek's .net files.
-
-networkx reads whatever follows the first list of lines as more of the same, so it is given one
-section at a time, each as plain ``from to weight`` lines.
-"""
+"""Pajek's .net files. networkx would take all that follows the first list of lines for more."""
 
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import networkx as nx
 import pandas as pd
 
-from sdcd.io.formats.graph import Graph, from_networkx, parsing, to_text
+from sdcd.io.formats.graph import Edge, Graph, parsing, tabulate, to_text
 from sdcd.io.limits import check_memory
 
 Lines = list[tuple[int, str]]
@@ -32,17 +27,13 @@ def read(data: bytes, options: Mapping[str, Any]) -> Graph:
     with parsing("Pajek"):
         count, n_rows = [*map(int, vertices[0][0][1:3]), 0][:2]
     nodes = _nodes(count, n_rows, vertices[0][1])
-    links = [(words[0], lines) for words, lines in sections if words[0] in _LINKS]
-    directed = any(lines and not kind.startswith("*edges") for kind, lines in links)
-    graph = nx.MultiDiGraph()
-    for kind, lines in links:
-        plain = list(_links(kind, lines, count, n_rows))
-        with parsing("Pajek"):
-            edges = list(nx.parse_pajek(["*vertices 0", "*arcs", *plain]).edges(data=True))
-        graph.add_edges_from(edges)
-        if directed and kind.startswith("*edges"):
-            graph.add_edges_from((v, u, weight) for u, v, weight in edges if u != v)
-    return Graph(from_networkx(graph).edges, nodes, directed)
+    edges = [
+        Edge(u, v, {"weight": weight}, directed=not words[0].startswith("*edges"))
+        for words, lines in sections
+        if words[0] in _LINKS
+        for u, v, weight in _links(words[0], lines, count, n_rows)
+    ]
+    return tabulate({}, edges)._replace(nodes=nodes)
 
 
 def _sections(text: str) -> list[tuple[list[str], Lines]]:
@@ -77,7 +68,7 @@ def _nodes(count: int, n_rows: int, lines: Lines) -> pd.DataFrame:
     return nodes.assign(bipartite=[int(n >= n_rows) for n in range(count)]) if n_rows else nodes
 
 
-def _links(kind: str, lines: Lines, count: int, n_rows: int) -> Iterator[str]:
+def _links(kind: str, lines: Lines, count: int, n_rows: int) -> Iterator[tuple[str, str, float]]:
     for row, (number, line) in enumerate(lines, 1):
         words = line.split()
         if kind == "*matrix":
@@ -97,4 +88,4 @@ def _links(kind: str, lines: Lines, count: int, n_rows: int) -> Iterator[str]:
                     f"{line[:60]!r}; mend or delete it"
                 )
             if float(weight):
-                yield f"{int(u)} {int(v)} {weight}"
+                yield str(int(u)), str(int(v)), float(weight)

@@ -28,13 +28,15 @@ def read_dataset(folder: Path) -> bytes:
 
     if (folder / "_delta_log").exists():
         raise ValueError("a Delta table keeps its deleted rows too; export it as plain Parquet")
-    joined = pa.BufferOutputStream()
+    parts, joined = _parts(folder), pa.BufferOutputStream()
+    keys = {name.partition("=")[0] for name in parts[0].parent.relative_to(folder).parts}
     try:
         # In nanoseconds, Spark's times would wrap round.
         parquet = dataset.ParquetFileFormat(coerce_int96_timestamp_unit="us")
-        parts = list(map(str, _parts(folder)))
-        layout = {"format": parquet, "partitioning": "hive", "partition_base_dir": str(folder)}
-        table = dataset.dataset(parts, **layout)
+        table = dataset.dataset(list(map(str, parts)), format=parquet)
+        if not keys.issubset(table.schema.names):  # polars writes them into the files too
+            layout = {"partitioning": "hive", "partition_base_dir": str(folder)}
+            table = dataset.dataset(table.files, format=parquet, **layout)
         check_memory(n_rows=table.count_rows())
         pq.write_table(table.to_table(), joined)
     except (pa.ArrowException, OSError) as error:

@@ -114,10 +114,11 @@ def _read_columns(
         return "skip"
 
     names = list(map(str, range(width)))
+    block_size = _BLOCK_BYTES * min(1 + width // 100, 100)  # a matrix's columns would be crumbs
     return csv.read_csv(
         pa.BufferReader(text),
         # Only on one thread does Arrow number the rows.
-        csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK_BYTES),
+        csv.ReadOptions(column_names=names, use_threads=False, block_size=block_size),
         csv.ParseOptions(
             delimiter=delimiter,
             newlines_in_values=b'"' in text,

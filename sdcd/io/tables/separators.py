@@ -71,7 +71,8 @@ def _merit(delimiter: str, rows: list[list[str]], sample: list[str]) -> _Merit:
     width, count = Counter(map(len, reversed(rows))).most_common(1)[0]
     is_regular = width > 1 and count >= len(rows) / 2
     # Prose has words such as "from" and "to" as well, but among the file's real separators.
-    headers = [row for row in rows if is_usual_header(row) and not any(map(_TIGHT.search, row))]
+    headers = [row for row in rows if len(row) > 1 and is_usual_header(row)]
+    headers = [row for row in headers if not any(map(_TIGHT.search, row))]
     if delimiter == SPACE and re.search(r"[\t,;|]", "".join(sample[len(sample) // 2 :])):
         headers = [row for row in headers if row is rows[0] and "|" not in row[0]]
         headers = [row for row in headers if is_regular and len(row) <= width + 1]

@@ -23,6 +23,13 @@ def test_a_folder_of_parts_is_one_table(tmp_path, edges_of, keys):
     assert network.times.astype("M8[D]").astype(str).tolist() == DAYS
 
 
+def test_parts_may_hold_their_key_too(tmp_path, edges_of):
+    for day, rows in ROWS.groupby("date"):
+        (folder := tmp_path / f"date={day}").mkdir()
+        rows.assign(date=pd.Timestamp(day).date()).to_parquet(folder / "00000000.parquet")
+    assert edges_of(read_edges(tmp_path)) == edges_of(read_edges(ROWS))
+
+
 def test_other_parquet_files_stay_snapshots(tmp_path):
     for year in (2020, 2021):
         ROWS[["src", "dst"]].to_parquet(tmp_path / f"{year}.parquet")
