@@ -1,6 +1,7 @@
 """Parquet files, and the tables of polars, DuckDB and others, which all come through Arrow."""
 
 import json
+import uuid
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -10,6 +11,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from sdcd.io.limits import check_memory
+
+# No role can use these, and pandas fails on them, so they are read as empty columns.
+_UNUSABLE = (pa.MapType, pa.UnionType, pa.ListViewType, pa.LargeListViewType)
 
 
 @runtime_checkable
@@ -22,7 +26,7 @@ class ArrowStream(Protocol):
 def read_stream(stream: ArrowStream) -> pd.DataFrame:
     """Return the table, with its rows numbered from 1."""
     try:
-        return _to_frame(pa.RecordBatchReader.from_stream(stream).read_all())
+        return _to_frame(pa.RecordBatchReader.from_stream(_exportable(stream)).read_all())
     except (pa.ArrowException, OSError) as error:
         raise ValueError(
             f"this {type(stream).__name__} cannot be read as a table ({error}); give a table "
@@ -33,11 +37,26 @@ def read_stream(stream: ArrowStream) -> pd.DataFrame:
 def read_parquet(data: bytes) -> pd.DataFrame:
     """Return the file's table, with its rows numbered from 1."""
     try:
-        file = pq.ParquetFile(pa.BufferReader(data))
+        # In nanoseconds, Spark's times would wrap round before 1677 and after 2262.
+        file = pq.ParquetFile(pa.BufferReader(data), coerce_int96_timestamp_unit="us")
         check_memory(n_rows=file.metadata.num_rows)
         return _to_frame(file.read())
     except (pa.ArrowException, OSError) as error:
         raise ValueError(f"the Parquet file is damaged ({error}); write it again") from error
+
+
+def _exportable(table: Any) -> ArrowStream:
+    """Polars has types that Arrow lacks. Wide integers become text; the others, empty."""
+    if not type(table).__module__.startswith("polars.dataframe"):
+        return table
+    columns = []
+    for column in table.get_columns():
+        if str(column.dtype) in ("Int128", "UInt128"):
+            column = column.cast(str)
+        elif "Int128" in str(column.dtype) or column.dtype.is_object():
+            column = column.is_null().cast(str).clear(len(column))
+        columns.append(column)
+    return type(table)(columns)
 
 
 def _to_frame(table: pa.Table) -> pd.DataFrame:
@@ -51,10 +70,18 @@ def _to_frame(table: pa.Table) -> pd.DataFrame:
 
 
 def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Trim text as a file's is, and make DuckDB's infinite dates missing ones."""
+    """Trim text as a file's is, spell out UUIDs, and make DuckDB's infinite dates missing ones."""
+    if column.type == pa.uuid():
+        ids = column.combine_chunks().storage.dictionary_encode()
+        texts = [str(uuid.UUID(bytes=one)) for one in ids.dictionary.to_pylist()]
+        return pa.chunked_array([pa.array(texts, pa.large_string()).take(ids.indices)])
+    if pa.types.is_run_end_encoded(column.type):
+        column = pc.run_end_decode(column)
+    if isinstance(column.type, _UNUSABLE) or pa.types.is_interval(column.type):
+        return pa.chunked_array([pa.nulls(len(column))])
     if pa.types.is_dictionary(column.type):
-        values = _plain_type(column.type.value_type)
-        column = column.cast(pa.dictionary(column.type.index_type, values)).cast(values)
+        coded = _plain_type(column.type)
+        column = column.cast(coded).cast(coded.value_type)
     kind = _plain_type(column.type)
     column = column.cast(kind)
     if kind == pa.large_string():
@@ -74,6 +101,8 @@ def _plain_type(kind: pa.DataType) -> pa.DataType:
         return pa.large_binary()
     if isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType):
         return pa.large_list(_plain_type(kind.value_type))
+    if pa.types.is_dictionary(kind):
+        return pa.dictionary(kind.index_type, _plain_type(kind.value_type))
     if pa.types.is_struct(kind):
         return pa.struct([(field.name, _plain_type(field.type)) for field in kind])
     return kind

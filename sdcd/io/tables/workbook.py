@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any
 
 import openpyxl
+import pandas as pd
 
 from sdcd.io.files import open_archive
 from sdcd.io.tables.records import SAMPLE_ROWS, Batch, Sheet, in_batches, trimmed
@@ -69,6 +70,8 @@ def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
+    if isinstance(value, datetime.timedelta):
+        return str(pd.Timedelta(value))  # with its days, or it would pass for a time of day
     if type(value) in (int, float) and value == int(value):
         # Excel keeps 007 as the number 7 with the format 000.
         digits = len(cell.number_format) if re.fullmatch("0+", cell.number_format) else 1

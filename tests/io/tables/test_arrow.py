@@ -1,9 +1,11 @@
 """Tables that offer only Arrow's stream interface, in the types that polars and DuckDB use."""
 
 import datetime
+import uuid
 from decimal import Decimal
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from sdcd import read_edges
@@ -42,6 +44,44 @@ def test_an_infinite_end_lasts(kind, bits):
     starts = pa.array([1, 5], f"int{bits}").cast(kind)
     network = read_edges(pa.table({"i": [1, 2], "j": [3, 3], "start": starts, "end": ends}))
     assert [matrix.nnz // 2 for matrix in network] == [1, 2]
+
+
+def test_spark_times_do_not_wrap(tmp_path):
+    starts = [datetime.datetime(year, 1, 1) for year in (1650, 1700)]
+    columns = {"i": [1, 2], "j": [3, 3], "start": starts, "end": [datetime.datetime.max] * 2}
+    path = tmp_path / "edges.parquet"
+    pq.write_table(
+        pa.table(columns), path, use_deprecated_int96_timestamps=True, store_schema=False
+    )
+    network = read_edges(path)
+    assert network.times.tolist() == starts
+    assert [matrix.nnz // 2 for matrix in network] == [1, 2]
+
+
+def test_uuids_are_their_usual_text(tmp_path):
+    ids = [uuid.UUID(int=number) for number in (1, 2, 2**127)]
+    column = pa.array([one.bytes for one in ids], pa.uuid())
+    table = pa.table({"i": column[:2], "j": column[1:], "t": [1, 2]})
+    pq.write_table(table, tmp_path / "edges.parquet")
+    for data in (table, tmp_path / "edges.parquet"):
+        assert sorted(read_edges(data).nodes) == list(map(str, ids))
+
+
+@pytest.mark.parametrize(
+    "unused",
+    [
+        pa.array([[("a", 1)], []], pa.map_(pa.string_view(), pa.int8())),
+        pa.RunEndEncodedArray.from_arrays([2], ["a"]),
+        pa.array([(1, 1, 1)] * 2, pa.month_day_nano_interval()),
+        pa.ListArray.from_arrays(
+            [0, 1, 2], pa.DictionaryArray.from_arrays([0, 0], pa.array(["a"], pa.string_view()))
+        ),
+    ],
+)
+def test_an_unused_column_may_have_any_type(edges_of, unused):
+    table = pa.table({"i": ["a", None], "j": ["b", "c"], "t": [1, 2], "type": unused})
+    with pytest.warns(UserWarning, match="skipped 1 bad row"):
+        assert edges_of(read_edges(table, bad_rows="skip")) == {(0, "a", "b"): 1}
 
 
 def test_faults_are_named():
