@@ -1,6 +1,5 @@
 """The attributes that name a graph's vertices and give its time."""
 
-import datetime
 import re
 from collections.abc import Hashable
 from numbers import Real
@@ -70,8 +69,6 @@ def graph_times(times: list[Any]) -> Any:
         if all(isinstance(time, str) and _NUMBER.fullmatch(time) for time in times):
             return check_times([_whole(float(time)) for time in times], len(times))
         starts = [getattr(time, "start_time", time) for time in times]  # of a pandas Period
-        if all(isinstance(time, datetime.timedelta) for time in starts):
-            starts = [time.total_seconds() for time in starts]
         return check_times(starts, len(times))
     except ValueError as error:
         warn(

@@ -1,13 +1,17 @@
 """Checks that turn a caller's matrices, times and names into the forms that we store."""
 
+import datetime
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from sdcd.network.gaps import Absent, without_gaps
+
+if TYPE_CHECKING:
+    from sdcd.network.zones import Clock
 
 _ROUNDING = 1e-5  # of a weight; single precision loses this much in a long sum
 
@@ -120,7 +124,7 @@ def _is_nearly_symmetric(matrix: sparse.csr_array) -> bool:
     return bool(excess.max() <= _ROUNDING * np.median(largest[largest > 0]))
 
 
-def check_times(times: Any, n_snapshots: int) -> np.ndarray:
+def check_times(times: Any, n_snapshots: int, clock: "Clock | None" = None) -> np.ndarray:
     """Return strictly increasing numbers or datetime64 values, one per snapshot."""
     if times is None:
         return np.arange(n_snapshots)
@@ -129,13 +133,10 @@ def check_times(times: Any, n_snapshots: int) -> np.ndarray:
         raise ValueError(
             f"times has shape {values.shape}; give one for each of {n_snapshots} snapshots"
         )
+    if values.dtype.kind == "M" and hasattr(times, "to_pandas"):  # numpy drops Arrow's zone
+        values = np.array(times.to_pandas())
     if values.dtype.kind not in "iufM":
-        import pandas as pd
-
-        try:
-            values = pd.to_datetime(values, utc=True, format="ISO8601").tz_localize(None).to_numpy()
-        except (TypeError, ValueError) as error:
-            raise ValueError("times must be numbers, dates or ISO 8601 text") from error
+        values = _read_times(values, clock)
     if not np.isfinite(values).all():
         raise ValueError(f"the time of snapshot {np.argmin(np.isfinite(values))} is not finite")
     rising = values[1:] > values[:-1]
@@ -145,6 +146,25 @@ def check_times(times: Any, n_snapshots: int) -> np.ndarray:
             "before it; sort the snapshots, and merge those that share a time"
         )
     return values
+
+
+def _read_times(values: np.ndarray, clock: "Clock | None") -> np.ndarray:
+    """Return durations as seconds, and dates as the clocks of their zone show them."""
+    import pandas as pd
+
+    from sdcd.network.zones import OWN_CLOCK, to_local
+
+    if all(isinstance(value, datetime.timedelta | np.timedelta64) for value in values):
+        return pd.to_timedelta(values).total_seconds().to_numpy()
+    try:
+        instants = pd.to_datetime(values, utc=True, format="ISO8601").tz_localize(None).to_numpy()
+        stamps = list(map(pd.Timestamp, values.tolist()))
+    except (TypeError, ValueError) as error:
+        raise ValueError("times must be numbers, durations, dates or ISO 8601 text") from error
+    offsets = pd.to_timedelta([stamp.utcoffset() if stamp.tzinfo else None for stamp in stamps])
+    zones = {stamp.tzinfo for stamp in stamps}
+    named = zones.pop() if len(zones) == 1 else None
+    return to_local(instants, offsets.to_numpy(), clock or OWN_CLOCK, named).values
 
 
 def check_names(names: Sequence[Hashable] | None, count: int, argument: str) -> list[Hashable]:

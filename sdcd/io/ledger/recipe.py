@@ -1,6 +1,6 @@
 """How the first files were read."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +13,7 @@ from sdcd.io.ledger.rows import to_numbers
 from sdcd.io.times.parsing import COLUMN, CONTENT
 from sdcd.io.times.texts import time_text
 from sdcd.io.times.windows import Window, cut
+from sdcd.network.zones import UTC, Clock, Zone
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Recipe:
     shape: list[int] | None  # of matrices whose nodes have no names
     ordered_digests: bool = False  # as format 1 took them of all tables
     cell_forms: dict[str, str] = field(default_factory=dict)  # as in `EdgeTable`
+    zone: Sequence[Any] | None = UTC  # the fields of a `Zone`; older folders were all cut in UTC
 
     @property
     def unordered(self) -> bool:
@@ -47,6 +49,13 @@ class Recipe:
             return None
         size, kind, name, first = self.grid
         return Window(size, kind, name, self.as_times(first)[()])
+
+    def clock(self, earlier: Any) -> Clock:
+        """Return the clock on which later times are read, given the stored ones."""
+        if not self.dates or self.zone is None:
+            return Clock()
+        counts_hours = self.window.counts_hours if self.window else None
+        return Clock(Zone(*self.zone), self.as_times(earlier), counts_hours)
 
     def as_times(self, numbers: Any) -> np.ndarray:
         """Undo `to_numbers`."""
@@ -90,4 +99,5 @@ def recipe_of(reading: Reading, options: Mapping[str, Any]) -> Recipe:
         reading.groups_at_moments,
         list(network._shape) if unnamed else None,
         cell_forms=rows.table.cell_forms if rows else {},
+        zone=(rows.values.times.zone or UTC) if rows else None,
     )

@@ -81,7 +81,10 @@ def _column(cells: list[str], names: Sequence[str]) -> pd.Series:
 
 def _dates(stems: list[str], names: Sequence[str], time_format: str | None) -> Times | None:
     if time_format and "%" in time_format:
-        found = pd.to_datetime(list(names), format=time_format, exact=False, errors="coerce")
+        # In UTC, or the earlier names' times would depend on the zones of later ones.
+        found = pd.to_datetime(
+            list(names), format=time_format, exact=False, errors="coerce", utc=True
+        ).tz_localize(None)
         if found.hasnans:
             raise ValueError(
                 f"{names[found.isna().argmax()]!r} does not match "

@@ -13,6 +13,7 @@ from sdcd.io.tables.names import plain
 from sdcd.io.times.parsing import Times, parse_times
 from sdcd.io.times.snapshots import FEW_TIMES, MOST_CHOSEN, Snapshots, coarsest, sorted_distinct
 from sdcd.io.times.windows import Window, cut, fit_to_times, round_windows, window_starts
+from sdcd.network.zones import Clock
 from sdcd.warning import option
 
 # Columns that `spells.unfold` adds, to mark the bounds that are not themselves included.
@@ -34,7 +35,7 @@ class Intervals(NamedTuple):
 
 
 def parse_intervals(
-    start: pd.Series, end: pd.Series, time_format: str | None, decimal: str | None
+    start: pd.Series, end: pd.Series, time_format: str | None, decimal: str | None, clock: Clock
 ) -> Intervals:
     """Read both columns. An unbounded start or end becomes the first or the last time of all."""
     has_end, has_no_start = ~is_endless(end), is_startless(start)
@@ -46,14 +47,15 @@ def parse_intervals(
         if start.dtype == end.dtype or not len(rows):
             # As one column, so that both get the same unit, and the same order of day and month.
             joined = pd.concat([start, end[has_end]]) if len(rows) else start
-            both = parse_times(joined.rename(start.name), time_format, decimal)
+            both = parse_times(joined.rename(start.name), time_format, decimal, clock)
             starts, given = (
                 both._replace(values=both.values[: len(start)]),
                 both.values[len(start) :],
             )
         else:
-            starts = parse_times(start, time_format, decimal)
-            given = parse_times(end[has_end], time_format, decimal).values
+            starts = parse_times(start, time_format, decimal, clock)
+            ends_read = parse_times(end[has_end], time_format, decimal, starts.followed(clock))
+            starts, given = starts._replace(zone=ends_read.zone or starts.zone), ends_read.values
     except BadRows as error:
         in_start, in_end = np.zeros(len(start), bool), np.zeros(len(end), bool)
         if error.column == start.name:
@@ -80,6 +82,8 @@ def is_endless(end: pd.Series) -> np.ndarray:
     """Tell which ends are missing, infinite, or in the year 9999."""
     if end.dtype.kind == "M":
         return is_missing(end) | (end.dt.year == 9999).fillna(False).to_numpy(bool)
+    if end.dtype.kind == "m":
+        return is_missing(end)
     if is_numeric(end):
         return is_missing(end) | np.isposinf(end.to_numpy(float, na_value=np.nan))
     return is_missing(end) | _matches(end, f"{_INFINITY}|{_YEAR_9999}")

@@ -1,16 +1,20 @@
-"""What a time column means: plain numbers, Unix times or dates."""
+"""What a time column means: plain numbers, durations, Unix times or dates."""
 
+from datetime import tzinfo
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from sdcd.io.tables.cells import is_numeric, refuse_rows, to_numbers
+from sdcd.io.tables.cells import as_text, is_numeric, refuse_rows, to_numbers
 from sdcd.io.tables.missing import is_missing
 from sdcd.io.tables.names import plain
-from sdcd.io.times.dates import IN_UTC, ORDERS, to_dates
+from sdcd.io.times.dates import ORDERS, Dates, to_dates
+from sdcd.io.times.durations import DURATION, holds_durations, to_seconds
 from sdcd.io.times.seasons import are_packed_seasons, with_seasons_as_years
 from sdcd.io.times.weeks import are_weeks, week_pattern
+from sdcd.network.zones import OWN_CLOCK, UTC, Clock, Zone, to_local
 from sdcd.warning import option
 
 # Each unit in microseconds, and its name.
@@ -25,6 +29,7 @@ _LATEST_MICROSECOND = 2.5e17  # short of the year 10000
 _PACKED_DATES = {digits: "%Y%m%d%H%M%S"[: digits - 2] for digits in (6, 8, 10, 12, 14)}
 _SPREADSHEET_1970 = 25_569
 _SAMPLE_ROWS = 1000
+IN_UTC = ", shown in UTC"
 
 # Where times come from: a column; or, for whole snapshots, the file, its name or its turn.
 COLUMN, CONTENT, NAME, TURN = "column", "content", "name", "turn"
@@ -33,17 +38,27 @@ COLUMN, CONTENT, NAME, TURN = "column", "content", "name", "turn"
 class Times(NamedTuple):
     """The time of every row."""
 
-    values: np.ndarray  # numbers, or datetime64[us] in UTC
+    values: np.ndarray  # numbers, or datetime64[us] as the zone's clocks show them
     meaning: str  # only for people to read
     time_format: str | None = None  # under which other rows are read as these were
     origin: str = COLUMN
+    zone: Zone | None = None  # None if the times state none
+
+    def followed(self, clock: Clock) -> Clock:
+        """Return the clock for further times, after these were read on ``clock``."""
+        if self.zone is None:
+            return clock
+        return clock._replace(zone=self.zone, earlier=np.append(clock.earlier, self.values))
 
 
 def parse_times(
-    column: pd.Series, time_format: str | None = None, decimal: str | None = None
+    column: pd.Series,
+    time_format: str | None = None,
+    decimal: str | None = None,
+    clock: Clock = OWN_CLOCK,
 ) -> Times:
     """Read a time column; see `read_edges` for the formats."""
-    formats = ("number", *UNIX_UNITS, *ORDERS)
+    formats = ("number", DURATION, *UNIX_UNITS, *ORDERS)
     if time_format is not None and time_format not in formats and "%" not in str(time_format):
         raise ValueError(
             f"{option('time_format', time_format)} is unknown; use one of {', '.join(formats)}, "
@@ -51,31 +66,34 @@ def parse_times(
         )
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.start_time
-    elif column.dtype.kind == "m":
-        column, time_format = column.dt.total_seconds(), "number"
     refuse_rows(column, is_missing(column), "marks a missing value")
     if column.dtype.kind == "M":
-        dates = pd.DatetimeIndex(column)
-        if dates.tz:
-            return Times(dates.tz_convert(None).to_numpy("M8[us]"), "dates" + IN_UTC)
-        return Times(dates.to_numpy("M8[us]"), "dates")
+        stamps = pd.DatetimeIndex(pa.array(column).to_pandas())
+        instants = (stamps.tz_convert(None) if stamps.tz else stamps).to_numpy("M8[us]")
+        written = stamps.tz_localize(None).to_numpy("M8[us]") if stamps.tz else np.datetime64("NaT")
+        return _on_clock(Dates(instants, written - instants), clock, stamps.tz)
+    may_last = time_format in (None, "number") or column.dtype.kind == "m"
+    if time_format == DURATION or (may_last and holds_durations(column)):
+        seconds = to_seconds(column, are_durations=time_format is not None)
+        return Times(_whole(seconds), "durations, in seconds", DURATION)
     if time_format is None and not is_numeric(column):
         time_format = week_pattern(column)
     if time_format in ORDERS or "%" in (time_format or ""):
-        return Times(*to_dates(column, time_format))
+        return _on_clock(to_dates(column, time_format), clock)
     if time_format in (None, "number"):
         column = with_seasons_as_years(column, are_numbers=time_format == "number")
     if time_format is None and not is_numeric(column):
         sample = to_numbers(column.iloc[:: len(column) // _SAMPLE_ROWS + 1], decimal or ".")
         other = to_numbers(column.iloc[:: len(column) // _SAMPLE_ROWS + 1], decimal or ",")
         if np.mean(np.isnan(sample) & np.isnan(other)) > 0.5:
-            return Times(*to_dates(column, None))
+            return _on_clock(to_dates(column, None), clock)
 
     numbers = to_numbers(column, decimal)
     refuse_rows(column, ~np.isfinite(numbers), "is not a number, as the other times are")
     refuse_rows(column, np.abs(numbers) >= 2.0**63, "is too large for a time")
-    if numbers.dtype.kind == "f" and np.abs(numbers).max() < 2**53 and not (numbers % 1).any():
-        numbers = numbers.astype(np.int64)
+    numbers = _whole(numbers)
+    if time_format is None and numbers.dtype.kind == "f" and _could_be_months(column):
+        return Times(numbers, "numbers")  # without a format, so that later rows are checked too
     if time_format is None:
         if (packed := _packed_dates(column, numbers)) is not None:
             return packed
@@ -87,6 +105,37 @@ def parse_times(
     if time_format == "number":
         return Times(numbers, "numbers", time_format)
     return _from_unix(numbers, time_format)
+
+
+def _on_clock(dates: Dates, clock: Clock, named: tzinfo | None = None) -> Times:
+    values, zone, are_moved = to_local(dates.instants, dates.offsets, clock, named)
+    meaning = dates.meaning
+    if zone is not None:
+        meaning += f", shown in {zone.name}" if are_moved else ", in their own time zone"
+    return Times(values, meaning, dates.time_format, zone=zone)
+
+
+def _whole(numbers: np.ndarray) -> np.ndarray:
+    if numbers.dtype.kind == "f" and np.abs(numbers).max() < 2**53 and not (numbers % 1).any():
+        return numbers.astype(np.int64)
+    return numbers
+
+
+def _could_be_months(column: pd.Series) -> bool:
+    """Tell whether all cells are like 2020.1. Refuse them where, as numbers, they would mislead."""
+    sample = as_text(column.iloc[:: len(column) // _SAMPLE_ROWS + 1]).to_pandas()
+    if not sample.str.fullmatch(r"\d{1,4}\.[1-9]\d?").all():
+        return False
+    cells = as_text(column.drop_duplicates()).to_pandas()
+    are_months = cells.str.fullmatch(r"\d{4}\.([1-9]|1[0-2])").all()
+    late = cells[cells.str.contains(r"\.1\d$" if are_months else r"\.10$")]
+    if len(late) and (are_months or cells.str.contains(r"\.\d$").any()):
+        raise ValueError(
+            f"column {column.name!r} holds {late.iloc[0]}, and as numbers, .10 equals .1 and .11 "
+            f"comes before .2; pass {option('time_format', '%Y.%m')} for months that are kept as "
+            f"text, or {option('time_format', 'number')} for decimals"
+        )
+    return True
 
 
 def _from_unix(numbers: np.ndarray, unit: str) -> Times:
@@ -104,7 +153,7 @@ def _from_unix(numbers: np.ndarray, unit: str) -> Times:
         microseconds = np.round(numbers * scale).astype(np.int64)
     else:
         microseconds = numbers * int(scale) if scale >= 1 else numbers // round(1 / scale)
-    return Times(microseconds.view("M8[us]"), f"Unix {name}", unit)
+    return Times(microseconds.view("M8[us]"), f"Unix {name}", unit, zone=UTC)
 
 
 def _guess_unit(column: pd.Series, numbers: np.ndarray) -> str:

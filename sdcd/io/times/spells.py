@@ -145,7 +145,7 @@ def _read_times(
 
     column = pd.Series(texts, pd.RangeIndex(1, len(texts) + 1, name="distinct time"), name=name)
     try:
-        times = parse_times(column, options["time_format"], options["decimal"])
+        times = parse_times(column, options["time_format"], options["decimal"], options["clock"])
     except BadRows as error:
         unread = set(column[error.bad])
         faulty = {x: text for x in every for text in (x.end, x.start) if text in unread}

@@ -13,7 +13,8 @@ from sdcd.io.times.spells import CHANGES, END, SPELLS, START, Spell, unfold
 from sdcd.warning import warn
 
 _ENTRY = r"([\[(])([^\[\]()]*)([\])])"
-_SET = re.compile(rf"<?\s*(?:{_ENTRY}[\s;]*)+>?")
+# A web server's log has brackets too: [10/Oct/2000:13:55:36 -0700].
+_SET = re.compile(rf"(?!\[[^,]*:[^,]*$)<?\s*(?:{_ENTRY}[\s;]*)+>?")
 _EMPTY = ("", "<empty>", "<>")
 _TIMESTAMPS, _INTERVALS = "Timestamp", "Interval"  # as Gephi's data table calls its column
 _SAMPLE_ROWS = 1000

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sdcd.io.times.durations import DURATION
 from sdcd.io.times.parsing import UNIX_UNITS, Times
 from sdcd.warning import option, warn
 
@@ -39,6 +40,11 @@ class Window(NamedTuple):
     kind: str
     name: str
     first_time: Any = None  # of an earlier reading, whose grid this window then keeps
+
+    @property
+    def counts_hours(self) -> bool:
+        """Whether it is so short that an hour which the clocks repeat would spoil it."""
+        return self.kind == "duration" and self.size <= 3600 * _SECOND
 
 
 def parse_window(window: Any) -> Window:
@@ -79,6 +85,8 @@ def fit_to_times(times: Times, window: Window) -> Window:
         microseconds, unit = UNIX_UNITS[times.time_format]
         size = int(np.clip(round(window.size * microseconds), 1, 1e18))
         return Window(size, "duration", f"{window.name} {unit}")
+    if times.time_format == DURATION and window.kind != "months":
+        return Window(_tidy(window.size / _SECOND), "seconds", window.name)
     are_years = values.dtype.kind == "i" and values.min() >= 1000 and values.max() < 3000
     if window.kind == "months" and are_years and window.size % 12 == 0:
         return Window(int(window.size) // 12, "number", window.name)

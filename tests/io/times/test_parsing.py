@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sdcd import read_edges
 from sdcd.io.times.parsing import parse_times
+from sdcd.network.zones import UTC, Clock
 
 DAY, MOMENT = "2020-03-14", "2020-03-14T15:09:26"
 
@@ -27,18 +29,14 @@ def parse(cells, time_format=None):
         *[(cell, "2020-03") for cell in ("2020-03", "March 2020", "202003", "03/2020")],
         ("03.04.2020", "2020-04-03"),
         ("20200314150926", MOMENT),
-        ("2020-03-14T16:09:26+01:00", MOMENT),
+        ("2020-03-14T15:09:26+01:00", MOMENT),
         ("2020-03-14 15:09:26 UTC", MOMENT),
         ("3/14/2020 3:09:26 PM", MOMENT),
-        ("Sat, 14 Mar 2020 10:09:26 -0500", MOMENT),
-        ("2020-03-14 16:09:26 UTC+1", MOMENT),
-        ("2020-03-14 10:09:26 GMT-0500", MOMENT),
-        ("Sat, 14 Mar 2020 07:09:26 -0800 (PST)", MOMENT),
         ("2020031415", "2020-03-14T15"),
         *[(cell, "2020-04") for cell in ("2020Q2", "2020-q2", pd.Period("2020Q2"))],
         (pd.Period(DAY, "W"), "2020-03-09"),
         (datetime.date(2020, 3, 14), DAY),
-        (pd.Timestamp("2020-03-14 16:09:26+01:00"), MOMENT),
+        (pd.Timestamp("2020-03-14 15:09:26+01:00"), MOMENT),
     ],
 )
 def test_spellings_of_a_time(cell, expected):
@@ -69,28 +67,84 @@ def test_a_few_numbers_that_look_like_dates_stay_numbers():
     assert parse(range(200_001, 200_100)).tolist() == list(range(200_001, 200_100))
 
 
-def test_durations_are_seconds():
-    assert parse(pd.to_timedelta([1, 2], "min")).tolist() == [60, 120]
+@pytest.mark.parametrize(
+    ("cell", "offset"),
+    [
+        ("[14/Mar/2020:15:09:26 -0700]", -7),
+        ("14/Mar/2020:15:09:26 +0530", 5.5),
+        ("Sat, 14 Mar 2020 15:09:26 -0800 (PST)", -8),
+        ("Sat, 14 Mar 2020 15:09:26 EDT", -4),
+        ("Sat, 14 Mar 2020 15:09:26 GMT", 0),
+        ("Sat Mar 14 15:09:26 2020 +0100", 1),
+        ("Sat Mar 14 15:09:26 2020", 0),
+        ("Sat Mar 14 15:09:26 +0200 2020", 2),
+        ("Sat Mar 14 15:09:26 CET 2020", 1),
+        ("Sat Mar 14 2020 15:09:26 GMT+0100 (Central European Standard Time)", 1),
+        ("[Sat Mar 14 15:09:26.000000 2020]", 0),
+        ("2020-03-14 15:09:26,000", 0),
+        ("2020-03-14 15:09:26 +0100 CET", 1),
+        ("2020-03-14 15:09:26 UTC+1", 1),
+        ("2020-03-14 15:09:26-03", -3),
+        ("2020-03-14T15:09:26.000-0330", -3.5),
+        ("2020-03-14T15:09:26+01:00[Europe/Paris]", 1),
+        ("March 14, 2020 at 3:09:26 PM", 0),
+        ("3/14/2020, 3:09:26\N{NARROW NO-BREAK SPACE}PM", 0),
+    ],
+)
+def test_spellings_of_common_logs(cell, offset):
+    table = pd.DataFrame({"source": ["a"], "target": "b", "time": cell})
+    assert read_edges(table).times[0] == np.datetime64(MOMENT)
+    in_utc = parse_times(table["time"], clock=Clock(UTC)).values[0]
+    assert in_utc == pd.Timestamp(MOMENT) - pd.Timedelta(hours=offset)
+
+
+def test_milliseconds_after_a_comma():
+    assert parse([f"{DAY} 15:09:26,123"])[0] == np.datetime64(f"{MOMENT}.123")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "cells",
+    [
+        pd.to_timedelta([30, 90, 1500], "min"),
+        pd.to_timedelta([30, 90, 1500], "min").astype("duration[ms][pyarrow]"),
+        ["0 days 00:30:00", "0 days 01:30:00", "1 days 01:00:00"],
+        ["0:30:00", "1:30:00", "1 day, 1:00:00"],
+        ["00:30:00", "01:30:00", "25:00:00"],
+        ["PT30M", "PT1H30M", "P1DT1H"],
+        ["30 min", "1.5 h", "25h"],
+    ],
+)
+def test_durations_are_seconds(cells):
+    table = pd.DataFrame({"source": "a", "target": "b", "time": cells})
+    assert read_edges(table).times.tolist() == [1800, 5400, 90_000]
+    assert read_edges(table, window="1h").times.tolist() == [0, 3600, 90_000]
+    assert read_edges(table, window="week").times.tolist() == [0]
+    lasting = read_edges(
+        table.assign(target=[*"bcd"], end=table["time"].shift(-1)), end="end", window="day"
+    )
+    assert lasting.times.tolist() == [0, 86_400]
 
 
 @pytest.mark.parametrize("time_format", [None, "%m/%d/%y"])
-def test_a_two_digit_year_in_the_future_gets_a_note(time_format):
-    with pytest.warns(UserWarning, match="row 1: '3/14/68' was read as 2068-03-14"):
-        parse(["3/14/99", "3/14/68"], time_format)
+@pytest.mark.parametrize("years", [range(1963, 1975), range(1960, 2025), [1968, 1999], [1955]])
+def test_two_digit_years_are_not_far_ahead(time_format, years):
+    dates = parse([f"3/14/{year % 100:02}" for year in years], time_format)
+    assert pd.DatetimeIndex(dates).year.tolist() == list(years)
 
 
-@pytest.mark.parametrize(
-    ("cell", "is_utc"),
-    [
-        (f"{MOMENT}+01:00", True),
-        ("14 March 2020 15:09 -0500", True),
-        (pd.Timestamp(MOMENT, tz="Europe/Paris"), True),
-        (MOMENT, False),
-        ("14 March 2020 3:09 PM", False),
-    ],
-)
-def test_the_meaning_tells_of_a_change_to_utc(cell, is_utc):
-    assert ("UTC" in parse_times(pd.Series([cell])).meaning) == is_utc
+def test_a_two_digit_year_a_little_ahead_gets_a_note():
+    year = datetime.date.today().year + 3
+    with pytest.warns(UserWarning, match=f"row 1: .* was read as {year}-03-14"):
+        parse(["3/14/19", f"3/14/{year % 100}"])
+
+
+def test_dotted_months_are_read_as_asked():
+    cells = ["2020.1", "2020.2", "2020.10"]
+    assert pd.DatetimeIndex(parse(cells, "%Y.%m")).month.tolist() == [1, 2, 10]
+    assert parse(cells, "number").tolist() == [2020.1, 2020.2, 2020.1]
+    assert parse(["2020.25", "2020.5", "2020.1"]).tolist() == [2020.25, 2020.5, 2020.1]
+    assert parse(["2020.09", "2020.10"]).tolist() == [2020.09, 2020.1]
 
 
 def test_one_clear_date_settles_the_order_of_all():
@@ -119,7 +173,16 @@ def test_a_format_settles_an_ambiguous_date(time_format, expected):
         ([DAY, DAY, "2020-02-30"], None, "row 2"),
         ([DAY, DAY, "today"], None, "row 2"),
         ([DAY, DAY, None], None, "row 2: column 'time' is empty"),
-        ([DAY + " 10:00 EST"], None, "time_format="),
+        ([DAY + " 10:00 IST"], None, "clear time zone.*time_format="),
+        (["Mar 14 15:09:26", "Feb 29 15:09:26"], None, "names no year.*every row"),
+        ([DAY, DAY, "2020-13-01"], None, "row 2"),
+        (["14 Mar 2020", "15 Mar 2020", "16 Mar 202"], None, "row 2"),
+        ([f"25/06/{year}" for year in range(10, 91)], None, "either century"),
+        (["2020.1", "2020.10"], None, r"\.10 equals \.1.*%Y\.%m"),
+        ([2020.9, 2020.11], None, r"\.11 comes before \.2"),
+        (["3.1", "3.10", "3.24"], None, r"\.10 equals \.1"),
+        (["23:59:00", "00:01:00"], None, "times of day.*time_format='duration'"),
+        (["1 days", "2 days", "5"], None, "row 2.*not a duration"),
         ([1.0, np.nan], None, "row 1"),
         ([pd.Timestamp(DAY), pd.NaT], None, "row 1"),
         ([1584198566, 1584198567, 1584198566000], None, "row 2.*another unit"),

@@ -1,0 +1,55 @@
+"""A folder keeps the time zone in which its first files were cut."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from sdcd import read_edges
+
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
+
+def in_zone(table, zone):
+    """Write the table's days, as midnights in Berlin, on the clocks of a zone."""
+    stamps = pd.to_datetime(table["time"]).dt.tz_localize("Europe/Berlin")
+    return table.assign(time=stamps.dt.tz_convert(zone))
+
+
+def test_a_folder_that_was_cut_in_utc_stays_so(sdcd, days, counted):
+    """Format 2's release tracked the first three of these days. Never make the folder anew."""
+    shutil.copytree(Path(__file__).with_name("format_2_zoned"), "out")
+    in_zone(days(1, 2, 3, 4), "Europe/Berlin").to_csv("log.csv", index=False)
+    assert "30 new rows, 90 given before" in sdcd("update out log.csv")
+    assert counted() == counted(read_edges(in_zone(days(1, 2, 3, 4), "UTC"), window="day"))
+
+
+@pytest.mark.parametrize("zone", ["UTC", "Europe/Athens", "America/New_York"])
+def test_later_files_are_put_in_the_first_one_s_zone(feed, days, counted, zone):
+    pieces = [in_zone(days(1, 2, 3), "Europe/Berlin"), in_zone(days(2, 3, 12), zone)]
+    assert "30 new rows, 60 given before" in feed(pieces)
+    assert counted() == counted(read_edges(days(1, 2, 3, 12)))
+
+
+def test_summer_time_is_no_other_zone(feed, days, counted):
+    winter, summer = days(1, 2, 3), days(1, 2, 3).replace("-03-", "-04-", regex=True)
+    pieces = [in_zone(x, "Europe/Berlin") for x in (winter, summer[:60])]
+    assert "30 new rows, 60 given before" in feed([*pieces, in_zone(summer, "UTC")])
+    assert counted() == counted(read_edges(pd.concat([winter, summer])))
+
+
+def test_metadata_is_put_in_the_edges_zone(sdcd, days):
+    in_zone(days(1, 2, 3), "Europe/Berlin").to_csv("log.csv", index=False)
+    staff = pd.DataFrame({"node": "a0", "time": ["2020-01-01", "2020-02-01"], "role": ["x", "y"]})
+    in_zone(staff, "UTC").to_csv("staff.csv", index=False)
+    assert "2020-01-01 00:00:00 to 2020-02-01" in sdcd(
+        "track log.csv --out out --metadata staff.csv"
+    )
+
+
+def test_a_tenth_month_is_not_taken_for_the_first(sdcd, days):
+    days(1, 2, 3).replace("2024-03-0", "2024.", regex=True).to_csv("log.csv", index=False)
+    sdcd("track log.csv --out out")
+    days(4).assign(time="2024.10").to_csv("more.csv", index=False)
+    assert ".10 equals .1" in sdcd("update out more.csv", status=2)
