@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from sdcd.io.atomic import copy_permissions
 from sdcd.warning import warn
 
 logger = logging.getLogger(__name__)
@@ -60,11 +61,12 @@ def replacing(folder: Path) -> Iterator[Path]:
     """Yield a place to write files, all or none of which then replace the locked folder's."""
     staging = folder / _WRITING
     try:
-        staging.mkdir()
+        staging.mkdir(mode=0o700)  # until its files have their permissions
         yield staging
         for path in staging.iterdir():
             with path.open("rb+") as written:
                 os.fsync(written.fileno())
+        _inherit_permissions(folder, staging)
         _sync(staging)
         with _undisturbed():
             staging.rename(folder / _WRITTEN)
@@ -75,6 +77,18 @@ def replacing(folder: Path) -> Iterator[Path]:
         raise OSError(error.errno or errno.EIO, error.strerror or str(error), str(name)) from error
     finally:
         shutil.rmtree(staging, ignore_errors=True)
+
+
+def _inherit_permissions(folder: Path, staging: Path) -> None:
+    """Give each file the permissions of the one it replaces, or else of the most private one."""
+    earlier = {path: folder / path.name.removesuffix(_STALE) for path in staging.iterdir()}
+    replaced = [path for path in earlier.values() if path.is_file()]
+    if replaced:
+        most_private = min(replaced, key=lambda path: (path.stat().st_mode & 0o077).bit_count())
+        for path, model in earlier.items():
+            copy_permissions(model if model in replaced else most_private, path)
+    with suppress(PermissionError):  # whoever shares the folder may have to finish the move
+        shutil.copymode(folder, staging)
 
 
 def remove_later(staging: Path, name: str) -> None:
