@@ -11,7 +11,8 @@ from scipy.stats import hypergeom
 
 from sdcd.history.labels import StateLabels
 from sdcd.report.attributes import Attribute
-from sdcd.report.wording import percent, value_text
+from sdcd.report.discretion import CROWD, discreet_range, is_number
+from sdcd.report.wording import column_text, percent, value_text
 
 _FALSE_ALARM = 0.05  # the chance that a column of noise gives any community a trait
 _LEAST_EXCESS = 0.1  # of its share in a community over its share in all
@@ -30,6 +31,7 @@ class Trait(NamedTuple):
     low: int  # codes of the attribute
     high: int
     share: float
+    ends: np.ndarray  # the value, or the two numbers, to show
     usual: float  # the share among the members of all communities
     coverage: float  # the share of its members that have any value
 
@@ -42,8 +44,7 @@ class Trait(NamedTuple):
     @property
     def value(self) -> str:
         """Such as ``"Big Ten"`` or ``"age 17 to 19"``."""
-        ends = self.attribute.values[sorted({self.low, self.high})]
-        return value_text(self.attribute.name, ends)
+        return value_text(self.attribute.name, self.ends)
 
     def __str__(self) -> str:
         return f"{percent(self.share)} {self.value}"
@@ -53,7 +54,7 @@ class Profile(NamedTuple):
     """What the metadata says of one community."""
 
     traits: list[Trait]  # the clearest first
-    misfits: list[tuple[int, str]]  # the nodes that lack a clear first trait, and what they have
+    misfits: list[tuple[int, str]]  # the nodes that lack a clear first trait, and how they differ
 
     @property
     def headline(self) -> Trait | None:
@@ -102,7 +103,9 @@ def _traits(
     """Keep the candidates that so many nodes, drawn at random, would hardly ever show."""
     if tally.empty:
         return []
-    found = _candidates(tally, attribute.is_numeric)
+    found = _candidates(tally, attribute)
+    if found.empty:
+        return []
     overall = np.bincount(tally["code"], tally["snapshots"], len(attribute.values))
     below = np.append(0, overall.cumsum()) / overall.sum()
     found["usual"] = below[found["high"] + 1] - below[found["low"]]
@@ -122,20 +125,41 @@ def _traits(
     return [(int(community), Trait(attribute, *rest)) for community, *rest in found.itertuples()]
 
 
-def _candidates(tally: pd.DataFrame, is_numeric: bool) -> pd.DataFrame:
+def _candidates(tally: pd.DataFrame, attribute: Attribute) -> pd.DataFrame:
     """Return each community's common values or, if no number has a majority, their range."""
-    counts = tally.groupby(["community", "code"])["snapshots"].sum().reset_index("code")
-    by_community = counts.groupby("community")["snapshots"]
+    counts = (
+        tally.groupby(["community", "code"])["snapshots"].agg(["sum", "size"]).reset_index("code")
+    )
+    by_community = counts.groupby("community")["sum"]
     total = by_community.transform("sum")
-    shares = counts["snapshots"] / total
-    values = pd.DataFrame({"low": counts["code"], "high": counts["code"], "share": shares})
-    if not is_numeric:
-        return values[shares >= _LEAST_EXCESS].copy()
-    reached = by_community.cumsum() / total
-    middle = values[(reached > _TAIL) & (reached - shares < 1 - _TAIL)]
-    ranges = middle.groupby("community").agg({"low": "min", "high": "max", "share": "sum"})
-    majorities = values[shares > 0.5]
-    return pd.concat([majorities, ranges.drop(majorities.index)])
+    counts["share"] = shares = counts["sum"] / total
+    is_common = shares > 0.5 if attribute.is_numeric else shares >= _LEAST_EXCESS
+    rows = {}
+    for community, code, _, n_holders, share in counts[is_common].itertuples():
+        if n_holders >= CROWD or not is_number(attribute.values[code]):
+            rows[community, code] = (code, code, share, attribute.values[[code]])
+    if attribute.is_numeric and len(attribute.values) > 1:
+        reached = by_community.cumsum() / total
+        counts["is_middle"] = (reached > _TAIL) & (reached - shares < 1 - _TAIL)
+        n_nodes = tally.groupby("community")["node"].nunique()
+        wanted = n_nodes.index[n_nodes >= CROWD].difference([community for community, _ in rows])
+        least_difference = np.diff(attribute.values).min()
+        for community, part in counts.loc[wanted].groupby("community"):
+            rows[community, -1] = _range(part, attribute.values, least_difference)
+    communities = [community for community, _ in rows]
+    return pd.DataFrame(rows.values(), communities, ["low", "high", "share", "ends"])
+
+
+def _range(
+    counts: pd.DataFrame, values: np.ndarray, least_difference: float
+) -> tuple[int, int, float, np.ndarray]:
+    """Return the codes, the share and the ends of the range of one community's middle numbers."""
+    codes, holders = counts["code"].to_numpy(), counts["size"].to_numpy()
+    outermost = np.flatnonzero(counts["is_middle"])[[0, -1]]
+    ends = discreet_range(values[codes[outermost]], holders[outermost], least_difference)
+    low, high = np.searchsorted(values, ends[0]), np.searchsorted(values, ends[1], "right") - 1
+    share = counts["share"].to_numpy()[(codes >= low) & (codes <= high)].sum()
+    return int(low), int(high), share, np.array(ends)
 
 
 def _misfits(tally: pd.DataFrame, trait: Trait) -> list[tuple[int, str]]:
@@ -143,14 +167,23 @@ def _misfits(tally: pd.DataFrame, trait: Trait) -> list[tuple[int, str]]:
     attribute = trait.attribute
     nodes, codes, snapshots = tally[["node", "code", "snapshots"]].to_numpy().T
     lacks = codes != trait.low
-    if trait.high > trait.low:  # a number just outside the range is no misfit
-        low, high = attribute.values[[trait.low, trait.high]]
+    if len(trait.ends) > 1:  # a number just outside the range is no misfit
+        low, high = trait.ends
         numbers = attribute.values[codes]
         lacks = (numbers < low - (high - low)) | (numbers > high + (high - low))
     places = np.unique(nodes, return_inverse=True)[1]
     mostly = np.bincount(places, np.where(lacks, snapshots, -snapshots))[places] > 0
     misfits: dict[int, str] = {}
     for at in sorted(np.flatnonzero(lacks & mostly), key=lambda at: -snapshots[at]):
-        value = attribute.values[[codes[at]]]
-        misfits.setdefault(int(nodes[at]), value_text(attribute.name, value))
+        misfits.setdefault(int(nodes[at]), _difference(trait, codes[at]))
     return list(misfits.items())
+
+
+def _difference(trait: Trait, code: int) -> str:
+    """Say what a misfit has in place of the trait, but never its own number."""
+    name, values = trait.attribute.name, trait.attribute.values
+    if trait.attribute.is_numeric:
+        return f"{'higher' if code > trait.high else 'lower'} {column_text(name)}"
+    if is_number(values[code]):
+        return f"another {column_text(name)}"
+    return value_text(name, values[[code]])

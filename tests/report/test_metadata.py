@@ -176,3 +176,42 @@ def test_a_value_that_few_members_have_makes_no_title():
     side = described(np.arange(80) // 40, colour=colour)
     assert str(side.profiles[0]) == "100% red (of the 25% with a value)"
     assert community_titles(side)[0] == "#0 (n0, n1, n2)"
+
+
+def told(side):
+    tables = community_table(side)["description"], node_table(side)["misfit"]
+    return " ".join([*tables[0], *tables[1], *community_titles(side).values()])
+
+
+@pytest.mark.filterwarnings("ignore:.*categories")
+@pytest.mark.parametrize("size", [2, 4, 6, 20])
+@pytest.mark.parametrize("spell", [int, lambda x: x + 0.25, "{} EUR".format, "0{}".format])
+def test_no_number_of_a_single_person_is_told(size, spell):
+    labels = np.r_[np.zeros(size, int), 1 + np.arange(400) // 100]
+    pay = 30011 + 20000 * labels + 10 * np.random.default_rng(0).permutation(len(labels))
+    pay[-1] = 987654
+    text = told(described(np.tile(labels, (3, 1)), pay=list(map(spell, pay))))
+    assert [amount for amount in pay if str(amount) in text] == []
+
+
+def test_a_rounded_range_has_its_true_share_and_a_misfit_only_its_direction():
+    labels, pay = np.arange(60) // 20, 30011 + 20000 * (np.arange(60) // 20) + 37 * np.arange(60)
+    pay[[3, 45]] = 987654, 1234
+    side = described(labels, pay=pay)
+    assert len(side.profiles) == 3
+    for community, profile in side.profiles.items():
+        low, high = map(float, profile.traits[0].value.split()[1::2])
+        assert low % 100 == high % 100 == 0
+        inside = pd.Series(pay[labels == community]).between(low, high)
+        assert profile.traits[0].share == pytest.approx(inside.mean())
+    misfits = node_table(side).query("misfit != ''")["misfit"]
+    assert misfits.to_dict() == {3: "higher pay", 45: "lower pay"}
+
+
+def test_a_number_taken_as_a_category_is_told_only_of_a_crowd():
+    labels = np.r_[np.arange(200) // 100, 2, 2, 2, 2]
+    pay = np.array([41000, 52000, 63000])[labels]
+    pay[0] = 52000
+    side = described(labels, pay=pd.Categorical(pay))
+    assert community_table(side)["description"].tolist() == ["99% pay 41000", "100% pay 52000", ""]
+    assert node_table(side)["misfit"][0] == "another pay"
