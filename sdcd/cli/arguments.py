@@ -62,11 +62,13 @@ The last window is open: later rows complete it, and its labels may then change.
 Earlier windows are closed; rows that come late for them go to late_rows.csv, until --refit.
 So do a few rows far ahead of the rest, such as those with a mistyped year.
 Rows that were given before count once, so a growing log or folder can be given again and again.
+A file that could either correct earlier rows or add to them needs --replace or --add.
 
 examples:
   sdcd update outputs/contacts today.csv
   sdcd update colony days/ --quiet
   sdcd update colony --refit
+  sdcd update outputs/contacts mended.csv --replace
 
 {_EXIT_STATUS}"""
 
@@ -140,6 +142,12 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="where to write (default: outputs/ + the input's name)",
     )
+    add(
+        "--overwrite",
+        action="store_true",
+        help="replace the folder's result even if it is of other input, or has rows that these "
+        "files lack",
+    )
     _add_quiet(track)
     _add_tracker_flags(track)
     _add_result_flags(track)
@@ -162,6 +170,15 @@ def _add_update_flags(update: argparse.ArgumentParser) -> None:
         help="fit all the rows again with hindsight, late ones included; communities that are "
         "the same keep their ids",
     )
+    intent = update.add_mutually_exclusive_group()
+    meanings = {
+        "add": "the files hold further rows, which count beside any of the same edges and times",
+        "replace": "the files correct earlier ones, whose rows they replace",
+    }
+    for name, meaning in meanings.items():
+        intent.add_argument(
+            f"--{name}", dest="intent", action="store_const", const=name, help=meaning
+        )
     _add_quiet(update)
     add("--bad-rows", choices=("refuse", "skip"), help="(default: as for 'sdcd track')")
     _add_format_flags(update)

@@ -1,6 +1,6 @@
 """What a result does not count at present. The report warns of it for as long as that is so."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import pandas as pd
 
@@ -63,14 +63,19 @@ def warn_of_strays(ledger: Ledger) -> None:
 
 
 def unseen_warnings(known: Mapping[str, str], nodes: Iterable[Hashable]) -> list[str]:
-    """Describe the names of known groups that have not been seen."""
+    """Count the names of known groups that have not been seen. The report must not tell them."""
     if not known or not (names := unseen(known, nodes)):
         return []
-    return [
-        f"{len(names):,} of the {len(known):,} name(s) of --known have not been seen yet, such as "
-        f"{', '.join(map(repr, names[:3]))}; they get their group when they arrive, if they are "
-        "spelled as in the edges"
-    ]
+    return [f"{len(names):,} of the {len(known):,} name(s) of --known have not been seen yet"]
+
+
+def warn_of_unseen(known: Mapping[str, str], nodes: Sequence[Hashable]) -> None:
+    """Name some of them, for whoever runs the command."""
+    for message in unseen_warnings(known, nodes):
+        warn(
+            f"{message}, such as {', '.join(map(repr, unseen(known, nodes)[:3]))}; they get their "
+            "group when they arrive, if they are spelled as in the edges"
+        )
 
 
 def _describe_strays(ledger: Ledger) -> str:

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from sdcd.io.ledger.record import FORMAT_VERSION, Ledger
 from sdcd.io.ledger.rows import from_matrix, is_edge, join, to_numbers
 from sdcd.io.times.parsing import COLUMN
@@ -10,9 +12,33 @@ from sdcd.tracker import CommunityTracker
 
 def migrate(ledger: Ledger, tracker: CommunityTracker, warnings: list[str]) -> None:
     """Change a ledger in place, given the tracker that it continues and its report's warnings."""
-    if ledger.format_version == FORMAT_VERSION:
-        return
+    if ledger.format_version < 2:
+        _from_format_1(ledger, tracker, warnings)
+    if ledger.format_version < 3:
+        ledger.rows["file"] = _file_of_each_row(ledger)
     ledger.format_version = FORMAT_VERSION
+
+
+def _file_of_each_row(ledger: Ledger) -> np.ndarray:
+    """Format 2 did not say which file gave a row. Those that cannot be traced go to the last."""
+    if ledger.recipe.timing != COLUMN:
+        latest = {file["time"]: at for at, file in enumerate(ledger.files)}
+        return ledger.rows["time"].map(latest).to_numpy(np.int32)
+    files = np.full(len(ledger.rows), len(ledger.files) - 1, np.int32)
+    edges, hashes = np.flatnonzero(is_edge(ledger.rows)), ledger.hashes_to_store(ledger.rows)
+    start, traced = 0, [edges[:0]]
+    for at, file in enumerate(ledger.files):
+        # A file's new rows came in one run, after those of any earlier file that it starts with.
+        for head in traced:
+            run = edges[start : start + max(file["rows"] - len(head), 0)]
+            if int(hashes[rows := np.append(head, run)].sum()) == file["digest"]:
+                files[rows], start = at, start + len(run)
+                traced = [x for x in traced if x is not head or not len(x)] + [rows]
+                break
+    return files
+
+
+def _from_format_1(ledger: Ledger, tracker: CommunityTracker, warnings: list[str]) -> None:
     ledger.recipe = replace(
         ledger.recipe,
         ordered_digests=ledger.recipe.kind == "tables",

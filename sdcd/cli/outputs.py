@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 from sdcd import __version__
 from sdcd.cli.folder import remove_later
+from sdcd.cli.sharing import input_name, shareable_warnings, without_folders
 from sdcd.cli.state import STATE_FILES
 from sdcd.cli.summary import FINDINGS
 from sdcd.io.safe_text import write_csv
@@ -30,7 +31,7 @@ from sdcd.report.labels import labels_of
 from sdcd.report.results import Results, Side, network_of, results_of, with_levels
 from sdcd.report.tables import community_table, node_table, snapshot_table
 from sdcd.tracker import CommunityTracker
-from sdcd.warning import warn
+from sdcd.warning import recorded_warnings, warn
 
 logger = logging.getLogger(__name__)
 
@@ -89,7 +90,9 @@ def gather_results(
     results = results_of(tracker)
     if options.get("levels"):
         logger.info("Looking for coarser and finer communities")
-        results = with_levels(results, tracker)
+        with recorded_warnings() as notes:
+            results = with_levels(results, tracker)
+        results = replace(results, warnings=[*results.warnings, *notes])
     return results if metadata is None else results.described_by(metadata)
 
 
@@ -102,11 +105,13 @@ def write_outputs(
     late: pd.DataFrame | None = None,
 ) -> list[str]:
     """Write the folder's new files in ``staging``, beside any state there. Return their names."""
+    record = record | {"warnings": shareable_warnings(record)}
+    read = {key: text for key, text in record["summary"].items() if key not in FINDINGS}
     results = replace(
         results,
-        read={key: text for key, text in record["summary"].items() if key not in FINDINGS},
-        warnings=record.get("warnings", ()),
-        source=Path(record["input"]).name,
+        read={key: without_folders(text, record) for key, text in read.items()},
+        warnings=record["warnings"],
+        source=input_name(record),
     )
     # Each is a function that writes the file, so that no two large tables are held at once.
     writers = _readable(folder, tracker, results, record["options"], late)

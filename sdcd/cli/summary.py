@@ -61,7 +61,7 @@ def summarise_update(
 def describe_tally(tally: Tally) -> str:
     """Say what became of an update's rows."""
     others = {"given before": tally.repeated, "revised": tally.revised, "late": tally.late}
-    others["set aside"] = tally.aside
+    others |= {"set aside": tally.aside, "withdrawn": tally.withdrawn}
     return count(tally.new, "new row") + "".join(f", {n:,} {x}" for x, n in others.items() if n)
 
 

@@ -14,8 +14,9 @@ import pyarrow as pa
 
 from sdcd.cli.arguments import FORMAT_OPTIONS, READER_OPTIONS, TRACKER_OPTIONS
 from sdcd.cli.folder import is_half_written, locked, replacing
-from sdcd.cli.left_out import unseen_warnings, warn_of_strays
+from sdcd.cli.left_out import unseen_warnings, warn_of_strays, warn_of_unseen
 from sdcd.cli.outputs import check_folder, gather_results, write_outputs
+from sdcd.cli.overwriting import check_nothing_is_lost, input_checksums, stored_record
 from sdcd.cli.progress import WEIGHING, WRITING
 from sdcd.cli.state import save_state
 from sdcd.cli.summary import summarise_fit, summarise_reading
@@ -29,6 +30,7 @@ from sdcd.io.paths import expand_home
 from sdcd.live.checks import can_continue
 from sdcd.methods import get_method
 from sdcd.network import TemporalNetwork
+from sdcd.report.wording import withheld
 from sdcd.tracker import CommunityTracker, check_parameters
 from sdcd.warning import recorded_warnings, warn
 
@@ -65,30 +67,52 @@ def track(arguments: Namespace) -> dict[str, str]:
 
     with recorded_warnings() as warnings:
         reading = read_files(sources, reader_options)
-        known = {}
+    record: dict[str, Any] = {
+        "input": str(source),
+        "inputs": list(map(str, sources)),
+        "options": chosen,
+    }
+    with reading_errors(source):
+        record["checksums"] = input_checksums(reading)
+    with locked(folder) if folder.is_dir() else nullcontext():
+        earlier = stored_record(folder)
+        if not arguments.overwrite:
+            check_nothing_is_lost(folder, earlier, record, reading)
+
+    known = {}
+    with recorded_warnings() as private_notes:
         if known_file:
             with reading_errors(known_file):
                 groups = read_known(known_file, reading.network.nodes, arguments.encoding)
             known = {as_name(node): group for node, group in groups.items()}
             _check_room(tracker, n_groups=len(set(known.values())))
         metadata = metadata_file and _read_metadata(metadata_file, reading.network, options)
+    warnings += withheld(private_notes)
     network, summary = reading.network, summarise_reading(reading, arguments.window is not None)
+    warn_of_unseen(known, network.nodes)
     with recorded_warnings() as passing:  # these hold only until an update
-        for message in unseen_warnings(known, network.nodes):
-            warn(message)
         stored = {"known": known, "warnings": warnings}
         ledger = _pack_ledger(reading, reader_options, stored) if can_continue(tracker) else None
-        del reading  # the fit needs the memory of a large log's rows
-        pa.default_memory_pool().release_unused()
-        tracker.fit(network, known=groups_of(known, network.nodes) or None)
-        results = gather_results(tracker, chosen, metadata)
+    del reading  # the fit needs the memory of a large log's rows
+    pa.default_memory_pool().release_unused()
+    tracker.fit(network, known=groups_of(known, network.nodes) or None)
+    results = gather_results(tracker, chosen, metadata)
     logger.info("Checking how sure each event is", extra={"stage": WEIGHING})
     summary |= summarise_fit(tracker, results)
-    inputs = {"input": str(source), "inputs": list(map(str, sources))}
-    record = inputs | {"options": chosen, "summary": summary, "warnings": warnings + passing}
+    record["summary"] = summary
+    record["warnings"] = [
+        *warnings,
+        *unseen_warnings(known, network.nodes),
+        *passing,
+        *results.warnings,
+    ]
     logger.info("Saving the tracker in %s", folder, extra={"stage": WRITING})
     folder.mkdir(parents=True, exist_ok=True)
     with locked(folder), replacing(folder) as staging:
+        if not arguments.overwrite and stored_record(folder) != earlier:
+            raise ValueError(
+                f"another command has changed {str(folder)!r} meanwhile; run this again"
+            )
         if ledger is not None:
             try:
                 save_state(staging, ledger, tracker, metadata)

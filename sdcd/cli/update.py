@@ -56,7 +56,8 @@ def update(arguments: Namespace) -> dict[str, str]:
         told, n_files = left_out_warnings(ledger, late_name), len(ledger.files)
         refresh = Refresh(tracker, ledger)
         with reading_errors(sources[0] if sources else folder):
-            tally = take_in(ledger, sources, {k: v for k, v in given.items() if v is not None})
+            formats = {name: value for name, value in given.items() if value is not None}
+            tally = take_in(ledger, sources, formats, arguments.intent)
         has_news = tally.new or tally.revised or tally.late or tally.aside or tally.withdrawn
         if not (has_news or arguments.refit or told != left_out_warnings(ledger, late_name)):
             warn(f"nothing is new: {tally.repeated:,} row(s) were given before, and count once")
@@ -98,7 +99,7 @@ def _write(
     logger.info("Writing to %s", folder)
     with recorded_warnings() as notes:
         metadata = load_metadata(folder) if record["options"].get("metadata") else None
-        results = gather_results(tracker, record["options"], metadata)
+    results = gather_results(tracker, record["options"], metadata)
     save_state(staging, ledger, tracker, metadata)
     late, late_name = left_out_rows(ledger), free_names(folder)[LATE]
     summary = summarise_update(record["summary"], {"Update": outcome}, ledger, tracker, results)
@@ -109,7 +110,7 @@ def _write(
         *left_out_warnings(ledger, late_name),
         *unseen_warnings(ledger.extras["known"], tracker.nodes_),
         *ledger.extras["warnings"],
-        *tracker._warnings,
+        *results.warnings,
         *notes,
     ]
     record = record | {"summary": summary, "warnings": warnings}

@@ -23,7 +23,7 @@ from sdcd.report.mixing import Mixing, measure_mixing
 from sdcd.report.quality import community_quality
 from sdcd.report.traits import Profile, profiles_of
 from sdcd.report.weights import NodeWeights, measure_weights
-from sdcd.report.wording import count, describe_method, describe_network
+from sdcd.report.wording import count, describe_method, describe_network, withheld
 from sdcd.warning import recorded_warnings, warn
 
 NO_EDGES = (
@@ -134,6 +134,7 @@ class Results:
         names = metadata[NODE].unique()
         found = [positions_of(names, side.nodes) >= 0 for side in self.sides]
         described = [side for side, matches in zip(self.sides, found, strict=True) if matches.any()]
+        notes = []
         # User 1 is not film 1. In a directed network, though, both sides are the same nodes.
         if self.is_bipartite and (found[0] & found[1]).any():
             fits = [
@@ -141,14 +142,27 @@ class Results:
                 for matches, side in zip(found, self.sides, strict=True)
             ]
             described = [self.sides[int(np.argmax(fits))]]
-            warn(
+            notes.append(
                 "some names in the metadata are both sources and targets, so it was taken to "
                 f"describe only the {described[0].noun}s; if not, give the two kinds other names"
             )
+            warn(notes[0])
         nodes = [node for side in described for node in side.nodes]
         warn_of_unmatched(metadata, nodes, self.sides[0].times)
+        notes += _unmatched_counts(names, nodes)
         sides = [replace(x, metadata=metadata) if x in described else x for x in self.sides]
-        return replace(self, sides=sides)
+        return replace(self, sides=sides, warnings=[*self.warnings, *notes])
+
+
+def _unmatched_counts(names: Sequence[str], nodes: Sequence[Hashable]) -> list[str]:
+    """Say for the report how well the metadata matches, without naming anyone who is only in it."""
+    n_matched, n_nodes = np.count_nonzero(positions_of(names, nodes) >= 0), len(set(nodes))
+    notes = []
+    if n_strangers := len(names) - n_matched:
+        notes.append(f"{n_strangers:,} of the metadata's {len(names):,} names match no node")
+    if n_missing := n_nodes - n_matched:
+        notes.append(f"{n_missing:,} of {n_nodes:,} nodes have no metadata")
+    return notes
 
 
 def results_of(tracker: Any, metadata: Any = None) -> Results:
@@ -175,8 +189,8 @@ def results_of(tracker: Any, metadata: Any = None) -> Results:
         return results
     nodes = [node for side in sides for node in side.nodes]
     with recorded_warnings() as notes:
-        results = results.described_by(read_metadata(metadata, nodes, times))
-    return replace(results, warnings=[*results.warnings, *notes])
+        table = read_metadata(metadata, nodes, times)
+    return replace(results, warnings=[*results.warnings, *withheld(notes)]).described_by(table)
 
 
 def with_levels(results: Results, tracker: Any) -> Results:

@@ -67,6 +67,12 @@ def column_text(column: str) -> str:
     return _isolated(shorten(column))
 
 
+def withheld(notes: list[str]) -> list[str]:
+    """Stand in for the notes on a table about the nodes, which quote its path and its cells."""
+    text = "there were notes on the tables about the nodes; they may quote them, so are not shown"
+    return [text] if notes else []
+
+
 def describe_method(tracker: Any) -> str:
     """Say what did the work. The block model takes at most a start from a spectral method."""
     if not (tracker._learned or tracker._live):

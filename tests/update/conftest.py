@@ -65,12 +65,13 @@ def days():
 def feed(sdcd):
     """Track the first table or text, update with the others in turn, and return all printed."""
 
-    def run(pieces, flags="--window day"):
+    def run(pieces, flags="--window day", last_flags=""):
         printed = ""
         for at, piece in enumerate(pieces):
             text = piece if isinstance(piece, str) else piece.to_csv(index=False)
             Path("log.csv").write_text(text)
-            printed += sdcd("update out log.csv" if at else f"track log.csv --out out {flags}")
+            update = f"update out log.csv {last_flags if at == len(pieces) - 1 else ''}"
+            printed += sdcd(update if at else f"track log.csv --out out {flags}")
         return printed
 
     return run

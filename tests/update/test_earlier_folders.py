@@ -1,8 +1,9 @@
-"""Folders of format 1, written by the release that had it. Never make them anew."""
+"""Folders of earlier formats, written by the releases that had them. Never make them anew."""
 
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from sdcd import read_edges
@@ -61,3 +62,17 @@ def test_names_are_not_split_there(sdcd, counted):
     )
     sdcd("update out log.csv --refit")
     assert any("a1;a2" in key for key in counted())
+
+
+def test_format_2_learns_its_rows_files_and_keeps_quiet(sdcd, days, counted, warned):
+    """It has client/a.csv and client/b.csv of two days, and then a.csv with a third."""
+    copy("format_2")
+    assert "Dismissed" in warned()
+    Path("client").mkdir()
+    a, b = days(1, 2, 3).assign(weight=10), days(1, 2)[::2].assign(weight=1)
+    a.to_csv("client/a.csv", index=False)
+    assert "30 row(s) that this input lacks" in sdcd("track client/a.csv --out out", status=2)
+    (a := a.replace("a3", "Ann")).to_csv("client/a.csv", index=False)
+    sdcd("update out client/a.csv --replace")
+    assert counted() == counted(read_edges(pd.concat([a, b])))
+    assert "Dismissed" not in warned()

@@ -103,4 +103,4 @@ def test_the_summary_counts_the_open_windows(feed):
     pieces = [header + rows.format(1, 1) + rows.format(2, 2), header + rows.format(3, 3)]
     assert "(1 to 3), one per 1; the last is open" in feed(pieces, "--window 1")
     pieces[1] = header + rows.format(3, 5)
-    assert "(1 to 5), one per 1; the last 3 are open" in feed(pieces, "--window 1")
+    assert "(1 to 5), one per 1; the last 3 are open" in feed(pieces, "--window 1 --overwrite")

@@ -61,7 +61,7 @@ def test_a_late_version_of_a_snapshot_replaces_the_first(sdcd, counted, suffix):
     sdcd("track days --out out")
     for day in (1, 4, 5):
         write(day, 10 * day)
-    assert "late" in sdcd("update out days")
+    assert "late" in sdcd("update out days --replace")
     sdcd("update out --refit")
     assert counted() == counted(read_edges("days"))
     assert read_csv("out/labels.csv")["time"].unique().tolist() == [1, 2, 3, 4, 5]

@@ -67,7 +67,7 @@ def test_a_folder_given_again_with_new_and_completed_files(sdcd, counted, patter
     shutil.make_archive("all", "zip", "days")
     assert "nothing is new" in sdcd("update out all.zip")
     write(name(8), graph(80))
-    assert "in windows that are closed" in sdcd("update out days")
+    assert "in windows that are closed" in sdcd("update out days --replace")
     assert "closed" not in sdcd("update out days")
     assert counted() == expected
 
@@ -87,7 +87,7 @@ def test_files_whose_names_tell_no_time_follow_in_turn(sdcd, counted):
     sdcd(["track", "today.csv", "--time", "", "--out", "out"])
     for seed, part in ((1, 0.5), (1, 1), (1, 1), (2, 1)):
         write("today.csv", graph(seed, part))
-        sdcd("update out today.csv")
+        sdcd("update out today.csv" + " --add" * (seed == 2))  # it is much like the one before
     for seed in range(3):
         write(f"days/{seed}.csv", graph(seed))
     assert counted() == counted(read_edges("days"))
@@ -127,7 +127,7 @@ def test_a_stack_of_matrices_that_grows_or_is_followed(sdcd, counted, timed):
     sdcd("track net.npz --out out")
     for piece in ((0, 5), (0, 5), (5, 7)):
         save(*piece)
-        sdcd("update out net.npz")
+        sdcd("update out net.npz" + " --add" * (piece == (5, 7) and not timed))
     save(0, 7)
     assert counted() == counted(read_edges("net.npz"))
     np.savez("net.npz", A=stack[:1, :8, :8], times=[99])

@@ -86,7 +86,7 @@ def test_known_people_get_their_group_when_they_arrive(sdcd, feed, days, warned,
     for _ in range(2):
         labels = read_csv("out/labels.csv").query("node in ('c0', 'd0')")
         assert labels["name"].tolist() == ["legal"] * 5 and labels["community"].nunique() == 1
-        assert "such as 'Zed';" in warned()
+        assert "1 of the" in warned() and "Zed" not in warned()
         sdcd("update out --refit")
 
 

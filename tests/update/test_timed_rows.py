@@ -27,24 +27,17 @@ def save(table, name="log.csv"):
 
 @pytest.mark.parametrize("coarse", [False, True], ids=["seconds", "hours"])
 @pytest.mark.parametrize("schedule", SCHEDULES)
-def test_each_row_counts_once(feed, log, counted, schedule, coarse):
+def test_each_row_counts_once(sdcd, log, counted, schedule, coarse):
     if coarse:  # many rows are then equal, and yet different contacts
         log["time"] = log["time"].dt.floor("h")
-    feed([log[a:b] for a, b in SCHEDULES[schedule]], "--window 1h")
+    # Pieces that part within an hour could each be a correction of that hour.
+    is_in_doubt = coarse and schedule not in ("growing log", "overlapping exports")
+    for at, (start, stop) in enumerate(SCHEDULES[schedule]):
+        save(log[start:stop])
+        update = "update out log.csv" + " --add" * is_in_doubt
+        sdcd(update if at else "track log.csv --window 1h --out out")
     assert counted() == counted(read_edges(log, window="1h"))
     assert not Path("out/late_rows.csv").exists()
-
-
-def test_equal_rows_at_a_coarse_time_are_noted_whichever_way_they_count(sdcd, feed, counted):
-    def day(pairs):
-        return pd.DataFrame([(*pair, 1) for pair in pairs.split()], columns=["u", "v", "t"])
-
-    printed = feed([day("ab bc xy"), day("yz ab ac")], "")
-    assert "1 row(s) equal earlier ones" in printed
-    assert counted()[1, 0, "a", "b"] == 2
-    save(day("bc"))  # nothing tells this from a copy
-    assert "1 row(s) repeat earlier ones" in sdcd("update out log.csv --quiet")
-    assert counted()[1, 0, "b", "c"] == 1
 
 
 def seconds(log):
@@ -92,7 +85,11 @@ def test_columns_and_grid_stay(feed, log, counted, kind):
     change, options = KINDS[kind]
     table = change(log)
     flags = " ".join(f"--{k} {v}".removesuffix(" True") for k, v in options.items())
-    feed([table[:100], table[90:125], table[125:].iloc[:, ::-1]], flags)
+    feed(
+        [table[:100], table[90:125], table[125:].iloc[:, ::-1]],
+        flags,
+        "--add" * (kind == "no window"),
+    )
     save(table)
     assert counted() == counted(read_edges("log.csv", **options))
 
@@ -148,13 +145,15 @@ def test_late_rows_are_listed_and_noted_once(sdcd, feed, log, counted):
     assert not Path("out/late_rows.csv").exists()
 
 
-def test_totals_that_are_exported_again_replace_the_earlier_ones(feed, log, counted):
+def test_totals_that_are_exported_again_replace_the_earlier_ones(sdcd, feed, log, counted):
     def totals(rows):
         hourly = rows.assign(time=rows["time"].dt.floor("h"))
         return hourly.groupby(list(rows)).size().rename("weight").reset_index()
 
-    printed = feed([totals(log[:end]) for end in (100, 115, 220, 320)], "")
-    assert "another weight" in printed
+    feed([totals(log[:100])], "")
+    for end in (115, 220, 320):
+        save(totals(log[:end]))
+        assert "fitted anew" not in sdcd("update out log.csv --replace")
     assert counted() == counted(read_edges(log, window="1h"))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from sdcd.io.files import list_files, naming
 from sdcd.io.later_files import Later, read_later
+from sdcd.io.ledger.intent import Intent
 from sdcd.io.ledger.record import Ledger
 from sdcd.io.ledger.rows import to_numbers
 from sdcd.io.ledger.tally import Tally
@@ -22,7 +23,9 @@ from sdcd.warning import warn
 logger = logging.getLogger(__name__)
 
 
-def take_in(ledger: Ledger, paths: Sequence[Path], formats: Mapping[str, Any]) -> Tally:
+def take_in(
+    ledger: Ledger, paths: Sequence[Path], formats: Mapping[str, Any], intent: Intent
+) -> Tally:
     """Read files, folders or archives, with these options changed, and add what is new."""
     recipe = replace(ledger.recipe, options=ledger.recipe.options | dict(formats))
     files: list[Later] = []
@@ -42,7 +45,7 @@ def take_in(ledger: Ledger, paths: Sequence[Path], formats: Mapping[str, Any]) -
     if not files:
         return Tally()
     latest = ledger.latest
-    tally = add_rows(ledger, files) if recipe.timing == COLUMN else add_snapshots(ledger, files)
+    tally = (add_rows if recipe.timing == COLUMN else add_snapshots)(ledger, files, intent)
     # A stray row is set aside, but a whole file of them, or many, were written or read wrongly.
     starts = [later.frames[0]["time"].min() for later in files if recipe.timing == COLUMN]
     limit = to_numbers(np.datetime64("today") + np.timedelta64(366, "D"))

@@ -1,7 +1,7 @@
 """The ledger: the rows and files that a result has taken in. It is stored as one Parquet file."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from sdcd.io.times.frontier import find_frontier
 from sdcd.io.times.parsing import COLUMN
 from sdcd.warning import warn
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 WHOLE_ROW = ("time", "weight", "end", "endless")
 HORIZON = 1000  # windows after the open one. Every update labels all that an interval reaches.
 
@@ -32,7 +32,9 @@ class Ledger:
     """Every window before the one that starts at ``open`` is closed."""
 
     recipe: Recipe
-    rows: pd.DataFrame  # in order of arrival
+    rows: (
+        pd.DataFrame
+    )  # in order of arrival; `file` is the place in `files` of the last to give each
     files: list[dict[str, Any]]  # from `describe_file` or `describe_snapshot`
     open: Any = None
     extras: dict[str, Any] = field(default_factory=dict)  # whatever the caller wants stored
@@ -153,27 +155,30 @@ class PackedLedger:
         path.write_bytes(self._file.getvalue())
 
 
+def rows_of(reading: Reading) -> tuple[pd.DataFrame, Sequence[str]]:
+    """Return a reading's rows, and the names to which their column ``file`` points."""
+    if reading.rows is not None:
+        return from_rows(reading.rows), reading.files
+    names = reading.source_notes["file_of_snapshot"]
+    return join([from_matrix(reading.network, t).assign(file=t) for t in range(len(names))]), names
+
+
 def start_ledger(reading: Reading, options: Mapping[str, Any]) -> Ledger:
     """Record a first reading."""
-    ledger = Ledger(recipe_of(reading, options), pd.DataFrame(), [])
-    if reading.rows is None:
-        names = reading.source_notes["file_of_snapshot"]
-        frames = [from_matrix(reading.network, t) for t in range(len(names))]
-        ledger.rows = join(frames)
-    else:
-        ledger.rows = from_rows(reading.rows)
-        files = ledger.rows.pop("file").to_numpy()
-        by_file = list(ledger.rows.groupby(files)) if files.any() else [(0, ledger.rows)]
-        names = [reading.files[at] for at, _ in by_file]
-        frames = [rows for _, rows in by_file]
+    rows, names = rows_of(reading)
+    ledger = Ledger(recipe_of(reading, options), rows, [])
+    by_file = dict(list(rows.groupby("file"))) if rows["file"].any() else {0: rows}
     if ledger.recipe.timing == COLUMN:
-        hashes = [ledger.hashes_to_store(edges_of(rows)) for rows in frames]
-        ledger.files = [describe_file(*x) for x in zip(names, hashes, strict=True) if len(x[1])]
+        hashes = {at: ledger.hashes_to_store(edges_of(part)) for at, part in by_file.items()}
+        entries = {at: describe_file(names[at], x) for at, x in hashes.items() if len(x)}
         if len(hashes) > 1:
-            _warn_of_shared_rows(list(map(np.unique, hashes)))
+            _warn_of_shared_rows(list(map(np.unique, hashes.values())))
     else:
-        entries = map(ledger.describe_snapshot, names, frames)
-        ledger.files = sorted(entries, key=lambda file: file["time"])
+        entries = {at: ledger.describe_snapshot(names[at], part) for at, part in by_file.items()}
+        entries = dict(sorted(entries.items(), key=lambda item: item[1]["time"]))
+    ledger.files = list(entries.values())
+    places = pd.Index(list(entries)).get_indexer(range(len(names))).astype(np.int32)
+    rows["file"] = places[rows["file"]]
     ledger.open = ledger.survey()
     return ledger
 
@@ -188,4 +193,4 @@ def _warn_of_shared_rows(hashes: list[np.ndarray]) -> None:
 
 def describe_file(name: str, hashes: np.ndarray) -> dict[str, Any]:
     """Return what recognises a file of timed rows, even at the start of a longer one."""
-    return {"name": name, "rows": len(hashes), "digest": int(hashes.sum()), "last": int(hashes[-1])}
+    return {"name": name, "rows": len(hashes), "digest": int(hashes.sum())}

@@ -117,6 +117,22 @@ def fingerprints(frame: pd.DataFrame, columns: Sequence[str], unordered: bool) -
     return found
 
 
+def pair(some: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Return for each hash the position of the first unused equal one among the others, or -1."""
+    order, own_order = np.argsort(others, kind="stable"), np.argsort(some, kind="stable")
+    wanted, offered = some[own_order], others[order]
+    at = np.searchsorted(offered, wanted) + np.arange(len(some)) - np.searchsorted(wanted, wanted)
+    has_partner = at < np.searchsorted(offered, wanted, side="right")
+    partners = np.full(len(some), -1)
+    partners[own_order[has_partner]] = order[at[has_partner]]
+    return partners
+
+
+def is_among(some: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Tell which hashes the others have too, counting each of those once."""
+    return pair(some, others) >= 0
+
+
 def _hashed_names(names: pd.Categorical) -> np.ndarray:
     """Hash the categories that are used: a few rows may have those of a long history."""
     is_used, hashes = np.zeros(len(names.categories), bool), np.zeros(len(names.categories), "u8")

@@ -12,5 +12,5 @@ class Tally:
     revised: int = 0  # took the place of earlier ones
     late: int = 0  # are new or revised, but belong to a closed window
     aside: int = 0  # are new, but far ahead of the rest
-    withdrawn: int = 0  # earlier rows, half written or since mended
+    withdrawn: int = 0  # earlier rows, half written or corrected
     withdrawn_from_closed: int = 0  # those of them that a closed window has counted

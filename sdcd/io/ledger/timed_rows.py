@@ -1,172 +1,190 @@
-"""Adding files of timed rows to a ledger: telling new rows from copies of earlier ones."""
+"""Adding files of timed rows to a ledger: telling new rows from copies and corrections."""
 
 import numpy as np
 import pandas as pd
 
 from sdcd.io.later_files import Later
-from sdcd.io.ledger.record import WHOLE_ROW, Ledger, describe_file
-from sdcd.io.ledger.rows import edges_of, fingerprints, is_edge, join
+from sdcd.io.ledger.intent import Intent, ask_for_intent
+from sdcd.io.ledger.record import Ledger, describe_file
+from sdcd.io.ledger.rows import edges_of, is_among, is_edge, join, pair
 from sdcd.io.ledger.tally import Tally
+from sdcd.io.ledger.versions import Versions
 from sdcd.warning import warn
 
-_NEARLY_ALL = 0.9  # an export may differ from the last by a few deleted rows
 _RUN = 8  # so many equal rows in a row are no chance
+_SEAM = 3  # nor are so many, if they end the earlier rows and start a file
 
 
-def add_rows(ledger: Ledger, files: list[Later]) -> Tally:
+def add_rows(ledger: Ledger, files: list[Later], intent: Intent) -> Tally:
     """Add the rows that the ledger lacks, file by file."""
-    frames = [ledger.rows, *(file.frames[0] for file in files)]
-    edges = list(map(edges_of, frames))
-    merger, start = _Merger(ledger, join(edges), len(edges[0])), len(edges[0])
-    for file, own in zip(files, edges[1:], strict=True):
-        merger.add(file.name, np.arange(start, start + len(own)))
-        start += len(own)
-    # A dynamic graph's nodes are present whenever any of its versions says so.
-    spells = [frame[~is_edge(frame)] for frame in frames if not is_edge(frame).all()]
-    listed = [join(spells).drop_duplicates()] if spells else []
-    ledger.rows = join([merger.rows.assign(late=merger.late)[merger.kept], *listed])
+    frames = [file.frames[0].assign(file=np.int32(-1)) for file in files]
+    edges = list(map(edges_of, [ledger.rows, *frames]))
+    merger, start = _Merger(ledger, join(edges), len(edges[0]), intent), len(edges[0])
+    # A dynamic graph's nodes are present whenever any version that stands says so.
+    listed = ledger.rows[~is_edge(ledger.rows)]
+    for file, frame, given in zip(files, frames, edges[1:], strict=True):
+        corrected = merger.add(file.name, np.arange(start, start + len(given)))
+        start += len(given)
+        in_period = listed["time"].between(frame["time"].min(), frame["time"].max())
+        listed = listed[~(listed["file"].isin(corrected) & in_period)]
+        if len(given) < len(frame):
+            spells = frame[~is_edge(frame)].assign(file=np.int32(len(ledger.files) - 1))
+            listed = join([listed, spells])
+    listed = listed.drop_duplicates(listed.columns.drop("file"), keep="last")
+    rows = merger.rows.assign(late=merger.late, file=merger.file)[merger.kept]
+    ledger.rows = join([rows, listed] if len(listed) else [rows])
     ledger.survey()
     is_new = np.flatnonzero(merger.kept) >= len(edges[0])
     merger.tally.aside = int(ledger.rows["aside"][: len(is_new)][is_new].sum())
     merger.tally.new = max(merger.tally.new - merger.tally.aside, 0)
+    for note in merger.notes:  # only now, since a later file may have stopped it all
+        warn(note)
     return merger.tally
 
 
-class _Merger:
-    """Holds the ledger's rows and then the files', and marks those to keep."""
+class _Merger(Versions):
+    """Marks the rows to keep."""
 
-    def __init__(self, ledger: Ledger, rows: pd.DataFrame, n_earlier: int) -> None:
-        self.ledger, self.rows, self.tally = ledger, rows, Tally()
-        self.hashes = fingerprints(rows, WHOLE_ROW, ledger.recipe.unordered)
+    def __init__(self, ledger: Ledger, rows: pd.DataFrame, n_earlier: int, intent: Intent) -> None:
+        super().__init__(ledger, rows)
+        self.intent, self.tally, self.notes = intent, Tally(), list[str]()
         self.stored = ledger.hashes_to_store(rows) if ledger.recipe.ordered_digests else self.hashes
-        self.times, self.late = rows["time"].to_numpy(), rows["late"].to_numpy(copy=True)
+        self.late = rows["late"].to_numpy(copy=True)
         self.kept = np.arange(len(rows)) < n_earlier
 
-    def add(self, name: str, own: np.ndarray) -> None:
-        head = self._known_head(name, own)
-        self.tally.repeated += head
-        if head == len(own):
-            return
-        self._withdraw_mended(name, own)
-        self.ledger.files.append(describe_file(name, self.stored[own]))
-        rest, times = own[head:], self.times[own[head:]]
-        known = np.flatnonzero(
-            self.kept & (self.times >= times.min()) & (self.times <= times.max())
-        )
-        # What a log held before cannot also explain the rows that it has gained.
-        known = known[_pair(self.hashes[known], self.hashes[own[:head]]) < 0]
-        self._merge(name, rest, known)
+    def add(self, name: str, given: np.ndarray) -> list[int]:
+        """Take in a file's rows. Return the earlier files that it corrects."""
+        files, n_head = self.ledger.files, self._known_head(given)
+        if n_head == len(given):
+            self.tally.repeated += n_head
+            return []
+        entry, self.file[given] = describe_file(name, self.stored[given]), len(files)
+        namesake = max((at for at, file in enumerate(files) if file["name"] == name), default=-1)
+        has_grown = namesake >= 0 and n_head == files[namesake]["rows"]
+        if not has_grown and (n_whole := self._before_last_line(name, given, namesake)):
+            n_head, has_grown = max(n_head, n_whole), True
+        self._withdraw_mended(name, given)
+        given = self._end_intervals(given, n_head)
+        wrong = self._merge(name, given, n_head, namesake, has_grown) if len(given) else given
+        corrected = np.unique(self.file[wrong]).tolist()
+        for at in corrected:
+            files[at]["corrected"] = True
+        files.append(entry)
+        return corrected
 
-    def _known_head(self, name: str, own: np.ndarray) -> int:
+    def _known_head(self, given: np.ndarray) -> int:
         """Return the length of the longest earlier file with which this one starts."""
-        sums = _running_sums(self.stored[own])
-        for file in sorted(self.ledger.files, key=lambda file: -file["rows"]):
-            if (n_rows := file["rows"]) > len(own):
-                continue
-            if int(sums[n_rows]) == file["digest"]:
-                if file["name"] != name and n_rows < len(own):
-                    warn(f"{name!r} starts with the rows of {file['name']!r}, which count once")
-                return n_rows
-            all_but_last = (int(sums[n_rows - 1]) + file["last"]) % 2**64 == file["digest"]
-            if all_but_last and n_rows > (1 if file["name"] == name else _RUN):
-                last = np.flatnonzero(self.kept & (self.stored == np.uint64(file["last"])))
-                if len(last) and self._withdraw(name, last[-1], own):
-                    self.ledger.files.remove(file)
-                    return n_rows - 1
-        return 0
+        sums, longest = _running_sums(self.stored[given]), 0
+        for at, file in enumerate(self.ledger.files):
+            if longest < file["rows"] <= len(given) and int(sums[file["rows"]]) == file["digest"]:
+                # A flag can bring back what a correction has taken away.
+                is_recalled = self.intent and file.get("corrected")
+                if not is_recalled or (self.intent == "add" and at in self.file[self.kept]):
+                    longest = file["rows"]
+        return longest
 
-    def _withdraw_mended(self, name: str, own: np.ndarray) -> None:
-        """Take back a doubtful row if the file has the rows before it, and then another."""
-        kept, sums = np.flatnonzero(self.kept), _running_sums(self.hashes[own[:-1]])
+    def _before_last_line(self, name: str, given: np.ndarray, namesake: int) -> int:
+        """Count the rows of a log that has grown, but for a last line that was half written."""
+        earlier = np.flatnonzero(self.kept & (self.file == namesake))
+        n_whole = len(earlier) - 1
+        if not 0 < n_whole < len(given):
+            return 0
+        if self.hashes[earlier[:-1]].sum() != self.hashes[given[:n_whole]].sum():
+            return 0
+        self._withdraw_if_lacking(name, earlier[-1], given)
+        return n_whole
+
+    def _withdraw_mended(self, name: str, given: np.ndarray) -> None:
+        """Take back a last or stray row if the file has the rows before it, and then another."""
+        held, sums = np.flatnonzero(self.kept), _running_sums(self.hashes[given[:-1]])
         runs = sums[_RUN:] - sums[:-_RUN]
-        for at in {*np.flatnonzero(self._column("aside")[kept]), len(kept) - 1}:
-            if at >= _RUN and self.hashes[kept[at - _RUN : at]].sum() in runs:
-                self._withdraw(name, kept[at], own)
+        for at in {*np.flatnonzero(self._column("aside")[held]), len(held) - 1}:
+            if at >= _RUN and self.hashes[held[at - _RUN : at]].sum() in runs:
+                self._withdraw_if_lacking(name, held[at], given)
 
-    def _withdraw(self, name: str, row: int, own: np.ndarray) -> bool:
-        """Take back a row that was half written, or mistyped, unless the file has it too."""
+    def _withdraw_if_lacking(self, name: str, row: int, given: np.ndarray) -> None:
         is_equal = self.hashes == self.hashes[row]
         # It may happen to equal a whole row, as 'Bo' in place of 'Bob' can.
-        if is_equal[own].sum() >= is_equal[self.kept].sum():
-            return False
-        was_counted = not self.late[row] or "end" in self.rows  # a late interval counts in part
-        is_closed = was_counted and self.ledger.is_closed(self.times[[row]])[0]
-        if is_closed and "end" in self.rows and self._column("endless")[row]:
-            edges = fingerprints(
-                self.rows.iloc[[row, *own]], ["time"], self.ledger.recipe.unordered
-            )
-            if edges[0] in edges[1:]:
-                return False  # it gets its end as a revision
-        when = self.ledger.recipe.show(self.times[row])
-        warn(f"{name!r}: a row of {when} has changed since it was read, and was replaced")
-        self.kept[row] = False
-        self.tally.withdrawn += 1
-        self.tally.withdrawn_from_closed += int(is_closed)
-        return True
+        if is_equal[given].sum() >= is_equal[self.kept & (self.file == self.file[row])].sum():
+            return
+        is_running = "end" in self.rows and self._column("endless")[row]
+        if not (is_running and self.keys[row] in self.keys[given]):  # or else it gets its end
+            when = self.ledger.recipe.show(self.times[row])
+            self.notes.append(f"{name!r}: a row of {when} has changed, and was replaced")
+            self._withdraw(np.array([row]))
 
-    def _merge(self, name: str, own: np.ndarray, known: np.ndarray) -> None:
-        shared = _seam(self.hashes[known], self.hashes[own])
-        own, known, n_given = own[shared:], known[: len(known) - shared], len(own)
-        twins = _pair(self.hashes[own], self.hashes[known])
-        is_copy = twins >= 0
-        if is_copy.any() and not self._overlaps(own, known, is_copy):
-            warn(
-                f"{name!r}: {is_copy.sum():,} row(s) equal earlier ones, but the file does not "
-                "repeat the others of their time, so they were counted as new"
-            )
-            is_copy[:] = False
-        revised, replaced = self._revisions(own, known, is_copy, twins[is_copy])
-        own = own[~is_copy]
-        if n_given > len(own):
-            warn(f"{name!r}: {n_given - len(own):,} row(s) repeat earlier ones, and count once")
-        if len(revised):
-            warn(f"{name!r}: {len(revised):,} row(s) give an earlier one another weight or end")
-        is_late = self.ledger.is_closed(self.times[own])
-        is_revised = np.isin(own, revised)
-        self.late[own] = is_late
-        if "end" in self.rows:  # an interval that ends in time leaves the closed windows right
-            in_time = self._column("weight")[revised] == self._column("weight")[replaced]
-            for rows in (revised, replaced):
-                lasts = self._column("endless")[rows]
-                in_time &= lasts | ~self.ledger.is_closed(self._column("end")[rows])
-            self.late[revised[in_time]] = self.late[replaced[in_time]]
-            is_late &= ~np.isin(own, revised[in_time])
-        self.kept[own], self.kept[replaced] = True, False
-        self.tally.repeated += n_given - len(own)
+    def _end_intervals(self, given: np.ndarray, n_head: int) -> np.ndarray:
+        """Let an interval with an end replace itself without one. Return the other given rows."""
+        if "end" not in self.rows:
+            return given
+        is_endless, weights = self._column("endless"), self._column("weight")
+        held, rest = np.flatnonzero(self.kept), given[n_head:]
+        running = held[is_endless[held] & ~is_among(self.hashes[held], self.hashes[given])]
+        ended = rest[~is_endless[rest] & ~is_among(self.hashes[rest], self.hashes[held])]
+        partners = pair(self.keys[ended], self.keys[running])
+        ended, running = ended[partners >= 0], running[partners[partners >= 0]]
+        is_same = weights[ended] == weights[running]
+        ended, running = ended[is_same], running[is_same]
+        is_late = self.ledger.is_closed(self._column("end")[ended])
+        self.kept[ended], self.kept[running] = True, False
+        self.late[ended] = is_late | self.late[running]
         self.tally.late += int(is_late.sum())
-        self.tally.revised += int((is_revised & ~is_late).sum())
-        self.tally.new += int((~is_revised & ~is_late).sum())
+        self.tally.revised += int((~is_late).sum())
+        return given[~np.isin(given, ended)]
 
-    def _overlaps(self, own: np.ndarray, known: np.ndarray, is_copy: np.ndarray) -> bool:
-        """Tell whether, at some time, the file or the ledger holds nearly all of the other.
+    def _merge(
+        self, name: str, given: np.ndarray, n_head: int, namesake: int, has_grown: bool
+    ) -> np.ndarray:
+        """Keep the given rows that are no copies. Return the earlier rows that they correct."""
+        held = np.flatnonzero(self.kept & (self.file != self.file[given[0]]))
+        period = self.within(held, given)
+        n_seam = _seam(self.hashes[period], self.hashes[given])
+        if n_seam >= _SEAM and not n_head and self.intent != "add":
+            # An export that goes on from within the last one may have cut its first time in two.
+            period, n_head, has_grown = period[-n_seam:], n_seam, True
+        period = self.likeliest_first(period, given, namesake)
+        is_head = is_among(self.hashes[period], self.hashes[given[:n_head]])
 
-        If not, the times are coarse, such as days, and some pairs have simply met again.
-        """
-        copies, given, held = map(self._per_time, (own[is_copy], own, known))
-        return bool(((copies / given >= _NEARLY_ALL) | (copies / held >= _NEARLY_ALL)).any())
+        if self.intent == "add":
+            version = rivals = period[:0]
+        elif has_grown:  # it corrects nothing, but may catch up with rows that other files gave
+            version = rivals = self.restated(period, given, self.hashes)
+        else:
+            version = rivals = self.earlier_version(held, period, given, namesake)
+            if not len(version):
+                rivals = period[is_among(self.keys[period], self.keys[given])]
+        rivals, rest = rivals[~np.isin(rivals, period[is_head])], given[n_head:]
+        is_copied = is_among(self.hashes[rivals], self.hashes[rest])
+        fresh, wrong = rest[~is_among(self.hashes[rest], self.hashes[rivals])], rivals[~is_copied]
+        if len(version) and not has_grown:
+            wrong = np.append(wrong, self.redated(held, version, fresh))
+        # Among new rows of their time, a few equal ones may be second contacts.
+        is_coarse = len(version) < _RUN and np.isin(self.times[rivals], self.times[fresh]).any()
+        disputed = rivals if not len(version) or (is_coarse and not has_grown) else wrong
+        if len(disputed) and self.intent is None:
+            earlier = self.ledger.files[self.file[disputed[0]]]["name"]
+            ask_for_intent(name, earlier, len(rest), int(is_copied.sum()) + len(wrong))
 
-    def _revisions(
-        self, own: np.ndarray, known: np.ndarray, is_copy: np.ndarray, twins: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Return the rows that give a known edge and time another value, and those they replace.
+        self._withdraw(wrong)
+        self.file[np.append(period[is_head], rivals[is_copied])] = self.file[given[0]]
+        self._keep(name, fresh, len(given) - len(fresh), is_noted=is_copied.any() or namesake < 0)
+        return wrong
 
-        That takes an interval without an end, or a file that restates all edges of that time.
-        """
-        changed, unmatched = own[~is_copy], np.delete(known, twins)
-        keys = (
-            fingerprints(self.rows.iloc[rows], ["time"], self.ledger.recipe.unordered)
-            for rows in (changed, unmatched)
-        )
-        partners = _pair(*keys)
-        revised, replaced = changed[partners >= 0], unmatched[partners[partners >= 0]]
-        shares = self._per_time(np.concatenate([known[twins], replaced])) / self._per_time(known)
-        restated = np.isin(self.times[replaced], shares.index[shares >= _NEARLY_ALL])
-        if "end" in self.rows:
-            restated |= self._column("endless")[replaced]
-        return revised[restated], replaced[restated]
+    def _keep(self, name: str, fresh: np.ndarray, n_copies: int, is_noted: bool) -> None:
+        is_late = self.ledger.is_closed(self.times[fresh])
+        self.kept[fresh], self.late[fresh] = True, is_late
+        self.tally.repeated += n_copies
+        self.tally.late += int(is_late.sum())
+        self.tally.new += int((~is_late).sum())
+        if n_copies and is_noted:
+            self.notes.append(f"{name!r}: {n_copies:,} row(s) repeat earlier ones, and count once")
 
-    def _per_time(self, rows: np.ndarray) -> pd.Series:
-        return pd.Series(self.times[rows]).value_counts()
+    def _withdraw(self, rows: np.ndarray) -> None:
+        was_counted = ~self.late[rows] | ("end" in self.rows)  # a late interval counts in part
+        was_closed = was_counted & self.ledger.is_closed(self.times[rows])
+        self.kept[rows] = False
+        self.tally.withdrawn += len(rows)
+        self.tally.withdrawn_from_closed += int(was_closed.sum())
 
     def _column(self, name: str) -> np.ndarray:
         return self.rows[name].to_numpy()
@@ -181,14 +199,3 @@ def _seam(earlier: np.ndarray, later: np.ndarray) -> int:
     most = min(len(earlier), len(later))
     same = np.flatnonzero(earlier[::-1][:most].cumsum() == later[:most].cumsum())
     return int(same[-1]) + 1 if len(same) else 0
-
-
-def _pair(some: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """Return for each hash the position of an equal one among the others, used once, or -1."""
-    order, own_order = np.argsort(others, kind="stable"), np.argsort(some, kind="stable")
-    wanted, offered = some[own_order], others[order]
-    at = np.searchsorted(offered, wanted) + np.arange(len(some)) - np.searchsorted(wanted, wanted)
-    found = at < np.searchsorted(offered, wanted, side="right")
-    partners = np.full(len(some), -1)
-    partners[own_order[found]] = order[at[found]]
-    return partners

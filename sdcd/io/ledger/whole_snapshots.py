@@ -8,47 +8,73 @@ import numpy as np
 import pandas as pd
 
 from sdcd.io.later_files import Later
+from sdcd.io.ledger.intent import MOST, Intent, ask_for_intent
 from sdcd.io.ledger.record import Ledger
-from sdcd.io.ledger.rows import fingerprints, is_edge, join, to_numbers
+from sdcd.io.ledger.rows import edges_of, fingerprints, is_among, is_edge, join, to_numbers
 from sdcd.io.ledger.tally import Tally
 from sdcd.io.times.file_names import times_in_names, without_suffixes
 from sdcd.io.times.parsing import CONTENT, NAME
-from sdcd.warning import warn
+from sdcd.warning import option, warn
 
 
-def add_snapshots(ledger: Ledger, files: list[Later]) -> Tally:
+def add_snapshots(ledger: Ledger, files: list[Later], intent: Intent) -> Tally:
     """Add new snapshots, and let another version of one replace the earlier."""
-    tally, names, fresh = Tally(), dict[Any, str](), []
-    seen = {(file["time"], file["digest"]) for file in ledger.files}
+    tally, names, notes, fresh = Tally(), dict[Any, str](), [], []
+    # A flag can bring back a version that has been replaced.
+    standing = ledger.rows["file"].unique() if intent else range(len(ledger.files))
+    seen = {(ledger.files[at]["time"], ledger.files[at]["digest"]) for at in standing}
     earlier_times = {file["time"] for file in ledger.files}
-    for name, rows in _timed(ledger, files):
+    replaced: list[int] = []
+    for name, rows in _timed(ledger, files, intent):
         entry, n_rows = ledger.describe_snapshot(name, rows), int(is_edge(rows).sum())
         time = entry["time"]
         if (time, entry["digest"]) in seen:
             tally.repeated += n_rows
             continue
-        if time in names:
+        if time in names and intent != "add":
             raise ValueError(
                 f"{names[time]!r} and {name!r} differ, but are both the snapshot of "
-                f"{ledger.recipe.show(time)}; join them, or leave one out"
+                f"{ledger.recipe.show(time)}; leave one out, or pass {option('add')} to count both"
             )
+        versions = _versions(ledger, name, rows, intent) if time in earlier_times else []
         is_late = bool(ledger.is_closed([time])[0])
         if is_late:
             tally.late += n_rows
-        elif time in earlier_times:
+        elif versions:
             tally.revised += n_rows
-            warn(f"{name!r} replaces the earlier snapshot of {ledger.recipe.show(time)}")
+            notes.append(f"{name!r} replaces the earlier snapshot of {ledger.recipe.show(time)}")
         else:
             tally.new += n_rows
         names[time] = name
-        fresh.append(rows.assign(late=is_late))
+        replaced += versions
+        fresh.append(rows.assign(late=is_late, file=np.int32(len(ledger.files))))
         seen.add((time, entry["digest"]))
         ledger.files.append(entry)
-    ledger.rows = join([ledger.rows[~ledger.rows["time"].isin(names)], *fresh])
+    ledger.rows = join([ledger.rows[~ledger.rows["file"].isin(replaced)], *fresh])
+    for note in notes:  # only now, since a later file may have stopped it all
+        warn(note)
     return tally
 
 
-def _timed(ledger: Ledger, files: list[Later]) -> Iterator[tuple[str, pd.DataFrame]]:
+def _versions(ledger: Ledger, name: str, rows: pd.DataFrame, intent: Intent) -> list[int]:
+    """Return the earlier files of a snapshot's time that it replaces."""
+    held = ledger.rows[ledger.rows["time"] == rows["time"].iloc[0]]
+    files = held["file"].unique().tolist()
+    namesakes = [at for at in files if ledger.files[at]["name"] == name]
+    candidates = namesakes or ([] if intent == "add" else files)
+    grown = [at for at in candidates if _has_grown(ledger, held[held["file"] == at], rows)]
+    if grown or intent == "add" or not candidates:
+        return grown
+    if intent is None:
+        n_replaced = int(is_edge(held[held["file"].isin(candidates)]).sum())
+        earlier = ledger.files[candidates[0]]["name"]
+        ask_for_intent(name, earlier, int(is_edge(rows).sum()), n_replaced)
+    return candidates
+
+
+def _timed(
+    ledger: Ledger, files: list[Later], intent: Intent
+) -> Iterator[tuple[str, pd.DataFrame]]:
     """Yield each snapshot with its time. One that goes by its turn needs those before it added."""
     if ledger.recipe.timing == CONTENT:
         yield from ((file.name, rows) for file in files for rows in file.frames)
@@ -56,7 +82,7 @@ def _timed(ledger: Ledger, files: list[Later]) -> Iterator[tuple[str, pd.DataFra
         for file, time in zip(files, _times_by_name(ledger, files), strict=True):
             yield file.name, file.frames[0].assign(time=time)
     else:
-        yield from _by_turn(ledger, files)
+        yield from _by_turn(ledger, files, intent)
 
 
 def _times_by_name(ledger: Ledger, files: list[Later]) -> list[Any]:
@@ -88,14 +114,16 @@ def _label(name: str, depth: int) -> str:
     return without_suffixes(_tail(name, depth).lower())
 
 
-def _by_turn(ledger: Ledger, files: list[Later]) -> Iterator[tuple[str, pd.DataFrame]]:
+def _by_turn(
+    ledger: Ledger, files: list[Later], intent: Intent
+) -> Iterator[tuple[str, pd.DataFrame]]:
     """Follow the dates or numbers in the names, if they have any, or else the order given."""
     last = max(ledger.files, key=lambda file: file["time"])
     names = list(dict.fromkeys(_tail(x, 1) for x in (last["name"], *(x.name for x in files))))
     times = times_in_names(names, ledger.recipe.options["time_format"]) if names[1:] else None
     rank = dict(zip(names, np.zeros(len(names)) if times is None else times.values, strict=True))
     for file in sorted(files, key=lambda file: rank[_tail(file.name, 1)]):
-        first = _turn(ledger, file)
+        first = _turn(ledger, file, intent)
         if first > last["time"] and rank[_tail(file.name, 1)] < rank[names[0]]:
             raise ValueError(
                 f"by its name, {file.name!r} comes before {last['name']!r}, which is tracked "
@@ -104,7 +132,7 @@ def _by_turn(ledger: Ledger, files: list[Later]) -> Iterator[tuple[str, pd.DataF
         yield from ((file.name, x.assign(time=first + t)) for t, x in enumerate(file.frames))
 
 
-def _turn(ledger: Ledger, file: Later) -> int:
+def _turn(ledger: Ledger, file: Later, intent: Intent) -> int:
     """Return the time of a file's first snapshot, where only its content can tell."""
     versions: dict[int, set[int]] = {}
     for entry in ledger.files:
@@ -118,17 +146,30 @@ def _turn(ledger: Ledger, file: Later) -> int:
             if all(same) and not any(x["name"] == file.name for x in ledger.files):
                 warn(f"{file.name!r}: {len(same)} snapshot(s) equal earlier ones, and count once")
             return first
-    own = [entry["time"] for entry in ledger.files if entry["name"] == file.name]
-    if own and len(digests) == 1 and (own[-1] < last or _has_grown(ledger, file.frames[0], last)):
-        return own[-1]
-    return last + 1
+    times = [entry["time"] for entry in ledger.files if entry["name"] == file.name]
+    if not times:
+        return last + 1
+    rows, is_single = file.frames[0], len(digests) == 1
+    held = ledger.rows[ledger.rows["time"].isin(times[-1:] if is_single else times)]
+    if is_single and (times[-1] < last or _has_grown(ledger, held, rows)):
+        return times[-1]
+    # One name may serve for each new snapshot. Only a similar one could be a correction.
+    shares = {
+        time: _is_kept(ledger, x, rows).sum() / max(is_edge(x).sum(), 1)
+        for time, x in held.groupby("time")
+    }
+    first = max(shares, key=shares.__getitem__)
+    may_correct = intent == "replace" or (intent is None and shares[first] > MOST)
+    return int(first) if may_correct else last + 1
 
 
-def _has_grown(ledger: Ledger, rows: pd.DataFrame, last: int) -> bool:
-    """Tell a file that starts with the last snapshot's rows from a new one under its name."""
-    earlier = ledger.rows[(ledger.rows["time"] == last) & is_edge(ledger.rows)]
-    before, now = (
-        fingerprints(x, ["weight"], ledger.recipe.unordered) for x in (earlier, rows[is_edge(rows)])
-    )
-    whole = before[: max(len(before) - 1, 1)]  # the last line may have been half written
-    return np.array_equal(whole, now[: len(whole)])
+def _has_grown(ledger: Ledger, earlier: pd.DataFrame, rows: pd.DataFrame) -> bool:
+    """Tell whether a snapshot has every edge of an earlier one."""
+    is_kept = _is_kept(ledger, earlier, rows)
+    may_be_cut = ledger.recipe.kind == "tables" and 1 < len(is_kept) <= len(rows)
+    return bool(is_kept[: -1 if may_be_cut else None].all())
+
+
+def _is_kept(ledger: Ledger, earlier: pd.DataFrame, rows: pd.DataFrame) -> np.ndarray:
+    unordered = ledger.recipe.unordered
+    return is_among(*(fingerprints(edges_of(x), ["weight"], unordered) for x in (earlier, rows)))

@@ -1,0 +1,32 @@
+"""The words of a run's record as others may read them: without the folders that held its files."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+
+def input_name(record: dict[str, Any]) -> str:
+    """Name the run after a file or folder that was given, and not after one that holds it."""
+    first = Path(record["inputs"][0]).name
+    if record["input"] in record["inputs"] or not first:
+        return first
+    return f"{first} and others"
+
+
+def shareable_warnings(record: dict[str, Any]) -> list[str]:
+    """Return the warnings for the report."""
+    # The state of an earlier release holds notes that quote these two files.
+    files = filter(None, map(record["options"].get, ("metadata", "known")))
+    private = tuple(f"{name!r}: " for name in files)
+    texts = (text for text in record["warnings"] if not text.startswith(private))
+    return list(dict.fromkeys(without_folders(text, record) for text in texts))
+
+
+def without_folders(text: str, record: dict[str, Any]) -> str:
+    """Cut each quoted path down to the name of the file or folder that was given."""
+    folders = {str(Path(path).parent) for path in record["inputs"]} - {"."}
+    for folder in sorted(folders, key=len, reverse=True):
+        quoted = repr(folder.removesuffix(os.sep) + os.sep)[1:-1]
+        text = re.sub(f"""(?<=['"]){re.escape(quoted)}(?=[^'"])""", "", text)
+    return text
