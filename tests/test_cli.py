@@ -197,7 +197,7 @@ def test_a_forgotten_kind_of_network_shows(run):
     assert "--bipartite" not in err
     rows = [(user, film, 1) for user in "abcd" for film in "xyz"]
     pd.DataFrame(rows, columns=["i", "j", "t"]).to_csv("films.csv", index=False)
-    assert "pass --bipartite" in run("films.csv", *QUICK)[2]
+    assert "pass --bipartite" in run("films.csv", *QUICK, "--overwrite")[2]
     assert b"pass --bipartite" in files()["report.html"]
     assert "--bipartite" not in run("films.csv", *QUICK, "--bipartite")[2]
 

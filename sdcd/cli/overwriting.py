@@ -94,7 +94,7 @@ def _count_lost_rows(ledger: Ledger, reading: Reading, options: dict[str, Any]) 
 
 def _files(reading: Reading) -> dict[str, Path]:
     """Return the files on disk by a hash of their place, which gives no folder's name away."""
-    paths = set()
+    paths: set[Path] = set()
     for name in map(Path, reading.files):
         path = next(x for x in (name, *name.parents) if x.exists())  # the archive of a member
         paths.update(name.rglob("*") if name.is_dir() else [path])

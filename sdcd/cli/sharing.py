@@ -2,6 +2,7 @@
 
 import os
 import re
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,16 @@ def input_name(record: dict[str, Any]) -> str:
 
 def shareable_warnings(record: dict[str, Any]) -> list[str]:
     """Return the warnings for the report."""
-    # The state of an earlier release holds notes that quote these two files.
+    # An earlier release stored the notes that quote these two files, with and without their names.
     files = filter(None, map(record["options"].get, ("metadata", "known")))
-    private = tuple(f"{name!r}: " for name in files)
-    texts = (text for text in record["warnings"] if not text.startswith(private))
+    prefixes = [f"{name!r}: " for name in files]
+    private = {
+        form
+        for prefix, text in product(prefixes, record["warnings"])
+        if text.startswith(prefix)
+        for form in (text, text.removeprefix(prefix))
+    }
+    texts = (text for text in record["warnings"] if text not in private)
     return list(dict.fromkeys(without_folders(text, record) for text in texts))
 
 

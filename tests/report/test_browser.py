@@ -202,7 +202,8 @@ def test_metadata_and_levels_describe_the_communities_as_text(page, names):
     labels = np.tile(np.arange(48) // 12, (2, 1))
     (side,) = results_from(labels).sides
     values = np.repeat(["<img src=x onerror=injected=1>", "b", "c", "d"], 12)
-    metadata = pd.DataFrame({"node": side.nodes, names[1]: [*values[:11], names[0], *values[12:]]})
+    misfit = names[0].replace("1", "true")  # one with a digit would not be shown
+    metadata = pd.DataFrame({"node": side.nodes, names[1]: [*values[:11], misfit, *values[12:]]})
     tables = [labels // 2, labels, np.tile(np.arange(48) // 6, (2, 1))]
     levels = [Level(Spells.of_table(table)) for table in tables]
     page.open(Results([replace(side, metadata=metadata, levels=levels, level=1)]))

@@ -144,16 +144,19 @@ class _Merger(Versions):
             period, n_head, has_grown = period[-n_seam:], n_seam, True
         period = self.likeliest_first(period, given, namesake)
         is_head = is_among(self.hashes[period], self.hashes[given[:n_head]])
+        rest = given[n_head:]
 
         if self.intent == "add":
             version = rivals = period[:0]
         elif has_grown:  # it corrects nothing, but may catch up with rows that other files gave
-            version = rivals = self.restated(period, given, self.hashes)
+            is_met = is_head.copy()
+            is_met[~is_head] = is_among(self.hashes[period[~is_head]], self.hashes[rest])
+            version = rivals = self.restated(period, is_met)
         else:
             version = rivals = self.earlier_version(held, period, given, namesake)
             if not len(version):
                 rivals = period[is_among(self.keys[period], self.keys[given])]
-        rivals, rest = rivals[~np.isin(rivals, period[is_head])], given[n_head:]
+        rivals = rivals[~np.isin(rivals, period[is_head])]
         is_copied = is_among(self.hashes[rivals], self.hashes[rest])
         fresh, wrong = rest[~is_among(self.hashes[rest], self.hashes[rivals])], rivals[~is_copied]
         if len(version) and not has_grown:
@@ -167,7 +170,7 @@ class _Merger(Versions):
 
         self._withdraw(wrong)
         self.file[np.append(period[is_head], rivals[is_copied])] = self.file[given[0]]
-        self._keep(name, fresh, len(given) - len(fresh), is_noted=is_copied.any() or namesake < 0)
+        self._keep(name, fresh, len(given) - len(fresh), len(fresh) < len(rest) or namesake < 0)
         return wrong
 
     def _keep(self, name: str, fresh: np.ndarray, n_copies: int, is_noted: bool) -> None:

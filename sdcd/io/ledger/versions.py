@@ -30,7 +30,7 @@ class Versions:
 
     def likeliest_first(self, held: np.ndarray, given: np.ndarray, namesake: int) -> np.ndarray:
         """Sort rows so that those of the file most like the given one are paired first."""
-        likeness = self._shares(held, np.isin(self.hashes[held], self.hashes[given]))
+        likeness = self._shares(held, pd.Index(self.hashes[held]).isin(self.hashes[given]))
         likeness += MOST * (self.file[held] == namesake)
         return held[np.argsort(-likeness, kind="stable")]
 
@@ -38,12 +38,12 @@ class Versions:
         self, held: np.ndarray, period: np.ndarray, given: np.ndarray, namesake: int
     ) -> np.ndarray:
         """Return the rows of the period that the given ones seem to state again, right or wrong."""
-        version = self.restated(period, given, self.keys)
+        version = self.restated(period, is_among(self.keys[period], self.keys[given]))
         return version if len(version) else self._rewritten(held, given, namesake)
 
-    def restated(self, held: np.ndarray, given: np.ndarray, hashes: np.ndarray) -> np.ndarray:
-        """Return the held rows of those files of which most have an equal among the given."""
-        return held[self._shares(held, is_among(hashes[held], hashes[given])) > MOST]
+    def restated(self, held: np.ndarray, is_met: np.ndarray) -> np.ndarray:
+        """Return the held rows of those files of which most are met."""
+        return held[self._shares(held, is_met) > MOST]
 
     def _rewritten(self, held: np.ndarray, given: np.ndarray, namesake: int) -> np.ndarray:
         """Return the rows that came under the same name, if the given ones fill the same windows.
