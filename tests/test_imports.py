@@ -20,7 +20,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 
 # From the bottom up. A part imports only itself and the layers below its own.
 LAYERS = [
-    {"compiled", "threads", "memory", "warning", "moved"},
+    {"compiled", "threads", "memory", "warning"},
     {"block_product"},
     {"operators"},
     {"network"},
@@ -29,6 +29,8 @@ LAYERS = [
     {"tracking"},
     {"parameters", "blockmodel", "report"},
     {"live"},
+    {"old_formats"},
+    {"saving"},
     {"fitted"},
     {"tracker"},
     {"selection", "plotting"},

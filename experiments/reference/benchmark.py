@@ -109,6 +109,7 @@ the default tracker alone:
   many         2,000 communities among 100,000 nodes, and a tenth of that, against Leiden
   logs         0.4 and 4 million rows with turnover, against Leiden and NetworKit's PLM
   year         sdcd track on 2 million nodes, 365 snapshots and 40 million rows
+  reading      text tables of 2 million rows, against Arrow's CSV reader
   updates      1,000 calls of partial_fit, against warm-started Leiden
   live         partial_fit against the oracle that sees no future
   known        the gain from knowing 5% of the labels, near the detection threshold

@@ -23,6 +23,7 @@ from ..running.isolation import Limits, run_alone
 from ..scaling.timing import best_seconds, peak_gb
 from .calibration import calibration
 from .logs import logs, year
+from .reading import reading
 
 Row = dict[str, Any]
 
@@ -163,5 +164,5 @@ def compilation() -> Iterator[Row]:
 
 SUITES = {
     suite.__name__: suite
-    for suite in (many, logs, year, updates, live, known, calibration, compilation)
+    for suite in (many, logs, year, reading, updates, live, known, calibration, compilation)
 }

@@ -9,8 +9,7 @@ from sdcd.io.edges import Reading
 from sdcd.io.ledger.record import Ledger
 from sdcd.io.ledger.rows import to_numbers
 from sdcd.io.ledger.tally import Tally
-from sdcd.io.times.dates import IN_UTC
-from sdcd.io.times.parsing import UNIX_UNITS
+from sdcd.io.times.parsing import IN_UTC, UNIX_UNITS
 from sdcd.io.times.texts import time_text
 from sdcd.network import TemporalNetwork
 from sdcd.report.events import largest_changes, tally

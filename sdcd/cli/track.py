@@ -29,7 +29,6 @@ from sdcd.io.metadata import read_metadata
 from sdcd.io.paths import expand_home
 from sdcd.live.checks import can_continue
 from sdcd.methods import get_method
-from sdcd.network import TemporalNetwork
 from sdcd.report.wording import withheld
 from sdcd.tracker import CommunityTracker, check_parameters
 from sdcd.warning import recorded_warnings, warn
@@ -86,7 +85,7 @@ def track(arguments: Namespace) -> dict[str, str]:
                 groups = read_known(known_file, reading.network.nodes, arguments.encoding)
             known = {as_name(node): group for node, group in groups.items()}
             _check_room(tracker, n_groups=len(set(known.values())))
-        metadata = metadata_file and _read_metadata(metadata_file, reading.network, options)
+        metadata = metadata_file and _read_metadata(metadata_file, reading, options)
     warnings += withheld(private_notes)
     network, summary = reading.network, summarise_reading(reading, arguments.window is not None)
     warn_of_unseen(known, network.nodes)
@@ -129,11 +128,12 @@ def _pack_ledger(reading: Reading, options: dict[str, Any], extras: dict[str, An
     return PackedLedger(ledger)
 
 
-def _read_metadata(path: Path, network: TemporalNetwork, options: dict[str, Any]) -> pd.DataFrame:
+def _read_metadata(path: Path, reading: Reading, options: dict[str, Any]) -> pd.DataFrame:
+    network, zone = reading.network, reading.rows and reading.rows.values.times.zone
     formats = {name: options[name] for name in ("encoding", "decimal", "time_format")}
     nodes = [*network.nodes, *network.column_nodes]
     with reading_errors(path):
-        return read_metadata(path, nodes, network.times, **formats)
+        return read_metadata(path, nodes, network.times, zone=zone, **formats)
 
 
 def _check_room(tracker: CommunityTracker, n_groups: int) -> None:

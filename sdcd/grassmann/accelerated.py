@@ -4,7 +4,7 @@ import numpy as np
 
 from sdcd.grassmann.bmm import momentum_bmm
 from sdcd.grassmann.geodesic import Geodesic, coefficients, polar
-from sdcd.grassmann.search_space import SearchSpace, relative_error, typical_gap
+from sdcd.grassmann.search_space import SearchSpace, relative_error, typical_gap, unsettled
 
 _STEPS_PER_ROUND = 20
 _FINAL_STEPS = 200
@@ -33,7 +33,7 @@ def accelerated_bmm(space: SearchSpace, start: Geodesic, tol: float, max_iter: i
         converged = relative_error(residual, np.tile(_gaps(space, current, times), 2)) < tol
         if converged or len(energies) >= max_iter:
             break
-        mapping = space.extend(residual, keep=np.hstack([current.frame, previous]))
+        mapping = space.extend(unsettled(residual), keep=np.hstack([current.frame, previous]))
         previous = mapping @ current.frame
         current = Geodesic(previous, current.angles)
     if converged:

@@ -11,6 +11,7 @@ import numpy as np
 from sdcd.grassmann.geodesic import Geodesic, polar
 
 _ANGLE_STEPS = 3
+_INERTIA = 1e-8
 
 
 def update_angles(
@@ -43,13 +44,17 @@ def update_angles(
     return angles, float(energy)
 
 
-def update_frame(angles: np.ndarray, products: np.ndarray, times: np.ndarray) -> np.ndarray:
+def update_frame(
+    frame: np.ndarray, angles: np.ndarray, products: np.ndarray, times: np.ndarray
+) -> np.ndarray:
     """Return the polar factor of sum_i [G_i U_i cos(Theta t_i), G_i U_i sin(Theta t_i)]."""
     k = len(angles)
     phases = times[:, None, None] * angles
     cos, sin = np.cos(phases), np.sin(phases)
     moved = products[..., :k] * cos + products[..., k:] * sin
-    return polar(np.concatenate([(moved * cos).sum(axis=0), (moved * sin).sum(axis=0)], axis=1))
+    pull = np.concatenate([(moved * cos).sum(axis=0), (moved * sin).sum(axis=0)], axis=1)
+    # Nothing pulls on a column of Y whose angle is 0. It stays, or rounding would direct it.
+    return polar(pull + _INERTIA * np.abs(pull).max() * frame)
 
 
 def plain_bmm(
@@ -74,7 +79,7 @@ def plain_bmm(
         if converged or len(energies) >= max_iter:
             reason = "converged" if converged else "max_iter"
             return Geodesic(frame, angles, -np.array(energies), len(energies), reason)
-        frame = update_frame(angles, products, times)
+        frame = update_frame(frame, angles, products, times)
 
 
 def momentum_bmm(
@@ -100,7 +105,7 @@ def momentum_bmm(
         best, best_energy = Geodesic(trial, angles), energy
         if gain <= least_gain:
             break
-        frame = update_frame(angles, products, times)
+        frame = update_frame(trial, angles, products, times)
         trial = polar(frame + streak / (streak + 3) * (frame - previous)) if streak else frame
         previous, streak = frame, streak + 1
     return best, best_energy + len(start.angles) * float(floors.sum())

@@ -22,6 +22,7 @@ _DEFAULT_MAX_ITER = {"fast": 100, "bmm": 2000}
 _START_TOL = 0.25
 _START_ROUNDS = 20
 _PREVIEW_STRIDE = 8
+_TIE_BREAK = 1e-3  # every snapshot's least weight in a half, to choose among equal eigenvalues
 _LEAST_ANGLE = 1e-3  # 0 is a stationary point, from which BMM would not move
 
 
@@ -100,7 +101,7 @@ def _pooled_start(pool: Pool, k: int, rng: np.random.Generator) -> tuple[SearchS
 
 def _half_weights(times: np.ndarray) -> np.ndarray:
     """Soft halves: being polynomials, they can be read off the pooled sums exactly."""
-    return np.array([(1 - times) ** 2, times**2])
+    return np.array([(1 - times) ** 2, times**2]) + _TIE_BREAK
 
 
 def _pooled_halves(
@@ -108,7 +109,7 @@ def _pooled_halves(
 ) -> tuple[SearchSpace, list[np.ndarray]]:
     weightings = _half_weights(pool.times)
     if pool.dense is not None:
-        sums = np.tensordot(weightings.astype(np.float32), pool.dense, 1)
+        sums = np.tensordot(weightings.astype(pool.dtype), pool.dense, 1)
         space = _space_around(pool, [leading_pairs(matrix, k)[1] for matrix in sums], rng)
     elif len(pool.grams) >= 4 * _PREVIEW_STRIDE:
         # The first rounds only find the rough direction, and a sample of snapshots shows that.

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+_STILL = 1e-9  # the sine of an angle that is 0 but for rounding
+
 
 @dataclass(frozen=True, eq=False)
 class Geodesic:
@@ -66,9 +68,11 @@ class Geodesic:
         away = last @ right.T - start * cosines
         # Widest angles first: QR then completes the columns of zero angles without harming them.
         start, away, cosines = start[:, ::-1], away[:, ::-1], cosines[::-1]
-        frame, triangle = np.linalg.qr(np.hstack([start, away]))
+        sines = np.linalg.norm(away, axis=0)
+        # Where both hold the same vector, any direction will do. Rounding must not pick it.
+        fixed = np.cos(np.outer(np.arange(len(away)), np.arange(1, len(sines) + 1)))
+        frame, triangle = np.linalg.qr(np.hstack([start, np.where(sines < _STILL, fixed, away)]))
         lengths = np.diagonal(triangle)
-        sines = np.abs(lengths[len(cosines) :])
         return cls(frame * np.where(lengths < 0, -1, 1), np.arctan2(sines, cosines))
 
 

@@ -44,28 +44,32 @@ class Pool:
         Each sum's time, and its total weight.
     dense : ndarray of shape (Q, d, d) or None
         The sums themselves, where they are small or the matrices are dense anyway.
+    dtype : type
+        Single precision where that saves time. A small network gets double: its few nodes leave
+        dimensions ill determined, and the solver magnifies the rounding errors in those.
     """
 
     def __init__(self, grams: Sequence[Gram], times: np.ndarray) -> None:
         self.grams, self.snapshot_times = grams, times
         self.size: int = grams[0].matrix.shape[0]
+        self.dtype: type[np.floating] = np.float64 if self.size <= DENSE_NODES else np.float32
         self.times, weights = _interpolation(times)
         self.masses = weights.sum(axis=1)
-        self._weights = (weights * [gram.scale for gram in grams]).astype(np.float32)
+        self._weights = (weights * [gram.scale for gram in grams]).astype(self.dtype)
         self.dense: np.ndarray | None = None
         if self.size <= DENSE_NODES or all(isinstance(g.matrix, np.ndarray) for g in grams):
             self.dense = self._combine(None)
 
     def apply(self, block: np.ndarray) -> np.ndarray:
         """Return every S_q @ block, at the cost of one product with each snapshot."""
-        block = np.ascontiguousarray(block, dtype=np.float32)
+        block = np.ascontiguousarray(block, dtype=self.dtype)
         return self._combine(block) if self.dense is None else self.dense @ block
 
     def _combine(self, block: np.ndarray | None) -> np.ndarray:
         shape = (self.size, self.size) if block is None else block.shape
         width = shape[0] * shape[1]
-        sums = np.zeros((len(self.times), width), dtype=np.float32)
-        batch = np.empty((min(len(self.grams), max(2, _BATCH_VALUES // width)), *shape), np.float32)
+        sums = np.zeros((len(self.times), width), dtype=self.dtype)
+        batch = np.empty((min(len(self.grams), max(2, _BATCH_VALUES // width)), *shape), self.dtype)
 
         def fill(index: int) -> None:
             matrix = self.grams[index].matrix

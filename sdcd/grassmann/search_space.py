@@ -5,6 +5,9 @@ from scipy import linalg
 
 from sdcd.grassmann.pooling import Gram, Pool
 
+_SETTLED = 0.1  # of the longest residual
+_REPEATED = 1e-3  # a unit vector's distance from the span of others
+
 
 class SearchSpace:
     """An orthonormal basis V, the products S_q V of a `Pool`, and the small matrices V' S_q V.
@@ -22,8 +25,8 @@ class SearchSpace:
     ) -> None:
         self.pool, self.capacity = pool, min(capacity, pool.size)
         # Vectors are rows here, so that growing and combining them reads memory in order.
-        self._basis = np.empty((self.capacity, pool.size), dtype=np.float32)
-        self._products = np.empty((len(pool.times), self.capacity, pool.size), dtype=np.float32)
+        self._basis = np.empty((self.capacity, pool.size), dtype=pool.dtype)
+        self._products = np.empty((len(pool.times), self.capacity, pool.size), dtype=pool.dtype)
         self.projected = np.empty((len(pool.times), 0, 0))
         n_probes = max(2, self.capacity // 4) if start is None else 2
         probes = rng.standard_normal((pool.size, n_probes), dtype=np.float32)
@@ -39,16 +42,17 @@ class SearchSpace:
 
     def lift(self, coordinates: np.ndarray) -> np.ndarray:
         """Return V @ coordinates."""
-        return (coordinates.T.astype(np.float32) @ self._basis[: self.size]).T
+        return (coordinates.T.astype(self.pool.dtype) @ self._basis[: self.size]).T
 
     def coordinates(self, vectors: np.ndarray) -> np.ndarray:
         """Return V' @ vectors."""
-        return (self._basis[: self.size] @ vectors.astype(np.float32)).astype(np.float64)
+        return (self._basis[: self.size] @ vectors.astype(self.pool.dtype)).astype(np.float64)
 
     def residual(self, coordinates: np.ndarray) -> np.ndarray:
         """Return the part of sum_q S_q V coordinates[q] that lies outside the basis."""
-        total = np.zeros((coordinates.shape[2], self.pool.size), dtype=np.float32)
-        for weights, products in zip(coordinates.astype(np.float32), self._products, strict=True):
+        total = np.zeros((coordinates.shape[2], self.pool.size), dtype=self.pool.dtype)
+        stacks = coordinates.astype(self.pool.dtype)
+        for weights, products in zip(stacks, self._products, strict=True):
             total += weights.T @ products[: self.size]
         return total.T - self.lift((self.projected @ coordinates).sum(axis=0))
 
@@ -60,10 +64,12 @@ class SearchSpace:
         mapping = np.eye(self.size)
         full = self.size + directions.shape[1] > self.capacity and self.capacity < self.pool.size
         if keep is not None and full:
-            mapping = np.linalg.qr(keep)[0].T
+            # In place of a column that repeats the others, QR would keep an arbitrary direction.
+            independent = keep @ _gram_schmidt(keep.T @ keep, _REPEATED).T
+            mapping = np.linalg.qr(independent)[0].T
             self._shrink(mapping)
         old = self.size
-        new = self._orthonormal(directions.T.astype(np.float32))[: self.capacity - old]
+        new = self._orthonormal(directions.T.astype(self.pool.dtype))[: self.capacity - old]
         if len(new):
             end = old + len(new)
             products = self.pool.apply(new.T)
@@ -76,9 +82,9 @@ class SearchSpace:
         return np.vstack([mapping, np.zeros((len(new), mapping.shape[1]))])
 
     def _shrink(self, rows: np.ndarray) -> None:
-        single = rows.astype(np.float32)
+        weights = rows.astype(self.pool.dtype)
         for stack in (self._basis, *self._products):
-            stack[: len(rows)] = single @ stack[: self.size]
+            stack[: len(rows)] = weights @ stack[: self.size]
         self.projected = rows @ self.projected @ rows.T
 
     def _orthonormal(self, rows: np.ndarray) -> np.ndarray:
@@ -89,7 +95,7 @@ class SearchSpace:
         for least in (1e-3, 0.5):
             rows -= (rows @ basis.T) @ basis
             precise = rows.astype(np.float64)
-            rows = _gram_schmidt(precise @ precise.T, least).astype(np.float32) @ rows
+            rows = _gram_schmidt(precise @ precise.T, least).astype(rows.dtype) @ rows
         return rows
 
 
@@ -138,6 +144,16 @@ def relative_error(residual: np.ndarray, gaps: np.ndarray) -> float:
     )
 
 
+def unsettled(residual: np.ndarray) -> np.ndarray:
+    """Return the columns that are worth adding to a space.
+
+    A far shorter one belongs to a vector that has converged. At unit length, its rounding errors
+    would steer the search for the others, and differently on each processor.
+    """
+    lengths = np.linalg.norm(residual, axis=0)
+    return residual[:, lengths >= _SETTLED * lengths.max()]
+
+
 def converge_subspaces(
     space: SearchSpace, weightings: np.ndarray, k: int, tol: float, max_rounds: int
 ) -> list[np.ndarray]:
@@ -154,7 +170,7 @@ def converge_subspaces(
         residual = space.residual(np.repeat(weightings.T, k, axis=1)[:, None, :] * vectors)
         if not remaining or relative_error(residual, gaps) < tol:
             break
-        previous = space.extend(residual, keep=np.hstack([vectors, previous])) @ vectors
+        previous = space.extend(unsettled(residual), np.hstack([vectors, previous])) @ vectors
     return [pair[1] for pair in pairs]
 
 

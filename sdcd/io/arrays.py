@@ -18,6 +18,7 @@ from sdcd.network.frames import frames_to_matrices
 from sdcd.network.layouts import Stated, filled_triangle, symmetric_along
 from sdcd.network.listed import Listed
 from sdcd.network.presence import Presence
+from sdcd.network.validation import check_times
 from sdcd.warning import option, warn
 
 _AXES = ("first", "middle", "last")
@@ -103,10 +104,12 @@ def from_stacks(stacks: list[Stack], names: list[str], options: Mapping[str, Any
                     f"{name!r} holds several snapshots, or names other nodes than {names[0]!r}; "
                     "give one file with all the snapshots, or files of one each over the same nodes"
                 )
-        times, meaning, _, origin = times_from_names(names, options["time_format"])
+        times, meaning, _, origin, _ = times_from_names(names, options["time_format"])
         order = np.argsort(times)
         matrices, times = [stacks[at].matrices[0] for at in order], times[order]
         chosen, sources = "a matrix in each", [names[at] for at in order]
+    if times is not None and times.dtype.kind == "U":
+        times = check_times(times, len(matrices), options["clock"])
     network = _as_given(matrices, times, nodes, options["bipartite"])
     if network.is_bipartite and not options["bipartite"]:
         raise ValueError(

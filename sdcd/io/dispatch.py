@@ -23,6 +23,7 @@ from sdcd.io.tables.stacking import from_tables
 from sdcd.io.times.parsing import TURN
 from sdcd.io.times.windows import parse_window
 from sdcd.network import TemporalNetwork
+from sdcd.network.zones import Clock
 from sdcd.warning import option, warn
 
 Path = str | os.PathLike[str]
@@ -112,8 +113,8 @@ def read_edges(
     presence : {"span", "always"}
         A node exists from its first edge to its last, or in every snapshot.
     time_format : str, optional
-        ``"number"``; a unit of Unix time (``"s"``, ``"ms"``, ``"us"``, ``"ns"``); the order of
-        a date's parts (``"dmy"``, ``"mdy"``, ``"ymd"``); or a `strptime` pattern.
+        ``"number"``; ``"duration"``; a unit of Unix time (``"s"``, ``"ms"``, ``"us"``, ``"ns"``);
+        the order of a date's parts (``"dmy"``, ``"mdy"``, ``"ymd"``); or a `strptime` pattern.
     decimal, delimiter, encoding, sheet : str, optional
         The decimal mark, cell separator, text encoding and worksheet, if detection fails.
     end : str or int, optional
@@ -133,7 +134,8 @@ def read_edges(
     Returns
     -------
     TemporalNetwork
-        Nodes are sorted by name. Times are the windows' starts: numbers, or datetime64 in UTC.
+        Nodes are sorted by name. Times are the windows' starts: numbers, or datetime64 as the
+        clocks of the data's time zone show them.
 
     Raises
     ------
@@ -182,17 +184,18 @@ def read_network(data: Data, **arguments: Any) -> Reading:
 
 
 def checked_options(arguments: dict[str, Any]) -> dict[str, Any]:
-    """Return every argument of `read_edges`, with the window parsed."""
+    """Return every argument of `read_edges`, with the window parsed, and the times' clock."""
     defaults = read_edges.__kwdefaults__ or {}
-    if unknown := sorted(arguments.keys() - defaults.keys()):
+    if unknown := sorted(arguments.keys() - defaults.keys() - {"clock"}):
         raise TypeError(f"{unknown[0]!r} is not an argument of read_edges")
     options = defaults | arguments
     for name, choices in _CHOICES.items():
         if options[name] not in choices:
             listed = " or ".join(repr(choice) for choice in choices if choice)
             raise ValueError(f"{option(name, options[name])} must be {listed}")
-    window = options["window"]
-    return options | {"window": None if window is None else parse_window(window)}
+    window = None if options["window"] is None else parse_window(options["window"])
+    clock = Clock(counts_hours=window.counts_hours if window else None)
+    return {"clock": clock} | options | {"window": window}
 
 
 def _paths(data: Any) -> list[Path]:
@@ -231,6 +234,8 @@ def _read_all(files: list[File], options: Mapping[str, Any]) -> tuple[list[Any],
             contents.append(read_content(data, name, options, may_be_empty=len(files) > 1))
             formats[name := exact_format(name, contents[-1])] = None
             kind, first_kind = kind_of(name), kind_of(next(iter(formats)))
+            if kind == "graphs" and contents[-1].read_as:  # the first file's zone is that of all
+                options = {**options, "clock": contents[-1].read_as.followed(options["clock"])}
             if kind != first_kind:
                 raise ValueError(
                     f"it holds {kind}, but {files[0].name!r} holds {first_kind}; give files of "

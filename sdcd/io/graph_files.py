@@ -48,7 +48,7 @@ def from_graphs(graphs: list[Graph], names: list[str], options: Mapping[str, Any
     if "weight" in positions:
         name = table.columns[positions["weight"]]
         table[name] = table[name].astype(object).where(table[name].notna(), 1)
-    times = None if "time" in positions else _file_times(graphs, names, options["time_format"])
+    times = None if "time" in positions else _file_times(graphs, names, options)
     timed = given["time"] == "start" and all(graph.spells is not None for graph in graphs)
     listed = []
     for at, (graph, own, side) in enumerate(zip(graphs, node_names, sides, strict=True)):
@@ -65,7 +65,7 @@ def from_graphs(graphs: list[Graph], names: list[str], options: Mapping[str, Any
         bipartite or options["bipartite"],
         times,
         None if options["bipartite"] and not bipartite else pd.concat(x for x in listed if len(x)),
-        read_as=next(iter(linked.values())).read_as if given["time"] == "start" else None,
+        read_as=next(reversed(linked.values())).read_as if given["time"] == "start" else None,
         own_snapshots=all(graph.own_snapshots for graph in graphs),
     )
 
@@ -131,7 +131,7 @@ def _edges(graph: Graph, names: pd.Series, sides: pd.Series | None) -> pd.DataFr
     return by_edge(edges)
 
 
-def _file_times(graphs: list[Graph], names: list[str], time_format: str | None) -> Times:
+def _file_times(graphs: list[Graph], names: list[str], options: Mapping[str, Any]) -> Times:
     stated = [str(graph.time) for graph in graphs if graph.time is not None]
     if len(set(stated)) < len(graphs):
         if stated:
@@ -139,8 +139,8 @@ def _file_times(graphs: list[Graph], names: list[str], time_format: str | None) 
                 "the graphs' own times were not used, because some are missing or equal; give "
                 "each graph its own"
             )
-        return times_from_names(names, time_format)
+        return times_from_names(names, options["time_format"])
     column = pd.Series(stated, pd.Index(map(repr, names), name="file"), name="time")
-    times = parse_times(column, time_format)
+    times = parse_times(column, options["time_format"], clock=options["clock"])
     meaning = f"{times.meaning} from the graphs' attribute 'time'"
     return times._replace(meaning=meaning, origin=CONTENT)

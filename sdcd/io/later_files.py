@@ -16,7 +16,7 @@ from sdcd.io.ledger.recipe import Recipe
 from sdcd.io.ledger.rows import from_matrix, from_rows
 from sdcd.io.tables.names import ALL_ROLES, plain
 from sdcd.io.tables.stacking import from_tables
-from sdcd.io.times.parsing import COLUMN, CONTENT, NAME
+from sdcd.io.times.parsing import COLUMN, CONTENT, NAME, Times
 from sdcd.warning import option, warn
 
 
@@ -27,6 +27,7 @@ class Later(NamedTuple):
     frames: list[pd.DataFrame]
     n_skipped: int = 0
     is_cut_short: bool = False
+    times: Times | None = None
 
 
 def read_later(file: File, recipe: Recipe) -> Later:
@@ -89,7 +90,7 @@ def _read(data: bytes, name: str, recipe: Recipe) -> Later:
         raise ValueError(
             f"the result has no view {unknown[0]!r}; to add one, run 'sdcd track' on all the files"
         )
-    return Later(name, [from_rows(rows).drop(columns="file")], rows.values.n_skipped)
+    return Later(name, [from_rows(rows).drop(columns="file")], rows.values.n_skipped, times=times)
 
 
 def _has_lost_header(table: pd.DataFrame, recipe: Recipe) -> bool:

@@ -28,6 +28,7 @@ from sdcd.io.tables.names import FALLBACK_NAMES, LABEL_NAMES, plain, role_of, wo
 from sdcd.io.tables.reading import open_sheets
 from sdcd.io.tables.records import build_table
 from sdcd.io.times.parsing import parse_times
+from sdcd.network.zones import Clock
 from sdcd.warning import option, warn
 
 NODE, TIME = "node", "time"
@@ -46,7 +47,7 @@ _WITH_UNIT = re.compile(r"[$€£¥] ?[\d.,]+|[\d.,]+( ?[%$€£]| [a-z]+)")
 
 
 def read_metadata(
-    source: Any, nodes: Sequence[Hashable], times: np.ndarray, **formats: str | None
+    source: Any, nodes: Sequence[Hashable], times: np.ndarray, **formats: Any
 ) -> pd.DataFrame:
     """Read and check a table about a network's nodes.
 
@@ -58,7 +59,7 @@ def read_metadata(
         The network's.
     **formats
         The ``encoding``, ``decimal`` and ``time_format`` of the edges, which are tried where the
-        table leaves them open.
+        table leaves them open, and their time ``zone``.
     """
     keys = set(map(name_key, nodes))
     if isinstance(source, pd.DataFrame):
@@ -140,7 +141,7 @@ def _find_header(rows: list[list[str]], lines: list[int], *_: Any, keys: set[str
 
 
 def _tidy(
-    table: pd.DataFrame, keys: set[str], times: np.ndarray, formats: dict[str, str | None]
+    table: pd.DataFrame, keys: set[str], times: np.ndarray, formats: dict[str, Any]
 ) -> pd.DataFrame:
     if table.shape[1] < 2 or table.empty:
         raise ValueError(f"the metadata has no attribute of any node; {_LAYOUT}")
@@ -152,7 +153,7 @@ def _tidy(
     cells.refuse_blanks(given)
     tidy = {NODE: _names(given)}
     if time := _time_column(columns, repeats=len(set(tidy[NODE])) < len(table)):
-        tidy[TIME] = _times(columns.pop(time), times, formats.get("time_format"))
+        tidy[TIME] = _times(columns.pop(time), times, formats)
     identity = list(tidy)
     for title, column in columns.items():
         if not is_missing(column).all():
@@ -200,12 +201,13 @@ def _time_column(columns: dict[str, pd.Series], repeats: bool) -> str | None:
     return titles[0] if titles else None
 
 
-def _times(column: pd.Series, times: np.ndarray, time_format: str | None) -> np.ndarray:
+def _times(column: pd.Series, times: np.ndarray, formats: dict[str, Any]) -> np.ndarray:
+    time_format, clock = formats.get("time_format"), Clock(formats.get("zone"), times)
     are_dates = times.dtype.kind == "M"
     try:
-        since = parse_times(column, None if are_dates else "number").values
+        since = parse_times(column, None if are_dates else "number", clock=clock).values
     except ValueError:
-        since = parse_times(column, time_format).values
+        since = parse_times(column, time_format, clock=clock).values
     if are_dates and since.dtype.kind in "iu" and ((since >= 1000) & (since < 3000)).all():
         since = (since - 1970).astype("M8[Y]").astype("M8[us]")
     elif are_dates and since.dtype.kind != "M" and time_format:

@@ -117,8 +117,9 @@ def _by_position(count: int, names: list[Any]) -> list[Any]:
 def _later_times(history: Snapshots, network: TemporalNetwork) -> np.ndarray:
     times, last = network.times, history.times[-1]
     has_dates = isinstance(last, np.datetime64)
-    if network._stated_times() is None and not has_dates:
-        return last + (times + 1) * history.usual_wait
+    # A slice's places in its network serve as times, if they are later.
+    if network._counts_snapshots() and not has_dates and (times[0] == 0 or times[0] <= last):
+        return last + np.arange(1, len(times) + 1) * history.usual_wait
     if has_dates != (times.dtype.kind == "M"):
         kind = "dates" if has_dates else "numbers"
         raise ValueError(f"the earlier times are {kind}, up to {last}; give later {kind} as times")

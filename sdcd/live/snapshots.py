@@ -113,7 +113,7 @@ class Snapshots:
             else:
                 places = self._register(side, [names[at] for at in own.tolist()])
                 nodes.append(places[np.searchsorted(own, order)])
-        if len(network) == 1 or network._traits.is_plain:
+        if (len(network) == 1 and not network._is_slice) or network._traits.is_plain:
             self._known_traits[len(self.snapshots)] = network._traits
         self.snapshots.append(snapshot._replace(nodes=tuple(nodes)))
         self.times.append(network.times[t])

@@ -60,6 +60,16 @@ class Presence:
         """Return the nodes of one snapshot, in order. To visit them all, iterate."""
         return self.node[(self.first <= snapshot) & (snapshot < self.stop)]
 
+    def during(self, snapshots: range) -> "Presence":
+        """Return the presence in some of the snapshots, which are numbered afresh."""
+        if snapshots.step != 1:
+            return Presence.listed([self.at(t) for t in snapshots], self.shape[1])
+        first, stop = (
+            (x - snapshots.start).clip(0, len(snapshots)) for x in (self.first, self.stop)
+        )
+        kept = first < stop
+        return Presence((len(snapshots), self.shape[1]), self.node[kept], first[kept], stop[kept])
+
     def __iter__(self) -> Iterator[np.ndarray]:
         """Yield the nodes of each snapshot, in order."""
         order = np.argsort(self.first, kind="stable")

@@ -29,7 +29,7 @@ def test_neither_update_raises_the_reconstruction_error(problem):
         angles, energy = update_angles(curve.frame, curve.angles, products, TIMES, n_steps=1)
         errors.append(error(factors, Geodesic(curve.frame, angles)))
         assert errors[-1] == pytest.approx((factors**2).sum() - energy)
-        curve = Geodesic(update_frame(angles, products, TIMES), angles)
+        curve = Geodesic(update_frame(curve.frame, angles, products, TIMES), angles)
         errors.append(error(factors, curve))
     assert np.diff(errors).max() < 1e-9 and errors[-1] < 0.9 * errors[0]
 

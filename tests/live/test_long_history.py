@@ -6,12 +6,12 @@ import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork, fitted, read_edges
 from sdcd.live import snapshots
-from sdcd.live.packing import narrowest_type
 from sdcd.live.renumber import keep_ids
 from sdcd.live.silences import label_silences
 from sdcd.network import validation
 from sdcd.network.presence import Presence
 from sdcd.network.snapshot import Snapshot
+from sdcd.saving.archive import narrowest_type
 
 CLIQUES = np.kron(np.eye(2), np.ones((5, 5))) - np.eye(10)
 

@@ -68,7 +68,7 @@ def test_a_copy_keeps_names_times_and_presence():
 @pytest.mark.parametrize(
     "times",
     [
-        ["2020-01-01", "2020-01-03T01:00+01:00"],
+        ["2020-01-01", "2020-01-03T00:00+01:00"],
         [datetime.date(2020, 1, 1), datetime.date(2020, 1, 3)],
     ],
 )

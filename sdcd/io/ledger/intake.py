@@ -17,6 +17,7 @@ from sdcd.io.ledger.tally import Tally
 from sdcd.io.ledger.timed_rows import add_rows
 from sdcd.io.ledger.whole_snapshots import add_snapshots
 from sdcd.io.tables.records import NoRows
+from sdcd.io.tables.spelling import AS_WRITTEN, has_floats
 from sdcd.io.times.parsing import COLUMN
 from sdcd.warning import warn
 
@@ -27,8 +28,12 @@ def take_in(
     ledger: Ledger, paths: Sequence[Path], formats: Mapping[str, Any], intent: Intent
 ) -> Tally:
     """Read files, folders or archives, with these options changed, and add what is new."""
-    recipe = replace(ledger.recipe, options=ledger.recipe.options | dict(formats))
+    options = ledger.recipe.options | dict(formats)
+    options["clock"] = ledger.recipe.clock(ledger.rows["time"])
+    recipe = replace(ledger.recipe, options=options)
     files: list[Later] = []
+    if has_floats(x for side in ("source", "target") for x in ledger.rows[side].cat.categories):
+        recipe = replace(recipe, cell_forms=recipe.cell_forms | AS_WRITTEN)
     for file in (file for path in paths for file in list_files([path])):
         logger.info("Reading %s", file.name)
         with naming(file):
@@ -36,6 +41,9 @@ def take_in(
                 files.append(read_later(file, recipe))
             except NoRows:
                 warn("it has no edges")
+        if files and (times := files[-1].times) and times.zone:  # it may show summer time
+            options["clock"] = times.followed(options["clock"])
+            ledger.recipe = replace(ledger.recipe, zone=times.zone)
     for later in files:
         if later.n_skipped:
             ledger.skipped[later.name] = max(later.n_skipped, ledger.skipped.get(later.name, 0))

@@ -16,7 +16,8 @@ from sdcd.warning import warn
 
 _NUMBER_OR_DATE = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d[-+\d.,:/\seETZ]*(?i:[ap]m|utc)?")
 _NAMED_MONTH = re.compile(
-    r"(?i)(\w+,? )?(\d+\w*[ -])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*[ ,.-]+\d.*"
+    r"(?i)\[?(\w+,? )?(\d+\w*[ /-])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+    r"\w*[ ,./-]+\d.*"
 )
 _NEARLY_ALL = 0.9
 

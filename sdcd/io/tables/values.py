@@ -56,6 +56,7 @@ def read_values(table: EdgeTable, options: Mapping[str, Any]) -> Values:
 def _read(rows: pd.DataFrame, table: EdgeTable, options: Mapping[str, Any]) -> Values:
     column = {role: rows.iloc[:, at] for role, at in table.positions.items()}
     time_format, decimal, intervals = options["time_format"], options["decimal"], None
+    clock = options["clock"]
     if table.file_times is not None:
         times = table.file_times._replace(values=table.file_times.values[rows.index.codes[0]])
     elif table.read_as is not None:
@@ -64,10 +65,10 @@ def _read(rows: pd.DataFrame, table: EdgeTable, options: Mapping[str, Any]) -> V
             marks = (rows[x].to_numpy(bool) for x in (OPEN_START, OPEN_END, ENDLESS) if x in rows)
             intervals = Intervals(times, column["end"].to_numpy(), *marks)
     elif "end" in column:
-        intervals = parse_intervals(column["time"], column["end"], time_format, decimal)
+        intervals = parse_intervals(column["time"], column["end"], time_format, decimal, clock)
         times = intervals.starts
     else:
-        times = parse_times(column["time"], time_format, decimal)
+        times = parse_times(column["time"], time_format, decimal, clock)
         guessed = options["time"] is None and column["time"].name == 3 and "weight" not in column
         if guessed and times.values.dtype.kind == "f":
             warn(

@@ -72,7 +72,7 @@ def _text(cell: Any) -> str:
         return value.isoformat()
     if isinstance(value, datetime.timedelta):
         return str(pd.Timedelta(value))  # with its days, or it would pass for a time of day
-    if type(value) in (int, float) and value == int(value):
+    if type(value) in (int, float) and value == int(value) and abs(value) < 2**53:
         # Excel keeps 007 as the number 7 with the format 000.
         digits = len(cell.number_format) if re.fullmatch("0+", cell.number_format) else 1
         return f"{int(value):0{digits}d}"
