@@ -10,7 +10,6 @@ from typing import Any
 from sdcd.cli.arguments import FORMAT_OPTIONS, track_command
 from sdcd.cli.folder import locked, replacing
 from sdcd.cli.left_out import far_ahead_warnings, left_out_rows, left_out_warnings, unseen_warnings
-from sdcd.cli.migration import migrate
 from sdcd.cli.outputs import (
     FORMAT_VERSION,
     LATE,
@@ -27,6 +26,7 @@ from sdcd.cli.track import check_sources, reading_errors
 from sdcd.io.ledger.intake import take_in
 from sdcd.io.ledger.record import Ledger, Unreadable
 from sdcd.io.paths import expand_home
+from sdcd.old_formats.ledgers import migrate
 from sdcd.tracker import CommunityTracker
 from sdcd.warning import recorded_warnings, warn
 
@@ -134,7 +134,8 @@ def _open(folder: Path) -> tuple[dict[str, Any], Ledger, CommunityTracker]:
     if has_state:
         try:
             ledger, tracker = load_state(folder)
-            migrate(ledger, tracker, record.get("warnings", []))
+            notes = [text for text in record.get("warnings", []) if text not in tracker._warnings]
+            migrate(ledger, lambda: tracker._as_live().history.whole(), notes)
             return record, ledger, tracker
         except Unreadable as error:
             reason = str(error)

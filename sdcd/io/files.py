@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 from warnings import catch_warnings, simplefilter
 
 from sdcd.io import limits
+from sdcd.io.damage import unless_damaged
 from sdcd.io.paths import expand_home
 from sdcd.io.tables.datasets import is_dataset
 from sdcd.io.tables.decoding import read_bytes, unpack
@@ -114,6 +116,10 @@ def _in_archive(path: Path) -> list[File]:
         return []
     if len(members) < sum(not member.is_dir() for member in archive.infolist()):
         raise ValueError(f"{str(path)!r} holds two files of one name; pack it again")
+    tops = [x for x in zipfile.Path(archive).iterdir() if not _is_aside(x.at)]
+    for folder in [zipfile.Path(archive), *(tops if len(tops) == 1 else [])]:
+        if is_dataset(folder):
+            return [File(str(path), partial(_extract_dataset, archive, folder.at))]
     return [
         File(f"{path}/{name}", partial(_extract, archive, members[name]))
         for name in _data_files(list(members), path)
@@ -122,24 +128,26 @@ def _in_archive(path: Path) -> list[File]:
 
 def open_archive(data: bytes) -> zipfile.ZipFile:
     """Open a zip archive, unless it would unpack to more than fits in memory."""
-    try:
+    with unless_damaged("workbook, zip archive or npz file"):
         archive = zipfile.ZipFile(io.BytesIO(data))
-    except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
-        raise ValueError(
-            "this is a damaged workbook, zip archive or npz file; copy or save it again"
-        ) from error
     limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
     return archive
+
+
+def _is_aside(name: str) -> bool:
+    return bool(_CLUTTER.search(name) or _DOCUMENT.search(name))
+
+
+def _extract_dataset(archive: zipfile.ZipFile, folder: str) -> bytes:
+    with TemporaryDirectory() as scratch:
+        with unless_damaged("zip archive"):
+            archive.extractall(scratch)
+        return read_bytes(Path(scratch, folder))
 
 
 def _extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     if member.flag_bits & 1:
         raise ValueError("the archive needs a password; unpack it, and give the folder")
-    try:
-        with archive.open(member) as stream:  # in blocks, so that it ends at the declared size
-            data = b"".join(iter(partial(stream.read, _BLOCK), b""))
-    except MemoryError:
-        raise
-    except Exception as error:  # zipfile passes on whatever its decompressors raise
-        raise ValueError(f"it cannot be unpacked ({error}); unpack or download it again") from error
+    with unless_damaged("zip archive"), archive.open(member) as stream:
+        data = b"".join(iter(partial(stream.read, _BLOCK), b""))  # ends at the declared size
     return unpack(data)

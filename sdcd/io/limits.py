@@ -15,6 +15,10 @@ _BYTES_PER_CHARACTER = 3
 _BYTES_PER_STATE = 24  # in each view, with or without an edge there
 
 
+class TooLarge(ValueError):
+    """Reading would need more memory than is free."""
+
+
 def check_snapshots(n_snapshots: int, remedy: str) -> None:
     """Refuse snapshots that the input itself fixes, if they are too many."""
     if n_snapshots > MAX_SNAPSHOTS:
@@ -64,7 +68,7 @@ def check_memory(n_rows: int = 0, n_characters: int = 0) -> None:
     needed = max(n_rows * _BYTES_PER_ROW, n_characters * _BYTES_PER_CHARACTER)
     free = psutil.virtual_memory().available
     if needed > free:
-        raise ValueError(
+        raise TooLarge(
             f"reading this file needs at least {needed / 1e9:.1f} GB of memory, and "
             f"{free / 1e9:.1f} GB are free; keep fewer rows, or sum repeated edges into a weight"
         )

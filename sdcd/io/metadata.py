@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -133,11 +134,27 @@ def _find_header(rows: list[list[str]], lines: list[int], *_: Any, keys: set[str
     at = (named or full)[0]
     for line, row in zip(lines, rows[:at], strict=False):
         warn(f"skipped line {line} as a title: {' '.join(row)[:60]!r}")
-    first = rows[at][0]
-    is_data = name_key(first) in keys or is_value(first)
-    if is_data and not named and plain(first) not in _NODE_NAMES:
+    if not named and _is_about_a_node(rows[at], rows[at + 1 :], keys):
         return Top(None, max(map(extent, rows[at:])), at, lines[:at])
     return Top(rows[at], len(rows[at]), at + 1, lines[:at])
+
+
+def _is_about_a_node(row: list[str], below: list[list[str]], keys: set[str]) -> bool:
+    """Titles are shown in reports, so an outsider's row must not pass for them."""
+    if not row[0] or plain(row[0]) in _NODE_NAMES:
+        return False
+    if is_value(row[0]) or keys.intersection(map(name_key, row)):
+        return True
+    # A title is unlike the cells below it.
+    columns = zip(row, zip_longest(*below, fillvalue=""), strict=False)
+    return any(cell and _shape(cell) in map(_shape, others) for cell, others in columns)
+
+
+def _shape(cell: str) -> str:
+    """Return what cells of one kind share: a word itself, or the form of a number or an address."""
+    if is_value(cell) or "@" in cell:
+        return "@" if "@" in cell else "0"
+    return re.sub(r"\d+", "0", cell)
 
 
 def _tidy(

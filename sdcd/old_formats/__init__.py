@@ -1,1 +1,1 @@
-"""Readers of the trackers that earlier releases saved or pickled. Nothing here writes."""
+"""Readers of the trackers and folders that earlier releases stored. Nothing here writes."""

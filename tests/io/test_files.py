@@ -191,7 +191,7 @@ def test_a_workbook_with_a_damaged_sheet_gets_a_message(read):
     parts = {name: zipfile.ZipFile(book).read(name) for name in zipfile.ZipFile(book).namelist()}
     sheet = "xl/worksheets/sheet1.xml"
     for length in (600, -300):
-        with pytest.raises(ValueError, match="damaged workbook"):
+        with pytest.raises(ValueError, match=r"damaged workbook|workbook is damaged"):
             read(zipped(parts | {sheet: parts[sheet][:length]}))
 
 

@@ -54,6 +54,21 @@ def test_a_table_without_a_header_keeps_its_first_row(tmp_path):
     }
 
 
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("52000", "48000.5"), ("red", "red"), ("zed@x.org", "zoe@y.org"), ("room 12", "room 7")],
+)
+def test_an_outsider_s_row_is_no_header(tmp_path, first, second):
+    table = read(tmp_path, f"Zed,Zed Lee,{first}\nZoë,Zoë Chan,{second}\n")
+    assert list(table) == ["node", "column 2", "column 3"]
+    assert table["node"].tolist() == ["Zed", "Zoë"]
+
+
+def test_unknown_titles_are_a_header(tmp_path):
+    table = read(tmp_path, "Employee,Office,Q1\nZoë,Bonn,5\n007,Bonn,7\n")
+    assert list(table) == ["node", "Office", "Q1"]
+
+
 def test_a_frame_may_have_its_nodes_in_the_index():
     frame = pd.DataFrame({"colour": ["red", "blue"]}, index=[7, 9])
     assert read_metadata(frame, [9, 7], TIMES)["node"].tolist() == ["7", "9"]

@@ -33,7 +33,8 @@ def test_no_output_builds_a_table_of_nodes_by_snapshots(tmp_path):
     metadata = pd.DataFrame({"node": map(str, network.nodes), "side": ["even", "odd"] * 35})
     options = {"levels": True, "consensus": True, "gexf": True}
     results = gather_results(tracker, options, metadata)
-    record = {"input": "relay", "options": options, "summary": {}}
+    record = {"input": "relay", "inputs": ["relay"], "options": options}
+    record |= {"summary": {}, "warnings": []}
     write_outputs(tmp_path, tmp_path, tracker, results, record)
     for plot in (plot_communities, plot_flows):
         plot(tracker, Figure().subplots())

@@ -32,6 +32,30 @@ def test_later_files_are_put_in_the_first_one_s_zone(feed, days, counted, zone):
     assert counted() == counted(read_edges(days(1, 2, 3, 12)))
 
 
+def test_a_folder_without_a_zone_takes_that_of_the_first_file_with_one(feed, days, counted):
+    pieces = [days(1, 2), in_zone(days(3, 4), "Europe/Berlin"), in_zone(days(4, 5), "UTC")]
+    assert "30 new rows, 30 given before" in feed(pieces)
+    assert counted() == counted(read_edges(days(1, 2, 3, 4, 5)))
+
+
+def test_unix_times_are_put_in_the_folder_s_zone(feed, days, counted):
+    later = in_zone(days(3, 4), "UTC")
+    later["time"] = later["time"].map(pd.Timestamp.timestamp).astype(int)
+    pieces = [in_zone(days(1, 2, 3), "Europe/Berlin"), later, in_zone(days(5), "Europe/Berlin")]
+    assert "30 new rows, 30 given before" in feed(pieces)
+    assert counted() == counted(read_edges(days(1, 2, 3, 4, 5)))
+
+
+@pytest.mark.parametrize(("flag", "weight"), [("--add", 3), ("--replace", 2)])
+def test_a_correction_in_another_zone_meets_its_rows(sdcd, feed, days, counted, flag, weight):
+    feed([in_zone(days(1, 2, 3).assign(weight=1), "Europe/Berlin")])
+    in_zone(days(3).assign(weight=2), "America/New_York").to_csv("more.csv", index=False)
+    assert "--replace" in sdcd("update out more.csv", status=2)
+    sdcd(f"update out more.csv {flag}")
+    expected = pd.concat([days(1, 2).assign(weight=1), days(3).assign(weight=weight)])
+    assert counted() == counted(read_edges(expected))
+
+
 def test_summer_time_is_no_other_zone(feed, days, counted):
     winter, summer = days(1, 2, 3), days(1, 2, 3).replace("-03-", "-04-", regex=True)
     pieces = [in_zone(x, "Europe/Berlin") for x in (winter, summer[:60])]

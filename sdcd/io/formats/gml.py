@@ -6,7 +6,8 @@ from typing import Any
 
 import networkx as nx
 
-from sdcd.io.formats.graph import Graph, from_networkx, parsing, to_text
+from sdcd.io.damage import unless_damaged
+from sdcd.io.formats.graph import Graph, from_networkx, to_text
 
 _KEY = "keyOfTheFile"
 
@@ -21,7 +22,7 @@ def read(data: bytes, options: Mapping[str, Any]) -> Graph:
     text = re.sub(r'("[^"]*")|(?<![\w.])(\d+)(?=[eE][+-]?\d)', lambda m: m[1] or f"{m[2]}.0", text)
     # It takes an edge's attribute key for its own, which may not repeat.
     text = re.sub(r'("[^"]*")|\bkey\b', lambda m: m[1] or _KEY, text)
-    with parsing("GML"):
+    with unless_damaged("GML file"):
         graph = from_networkx(nx.parse_gml(text, label=None))
     graph = graph._replace(edges=graph.edges.rename(columns={_KEY: "key"}))
     if "weight" in graph.edges or options["weight"] is not None:

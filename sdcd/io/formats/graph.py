@@ -1,12 +1,12 @@
 """What the readers of graph files return, and what they share."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 import pandas as pd
 
+from sdcd.io.damage import unless_damaged
 from sdcd.io.limits import check_memory
 from sdcd.io.tables.decoding import to_utf8
 from sdcd.io.times.parsing import Times
@@ -79,21 +79,6 @@ def by_edge(edges: pd.DataFrame) -> pd.DataFrame:
     return edges.set_axis(pd.Index(places, name="edge", dtype=object))
 
 
-@contextmanager
-def parsing(format_name: str) -> Iterator[None]:
-    """Turn whatever a parser raises into a message."""
-    try:
-        yield
-    except MemoryError:
-        raise
-    except Exception as error:
-        cause = f"{type(error).__name__}: {str(error)[:200]}"
-        raise ValueError(
-            f"the {format_name} file is damaged, or uses what sdcd cannot read ({cause}); "
-            "save it again"
-        ) from error
-
-
 def to_text(data: bytes, encoding: str | None) -> str:
     """Decode a graph file that is not XML."""
     check_memory(n_characters=_GROWTH * len(data))
@@ -112,7 +97,7 @@ def to_tree(data: bytes, format_name: str, encoding: str | None) -> ElementTree.
             root = ElementTree.fromstring(data)
     if root is None:
         text = to_text(data, encoding).lstrip()
-        with parsing(format_name):
+        with unless_damaged(f"{format_name} file"):
             root = ElementTree.fromstring(text)
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from sdcd.io.damage import unless_damaged
 from sdcd.io.files import open_archive
 from sdcd.warning import warn
 
@@ -27,12 +28,10 @@ def read(data: bytes) -> dict[str, Any]:
             arrays[name] = array
     if not {"format", "shape", "data"} <= set(arrays):
         return arrays
-    try:
+    with unless_damaged("sparse matrix"):
         matrix = sparse.load_npz(io.BytesIO(data))
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
-    except Exception as error:
-        raise ValueError(f"the sparse matrix is damaged ({error}); save it again") from error
     return {"": matrix}
 
 

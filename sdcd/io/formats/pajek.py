@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from sdcd.io.formats.graph import Edge, Graph, parsing, tabulate, to_text
+from sdcd.io.damage import unless_damaged
+from sdcd.io.formats.graph import Edge, Graph, tabulate, to_text
 from sdcd.io.limits import check_memory
 
 Lines = list[tuple[int, str]]
@@ -24,7 +25,7 @@ def read(data: bytes, options: Mapping[str, Any]) -> Graph:
         raise ValueError(
             f"the Pajek file has {len(vertices)} lists of vertices; save one network as .net"
         )
-    with parsing("Pajek"):
+    with unless_damaged("Pajek file"):
         count, n_rows = [*map(int, vertices[0][0][1:3]), 0][:2]
     nodes = _nodes(count, n_rows, vertices[0][1])
     edges = [

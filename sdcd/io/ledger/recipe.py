@@ -52,10 +52,10 @@ class Recipe:
 
     def clock(self, earlier: Any) -> Clock:
         """Return the clock on which later times are read, given the stored ones."""
-        if not self.dates or self.zone is None:
+        if not self.dates:
             return Clock()
         counts_hours = self.window.counts_hours if self.window else None
-        return Clock(Zone(*self.zone), self.as_times(earlier), counts_hours)
+        return Clock(Zone(*self.zone) if self.zone else None, self.as_times(earlier), counts_hours)
 
     def as_times(self, numbers: Any) -> np.ndarray:
         """Undo `to_numbers`."""
@@ -99,5 +99,5 @@ def recipe_of(reading: Reading, options: Mapping[str, Any]) -> Recipe:
         reading.groups_at_moments,
         list(network._shape) if unnamed else None,
         cell_forms=rows.table.cell_forms if rows else {},
-        zone=(rows.values.times.zone or UTC) if rows else None,
+        zone=rows.values.times.zone if rows else None,
     )

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from sdcd.io.damage import unless_damaged
 from sdcd.io.limits import check_memory
 
 # No role can use these, and pandas fails on them, so they are read as empty columns.
@@ -36,13 +37,11 @@ def read_stream(stream: ArrowStream) -> pd.DataFrame:
 
 def read_parquet(data: bytes) -> pd.DataFrame:
     """Return the file's table, with its rows numbered from 1."""
-    try:
+    with unless_damaged("Parquet file"):
         # In nanoseconds, Spark's times would wrap round before 1677 and after 2262.
         file = pq.ParquetFile(pa.BufferReader(data), coerce_int96_timestamp_unit="us")
         check_memory(n_rows=file.metadata.num_rows)
         return _to_frame(file.read())
-    except (pa.ArrowException, OSError) as error:
-        raise ValueError(f"the Parquet file is damaged ({error}); write it again") from error
 
 
 def _exportable(table: Any) -> ArrowStream:

@@ -18,6 +18,7 @@ _GROUP_MARKS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUO
 _OTHER_MARK = {".": ",", ",": "."}
 
 _Result = TypeVar("_Result")
+_Rows = TypeVar("_Rows", pd.Series, pd.DataFrame)
 
 
 class BadRows(ValueError):
@@ -103,6 +104,11 @@ def refuse_blanks(column: pd.Series) -> None:
             codes
         ]
     refuse_rows(column, blank, "is not a name")
+
+
+def sample_of(rows: _Rows, size: int = 1000) -> _Rows:
+    """Return about so many rows, spread evenly."""
+    return rows.iloc[:: len(rows) // size + 1]
 
 
 def count_text(column: pd.Series, text: str) -> int:

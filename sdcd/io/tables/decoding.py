@@ -9,6 +9,7 @@ import numpy as np
 from charset_normalizer import CharsetMatch, from_bytes
 from xopen import xopen
 
+from sdcd.io.damage import unless_damaged
 from sdcd.io.limits import check_memory
 from sdcd.io.tables.datasets import is_dataset, read_dataset
 from sdcd.warning import option, warn
@@ -28,17 +29,10 @@ def read_bytes(path: Path) -> bytes:
 def unpack(data: bytes) -> bytes:
     """Undo gzip, bzip2, xz or Zstandard; return other content as it is."""
     blocks = []
-    try:
-        with xopen(io.BytesIO(data), "rb", threads=0) as stream:
-            while block := stream.read(max(_BLOCK, len(data))):
-                blocks.append(block)
-                check_memory(n_characters=sum(map(len, blocks)))
-    except (ValueError, MemoryError):
-        raise
-    except Exception as error:  # each decompressor has errors of its own
-        raise ValueError(
-            f"the compressed file is damaged or cut short ({error}); copy or download it again"
-        ) from error
+    with unless_damaged("compressed file"), xopen(io.BytesIO(data), "rb", threads=0) as stream:
+        while block := stream.read(max(_BLOCK, len(data))):
+            blocks.append(block)
+            check_memory(n_characters=sum(map(len, blocks)))
     return b"".join(blocks)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sdcd.io.tables.cells import as_text, count_text, to_numbers
+from sdcd.io.tables.cells import as_text, count_text, sample_of, to_numbers
 from sdcd.io.tables.columns import choose_columns, find_column
 from sdcd.io.tables.counts import ask_about_zeros
 from sdcd.io.tables.edge_table import EdgeTable
@@ -96,7 +96,7 @@ def _konect_kind(table: pd.DataFrame) -> str | None:
 def _is_declared_directed(table: pd.DataFrame, positions: Mapping[str, int]) -> bool:
     """KONECT says so of the whole file, and Gephi of each edge, in the column Type."""
     types = [table.iloc[:, at] for at, name in enumerate(table.columns) if plain(name) == "type"]
-    has_directed = any("directed" in map(plain, as_text(x).unique().to_pylist()) for x in types)
+    has_directed = any("directed" in map(plain, sample_of(x).tolist()) for x in types)
     return _konect_kind(table) == "asym" or (has_directed and "source" in positions)
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import openpyxl
 import pandas as pd
 
+from sdcd.io.damage import unless_damaged
 from sdcd.io.files import open_archive
 from sdcd.io.tables.records import SAMPLE_ROWS, Batch, Sheet, in_batches, trimmed
 from sdcd.warning import option
@@ -22,7 +23,7 @@ def open_workbook(data: bytes, wanted: str | None) -> list[Sheet]:
     if "[Content_Types].xml" not in open_archive(data).namelist():
         raise ValueError("this is a zip archive or a damaged workbook; unpack it, or save it again")
     sheets = {}
-    with _unless_damaged():
+    with _parsing():
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         for page in book.worksheets:
             top = [list(map(str.strip, row)) for _, row in islice(_rows(page), SAMPLE_ROWS)]
@@ -37,23 +38,18 @@ def open_workbook(data: bytes, wanted: str | None) -> list[Sheet]:
 
 
 def _batches(page: Any) -> Iterator[Batch]:
-    with _unless_damaged():
+    with _parsing():
         rows = list(_rows(page))
     width = max((len(row) for _, row in rows), default=0)
     yield from trimmed(in_batches((line, row + [""] * (width - len(row))) for line, row in rows))
 
 
 @contextmanager
-def _unless_damaged() -> Iterator[None]:
+def _parsing() -> Iterator[None]:
     """A sheet is parsed only as its rows are read, and openpyxl passes on its parsers' errors."""
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which we ignore
-            yield
-    except MemoryError:
-        raise
-    except Exception as error:
-        raise ValueError("this is a damaged workbook; save it again as xlsx or CSV") from error
+    with unless_damaged("workbook"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which we ignore
+        yield
 
 
 def _rows(page: Any) -> Iterator[tuple[int, list[str]]]:

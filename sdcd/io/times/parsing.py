@@ -104,7 +104,11 @@ def parse_times(
         time_format = _guess_unit(column, numbers)
     if time_format == "number":
         return Times(numbers, "numbers", time_format)
-    return _from_unix(numbers, time_format)
+    times = _from_unix(numbers, time_format)
+    if clock.zone in (None, UTC):
+        return times
+    local = to_local(times.values, np.zeros(len(numbers), "m8[us]"), clock)
+    return times._replace(values=local.values, zone=local.zone)
 
 
 def _on_clock(dates: Dates, clock: Clock, named: tzinfo | None = None) -> Times:

@@ -89,3 +89,10 @@ def test_faults_are_named():
         read_edges(pa.table({"i": [1, 2], "j": [2, None], "t": [1, 1]}))
     with pytest.raises(ValueError, match="cannot be read as a table"):
         read_edges(pa.chunked_array([[1, 2]]))
+
+
+@pytest.mark.parametrize("name", ["type", "count", "value", "interval", "end", "group", "blob"])
+@pytest.mark.parametrize("cell", [b"\xff\xfe", [1, 2], {"a": 1}])
+def test_an_unused_column_may_have_any_name_and_type(name, cell):
+    table = pa.table({"source": ["a"], "target": ["b"], "time": [1], name: [cell]})
+    assert read_edges(table).n_edges == read_edges(table.to_pandas()).n_edges == 1

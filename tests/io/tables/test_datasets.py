@@ -1,3 +1,5 @@
+import shutil
+
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -44,8 +46,15 @@ def test_sparks_marks_beside_text_are_ignored(tmp_path):
 
 def test_damaged_and_delta_folders_are_refused(tmp_path):
     (tmp_path / "part-0.parquet").write_bytes(b"PAR1")
-    with pytest.raises(ValueError, match="not one table"):
+    with pytest.raises(ValueError, match="folder of Parquet parts is damaged"):
         read_edges(tmp_path)
     (tmp_path / "_delta_log").mkdir()
     with pytest.raises(ValueError, match="Delta table"):
         read_edges(tmp_path)
+
+
+@pytest.mark.parametrize(("root", "base"), [("edges", "."), (".", "edges")])
+def test_a_zipped_folder_of_parts_is_one_table(tmp_path, edges_of, root, base):
+    pq.write_to_dataset(pa.Table.from_pandas(ROWS), tmp_path / "edges", ["shard", "date"])
+    archive = shutil.make_archive(tmp_path / "packed", "zip", tmp_path / root, base)
+    assert edges_of(read_edges(archive)) == edges_of(read_edges(ROWS))

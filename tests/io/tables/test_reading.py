@@ -124,7 +124,7 @@ def test_line_numbers_count_every_line_across_chunks(save, monkeypatch, quote):
         ("# only a comment\n", "no rows"),
         (HEADER, "no edges"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut short"),
-        (b"PK\x03\x04 and then nothing", "damaged workbook"),
+        (b"PK\x03\x04 and then nothing", "zip archive or npz file is damaged"),
         (b"PAR1\0 and then nothing", "Parquet file is damaged"),
         (b"\x89PNG\0\0\0\r" + bytes(range(200)), "not a text file"),
     ],

@@ -1,5 +1,6 @@
 """The ledger of an earlier release, brought up to the present format."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -7,13 +8,17 @@ import numpy as np
 from sdcd.io.ledger.record import FORMAT_VERSION, Ledger
 from sdcd.io.ledger.rows import from_matrix, is_edge, join, to_numbers
 from sdcd.io.times.parsing import COLUMN
-from sdcd.tracker import CommunityTracker
+from sdcd.network import TemporalNetwork
 
 
-def migrate(ledger: Ledger, tracker: CommunityTracker, warnings: list[str]) -> None:
-    """Change a ledger in place, given the tracker that it continues and its report's warnings."""
+def migrate(ledger: Ledger, tracked: Callable[[], TemporalNetwork], warnings: list[str]) -> None:
+    """Change a ledger in place.
+
+    ``tracked`` returns the network of the tracker that it continues, and ``warnings`` are those
+    of its report that the tracker does not give.
+    """
     if ledger.format_version < 2:
-        _from_format_1(ledger, tracker, warnings)
+        _from_format_1(ledger, tracked(), warnings)
     if ledger.format_version < 3:
         ledger.rows["file"] = _file_of_each_row(ledger)
     ledger.format_version = FORMAT_VERSION
@@ -38,26 +43,26 @@ def _file_of_each_row(ledger: Ledger) -> np.ndarray:
     return files
 
 
-def _from_format_1(ledger: Ledger, tracker: CommunityTracker, warnings: list[str]) -> None:
+def _from_format_1(ledger: Ledger, network: TemporalNetwork, warnings: list[str]) -> None:
     ledger.recipe = replace(
         ledger.recipe,
         ordered_digests=ledger.recipe.kind == "tables",
         cell_forms=dict.fromkeys(("source", "target", "node"), ""),  # no text was split then
     )
-    ledger.extras["warnings"] = [text for text in warnings if text not in tracker._warnings]
+    ledger.extras["warnings"] = warnings
     ledger.rows["aside"] = False
     if ledger.recipe.timing != COLUMN:
-        _recover_closed_snapshots(ledger, tracker)
+        _recover_closed_snapshots(ledger, network)
         return
     now_open = ledger.survey()
     # Format 1 let any row close windows. Those of a fit can simply be opened again.
-    if to_numbers(tracker.times_[-1]) == ledger.open and not ledger.rows["late"].any():
+    if to_numbers(network.times[-1]) == ledger.open and not ledger.rows["late"].any():
         ledger.open = now_open
 
 
-def _recover_closed_snapshots(ledger: Ledger, tracker: CommunityTracker) -> None:
+def _recover_closed_snapshots(ledger: Ledger, network: TemporalNetwork) -> None:
     """Format 1 kept no rows of whole snapshots that were closed, but the tracker has their sums."""
-    recipe, network = ledger.recipe, tracker._as_live().history.whole()
+    recipe = ledger.recipe
     kept = set(ledger.rows["time"].tolist())
     lost = [t for t, time in enumerate(to_numbers(network.times).tolist()) if time not in kept]
     if recipe.grid or recipe.views or "group" in recipe.positions:  # a sum is not a file's rows
