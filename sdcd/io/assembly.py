@@ -2,18 +2,15 @@
 
 import unicodedata
 from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 from scipy import sparse
 
 from sdcd.io.limits import check_states
 from sdcd.io.presence import Spells, find_presence
 from sdcd.io.tables.cells import TEXT, as_text, is_numeric
-from sdcd.io.tables.ids import encode_ids
 from sdcd.io.tables.missing import SPREADSHEET_ERRORS
 from sdcd.io.tables.spelling import whole_spellings
 from sdcd.io.times.snapshots import Snapshots
@@ -39,28 +36,22 @@ def encode_names(*columns: pd.Series, as_written: bool = True) -> list[Named]:
 
     Unless names count ``as_written``, 7.0 is 7.
     """
-    if ids := encode_ids(columns):
-        return [Named(ids[0], codes) for codes in ids[1]]
     if len({is_numeric(column) for column in columns}) > 1:
         # pandas reads one column as numbers and the other as text if only one holds a word.
         columns = tuple(column.convert_dtypes().astype("string") for column in columns)
-    if len({column.dtype for column in columns}) == 1:  # their names are then looked up once
-        factors = [_factorize(pd.concat([x.reset_index(drop=True) for x in columns]))]
-    else:
-        factors = [_factorize(column) for column in columns]
-    if not as_written and (whole := whole_spellings([x for _, some in factors for x in some])):
-        factors = [(codes, [whole.get(x, x) for x in listed]) for codes, listed in factors]
-    names = sorted_names(list(dict.fromkeys(name for _, found in factors for name in found)))
+    if len({column.dtype for column in columns}) > 1:  # or long ids could become floats
+        columns = tuple(column.astype(object) for column in columns)
+    codes, listed = _factorize(pd.concat([column.reset_index(drop=True) for column in columns]))
+    if not as_written and (whole := whole_spellings(listed)):
+        listed = [whole.get(name, name) for name in listed]
+    names = sorted_names(list(dict.fromkeys(listed)))
     warn_of_lookalikes(names)
     position = dict(zip(names, range(len(names)), strict=True))
     if error := next((name for name in SPREADSHEET_ERRORS if name in position), None):
         warn(f"{error!r} was read as a name; if it is a spreadsheet's error, mend its rows")
-    numbered = [
-        np.array([position[name] for name in found], np.int32)[codes] for codes, found in factors
-    ]
-    if len(numbered) < len(columns):
-        numbered = np.split(numbered[0], np.cumsum([len(column) for column in columns[:-1]]))
-    return [Named(names, codes) for codes in numbered]
+    codes = np.array([position[name] for name in listed], np.int32)[codes]
+    starts = np.cumsum([len(column) for column in columns[:-1]], dtype=int)
+    return [Named(names, part) for part in np.split(codes, starts)]
 
 
 def encode_groups(column: pd.Series, as_written: bool = True) -> Named:
@@ -76,25 +67,15 @@ def as_name(name: Hashable) -> str:
     return str(int(name) if isinstance(name, float) and name.is_integer() else name)
 
 
-def as_names(names: list[Hashable]) -> list[str]:
-    """Return `as_name` of each; the same list, if all are text."""
-    return cast(list[str], names) if _are_text(names) else list(map(as_name, names))
-
-
-def _are_text(names: Iterable[Hashable]) -> bool:
-    return set(map(type, names)) <= {str}
-
-
 def _factorize(column: pd.Series) -> tuple[np.ndarray, list[Hashable]]:
     if column.dtype == TEXT:  # pandas would copy the text, and widen the codes
         encoded = as_text(column).dictionary_encode()
         codes = np.concatenate([np.zeros(0, np.int32), *(x.indices for x in encoded.chunks)])
         listed = encoded.chunks[-1].dictionary.to_numpy(False).tolist() if len(codes) else []
     else:
-        codes, found = pd.factorize(column)
-        listed = found.to_numpy(object).tolist()  # Arrow's cells are slow to fetch one by one
-    names = [name.strip() if isinstance(name, str) else name for name in listed]
-    return codes, names
+        codes, names = pd.factorize(column)
+        listed = names.to_numpy(object).tolist()  # Arrow's cells are slow to fetch one by one
+    return codes, [name.strip() if isinstance(name, str) else name for name in listed]
 
 
 def warn_of_lookalikes(names: Iterable[Hashable]) -> None:
@@ -114,18 +95,7 @@ def warn_of_lookalikes(names: Iterable[Hashable]) -> None:
 
 def sorted_names(names: list[Hashable]) -> list[Hashable]:
     """Sort 2 before 10, whether they are numbers or text."""
-    if not _are_text(names):
-        return sorted(names, key=_natural_order)
-    # Arrow gives the same order several times as fast, where the numbers fit in 64 bits.
-    texts = pa.array(names, pa.large_string())
-    is_number = pc.utf8_is_decimal(texts)
-    try:
-        numbers = pc.if_else(is_number, texts, "0").cast(pa.int64())
-    except pa.ArrowInvalid:
-        return sorted(names, key=_natural_order)
-    keys = pa.table({"is_word": pc.invert(is_number), "number": numbers, "text": texts})
-    order = pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names])
-    return [names[at] for at in order.to_numpy().tolist()]
+    return sorted(names, key=_natural_order)
 
 
 def _natural_order(name: Hashable) -> tuple[Any, ...]:

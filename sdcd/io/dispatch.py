@@ -223,7 +223,7 @@ def _read_all(files: list[File], options: Mapping[str, Any]) -> tuple[list[Any],
     """Return each file's content, and the distinct formats."""
     contents, formats, unpacked, n_rows = [], dict[str, None](), 0, 0
     for file in files:
-        with naming(file) if len(files) > 1 else nullcontext():
+        with naming(file.name) if len(files) > 1 else nullcontext():
             data = file.read()
             name = detect(data, file.name)
             if len(files) > 1:

@@ -59,16 +59,16 @@ def list_files(paths: Iterable[str | os.PathLike[str]]) -> list[File]:
 
 
 @contextmanager
-def naming(file: File) -> Iterator[None]:
+def naming(name: str) -> Iterator[None]:
     """Put the file's name before any error or warning."""
     try:
         with catch_warnings(record=True) as caught:
             simplefilter("always", UserWarning)
             yield
     except ValueError as error:
-        raise ValueError(f"{file.name!r}: {error}") from error
+        raise ValueError(f"{name!r}: {error}") from error
     for warning in caught:
-        warn(f"{file.name!r}: {warning.message}", warning.category)
+        warn(f"{name!r}: {warning.message}", warning.category)
 
 
 def _check_count(count: int) -> None:

@@ -7,11 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from sdcd.io.assembly import as_name, warn_of_lookalikes
-from sdcd.io.files import File, naming
-from sdcd.io.tables.decoding import read_bytes
+from sdcd.io.files import naming
 from sdcd.io.tables.missing import is_missing
 from sdcd.io.tables.names import FALLBACK_NAMES, find_label_columns, plain
-from sdcd.io.tables.reading import parse_table
+from sdcd.io.tables.reading import read_table
 from sdcd.io.tables.records import NoRows
 from sdcd.io.tables.spelling import as_whole
 from sdcd.warning import warn
@@ -25,10 +24,10 @@ def read_known(path: Path, nodes: Iterable[Hashable], encoding: str | None) -> d
 
     ``encoding`` is the edges', which holds unless the file is Unicode.
     """
-    file, nodes = File(str(path), lambda: read_bytes(path)), list(nodes)
-    with naming(file):
+    nodes = list(nodes)
+    with naming(str(path)):
         try:
-            table = parse_table(file.read(), None, encoding, None)
+            table = read_table(path, encoding=encoding)
         except NoRows:
             raise ValueError(f"it is empty; {_LAYOUT}") from None
         known: dict[str, str] = {}
@@ -77,12 +76,10 @@ def _pairs(table: pd.DataFrame, keys: set[str]) -> pd.DataFrame:
         table, headed = table.iloc[1:].set_axis(table.iloc[0].tolist(), axis=1), True
     roles = _roles(table.columns)
     if len(roles) == 2:
-        return table.iloc[:, [roles["node"], roles["community"]]].set_axis(
-            ["node", "group"], axis=1
-        )
-    if table.shape[1] != 2:
+        table = table.iloc[:, [roles["node"], roles["community"]]]
+    elif table.shape[1] != 2:
         raise ValueError(f"its columns are {list(table.columns)[:12]}; {_LAYOUT}")
-    if headed and name_key(table.columns[0]) in keys:  # a first row of words, above numbers
+    elif headed and name_key(table.columns[0]) in keys:  # a first row of words, above numbers
         first = pd.DataFrame([list(table.columns)], [1], table.columns)
         table = pd.concat([first, table])
     elif not headed and len(table) > 1:

@@ -27,6 +27,15 @@ def check_snapshots(n_snapshots: int, remedy: str) -> None:
         )
 
 
+def excess_of(n_windows: int, n_snapshots: int = 0) -> str | None:
+    """Say how a window cuts the times too finely, if it does."""
+    if n_windows > MAX_WINDOWS:
+        return f"cuts the times into {n_windows:,} windows, and the limit is {MAX_WINDOWS:,}"
+    if n_snapshots > MAX_SNAPSHOTS:
+        return f"gives {n_snapshots:,} snapshots, and the limit is {MAX_SNAPSHOTS:,}"
+    return None
+
+
 def check_matrices(n_snapshots: int, n_rows: int) -> None:
     """Refuse matrices by their number, and by the rows that they declare in all."""
     check_snapshots(n_snapshots, "keep fewer")

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from sdcd.io.assembly import as_name, warn_of_lookalikes
-from sdcd.io.files import File, naming
+from sdcd.io.files import naming
 from sdcd.io.known import name_key
 from sdcd.io.paths import expand_home
 from sdcd.io.tables import cells
@@ -75,9 +75,9 @@ def read_metadata(
             f"{option('metadata')} is a {type(source).__name__}; pass a pandas, polars, Arrow or "
             f"DuckDB table or a file's path, and {_LAYOUT}"
         )
-    file = File(os.fspath(source), partial(read_bytes, expand_home(source)))
-    with naming(file):
-        return _tidy(_parse(file.read(), keys, formats.get("encoding")), keys, times, formats)
+    with naming(os.fspath(source)):
+        table = _parse(read_bytes(expand_home(source)), keys, formats.get("encoding"))
+        return _tidy(table, keys, times, formats)
 
 
 def positions_of(names: Iterable[str], nodes: Sequence[Hashable]) -> np.ndarray:

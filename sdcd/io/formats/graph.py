@@ -9,6 +9,7 @@ import pandas as pd
 from sdcd.io.damage import unless_damaged
 from sdcd.io.limits import check_memory
 from sdcd.io.tables.decoding import to_utf8
+from sdcd.io.tables.delimited import with_plain_lines
 from sdcd.io.times.parsing import Times
 
 _GROWTH = 10  # a parsed graph takes this many times what a table of the same size does
@@ -82,7 +83,7 @@ def by_edge(edges: pd.DataFrame) -> pd.DataFrame:
 def to_text(data: bytes, encoding: str | None) -> str:
     """Decode a graph file that is not XML."""
     check_memory(n_characters=_GROWTH * len(data))
-    return to_utf8(data, encoding).decode()
+    return with_plain_lines(to_utf8(data, encoding)).decode()
 
 
 def to_tree(data: bytes, format_name: str, encoding: str | None) -> ElementTree.Element:

@@ -36,7 +36,7 @@ def take_in(
         recipe = replace(recipe, cell_forms=recipe.cell_forms | AS_WRITTEN)
     for file in (file for path in paths for file in list_files([path])):
         logger.info("Reading %s", file.name)
-        with naming(file):
+        with naming(file.name):
             try:
                 files.append(read_later(file, recipe))
             except NoRows:

@@ -12,7 +12,7 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 from scipy import sparse
 
-from sdcd.io.assembly import Named, as_names
+from sdcd.io.assembly import Named, as_name
 from sdcd.io.edges import Rows
 from sdcd.io.times.intervals import OPEN_END, OPEN_START
 from sdcd.network import TemporalNetwork
@@ -151,11 +151,9 @@ def _bits(numbers: np.ndarray) -> np.ndarray:
 
 
 def _frame(sources: Named, targets: Named, times: Any, weights: Any) -> pd.DataFrame:
-    of_sources = _numbering(sources.names)
-    of_targets = of_sources if targets.names is sources.names else _numbering(targets.names)
     columns = {
-        "source": _categories(sources, of_sources),
-        "target": _categories(targets, of_targets),
+        "source": _categories(sources),
+        "target": _categories(targets),
         "view": _categories(_nobody(len(sources.codes))),
         "time": np.full(len(sources.codes), to_numbers(times)),
         "weight": 1.0 if weights is None else np.array(weights, float),
@@ -175,16 +173,7 @@ def _nobody(n_rows: int) -> Named:
     return Named(names, np.zeros(n_rows, np.int8))
 
 
-def _numbering(names: list[Hashable]) -> tuple[np.ndarray, pd.CategoricalDtype]:
-    """Return each name's category. Names of different types may have the same text."""
-    texts = pd.Index(as_names(names), dtype=str)
-    numbers, texts = (np.arange(len(texts)), texts) if texts.is_unique else pd.factorize(texts)
-    return numbers.astype(np.int32), pd.CategoricalDtype(texts)
-
-
-def _categories(
-    named: Named, numbering: tuple[np.ndarray, pd.CategoricalDtype] | None = None
-) -> pd.Categorical:
-    numbers, dtype = numbering or _numbering(named.names)
-    codes = named.codes if len(numbers) == len(dtype.categories) else numbers[named.codes]
-    return pd.Categorical.from_codes(codes, dtype=dtype)
+def _categories(named: Named) -> pd.Categorical:
+    """Names of different types may have the same text."""
+    numbers, texts = pd.factorize(pd.Index(list(map(as_name, named.names)), dtype=str))
+    return pd.Categorical.from_codes(numbers.astype(np.int32)[named.codes], texts)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from sdcd.io.assembly import Named, as_name, as_names, encode_groups, sorted_names
+from sdcd.io.assembly import Named, as_name, encode_groups, sorted_names
 from sdcd.io.edges import Rows, build_snapshots
 from sdcd.io.ledger.recipe import Recipe
 from sdcd.io.ledger.record import Ledger
@@ -73,7 +73,7 @@ def _names(texts: Iterable[str], earlier: Sequence[Hashable], keep_earlier: bool
 
 def _named(column: pd.Series, names: list[Hashable]) -> Named:
     codes, used = pd.factorize(column)
-    return Named(names, pd.Index(as_names(names)).get_indexer(used.tolist())[codes])
+    return Named(names, pd.Index(map(as_name, names)).get_indexer(used.tolist())[codes])
 
 
 def _spells(rows: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:

@@ -69,28 +69,26 @@ def refuse_rows(column: pd.Series, bad: np.ndarray, problem: str, remedy: str = 
 
 def without_bad_rows(
     rows: pd.DataFrame, read: Callable[[pd.DataFrame], _Result], skip: bool
-) -> tuple[_Result, pd.DataFrame, list[BadRows]]:
-    """Read the rows. With ``skip``, leave out the bad ones; return the rest, and the faults."""
-    faults: list[BadRows] = []
+) -> tuple[_Result, pd.DataFrame, list[tuple[int, str]]]:
+    """Read the rows. With ``skip``, leave out the bad ones; return the rest, and all skipped."""
+    skipped = list(rows.attrs.get("skipped", []))
     while True:
         try:
-            return read(rows), rows, faults
+            return read(rows), rows, skipped
         except BadRows as error:
             if error.bad.all():
                 raise
             if not skip:
                 raise ValueError(f"{error}; {skip_advice()}") from None
             rows = rows[~error.bad]
-            faults.append(error.with_traceback(None))  # which would keep the old rows alive
+            skipped.append((int(error.bad.sum()), error.first))
 
 
 def refuse_blanks(column: pd.Series) -> None:
     """Refuse the rows in which a column of names holds none."""
     if column.dtype == TEXT:
         text = as_text(column)
-        blank = np.asarray(pc.equal(pc.binary_length(text), 0))
-        if not has_only_digits(text):
-            blank = blank | np.asarray(pc.utf8_is_space(text))
+        blank = np.asarray(pc.or_(pc.equal(pc.binary_length(text), 0), pc.utf8_is_space(text)))
     elif column.dtype.kind == "f":  # Arrow tells NaN from null
         blank = np.isnan(column.to_numpy(float, na_value=np.nan))
     else:
@@ -100,9 +98,8 @@ def refuse_blanks(column: pd.Series) -> None:
             raise ValueError(
                 f"column {column.name!r} holds lists or the like; give each edge a row of its own"
             ) from error
-        blank = np.array([isinstance(x, str) and not x.strip() for x in names.tolist()] + [True])[
-            codes
-        ]
+        is_blank = [isinstance(name, str) and not name.strip() for name in names.tolist()]
+        blank = np.array([*is_blank, True])[codes]
     refuse_rows(column, blank, "is not a name")
 
 
@@ -139,10 +136,10 @@ def bytes_of(text: pa.Array) -> np.ndarray:
     return np.frombuffer(data, np.uint8)[start:stop]
 
 
-def has_only_digits(text: pa.ChunkedArray) -> bool:
-    """Tell at little cost whether cells are all digits or empty, as in most large logs."""
-    chunks = filter(len, map(bytes_of, text.chunks))
-    return all(ord("0") <= own.min() <= own.max() <= ord("9") for own in chunks)
+def holds_any(text: pa.ChunkedArray, *marks: bytes) -> bool:
+    """Search all cells at once, which is far cheaper than cell by cell."""
+    chunks = (bytes_of(chunk).tobytes() for chunk in text.chunks)
+    return any(mark[:1] in chunk and mark in chunk for chunk in chunks for mark in marks)
 
 
 def to_numbers(column: pd.Series, decimal: str | None = None) -> np.ndarray:

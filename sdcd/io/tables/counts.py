@@ -3,19 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from sdcd.io.tables.cells import is_numeric, to_numbers
+from sdcd.io.tables.cells import is_numeric, sample_of, to_numbers
 from sdcd.io.tables.names import words
 from sdcd.warning import option
 
 _COUNTING = {"n", "num", "number", "count", "counts", "total", "value", "strength", "amount"}
-_SAMPLE_ROWS = 2_000
 _LEAST_NODES = 6  # fewer may all be linked by chance
 _NEARLY_ALL = 0.9
 
 
 def ask_about_zeros(table: pd.DataFrame, positions: dict[str, int]) -> None:
     """Refuse to guess, if the column's name counts something or the table lists every pair."""
-    sample = table.iloc[:: len(table) // _SAMPLE_ROWS + 1]
+    sample = sample_of(table)
     unused = (at for at in range(table.shape[1]) if at not in positions.values())
     names = [table.columns[at] for at in unused if _has_zeros(sample.iloc[:, at])]
     counting = [name for name in names if _COUNTING.intersection(words(name))]

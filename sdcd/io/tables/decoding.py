@@ -5,8 +5,8 @@ import io
 import re
 from pathlib import Path
 
-import numpy as np
 from charset_normalizer import CharsetMatch, from_bytes
+from charset_normalizer.utils import iana_name
 from xopen import xopen
 
 from sdcd.io.damage import unless_damaged
@@ -14,8 +14,10 @@ from sdcd.io.limits import check_memory
 from sdcd.io.tables.datasets import is_dataset, read_dataset
 from sdcd.warning import option, warn
 
-_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "utf_16_le", "utf_16_be"]  # likeliest first
-_BLOCK, _CACHED = 1 << 24, 1 << 17
+_UNICODE, _UNMARKED = ["utf_8", "utf_16", "utf_32"], ["utf_16_le", "utf_16_be"]
+# Windows-1252 would garble a word of another script, and the letters of damaged UTF-8.
+_NOT_WESTERN = rb"[\x80-\xff]{4}|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}"
+_BLOCK = 1 << 24
 
 
 def read_bytes(path: Path) -> bytes:
@@ -37,62 +39,34 @@ def unpack(data: bytes) -> bytes:
 
 
 def to_utf8(data: bytes, encoding: str | None) -> bytes:
-    """Return text as UTF-8 with Unix line ends. ``encoding`` is for text that is not Unicode."""
+    """Return text as UTF-8. ``encoding`` is for text that is not Unicode."""
     try:
-        codecs.lookup(encoding or "utf-8")
+        code_page = iana_name(codecs.lookup(encoding or "cp1252").name, strict=False)
     except LookupError as error:
         raise ValueError(
             f"{option('encoding', encoding)} is unknown; try utf-8 or cp1252"
         ) from error
-    # The library ranks by likeness to prose, which names lack, so it only says what can be read.
-    matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=100, preemptive_behaviour=False)
-    match = min(filter(_is_text, matches), key=lambda x: _ENCODINGS.index(x.encoding), default=None)
-    if match is None or match.encoding == "cp1252":
-        data = _in_code_page(data, encoding).encode()
-    elif match.encoding != "utf_8":
-        data = str(match).encode()
-    if b"\xef" in data:  # files joined end to end have byte-order marks in the middle too
-        data = data.replace(codecs.BOM_UTF8, b"")
-    if b"\r" in data:
-        has_lone_returns = count_bytes(data, b"\r") > count_bytes(data, b"\r\n")
-        data = re.sub(rb"\r\n?", b"\n", data) if has_lone_returns else data.replace(b"\r", b"")
-    return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
-
-
-def count_bytes(text: bytes, wanted: bytes) -> int:
-    """Count a byte, or a pair of bytes. `bytes.count` takes a third of the time of parsing."""
-    characters, count = np.frombuffer(text, np.uint8), 0
-    for start in range(0, len(text), _CACHED):
-        last = characters[start + len(wanted) - 1 :][:_CACHED]
-        first = characters[start:][: len(last)]
-        count += int(np.count_nonzero((first == wanted[0]) & (last == wanted[-1])))
-    return count
-
-
-def _is_text(match: CharsetMatch) -> bool:
-    """UTF-16 read as anything else is full of zeros; anything else read as it has no lines."""
-    text, is_unmarked = str(match), match.encoding in ("utf_16_le", "utf_16_be")
-    return "\0" not in text[:4096] and not (is_unmarked and "\n" not in text)
-
-
-def _in_code_page(data: bytes, encoding: str | None) -> str:
-    if encoding is None and b"\0" in data[:4096]:
-        raise ValueError("this is not a text file; save the edges as CSV, xlsx or Parquet")
-    # Windows-1252 would garble other scripts, and the names in damaged UTF-8.
-    is_foreign = re.search(rb"[\x80-\xff]{4}", data) or not data.decode(errors="ignore").isascii()
-    page = encoding or ("UTF-8" if is_foreign else "cp1252")
-    try:
-        text = data.decode(page)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(page, "replace").count("\n") + 1
+    encodings = [*_UNICODE, code_page, *_UNMARKED]
+    # The library ranks by likeness to prose, which names lack, so our order decides.
+    matches = from_bytes(data, cp_isolation=encodings, threshold=100, preemptive_behaviour=False)
+    match = min(filter(_is_text, matches), key=lambda x: encodings.index(x.encoding), default=None)
+    is_assumed = match is not None and match.encoding == "cp1252" and encoding is None
+    if match is None or (is_assumed and re.search(_NOT_WESTERN, data)):
+        line = data.decode(encoding or "utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
         raise ValueError(
-            f"line {line} is not valid {page} text; save the file as UTF-8, or name its code "
-            f"page, as in {option('encoding', 'cp1251')}"
-        ) from error
-    if encoding is None and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)):
+            f"line {line} is not valid {encoding or 'UTF-8'} text; save the file as UTF-8, or name "
+            f"its code page, as in {option('encoding', 'cp1251')}; if it is not a text file, save "
+            "the edges as CSV, xlsx or Parquet"
+        )
+    if is_assumed and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text := str(match))):
         line = text.count("\n", 0, word.start()) + 1
         warn(
             f"the file is not UTF-8, so it was read as Windows-1252; if {word[0]!r} on line {line} "
             f"looks wrong, name its code page, as in {option('encoding', 'cp1250')}"
         )
-    return text
+    return data if match.encoding == "utf_8" else str(match).encode()
+
+
+def _is_text(match: CharsetMatch) -> bool:
+    """UTF-16 read as anything else is full of zeros; anything else read as it has no lines."""
+    return "\0" not in str(match)[:4096] and (match.encoding not in _UNMARKED or "\n" in str(match))

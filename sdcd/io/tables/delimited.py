@@ -1,5 +1,6 @@
 """Text files: their comments, their padding and their rows."""
 
+import codecs
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
@@ -12,7 +13,6 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from sdcd.io.limits import check_memory
-from sdcd.io.tables.decoding import count_bytes
 from sdcd.io.tables.header import is_usual_header, is_value
 from sdcd.io.tables.records import SAMPLE_ROWS, Batch, Sheet, top_rows, trimmed
 from sdcd.io.tables.separators import SPACE, choose_delimiter, split_sample
@@ -22,12 +22,13 @@ from sdcd.warning import warn
 _COMMENT = r"[ \t]*[#%]+(?: .*)?$"
 _DATE_AND_CLOCK = r"(\d[-/.]\d\d?[-/.]\d+) (?=\d\d?:\d\d)"
 _QUOTED = rb'"(?:[^"]++|"")*+"'
-_HEAD_BYTES = 1 << 18
+_HEAD_BYTES, _CACHED = 1 << 18, 1 << 17
 _BLOCK_BYTES = 1 << 20  # no row may be longer
 
 
 def split_text(text: bytes, delimiter: str | None) -> Sheet:
     """Return the rows of UTF-8 text; their notes hold the delimiter and opening comments."""
+    text = with_plain_lines(text)
     if declared := re.match(rb'"?sep=(.)"?[,;\t]*(?=\n)', text):  # Excel's hint
         delimiter, text = delimiter or declared[1].decode(), text[declared.end() :]
     text, header = _without_dictionaries(text if text.endswith(b"\n") else text + b"\n")
@@ -70,9 +71,29 @@ def split_text(text: bytes, delimiter: str | None) -> Sheet:
     )
 
 
+def with_plain_lines(text: bytes) -> bytes:
+    """Return UTF-8 text with Unix line ends, and without the marks of a file's start and end."""
+    if b"\xef" in text:  # files joined end to end have byte-order marks in the middle too
+        text = text.replace(codecs.BOM_UTF8, b"")
+    if b"\r" in text:
+        has_lone_returns = _count_bytes(text, b"\r") > _count_bytes(text, b"\r\n")
+        text = re.sub(rb"\r\n?", b"\n", text) if has_lone_returns else text.replace(b"\r", b"")
+    return text.removesuffix(b"\x1a")  # the end-of-file mark of DOS
+
+
+def _count_bytes(text: bytes, wanted: bytes) -> int:
+    """Count a byte, or a pair of bytes. `bytes.count` takes a third of the time of parsing."""
+    characters, count = np.frombuffer(text, np.uint8), 0
+    for start in range(0, len(text), _CACHED):
+        last = characters[start + len(wanted) - 1 :][:_CACHED]
+        first = characters[start:][: len(last)]
+        count += int(np.count_nonzero((first == wanted[0]) & (last == wanted[-1])))
+    return count
+
+
 def _read_rows(text: bytes, delimiter: str, width: int, first_line: int) -> Iterator[Batch]:
     """Arrow reads rows of one width at a time, and hands back the others."""
-    n_lines = count_bytes(text, b"\n")
+    n_lines = _count_bytes(text, b"\n")
     check_memory(n_rows=n_lines)
     if not delimiter.isascii():  # Arrow takes a single byte
         text = _sub_unquoted(re.escape(delimiter.encode()), lambda _: b"\x1f", text, delimiter)
@@ -154,9 +175,9 @@ def _without_padding(text: bytes, delimiter: str) -> bytes:
     """Drop the spaces that Arrow would take for cells, or that would hide an opening quote."""
     if delimiter == SPACE:
         text = text.replace(b"\t", b" ").lstrip(b" ")
-        if any(count_bytes(text, padding) for padding in (b"  ", b" \n", b"\n ")):
+        if any(_count_bytes(text, padding) for padding in (b"  ", b" \n", b"\n ")):
             return _sub_unquoted(rb'[^"]++', _squeezed, text, delimiter)
-    elif b" " in text and b'"' in text and count_bytes(text, b' "'):
+    elif b" " in text and b'"' in text and _count_bytes(text, b' "'):
         padding = rb'(?:^|(?<=%b)) +(?=")' % re.escape(delimiter.encode())
         return _sub_unquoted(padding, lambda _: b"", text, delimiter)
     return text

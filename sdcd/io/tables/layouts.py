@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from sdcd.io.tables.cells import as_text
+from sdcd.io.tables.cells import as_text, sample_of
 from sdcd.io.tables.header import is_value
 
 _SNAP = ("source", "target", "time")
@@ -28,7 +28,7 @@ def recognise_layout(
     if len(missing) < 3 or len(free) < 3:
         return {}
 
-    sample = table.iloc[:: len(table) // _SAMPLE_ROWS + 1]
+    sample = sample_of(table, _SAMPLE_ROWS)
     cells = {at: set(as_text(sample.iloc[:, at]).to_pylist()) for at in free[:4]}
     orders = [order for order in (_SNAP, _KONECT) if len(order) == len(free)] + [_SOCIOPATTERNS]
     layouts = [dict(zip(order, free, strict=False)) for order in orders]
@@ -55,8 +55,7 @@ def recognise_layout(
 
 def holds_timestamps(column: pd.Series) -> bool:
     """Tell whether most cells are dates or Unix times."""
-    sample = column.iloc[:: len(column) // _SAMPLE_ROWS + 1]
-    return _mostly(_is_timestamp, set(as_text(sample).to_pylist()))
+    return _mostly(_is_timestamp, set(as_text(sample_of(column, _SAMPLE_ROWS)).to_pylist()))
 
 
 def _mostly(test: Callable[[str], bool], cells: set[str]) -> bool:

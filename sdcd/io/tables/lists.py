@@ -10,12 +10,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.tables.cells import as_text, bytes_of, is_numeric
+from sdcd.io.tables.cells import as_text, holds_any, is_numeric
 from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.warning import warn
 
 _GROUP = "\0group"
-_MARKS = r"[;|\n,]| and "
+_MARKS = b";", b"|", b"\n", b",", b" and ", b"["
 _BRACKETED = re.compile(r"\[.*\]|\{.*\}")
 # In "Lee, A. B., Chan, C., Jr.", only the second comma separates two people.
 _COMMA = r",(?!\s*(?:(?:[A-Z]\.[ -]?)+|[JS]r\.?)\s*(?:,|$))"
@@ -60,13 +60,10 @@ def _split(
     ``forms`` has the separator that earlier files settled, and otherwise gets this one's.
     """
     if _holds_lists(column):
-        return _one_name_each([_listed(cell) for cell in column.tolist()], column)
-    if is_numeric(column) or not _may_list(as_text(column)):
+        return _one_name_each([list(x) if _is_list(x) else [x] for x in column.tolist()], column)
+    if is_numeric(column) or not holds_any(as_text(column), *_MARKS):
         return None
-    distinct = pc.unique(as_text(column))
-    if not pc.any(pc.match_substring_regex(distinct, rf"{_MARKS}|^\[.*\]$")).as_py():
-        return None
-    cells = distinct.to_pylist()
+    cells = pc.unique(as_text(column)).to_pylist()
     found = _separator(cells)
     if (mark := forms.get(role) or found) is None:
         return None
@@ -101,13 +98,6 @@ def _split(
     return None
 
 
-def _may_list(text: pa.ChunkedArray) -> bool:
-    """Search all cells at once for a list's marks, which is far cheaper than cell by cell."""
-    chunks = (bytes_of(chunk).tobytes() for chunk in text.chunks)
-    marks = b";", b"|", b"\n", b",", b" and ", b"["
-    return any(mark[:1] in chunk and mark in chunk for chunk in chunks for mark in marks)
-
-
 def looks_listed(column: pd.Series) -> bool:
     """Tell whether many of the first cells seem to list several names."""
     if _holds_lists(column):
@@ -128,10 +118,6 @@ def _holds_lists(column: pd.Series) -> bool:
 
 def _is_list(cell: object) -> bool:
     return isinstance(cell, list | set | np.ndarray)
-
-
-def _listed(cell: Any) -> list[Any]:
-    return list(cell) if _is_list(cell) else [cell]
 
 
 def _one_name_each(members: list[list[Any]], column: pd.Series) -> pd.Series:

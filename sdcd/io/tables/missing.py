@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.tables.cells import as_text, has_only_digits
+from sdcd.io.tables.cells import as_text
 
 # Letter case counts, so that Na and Nan stay words.
 MISSING_MARKS = (
@@ -36,6 +36,4 @@ def is_missing(column: pd.Series, more_marks: tuple[str, ...] = ()) -> np.ndarra
         return np.isnan(column.to_numpy(float, na_value=np.nan))
     if column.dtype.kind in "biumM":
         return column.isna().to_numpy(bool)
-    if has_only_digits(text := as_text(column)):
-        return np.asarray(pc.equal(pc.binary_length(text), 0))
-    return np.asarray(pc.is_in(text, pa.array(["", *MISSING_MARKS, *more_marks])))
+    return np.asarray(pc.is_in(as_text(column), pa.array(["", *MISSING_MARKS, *more_marks])))

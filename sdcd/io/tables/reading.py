@@ -33,13 +33,7 @@ def read_table(
         numbers, so `read_edges` can still name a bad line after rows have been filtered. The
         columns of a file without a header are the integers 1, 2, ...
     """
-    return parse_table(read_bytes(expand_home(path)), delimiter, encoding, sheet)
-
-
-def parse_table(
-    data: bytes, delimiter: str | None, encoding: str | None, sheet: str | None
-) -> pd.DataFrame:
-    """Read a file's content as `read_table` does."""
+    data = read_bytes(expand_home(path))
     sheets = open_sheets(data, delimiter, encoding, sheet)
     return read_parquet(data) if sheets is None else _table(sheets, skip=False)
 

@@ -1,6 +1,5 @@
 """From the rows of a text file or a sheet to columns of text with line numbers."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -37,24 +36,6 @@ class Batch(NamedTuple):
         """Return (line, cells) pairs."""
         rows = zip(*(column[:count].to_pylist() for column in self.columns), strict=True)
         return list(zip(self.lines[:count].tolist(), map(list, rows), strict=True))
-
-
-class Places(tuple[str, ...]):
-    """Skipped rows. pandas copies a table's ``attrs`` deeply at every step, which this spares."""
-
-    def __deepcopy__(self, memo: object) -> "Places":
-        return self
-
-
-def in_batches(numbered_rows: Iterable[tuple[int, list[str]]]) -> Iterator[Batch]:
-    """Pack (line, cells) pairs into batches."""
-    by_width = defaultdict(list)
-    for line, row in numbered_rows:
-        by_width[len(row)].append((line, row))
-    for pairs in by_width.values():
-        lines, rows = zip(*pairs, strict=True)
-        columns = [pa.chunked_array([x], pa.large_string()) for x in zip(*rows, strict=True)]
-        yield Batch(columns, np.array(lines))
 
 
 @dataclass
@@ -105,7 +86,8 @@ def build_table(
 ) -> pd.DataFrame:
     """Return trimmed text cells, indexed by line. Without a header, columns are 1, 2, ...
 
-    With ``skip``, rows of the wrong length are left out, and listed in ``attrs["skipped"]``.
+    With ``skip``, rows of the wrong length are left out. ``attrs["skipped"]`` lists such kinds of
+    bad row, each as their number and the first of them.
     """
     batches = list(sheet.batches)
     if not (top := top_rows(batches)):
@@ -114,46 +96,44 @@ def build_table(
         list(top.values()), list(top), sheet.last_comment, sheet.spaced
     )
     last_above = [0, *top][start]
-    fitting, faults = [], dict[int, str]()
+    fitting, misfits = [], []
     for columns, lines in batches:
         n_above = np.searchsorted(lines, last_above, "right")
         batch = Batch([column[n_above:] for column in columns], lines[n_above:])
         is_bad = _is_filled(batch.columns[width:], len(batch.lines))
         is_bad |= sheet.spaced and len(columns) < width
         if is_bad.any():
-            for line, row in batch.where(is_bad).first_rows(len(is_bad)):
-                faults[line] = f"{len(row)} cells where {width} are expected: {str(row)[:100]}"
+            misfits.append(batch.where(is_bad))
         fitting.append(batch.where(~is_bad))
     fitting = [batch for batch in fitting if len(batch.lines)] or fitting[:1]
     columns, lines = joined(fitting, width)
-    skipped = [f"line {line} has {faults[line]}" for line in sorted(faults)]
-    if skipped and not skip:
-        is_usual = len(skipped) > max(1, len(lines))
-        advice = "most rows are like it, so check the header" if is_usual else skip_advice()
-        raise ValueError(
-            f"{skipped[0]}; mend or delete it (a cell that holds the separator needs double "
-            f"quotes, and a comment starts with '# '); {advice}"
-        )
+    skipped = []
+    if misfits:
+        n_bad = sum(len(batch.lines) for batch in misfits)
+        line, row = min(batch.first_rows(1)[0] for batch in misfits)
+        fault = f"line {line} has {len(row)} cells where {width} are expected: {str(row)[:100]}"
+        if not skip:
+            is_usual = n_bad > max(1, len(lines))
+            advice = "most rows are like it, so check the header" if is_usual else skip_advice()
+            raise ValueError(
+                f"{fault}; mend or delete it (a cell that holds the separator needs double "
+                f"quotes, and a comment starts with '# '); {advice}"
+            )
+        skipped.append((n_bad, fault))
     table = pd.DataFrame(
         dict(enumerate(map(pd.arrays.ArrowExtensionArray, columns), 1)), copy=False
     )
-    table.index = _as_index(lines).rename("line")
+    table.index = pd.Index(lines, name="line")
     if header:
         table.columns = [name or f"column {n}" for n, name in enumerate(header, 1)]
         table = _without_repeated_header(table, header)
-    table.attrs.update(sheet.notes, title_lines=title, skipped=Places(skipped))
+    table.attrs.update(sheet.notes, title_lines=title, skipped=skipped)
     if short := [x.lines for x in fitting if len(x.columns) < width and len(x.lines)]:
         warn(
             f"{sum(map(len, short)):,} row(s) have fewer than {width} cells, the first on line "
             f"{min(lines[0] for lines in short)}; their last cells were taken to be empty"
         )
     return table
-
-
-def _as_index(lines: np.ndarray) -> pd.Index:
-    """Hold consecutive lines as a range, which takes no memory."""
-    is_range = len(lines) and lines[-1] - lines[0] == len(lines) - 1
-    return pd.RangeIndex(lines[0], lines[-1] + 1) if is_range else pd.Index(lines)
 
 
 def _may_be_padded(cells: pa.Array) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdcd.io.tables.cells import as_text, bytes_of, has_only_digits, is_numeric, refuse_rows
+from sdcd.io.tables.cells import as_text, holds_any, is_numeric, refuse_rows
 from sdcd.io.tables.missing import SPREADSHEET_ERRORS, is_missing
 
 # Without the sign of its exponent, 2310009E13 is a gene.
@@ -76,10 +76,8 @@ def _is_rounded(column: pd.Series) -> np.ndarray:
     if is_numeric(column) and column.abs().max() < 10**_SPREADSHEET_DIGITS:
         return is_rounded
     text = as_text(column)
-    if not has_only_digits(text):
-        chunks = (bytes_of(chunk).tobytes() for chunk in text.chunks)
-        is_suspect = any(b"+" in chunk or b"." in chunk for chunk in chunks)
-        return _matches(text, _ROUNDED) if is_suspect else is_rounded
+    if not pc.all(pc.ascii_is_decimal(text)).as_py():
+        return _matches(text, _ROUNDED) if holds_any(text, b"+", b".") else is_rounded
     # A spreadsheet that shows a long number in full has made zeros of its last digits.
     n_lost = pc.binary_length(text).to_numpy() - _SPREADSHEET_DIGITS
     if (is_long := n_lost > 0).any():

@@ -15,7 +15,7 @@ from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.io.tables.header import is_value
 from sdcd.io.tables.layouts import holds_timestamps
 from sdcd.io.tables.names import ALL_ROLES, FALLBACK_NAMES, plain, role_of
-from sdcd.io.tables.records import NoRows, Places
+from sdcd.io.tables.records import NoRows
 from sdcd.io.times.file_names import times_from_names
 from sdcd.warning import option, warn
 
@@ -63,11 +63,12 @@ def stack(tables: list[pd.DataFrame], names: list[str]) -> pd.DataFrame:
         [names, places], [files, codes], names=levels, verify_integrity=False
     )
     skipped = [
-        f"{name!r}, {place}"
+        (count, f"{name!r}, {first}")
         for name, each in zip(names, tables, strict=True)
-        for place in each.attrs.get("skipped", [])
+        for count, first in each.attrs.get("skipped", [])
     ]
-    table.attrs = filled[0].attrs | {"skipped": Places(skipped)}
+    total = sum(count for count, _ in skipped)
+    table.attrs = filled[0].attrs | {"skipped": [(total, first) for _, first in skipped[:1]]}
     return table
 
 

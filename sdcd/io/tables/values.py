@@ -38,15 +38,12 @@ def read_values(table: EdgeTable, options: Mapping[str, Any]) -> Values:
     unfolded = unfold_lists(unfold_timesets(table, options))
     rows = unfolded.rows
     table.rows = unfolded.rows = pd.DataFrame()
-    skipped = rows.attrs.get("skipped", [])
-    values, rows, faults = cells.without_bad_rows(
+    values, rows, skipped = cells.without_bad_rows(
         rows, lambda kept: _read(kept, unfolded, options), options["bad_rows"] == "skip"
     )
-    reports = [f"{len(skipped):,} like {first}" for first in skipped[:1]]
-    reports += [f"{fault.bad.sum():,} like {fault.first}" for fault in faults]
-    n_skipped = len(skipped) + sum(int(fault.bad.sum()) for fault in faults)
-    if reports:
-        warn(f"skipped {n_skipped:,} bad row(s) of {n_skipped + len(rows):,}: {'; '.join(reports)}")
+    if n_skipped := sum(count for count, _ in skipped):
+        kinds = "; ".join(f"{count:,} like {first}" for count, first in skipped)
+        warn(f"skipped {n_skipped:,} bad row(s) of {n_skipped + len(rows):,}: {kinds}")
     _warn_of_missing_names(rows, values.names)
     if values.intervals is not None and unfolded.read_as is None:
         _warn_of_shared_bounds(values.names, values.intervals)

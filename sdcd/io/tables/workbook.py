@@ -6,15 +6,17 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
+import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 
 from sdcd.io.damage import unless_damaged
 from sdcd.io.files import open_archive
-from sdcd.io.tables.records import SAMPLE_ROWS, Batch, Sheet, in_batches, trimmed
+from sdcd.io.tables.records import SAMPLE_ROWS, Batch, Sheet, trimmed
 from sdcd.warning import option
 
 
@@ -39,9 +41,10 @@ def open_workbook(data: bytes, wanted: str | None) -> list[Sheet]:
 
 def _batches(page: Any) -> Iterator[Batch]:
     with _parsing():
-        rows = list(_rows(page))
-    width = max((len(row) for _, row in rows), default=0)
-    yield from trimmed(in_batches((line, row + [""] * (width - len(row))) for line, row in rows))
+        rows = dict(_rows(page))
+    columns = zip_longest(*rows.values(), fillvalue="")
+    texts = [pa.chunked_array([column], pa.large_string()) for column in columns]
+    yield from trimmed([Batch(texts, np.array(list(rows)))])
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sdcd.io.tables.cells import as_text, is_numeric, refuse_rows
+from sdcd.io.tables.cells import as_text, is_numeric, refuse_rows, sample_of
 from sdcd.warning import option
 
 DURATION = "duration"
@@ -19,7 +19,7 @@ def holds_durations(column: pd.Series) -> bool:
     """Tell by a column's type, or by most of a sample of its cells."""
     if is_numeric(column) or column.dtype.kind in "mM":
         return column.dtype.kind == "m"
-    sample = as_text(column.iloc[:: len(column) // 1000 + 1]).to_pandas()
+    sample = as_text(sample_of(column)).to_pandas()
     return bool(sample.str.fullmatch(_DURATION).mean() > 0.5)
 
 

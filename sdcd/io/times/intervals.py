@@ -111,7 +111,7 @@ def spread(
     """
     starts, ends = intervals.starts.values, intervals.ends
     distinct = sorted_distinct(np.concatenate([starts, ends]))
-    allowed, grid = limits.MAX_SNAPSHOTS, None
+    grid = None
 
     def suggestion(most: int) -> Window:
         bounds = distinct[[0, -1]]
@@ -128,15 +128,14 @@ def spread(
     )
     name, n_windows = window.name if window else None, int(numbers[-1] - numbers[0]) + 1
 
-    def refuse(excess: str, most: int) -> ValueError:
+    def refuse(excess: str, most: int = MOST_CHOSEN) -> ValueError:
         longer = suggestion(max(min(most, MOST_CHOSEN), 2)).name
         return ValueError(
             f"{option('window', name) if name else 'this'} {excess}; try {option('window', longer)}"
         )
 
-    if n_windows > limits.MAX_WINDOWS:
-        excess = f"{n_windows:,} windows, and the limit is {limits.MAX_WINDOWS:,}"
-        raise refuse(f"cuts the times into {excess}", allowed)
+    if excess := limits.excess_of(n_windows):
+        raise refuse(excess)
     at_start, at_end = np.searchsorted(distinct, starts), np.searchsorted(distinct, ends)
     places = (numbers - numbers[0]).astype(np.int64)
     first = places[at_start] + (intervals.open_start & (window is None))
@@ -147,9 +146,8 @@ def spread(
         last + 1, minlength=n_windows + 1
     )
     filled = np.flatnonzero(np.cumsum(steps))
-    if len(filled) > allowed:
-        excess = f"{len(filled):,} snapshots, and the limit is {allowed:,}"
-        raise refuse(f"gives {excess}", allowed)
+    if excess := limits.excess_of(n_windows, len(filled)):
+        raise refuse(excess)
     if (total := int(lengths.sum())) > (most := limits.max_spread()):
         excess = f"spreads the intervals into {total:,} edges, and the limit is {most:,}"
         raise refuse(excess, len(filled) * most // (2 * total))

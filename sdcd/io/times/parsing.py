@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sdcd.io.tables.cells import as_text, is_numeric, refuse_rows, to_numbers
+from sdcd.io.tables.cells import as_text, is_numeric, refuse_rows, sample_of, to_numbers
 from sdcd.io.tables.missing import is_missing
 from sdcd.io.tables.names import plain
 from sdcd.io.times.dates import ORDERS, Dates, to_dates
@@ -83,9 +83,8 @@ def parse_times(
     if time_format in (None, "number"):
         column = with_seasons_as_years(column, are_numbers=time_format == "number")
     if time_format is None and not is_numeric(column):
-        sample = to_numbers(column.iloc[:: len(column) // _SAMPLE_ROWS + 1], decimal or ".")
-        other = to_numbers(column.iloc[:: len(column) // _SAMPLE_ROWS + 1], decimal or ",")
-        if np.mean(np.isnan(sample) & np.isnan(other)) > 0.5:
+        point, comma = (to_numbers(sample_of(column), decimal or mark) for mark in ".,")
+        if np.mean(np.isnan(point) & np.isnan(comma)) > 0.5:
             return _on_clock(to_dates(column, None), clock)
 
     numbers = to_numbers(column, decimal)
@@ -127,7 +126,7 @@ def _whole(numbers: np.ndarray) -> np.ndarray:
 
 def _could_be_months(column: pd.Series) -> bool:
     """Tell whether all cells are like 2020.1. Refuse them where, as numbers, they would mislead."""
-    sample = as_text(column.iloc[:: len(column) // _SAMPLE_ROWS + 1]).to_pandas()
+    sample = as_text(sample_of(column)).to_pandas()
     if not sample.str.fullmatch(r"\d{1,4}\.[1-9]\d?").all():
         return False
     cells = as_text(column.drop_duplicates()).to_pandas()

@@ -4,15 +4,13 @@ import re
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
-from sdcd.io.tables.cells import as_text, is_numeric
+from sdcd.io.tables.cells import as_text, is_numeric, sample_of
 from sdcd.io.tables.names import words
 from sdcd.warning import option, warn
 
 _SEASON = r"(\d{4}) ?[-/_ \N{EN DASH}] ?(\d\d?|\d{4})"
 _MONTH = r"\d{4}[-/ ](0?[1-9]|1[0-2])"
-_SAMPLE_ROWS = 1000
 
 
 def with_seasons_as_years(column: pd.Series, are_numbers: bool) -> pd.Series:
@@ -20,10 +18,7 @@ def with_seasons_as_years(column: pd.Series, are_numbers: bool) -> pd.Series:
 
     With ``are_numbers``, the times are known not to be months.
     """
-    if is_numeric(column):
-        return column
-    sample = as_text(column.iloc[:: len(column) // _SAMPLE_ROWS + 1])
-    if not any(map(is_season, pc.unique(sample).to_pylist())):
+    if is_numeric(column) or not any(map(is_season, as_text(sample_of(column)).to_pylist())):
         return column
     codes, distinct = pd.factorize(as_text(column).to_pandas())
     if not (are_numbers or _are_seasons(list(distinct), column.name)):

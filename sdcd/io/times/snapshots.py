@@ -44,19 +44,13 @@ def make_snapshots(
     numbers, starts = cut(distinct, window)
     is_first = np.concatenate([[True], numbers[1:] != numbers[:-1]])
     n_snapshots, n_windows = int(is_first.sum()), int(numbers[-1] - numbers[0]) + 1
-    if n_windows > limits.MAX_WINDOWS:
-        excess = (
-            f"cuts the times into {n_windows:,} windows, and the limit is {limits.MAX_WINDOWS:,}"
+    if excess := limits.excess_of(n_windows, n_snapshots):
+        raise ValueError(
+            f"{option('window', window.name)} {excess}; try {option('window', suggestion().name)}"
         )
-    elif n_snapshots > limits.MAX_SNAPSHOTS:
-        excess = f"gives {n_snapshots:,} snapshots, and the limit is {limits.MAX_SNAPSHOTS:,}"
-    else:
-        of_row = _latest_of(distinct[is_first], values)
-        starts, grid = coarsest(starts[is_first]), window._replace(first_time=distinct[0])
-        return Snapshots(of_row, starts, window.name, n_windows - n_snapshots, grid)
-    raise ValueError(
-        f"{option('window', window.name)} {excess}; try {option('window', suggestion().name)}"
-    )
+    of_row = _latest_of(distinct[is_first], values)
+    starts, grid = coarsest(starts[is_first]), window._replace(first_time=distinct[0])
+    return Snapshots(of_row, starts, window.name, n_windows - n_snapshots, grid)
 
 
 def _latest_of(starts: np.ndarray, times: np.ndarray) -> np.ndarray:

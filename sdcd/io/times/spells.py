@@ -10,7 +10,6 @@ import pandas as pd
 
 from sdcd.io.tables.cells import BadRows, refuse_rows, without_bad_rows
 from sdcd.io.tables.missing import is_missing
-from sdcd.io.tables.records import Places
 from sdcd.io.times.intervals import OPEN_END, OPEN_START, is_endless, is_startless
 from sdcd.io.times.parsing import Times, parse_times
 
@@ -87,7 +86,7 @@ def unfold(
     Messages call the times ``name``. ``lives`` has the spells of the nodes, if those have any.
     """
     lives = lives or {}
-    line, edges, faults = without_bad_rows(
+    line, edges, skipped = without_bad_rows(
         edges, lambda rows: _read_times(rows, name, lives, options), options["bad_rows"] == "skip"
     )
     if line is None:
@@ -111,8 +110,7 @@ def unfold(
     if any(value is not None for value in values):
         plain = rows[weight].tolist() if weight in rows else [None] * len(rows)
         rows[weight] = [y if x is None else x for x, y in zip(values, plain, strict=True)]
-    skipped = [fault.first for fault in faults for _ in range(fault.bad.sum())]
-    rows.attrs["skipped"] = Places([*edges.attrs.get("skipped", []), *skipped])
+    rows.attrs["skipped"] = skipped
 
     ids = [node for node, own in alive.items() for _ in own]
     bounds = line.bounds([span for own in alive.values() for span in own])

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from sdcd.io.tables.cells import as_text, is_numeric
+from sdcd.io.tables.cells import as_text, is_numeric, sample_of
 from sdcd.io.tables.edge_table import EdgeTable
 from sdcd.io.times.spells import CHANGES, END, SPELLS, START, Spell, unfold
 from sdcd.warning import warn
@@ -17,15 +17,13 @@ _ENTRY = r"([\[(])([^\[\]()]*)([\])])"
 _SET = re.compile(rf"(?!\[[^,]*:[^,]*$)<?\s*(?:{_ENTRY}[\s;]*)+>?")
 _EMPTY = ("", "<empty>", "<>")
 _TIMESTAMPS, _INTERVALS = "Timestamp", "Interval"  # as Gephi's data table calls its column
-_SAMPLE_ROWS = 1000
 
 
 def holds_sets(column: pd.Series) -> bool:
     """Tell whether a column holds sets of times, or of values with their times."""
     if is_numeric(column) or column.dtype.kind in "Mm":
         return False
-    sample = as_text(column.iloc[:: len(column) // _SAMPLE_ROWS + 1])
-    return any(map(_SET.fullmatch, sample.to_pylist()))
+    return any(map(_SET.fullmatch, as_text(sample_of(column)).to_pylist()))
 
 
 def parse_set(text: str, are_timestamps: bool) -> list[Spell]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import pandas as pd
 import pyarrow.compute as pc
 
-from sdcd.io.tables.cells import as_text
+from sdcd.io.tables.cells import as_text, sample_of
 from sdcd.io.tables.names import words
 from sdcd.io.times.seasons import is_season
 from sdcd.warning import option, warn
@@ -15,7 +15,6 @@ from sdcd.warning import option, warn
 _WEEK = re.compile(r"(?P<year>\d{4})(?P<gap>[-/_ ]?[wW]|[-/_ ]|(?=\d\d$))(?P<week>\d\d?)")
 _WEEK_WORDS = {"week", "weeks", "weekly", "wk", "kw", "yearweek", "isoweek", "epiweek"}
 _OTHER_PERIODS = {"quarter", "semester", "trimester", "term", "half", "fortnight"}
-_SAMPLE_ROWS = 1000
 
 
 def names_weeks(name: object) -> bool:
@@ -42,7 +41,7 @@ def are_weeks(cells: Iterable[str], name: object) -> bool:
 
 def week_pattern(column: pd.Series) -> str | None:
     """Return the pattern that reads a column of text as ISO weeks, if it holds weeks."""
-    sample = as_text(column.iloc[:: len(column) // _SAMPLE_ROWS + 1]).to_pylist()
+    sample = as_text(sample_of(column)).to_pylist()
     first = next((m for text in sample if (m := _WEEK.fullmatch(text)) and m["gap"]), None)
     if first is None:
         return None

@@ -170,3 +170,8 @@ def test_a_file_too_large_for_memory_is_refused(read, monkeypatch):
     assert read(CLEAN).n_edges == 3
     with pytest.raises(ValueError, match="GB of memory"):
         read(gzip.compress((CLEAN + BODY * 1000).encode()))
+
+
+@pytest.mark.parametrize("flag", ["utf-8-sig", "UTF8", "latin-1", "windows-1251"])
+def test_unicode_is_read_as_such_whatever_the_flag(read, edges_of, flag):
+    assert edges_of(read(CLEAN.encode("utf-8-sig"), encoding=flag)) == EDGES
