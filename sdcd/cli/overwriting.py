@@ -7,11 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from sdcd.cli.outputs import RECORD
 from sdcd.cli.state import LEDGER
 from sdcd.io.edges import Reading
 from sdcd.io.ledger.record import Ledger, rows_of
-from sdcd.io.ledger.rows import edges_of, fingerprints, is_among
+from sdcd.io.ledger.rows import edges_of, fingerprints, is_among, to_numbers
 from sdcd.io.times.parsing import TURN
 
 _BLOCK = 1 << 20
@@ -81,8 +83,13 @@ def _count_lost_rows(ledger: Ledger, reading: Reading, options: dict[str, Any]) 
     """Compare the rows by all that the two runs read alike."""
     earlier, before = ledger.recipe.options, edges_of(ledger.rows)
     columns = ["time"] * (ledger.recipe.timing != TURN)
-    columns += ["weight"] * all(earlier.get(role) == options[role] for role in ("weight", "sign"))
-    frames = [before, edges_of(rows_of(reading)[0])]
+    weighs_alike = all(
+        earlier.get(role) == options[role]
+        and (role in ledger.recipe.positions) == (role in reading.columns)
+        for role in ("weight", "sign")
+    )
+    columns += ["weight"] * weighs_alike
+    frames = [before, edges_of(_rows_on_clock_of(ledger, reading))]
     if earlier.get("view") != options["view"]:
         frames = [frame.assign(view="").astype({"view": "category"}) for frame in frames]
     is_kept = is_among(*(fingerprints(frame, columns, unordered=True) for frame in frames))
@@ -90,6 +97,17 @@ def _count_lost_rows(ledger: Ledger, reading: Reading, options: dict[str, Any]) 
     if ledger.files[-1].get("rows", 0) > 1 and len(frames[1]) > len(before) and is_kept[:-1].all():
         return 0
     return int((~is_kept).sum())
+
+
+def _rows_on_clock_of(ledger: Ledger, reading: Reading) -> pd.DataFrame:
+    """The same times may come in another zone; earlier releases stored them all in UTC."""
+    rows, stored_zone = rows_of(reading)[0], ledger.recipe.zone
+    zone = reading.rows and reading.rows.values.times.zone
+    if not (zone and stored_zone and ledger.recipe.dates) or zone.name == stored_zone[0]:
+        return rows
+    stamps = pd.DatetimeIndex(ledger.recipe.as_times(rows["time"]))
+    stamps = stamps.tz_localize(zone.name, ambiguous="NaT", nonexistent="NaT")
+    return rows.assign(time=to_numbers(stamps.tz_convert(stored_zone[0]).tz_localize(None)))
 
 
 def _files(reading: Reading) -> dict[str, Path]:

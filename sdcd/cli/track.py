@@ -57,7 +57,7 @@ def track(arguments: Namespace) -> dict[str, str]:
     every_input = [*sources, *filter(None, (known_file, metadata_file))]
     check_sources(every_input)
     source = _common_source(sources)
-    stem = Path(re.sub(r"\.(gz|bz2|xz)$", "", source.name)).stem
+    stem = Path(re.sub(r"\.(gz|bz2|xz|zst)$", "", source.name)).stem
     folder = expand_home(arguments.out or Path("outputs", source.name if source.is_dir() else stem))
     # Unless another command is writing, or was killed at it, there is no need to wait.
     with locked(folder) if is_half_written(folder) else nullcontext():

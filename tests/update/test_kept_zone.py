@@ -25,6 +25,14 @@ def test_a_folder_that_was_cut_in_utc_stays_so(sdcd, days, counted):
     assert counted() == counted(read_edges(in_zone(days(1, 2, 3, 4), "UTC"), window="day"))
 
 
+@pytest.mark.parametrize(("given", "status"), [((1, 2, 3), 0), ((1, 2, 3, 4), 0), ((2, 3, 4), 2)])
+def test_a_folder_in_utc_can_be_tracked_again_in_its_own_zone(sdcd, days, given, status):
+    shutil.copytree(Path(__file__).with_name("format_2_zoned"), "out")
+    in_zone(days(*given), "Europe/Berlin").to_csv("log.csv", index=False)
+    printed = sdcd("track log.csv --out out --window day", status)
+    assert ("30 row(s) that this input lacks" in printed) == bool(status)
+
+
 @pytest.mark.parametrize("zone", ["UTC", "Europe/Athens", "America/New_York"])
 def test_later_files_are_put_in_the_first_one_s_zone(feed, days, counted, zone):
     pieces = [in_zone(days(1, 2, 3), "Europe/Berlin"), in_zone(days(2, 3, 12), zone)]

@@ -5,20 +5,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from warnings import catch_warnings
 
 import numpy as np
 
-from sdcd.io.files import list_files, naming
+from sdcd.io.files import File, list_files, naming
 from sdcd.io.later_files import Later, read_later
 from sdcd.io.ledger.intent import Intent
+from sdcd.io.ledger.recipe import Recipe
 from sdcd.io.ledger.record import Ledger
-from sdcd.io.ledger.rows import to_numbers
+from sdcd.io.ledger.rows import fingerprints, is_among, to_numbers
 from sdcd.io.ledger.tally import Tally
 from sdcd.io.ledger.timed_rows import add_rows
 from sdcd.io.ledger.whole_snapshots import add_snapshots
 from sdcd.io.tables.records import NoRows
 from sdcd.io.tables.spelling import AS_WRITTEN, has_floats
 from sdcd.io.times.parsing import COLUMN
+from sdcd.network.zones import UTC
 from sdcd.warning import warn
 
 logger = logging.getLogger(__name__)
@@ -38,7 +41,7 @@ def take_in(
         logger.info("Reading %s", file.name)
         with naming(file.name):
             try:
-                files.append(read_later(file, recipe))
+                files.append(_read_on_likelier_clock(file, recipe, ledger))
             except NoRows:
                 warn("it has no edges")
         if files and (times := files[-1].times) and times.zone:  # it may show summer time
@@ -63,3 +66,20 @@ def take_in(
             "right, run 'sdcd track' on all the files"
         )
     return tally
+
+
+def _read_on_likelier_clock(file: File, recipe: Recipe, ledger: Ledger) -> Later:
+    """Stored times without a zone are taken to be in the file's, unless its rows repeat in UTC."""
+    later, clock = read_later(file, recipe), recipe.options["clock"]
+    if clock.zone or later.times is None or later.times.zone in (None, UTC):
+        return later
+    options = recipe.options | {"clock": clock._replace(zone=UTC)}
+    with catch_warnings(action="ignore"):  # they have just been given
+        in_utc = read_later(file, replace(recipe, options=options))
+    stored = fingerprints(ledger.rows, ["time"], recipe.unordered)
+
+    def n_repeated(reading: Later) -> int:
+        given = fingerprints(reading.frames[0], ["time"], recipe.unordered)
+        return int(is_among(given, stored).sum())
+
+    return max(later, in_utc, key=n_repeated)

@@ -52,7 +52,8 @@ def to_utf8(data: bytes, encoding: str | None) -> bytes:
     match = min(filter(_is_text, matches), key=lambda x: encodings.index(x.encoding), default=None)
     is_assumed = match is not None and match.encoding == "cp1252" and encoding is None
     if match is None or (is_assumed and re.search(_NOT_WESTERN, data)):
-        line = data.decode(encoding or "utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
+        text = data.decode(encoding or "utf-8", "replace")
+        line = re.split("[\0\ufffd]", text, maxsplit=1)[0].count("\n") + 1
         raise ValueError(
             f"line {line} is not valid {encoding or 'UTF-8'} text; save the file as UTF-8, or name "
             f"its code page, as in {option('encoding', 'cp1251')}; if it is not a text file, save "

@@ -33,7 +33,7 @@ _DATES = (
     (rf"(0[1-9]|1[0-2]){_GAP}{_YEAR}", 2),
 )
 _NUMBER = r"(?:(?<![^_=/ ])-)?\d+(?:\.\d+)?"
-_SUFFIXES = re.compile(r"(\.[a-z][a-z\d]{0,6})?(\.(gz|bz2|xz))?$")
+_SUFFIXES = re.compile(r"(\.[a-z][a-z\d]{0,6})?(\.(gz|bz2|xz|zst))?$")
 
 
 def times_from_names(names: Sequence[str], time_format: str | None) -> Times:

@@ -119,6 +119,7 @@ def test_line_numbers_count_every_line_across_chunks(save, monkeypatch, quote):
         ("1 2\n1 2 1600000000\n2 3 1600000000\n", "line 1 has 2 cells"),
         ("1 2 1600000000\n2 3 1600000000\n1 2\n", "line 3 has 2 cells"),
         (CLEAN.encode() + b"\xff,b,1,1\n", "line 5 is not valid UTF-8"),
+        (HEADER + "a\0,b,1,1\n" + BODY, "line 2 is not valid UTF-8"),
         ("", "no rows"),
         ("hello\n", "no edges"),
         ("# only a comment\n", "no rows"),
