@@ -237,6 +237,13 @@ class Fitted(ReportMethods):
                 self._weighed = weigh_changes(*self._plan_again(), self._histories)
         return self._weighed[side]
 
+    def _worth(self, side: int) -> np.ndarray:
+        """Return each community's share of the default tracker's objective, whatever found it."""
+        from sdcd.blockmodel.worth import worth
+
+        sides = [self._history(x).states for x in range(1 + (self.column_nodes_ is not None))]
+        return worth(self._edges(), sides, side)
+
     def _most_at_once(self) -> int:
         """Return the most communities in a snapshot of the fit, without labelling idle nodes."""
         if not self._rosters:

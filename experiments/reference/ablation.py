@@ -14,8 +14,6 @@ import numpy as np
 import pandas as pd
 
 from sdcd import generators
-from sdcd.blockmodel.inference.weights import Noise
-from sdcd.blockmodel.search.merges import merge
 from sdcd.blockmodel.search.starts import Sums
 from sdcd.io import read_edges
 from sdcd.io.safe_text import write_csv
@@ -25,52 +23,61 @@ from sdcd.network.labelled import LabelledNetwork
 from sdcd.tracker import CommunityTracker
 
 from .. import datasets
+from ..running.tracking_scores import event_accuracy
 from .histories import draw_log
 
-_VISIBLE = 0.005  # of AMI
+# Each score's heading, its sign if more is better, and the least difference that is shown.
+SCORES = {
+    "ami": ("AMI", 1, 0.005),
+    "event_f1": ("F1 of events", 1, 0.05),
+    "false_events": ("Fewer false events", -1, 1),
+    "false_moves": ("Fewer false moves", -1, 5),
+}
 
 
 def _first(value: Any, *_: Any, **__: Any) -> Any:
     return value
 
 
-def _nothing(*_: Any) -> None:
-    return None
+def _second(_: Any, value: Any, *__: Any) -> Any:
+    return value
 
 
 def _last(*values: Any) -> Any:
     return values[-1]
 
 
+def _always(value: Any) -> Callable[..., Any]:
+    return lambda *_: value
+
+
+def _uncut(fit: Any, _: Any) -> np.ndarray:
+    return np.zeros_like(fit.labels)
+
+
 # Each part, as the name in sdcd.blockmodel to replace and what stands in for it.
 PARTS: dict[str, tuple[str, Any]] = {
-    "Finer starts": ("search.driver.stretch_counts", lambda _: ()),
-    "Coarser starts": ("search.driver.Search._try_coarser_starts", _last),
-    "Starts that lean to many": ("search.starts._LEANING", 0),
-    "Geodesic starts": ("track.find_patterns", _last),
-    "Merges": ("search.driver.merge", _nothing),
-    "Bonds": ("search.merges.bond", lambda gain, *_: 0 * gain),
-    "Splits": ("search.driver.split", _nothing),
-    "Brief splits": ("search.driver.Search._cut", _nothing),
-    "Pair rates at the end": ("track.with_pair_rates", _last),
+    "Parts of communities": ("hierarchy._clear_parts", _always(None)),
+    "Only clear parts": ("model.objective._TELLING_EDGES", 1e9),
+    "Dating by family": ("hierarchy._dated_by_family", _second),
+    "Background": ("answer._with_background", lambda _, __, partition, ___: partition),
     "Own units": ("layout.in_own_units", _first),
-    "Repeats": ("inference.weights.recurrence", lambda *_: np.zeros(1)),
-    "Clustering": (
-        "inference.weights.Noise",
-        lambda edges, _, lasts: Noise(edges, edges**0, lasts),
-    ),
-    "Persistence": ("inference.weights._autocorrelation_time", lambda *_: 1.0),
-    "Markdown": ("inference.weights.Noise.markdown", 1.0),
-    "Second measure of noise": ("search.driver.Search.reweigh", _last),
-    "Visits": ("search.driver.without_visits", _first),
-    "Dating again": ("search.driver.retime", _nothing),
-    "Prolonging": ("search.driver.prolong", _nothing),
-    "Gathering": ("search.starts.Sums.start", Sums.cluster),
-    "Gathering again": ("search.driver.Search._regroup", lambda _, fit: merge(fit)),
+    "Shrunk weights": ("inference.weights._share_of_noise", _always(0.0)),
+    "Repeats": ("inference.evidence._repeats", _always((0.0, 0.0))),
+    "Damped repeats": ("search.driver.with_repeats_damped", _first),
+    "Meetings": ("inference.evidence._skew_of_meetings", _always(0.0)),
+    "Visits": ("search.driver.price_of_visits", _always(1.0)),
     "Pooling": ("layout.Layout._pooled", _first),
-    "Background": ("track._only_communities", lambda fit, sure, _: (fit.labels, sure)),
-    "Belief propagation": ("track.with_faint_communities", _nothing),
-    "Significance": ("search.driver.is_significant", lambda *_: True),
+    "Stretches of time": ("search.driver.stretch_counts", _always(())),
+    "Gathering": ("search.starts.Sums.start", Sums.cluster),
+    "Geodesic starts": ("answer.find_patterns", _last),
+    "Belief propagation": ("answer.with_faint_communities", _always(None)),
+    "Moves of blocks": ("search.driver.move_blocks", _always(None)),
+    "Halves": ("search.cuts.halves", _uncut),
+    "Brief halves": ("search.cuts.brief_halves", _uncut),
+    "Later ends": ("search.cuts.arrivals", _uncut),
+    "Earlier beginnings": ("search.cuts.leavers", _uncut),
+    "Unpaid lives": ("search.cuts.unpaid", lambda fit, rng: _uncut(fit, rng) - 1),
 }
 
 
@@ -177,44 +184,54 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--seeds", type=int, default=2, help="networks and fits of each kind")
     parser.add_argument("--out", type=Path, help="a CSV file for every score")
     options = parser.parse_args(arguments)
-    rows = [
-        {"family": family, "network": name, "seed": seed, **measure(data, seed)}
+    scores = pd.DataFrame(
+        {"family": family, "network": name, "seed": seed, "without": part, **row}
         for family, name, seed, data in _networks(options.seeds)
-    ]
+        for part, row in measure(data, seed).items()
+    )
     if options.out:
-        write_csv(pd.DataFrame(rows).round(4), options.out)
-    print(table(pd.DataFrame(rows)))
+        write_csv(scores.round(4), options.out)
+    print(table(scores))
     return 0
 
 
-def measure(data: LabelledNetwork, seed: int) -> dict[str, float]:
-    """Return the mean AMI of the whole tracker, and of the tracker without each part."""
+def measure(data: LabelledNetwork, seed: int) -> dict[str, dict[str, float]]:
+    """Return the scores of the tracker without each part, and without "nothing"."""
     scores = {}
-    for part, (name, stand_in) in {"whole": ("", None), **PARTS}.items():
+    for part, (name, stand_in) in {"nothing": ("", None), **PARTS}.items():
         with (
             patch(f"sdcd.blockmodel.{name}", stand_in) if name else nullcontext(),
             warnings.catch_warnings(action="ignore"),
         ):
             tracker = CommunityTracker(random_state=seed).fit(data.network)
-        truth, found = list(data.labels), list(tracker.labels_)
-        if data.column_labels is not None and tracker.column_labels_ is not None:
-            truth, found = [*truth, *data.column_labels], [*found, *tracker.column_labels_]
-        pairs = ((a, b, (a >= 0) & (b >= 0)) for a, b in zip(truth, found, strict=True))
-        scores[part] = float(np.mean([ami(a[kept], b[kept]) for a, b, kept in pairs if any(kept)]))
+        every = event_accuracy(data, tracker) | {"ami": _mean_ami(data, tracker)}
+        scores[part] = {score: every[score] for score in SCORES}
     return scores
 
 
+def _mean_ami(data: LabelledNetwork, tracker: CommunityTracker) -> float:
+    truth, found = list(data.labels), list(tracker.labels_)
+    if data.column_labels is not None and tracker.column_labels_ is not None:
+        truth, found = [*truth, *data.column_labels], [*found, *tracker.column_labels_]
+    pairs = ((a, b, (a >= 0) & (b >= 0)) for a, b in zip(truth, found, strict=True))
+    return float(np.mean([ami(a[kept], b[kept]) for a, b, kept in pairs if any(kept)]))
+
+
 def table(scores: pd.DataFrame) -> str:
-    """Return, in Markdown, each part's largest gains and losses, one network from a family."""
-    means = scores.groupby(["family", "network"])[["whole", *PARTS]].mean()
-    lines = ["| Part | Largest gains in AMI | Largest losses |", "|---|---|---|"]
+    """Return, in Markdown, each part's largest gain and largest loss in each score."""
+    means = scores.groupby(["without", "family", "network"])[list(SCORES)].mean().astype(float)
+    lines = [["Part", *(heading for heading, _, _ in SCORES.values())], ["---"] * (1 + len(SCORES))]
     for part in PARTS:
-        gains = (means["whole"] - means[part]).groupby("family")
-        best, worst = gains.max().nlargest(3), gains.min().nsmallest(2)
-        cells = best[best >= _VISIBLE], worst[worst <= -_VISIBLE]
-        texts = (", ".join(f"{name} {abs(gain):.3f}" for name, gain in x.items()) for x in cells)
-        lines.append(f"| {part} | {' | '.join(text or 'none' for text in texts)} |")
-    return "\n".join(lines)
+        changes = (means.loc["nothing"] - means.loc[part]).droplevel("network")
+        cells = (_extremes(sign * changes[x], least) for x, (_, sign, least) in SCORES.items())
+        lines.append([part, *cells])
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _extremes(gains: pd.Series, least: float) -> str:
+    shown = pd.concat([gains[gains >= least].nlargest(1), gains[gains <= -least].nsmallest(1)])
+    digits = 0 if least >= 1 else 2
+    return ", ".join(f"{family} {gain:+.{digits}f}" for family, gain in shown.items())
 
 
 def _networks(n_seeds: int) -> Iterator[tuple[str, str, int, LabelledNetwork]]:

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.inference.weights import edge_dispersion, in_own_units
+from sdcd.blockmodel.inference.evidence import independent
+from sdcd.blockmodel.inference.known import without_gaps
+from sdcd.blockmodel.inference.weights import in_own_units
+from sdcd.blockmodel.model.components import loose_nodes
 from sdcd.blockmodel.model.derived import pooled, with_entries
-from sdcd.blockmodel.model.score import Terms
-from sdcd.blockmodel.model.states import States, compact
-from sdcd.blockmodel.search.background import loose_nodes
+from sdcd.blockmodel.model.objective import Terms
+from sdcd.blockmodel.model.states import States
 from sdcd.tracking.plan import Plan
 
 # Snapshots are pooled in pairs while their states have fewer neighbours than this, on average,
@@ -51,22 +53,20 @@ class Layout(NamedTuple):
         given, known = States.of(plan.network, len(plan.sides) > 1), None
         states = in_own_units(given) if plan.network.source.is_weighted else given
         if plan.known is not None and (groups := plan.known[plan.network.rows.kept]).max() >= 0:
-            known = _without_gaps(
+            known = without_gaps(
                 np.pad(groups, (0, given.n_nodes - len(groups)), constant_values=-1)
             )
-        terms = Terms(states, 1 / edge_dispersion(states), known=known)
-        return cls(given, np.arange(len(given), dtype=np.int32), terms)
+        return cls(given, np.arange(len(given), dtype=np.int32), independent(states, known))
 
     def with_entries(self, is_kept: np.ndarray) -> "Layout":
         """Keep some of the entries, each with its mirror image, and the states that have one."""
         before, known = self.terms.states, self.terms.known
         states, kept = with_entries(before, is_kept)
         if known is not None:
-            known = _without_gaps(known[before.node[kept[states.first[:-1]]]])
+            known = without_gaps(known[before.node[kept[states.first[:-1]]]])
         places = np.full(len(before) + 1, -1, np.int32)
         places[kept] = np.arange(len(kept))
-        terms = Terms(states, 1 / edge_dispersion(states), known=known)
-        return self._replace(place=places[self.place], terms=terms)
+        return self._replace(place=places[self.place], terms=independent(states, known))
 
     def spread(self, values: np.ndarray, fill: float) -> np.ndarray:
         """Give each of the network's states the value of its place."""
@@ -101,11 +101,4 @@ class Layout(NamedTuple):
     def _on(self, states: States, place: np.ndarray, step: int) -> "Layout":
         if step == 1:
             return self
-        states = in_own_units(states)
-        terms = self.terms._replace(states=states, trust=1 / edge_dispersion(states))
-        return Layout(self.given, place, terms, step)
-
-
-def _without_gaps(known: np.ndarray) -> np.ndarray | None:
-    """Number groups from 0, and leave -1 as it is."""
-    return compact(np.append(0, known + 1))[1:] - 1 if known.max() >= 0 else None
+        return Layout(self.given, place, independent(in_own_units(states), self.terms.known), step)

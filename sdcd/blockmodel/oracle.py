@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from sdcd.blockmodel.inference.evidence import Noise, independent
 from sdcd.blockmodel.inference.fit import Fit
-from sdcd.blockmodel.inference.weights import in_own_units, measure_noise
-from sdcd.blockmodel.model.score import Terms
+from sdcd.blockmodel.inference.weights import in_own_units
 from sdcd.blockmodel.model.states import States
 from sdcd.blockmodel.search.patterns import MOST_PAIRED
 from sdcd.history.record import History
@@ -22,8 +22,9 @@ def oracle_labels(network: TemporalNetwork, true_labels: np.ndarray) -> np.ndarr
     states = in_own_units(States.of(working)) if network.is_weighted else States.of(working)
     truth = true_labels[:, working.rows.kept][states.snapshot, states.node]
     names, truth = np.unique(truth, return_inverse=True)  # nodes without a label form one group
-    terms = Terms(states, measure_noise(states, truth.astype(np.int32)).trust)
-    fit = Fit.of_labels(terms, truth, len(names) <= MOST_PAIRED, rate=0).swept(in_turn=False)
+    terms, paired = independent(states), len(names) <= MOST_PAIRED
+    terms = terms._replace(trust=Noise.of(Fit.of_labels(terms, truth, paired)).weigh(terms).trust)
+    fit = Fit.of_labels(terms, truth, paired, rate=0).swept(in_turn=False)
     history = History(states.labelled(np.where(names < 0, names.max() + 1, names)[fit.labels]))
     limits = np.full(len(states.clock), len(names))
     labels = filled_table(history, working.rows.present, limits, states.clock)

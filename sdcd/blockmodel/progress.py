@@ -8,6 +8,10 @@ logger = logging.getLogger(__name__)
 _PATIENCE = 20  # seconds
 
 
+def silence(step: str, done: float = 0.0) -> None:
+    """Stand in for `Progress` in the search of a small part."""
+
+
 class Progress:
     """Logs each step. In a long fit, a step now and then is a warning, which shows by default.
 

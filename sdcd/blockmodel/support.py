@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.inference.fit import CLEAR, SWEEPS, Fit
+from sdcd.blockmodel.answer import Answer, answer
+from sdcd.blockmodel.inference.fit import CLEAR, Fit
 from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.model.derived import with_entries
 from sdcd.blockmodel.model.states import States
-from sdcd.blockmodel.search.patterns import MOST_PAIRED
-from sdcd.blockmodel.search.prolong import prolong
-from sdcd.blockmodel.track import Answer, answer, lasting_sides
+from sdcd.blockmodel.track import lasting_sides
 from sdcd.compiled import interruptible
 from sdcd.history.changes import LIKELY, Changes
 from sdcd.history.labels import StateLabels
@@ -165,17 +164,8 @@ class _Part(NamedTuple):
         if not is_kept.any():
             return []
         plan, layout = self.plan, self.layout.with_entries(is_kept)
-        # Among many communities, ours are no pattern that only a geodesic would find.
-        is_few = np.bincount(history.states.placed.cells.snapshot).max() <= MOST_PAIRED
-        answers = [found := answer(plan, layout.terms, rng, geodesics=bool(is_few))]
-        # So few searches may all stop short at one date. Then going on from ours would move it.
-        if layout.given.has_turnover and not found.learned["paired"]:
-            fit = _from_ours(plan, layout, found, self.ours)
-            if (proposal := prolong(fit)) is not None:
-                fit = fit.relabelled(proposal.labels).refined(SWEEPS)
-                answers.append(found._replace(labels=fit.labels, confidence=fit.certainty))
-        labels = (lasting_sides(plan, layout, each)[0] for each in answers)
-        return [Recurrence.of_events(history, each, self.tested, self.traffic) for each in labels]
+        labels = lasting_sides(plan, layout, answer(plan, layout.terms, rng))[0]
+        return [Recurrence.of_events(history, labels, self.tested, self.traffic)]
 
 
 def _from_ours(plan: Plan, layout: Layout, found: Answer, ours: StateLabels) -> Fit:

@@ -8,10 +8,10 @@ from scipy import sparse
 
 from sdcd.blockmodel.inference.fit import SWEEPS, Fit
 from sdcd.blockmodel.layout import Layout
+from sdcd.blockmodel.model.components import components, loose_nodes
 from sdcd.blockmodel.model.derived import after
-from sdcd.blockmodel.model.score import Past, Terms
+from sdcd.blockmodel.model.objective import Past, Terms
 from sdcd.blockmodel.model.states import compact, weight_inside
-from sdcd.blockmodel.search.background import components, loose_nodes
 from sdcd.blockmodel.search.starts import Sums
 from sdcd.tracking.plan import Plan
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from sdcd.blockmodel.answer import Answer
 from sdcd.blockmodel.inference.fit import CLEAR
-from sdcd.blockmodel.track import Answer
 from sdcd.compiled import interruptible
 from sdcd.history.changes import LIKELY, SURE
 from sdcd.history.record import count_communities

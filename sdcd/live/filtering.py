@@ -7,7 +7,7 @@ import numpy as np
 
 from sdcd.blockmodel.inference.beliefs import BELIEF
 from sdcd.blockmodel.inference.fit import Fit
-from sdcd.blockmodel.model.score import Past
+from sdcd.blockmodel.model.objective import Past
 from sdcd.blockmodel.model.states import compact
 from sdcd.blockmodel.search.patterns import MOST_PAIRED
 from sdcd.blockmodel.steering.scale import with_stickiness

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from sdcd.blockmodel.answer import Answer, answer
 from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.model.states import compact
 from sdcd.blockmodel.support import KEPT, inferred_again
-from sdcd.blockmodel.track import Answer, answer, lasting_sides
+from sdcd.blockmodel.track import lasting_sides
 from sdcd.history.changes import Changes, find_changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.matching import best_matching

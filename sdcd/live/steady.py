@@ -1,7 +1,7 @@
 """The filter of a calm stream of simple graphs, for as long as nothing happens to a community.
 
 Each node is weighed once, against its neighbours' last labels, under the model of
-`sdcd.blockmodel.model.score`. At any sign of more than stray moves, the full filter takes over.
+`sdcd.blockmodel.model.objective`. At any sign of more than stray moves, the full filter takes over.
 """
 
 from typing import Any, NamedTuple

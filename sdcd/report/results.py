@@ -53,6 +53,7 @@ class Side:
     signed: bool = False  # whether the weights leave out negative edges
     weigh: Callable[[], Changes] | None = None  # adds the search's doubt to the events: slow
     measure: Callable[[], Mixing] | None = None  # reads all the edges
+    worth: Callable[[], np.ndarray] | None = None  # of each id in the objective; so does this
     metadata: pd.DataFrame | None = None  # as `read_metadata` returns it
     levels: Sequence[Level] = ()  # coarse to fine, if they are to be shown
     level: int = 0  # the place of the tracked communities among those
@@ -98,7 +99,9 @@ class Side:
     @cached_property
     def quality(self) -> pd.DataFrame | None:
         """Each community's share by chance and its evidence, if the edges are at hand."""
-        return None if self.mixing is None else community_quality(self.mixing, self.history.states)
+        if self.mixing is None or self.worth is None:
+            return None
+        return community_quality(self.mixing, self.worth())
 
     @cached_property
     def attributes(self) -> list[Attribute]:
@@ -182,7 +185,7 @@ def results_of(tracker: Any, metadata: Any = None) -> Results:
         sides = [replace(sides[0], noun="source"), targets]
         read["Nodes"] = ", ".join(count(len(each.nodes), each.noun) for each in sides)
     if network is not None:
-        sides = [_with_edges(network, sides, side) for side in range(len(sides))]
+        sides = [_with_edges(tracker, network, sides, side) for side in range(len(sides))]
     is_bipartite = len(sides) > 1 if network is None else network.is_bipartite
     results = Results(sides, read, getattr(tracker, "_warnings", ()), is_bipartite=is_bipartite)
     if metadata is None:
@@ -219,13 +222,14 @@ def _side(tracker: Any, side: int, nodes: Sequence[Hashable]) -> Side:
     return Side(spells, history, nodes, times, weigh=partial(tracker._weighed_changes, side))
 
 
-def _with_edges(network: TemporalNetwork, sides: Sequence[Side], side: int) -> Side:
+def _with_edges(tracker: Any, network: TemporalNetwork, sides: Sequence[Side], side: int) -> Side:
     states = sides[side].history.states
     partners = sides[1 - side].history.states if len(sides) > 1 else None
     return replace(
         sides[side],
         weights=measure_weights(network, [each.spells for each in sides], side),
         measure=partial(measure_mixing, network, states, partners, transposed=side == 1),
+        worth=partial(tracker._worth, side),
         signed=network.is_signed,
     )
 

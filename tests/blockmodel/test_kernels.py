@@ -12,9 +12,9 @@ from sdcd import TemporalNetwork
 from sdcd.blockmodel.inference.beliefs import count_under
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.sweep import LINK, forward_backward
-from sdcd.blockmodel.inference.weights import damp_repeats
+from sdcd.blockmodel.inference.evidence import damp_repeats
 from sdcd.blockmodel.model.contraction import contract, is_renaming, largest_overlaps, sort_by
-from sdcd.blockmodel.model.score import Terms, vary
+from sdcd.blockmodel.model.objective import Terms, vary
 from sdcd.blockmodel.model.states import States, as_matrix, weight_inside
 from sdcd.blockmodel.search import bisection, merges
 from sdcd.blockmodel.search.louvain import louvain

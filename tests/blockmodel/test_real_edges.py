@@ -10,8 +10,8 @@ from sdcd import CommunityTracker, generators
 from sdcd.blockmodel.inference import weights
 from sdcd.blockmodel.inference.confidence import confidence
 from sdcd.blockmodel.inference.fit import Fit
-from sdcd.blockmodel.inference.weights import in_own_units, measure_noise, recurrence
-from sdcd.blockmodel.model.score import Terms
+from sdcd.blockmodel.inference.evidence import in_own_units, measure_noise, recurrence
+from sdcd.blockmodel.model.objective import Terms
 from sdcd.blockmodel.model.states import States
 from sdcd.blockmodel.search.visits import share_of_returns
 from sdcd.network.working import WorkingNetwork

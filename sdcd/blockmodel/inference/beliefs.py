@@ -7,7 +7,7 @@ import numpy as np
 
 from sdcd.blockmodel import HELD
 from sdcd.blockmodel.model.chain import Traffic
-from sdcd.blockmodel.model.score import Counts
+from sdcd.blockmodel.model.objective import Counts
 from sdcd.blockmodel.model.states import States
 from sdcd.compiled import floats, kernel
 from sdcd.threads import in_parts

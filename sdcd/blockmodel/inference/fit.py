@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
+from scipy.special import rel_entr
 
 from sdcd.blockmodel.inference.beliefs import (
     UNSURE,
@@ -20,7 +21,7 @@ from sdcd.blockmodel.inference.sweep import Current
 from sdcd.blockmodel.inference.tables import Tables
 from sdcd.blockmodel.inference.waves import sweep
 from sdcd.blockmodel.model.chain import Chain
-from sdcd.blockmodel.model.score import Counts, Rates, Terms
+from sdcd.blockmodel.model.objective import TINY, Counts, Rates, Terms, surcharges, telling_gain
 from sdcd.blockmodel.model.states import compact, weight_inside
 from sdcd.history.labels import StateLabels
 from sdcd.history.lives import count_lives, lives
@@ -30,7 +31,7 @@ _SETTLED = 2e-3  # the share of belief that still moves in a sweep
 SWEEPS, _MOST_SWEEPS = 3, 30  # to judge a proposal, and to finish
 _STALLED = 1.5e-3  # of the score
 FIRST_RATE = 0.01  # labels that never move must not freeze the first sweep
-CLEAR = 0.99  # mean certainty
+CLEAR = 0.99  # the mean certainty from which another sweep changes next to nothing
 
 
 @dataclass(frozen=True)
@@ -71,12 +72,16 @@ class Fit:
         unknown = (0.0, 0.0) if k == 1 else (np.inf, np.inf)
         return cls(terms, labels, Doubts(), counts, Rates.estimate(terms, counts), chain, *unknown)
 
-    def relabelled(self, labels: np.ndarray, keeps_doubts: bool = True) -> "Fit":
+    def relabelled(self, labels: np.ndarray) -> "Fit":
         """Take other labels as certain. Only near changes and doubts is anything inferred again."""
         fit = Fit.of_labels(self.terms, labels, rate=self.chain.rate)
         awake = near_changes(self.terms.states, self.labels, fit.labels)
-        awake[self.doubts.states] |= keeps_doubts
+        awake[self.doubts.states] = True
         return replace(fit, awake=awake)
+
+    def on(self, terms: Terms) -> "Fit":
+        """Return the same beliefs, with the same edges weighed otherwise."""
+        return replace(self, terms=terms, rates=Rates.estimate(terms, self.counts), awake=None)
 
     @property
     def beliefs(self) -> np.ndarray:
@@ -93,7 +98,24 @@ class Fit:
         """The lower bound on the log evidence, over that for no communities."""
         if self.n_labels == 1:
             return min(self.bound, 0.0)  # rounding must not make it seem better than itself
-        return self.bound - self.terms.life_price * (count_lives(self.by_label) - 1)
+        return self.bound - self._surcharge - self.terms.life_price * count_lives(self.by_label)
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the score stays positive if each member's evidence levels off."""
+        telling = len(self.by_label.stays.node) * telling_gain(self.terms, self.rates)
+        cost = self.divergence + self.terms.life_price * (count_lives(self.by_label) - 1)
+        return bool(self.score > 0 and self.score * telling > cost * self.rates.gain)
+
+    @property
+    def _surcharge(self) -> float:
+        if self.terms.repeats == 1:
+            return 0.0
+        states, shares, (unsure, beliefs) = self.terms.states, self.chain.entry, self.doubts
+        naming = -np.log(shares[states.side, states.snapshot, self.labels] + TINY)
+        priors = shares[states.side[unsure, None], states.snapshot[unsure, None], beliefs["label"]]
+        naming[unsure] = rel_entr(beliefs["share"], priors + TINY).sum(axis=1)
+        return float(surcharges(self.terms, self.rates, self.by_label.stays) @ naming)
 
     @cached_property
     def by_label(self) -> StateLabels:
@@ -116,26 +138,21 @@ class Fit:
         return self.chain.entry.shape[2]
 
     @property
-    def partners(self) -> np.ndarray | None:
-        """With pair rates, the (C, K) community to which each has most weight."""
-        return self.counts.blocks.argmax(axis=2).astype(np.int32) if self.paired else None
-
-    @property
     def certainty(self) -> np.ndarray:
         """Each state's belief in its label."""
         certainty = np.ones(len(self.labels), np.float32)
         certainty[self.doubts.states] = self.doubts.beliefs["share"][:, 0]
         return certainty
 
-    @cached_property
-    def is_near_certain(self) -> bool:
-        """Whether so little is in doubt that another sweep would change next to nothing."""
-        return bool(self.certainty.mean() > CLEAR)
+    @property
+    def doubt(self) -> float:
+        """The share of the labels that the fit expects to be wrong."""
+        return float((1 - self.doubts.beliefs["share"][:, 0]).sum() / len(self.labels))
 
     @property
-    def is_clear(self) -> bool:
-        """Whether it is near certain, on so many edges that further trials are dear."""
-        return self.terms.states.is_large and self.is_near_certain and self.score > 0
+    def is_near_certain(self) -> bool:
+        """Whether so little is in doubt that another sweep would change next to nothing."""
+        return bool(self.moved < np.inf and self.doubt < 1 - CLEAR)
 
     @cached_property
     def most_at_once(self) -> int:
@@ -145,10 +162,15 @@ class Fit:
             rows = rows.subset(states.side == 0)
         return int(np.bincount(rows.cells.snapshot).max())
 
+    @property
+    def n_dense(self) -> int:
+        """The same, or 1 if they avoid their own kind: a trace of some other pattern."""
+        states = self.terms.states
+        is_dense = (self.rates.level * states.by_layer(states.totals) * states.signs).sum() > 0
+        return self.most_at_once if is_dense else 1
+
     def settled(self) -> "Fit":
         """Sweep until the beliefs settle, or the score stalls. Faint communities take longest."""
-        if self.is_clear:
-            return self
         fit = replace(self, awake=None)
         for _ in range(_MOST_SWEEPS):
             before, fit = fit.bound, fit.refined(1)
@@ -157,13 +179,13 @@ class Fit:
         return fit
 
     def refined(self, max_sweeps: int) -> "Fit":
-        """Sweep a few times, or until the beliefs settle or are clear."""
+        """Sweep a few times, or until the beliefs settle or are near certain."""
         fit = self
         for _ in range(max_sweeps):
             if fit.moved < _SETTLED:
                 break
             fit = fit.swept()
-            if fit.is_clear:
+            if fit.is_near_certain:
                 break
         return fit
 

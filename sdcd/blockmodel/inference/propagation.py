@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from sdcd.blockmodel.model.score import TINY
+from sdcd.blockmodel.model.objective import TINY
 from sdcd.blockmodel.model.states import Edges, States, sum_by
 from sdcd.compiled import kernel
 

@@ -7,7 +7,7 @@ import numpy as np
 from sdcd.blockmodel import HELD
 from sdcd.blockmodel.inference.beliefs import BELIEF
 from sdcd.blockmodel.model.chain import Chain
-from sdcd.blockmodel.model.score import Rates, Terms
+from sdcd.blockmodel.model.objective import Rates, Terms
 from sdcd.compiled import floats, kernel
 
 _LEAST_CHANCE = 1e-60

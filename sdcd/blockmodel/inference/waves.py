@@ -1,4 +1,4 @@
-"""The order of a sweep. A large network's nodes are inferred side by side, in a few waves.
+"""The order of a sweep. Many nodes are inferred side by side, in a few waves.
 
 A node sees the changes of earlier waves, and none of its own. The waves are fixed in advance, so
 the result does not depend on the number of threads.
@@ -54,7 +54,7 @@ def sweep(
 
     if not in_turn:
         moved = side_by_side(nodes)
-    elif states.is_large and len(nodes) >= _FEWEST_NODES:
+    elif len(nodes) >= _FEWEST_NODES:
         moved = sum(side_by_side(nodes[nodes // _RUN % _WAVES == x]) for x in range(_WAVES))
     else:
         moved = sum(map(one_by_one, np.array_split(nodes, 1 + len(states.indices) // MOST_WORK)))

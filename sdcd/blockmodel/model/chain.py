@@ -1,11 +1,11 @@
-"""The nodes' part of the model: how often they move, and where to. `score` has the whole."""
+"""The nodes' part of the model: how often they move, and where to. `objective` has the whole."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel.model.score import TINY, Terms
+from sdcd.blockmodel.model.objective import TINY, Terms
 from sdcd.compiled import kernel, step
 
 

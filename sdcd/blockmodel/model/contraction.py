@@ -46,13 +46,6 @@ def largest_overlaps(
     return _commonest(starts, others[order].astype(np.int32, copy=False), sizes, others.max() + 1)
 
 
-def is_renaming(labels: np.ndarray, others: np.ndarray) -> bool:
-    """Tell whether two labellings, each from 0 without gaps, have the same groups."""
-    names = np.empty(labels.max() + 1, others.dtype)
-    names[labels] = others
-    return bool(len(names) == others.max() + 1 and (names[labels] == others).all())
-
-
 @kernel
 def _commonest(starts: np.ndarray, values: np.ndarray, sizes: np.ndarray, n: int) -> np.ndarray:
     counts, found = np.zeros(n, np.int64), np.full(len(starts) - 2, -1, np.int32)

@@ -1,12 +1,13 @@
 """Networks of states that derive from another: thinned, pooled, cut apart, or given a past."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
-from sdcd.blockmodel.model.states import Edges, States, as_matrix, compact
+from sdcd.blockmodel.model.contraction import sort_by
+from sdcd.blockmodel.model.states import Edges, States, as_matrix
 from sdcd.compiled import kernel
 from sdcd.threads import in_parts
 
@@ -21,20 +22,8 @@ def with_entries(states: States, is_kept: np.ndarray) -> tuple[States, np.ndarra
     kept, place = np.flatnonzero(has_entry), np.cumsum(has_entry, dtype=np.int32) - 1
     copy = partial(_copy_kept, states.edges, is_kept, place, (indptr, indices, weights))
     in_parts(copy, len(states), len(is_kept))
-    has_layer = np.diff(indptr[:: states.directions, [0, -1]])[:, 0] > 0
-    derived = States(
-        indptr[states.by_channel(has_layer)].take(np.append(kept, len(states)), axis=1),
-        indices,
-        weights,
-        states.signs[has_layer],
-        states.views[has_layer],
-        compact(states.node[kept]),
-        states.snapshot[kept],
-        states.side[kept],
-        states.clock,
-        origin=states.in_network.take(kept, axis=1),
-    )
-    return derived, kept
+    edges = indptr.take(np.append(kept, len(states)), axis=1), indices, weights
+    return _among(states, kept, edges, states.in_network), kept
 
 
 @kernel
@@ -68,27 +57,72 @@ def _copy_kept(
                 used += 1
 
 
-def pieces(states: States, labels: np.ndarray) -> Iterator[tuple[States, np.ndarray]]:
-    """Yield the states of each label as a network of their own, and which they are.
+def pieces(states: States, labels: np.ndarray) -> Iterator[tuple[States, np.ndarray, np.ndarray]]:
+    """Yield each label's inner edges as a network, with all its states and those in the network.
 
-    No edge may join two labels.
+    The label -1, and labels without an inner edge, are left out.
     """
-    order, place = np.argsort(labels, kind="stable"), np.empty(len(states), np.int32)
-    for kept in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
-        place[kept] = np.arange(len(kept))
-        channels = [states.channel(c)[kept] for c in range(len(states.indptr))]
-        offsets = np.cumsum([0, *(each.nnz for each in channels)])[:-1, None]
-        piece = replace(
-            states,
-            indptr=np.array([each.indptr for each in channels], np.int64) + offsets,
-            indices=place[np.concatenate([each.indices for each in channels])],
-            weights=np.concatenate([each.data for each in channels]),
-            node=states.node[kept],
-            snapshot=states.snapshot[kept],
-            side=states.side[kept],
-            origin=states.in_network[:, kept],
-        )
-        yield with_entries(piece, np.ones(len(piece.indices), bool))[0], kept
+    labels = labels.astype(np.int32, copy=False)
+    has_edge = _has_inner_edge(states.edges, labels)
+    starts, order = sort_by(labels, int(labels.max()) + 1)
+    place, origin = np.empty(len(states), np.int32), states.in_network
+    for start, stop in pairwise(starts[:-1]):
+        members = order[start:stop]
+        if len(kept := members[has_edge[members]]):
+            place[kept] = np.arange(len(kept))
+            yield (
+                _among(states, kept, _inner_edges(states.edges, labels, kept, place), origin),
+                members,
+                kept,
+            )
+
+
+@kernel
+def _has_inner_edge(edges: Edges, labels: np.ndarray) -> np.ndarray:
+    (indptr, indices, _), has_edge = edges, np.zeros(len(labels), np.bool_)
+    for c, state in np.ndindex(len(indptr), len(labels)):
+        for entry in range(indptr[c, state], indptr[c, state + 1]):
+            if labels[indices[entry]] == labels[state]:
+                has_edge[state] = True
+                break
+    return has_edge
+
+
+@kernel
+def _inner_edges(edges: Edges, labels: np.ndarray, kept: np.ndarray, place: np.ndarray) -> Edges:
+    (indptr, indices, weights), room, used = edges, 1, 0
+    for c, i in np.ndindex(len(indptr), len(kept)):
+        room += indptr[c, kept[i] + 1] - indptr[c, kept[i]]
+    starts = np.empty((len(indptr), len(kept) + 1), np.int64)
+    inner, inner_weights = np.empty(room, np.int32), np.empty(room, np.float32)
+    for c in range(len(indptr)):
+        starts[c, 0] = used
+        for i, state in enumerate(kept):
+            for entry in range(indptr[c, state], indptr[c, state + 1]):
+                other = indices[entry]
+                inner[used], inner_weights[used] = place[other], weights[entry]
+                used += labels[other] == labels[state]
+            starts[c, i + 1] = used
+    return starts, inner[:used], inner_weights[:used]
+
+
+def _among(states: States, kept: np.ndarray, edges: Edges, origin: np.ndarray) -> States:
+    """Return some states with these edges, without the layers that have none."""
+    indptr, indices, weights = edges
+    has_layer = indptr[:: states.directions, -1] > indptr[:: states.directions, 0]
+    node = states.node[kept]
+    return States(
+        indptr[states.by_channel(has_layer)],
+        indices,
+        weights,
+        states.signs[has_layer],
+        states.views[has_layer],
+        np.cumsum(np.diff(node, prepend=node[0]) > 0, dtype=np.int32),
+        states.snapshot[kept],
+        states.side[kept],
+        states.clock,
+        origin=origin.take(kept, axis=1),
+    )
 
 
 def after(states: States, is_old: np.ndarray, gaps: np.ndarray) -> States:

@@ -17,7 +17,6 @@ from sdcd.operators import split_signs
 from sdcd.threads import in_parts, thread_map
 
 LONGEST_WAIT = 10  # times the usual one; past that, a longer wait says little more
-_LARGE = 250_000  # entries
 _OF_TIMES = ("first", "sizes", "wait", "distinct_waits", "mean_wait")  # no weight changes these
 
 Edges = tuple[np.ndarray, np.ndarray, np.ndarray]
@@ -103,11 +102,6 @@ class States:
     def directions(self) -> int:
         """The channels of each layer: 1 or 2."""
         return len(self.indptr) // len(self.signs)
-
-    @property
-    def is_large(self) -> bool:
-        """Whether there are so many edges that a pass over them outweighs all overhead."""
-        return len(self.indices) > _LARGE
 
     @property
     def n_nodes(self) -> int:
@@ -218,14 +212,6 @@ class States:
         """Return a channel as an S x S matrix that shares its entries."""
         start, stop = self.indptr[c, [0, -1]]
         return as_matrix(self.indptr[c] - start, self.indices[start:stop], self.weights[start:stop])
-
-    def index_of(self, nodes: np.ndarray) -> np.ndarray:
-        """Return the (n, T) states of some nodes, with -1 where one has none."""
-        lengths = self.first[nodes + 1] - self.first[nodes]
-        own = np.arange(lengths.sum()) + (self.first[nodes + 1] - lengths.cumsum()).repeat(lengths)
-        index = np.full((len(nodes), len(self.clock)), -1, np.int32)
-        index[np.arange(len(nodes)).repeat(lengths), self.snapshot[own]] = own
-        return index
 
     def labelled(self, labels: np.ndarray, confidence: np.ndarray | None = None) -> StateLabels:
         """Return labels as a history reads them."""
@@ -373,14 +359,11 @@ def _sum_rows(edges: Edges, sums: np.ndarray, start: int, stop: int) -> None:
             sums[state, c] = total
 
 
-def weight_inside(
-    edges: Edges, labels: np.ndarray, partners: np.ndarray | None = None
-) -> np.ndarray:
-    """Return the (S, C) weight from each state to its own label, or to that label's partner."""
-    if partners is None:
-        partners = np.tile(np.arange(labels.max() + 1, dtype=np.int32), (len(edges[0]), 1))
+def weight_inside(edges: Edges, labels: np.ndarray) -> np.ndarray:
+    """Return the (S, C) weight from each state to its own label."""
     inside = np.empty((len(labels), len(edges[0])))
-    in_parts(partial(_weight_to, edges, labels, partners, inside), len(labels), len(edges[1]))
+    add_up = partial(_weight_to, edges, labels, int(labels.max()) + 1, inside)
+    in_parts(add_up, len(labels), len(edges[1]))
     return inside
 
 
@@ -388,19 +371,19 @@ def weight_inside(
 def _weight_to(
     edges: Edges,
     labels: np.ndarray,
-    partners: np.ndarray,
+    k: int,
     inside: np.ndarray,
     start: int,
     stop: int,
 ) -> None:
     indptr, indices, weights = edges
     # A comparison of labels would compile to a branch that the processor cannot predict.
-    is_partner = np.zeros(partners.shape[1], np.float32)
+    is_home = np.zeros(k, np.float32)
     for c in range(len(indptr)):
         for state in range(start, stop):
-            total, partner = 0.0, partners[c, labels[state]]
-            is_partner[partner] = 1
+            total, home = 0.0, labels[state]
+            is_home[home] = 1
             for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
                 prefetch_neighbour(labels, indices, entry)
-                total += weights[entry] * is_partner[np.uint32(labels[np.uint32(indices[entry])])]
-            inside[state, c], is_partner[partner] = total, 0
+                total += weights[entry] * is_home[np.uint32(labels[np.uint32(indices[entry])])]
+            inside[state, c], is_home[home] = total, 0

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from sdcd.blockmodel.model.contraction import sort_by
-from sdcd.blockmodel.model.score import TINY, Terms
+from sdcd.blockmodel.model.objective import TINY, Terms
 from sdcd.blockmodel.model.states import Edges
 from sdcd.blockmodel.prefetch import prefetch_rows
 from sdcd.compiled import kernel, step

@@ -3,11 +3,12 @@
 import numpy as np
 from scipy import linalg
 
+from sdcd.blockmodel.model.objective import TINY
 from sdcd.network import TemporalNetwork
 
 _MARGIN = 1.1  # the largest eigenvalue of a finite sample may pass the limit a little
 _MOST_NODES = 4000  # for a dense eigenvalue
-_QUARTILE = 0.6745  # of the normal distribution
+_THIRD = 0.861  # the width of the middle third of the normal distribution
 
 
 def are_chance_correlations(network: TemporalNetwork) -> bool:
@@ -30,9 +31,15 @@ def are_chance_correlations(network: TemporalNetwork) -> bool:
 
 def _stands_out(correlations: np.ndarray) -> bool:
     size = len(correlations)
-    # The median is not raised by the few pairs that are truly related.
-    spread = np.median(np.abs(correlations[np.triu_indices(size, 1)])) / _QUARTILE
     np.fill_diagonal(correlations, 1)
+    # A signal that all series share says nothing of groups, so their mean is regressed out.
+    shared = correlations.sum(axis=1)
+    correlations = correlations - np.outer(shared, shared) / max(shared.sum(), TINY)
+    scales = np.sqrt(np.maximum(correlations.diagonal(), TINY))
+    correlations /= np.outer(scales, scales)
+    # The most crowded third of the values is not widened by the pairs that are truly related.
+    values = np.sort(correlations[np.triu_indices(size, 1)])
+    spread = (values[len(values) // 3 :] - values[: len(values) - len(values) // 3]).min() / _THIRD
     lowest, highest = linalg.eigvalsh(correlations)[[0, -1]]
     is_correlation = lowest > -1e-3
     return not is_correlation or highest > _MARGIN * (1 + np.sqrt(size) * spread) ** 2

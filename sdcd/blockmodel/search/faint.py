@@ -6,6 +6,7 @@ import numpy as np
 
 from sdcd.blockmodel import HELD
 from sdcd.blockmodel.inference.beliefs import Doubts
+from sdcd.blockmodel.inference.evidence import ALIKE
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.propagation import Propagated, propagate
 from sdcd.blockmodel.search.driver import Search
@@ -21,8 +22,10 @@ def with_faint_communities(search: Search, fit: Fit, count: int | None) -> Fit |
     """
     states, found = fit.terms.states, fit.most_at_once
     is_plain = len(states.indptr) == 1 and states.signs[0] > 0 and not np.ptp(states.weights)
+    is_plain &= states.degrees.max() ** 2 < states.totals.max()  # or hubs close short loops
+    is_independent = (search.noise.repeats * search.noise.meetings < ALIKE).all()
     is_faint = found == 1 or fit.score <= 0 or fit.certainty.mean() < _FAINT
-    if not (is_plain and is_faint and search.has_independent_edges) or fit.terms.known is not None:
+    if not (is_plain and is_faint and is_independent) or fit.terms.known is not None:
         return None
     if not 1 < (count or 2) <= HELD or found > HELD:
         return None
@@ -33,7 +36,7 @@ def with_faint_communities(search: Search, fit: Fit, count: int | None) -> Fit |
         trial = propagate(states, k, search.rng, start)
         if best is None and fit.score <= 0 and trial.evidence < fit.terms.life_price:
             trial = propagate(states, k, search.rng, memory=_LASTING)
-        score = trial.evidence - (k - 1) * fit.terms.life_price
+        score = trial.evidence - k * fit.terms.life_price
         if score > evidence and (count or score > 0):
             best, evidence = trial, score
         elif k >= found:
@@ -51,7 +54,7 @@ def _as_fit(fit: Fit, found: Propagated, score: float) -> Fit | None:
     beliefs["label"][:, :k] = order
     beliefs["share"][:, :k] = np.take_along_axis(found.beliefs, order, axis=1).clip(0, 1)
     stay = found.memory + (1 - found.memory) / k
-    divergence = fit.rates.gain - score - (k - 1) * fit.terms.life_price
+    divergence = fit.rates.gain - score - k * fit.terms.life_price
     chain = replace(fit.chain, rate=1 / stay - 1)
     doubts = Doubts.among(beliefs, beliefs["share"][:, 1] > 0)
     return replace(fit, doubts=doubts, chain=chain, divergence=divergence, moved=0.0)

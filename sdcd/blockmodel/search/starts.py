@@ -1,22 +1,20 @@
 """Labels to start from, by Louvain on stretches of time."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from sdcd.blockmodel.model.contraction import contract, is_renaming
-from sdcd.blockmodel.model.score import Terms
+from sdcd.blockmodel.model.contraction import contract
+from sdcd.blockmodel.model.objective import Terms
 from sdcd.blockmodel.model.states import States, compact, sum_by, weight_inside
 from sdcd.blockmodel.search.gathering import gather
 from sdcd.blockmodel.search.louvain import first_level, louvain
-from sdcd.blockmodel.search.merges import matching
+from sdcd.compiled import kernel
 
 _FINER = 4  # times as many stretches from one start to the next
 _LEANING = 0.4  # towards too many communities: merging is surer than splitting
 _STRETCHES = 24  # of time, in each of which a community has its own share
-_RESTART_ENTRIES, _AGREEING = 60_000, 3  # in all tries together; tries that make more needless
 
 
 def stretch_counts(n_snapshots: int) -> Iterator[int]:
@@ -30,19 +28,12 @@ def stretch_counts(n_snapshots: int) -> Iterator[int]:
 class Sums:
     """The edges summed over each of some stretches of time, for Louvain to cluster."""
 
-    def __init__(
-        self, terms: Terms, n_stretches: int = 1, groups: np.ndarray | None = None
-    ) -> None:
+    def __init__(self, terms: Terms, n_stretches: int = 1) -> None:
         self.states = states = terms.states
         self.price = terms.life_price
-        self.stretch = _stretches(states, n_stretches)
-        if groups is None:
-            groups = (
-                compact(self.stretch.astype(np.int64) * states.n_nodes + states.node)
-                if n_stretches > 1
-                else states.node
-            )
-        self.groups = groups
+        self.stretch, self.groups = _stretches(states, n_stretches), states.node
+        if n_stretches > 1:
+            self.groups = compact(self.stretch.astype(np.int64) * states.n_nodes + states.node)
         self.factors = states.by_channel(terms.trust * states.signs)
         self.edges = contract(states.edges, self.groups, self.factors)
         self.degrees = degrees = sum_by(self.groups, states.degrees)
@@ -51,30 +42,9 @@ class Sums:
         self.cost = degrees * self.factors / (sum_by(stretch, degrees)[stretch] + 1e-30)
         self.mass = np.ascontiguousarray(degrees[:, states.mirror])
 
-    @classmethod
-    def of_stays(cls, terms: Terms, labels: np.ndarray) -> "Sums":
-        """Sum all snapshots, with a node for each stay of a node in a community."""
-        begins = terms.states.wait == 0
-        begins[terms.states.moves(labels)] = True
-        return cls(terms, groups=np.cumsum(begins, dtype=np.int32) - 1)
-
-    def cluster(
-        self, resolution: float, rng: np.random.Generator, most_tries: int = 1
-    ) -> np.ndarray:
-        """Return the states' labels, linked from each stretch to the next.
-
-        A small graph is clustered up to ``most_tries`` times, unless the first few agree, and the
-        best result stands.
-        """
-        cost = self._cost_at(resolution)
-        n_tries = min(1 + _RESTART_ENTRIES // (len(self.edges[1]) + 1), most_tries)
-        tries = []
-        for _ in range(n_tries):
-            tries.append(louvain(self.edges, cost, self.mass, rng))
-            if len(tries) == _AGREEING and all(is_renaming(tries[0], x) for x in tries[1:]):
-                del tries[1:]
-                break
-        labels = max(tries, key=partial(self._quality, cost)) if len(tries) > 1 else tries[0]
+    def cluster(self, resolution: float, rng: np.random.Generator) -> np.ndarray:
+        """Return the states' labels, linked from each stretch to the next."""
+        labels = louvain(self.edges, self._cost_at(resolution), self.mass, rng)
         return _link(self.states, labels[self.groups], self.stretch)
 
     def start(self, resolution: float, rng: np.random.Generator) -> np.ndarray:
@@ -108,10 +78,6 @@ class Sums:
         expected = (sum_by(labels, self.cost) * sum_by(labels, self.mass)).sum(axis=0)
         sums = np.array([kept, expected, self.degrees.sum(axis=0) * factors]) @ (factors > 0)
         return implied_resolution(*sums)
-
-    def _quality(self, cost: np.ndarray, labels: np.ndarray) -> float:
-        expected = sum_by(labels, cost) * sum_by(labels, self.mass)
-        return float(weight_inside(self.edges, labels).sum() - expected.sum())
 
     def _cost_at(self, resolution: float) -> np.ndarray:
         return self.cost * np.where(self.factors > 0, resolution, 1)
@@ -148,3 +114,13 @@ def _link(states: States, labels: np.ndarray, stretch: np.ndarray) -> np.ndarray
         linked = matching(old, new, k)
         names[new[linked]] = old[linked]
     return names[labels]
+
+
+@kernel
+def matching(first: np.ndarray, second: np.ndarray, k: int) -> np.ndarray:
+    """Mark the pairs, taken in order, that share no member with one marked before."""
+    busy, taken = np.zeros(k, np.bool_), np.zeros(len(first), np.bool_)
+    for i in range(len(first)):
+        if not (busy[first[i]] or busy[second[i]]):
+            taken[i] = busy[first[i]] = busy[second[i]] = True
+    return taken

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import xlogy
 
-from sdcd.blockmodel.inference.weights import edge_dispersion
-from sdcd.blockmodel.model.score import TINY
+from sdcd.blockmodel.inference.evidence import edge_dispersion
+from sdcd.blockmodel.model.objective import TINY
 from sdcd.blockmodel.model.states import States
 from sdcd.blockmodel.search.louvain import louvain
 

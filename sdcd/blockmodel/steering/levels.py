@@ -1,7 +1,7 @@
 """The coarser and the finer partitions that the edges support, nested with the tracked one.
 
-Each is found by the model's own question, asked of part of the edges. Those between communities
-may show groups of communities, and those within one may show its parts.
+The finer one has the parts that are significant but not clear. The first coarser one is the top of
+the hierarchy. Above that, the edges between communities may show groups of them.
 """
 
 from dataclasses import replace
@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from sdcd.blockmodel.inference.weights import edge_dispersion
+from sdcd.blockmodel.hierarchy import divided, significant_parts
 from sdcd.blockmodel.layout import Layout
-from sdcd.blockmodel.model.derived import pieces, with_entries
-from sdcd.blockmodel.model.score import Terms
-from sdcd.blockmodel.model.states import States, compact
-from sdcd.blockmodel.search.driver import Search
-from sdcd.blockmodel.search.prune import pruned
+from sdcd.blockmodel.model.contraction import largest_overlaps
+from sdcd.blockmodel.model.objective import Terms
+from sdcd.blockmodel.model.states import compact
+from sdcd.blockmodel.search.driver import Partition, Search
 from sdcd.blockmodel.steering.grouping import group_communities
+from sdcd.blockmodel.worth import ids_of_states
 from sdcd.compiled import interruptible
 from sdcd.history.labels import StateLabels
 from sdcd.history.lives import with_lasting_ids
@@ -38,7 +38,7 @@ class Levels(NamedTuple):
 def find_levels(plan: Plan, sides: list[StateLabels], rng: np.random.Generator) -> Levels:
     """Find the levels of the rows, given each side's tracked states."""
     layout, rows = Layout.of(replace(plan, counts=None)), sides[0]
-    given = _tracked_ids(plan, layout.given, sides)
+    given = ids_of_states(plan.network, layout.given, sides)
     states, ids = layout.terms.states, layout.gather(given)
     parts = _parts(layout.terms, ids, rng)
     finer = None
@@ -53,8 +53,9 @@ def find_levels(plan: Plan, sides: list[StateLabels], rng: np.random.Generator) 
         labels = StateLabels(nodes, layout.given.snapshot[is_row], np.where(own < 0, -1, parts))
         finer = with_lasting_ids(labels)
 
-    coarser: list[np.ndarray] = []
-    groups = np.arange(rows.label.max() + 1)
+    groups, coarser = np.arange(rows.label.max() + 1), []
+    if (parents := _parents(layout.terms, ids, len(groups), rng)) is not None:
+        coarser.append(groups := parents)
     while len(coarser) < MOST_LEVELS - 1 - (finer is not None):
         joined = group_communities(states, np.where(ids < 0, -1, groups[ids]), len(groups), rng)
         if joined is None:
@@ -64,41 +65,24 @@ def find_levels(plan: Plan, sides: list[StateLabels], rng: np.random.Generator) 
     return Levels(coarser, finer)
 
 
-def _tracked_ids(plan: Plan, given: States, sides: list[StateLabels]) -> np.ndarray:
-    """Return each state's id, or -1. Columns go by the rows' community that they meet most."""
-    ids = np.full(len(given), -1)
-    for number, side in enumerate(sides):
-        is_own, kept = given.side == number, np.flatnonzero(plan.network.side(number > 0).kept)
-        nodes = kept[given.node[is_own] - number * plan.network.rows.size]
-        ids[is_own] = side.placed.at(nodes, given.snapshot[is_own])
-    if len(sides) > 1:
-        edges = given.channel(0).tocoo()
-        ties = sparse.csr_array((edges.data, (ids[edges.col] + 1, ids[edges.row] + 1)))
-        is_column = (given.side == 1) & (ids >= 0)
-        ids[is_column] = np.ravel(ties.argmax(axis=1)).take(ids[is_column] + 1, mode="clip") - 1
-    return ids
+def _parents(terms: Terms, ids: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray | None:
+    """Return each id's community in the first division, of which the tracked ones are parts."""
+    if len(np.unique(ids[ids >= 0])) < 2:
+        return None
+    first = Search(terms, rng).run().labels
+    parents = np.full(k, -1)
+    parents[: ids.max() + 1] = largest_overlaps(ids, first)
+    has_siblings = np.bincount(parents + 1)[parents + 1] > 1
+    if np.ptp(parents[parents >= 0]) == 0 or has_siblings[ids[ids >= 0]].mean() <= _DIVIDED:
+        return None
+    return compact(np.where(parents < 0, first.max() + 1 + np.arange(k), parents))
 
 
 def _parts(terms: Terms, ids: np.ndarray, rng: np.random.Generator) -> np.ndarray | None:
-    """Search each community's own edges, and label the states by its parts."""
-    states = terms.states
-    sources = states.by_entry(ids)
-    is_inside = (sources == ids[states.indices]) & (sources >= 0)
-    if not is_inside.any():
+    """Label the states by the parts of their community that are significant, though not clear."""
+    whole = Partition(ids, np.ones(len(ids)))
+    parts = divided(terms._replace(known=None), whole, ids, significant_parts, rng)
+    if parts is whole:
         return None
-    inner, placed = with_entries(states, is_inside)
-    parts, n_divided, n_parts = ids.copy(), 0, int(ids.max()) + 1
-    for own, kept in pieces(inner, ids[placed]):
-        fit = Search(Terms(own, 1 / edge_dispersion(own)), rng).run()
-        if not np.ptp(fit.labels) or not np.ptp(labels := compact(pruned(fit))):
-            continue
-        members = np.flatnonzero(ids == ids[placed[kept[0]]])
-        # A member without an edge inside takes the part of its nearest state that has one.
-        nearest = np.searchsorted(placed[kept], members).clip(0, len(kept) - 1)
-        is_other = states.node[placed[kept[nearest]]] != states.node[members]
-        nearest[is_other] = np.maximum(nearest[is_other] - 1, 0)
-        is_other = states.node[placed[kept[nearest]]] != states.node[members]
-        parts[members] = n_parts + np.where(is_other, np.bincount(labels).argmax(), labels[nearest])
-        n_parts += int(labels.max()) + 1
-        n_divided += len(members)
-    return parts if n_divided > _DIVIDED * len(ids) else None
+    n_parts = np.bincount(np.unique([ids, parts.labels], axis=1)[0] + 1)
+    return parts.labels if np.mean(n_parts[ids + 1] > 1) > _DIVIDED else None

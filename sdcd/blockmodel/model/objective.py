@@ -1,19 +1,19 @@
-"""The model, its parameters and its score. ``docs/default-tracker.md`` has the same formulas.
+"""The objective of one division into communities. ``docs/default-tracker.md`` has the formulas.
 
 Edges. In a layer of snapshot t, the weight from i to j is Poisson with mean rate x d_i d_j / W,
 where d are the degrees and W their sum. Between communities the rate is ``outside[t]``. Within a
 community that holds the share s of the degrees it is ``outside[t] + level[t] / s``: an edge either
-falls at random or stays inside, whatever the community's size.
+falls at random or stays inside, whatever the community's size. For a spell of time, the edges may
+also ignore the communities.
 
-Nodes. Each node's community is a Markov chain. It leaves at one ``rate``, except in a *burst*, for
-a destination drawn from that time's ``inflow``.
+Nodes. Each node's community is a Markov chain; see `chain`.
 
-Score. A lower bound on the log evidence, over that for no communities:
+The objective is a lower bound on the log evidence, over that for no communities:
 
     trust x (expected log-likelihood ratio of the edges) - KL(beliefs, chains) - prices
 
-`chain` has the nodes' part. The prices are those of each community's life, of the bursts, and of
-the rates that depart from the law above.
+The same model divides each community's own edges again, so the objective of a hierarchy is the sum
+over its divisions.
 """
 
 from dataclasses import dataclass, replace
@@ -23,10 +23,12 @@ import numpy as np
 
 from sdcd.blockmodel.model.states import States
 from sdcd.compiled import kernel
+from sdcd.history.labels import Stays
 
 TINY = 1e-12
 _SHAPES = np.array([0.5, 2, 8, 32, 128, 512, 1e7])[:, None, None]  # the last allows no departure
-_LEAST_RATE = 0.01  # within a community, as a share of the rate outside
+_LEAST_RATE = 0.01  # within a community, as a share of the rate outside; keeps its log finite
+_TELLING_EDGES = 15  # of a member, from which a clear division can be told; see `telling_gain`
 
 
 class Past(NamedTuple):
@@ -49,14 +51,14 @@ class Terms(NamedTuple):
     stickiness: float = 1.0  # a factor on the cost of every move
     known: np.ndarray | None = None  # each node's group from 0 without gaps, or -1
     past: Past | None = None
-    markdown: float = 1.0  # what a life's price is divided by, where the edges persist
+    repeats: float = 1.0  # the design effect of pairs that recur; see `surcharges`
 
     @property
     def life_price(self) -> float:
         """What a community costs: naming its birth and its end, and fitting its share."""
         n_snapshots = len(self.states.clock)
         price = np.log(n_snapshots * (n_snapshots + 1) / 2) + np.log(len(self.states)) / 2
-        return float(price / self.markdown)
+        return float(price)
 
     @property
     def n_groups(self) -> int:
@@ -80,7 +82,8 @@ class Rates:
     """The edges' parameters, and the edges' part of the score, ``gain``.
 
     ``outside`` and ``level`` have shape (T, L), and ``inside`` (T, K, L). Where pairs of
-    communities have rates of their own, ``factors`` (C, K, K) multiply them.
+    communities have rates of their own, ``factors`` (C, K, K) multiply them. ``gains`` is what
+    the communities gain in each snapshot, which counts where the network ``is_divided``.
     """
 
     outside: np.ndarray
@@ -88,6 +91,8 @@ class Rates:
     inside: np.ndarray
     factors: np.ndarray
     gain: float
+    is_divided: np.ndarray
+    gains: np.ndarray
 
     @classmethod
     def estimate(cls, terms: Terms, counts: Counts) -> "Rates":
@@ -100,16 +105,20 @@ class Rates:
         crossing = np.maximum(total - observed.sum(axis=1), 0)
         apart = np.maximum(pairs - expected.sum(axis=1), 0)
         steady = (crossing.sum(axis=0) + 0.5) / (apart.sum(axis=0) + 0.5)
-        departures, price = vary(crossing, steady * apart)
+        departures, prices = vary(crossing, steady * apart)
         # Negative edges can only keep nodes apart, although enemies are often neighbours.
         outside = np.maximum(steady * departures, null * (states.signs < 0))
         surplus = total - outside * pairs
         room = np.where(surplus > 0, (expected / shares).sum(axis=1), expected.sum(axis=1))
         level = surplus / (room + 1e-6)
         inside, gains = _within(outside, level, observed, expected, shares)
-        gain = gains.sum() + _poisson(total, pairs * null, outside / null).sum() - price
-        rates = cls(outside, level, inside, counts.blocks, float(gain))
-        return rates._with_pairs(terms, counts, expected) if counts.blocks.size else rates
+        gains = gains.sum(axis=1) + (_poisson(total, pairs * null, outside / null) - prices).sum(1)
+        always = np.ones(len(gains), bool)
+        if counts.blocks.size:
+            rates = cls(outside, level, inside, counts.blocks, float(gains.sum()), always, gains)
+            return rates._with_pairs(terms, counts, expected)
+        is_divided, gain = _best_spells(gains, terms.stickiness * terms.life_price)
+        return cls(outside, level, inside, counts.blocks, gain, is_divided, gains)
 
     def within(
         self, observed: np.ndarray, expected: np.ndarray, shares: np.ndarray
@@ -130,9 +139,12 @@ class Rates:
         within = states.by_channel((self.inside * expected).sum(axis=0))
         mean[:, same] = within.T * 2 / states.directions
         found, mean = (x.reshape(len(x), -1).T for x in (found, mean))
-        factors, price = vary(found, mean)
-        gain = self.gain + (_poisson(found, mean, factors).sum() - price) / 2
-        return replace(self, factors=factors.T.reshape(counts.blocks.shape), gain=float(gain))
+        factors, prices = vary(found, mean)
+        gain = self.gain + (_poisson(found, mean, factors) - prices).sum() / 2
+        weights = states.totals.sum(axis=1)
+        gains = self.gains + (gain - self.gain) * weights / weights.sum()
+        factors = factors.T.reshape(counts.blocks.shape)
+        return replace(self, factors=factors, gain=float(gain), gains=gains)
 
 
 def unstructured(
@@ -190,7 +202,7 @@ def _within(
     return inside, gains
 
 
-def vary(observed: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, float]:
+def vary(observed: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Let each of (n, L) Poisson counts depart from its mean by a factor f, and return the price.
 
     The factors have a gamma prior, whose shape s each column chooses. Then f = (observed + s) /
@@ -200,9 +212,57 @@ def vary(observed: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, float]:
     prices = _SHAPES * (factors - 1 - np.log(factors)) + np.log1p(observed / _SHAPES) / 2
     best = (_poisson(observed, mean, factors) - prices).sum(axis=1).argmax(axis=0)
     columns = np.arange(len(best))
-    return factors[best, :, columns].T, float(prices[best, :, columns].sum())
+    return factors[best, :, columns].T, prices[best, :, columns].T
 
 
 def _poisson(observed: np.ndarray, mean: np.ndarray, factor: np.ndarray) -> np.ndarray:
     """Return the log-likelihood gained by multiplying a Poisson mean by a factor."""
     return observed * np.log(factor) - mean * (factor - 1)
+
+
+@kernel
+def _best_spells(gains: np.ndarray, price: float) -> tuple[np.ndarray, float]:
+    """Choose the snapshots whose gains count, at a price for each change. Also return the sum."""
+    counted = skipped = 0.0
+    was_counted = np.empty((len(gains), 2), np.bool_)
+    for t, gain in enumerate(gains):
+        was_counted[t, 0], was_counted[t, 1] = counted - price > skipped, counted >= skipped - price
+        counted, skipped = max(counted, skipped - price) + gain, max(skipped, counted - price)
+    is_counted, now = np.empty(len(gains), np.bool_), counted >= skipped
+    for t in range(len(gains) - 1, -1, -1):
+        is_counted[t], now = now, was_counted[t, 1 if now else 0]
+    return is_counted, max(counted, skipped)
+
+
+def surcharges(terms: Terms, rates: Rates, stays: Stays) -> np.ndarray:
+    """Return how many more times each state's label is paid for, since its node's pairs recur.
+
+    Recurring pairs inflate the evidence of a node's whole life by the design effect D, and that of
+    a stay that takes the share x of it by 1 + (D - 1) x. The trust allows only for the root of D,
+    which lies midway between one snapshot and a life. A longer stay pays for the rest.
+    """
+    lifetimes = np.diff(terms.states.first)[stays.node]
+    share_of_life = (stays.length - 1) / np.maximum(lifetimes - 1, 1)
+    mean, typical = _gains_per_edge(terms, rates)
+    share_of_life *= mean / (typical + TINY)  # time in which the edges say nothing adds no repeats
+    factors = (1 + (terms.repeats - 1) * share_of_life) / np.sqrt(terms.repeats)
+    return np.repeat(np.maximum(factors - 1, 0) / stays.length, stays.length)
+
+
+def telling_gain(terms: Terms, rates: Rates) -> float:
+    """Return what the communities gain on only a few edges of one member.
+
+    Given enough edges, any slight preference is significant, such as pupils' for their friends.
+    This tells instead how distinct the communities are, which no length of record changes.
+    """
+    return _TELLING_EDGES * _gains_per_edge(terms, rates)[1]
+
+
+def _gains_per_edge(terms: Terms, rates: Rates) -> tuple[float, float]:
+    """Return what an edge's end gains on average, and in the snapshots that hold the gain."""
+    gains = np.maximum(rates.gains, 0) * rates.is_divided
+    ends = 2 * terms.states.by_layer(terms.states.totals) @ terms.trust
+    mean = float(gains.sum() / ends.sum())
+    # Each snapshot counts by the gain of the one before: by its own, chance would raise the result.
+    typical = gains[:-1] @ (gains / (ends + TINY))[1:] / (gains[:-1].sum() + TINY)
+    return mean, max(mean, float(typical))

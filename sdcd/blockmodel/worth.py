@@ -1,0 +1,85 @@
+"""The objective of any labels, taken as certain, shared among their communities."""
+
+import numpy as np
+from scipy import sparse
+
+from sdcd.blockmodel.inference.evidence import ALIKE, Noise, independent
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.inference.weights import in_own_units, with_repeats_damped
+from sdcd.blockmodel.model.derived import pooled
+from sdcd.blockmodel.model.objective import TINY, Terms, surcharges, unstructured
+from sdcd.blockmodel.model.states import States
+from sdcd.blockmodel.search.patterns import MOST_PAIRED
+from sdcd.compiled import interruptible
+from sdcd.history.labels import StateLabels
+from sdcd.network import TemporalNetwork
+from sdcd.network.working import WorkingNetwork
+
+
+@interruptible()
+def worth(network: TemporalNetwork, sides: list[StateLabels], side: int = 0) -> np.ndarray:
+    """Return the nats that each id of a side adds to the objective, as one division of all."""
+    working, step = WorkingNetwork.of(network, len(sides) > 1), sides[side].step
+    states = States.of(working, len(sides) > 1)
+    ids = ids_of_states(working, states, sides, side)
+    if step > 1:
+        (states, place), of_snapshots = pooled(states, step), ids
+        ids = np.empty(len(states), of_snapshots.dtype)
+        ids[place] = of_snapshots
+    states = in_own_units(states) if network.is_weighted or step > 1 else states
+    names, labels = np.unique(ids, return_inverse=True)
+    shares = np.zeros(sides[side].label.max() + 2)  # the last is the background's
+    if len(names) > 1:
+        # A network of flows needs pair rates, which do not always repay their price.
+        laws = (False, True) if len(names) <= MOST_PAIRED else (False,)
+        terms = _weighed(independent(states), labels, laws[-1])
+        fits = (Fit.of_labels(terms, labels, paired, rate=0) for paired in laws)
+        shares[names] = _shares(max(fits, key=lambda fit: fit.rates.gain))
+    return shares[:-1]
+
+
+def ids_of_states(
+    network: WorkingNetwork, states: States, sides: list[StateLabels], side: int = 0
+) -> np.ndarray:
+    """Return each state's id, or -1. The other side goes by the community that it meets most."""
+    ids = np.full(len(states), -1)
+    for number, labels in enumerate(sides):
+        is_of_side, kept = states.side == number, np.flatnonzero(network.side(number > 0).kept)
+        nodes = kept[states.node[is_of_side] - number * network.rows.size]
+        ids[is_of_side] = labels.placed.at(nodes, states.snapshot[is_of_side])
+    if len(sides) > 1:
+        edges = states.channel(side).tocoo()
+        ties = sparse.csr_array((edges.data, (ids[edges.col] + 1, ids[edges.row] + 1)))
+        is_other = (states.side != side) & (ids >= 0)
+        ids[is_other] = np.ravel(ties.argmax(axis=1)).take(ids[is_other] + 1, mode="clip") - 1
+    return ids
+
+
+def _weighed(terms: Terms, labels: np.ndarray, paired: bool) -> Terms:
+    noise = Noise.of(Fit.of_labels(terms, labels, paired))
+    if noise.repeats.max() > ALIKE:
+        terms = independent(with_repeats_damped(terms.states, noise))
+        noise = Noise.of(Fit.of_labels(terms, labels, paired))
+    return noise.weigh(terms)
+
+
+def _shares(fit: Fit) -> np.ndarray:
+    """Each community has its inner edges and its members' costs; the rest goes by degrees."""
+    terms, counts, rates = fit.terms, fit.counts, fit.rates
+    inside = terms.states.by_layer(counts.inside) * terms.trust
+    gains = rates.is_divided @ rates.within(inside, *unstructured(terms, *counts[1:3]))[1]
+    degrees = terms.states.by_layer(counts.volume.sum(axis=0)) @ terms.trust
+    rest = (rates.gain - gains.sum() - fit.chain.price) * degrees / degrees.sum()
+    return gains + rest - np.bincount(fit.labels, _costs(fit)) - terms.life_price
+
+
+def _costs(fit: Fit) -> np.ndarray:
+    """Return what the chain takes to give each state its label."""
+    states, chain, labels = fit.terms.states, fit.chain, fit.labels
+    now, before = ((states.side, states.snapshot, x) for x in (labels, np.roll(labels, 1)))
+    naming = -np.log(chain.entry[now])
+    stay = (1 - chain.burst[before]) / (1 + chain.rate * states.wait)
+    move = (1 - stay) * chain.inflow[now] / (1 + TINY - chain.inflow[before])
+    steps = -np.log(np.where(labels == before[2], stay, move) + TINY)
+    again = surcharges(fit.terms, fit.rates, fit.by_label.stays) * naming
+    return np.where(states.wait > 0, steps, naming) + again
