@@ -29,7 +29,7 @@ from sdcd.tracking.plan import Communities, Embedding, Followed, Plan
 from sdcd.tracking.steering import community_names
 
 if TYPE_CHECKING:
-    from sdcd.live.state import Live
+    from sdcd.live.stream import Live
 
 _MOST_DIMENSIONS = 64  # of an embedding that the fit did not need; it takes T x d floats for each
 _TABLES = ("labels_", "confidence_", "column_labels_", "column_confidence_")
@@ -227,15 +227,18 @@ class Fitted(ReportMethods):
 
     def _weighed_changes(self, side: int) -> Changes:
         """Return the events, with the doubt of the search in their confidence."""
-        if self._live is not None or not self._learned:
-            return self._history(side).changes
+        history = self._history(side)
+        if not (self._learned or self._live):
+            return history.changes
         if not self._weighed:
-            from sdcd.blockmodel.support import weigh_changes
-
-            self._history(side)
-            with use_threads(self._settings["n_jobs"]):
-                self._weighed = weigh_changes(*self._plan_again(), self._histories)
+            self._weighed = self._live.weighed(self._weigh) if self._live else self._weigh(self._histories)
         return self._weighed[side]
+
+    def _weigh(self, histories: Sequence[History]) -> list[Changes]:
+        from sdcd.blockmodel.support import weigh_changes
+
+        with use_threads(self._settings["n_jobs"]):
+            return weigh_changes(*self._plan_again(), histories)
 
     def _worth(self, side: int) -> np.ndarray:
         """Return each community's share of the default tracker's objective, whatever found it."""
@@ -258,12 +261,7 @@ class Fitted(ReportMethods):
         """Point the attributes at a live state. What costs more than an update waits for use."""
         for name in _LAZY:
             self.__dict__.pop(name, None)
-        self._live, self._learned, self._known, self._embedding = (
-            live,
-            live.learned,
-            live.known,
-            None,
-        )
+        self._live, self._learned, self._known, self._embedding = live, {}, live.known, None
         estimator: type = type(self)
         given = {name: getattr(self, name) for name in _parameter_names(estimator)}
         self._settings = given | {"random_state": live.seed}

@@ -22,7 +22,7 @@ from sdcd.tracking.steering import read_known
 from sdcd.warning import recorded_warnings
 
 if TYPE_CHECKING:
-    from sdcd.live.state import Live
+    from sdcd.live.stream import Live
 
 logger = logging.getLogger(__name__)
 
@@ -214,10 +214,11 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         return self
 
     def partial_fit(self, snapshots: Any, times: Any = None) -> "CommunityTracker":
-        """Extend a fit by later snapshots, or start one. Earlier labels and events never change.
+        """Extend a fit by later snapshots, or start one. Earlier labels never change.
 
-        Each snapshot is labelled from itself and those before it, however they are batched, at a
-        cost that does not grow with the history. New nodes are appended to ``nodes_``.
+        Each snapshot is labelled by a fit of itself and the last few before it, however they are
+        batched, at a cost that does not grow with the history. Events are read from all the labels,
+        as after `fit`. New nodes are appended to ``nodes_``.
 
         Parameters
         ----------
@@ -339,11 +340,11 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         return np.random.default_rng(seed.randint(2**31) if hasattr(seed, "randint") else seed)
 
     def _as_live(self, copy: bool = True) -> "Live":
-        from sdcd.live.state import Live
+        from sdcd.live.stream import Live
 
         if self._live is not None:
             return self._live
         if self._learned:
-            return Live.of_fit(self, len(self.times_), copy)
+            return Live.of_fit(self, copy)
         self._warnings = []
         return Live(int(self._generator().integers(2**63)))

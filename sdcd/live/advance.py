@@ -1,130 +1,118 @@
-"""Label one more snapshot: by the model's filter, and now and then by a review of the last few."""
+"""Label one more snapshot, by a fit of the window that ends with it."""
 
-from itertools import takewhile
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from sdcd.blockmodel.answer import Answer
-from sdcd.blockmodel.inference.fit import CLEAR
 from sdcd.compiled import interruptible
-from sdcd.history.changes import LIKELY, SURE
-from sdcd.history.record import count_communities
-from sdcd.history.telling import UNCONFIRMED
-from sdcd.live.adopt import adopt
+from sdcd.history.idle import Lives, label_idle
+from sdcd.history.labels import StateLabels
+from sdcd.history.record import History, count_communities
 from sdcd.live.checks import most_communities
-from sdcd.live.filtering import Filtered, filtered
-from sdcd.live.record import Beliefs, record, with_ids
-from sdcd.live.review import Reviewed, is_calm, review
-from sdcd.live.state import WINDOW, Live, LiveSide
-from sdcd.live.steady import steady
+from sdcd.live.ids import inherited_ids
+from sdcd.live.stream import WINDOW, Live, LiveSide, Row
+from sdcd.live.window import fit_window
 from sdcd.methods import get_method
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import without_loops
-
-_SOON, _USUAL, _LONGEST = 3, 6, 256  # waits for a review: after news, as a rule, and at most
-_VISITS_HOLD = 64  # snapshots, for which a finding of visits holds
-_PRESSURE = 10.0  # the least gain in log-likelihood that calls for a review
-_SILENCES = (6, 10)  # snapshots without a community, after which a review judges its silence
 
 
 @interruptible()
 def advance(live: Live, tracker: Any, network: TemporalNetwork, t: int) -> None:
     """Add snapshot t of a network. If that fails, or is interrupted, nothing is added."""
-    history, learned, clock = live.history, dict(live.learned), live.clock
-    sizes = [len(names) for names in history.names]
+    history, now = live.history, len(live.counts)
+    n_names = [len(names) for names in history.names]
     try:
         history.append(network, t)
-        if len(history.times) > 1:
-            live.clock += (history.times[-1] - history.times[-2]) / history.usual_wait
-        beliefs, reviewed = _infer(live, tracker)
+        if not now:
+            live.sides = [LiveSide() for _ in range(_count_sides(live, tracker))]
+            live.recount()
+        window = fit_window(live, tracker) if _has_an_edge(live) else None
+        rows, backgrounds = [], []
+        for number, side in enumerate(live.sides):
+            row, background = Row.empty(len(live.present(number, now))), side.background
+            if window is not None:
+                background = _label_states(live, number, row, window.lives[number])
+            limit = np.inf if number else most_communities(tracker)
+            _label_idle_nodes(live, number, row, background, limit)
+            rows.append(row)
+            backgrounds.append(background)
     except BaseException:
-        history.truncate(len(live.counts), sizes)
-        live.learned, live.clock = learned, clock
+        history.truncate(now, n_names)
         raise
-    _write(live, tracker, beliefs, reviewed)
-
-
-def _write(live: Live, tracker: Any, beliefs: list[Beliefs], reviewed: list[Reviewed]) -> None:
-    t, learned = len(live.counts), live.learned
-    most_sure = 1.0 if learned.get("calm") else UNCONFIRMED
     for number, side in enumerate(live.sides):
-        own, names = with_ids(side, beliefs[number], t)
-        if reviewed:
-            labels = reviewed[number].labels
-            ids = np.where(labels < len(names) - 1, names[labels.clip(-1, len(names) - 1)], -1)
-            if adopt(side, reviewed[number], ids, t, most_sure):
-                learned |= {"pressure": 0.0, "was_abrupt": False}
-            if _awaits_confirmation(side, t):
-                learned["review"] = min(learned["review"], t + _SOON)
-        record(live, number, own, np.inf if number else most_communities(tracker), most_sure)
-    live.counts += count_communities([live.sides[0].rows[-1].labels], live.sides[0].background)
+        live.last_shown[number].note(live.present(number, now), rows[number], now)
+        side.rows.append(rows[number])
+        side.background = backgrounds[number]
+        if window is not None:
+            side.answer = window.answers[number]
+    if window is not None:
+        live.rate, live.step = window.rate, max(live.step, window.lives[0].step)
+    live.counts += count_communities([rows[0].labels], backgrounds[0])
 
 
-def _awaits_confirmation(side: LiveSide, t: int) -> bool:
-    """Tell whether an event is new, or recent and likely but not yet sure."""
-    recent = takewhile(lambda event: event.snapshot > t - _USUAL, reversed(side.told.events))
-    return any(event.snapshot == t or LIKELY <= event.confidence < SURE for event in recent)
+def _count_sides(live: Live, tracker: Any) -> int:
+    is_named = tracker.method not in ("auto", "general")
+    has_columns = is_named and get_method(tracker.method).column_matrix is not None
+    return 2 if has_columns else len(live.history.names)
 
 
-def _infer(live: Live, tracker: Any) -> tuple[list[Beliefs], list[Reviewed]]:
-    history, t = live.history, len(live.counts)
-    if not t:
-        is_two = len(history.names) > 1 or (
-            tracker.method not in ("auto", "general")
-            and get_method(tracker.method).column_matrix is not None
-        )
-        live.sides = [LiveSide() for _ in range(1 + is_two)]
-    for number, side in enumerate(live.sides):
-        side.memory.make_room(len(live.names(number)))
-    views, nodes = history.snapshots[-1]
-    if not any((view if len(nodes) > 1 else without_loops(view)).nnz for view in views):
-        return [Beliefs.none()] * len(live.sides), []
-    rng, repeats = np.random.default_rng([live.seed, t]), history.repeats()
-    found = None
-    if live.learned:
-        found = steady(live, tracker, repeats) or filtered(live, tracker, repeats, rng)
-    if found is not None and not _is_review_due(live, found, repeats):
-        return found.beliefs, []
-    reviewed, answer = review(live, tracker, found and found.beliefs, rng)
-    _schedule(live, answer, found)
-    return [side.beliefs for side in reviewed], reviewed
+def _has_an_edge(live: Live) -> bool:
+    views, nodes = live.history.snapshots[-1]
+    return any((view if len(nodes) > 1 else without_loops(view)).nnz for view in views)
 
 
-def _is_review_due(live: Live, found: Filtered, repeats: list[np.ndarray]) -> bool:
-    learned, t = live.learned, len(live.counts)
-    if np.isin(found.beliefs[0].nodes, repeats[0]).all():  # nothing has changed
-        return False
-    if t >= learned.setdefault("review", t + min(t // 4, _USUAL)):
-        return True
-    is_rested = t >= learned.get("reviewed", 0) + _SOON
-    if found.is_abrupt and (is_rested or not learned.get("was_abrupt")):
-        return True
-    # A long wait rests on a filter that is sure of itself.
-    if t >= learned.get("reviewed", t) + _USUAL and found.beliefs[0].confidence.mean() < CLEAR:
-        return True
-    if found.pressure > max(_PRESSURE, 2 * learned.get("pressure", 0)):
-        return True
-    for side, beliefs in zip(live.sides, found.beliefs, strict=True):
-        last = side.communities["last"][:, None]
-        reaches = (learned.get("reviewed", 0) < last + _SILENCES) & (last + _SILENCES <= t)
-        is_silent = ~np.isin(np.arange(len(last)), beliefs.shown) & ~side.communities["has_ended"]
-        if is_rested and (reaches.any(axis=1) & is_silent).any():
-            return True
-    return False
+def _label_states(live: Live, side: int, row: Row, lives: StateLabels) -> int:
+    """Write the ids of the nodes that have an edge. Return the background's id, or -1."""
+    t, background = len(live.counts), live.sides[side].background
+    last, homes = live.last_shown[side].of(lives.node), _homes(live, side, lives.node)
+    shown = np.where(homes >= 0, homes, np.where(last["confidence"] > 0, last["id"], -1))
+    ids = inherited_ids(lives, shown, t, homes >= 0)
+    if lives.background >= 0:
+        ids[lives.background] = background
+    newest = lives.subset(lives.snapshot == t)
+    born = np.unique(newest.label[ids[newest.label] < 0])
+    ids[born] = max(live.last_shown[side].n_ids, background + 1) + np.arange(len(born))
+
+    present = live.present(side, t)
+    order = np.argsort(present)
+    places = order[np.searchsorted(present, newest.node, sorter=order)]
+    row.labels[places], row.confidence[places] = ids[newest.label], newest.confidence
+    row.has_edge[places] = True
+    return background if lives.background < 0 else int(ids[lives.background])
 
 
-def _schedule(live: Live, answer: Answer, found: Filtered | None) -> None:
-    """Learn a review's rates. Unless it brings news, the same pressure calls for no other."""
-    t, learned = len(live.counts), answer.learned
-    wait = min(1 + t // 4, _USUAL)
-    if is_calm(answer) and t < live.learned.get("review", t):
-        wait = _SOON  # what called for this review may be too new for it to tell
-    elif is_calm(answer):  # the filter is sure enough to call for one when it is needed
-        wait = max(wait, min(2 * (t - live.learned.get("reviewed", t)), _LONGEST))
-    is_new = t >= WINDOW // 2 and learned["stickiness"] not in (1, live.learned.get("stickiness"))
-    until = t + _VISITS_HOLD if is_new else live.learned.get("visits_until", 0)
-    live.learned = learned | {"review": t + wait, "reviewed": t, "calm": is_calm(answer)}
-    live.learned["visits_until"] = until
-    if found is not None:
-        live.learned |= {"pressure": found.pressure, "was_abrupt": found.is_abrupt}
+def _label_idle_nodes(live: Live, side: int, row: Row, background: int, limit: float) -> None:
+    """Write the ids of the present nodes that have no edge now, but have had one."""
+    t = len(live.counts)
+    present = live.present(side, t)
+    last = live.last_shown[side].of(present)
+    is_idle = ~row.has_edge & (last["id"] >= 0)
+    if not is_idle.any():
+        return
+    last, first = last[is_idle], max(t + 1 - WINDOW, 0)
+    n_ids = max(live.last_shown[side].n_ids, row.labels.max() + 1)
+    states = live.states(side, first, [row])
+    states = replace(states, snapshot=states.snapshot - first, background=background)
+    lives = Lives.of(History(states).changes, n_ids, states.placed)
+    is_out_of_sight = np.bincount(states.label, minlength=n_ids) == 0
+    lives.end[is_out_of_sight] = lives.size[is_out_of_sight] = 0
+    sizes = np.bincount(row.labels[row.has_edge], minlength=n_ids)
+    row.labels[is_idle], is_guess = label_idle(last["id"], last["id"], sizes, lives, t - first, limit)
+    # Step by step, this makes 1 / (1 + rate x wait) of a certainty, as in a fit.
+    sure, waits = last["confidence"], t - last["snapshot"]
+    row.confidence[is_idle] = np.where(is_guess, 0, sure / (1 + live.rate * waits * sure))
+    homes = _homes(live, side, present)
+    is_away = is_idle & (homes >= 0)
+    row.labels[is_away] = homes[is_away]
+
+
+def _homes(live: Live, side: int, nodes: np.ndarray) -> np.ndarray:
+    """Return the id of each node's known group, or -1."""
+    if side or live.known is None:
+        return np.full(len(nodes), -1)
+    members = np.flatnonzero(live.known >= 0)
+    homes = np.full(live.known.max() + 2, -1)
+    np.maximum.at(homes, live.known[members], live.last_shown[0].of(members)["id"])
+    return homes[live.groups_of(nodes)]

@@ -2,14 +2,19 @@
 
 from typing import Any
 
-from sdcd.live.state import Live
-
 
 def rewind(tracker: Any, count: int = 1) -> None:
-    """Drop, in place, the last ``count`` snapshots that `fit` saw. Labels and ids stay."""
-    n_snapshots = len(tracker.times_)
-    if n_snapshots <= count or (
-        tracker._live is not None and tracker._live.n_fitted != n_snapshots
-    ):
+    """Drop, in place, the last ``count`` snapshots that `fit` saw. Labels and ids stay.
+
+    So does the last answer, so that snapshots which come again start from the labels they had.
+    """
+    live = tracker._as_live()
+    n_kept = len(live.counts) - count
+    if n_kept < 1 or live.n_fitted != len(live.counts):
         raise ValueError("only the last of several snapshots of a fit can be taken back")
-    tracker._show(Live.of_fit(tracker, n_snapshots - count, copy=tracker._live is None))
+    live.history.truncate(n_kept, list(map(len, live.history.names)))
+    for side in live.sides:
+        side.rows, side.inherited = side.rows[:n_kept], side.inherited.before(n_kept)
+    live.n_fitted = n_kept
+    live.recount()
+    tracker._show(live)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from sdcd.history.record import History, count_communities
+from sdcd.history.record import History
 from sdcd.history.table import with_idle_nodes
 from sdcd.io.presence import find_presence
 from sdcd.live.checks import most_communities
-from sdcd.live.state import Live, Row, room_for_rows
+from sdcd.live.stream import Live, Row, room_for_rows
 
 
 def label_silences(tracker: Any, rule: str) -> None:
@@ -24,8 +24,7 @@ def label_silences(tracker: Any, rule: str) -> None:
     tracker._show(live)  # the history that this reads is then kept for the tables
     for side in range(len(live.sides)):
         _label(live, side, tracker._history(side), most_communities(tracker))
-    rows = live.sides[0].rows
-    live.counts = count_communities((row.labels for row in rows), live.sides[0].background)
+    live.recount()
 
 
 def _add_silent_nodes(live: Live, always: bool) -> None:
@@ -54,7 +53,7 @@ def _label(live: Live, side: int, history: History, limit: float) -> None:
         return
     present: Iterable[np.ndarray] = (np.sort(live.present(side, t)) for t in range(n_snapshots))
     limits, clock = np.full(n_snapshots, limit), np.arange(n_snapshots)
-    rate, position = live.learned.get("rate", 0), np.empty(len(live.names(side)), np.intp)
+    rate, position = live.rate, np.empty(len(live.names(side)), np.intp)
     for t, found in enumerate(with_idle_nodes(history, present, limits, clock, rate)):
         assert found.confidence is not None
         row = rows[t]

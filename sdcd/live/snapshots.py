@@ -16,7 +16,6 @@ from sdcd.network.snapshot import Views
 from sdcd.network.validation import Traits, check_matrix
 
 _RECENT_WAITS = 15
-_Signatures = list[tuple[np.ndarray, np.ndarray]]
 
 
 class Snapshot(NamedTuple):
@@ -47,6 +46,19 @@ class Snapshot(NamedTuple):
         n_rows, n_columns = self.views[0].shape
         return self.nodes[0][:n_rows], self.nodes[-1][:n_columns]
 
+    def in_order(self) -> "Snapshot":
+        """Return it with the matrices' rows and columns in rising order, as a network has them."""
+        if all(map(_is_rising, self.listed)):
+            return self
+        orders = rows, columns = list(map(np.argsort, self.listed))
+        views = tuple(view[rows][:, columns] for view in self.views)
+        for view in views:
+            view.sort_indices()
+        if isinstance(self.views, Groups):
+            views = Groups.of(views[0], self.views.incidence[rows])
+        pairs = zip(self.nodes, orders, strict=False)
+        return Snapshot(views, tuple(np.append(x[order], x[len(order) :]) for x, order in pairs))
+
     def copied(self) -> "Snapshot":
         """Return it with matrices that no caller can change."""
         views = tuple(view.copy() for view in self.views)
@@ -64,13 +76,13 @@ class Snapshots:
         self.snapshots: list[Snapshot] = []
 
     @classmethod
-    def of(cls, network: TemporalNetwork, n_snapshots: int, copy: bool) -> "Snapshots":
-        """Take all of a network's names, and its first snapshots."""
+    def of(cls, network: TemporalNetwork, copy: bool) -> "Snapshots":
+        """Take a network's names, times and snapshots."""
         history, n_sides = cls(), 1 + network.is_bipartite
         history.names = [list(own) for own in (network.nodes, network.column_nodes)[:n_sides]]
-        history.times = list(network.times[:n_snapshots])
+        history.times = list(network.times)
         present = zip(*network._presence[:n_sides], strict=True)
-        snapshots = map(Snapshot.of, network._snapshots[:n_snapshots], present)
+        snapshots = map(Snapshot.of, network._snapshots, present)
         history.snapshots = [snapshot.copied() if copy else snapshot for snapshot in snapshots]
         return history
 
@@ -82,11 +94,6 @@ class Snapshots:
     @cached_property
     def _known_traits(self) -> dict[int, Traits]:
         """What checking has shown of some snapshots, so that none is checked twice."""
-        return {}
-
-    @cached_property
-    def _last_signatures(self) -> dict[int, _Signatures]:
-        """The last snapshot's signatures, for comparison with the next."""
         return {}
 
     @property
@@ -115,7 +122,7 @@ class Snapshots:
                 nodes.append(places[np.searchsorted(own, order)])
         if (len(network) == 1 and not network._is_slice) or network._traits.is_plain:
             self._known_traits[len(self.snapshots)] = network._traits
-        self.snapshots.append(snapshot._replace(nodes=tuple(nodes)))
+        self.snapshots.append(snapshot._replace(nodes=tuple(nodes)).in_order())
         self.times.append(network.times[t])
 
     def _register(self, side: int, own: list[Hashable]) -> np.ndarray:
@@ -135,34 +142,6 @@ class Snapshots:
         del self.times[n_snapshots:], self.snapshots[n_snapshots:]
         self.names = [names[:size] for names, size in zip(self.names, n_names, strict=False)]
         vars(self).pop("places", None)
-        self._last_signatures = {}
-
-    def repeats(self) -> list[np.ndarray]:
-        """Return the rows, and the columns, whose edges are just as in the snapshot before."""
-        if len(self.snapshots) < 2:
-            return [np.zeros(0, np.intp)] * 2
-        t, found = len(self.snapshots) - 1, []
-        before = self._last_signatures.get(t - 1) or self._signatures(t - 1)
-        self._last_signatures = {t: self._signatures(t)}
-        for (nodes, now), (earlier, then) in zip(self._last_signatures[t], before, strict=True):
-            if not np.array_equal(nodes, earlier):
-                nodes, ours, theirs = np.intersect1d(nodes, earlier, True, True)
-                now, then = now[ours], then[theirs]
-            found.append(nodes[np.abs(now - then) <= 1e-12 * (1 + np.abs(then))])
-        return [found[0], found[-1]]
-
-    def _signatures(self, t: int) -> _Signatures:
-        """Return each side's nodes, and for each a number that any change to its edges alters."""
-        snapshot, is_symmetric = self.snapshots[t], self.traits(t).symmetric
-        rows, columns = snapshot.listed
-        sent, received = np.zeros(len(rows)), np.zeros(len(columns))
-        for number, view in enumerate(snapshot.views):
-            sent += view @ np.sin(columns * (1 + number / np.e) + 1)
-            back = view if is_symmetric else view.T
-            received += back @ np.sin(rows * (np.sqrt(2) + number / np.e) + 1)
-        if len(snapshot.nodes) == 1:
-            return [(rows, sent + received)]
-        return [(rows, sent), (columns, received)]
 
     def latest(self, count: int) -> tuple[TemporalNetwork, Sequence[np.ndarray]]:
         """Return the last snapshots over their own nodes, unnamed, and those nodes' places.
@@ -170,14 +149,8 @@ class Snapshots:
         A hypergraph comes as the pairs that the model sees.
         """
         snapshots = self.snapshots[-count:]
-        nodes: Sequence[np.ndarray] = snapshots[0].nodes
-        if all(all(map(np.array_equal, each.nodes, nodes)) for each in snapshots[1:]) and (
-            len(snapshots) == 1 or all(map(_is_rising, nodes))
-        ):
-            renumbered = [tuple(np.arange(len(own)) for own in nodes)] * len(snapshots)
-        else:
-            nodes = list(map(distinct, zip(*(each.nodes for each in snapshots), strict=True)))
-            renumbered = [tuple(map(np.searchsorted, nodes, each.nodes)) for each in snapshots]
+        nodes = list(map(distinct, zip(*(each.nodes for each in snapshots), strict=True)))
+        renumbered = [tuple(map(np.searchsorted, nodes, each.nodes)) for each in snapshots]
         own = [Snapshot(tuple(x.views), y) for x, y in zip(snapshots, renumbered, strict=True)]
         return self._assemble(own, [list(range(len(side))) for side in nodes]), nodes
 
@@ -195,7 +168,7 @@ class Snapshots:
             else:
                 presence.append(Presence.listed(lists, len(own)))
         traits = Traits.of(map(self.traits, range(start, len(self.snapshots))))
-        snapshots = list(map(_in_order, last))
+        snapshots = [of_network.Snapshot(x.views, *x.listed) for x in map(Snapshot.in_order, last)]
         return TemporalNetwork._of_checked(snapshots, traits, self.times[start:], names, presence)
 
     def traits(self, t: int) -> Traits:
@@ -218,20 +191,6 @@ def _without_absent(views: Views, rows: np.ndarray, columns: np.ndarray) -> View
         for view in views
     )
     return Groups.of(kept[0], views.incidence[rows]) if isinstance(views, Groups) else kept
-
-
-def _in_order(snapshot: Snapshot) -> of_network.Snapshot:
-    """Return a snapshot as a network holds it, with its rows and its columns in rising order."""
-    views, listed = snapshot.views, snapshot.listed
-    if all(map(_is_rising, listed)):
-        return of_network.Snapshot(views, *listed)
-    rows, columns = map(np.argsort, listed)
-    ordered = tuple(view[rows][:, columns] for view in views)
-    for view in ordered:
-        view.sort_indices()
-    if isinstance(views, Groups):
-        ordered = Groups.of(ordered[0], views.incidence[rows])
-    return of_network.Snapshot(ordered, listed[0][rows], listed[1][columns])
 
 
 def _is_rising(nodes: np.ndarray) -> bool:

@@ -5,24 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from sdcd.history.changes import MOVE, Change, Changes, find_changes
+from sdcd.history.changes import MOVE, Change, Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.table import members_of
-from sdcd.live.state import Live, LiveSide, Memory
+from sdcd.live.inherited import Inherited
+from sdcd.live.stream import Live, LiveSide
 from sdcd.network.working import without_loops
+from sdcd.old_formats.format_2 import Record
 
-_UNJUDGED = 0.5
-
-
-class Chronicle:
-    """One side's ``labels``, ``confidence``, ``events`` and ``moves``. Pickles name this class."""
-
-    def __init__(self, **parts: Any) -> None:
-        self.__dict__.update(parts)
-
-
-class Identities:
-    """What matched labels to ids. Pickles name this class; nothing of it is needed."""
+_UNJUDGED = 0.5  # the confidence of the events, which had none
 
 
 def with_shapes(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
@@ -37,34 +28,22 @@ def saved_sides(
 ) -> list[LiveSide]:
     """Return the sides, given each one's arrays and events in a file."""
     chronicles = [
-        Chronicle(**folder | {"events": told, "moves": [folder["moves"]]})
+        Record(**folder | {"events": told, "moves": [folder["moves"]]})
         for folder, told in zip(folders, events, strict=True)
     ]
-    memories = [Memory(folder["ids"], folder["shares"], folder["clock"]) for folder in folders]
-    return migrate(live, chronicles, memories)
+    return migrate(live, chronicles)
 
 
-def migrate(live: Live, chronicles: list[Any], memories: list[Memory]) -> list[LiveSide]:
-    """Return the sides with the labels and events that they had.
-
-    The events had no confidence. Each gets one by whether the labels, read again, show it.
-    """
+def migrate(live: Live, chronicles: list[Any]) -> list[LiveSide]:
+    """Return the sides, given each one's ``labels``, ``confidence``, ``events`` and ``moves``."""
     n_snapshots = len(live.counts)
     sides = []
-    for number, (old, memory) in enumerate(zip(chronicles, memories, strict=True)):
+    for number, old in enumerate(chronicles):
         used = np.s_[:n_snapshots, : len(live.names(number))]
         labels, confidence = old.labels[used], old.confidence[used]
         states = StateLabels.of_table(labels, confidence, _has_edge(live, number, len(chronicles)))
         rows = live.rows_of(number, members_of(labels, confidence), states)
-        side = LiveSide.of(rows, states, _told(old, labels), labels.shape[1])
-
-        found = find_changes(states)
-        side.told.revise_events(found.of_communities, 0, 0)
-        side.told.revise_moves(found.moves, 0, np.full(labels.shape[1], -1))
-        nodes = np.flatnonzero(memory.shares[: labels.shape[1], 0] > 0)
-        side.memory.set(nodes, memory.ids[nodes], memory.shares[nodes], memory.clock[nodes])
-        side.memory.source[nodes] = memory.ids[nodes, 0]
-        sides.append(side)
+        sides.append(LiveSide(rows, inherited=Inherited(_told(old, labels), n_snapshots)))
     return sides
 
 

@@ -8,18 +8,22 @@ from pkgutil import resolve_name
 from typing import Any
 
 NAMES = (
+    "sdcd.history.telling",
     "sdcd.labelled",
     "sdcd.live.chronicle",
     "sdcd.live.history",
+    "sdcd.live.state",
     "sdcd.tracking.events",
     "sdcd.tracking.identities",
 )
+_RECORDS = ("Chronicle", "Identities", "Live", "LiveSide", "Memory", "Told")
 _CLASSES = {
-    "Chronicle": "sdcd.old_formats.format_1:Chronicle",
+    **dict.fromkeys(_RECORDS, "sdcd.old_formats.format_2:Record"),
     "Event": "sdcd.history.events:Event",
     "History": "sdcd.live.snapshots:Snapshots",
-    "Identities": "sdcd.old_formats.format_1:Identities",
     "LabelledNetwork": "sdcd.network.labelled:LabelledNetwork",
+    "Placed": "sdcd.old_formats.format_2:Placed",
+    "Row": "sdcd.live.stream:Row",
     "Snapshot": "sdcd.live.snapshots:Snapshot",
 }
 

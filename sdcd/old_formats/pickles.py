@@ -3,7 +3,8 @@
 from typing import Any
 
 from sdcd.history.record import TableHistory
-from sdcd.old_formats.format_1 import migrate
+from sdcd.live.stream import Live
+from sdcd.old_formats import format_1, format_2
 
 _LATER_PARAMETERS: dict[str, Any] = {"resolution": 1.0, "stickiness": 1.0}
 
@@ -12,8 +13,8 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
     """Return the attributes that such a tracker has today."""
     attributes = _LATER_PARAMETERS | state
     live = attributes.get("_live")
-    if live is not None and "chronicles" in (parts := vars(live)):
-        live.sides = migrate(live, parts.pop("chronicles"), parts.pop("memories"))
+    if live is not None:
+        attributes["_live"] = _without_filter(live)
     if live is None and "labels_" in attributes and not attributes.get("_histories"):
         # Those releases kept only tables, and took every silence for an event.
         attributes["_histories"] = [
@@ -22,3 +23,14 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
             if attributes[f"{side}labels_"] is not None
         ]
     return attributes
+
+
+def _without_filter(old: Any) -> Live:
+    live = format_2.without_filter(vars(old))
+    live.history, live.known = old.history, old.known
+    if hasattr(old, "chronicles"):
+        live.sides = format_1.migrate(live, old.chronicles)
+    else:
+        live.sides = list(map(format_2.pickled_side, old.sides))
+    live.start_from_shown()
+    return live

@@ -2,5 +2,5 @@
 
 from sdcd import __version__
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 STAMP = {"format": "sdcd tracker", "format_version": FORMAT_VERSION, "sdcd_version": __version__}

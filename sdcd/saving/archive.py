@@ -13,7 +13,7 @@ import pandas as pd
 
 from sdcd.io.atomic import atomic_path
 from sdcd.io.paths import expand_home
-from sdcd.live.state import Live
+from sdcd.live.stream import Live
 from sdcd.saving import FORMAT_VERSION, STAMP
 from sdcd.saving.live import arrays_of, header_of, live_of
 

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sdcd.history.changes import Change
-from sdcd.history.telling import Told
+from sdcd.history.changes import Change, Changes
+from sdcd.history.labels import StateLabels
+from sdcd.live.inherited import Inherited
 from sdcd.live.snapshots import Snapshot
-from sdcd.live.state import Live, LiveSide, Memory, Placed, Row
+from sdcd.live.stream import Live, LiveSide, Row
 from sdcd.network.groups import Groups
-from sdcd.old_formats import format_1
+from sdcd.old_formats import format_1, format_2
 
 _EVENT = (
     "snapshot",
@@ -25,9 +26,9 @@ _EVENT = (
     "latest",
     "is_silent",
 )
-_MEMORY = ("ids", "shares", "clock", "source", "last_seen")
+_ANSWER = ("node", "snapshot", "label")
 _CSR = ("data", "indices", "indptr")
-_VALUES = ("seed", "learned", "counts", "clock", "n_fitted")
+_VALUES = ("seed", "counts", "rate", "step", "n_fitted")
 
 
 def header_of(live: Live) -> dict[str, Any]:
@@ -35,7 +36,8 @@ def header_of(live: Live) -> dict[str, Any]:
     return {
         "names": [list(names) for names in live.history.names],
         "n_views": live.history.n_views,
-        "events": [[_fields(change) for change in side.told.events] for side in live.sides],
+        "events": [list(map(_fields, x.inherited.changes.of_communities)) for x in live.sides],
+        "n_inherited": live.sides[0].inherited.n_snapshots,
         "backgrounds": [side.background for side in live.sides],
         **{key: deepcopy(getattr(live, key)) for key in _VALUES},
     }
@@ -54,21 +56,17 @@ def arrays_of(live: Live) -> Iterator[tuple[str, list[np.ndarray]]]:
         yield from _matrices("groups", [views.incidence for views in groups.values()])
     for number, side in enumerate(live.sides):
         pieces = {name: [getattr(row, name) for row in side.rows] for name in Row._fields}
-        pieces["moves"] = side.told.moves
-        pieces["hindsight_nodes"], pieces["hindsight_ids"] = map(
-            list, zip(*side.hindsight, strict=True)
-        )
         yield from _joined(f"side_{number}", pieces)
-        yield f"side_{number}/communities", [side.communities]
-        for name in _MEMORY:
-            yield f"side_{number}/{name}", [getattr(side.memory, name)[: len(live.names(number))]]
+        yield f"side_{number}/moves", [side.inherited.changes.moves]
+        for name in _ANSWER:
+            yield f"side_{number}/answer_{name}", [getattr(side.answer, name)]
 
 
 def live_of(header: dict[str, Any], arrays: dict[str, np.ndarray], version: int) -> Live:
     """Return the state, given its header and its joined arrays in some version of the format."""
     if version == 1:
         arrays = format_1.with_shapes(header, arrays)
-    live = Live(**{key: header[key] for key in _VALUES})
+    live = format_2.without_filter(header) if version < 3 else Live(**{x: header[x] for x in _VALUES})
     live.known, history = arrays.get("known"), live.history
     history.names, history.times = header["names"], list(arrays["times"])
     history.snapshots = _snapshots(header, arrays)
@@ -76,7 +74,14 @@ def live_of(header: dict[str, Any], arrays: dict[str, np.ndarray], version: int)
     if version == 1:
         live.sides = format_1.saved_sides(live, folders, header["events"])
     else:
-        live.sides = list(map(_side, folders, header["events"], header["backgrounds"]))
+        n_inherited = header["n_inherited"] if version > 2 else len(live.counts)
+        parts = zip(folders, header["events"], header["backgrounds"], strict=True)
+        live.sides = [_side(*each, n_inherited) for each in parts]
+    if version < 3:
+        live.start_from_shown()
+    else:
+        for side, folder in zip(live.sides, folders, strict=True):
+            side.answer = StateLabels(*(folder[f"answer_{name}"] for name in _ANSWER))
     return live
 
 
@@ -128,12 +133,9 @@ def _read_matrices(arrays: dict[str, np.ndarray], folder: str) -> list[sparse.cs
     return matrices
 
 
-def _side(folder: dict[str, np.ndarray], events: list[dict[str, Any]], background: int) -> LiveSide:
-    return LiveSide(
-        rows=list(map(Row, *(_parted(folder, name) for name in Row._fields))),
-        told=Told([Change(**fields) for fields in events], _parted(folder, "moves")),
-        memory=Memory(*(folder[name] for name in _MEMORY)),
-        hindsight=list(map(Placed, *(_parted(folder, f"hindsight_{x}") for x in Placed._fields))),
-        communities=folder["communities"],
-        background=background,
-    )
+def _side(
+    folder: dict[str, np.ndarray], events: list[dict[str, Any]], background: int, n_inherited: int
+) -> LiveSide:
+    rows = list(map(Row, *(_parted(folder, name) for name in Row._fields)))
+    told = Changes([Change(**fields) for fields in events], folder["moves"])
+    return LiveSide(rows, background, inherited=Inherited(told, n_inherited))

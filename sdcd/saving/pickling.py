@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sdcd.grassmann.geodesic import Geodesic
-from sdcd.live.state import Live
+from sdcd.live.stream import Live
 from sdcd.old_formats.pickles import upgraded
 from sdcd.saving import FORMAT_VERSION, STAMP, fit
 from sdcd.saving.fit import Plain
@@ -54,12 +54,12 @@ def unpack(state: Plain) -> dict[str, Any]:
         raise ValueError(f"this pickle has format {version}, from a later sdcd; upgrade sdcd")
     attributes |= {f"_{name}": saved[name] for name in _ALREADY_PLAIN if name in saved}
     if "live" in saved:
-        live = _unpack_live(saved["live"], version)
-        attributes |= {"_live": live, "_learned": live.learned}
+        attributes["_live"] = _unpack_live(saved["live"], version)
     elif saved["histories"]:
         histories = list(map(fit.unpack_history, saved["histories"]))
         attributes["_histories"] = histories
         attributes["_rosters"] = list(map(fit.unpack_roster, saved["rosters"], histories))
+    if saved["weighed"]:
         attributes["_weighed"] = list(map(fit.unpack_changes, saved["weighed"]))
     if "network" in saved:
         attributes["_network"] = fit.unpack_network(saved["network"])

@@ -1,0 +1,226 @@
+"""All that a tracker needs in order to go on."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sdcd.history.changes import Changes
+from sdcd.history.labels import StateLabels
+from sdcd.history.record import History, count_communities
+from sdcd.history.table import Members
+from sdcd.live.inherited import Inherited
+from sdcd.live.snapshots import Snapshots
+from sdcd.memory import room_for
+from sdcd.network.presence import Presence
+
+WINDOW = 32  # the most snapshots that an update fits
+_BYTES_PER_LABEL = 17  # a place, and its entries in a `Row`
+
+
+class Row(NamedTuple):
+    """What was shown for one snapshot, about the nodes that are present in it."""
+
+    labels: np.ndarray
+    confidence: np.ndarray
+    has_edge: np.ndarray
+
+    @classmethod
+    def empty(cls, n_nodes: int) -> "Row":
+        """Return a row in which no node has a label or an edge."""
+        labels, confidence = np.full(n_nodes, -1, np.int32), np.full(n_nodes, np.nan, np.float32)
+        return cls(labels, confidence, np.zeros(n_nodes, bool))
+
+
+def room_for_rows(presence: Sequence[Presence]) -> AbstractContextManager[None]:
+    """Raise a MemoryError unless there is room for a label wherever a node is present."""
+    count = sum(int(side.counts.sum()) for side in presence)
+    what = f"Keeping {count:,} labels, one for each node in each snapshot in which it is present,"
+    remedy = "use longer windows, or presence='span' in place of 'always'"
+    return room_for(what, count * _BYTES_PER_LABEL, remedy)
+
+
+class LastShown:
+    """By node, the last id that the rows show or -1, its confidence, and the snapshot."""
+
+    _ENTRY = np.dtype([("id", np.int32), ("confidence", np.float32), ("snapshot", np.int32)])
+
+    def __init__(self) -> None:
+        self._entries, self.n_ids = np.zeros(0, self._ENTRY), 0
+
+    def of(self, nodes: np.ndarray) -> np.ndarray:
+        """Return some nodes' entries."""
+        self._make_room(nodes)
+        return self._entries[nodes]
+
+    def note(self, present: np.ndarray, row: Row, t: int) -> None:
+        """Take in the row of snapshot t."""
+        self._make_room(present)
+        entries, is_labelled = self._entries, row.labels >= 0
+        nodes = present[is_labelled]
+        entries["id"][nodes], entries["snapshot"][nodes] = row.labels[is_labelled], t
+        entries["confidence"][nodes] = row.confidence[is_labelled]
+        self.n_ids = max(self.n_ids, int(row.labels.max(initial=-1)) + 1)
+
+    def _make_room(self, nodes: np.ndarray) -> None:
+        if (n_nodes := nodes.max(initial=-1) + 1) > len(self._entries):
+            unseen = np.full(2 * n_nodes - len(self._entries), np.array((-1, 0, 0), self._ENTRY))
+            self._entries = np.append(self._entries, unseen)
+
+
+def no_states() -> StateLabels:
+    """Return the labels of a stream that has had no edge."""
+    return StateLabels(*np.zeros((3, 0), np.int32))
+
+
+@dataclass
+class LiveSide:
+    """The rows, or the columns of a coclustering.
+
+    Attributes
+    ----------
+    rows : list of Row
+        What users have seen. It is only ever added to.
+    background : int
+        The id of what belongs nowhere, or -1 until there is such a thing.
+    answer : StateLabels
+        The model's labels of the last window, from which the next fit starts. They are no ids.
+    inherited : Inherited
+        The events that an earlier release told.
+    """
+
+    rows: list[Row] = field(default_factory=list)
+    background: int = -1
+    answer: StateLabels = field(default_factory=no_states)
+    inherited: Inherited = field(default_factory=Inherited)
+
+
+@dataclass
+class Live:
+    """The snapshots so far, and what is known of the rows and, in a coclustering, the columns.
+
+    Attributes
+    ----------
+    seed : int
+    counts : list of int
+        The rows' communities in each snapshot.
+    rate : float
+        Of moves, for each usual wait, by the last fit.
+    step : int
+        The most snapshots that a fit has pooled.
+    known : ndarray or None
+        The number of each row's group, or -1; later rows have none.
+    n_fitted : int
+        The snapshots that `fit` saw together.
+    """
+
+    seed: int
+    history: Snapshots = field(default_factory=Snapshots)
+    sides: list[LiveSide] = field(default_factory=list)
+    counts: list[int] = field(default_factory=list)
+    rate: float = 0.0
+    step: int = 1
+    known: np.ndarray | None = None
+    n_fitted: int = 0
+
+    @classmethod
+    def of_fit(cls, tracker: Any, copy: bool = True) -> "Live":
+        """Take over a tracker's fit, with a ``copy`` of its edges."""
+        network, n_sides = tracker._edges(), 1 + (tracker.column_nodes_ is not None)
+        live = cls(tracker._settings["random_state"], known=tracker._known, n_fitted=len(network))
+        live.rate, live.step = tracker._learned["rate"], tracker._history(0).states.step
+        with room_for_rows(network._presence[:n_sides]):
+            live.history = Snapshots.of(network, copy)
+            for side in range(n_sides):
+                states = tracker._history(side).states
+                rows = live.rows_of(side, tracker._members(side), states)
+                live.sides.append(LiveSide(rows, states.background))
+        live.recount()
+        live.start_from_shown()
+        return live
+
+    @cached_property
+    def last_shown(self) -> list[LastShown]:
+        """Each side's last labels. The rows imply them, so they are not saved."""
+        sides = [LastShown() for _ in self.sides]
+        for number, last in enumerate(sides):
+            for t, row in enumerate(self.sides[number].rows):
+                last.note(self.present(number, t), row, t)
+        return sides
+
+    def recount(self) -> None:
+        """Bring what the rows imply up to date, after they were set or changed."""
+        rows = self.sides[0].rows
+        self.counts = count_communities((row.labels for row in rows), self.sides[0].background)
+        vars(self).pop("last_shown", None)
+
+    def start_from_shown(self) -> None:
+        """Take the labels that were shown for the last answer."""
+        n_labels = 0
+        for number, side in enumerate(self.sides):
+            states = self.states(number, since=max(len(side.rows) - WINDOW, 0))
+            labels = np.where(states.label == side.background, -1, n_labels + states.label)
+            side.answer = StateLabels(states.node, states.snapshot, labels)
+            n_labels = labels.max(initial=-1) + 1
+
+    def names(self, side: int) -> list[Hashable]:
+        """Return the names of the rows, or of the columns."""
+        return self.history.names[-1 if side else 0]
+
+    def present(self, side: int, t: int) -> np.ndarray:
+        """Return the places of the rows, or of the columns, that are present in a snapshot."""
+        return self.history.snapshots[t].nodes[-side]
+
+    def groups_of(self, rows: np.ndarray) -> np.ndarray:
+        """Return these rows' known groups, or -1."""
+        if self.known is None:
+            return np.full(len(rows), -1)
+        return np.append(self.known, -1)[rows.clip(0, len(self.known))]
+
+    def rows_of(self, side: int, members: Iterable[Members], states: StateLabels) -> list[Row]:
+        """Return the rows of the snapshots so far, given their labelled nodes and their states."""
+        rows, position = [], np.empty(len(self.names(side)), np.intp)
+        by_snapshot = states.by_snapshot(len(self.history.times))
+        for t, (own, labelled) in enumerate(zip(by_snapshot, members, strict=False)):
+            present = self.present(side, t)
+            position[present] = np.arange(len(present))
+            row, places = Row.empty(len(present)), position[labelled.nodes]
+            row.labels[places], row.confidence[places] = labelled.labels, labelled.confidence
+            row.has_edge[position[states.node[own]]] = True
+            rows.append(row)
+        return rows
+
+    def members(self, side: int) -> Iterator[Members]:
+        """Yield a side's labelled nodes in each snapshot."""
+        for t, row in enumerate(self.sides[side].rows):
+            present = self.present(side, t)
+            order = np.argsort(present, kind="stable")
+            order = order[row.labels[order] >= 0]
+            yield Members(present[order], row.labels[order], row.confidence[order])
+
+    def states(self, side: int, since: int = 0, upcoming: Sequence[Row] = ()) -> StateLabels:
+        """Return the states that were shown ``since`` a snapshot, and those of ``upcoming`` rows."""
+        rows = [*self.sides[side].rows[since:], *upcoming]
+        times = np.arange(since, since + len(rows), dtype=np.int32)
+        nodes = np.concatenate([self.present(side, t) for t in times])
+        times = times.repeat([len(row.labels) for row in rows])
+        labels, confidence, has_edge = map(np.concatenate, zip(*rows, strict=True))
+        linked = np.flatnonzero(has_edge)
+        states = StateLabels(nodes, times, labels, confidence, self.sides[side].background, self.step)
+        return states.subset(linked[np.argsort(nodes[linked], kind="stable")])
+
+    def history_of(self, side: int) -> History:
+        """Return the states that were shown, and their events."""
+        return self.sides[side].inherited.history(self.states(side), len(self.counts))
+
+    def weighed(self, weigh: Callable[[list[History]], list[Changes]]) -> list[Changes]:
+        """Return each side's events, with the confidence that ``weigh`` gives those of a fit."""
+        inherited = [side.inherited for side in self.sides]
+        if inherited[0].n_snapshots == len(self.counts) or not any(self.counts):
+            return [told.changes for told in inherited]
+        histories = [History(self.states(side)) for side in range(len(self.sides))]
+        parts = zip(inherited, weigh(histories), histories, strict=True)
+        return [told.followed_by(read, history.states) for told, read, history in parts]
