@@ -58,10 +58,8 @@ class Fit:
         cls, terms: Terms, labels: np.ndarray, paired: bool = False, rate: float = FIRST_RATE
     ) -> "Fit":
         """Take labels as certain. With ``paired``, each pair of communities has its own rate."""
-        states, labels = terms.states, conform(terms, labels)
-        if terms.past is None:
-            labels = compact(labels)
-        k = int(max(labels.max(), terms.past.beliefs["label"].max() if terms.past else 0)) + 1
+        states, labels = terms.states, compact(conform(terms, labels))
+        k = int(labels.max()) + 1
         labels = labels.astype(np.int32, copy=False)
         if paired:
             count = partial(count_under, states, Doubts().with_labels(labels), k, True)
@@ -193,7 +191,7 @@ class Fit:
         """Update every node once: in turn, or else each given the others' present beliefs."""
         states, beliefs, sure = self.terms.states, self.beliefs, self.labels.astype(np.uint32)
         sure[self.doubts.states] = UNSURE
-        is_whole = self.awake is None or not in_turn or self.terms.past is not None
+        is_whole = self.awake is None or not in_turn
         awake = np.ones(len(states), bool) if is_whole else self.awake.copy()  # type: ignore[union-attr]
         now = Current(beliefs, sure, awake, as_cells(self.counts))
         tables = Tables.of(self.terms, self.rates, self.chain)

@@ -80,7 +80,7 @@ def infer(
             if is_paired:
                 _weigh_pairs(graph, tables, now, node, own, m)
             m = _drop_hopeless(graph, tables, now, node, own, m)
-            is_sure = m == 1 and not _has_prior(tables, node)
+            is_sure = m == 1
             for state in range(start, stop if is_sure else start):
                 is_sure &= now.sure[state] == own.chosen[0]
         has_changed = False
@@ -139,11 +139,6 @@ def _scratch(graph: Graph, now: Current, nodes: np.ndarray, most_candidates: int
 @step
 def _no_slot(own: _Scratch) -> int:
     return len(own.chosen)
-
-
-@step
-def _has_prior(tables: Tables, node: int) -> bool:
-    return len(tables.priors) > 0 and tables.priors[node, 0].share > 0
 
 
 @step
@@ -223,8 +218,8 @@ def _choose_candidates(graph: Graph, tables: Tables, now: Current, node: int, ow
             if tables.chain[graph.side[start], a, 0].entry > 0:
                 m = _add_candidate(own, m, a)
         return m
-    for state in range(start, stop + HELD * _has_prior(tables, node)):
-        a = (now.beliefs[state, 0] if state < stop else tables.priors[node, state - stop]).label
+    for state in range(start, stop):
+        a = now.beliefs[state, 0].label
         if own.slot[a] == _no_slot(own) and m < _MOST_CANDIDATES - _NEW_CANDIDATES:
             m = _add_candidate(own, m, a)
 
@@ -318,7 +313,7 @@ def _drop_hopeless(
     """Drop the candidates in which even the best stay is far less likely than the node's labels."""
     start, n = np.uint64(graph.first[node]), np.uint64(graph.first[node + 1] - graph.first[node])
     evidence, chosen, slot, present = own.evidence, own.chosen, own.slot, _no_slot(own)
-    log_jump = 0.0 if _has_prior(tables, node) else tables.log_jump
+    log_jump = tables.log_jump
     is_settled = log_jump < 0
     for i in range(n):
         label = now.beliefs[start + i, 0].label
@@ -364,13 +359,6 @@ def _follow_chain(
             link.likelihood, link.stay = np.exp(evidence[j, i]), stay * move.calm
             link.leave = max(leave, stay * move.burst) * move.elsewhere
             link.inflow = move.inflow if i else move.entry
-    for j in range(m if _has_prior(tables, node) else 0):
-        held_share = total = 0.0
-        for h in range(HELD):
-            held = tables.priors[node, h]
-            held_share += held.share * (held.label == own.chosen[j])
-            total += held.share
-        links[0, j].inflow = held_share + max(1 - total, 1e-6) * links[0, j].inflow
     divergence = -forward_backward(links, n, m)
     for j in range(m):
         before = 0.0

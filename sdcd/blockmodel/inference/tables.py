@@ -4,8 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdcd.blockmodel import HELD
-from sdcd.blockmodel.inference.beliefs import BELIEF
 from sdcd.blockmodel.model.chain import Chain
 from sdcd.blockmodel.model.objective import Rates, Terms
 from sdcd.compiled import floats, kernel
@@ -30,12 +28,11 @@ class Tables(NamedTuple):
     log_jump: float  # of the ordinary chance to leave
     log_landing: np.ndarray  # (K,) of each community's greatest share of an inflow
     pinned: np.ndarray  # (nodes,) those that keep their label, or empty
-    priors: np.ndarray  # (nodes, HELD) beliefs that replace `entry`, or empty
 
     @classmethod
     def of(cls, terms: Terms, rates: Rates, chain: Chain) -> "Tables":
         """Lay the parameters out."""
-        states, stickiness, known, past = terms.states, terms.stickiness, terms.known, terms.past
+        states, stickiness, known = terms.states, terms.stickiness, terms.known
         trust = states.by_channel(terms.trust)
         inside, outside = states.by_channel(rates.inside), states.by_channel(rates.outside)
         pair_logs = pair_excess = factors = rates.factors.swapaxes(1, 2).copy()
@@ -68,7 +65,6 @@ class Tables(NamedTuple):
             log_jump=float(stickiness * np.log(min(chain.rate, 1))),
             log_landing=_log_landing(moves),
             pinned=np.zeros(0, bool) if known is None else known >= 0,
-            priors=np.zeros((0, HELD), BELIEF) if past is None else past.beliefs,
         )
 
 

@@ -36,26 +36,20 @@ class Chain:
     def estimate(cls, terms: Terms, traffic: Traffic, least_rate: float = 0.0) -> "Chain":
         """Fit one rate, with destinations in proportion to their size, and then the bursts."""
         price, waits = np.log(traffic.left[0].size + 1), terms.states.mean_wait[:, 0]
-        moved, stays = (0.0, 0.0) if terms.past is None else (terms.past.moved, terms.past.stays)
-        rate, burst, leavers = _departures(traffic, waits, moved, stays, float(least_rate), price)
+        rate, burst, leavers = _departures(traffic, waits, float(least_rate), price)
         entry, inflow, n_rushes = _destinations(traffic, leavers, price)
         return cls(rate, burst, entry, inflow, float(price * (np.count_nonzero(burst) + n_rushes)))
 
 
 @kernel
 def _departures(
-    traffic: Traffic,
-    waits: np.ndarray,
-    moved_before: float,
-    stays_before: float,
-    least_rate: float,
-    price: float,
+    traffic: Traffic, waits: np.ndarray, least_rate: float, price: float
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """Return the rate, the bursts, and the (sides, T) numbers that leave apart from the bursts."""
     exposed, left = traffic.exposed, traffic.left
     burst, leavers = np.zeros(left.shape), np.zeros(left.shape[:2])
     for _ in range(2):  # the second time, the rate is fitted without the bursts
-        moved, stays, has_burst = moved_before + 0.5, stays_before + 1, False
+        moved, stays, has_burst = 0.5, 1.0, False
         for side, t, a in np.ndindex(left.shape):
             if not burst[side, t, a]:
                 moved += left[side, t, a]

@@ -1,4 +1,4 @@
-"""Networks of states that derive from another: thinned, pooled, cut apart, or given a past."""
+"""Networks of states that derive from another: thinned, pooled or cut apart."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -122,25 +122,6 @@ def _among(states: States, kept: np.ndarray, edges: Edges, origin: np.ndarray) -
         states.side[kept],
         states.clock,
         origin=origin.take(kept, axis=1),
-    )
-
-
-def after(states: States, is_old: np.ndarray, gaps: np.ndarray) -> States:
-    """Put before one snapshot another, in which the old nodes have a state without edges."""
-    n_states = 1 + is_old
-    snapshot = np.ones(n_states.sum(), np.int32)
-    snapshot[(n_states.cumsum() - 2)[is_old]] = 0
-    return States(
-        states.indptr.repeat(np.append(n_states, 1), axis=1),
-        (n_states.cumsum(dtype=np.int32) - 1)[states.indices],
-        states.weights,
-        states.signs,
-        states.views,
-        states.node.repeat(n_states),
-        snapshot,
-        states.side.repeat(n_states),
-        np.arange(2.0),
-        gaps,
     )
 
 

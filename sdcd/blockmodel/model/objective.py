@@ -31,18 +31,6 @@ _LEAST_RATE = 0.01  # within a community, as a share of the rate outside; keeps 
 _TELLING_EDGES = 15  # of a member, from which a clear division can be told; see `telling_gain`
 
 
-class Past(NamedTuple):
-    """What earlier snapshots say, in a live update.
-
-    Snapshot 0 then has no edges. It holds a state for each node seen before, whose prior is the
-    node's last belief.
-    """
-
-    beliefs: np.ndarray  # (nodes, HELD); shares of 0 for a new node
-    moved: float  # the moves and the stays so far, with the older ones discounted
-    stays: float
-
-
 class Terms(NamedTuple):
     """What a score is computed from. Only scores on the same terms can be compared."""
 
@@ -50,7 +38,6 @@ class Terms(NamedTuple):
     trust: np.ndarray  # (L,) what a unit of weight is worth, in independent Poisson counts
     stickiness: float = 1.0  # a factor on the cost of every move
     known: np.ndarray | None = None  # each node's group from 0 without gaps, or -1
-    past: Past | None = None
     repeats: float = 1.0  # the design effect of pairs that recur; see `surcharges`
 
     @property

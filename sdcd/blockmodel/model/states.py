@@ -41,8 +41,6 @@ class States:
     node, snapshot, side : ndarray of shape (S,)
     clock : ndarray of shape (T,)
         The snapshots' times, in units of the usual wait between two.
-    gaps : ndarray of shape (d,), optional
-        Each node's own wait between its states, in place of the clock's.
     origin : ndarray of shape (2, S), optional
         Each state's snapshot and node in the network, if they are numbered otherwise here.
     """
@@ -56,7 +54,6 @@ class States:
     snapshot: np.ndarray
     side: np.ndarray
     clock: np.ndarray
-    gaps: np.ndarray | None = None
     origin: np.ndarray | None = None
 
     @classmethod
@@ -150,7 +147,7 @@ class States:
     def wait(self) -> np.ndarray:
         """The time since each state's predecessor; 0 for a node's first."""
         wait = np.diff(self.clock[self.snapshot], prepend=0)
-        wait = np.minimum(wait if self.gaps is None else self.gaps[self.node], LONGEST_WAIT)
+        wait = np.minimum(wait, LONGEST_WAIT)
         wait[self.first[:-1]] = 0
         return wait
 
