@@ -102,7 +102,7 @@ class Fitted(ReportMethods):
     @cached_property
     def _nesting(self) -> Nesting:
         self._require_block_model("levels_")
-        sides = [self._history(side).states for side in range(1 + (self.column_nodes_ is not None))]
+        sides = [history.states for history in self._sides()]
         if not len(sides[0]):
             return Nesting(sides[0], len(self.times_))
         from sdcd.blockmodel.steering.levels import find_levels
@@ -225,24 +225,33 @@ class Fitted(ReportMethods):
             self._histories = [self._live.history_of(x) for x in range(len(self._live.sides))]
         return self._histories[side]
 
-    def _weighed_changes(self, side: int) -> Changes:
+    def _sides(self, level: int | None = None) -> list[History]:
+        """Return each side's history; that of the rows at ``level``, if it is not the main one."""
+        sides = [self._history(side) for side in range(1 + (self.column_nodes_ is not None))]
+        return sides if level is None else [self._nesting.history(level), *sides[1:]]
+
+    def _weighed_changes(self, side: int, level: int | None = None) -> Changes:
         """Return the events, with the doubt of the search in their confidence."""
+        if level is None:
+            self._weighed = self._weighed or self._weigh(self._sides())
+            return self._weighed[side]
+        if level not in self._nesting.weighed:
+            self._nesting.weighed[level] = self._weigh(self._sides(level))[0]
+        return self._nesting.weighed[level]
+
+    def _weigh(self, histories: Sequence[History]) -> list[Changes]:
         if self._live is not None or not self._learned:
-            return self._history(side).changes
-        if not self._weighed:
-            from sdcd.blockmodel.support import weigh_changes
+            return [history.changes for history in histories]
+        from sdcd.blockmodel.support import weigh_changes
 
-            self._history(side)
-            with use_threads(self._settings["n_jobs"]):
-                self._weighed = weigh_changes(*self._plan_again(), self._histories)
-        return self._weighed[side]
+        with use_threads(self._settings["n_jobs"]):
+            return weigh_changes(*self._plan_again(), histories)
 
-    def _worth(self, side: int) -> np.ndarray:
+    def _worth(self, side: int, level: int | None = None) -> np.ndarray:
         """Return each community's share of the default tracker's objective, whatever found it."""
         from sdcd.blockmodel.worth import worth
 
-        sides = [self._history(x).states for x in range(1 + (self.column_nodes_ is not None))]
-        return worth(self._edges(), sides, side)
+        return worth(self._edges(), [history.states for history in self._sides(level)], side)
 
     def _most_at_once(self) -> int:
         """Return the most communities in a snapshot of the fit, without labelling idle nodes."""

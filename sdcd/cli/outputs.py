@@ -19,17 +19,19 @@ from sdcd.cli.folder import remove_later
 from sdcd.cli.sharing import input_name, shareable_warnings, without_folders
 from sdcd.cli.state import STATE_FILES
 from sdcd.cli.summary import FINDINGS
+from sdcd.history.changes import is_ruled_out
 from sdcd.io.safe_text import write_csv
 from sdcd.plotting import plot_communities
 from sdcd.plotting.common import tracked_of
 from sdcd.plotting.communities import figure_size
 from sdcd.plotting.style import literal, paper_style
+from sdcd.report.changes import change_table
 from sdcd.report.document import write_html
 from sdcd.report.events import event_table
 from sdcd.report.gexf import write_gexf
 from sdcd.report.labels import labels_of
 from sdcd.report.results import Results, Side, network_of, results_of, with_levels
-from sdcd.report.tables import community_table, node_table, snapshot_table
+from sdcd.report.tables import community_table, listed, node_table, snapshot_table
 from sdcd.tracker import CommunityTracker
 from sdcd.warning import recorded_warnings, warn
 
@@ -56,6 +58,8 @@ _SECOND_NAMES = {
         "column_nodes.csv",
         "snapshots.csv",
         "column_snapshots.csv",
+        "changes.csv",
+        "column_changes.csv",
         GEXF,
         LATE,
     )
@@ -153,7 +157,12 @@ def _readable(
 ) -> dict[str, Callable[[Path], None]]:
     """Return the writers of the report, the summary tables and the graph, by their files' names."""
     writers: dict[str, Callable[[Path], None]] = {"report.html": partial(write_html, results)}
-    tables = {"communities": community_table, "nodes": node_table, "snapshots": snapshot_table}
+    tables = {
+        "communities": community_table,
+        "nodes": node_table,
+        "snapshots": snapshot_table,
+        "changes": _changes_worth_telling,
+    }
     for prefix, side in zip(("", "column_"), results.sides, strict=False):
         for name, table_of in tables.items():
             writers[f"{prefix}{name}.csv"] = partial(_write_table, table_of, side)
@@ -200,6 +209,14 @@ def _written_earlier(folder: Path) -> set[str]:
         listed = json.loads((folder / RECORD).read_text())["files"]
         return {RECORD, *listed} & {*_ALWAYS, *_SOMETIMES, *_SECOND_NAMES, *_SECOND_NAMES.values()}
     return set()
+
+
+def _changes_worth_telling(side: Side) -> pd.DataFrame:
+    """Return the changes that are not ruled out; with ``--levels``, those of each level in turn."""
+    tables = [change_table(each).assign(level=level) for level, each in enumerate(side.levels)]
+    table = pd.concat(tables) if tables else change_table(side)
+    table = table[~is_ruled_out(table["confidence"])]
+    return table.assign(members=table["members"].map(listed))
 
 
 def _nodes_with_consensus(ids: np.ndarray, side: Side) -> pd.DataFrame:

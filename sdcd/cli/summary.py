@@ -12,7 +12,8 @@ from sdcd.io.ledger.tally import Tally
 from sdcd.io.times.parsing import IN_UTC, UNIX_UNITS
 from sdcd.io.times.texts import time_text
 from sdcd.network import TemporalNetwork
-from sdcd.report.events import largest_changes, tally
+from sdcd.report.changes import largest_changes
+from sdcd.report.events import tally
 from sdcd.report.overview import busiest_times, followed_columns, largest_communities, quality
 from sdcd.report.results import Results, Side, network_of
 from sdcd.report.wording import count, describe_method, span
@@ -101,8 +102,8 @@ def _levels(side: Side) -> str:
     if len(side.levels) == 1:
         return "one: the data shows no coarser or finer communities"
     texts = []
-    for level, (spells, _) in enumerate(side.levels):
-        number = count(len(spells.largest_first), "community")
+    for level, partition in enumerate(side.levels):
+        number = count(len(partition.spells.largest_first), "community")
         texts.append(f"level_{level}: {number}{' (the main one)' if level == side.level else ''}")
     return "; ".join(texts)
 

@@ -13,6 +13,7 @@ from sdcd.history.labels import StateLabels
 KINDS = ("birth", "split", "merge", "death", "move")
 SURE = 0.9  # the confidence from which a change is stated as a fact
 LIKELY = 0.5
+RULED_OUT = 0.1  # the confidence below which a change is not worth telling
 MOVE = np.dtype(
     [
         *((name, np.int32) for name in ("snapshot", "node", "source", "target")),
@@ -25,7 +26,7 @@ _NEAR_PEAK = 0.95  # of a stay's greatest confidence, above which a state bounds
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """A birth, death, merge or split. Times are the numbers of snapshots."""
+    """A birth, death, merge or split, or several moves as one. Times count snapshots."""
 
     snapshot: int
     kind: str
@@ -120,6 +121,11 @@ class Changes:
 def is_sure(confidence: Any) -> Any:
     """Tell whether events are stated as facts. Those without a confidence all are."""
     return np.logical_not(confidence < SURE)
+
+
+def is_ruled_out(confidence: Any) -> Any:
+    """Tell whether events are too unlikely to tell. Those without a confidence never are."""
+    return confidence < RULED_OUT
 
 
 def find_changes(

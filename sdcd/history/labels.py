@@ -119,15 +119,19 @@ class StateLabels:
 
     def at(self, nodes: np.ndarray, snapshots: np.ndarray) -> np.ndarray:
         """Return the labels of some nodes in some snapshots, or -1 where there is no such state."""
+        return np.append(self.label, np.intp(-1))[self.find(nodes, snapshots)]
+
+    def find(self, nodes: np.ndarray, snapshots: np.ndarray) -> np.ndarray:
+        """Return the positions of some nodes' states in some snapshots, or -1 for none."""
         if not len(self):
             return np.full(len(nodes), -1)
         if np.array_equal(nodes, self.node) and np.array_equal(snapshots, self.snapshot):
-            return self.label.astype(np.intp)
+            return np.arange(len(self))
         span = int(max(self.snapshot.max(), snapshots.max(initial=0))) + 1
         keys = self.node.astype(np.int64) * span + self.snapshot
         wanted = nodes.astype(np.int64) * span + snapshots
         places = np.searchsorted(keys, wanted).clip(0, len(keys) - 1)
-        return np.where(keys[places] == wanted, self.label[places], -1)
+        return np.where(keys[places] == wanted, places, -1)
 
     def by_snapshot(self, n_snapshots: int) -> list[np.ndarray]:
         """Return the positions of each snapshot's states."""

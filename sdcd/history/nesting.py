@@ -1,12 +1,15 @@
 """The levels above and below the tracked communities, snapshot by snapshot."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import tee
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 
+from sdcd.history.changes import Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
 from sdcd.history.table import Members, with_idle_nodes
@@ -35,15 +38,49 @@ class Nesting:
             return members
         if level > self.main:
             return self._in_parts(members)
-        # Groups are numbered in order of their lowest id.
-        _, lowest, places = np.unique(self.coarser[level], return_index=True, return_inverse=True)
-        groups = np.append(np.argsort(np.argsort(lowest))[places], -1)
+        groups = np.append(self._groups(level), -1)
         return (Members(own.nodes, groups[own.labels], None) for own in members)
+
+    def index(self, level: Any) -> int:
+        """Check a user's level, which may count from the end, and return it counting from 0."""
+        if not isinstance(level, Integral) or not -len(self) <= int(level) < len(self):
+            raise ValueError(f"level is {level!r}, but levels_ has {len(self)}; count from 0")
+        return int(level) % len(self)
+
+    def history(self, level: int) -> History:
+        """Return the states with their ids of a level other than the main one."""
+        return self._parts if level > self.main else self._of_groups[level]
+
+    @cached_property
+    def weighed(self) -> dict[int, Changes]:
+        """A store for the levels' events, once the tracker has given them their confidence."""
+        return {}
+
+    def _groups(self, level: int) -> np.ndarray:
+        """Return each tracked id's group. Groups are numbered in order of their lowest id."""
+        _, lowest, places = np.unique(self.coarser[level], return_index=True, return_inverse=True)
+        return np.argsort(np.argsort(lowest))[places]
+
+    @cached_property
+    def _of_groups(self) -> list[History]:
+        histories = []
+        for level in range(self.main):
+            groups, background = self._groups(level), self.tracked.background
+            if background >= 0:
+                groups[background] = background = int(groups.max()) + 1
+            labels = groups[self.tracked.label]
+            histories.append(History(replace(self.tracked, label=labels, background=background)))
+        return histories
 
     @cached_property
     def _parts(self) -> History:
-        assert self.finer is not None
-        return History(self.finer)
+        """Parts without a confidence of their own are as sure as their communities."""
+        parts, tracked = self.finer, self.tracked
+        assert parts is not None
+        if parts.confidence is None and tracked.confidence is not None:
+            places = tracked.find(parts.node, parts.snapshot)
+            parts = replace(parts, confidence=tracked.confidence[places] * (places >= 0))
+        return History(replace(parts, step=tracked.step))
 
     def _in_parts(self, members: Iterable[Members]) -> Iterator[Members]:
         """Spread the states' parts over all members, each in a part of its own community.

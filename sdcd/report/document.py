@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 from sdcd import __version__
 from sdcd.io.atomic import atomic_path
 from sdcd.io.paths import expand_home
-from sdcd.report.events import largest_changes
+from sdcd.report.changes import largest_changes
 from sdcd.report.overview import followed_columns, largest_communities, overview, quality
 from sdcd.report.payload import pack
 from sdcd.report.results import NO_EDGES, Results, Side
@@ -78,13 +78,12 @@ def _overview(side: Side, weighed: bool = True) -> str:
     if scores := quality(side):
         paragraphs.insert(1, f"Quality: {scores}.")
     whose = "" if side.noun == "node" else f" of {side.noun}s"
-    which = "sure changes" if side.has_confidence else "changes"
     lists = {
         "The communities follow these columns (0 is chance, 1 is fully):": followed_columns(side),
         f"The largest communities{whose}, with their most central members in brackets:": (
             largest_communities(side, _LARGEST)
         ),
-        f"The largest {which}:": largest_changes(side, _LARGEST) if weighed else [],
+        "The largest changes:": largest_changes(side, _LARGEST) if weighed else [],
     }
     listed = (f"<p>{title}</p><ul>{_each('li', x)}</ul>" for title, x in lists.items() if x)
     return _each("p", paragraphs) + "".join(listed)

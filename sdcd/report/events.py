@@ -1,15 +1,14 @@
-"""The events as a table, and the weightiest in words."""
+"""The events as a table, and their numbers."""
 
 from collections import Counter
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sdcd.history.changes import Change, Changes, is_sure
-from sdcd.io.times.texts import time_texts
+from sdcd.history.changes import Changes, is_ruled_out, is_sure
 from sdcd.report.results import Side
-from sdcd.report.titles import community_titles
-from sdcd.report.wording import count, time_word
+from sdcd.report.wording import count
 
 
 def event_table(side: Side) -> pd.DataFrame:
@@ -26,8 +25,8 @@ def event_table(side: Side) -> pd.DataFrame:
         "snapshot": changes.column("snapshot").astype(np.int64),
         "time": times[changes.column("snapshot")],
         "kind": joined([change.kind for change in own], np.full(len(moves), "move")),
-        "sources": joined([_ids(change.sources) for change in own], moves["source"].astype(str)),
-        "targets": joined([_ids(change.targets) for change in own], moves["target"].astype(str)),
+        "sources": joined([id_text(change.sources) for change in own], moves["source"].astype(str)),
+        "targets": joined([id_text(change.targets) for change in own], moves["target"].astype(str)),
         "node": pd.Series(joined([None] * len(own), names[moves["node"]]), dtype=object),
         "size": np.append(np.array([change.size for change in own], int), np.ones(len(moves), int)),
         "confidence": changes.column("confidence").astype(np.float64),
@@ -48,35 +47,18 @@ def sure_changes_per_snapshot(side: Side) -> np.ndarray:
 
 
 def tally(changes: Changes, sure: bool | None = None) -> str:
-    """Count by kind the sure events, the doubtful ones, or all; empty if there are none."""
-    wanted = [True, False] if sure is None else [sure]
-    kinds = Counter(x.kind for x in changes.of_communities if is_sure(x.confidence) in wanted)
-    kinds["move"] = int(np.isin(is_sure(changes.moves["confidence"]), wanted).sum())
+    """Count by kind the sure events, the doubtful ones that are not ruled out, or all."""
+
+    def counts(confidence: Any) -> Any:
+        if sure is None:
+            return np.ones_like(confidence, bool)
+        return (is_sure(confidence) == sure) & np.logical_not(is_ruled_out(confidence))
+
+    kinds = Counter(x.kind for x in changes.of_communities if counts(x.confidence))
+    kinds["move"] = int(counts(changes.moves["confidence"]).sum())
     return ", ".join(count(number, kind) for kind, number in sorted(kinds.items()) if number)
 
 
-def largest_changes(side: Side, most: int) -> list[str]:
-    """Describe the sure births, deaths, merges and splits that involve most members."""
-    sure = [change for change in side.changes.of_communities if is_sure(change.confidence)]
-    titles, times = community_titles(side), time_texts(side.times)
-    lines = []
-    for change in sorted(sure, key=lambda change: -change.size)[:most]:
-        when = f"at {time_word(side.times)}{times[change.snapshot]}"
-        if change.earliest < change.latest:
-            when += f" ({times[change.earliest]} to {times[change.latest]})"
-        lines.append(f"{_what(change, titles)} {when}: {count(change.size, 'member')}")
-    return lines
-
-
-def _what(change: Change, titles: dict[int, str]) -> str:
-    def named(*ids: int) -> str:
-        return " and ".join(titles.get(id_, f"#{id_}") for id_ in ids)
-
-    if change.whole is None:
-        return f"{named(*change.parts)} {'dies out' if change.is_ending else 'is born'}"
-    verb = "absorbs" if change.is_ending else "splits off"
-    return f"{named(change.whole)} {verb} {named(*change.parts)}"
-
-
-def _ids(communities: tuple[int, ...]) -> str:
+def id_text(communities: tuple[int, ...]) -> str:
+    """Write ids as they stand in a table's cell."""
     return " ".join(map(str, communities))

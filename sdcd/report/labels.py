@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,18 +66,22 @@ def labels_of(tracker: Any, side: str = "rows", level: int | None = None) -> Lab
     nodes = tracker.column_nodes_ if side == "columns" else tracker.nodes_
     if nodes is None or side not in ("rows", "columns"):
         raise ValueError(f"side is {side!r}; use 'rows', or 'columns' after method='scc'")
+    if (level := other_level(tracker, side, level)) is not None:
+        members = tracker._nesting.relabel(tracker._members(0), level)
+        return Labels((x.subset(x.labels >= 0) for x in members), nodes, tracker.times_, {})
     if side == "columns":
-        if level is not None:
-            raise ValueError("only the rows have levels; leave out side or level")
         return Labels(tracker._members(1), nodes, tracker.times_, {})
-    if level is not None:
-        nesting = tracker._nesting
-        if not isinstance(level, Integral) or not -len(nesting) <= level < len(nesting):
-            raise ValueError(f"level is {level!r}, but levels_ has {len(nesting)}; count from 0")
-        if level % len(nesting) != nesting.main:
-            members = nesting.relabel(tracker._members(0), level % len(nesting))
-            return Labels((x.subset(x.labels >= 0) for x in members), nodes, tracker.times_, {})
     return Labels(tracker._members(0), nodes, tracker.times_, tracker._names())
+
+
+def other_level(tracker: Any, side: str, level: int | None) -> int | None:
+    """Check a user's level. Return it counting from 0, or None if it is that of ``labels_``."""
+    if level is None:
+        return None
+    if side == "columns":
+        raise ValueError("only the rows have levels; leave out side or level")
+    level = tracker._nesting.index(level)
+    return None if level == tracker._nesting.main else level
 
 
 def _by_id(names: Mapping[int, Hashable]) -> pd.Series:

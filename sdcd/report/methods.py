@@ -1,11 +1,15 @@
 """The tracker's methods that give tables and files. Each loads what it needs on first use."""
 
 import os
+from collections.abc import Mapping
 from html import escape
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from sdcd.report.results import Side
 
 
 class ReportMethods:
@@ -32,20 +36,29 @@ class ReportMethods:
         return labels_of(self, side, level).to_frame()
 
     def summary(
-        self, what: str = "communities", side: str = "rows", *, metadata: Any = None
+        self,
+        what: str = "communities",
+        side: str = "rows",
+        *,
+        level: int | None = None,
+        metadata: Any = None,
     ) -> "pd.DataFrame":
-        """Return a table of the ``"communities"``, ``"nodes"``, ``"snapshots"`` or ``"events"``.
+        """Return the table of "communities", "nodes", "snapshots", "events" or "changes".
 
         A community's row gives its first and last time, its sizes, the share of its members'
         weight that stays inside, its most central members, what it came from and became, and the
         ``evidence`` in bits that it is more than chance; the sum of those scores the whole fit. A
         node's gives its main community, its share of the time there, its moves, its flexibility,
         moves / (snapshots - 1), and its mean confidence. A snapshot's gives its activity, its
-        modularity and its changes. ``side`` is as in `to_frame`.
+        modularity and its changes. ``side`` and ``level`` are as in `to_frame`.
 
         The events are in the order of ``events_``. Each has a ``size`` in members, the ``earliest``
         and ``latest`` time at which it may have happened, and a ``confidence``: the probability
         that it did. That takes a few more fits, on first use.
+
+        The changes are the same events as a person would tell them: nodes that moved together
+        share a row. Each has its ``members`` and a ``description``, and the greatest product of
+        size and confidence comes first. `explain` gives the evidence for one.
 
         ``metadata`` is a DataFrame, or a file, with a column ``node``, a column ``time`` if values
         change, and any attributes. It adds what sets each community apart, the nodes that do not
@@ -62,10 +75,67 @@ class ReportMethods:
         >>> set(tracker.summary("events").query("confidence >= 0.9")["kind"])
         {'move'}
         """
-        from sdcd.report.results import results_of
         from sdcd.report.tables import summary_table
 
-        return summary_table(results_of(self, metadata).side(side), what)
+        table = summary_table(self._side(side, level, metadata), what)
+        # So that `explain` needs nothing but the row.
+        if what == "changes" and side == "columns":
+            table["side"] = side
+        if what == "changes" and level is not None:
+            table["level"] = level
+        return table
+
+    def explain(self, row: Any, side: str = "rows", *, level: int | None = None) -> "pd.DataFrame":
+        """Return the edges behind a change, with a row for each snapshot.
+
+        ``row`` is a row of ``summary("changes")``, as from ``iloc``, ``loc`` or ``itertuples``, or
+        its index. Only an index needs the ``side`` and ``level`` of its table.
+
+        ``weight`` is that of the members' edges. ``to_old`` and ``to_new`` are the parts that go to
+        the community before and after the change, and ``chance_old`` and ``chance_new`` what would
+        if each node kept its weight but chose its partners at random. A signed network has the same
+        columns again, as ``negative_weight`` and so on.
+
+        Examples
+        --------
+        >>> from sdcd import CommunityTracker
+        >>> from sdcd.generators import dynamic_sbm
+        >>> network, _ = dynamic_sbm(40, 6, p_in=0.8, p_out=0.05, random_state=0)
+        >>> tracker = CommunityTracker(random_state=0).fit(network)
+        >>> change = tracker.summary("changes").iloc[0]
+        >>> edges = tracker.explain(change).set_index("snapshot")
+        >>> (edges["to_new"] > edges["chance_new"])[[0, change["snapshot"]]].tolist()
+        [False, True]
+        """
+        import pandas as pd
+
+        from sdcd.report.explanation import Question
+
+        if isinstance(row, Integral):
+            table = self.summary("changes", side, level=level)
+            if row not in table.index:
+                raise ValueError(f"there is no change {row}; summary('changes') has {len(table)}")
+            row = table.loc[row]
+        if isinstance(row, pd.DataFrame) and len(row) == 1:
+            row = row.iloc[0]
+        fields = row._asdict() if hasattr(row, "_asdict") else row
+        if not isinstance(fields, Mapping | pd.Series):
+            raise ValueError("explain takes one row of summary('changes'), or that row's index")
+        # Where tables were joined, a row has empty cells for the columns that its own lacked.
+        fields = pd.Series(fields, dtype=object).dropna().to_dict()
+        level = int(fields["level"]) if "level" in fields else level
+        shown = self._side(fields.get("side", side), level)
+        if shown.explain is None:
+            raise ValueError("this tracker does not hold its network; fit it again")
+        return shown.explain([Question.of_row(fields, shown.nodes)])[0]
+
+    def _side(self, side: str, level: int | None, metadata: Any = None) -> "Side":
+        from sdcd.report.labels import other_level
+        from sdcd.report.results import at_level, results_of
+
+        results = results_of(self, metadata)
+        main, level = results.side(side), other_level(self, side, level)
+        return main if level is None else at_level(results, self, level)
 
     def to_html(self, path: str | os.PathLike[str], *, metadata: Any = None) -> None:
         """Write an interactive report, as one offline file. ``metadata`` is as in `summary`.

@@ -17,7 +17,7 @@ from sdcd.network.snapshot import Snapshot
 
 
 class _Edges(NamedTuple):
-    rows: np.ndarray  # the groups of the ends, from `_groups`
+    rows: np.ndarray  # the groups of the ends, from `ids_by_snapshot`
     columns: np.ndarray
     weights: np.ndarray  # positive
 
@@ -62,7 +62,7 @@ def measure_mixing(
     """
     others = states if partners is None else partners
     n_ids = int(max(states.label.max(), others.label.max())) + 1
-    snapshots = [_transposed(x) if transposed else x for x in network._snapshots]
+    snapshots = [transpose(x) if transposed else x for x in network._snapshots]
     entries_per_edge = 1 if network.is_directed or network.is_bipartite else 2
     two_sided = partners is not None
     total, expected = np.zeros((2, n_ids))
@@ -70,8 +70,10 @@ def measure_mixing(
     # Products of very large or very small weights would leave the range of a float.
     most = max(float(abs(view.data).max(initial=0)) for x in snapshots for view in x.views)
     unit = 2.0 ** np.floor(np.log2(most))  # which divides without rounding
-    row_groups = _groups(states, [x.rows for x in snapshots], max(network._shape), n_ids)
-    column_groups = _groups(others, [x.columns for x in snapshots], max(network._shape), n_ids)
+    row_groups = ids_by_snapshot(states, [x.rows for x in snapshots], max(network._shape), n_ids)
+    column_groups = ids_by_snapshot(
+        others, [x.columns for x in snapshots], max(network._shape), n_ids
+    )
     for snapshot, own in zip(snapshots, row_groups, strict=True):
         other = next(column_groups) if two_sided else own
         layers = dict(_layers(snapshot.views, own, other, unit, network.is_bipartite))
@@ -105,11 +107,12 @@ def measure_mixing(
     return Mixing(total, expected, pd.DataFrame(rows), links)
 
 
-def _transposed(snapshot: Snapshot) -> Snapshot:
+def transpose(snapshot: Snapshot) -> Snapshot:
+    """Return a snapshot as its columns see it."""
     return Snapshot(tuple(view.T for view in snapshot.views), snapshot.columns, snapshot.rows)
 
 
-def _groups(
+def ids_by_snapshot(
     states: StateLabels, listed: list[np.ndarray], n_nodes: int, n_ids: int
 ) -> Iterator[np.ndarray]:
     """Yield the ids of each snapshot's nodes. A node in no community gets a number past the ids."""

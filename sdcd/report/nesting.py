@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 
 from sdcd.history.spells import Spells
-from sdcd.report.memberships import Memberships
-from sdcd.report.results import Level, Side
-from sdcd.report.titles import IN_A_TITLE, title_of
-from sdcd.report.traits import Profile, profiles_of
+from sdcd.report.results import Side
+from sdcd.report.titles import community_titles
 from sdcd.report.wording import percent, span
 
 
@@ -19,18 +17,17 @@ def nesting(side: Side) -> list[list[dict[str, Any]]]:
     A group's parent is the one of the level before that holds most of its members over time.
     """
     coarser = [None, *(level.spells for level in side.levels)]
-    return [_groups(side, level, above) for level, above in zip(side.levels, coarser, strict=False)]
+    return [_groups(level, above) for level, above in zip(side.levels, coarser, strict=False)]
 
 
-def _groups(side: Side, level: Level, coarser: Spells | None) -> list[dict[str, Any]]:
-    spells = level.spells
+def _groups(level: Side, coarser: Spells | None) -> list[dict[str, Any]]:
+    spells, titles = level.spells, community_titles(level)
     sizes = pd.Series(spells.cells.size).groupby(spells.cells.community).agg(["min", "max"])
-    central = Memberships(spells, level.inside).central(IN_A_TITLE)
-    parents, profiles = _parents(spells, coarser), _profiles(side, spells)
+    parents = _parents(spells, coarser)
     return [
         {
             "id": id_,
-            "title": title_of(id_, [side.nodes[x] for x in central[id_]], profiles.get(id_)),
+            "title": titles[id_],
             "size": span([least, most]),
             "parent": parents[id_][0],
             "within": percent(parents[id_][1]),
@@ -41,16 +38,13 @@ def _groups(side: Side, level: Level, coarser: Spells | None) -> list[dict[str, 
 
 def _parents(spells: Spells, coarser: Spells | None) -> dict[int, tuple[int, float]]:
     """Return each group's parent, and the share of its members that lie in that."""
-    above = np.zeros(len(spells), int) if coarser is None else coarser.at(spells.node, spells.first)
-    members = pd.Series(spells.length).groupby([spells.community, above]).sum()
+    if coarser is None:
+        return dict.fromkeys(spells.largest_first.tolist(), (0, 1.0))
+    # A spell may outlast its node's spell in the parent, so both are cut wherever either ends.
+    n_snapshots = spells.shape[0]
+    ends = [x.node * n_snapshots + end for x in (spells, coarser) for end in (x.first, x.stop)]
+    cuts = np.unique(np.concatenate(ends))
+    pieces = np.divmod(cuts[:-1], n_snapshots)
+    members = pd.Series(np.diff(cuts)).groupby([spells.at(*pieces), coarser.at(*pieces)]).sum()
     shares = members / members.groupby(level=0).transform("sum")
     return {id_: (parent, share) for (id_, parent), share in shares.sort_values().items()}
-
-
-def _profiles(side: Side, spells: Spells) -> dict[int, Profile]:
-    if not side.attributes:
-        return {}
-    labels = spells.at(side.members.node, side.members.snapshot)
-    # Any member without a group here counts under an id that none has.
-    labels[labels < 0] = labels.max() + 1
-    return profiles_of(side.members.relabelled(labels), side.attributes)

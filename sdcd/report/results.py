@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import tee
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from sdcd.history.table import Members, in_communities
 from sdcd.io.metadata import NODE, positions_of, read_metadata, warn_of_unmatched
 from sdcd.network import TemporalNetwork
 from sdcd.report.attributes import Attribute, attributes_of
+from sdcd.report.explanation import Question, explain_changes
 from sdcd.report.memberships import Memberships
 from sdcd.report.mixing import Mixing, measure_mixing
 from sdcd.report.quality import community_quality
@@ -30,13 +31,6 @@ NO_EDGES = (
     "this tracker does not hold its network, as when sdcd 0.1 pickled it, so the shares of weight "
     "are missing and the central members are the longest-standing; fit it again to get both"
 )
-
-
-class Level(NamedTuple):
-    """One of several nested partitions of the same members."""
-
-    spells: Spells
-    inside: np.ndarray | None = None  # each spell's weight inside the tracked community
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +48,9 @@ class Side:
     weigh: Callable[[], Changes] | None = None  # adds the search's doubt to the events: slow
     measure: Callable[[], Mixing] | None = None  # reads all the edges
     worth: Callable[[], np.ndarray] | None = None  # of each id in the objective; so does this
+    explain: Callable[[Sequence[Question]], list[pd.DataFrame]] | None = None  # and this
     metadata: pd.DataFrame | None = None  # as `read_metadata` returns it
-    levels: Sequence[Level] = ()  # coarse to fine, if they are to be shown
+    levels: Sequence["Side"] = ()  # coarse to fine, if they are to be shown
     level: int = 0  # the place of the tracked communities among those
 
     @classmethod
@@ -70,6 +65,11 @@ class Side:
         """Read (T, d) lasting ids, with -1 for none."""
         spells, history = Spells.of_table(labels, confidence), TableHistory(labels, confidence)
         return cls(spells, history, nodes, times, **more)
+
+    def described_by(self, metadata: pd.DataFrame) -> "Side":
+        """Add metadata, to the levels too."""
+        levels = [level.described_by(metadata) for level in self.levels]
+        return replace(self, metadata=metadata, levels=levels)
 
     @property
     def has_confidence(self) -> bool:
@@ -153,7 +153,7 @@ class Results:
         nodes = [node for side in described for node in side.nodes]
         warn_of_unmatched(metadata, nodes, self.sides[0].times)
         notes += _unmatched_counts(names, nodes)
-        sides = [replace(x, metadata=metadata) if x in described else x for x in self.sides]
+        sides = [x.described_by(metadata) if x in described else x for x in self.sides]
         return replace(self, sides=sides, warnings=[*self.warnings, *notes])
 
 
@@ -198,15 +198,28 @@ def results_of(tracker: Any, metadata: Any = None) -> Results:
 
 def with_levels(results: Results, tracker: Any) -> Results:
     """Add the tracker's coarser and finer partitions of the rows."""
-    nesting, network, rows = tracker._nesting, tracker._edges(), results.sides[0]
-    sides, levels = [side.spells for side in results.sides], []
-    for level in range(len(nesting)):
-        # The finer level is spread over all labelled nodes, and only then cut to those shown.
-        members = nesting.relabel(tracker._members(0), level)
-        spells = Spells.of(_among(members, rows.spells), rows.spells.shape)
-        levels.append(Level(spells, measure_weights(network, sides, over=spells).inside))
+    nesting, rows = tracker._nesting, results.sides[0]
+    levels = [
+        rows if level == nesting.main else at_level(results, tracker, level)
+        for level in range(len(nesting))
+    ]
     rows = replace(rows, levels=levels, level=nesting.main)
     return replace(results, sides=[rows, *results.sides[1:]])
+
+
+def at_level(results: Results, tracker: Any, level: int) -> Side:
+    """Return the rows as a level other than the main one divides them."""
+    rows, nesting = results.sides[0], tracker._nesting
+    # The finer level is spread over all labelled nodes, and only then cut to those shown.
+    members = _among(nesting.relabel(tracker._members(0), level), rows.spells)
+    rows = replace(
+        rows,
+        spells=Spells.of(members, rows.spells.shape),
+        history=nesting.history(level),
+        names={},
+        weigh=partial(tracker._weighed_changes, 0, level),
+    )
+    return _with_edges(tracker, tracker._edges(), [rows, *results.sides[1:]], 0, level)
 
 
 def _among(members: Iterable[Members], shown: Spells) -> Iterable[Members]:
@@ -222,14 +235,23 @@ def _side(tracker: Any, side: int, nodes: Sequence[Hashable]) -> Side:
     return Side(spells, history, nodes, times, weigh=partial(tracker._weighed_changes, side))
 
 
-def _with_edges(tracker: Any, network: TemporalNetwork, sides: Sequence[Side], side: int) -> Side:
+def _with_edges(
+    tracker: Any,
+    network: TemporalNetwork,
+    sides: Sequence[Side],
+    side: int,
+    level: int | None = None,
+) -> Side:
     states = sides[side].history.states
     partners = sides[1 - side].history.states if len(sides) > 1 else None
     return replace(
         sides[side],
         weights=measure_weights(network, [each.spells for each in sides], side),
         measure=partial(measure_mixing, network, states, partners, transposed=side == 1),
-        worth=partial(tracker._worth, side),
+        worth=partial(tracker._worth, side, level),
+        explain=partial(
+            explain_changes, network, states, two_sided=len(sides) > 1, transposed=side == 1
+        ),
         signed=network.is_signed,
     )
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sdcd.history.changes import KINDS
 from sdcd.history.labels import StateLabels
+from sdcd.report.changes import change_table
 from sdcd.report.events import event_table
 from sdcd.report.results import NO_EDGES, Side
 from sdcd.report.titles import community_names
@@ -19,12 +20,13 @@ _NOTABLE_SHARE = 0.2
 
 
 def summary_table(side: Side, what: str) -> pd.DataFrame:
-    """Return the table of ``"communities"``, ``"nodes"``, ``"snapshots"`` or ``"events"``."""
+    """Return the table of ``"communities"``, ``"nodes"``, ``"snapshots"``, and so on."""
     tables = {
         "communities": community_table,
         "nodes": node_table,
         "snapshots": snapshot_table,
         "events": event_table,
+        "changes": change_table,
     }
     if what not in tables:
         raise ValueError(f"there is no summary of {what!r}; ask for one of {list(tables)}")
@@ -49,7 +51,7 @@ def community_table(side: Side) -> pd.DataFrame:
     table.insert(0, "name", [str(names[id_]) for id_ in ids])
     table["members"] = [len(side.memberships.ranked[id_]) for id_ in ids]
     table["inside_share"] = _inside_shares(side)
-    table["central_members"] = [_listed([side.nodes[node] for node in central[id_]]) for id_ in ids]
+    table["central_members"] = [listed([side.nodes[node] for node in central[id_]]) for id_ in ids]
     origins, fates = lineage(side)
     for how, others, found in (("origin", "came_from", origins), ("fate", "became", fates)):
         table[how] = [found[id_][0] for id_ in ids]
@@ -60,7 +62,7 @@ def community_table(side: Side) -> pd.DataFrame:
     if side.metadata is not None:
         described = {id_: str(profile) for id_, profile in side.profiles.items()}
         misfits = {
-            id_: _listed([side.nodes[node] for node, _ in profile.misfits[:_MISFITS]])
+            id_: listed([side.nodes[node] for node, _ in profile.misfits[:_MISFITS]])
             for id_, profile in side.profiles.items()
         }
         table["description"] = [described.get(id_, "") for id_ in ids]
@@ -177,7 +179,7 @@ def _inside_shares(side: Side) -> pd.Series | float:
     return inside / np.bincount(ids, side.weights.total)
 
 
-def _listed(names: Sequence[Hashable]) -> str:
+def listed(names: Sequence[Hashable]) -> str:
     """Join names with semicolons, and quote any that holds one, as CSV does."""
     texts = map(str, names)
     return "; ".join('"' + x.replace('"', '""') + '"' if {*x} & {*';"'} else x for x in texts)

@@ -16,17 +16,17 @@ def community_names(side: Side) -> dict[int, Hashable]:
 
 
 def community_titles(side: Side) -> dict[int, str]:
-    """Return each community's number, with its given name or else as `title_of` does."""
+    """Return each community's number, with its given name or else as `_title` does."""
     titles = {}
     for id_, nodes in side.memberships.central(IN_A_TITLE).items():
         if id_ in side.names:
             titles[id_] = community_title(id_, [side.names[id_]])
         else:
-            titles[id_] = title_of(id_, [side.nodes[x] for x in nodes], side.profiles.get(id_))
+            titles[id_] = _title(id_, [side.nodes[x] for x in nodes], side.profiles.get(id_))
     return titles
 
 
-def title_of(community: int, central: Sequence[Hashable], profile: Profile | None) -> str:
+def _title(community: int, central: Sequence[Hashable], profile: Profile | None) -> str:
     """Return a community's number, with any clear trait, and its central members."""
     if profile is None or profile.headline is None:
         return community_title(community, central)

@@ -19,24 +19,23 @@ class NodeWeights(NamedTuple):
 
 
 def measure_weights(
-    network: TemporalNetwork, sides: Sequence[Spells], side: int = 0, over: Spells | None = None
+    network: TemporalNetwork, sides: Sequence[Spells], side: int = 0
 ) -> NodeWeights:
     """Return the weights of one of the ``sides``: the rows and, in a coclustering, the columns.
 
     Views are summed, both directions count, and negative edges and self-loops do not. In a
     coclustering no edge joins two members, so "inside" is the weight that goes to the one
-    community of the other side with which the node's own has the most, in that snapshot. The sums
-    are ``over`` the side's own spells, or over others, such as those of another level.
+    community of the other side with which the node's own has the most, in that snapshot.
     """
     snapshots, is_two_sided = network._snapshots, len(sides) > 1
     listed = [[x.rows for x in snapshots], [x.columns for x in snapshots]]
-    over = sides[side] if over is None else over
     # The last entry is for the nodes that have no spell.
     ids = [np.append(each.community, -1) for each in sides]
-    total, inside = np.zeros((2, len(over) + 1))
+    total, inside = np.zeros((2, len(sides[side]) + 1))
     whole = 0.0
     found = [each.places(nodes) for each, nodes in zip(sides, listed, strict=False)]
-    for snapshot, places, *spells in zip(snapshots, over.places(listed[side]), *found, strict=True):
+    for snapshot, *spells in zip(snapshots, *found, strict=True):
+        places = spells[side]
         *ends, data = _positive_edges(snapshot.views, keep_loops=network.is_bipartite)
         labels = ids[0][spells[0]][ends[0]], ids[-1][spells[-1]][ends[1]]
         if is_two_sided:

@@ -45,9 +45,14 @@ def shorten(name: Hashable, length: int = _NAME_LENGTH) -> str:
     return text if len(text) <= length else f"{text[: length - 1]}…"
 
 
+def name_list(names: Iterable[Hashable]) -> str:
+    """Return such as ``"Ann, Bo"``."""
+    return ", ".join(_isolated(shorten(name)) for name in names)
+
+
 def community_title(community: int, names: Iterable[Hashable], trait: str = "") -> str:
     """Return such as ``"#0 (Ann, Bo)"`` or ``"#0 (92% sales: Ann, Bo)"``."""
-    listed = ", ".join(_isolated(shorten(name)) for name in names)
+    listed = name_list(names)
     return f"#{community} ({trait}: {listed})" if trait else f"#{community} ({listed})"
 
 

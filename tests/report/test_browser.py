@@ -15,10 +15,9 @@ from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
 from sdcd import CommunityTracker, TemporalNetwork
-from sdcd.history.spells import Spells
 from sdcd.report import paths
 from sdcd.report.document import write_html
-from sdcd.report.results import Level, Results, Side, results_of
+from sdcd.report.results import Results, Side, results_of
 
 chromium = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[2] / "scripts/browser.py")))
 
@@ -205,8 +204,8 @@ def test_metadata_and_levels_describe_the_communities_as_text(page, names):
     misfit = names[0].replace("1", "true")  # one with a digit would not be shown
     metadata = pd.DataFrame({"node": side.nodes, names[1]: [*values[:11], misfit, *values[12:]]})
     tables = [labels // 2, labels, np.tile(np.arange(48) // 6, (2, 1))]
-    levels = [Level(Spells.of_table(table)) for table in tables]
-    page.open(Results([replace(side, metadata=metadata, levels=levels, level=1)]))
+    levels = [Side.of_table(table, side.nodes, side.times) for table in tables]
+    page.open(Results([replace(side, levels=levels, level=1).described_by(metadata)]))
     assert page.find("#community-title").text == f"Community #0 (92% {values[0]}: n0, n1)"
     page.find("#misfits-title").click()
     assert page.find("#misfits li").text.startswith("n11: </script><script>")

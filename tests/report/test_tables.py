@@ -11,7 +11,8 @@ import pytest
 from sdcd import CommunityTracker, TemporalNetwork
 from sdcd.history.spells import Spells
 from sdcd.io.times.texts import time_texts
-from sdcd.report.events import event_table, largest_changes
+from sdcd.report.changes import largest_changes
+from sdcd.report.events import event_table
 from sdcd.report.overview import busiest_times, largest_communities, overview
 from sdcd.report.results import Side, results_of
 from sdcd.report.tables import changes_per_snapshot, community_table, node_table
@@ -128,7 +129,8 @@ def test_sure_changes_are_told_apart_from_doubtful_ones(story):
         "Doubtful, with a confidence under 90%: 1 move."
     )
     assert largest_changes(side, 5) == [
-        "#1 (n4, n5, n6) absorbs #2 (n9, n10, n11) at time 2002: 3 members"
+        "#1 (n4, n5, n6) absorbs #2 (n9, n10, n11) at time 2002: 3 members",
+        "n0 leaves #0 (n1, n2, n3) for #1 (n4, n5, n6) at time 2001; only 60% sure",
     ]
     table = event_table(side)
     assert list(table)[6:] == ["size", "confidence", "earliest", "latest"]
