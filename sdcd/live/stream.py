@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from sdcd.history.labels import StateLabels
 from sdcd.history.record import History, count_communities
 from sdcd.history.table import Members
 from sdcd.live.inherited import Inherited
+from sdcd.live.memory import Memory, fingerprints
 from sdcd.live.snapshots import Snapshots
 from sdcd.memory import room_for
 from sdcd.network.presence import Presence
@@ -43,34 +43,6 @@ def room_for_rows(presence: Sequence[Presence]) -> AbstractContextManager[None]:
     return room_for(what, count * _BYTES_PER_LABEL, remedy)
 
 
-class LastShown:
-    """By node, the last id that the rows show or -1, its confidence, and the snapshot."""
-
-    _ENTRY = np.dtype([("id", np.int32), ("confidence", np.float32), ("snapshot", np.int32)])
-
-    def __init__(self) -> None:
-        self._entries, self.n_ids = np.zeros(0, self._ENTRY), 0
-
-    def of(self, nodes: np.ndarray) -> np.ndarray:
-        """Return some nodes' entries."""
-        self._make_room(nodes)
-        return self._entries[nodes]
-
-    def note(self, present: np.ndarray, row: Row, t: int) -> None:
-        """Take in the row of snapshot t."""
-        self._make_room(present)
-        entries, is_labelled = self._entries, row.labels >= 0
-        nodes = present[is_labelled]
-        entries["id"][nodes], entries["snapshot"][nodes] = row.labels[is_labelled], t
-        entries["confidence"][nodes] = row.confidence[is_labelled]
-        self.n_ids = max(self.n_ids, int(row.labels.max(initial=-1)) + 1)
-
-    def _make_room(self, nodes: np.ndarray) -> None:
-        if (n_nodes := nodes.max(initial=-1) + 1) > len(self._entries):
-            unseen = np.full(2 * n_nodes - len(self._entries), np.array((-1, 0, 0), self._ENTRY))
-            self._entries = np.append(self._entries, unseen)
-
-
 def no_states() -> StateLabels:
     """Return the labels of a stream that has had no edge."""
     return StateLabels(*np.zeros((3, 0), np.int32))
@@ -95,6 +67,7 @@ class LiveSide:
     rows: list[Row] = field(default_factory=list)
     background: int = -1
     answer: StateLabels = field(default_factory=no_states)
+    memory: Memory = field(default_factory=Memory)
     inherited: Inherited = field(default_factory=Inherited)
 
 
@@ -142,25 +115,23 @@ class Live:
         live.start_from_shown()
         return live
 
-    @cached_property
-    def last_shown(self) -> list[LastShown]:
-        """Each side's last labels. The rows imply them, so they are not saved."""
-        sides = [LastShown() for _ in self.sides]
-        for number, last in enumerate(sides):
-            for t, row in enumerate(self.sides[number].rows):
-                last.note(self.present(number, t), row, t)
-        return sides
+    def remember(self, side: int, t: int, edges: np.ndarray) -> None:
+        """Take the row of snapshot t into a side's memory, with its nodes' fingerprints."""
+        memory, row, nodes = self.sides[side].memory, self.sides[side].rows[t], self.present(side, t)
+        memory.note_labels(nodes, row.labels, row.confidence, t)
+        memory.note("edges", nodes[row.has_edge], edges[row.has_edge])
 
     def recount(self) -> None:
         """Bring what the rows imply up to date, after they were set or changed."""
         rows = self.sides[0].rows
         self.counts = count_communities((row.labels for row in rows), self.sides[0].background)
-        vars(self).pop("last_shown", None)
 
     def start_from_shown(self) -> None:
         """Take the labels that were shown for the last answer."""
         n_labels = 0
         for number, side in enumerate(self.sides):
+            for t in range(len(side.rows)):
+                self.remember(number, t, fingerprints(self.history.snapshots[t], number))
             states = self.states(number, since=max(len(side.rows) - WINDOW, 0))
             labels = np.where(states.label == side.background, -1, n_labels + states.label)
             side.answer = StateLabels(states.node, states.snapshot, labels)
@@ -216,11 +187,12 @@ class Live:
         """Return the states that were shown, and their events."""
         return self.sides[side].inherited.history(self.states(side), len(self.counts))
 
-    def weighed(self, weigh: Callable[[list[History]], list[Changes]]) -> list[Changes]:
+    def weighed(self, weigh: Callable[[list[History]], list[Changes]], histories: list[History]) -> list[Changes]:
         """Return each side's events, with the confidence that ``weigh`` gives those of a fit."""
         inherited = [side.inherited for side in self.sides]
         if inherited[0].n_snapshots == len(self.counts) or not any(self.counts):
             return [told.changes for told in inherited]
-        histories = [History(self.states(side)) for side in range(len(self.sides))]
+        if inherited[0].n_snapshots:
+            histories = [History(history.states) for history in histories]
         parts = zip(inherited, weigh(histories), histories, strict=True)
         return [told.followed_by(read, history.states) for told, read, history in parts]

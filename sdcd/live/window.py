@@ -24,6 +24,7 @@ class Window(NamedTuple):
     lives: list[StateLabels]
     answers: list[StateLabels]  # the model's own labels of the same states
     rate: float
+    is_counted: bool
 
 
 def fit_window(live: Live, tracker: Any) -> Window:
@@ -51,6 +52,7 @@ def fit_window(live: Live, tracker: Any) -> Window:
         ],
         answers=[side.relabelled(labels[given.side == x]) for x, side in enumerate(sides)],
         rate=fitted.learned["rate"] / layout.step,
+        is_counted=not plan.is_unbounded,
     )
 
 
