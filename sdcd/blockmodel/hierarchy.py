@@ -15,7 +15,7 @@ from sdcd.blockmodel.inference.evidence import independent
 from sdcd.blockmodel.inference.fit import Fit, best_of
 from sdcd.blockmodel.inference.known import without_gaps
 from sdcd.blockmodel.model.derived import pieces
-from sdcd.blockmodel.model.objective import TINY, Terms, telling_gain
+from sdcd.blockmodel.model.objective import TINY, Terms, clear_spells, telling_gain
 from sdcd.blockmodel.model.states import compact
 from sdcd.blockmodel.search import cuts
 from sdcd.blockmodel.search.driver import Partition, Search
@@ -77,7 +77,7 @@ def significant_parts(piece: Piece) -> Partition | None:
         return None
     search = Search(piece.terms, piece.rng)
     fit = search.run()
-    return _partition(search, fit) if fit.score > 0 else None
+    return _partition(search, fit, fit.rates.is_divided) if fit.score > 0 else None
 
 
 def is_hopeful(piece: Piece, clearly: bool = False) -> bool:
@@ -98,7 +98,9 @@ def _clear_parts(piece: Piece) -> Partition | None:
         return None
     search = Search(piece.terms, piece.rng)
     fit = search.run()
-    return finest(piece.terms, _partition(search, fit), piece.rng) if fit.is_clear else None
+    if not fit.is_clear:
+        return None
+    return finest(piece.terms, _partition(search, fit, fit.rates.is_divided), piece.rng)
 
 
 def _dated_by_family(terms: Terms, partition: Partition, rng: np.random.Generator) -> Partition:
@@ -125,19 +127,19 @@ def _dated_by_family(terms: Terms, partition: Partition, rng: np.random.Generato
                 apart = search.refine(np.where(cohorts, cohorts - 1, fit.by_life.label))
                 fit = best_of(fit, search.move(apart, cuts.wholes))
         fit = fit.settled()
-        return _partition(search, fit) if fit.score > 0 else None
+        return _partition(search, fit, clear_spells(fit.terms, fit.rates)) if fit.score > 0 else None
 
     has_family = (np.bincount(family) > 1)[family][life] & (partition.labels >= 0)
     return divided(terms, partition, np.where(has_family, family[life], -1), date, rng)
 
 
-def _partition(search: Search, fit: Fit) -> Partition:
+def _partition(search: Search, fit: Fit, is_divided: np.ndarray) -> Partition:
     """Label a spell in which the edges ignore the parts by the one that was largest before it."""
-    is_divided, snapshot = fit.rates.is_divided, fit.terms.states.snapshot
+    snapshot = fit.terms.states.snapshot
     labels, sure = search.partition(fit)
-    if is_divided.all():
+    if is_divided[snapshot].all() or not is_divided[snapshot].any():
         return Partition(compact(labels), sure)
-    times, degrees = np.flatnonzero(is_divided), fit.terms.states.degrees.sum(axis=1)
+    times, degrees = np.unique(snapshot[is_divided[snapshot]]), fit.terms.states.degrees.sum(axis=1)
     before = times[np.maximum(np.searchsorted(times, np.arange(len(is_divided))) - 1, 0)]
     largest = np.ravel(sparse.csr_array((degrees, (snapshot, labels))).argmax(axis=1))[before]
     labels = np.where(is_divided[snapshot], labels, largest[snapshot])

@@ -18,7 +18,7 @@ from sdcd.compiled import kernel, step
 ALIKE = 1.2  # noise within this factor gives the same labels
 _PAIRS = 1000  # in a sample, which measures a design effect to within about 5%
 _LEAST_VARIANCE = 0.01  # of the weights' mean square, since a fixed schedule has none
-_LONGEST_VISIT = 1 / 3  # of a life; a stay of that length is as long as the two around it
+_LONGEST_VISIT = 1 / 4  # of a life; a longer stay counts as a real one
 
 
 class Noise(NamedTuple):

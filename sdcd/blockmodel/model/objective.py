@@ -28,6 +28,7 @@ from sdcd.history.labels import Stays
 TINY = 1e-12
 _SHAPES = np.array([0.5, 2, 8, 32, 128, 512, 1e7])[:, None, None]  # the last allows no departure
 _LEAST_RATE = 0.01  # within a community, as a share of the rate outside; keeps its log finite
+_WEAKEST = 1 / 3  # of its usual strength, down to which a division lasts; see `clear_spells`
 _TELLING_EDGES = 15  # of a member, from which a clear division can be told; see `telling_gain`
 
 
@@ -220,6 +221,18 @@ def _poisson(observed: np.ndarray, mean: np.ndarray, factor: np.ndarray) -> np.n
     return observed * np.log(factor) - mean * (factor - 1)
 
 
+def clear_spells(terms: Terms, rates: Rates) -> np.ndarray:
+    """Mark the snapshots that are divided, if a division must have a share of its usual strength.
+
+    Without that bound, two communities would outlive any difference between them. A gain is the
+    square of a strength, in units of its standard error.
+    """
+    usual = _gains_per_edge(terms, rates)[1] * _edge_ends(terms)
+    shortfalls = _WEAKEST * np.sqrt(usual) - np.sqrt(np.maximum(rates.gains, 0))
+    gains = rates.gains - np.maximum(shortfalls, 0) ** 2
+    return _best_spells(gains, terms.stickiness * terms.life_price)[0]
+
+
 @kernel
 def _best_spells(gains: np.ndarray, price: float) -> tuple[np.ndarray, float]:
     """Choose the snapshots whose gains count, at a price for each change. Also return the sum."""
@@ -260,9 +273,12 @@ def telling_gain(terms: Terms, rates: Rates) -> float:
 
 def _gains_per_edge(terms: Terms, rates: Rates) -> tuple[float, float]:
     """Return what an edge's end gains on average, and in the snapshots that hold the gain."""
-    gains = np.maximum(rates.gains, 0) * rates.is_divided
-    ends = 2 * terms.states.by_layer(terms.states.totals) @ terms.trust
+    gains, ends = np.maximum(rates.gains, 0) * rates.is_divided, _edge_ends(terms)
     mean = float(gains.sum() / ends.sum())
     # Each snapshot counts by the gain of the one before: by its own, chance would raise the result.
     typical = gains[:-1] @ (gains / (ends + TINY))[1:] / (gains[:-1].sum() + TINY)
     return mean, max(mean, float(typical))
+
+
+def _edge_ends(terms: Terms) -> np.ndarray:
+    return 2 * terms.states.by_layer(terms.states.totals) @ terms.trust
