@@ -1,6 +1,5 @@
 """From the terms of a network to its communities, as the plan asks for them."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,14 +40,14 @@ class Answer(NamedTuple):
     learned: dict[str, Any]  # what a live update needs beside the labels; plain numbers only
 
 
-def answer(plan: Plan, terms: Terms, rng: np.random.Generator, *starts: np.ndarray) -> Answer:
-    """Search, from any further ``starts`` too, and then meet the plan's counts and scale."""
-    if 1 < terms.n_groups <= MOST_PAIRED:
-        starts = *starts, spread(terms)
+def answer(
+    plan: Plan, terms: Terms, rng: np.random.Generator, start: np.ndarray | None = None
+) -> Answer:
+    """Search, from any earlier labels (0 or more), and then meet the plan's counts and scale."""
     if plan.is_free and terms.known is None and (component := components(terms.states)).any():
-        result = _by_components(plan, terms, component[terms.states.node], rng, starts)
+        result = _by_components(plan, terms, component[terms.states.node], rng, start)
     else:
-        result = _as_a_whole(plan, terms, rng, starts)
+        result = _as_a_whole(plan, terms, rng, start)
     if plan.stickiness != 1:
         fit = with_stickiness(result.fit, plan.stickiness)
         labels = np.where(result.labels == result.fit.labels, fit.labels, result.labels)
@@ -63,22 +62,25 @@ def _by_components(
     terms: Terms,
     component: np.ndarray,
     rng: np.random.Generator,
-    starts: Sequence[np.ndarray],
+    start: np.ndarray | None,
 ) -> Answer:
     """Track each connected component as if it were alone."""
     sizes, learned = np.bincount(component), dict[str, Any]()
 
     def track(piece: Piece) -> Partition | None:
-        is_largest, is_main = component[piece.kept[0]] == sizes.argmax(), 2 * len(piece.kept) > sizes.sum()
+        is_largest, is_main = (
+            component[piece.kept[0]] == sizes.argmax(),
+            2 * len(piece.kept) > sizes.sum(),
+        )
         if not (is_largest or is_hopeful(piece)):
             return None
-        result = _as_a_whole(plan, piece.terms, piece.rng, [x[piece.kept] for x in starts], is_main)
+        result = _as_a_whole(plan, piece.terms, piece.rng, piece.start, is_main)
         if is_largest:
             learned.update(result.learned, stays=float(terms.states.wait.sum()))
         return Partition(result.labels, result.confidence)
 
     apart = Partition(component, np.ones(len(component), np.float32))
-    partition = divided(terms, apart, component, track, rng)
+    partition = divided(terms, apart, component, track, rng, start)
     terms = terms._replace(stickiness=learned["stickiness"])
     fit = _as_one_division(terms, partition, learned["rate"], learned["paired"])
     return Answer(fit, *partition, False, learned)
@@ -88,12 +90,12 @@ def _as_a_whole(
     plan: Plan,
     terms: Terms,
     rng: np.random.Generator,
-    starts: Sequence[np.ndarray],
+    start: np.ndarray | None,
     is_main: bool = True,
 ) -> Answer:
     """Only a component with most of the states gets the costly starts, and reports its progress."""
-    search = Search(terms, rng, Progress() if is_main else silence)
-    fit = search.run(*starts)
+    search = Search(terms, rng, Progress() if is_main else silence, start)
+    fit = search.run(spread(terms)) if 1 < terms.n_groups <= MOST_PAIRED else search.run()
     if plan.counts is None and is_main:
         fit = _with_other_starts(plan, search, fit)
     partition, is_doubtful = search.partition(fit), fit.score <= 0
@@ -102,7 +104,7 @@ def _as_a_whole(
         terms = terms._replace(stickiness=fit.terms.stickiness)
         if plan.is_free and terms.known is None:
             partition = _with_background(terms, fit, partition, rng)
-        partition = finest(terms, partition, rng)
+        partition = finest(terms, partition, rng, start)
         if partition.labels is not fit.labels:
             fit, search.rivals = _as_one_division(search.terms, partition, fit.chain.rate), []
     if plan.resolution != 1:
@@ -145,7 +147,9 @@ def _with_background(
         return partition
     is_noise = is_undivided & has_several[terms.states.snapshot]
     labels = compact(np.append(0, np.where(is_noise, 0, partition.labels + 1)))[1:] - 1
-    return divided(terms, partition._replace(labels=labels), is_undivided - 1, significant_parts, rng)
+    return divided(
+        terms, partition._replace(labels=labels), is_undivided - 1, significant_parts, rng
+    )
 
 
 def _as_one_division(terms: Terms, partition: Partition, rate: float, paired: bool = False) -> Fit:

@@ -33,13 +33,16 @@ class Piece(NamedTuple):
     terms: Terms
     kept: np.ndarray  # the places of its states in the whole
     members: np.ndarray  # those, and the group's states that have no edge inside it
+    start: np.ndarray | None  # earlier labels of its states
     rng: np.random.Generator
 
 
-def finest(terms: Terms, partition: Partition, rng: np.random.Generator) -> Partition:
+def finest(
+    terms: Terms, partition: Partition, rng: np.random.Generator, start: np.ndarray | None = None
+) -> Partition:
     """Divide communities down to the finest parts that clearly repay themselves."""
     partition = _dated_by_family(terms, partition, rng)
-    return divided(terms, partition, partition.labels, _clear_parts, rng)
+    return divided(terms, partition, partition.labels, _clear_parts, rng, start)
 
 
 def divided(
@@ -48,6 +51,7 @@ def divided(
     groups: np.ndarray,
     divide: Callable[[Piece], Partition | None],
     rng: np.random.Generator,
+    start: np.ndarray | None = None,
 ) -> Partition:
     """Relabel each group of states, but -1, by the parts that ``divide`` finds in it, if any."""
     states, todo = terms.states, []
@@ -55,9 +59,9 @@ def divided(
         known = terms.known
         if known is not None:
             known = without_gaps(known[states.node[kept[inner.first[:-1]]]])
-        todo.append(
-            Piece(independent(inner, known, terms.stickiness), kept, members, *rng.spawn(1))
-        )
+        inner_terms = independent(inner, known, terms.stickiness)
+        inner_start = None if start is None else compact(start[kept])
+        todo.append(Piece(inner_terms, kept, members, inner_start, *rng.spawn(1)))
     results = thread_map(divide, todo, len(states.indices))
     if not any(results):
         return whole
@@ -82,8 +86,11 @@ def significant_parts(piece: Piece) -> Partition | None:
 
 def is_hopeful(piece: Piece, clearly: bool = False) -> bool:
     """Tell from Louvain's labels alone whether a search could find parts. Most have none."""
-    terms = piece.terms
-    if not (labels := Sums(terms).cluster(1.0, piece.rng)).any():
+    return _may_repay(piece.terms, Sums(piece.terms).cluster(1.0, piece.rng), clearly)
+
+
+def _may_repay(terms: Terms, labels: np.ndarray, clearly: bool) -> bool:
+    if not labels.any():
         return False
     rates, entries = Fit.of_labels(terms, labels).rates, labels[terms.states.first[:-1]]
     naming = -np.log(np.bincount(labels)[entries] / len(labels)).sum()
@@ -94,13 +101,15 @@ def is_hopeful(piece: Piece, clearly: bool = False) -> bool:
 
 
 def _clear_parts(piece: Piece) -> Partition | None:
-    if not is_hopeful(piece, clearly=True):
+    is_warm = piece.start is not None and _may_repay(piece.terms, piece.start, clearly=True)
+    if not (is_warm or is_hopeful(piece, clearly=True)):
         return None
-    search = Search(piece.terms, piece.rng)
+    search = Search(piece.terms, piece.rng, start=piece.start if is_warm else None)
     fit = search.run()
     if not fit.is_clear:
         return None
-    return finest(piece.terms, _partition(search, fit, fit.rates.is_divided), piece.rng)
+    parts = _partition(search, fit, fit.rates.is_divided)
+    return finest(piece.terms, parts, piece.rng, piece.start)
 
 
 def _dated_by_family(terms: Terms, partition: Partition, rng: np.random.Generator) -> Partition:
@@ -127,7 +136,9 @@ def _dated_by_family(terms: Terms, partition: Partition, rng: np.random.Generato
                 apart = search.refine(np.where(cohorts, cohorts - 1, fit.by_life.label))
                 fit = best_of(fit, search.move(apart, cuts.wholes))
         fit = fit.settled()
-        return _partition(search, fit, clear_spells(fit.terms, fit.rates)) if fit.score > 0 else None
+        return (
+            _partition(search, fit, clear_spells(fit.terms, fit.rates)) if fit.score > 0 else None
+        )
 
     has_family = (np.bincount(family) > 1)[family][life] & (partition.labels >= 0)
     return divided(terms, partition, np.where(has_family, family[life], -1), date, rng)

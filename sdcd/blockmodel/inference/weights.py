@@ -26,7 +26,9 @@ def in_own_units(states: States) -> States:
         in_parts(partial(_take_logs, weights, median), len(weights), 2 * len(weights))
         mean, spread = weights.mean(), weights.std()
         if spread > _HARMLESS * mean:
-            weights += min(_share_of_noise(states, layer), 1 - _HARMLESS * mean / spread) * (mean - weights)
+            weights += min(_share_of_noise(states, layer), 1 - _HARMLESS * mean / spread) * (
+                mean - weights
+            )
     return states.reweighted(states.weights)  # without the degrees that were cached on the way
 
 

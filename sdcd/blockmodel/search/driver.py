@@ -40,7 +40,7 @@ class Search:
     terms : Terms
         Those that take the edges as independent.
     start : ndarray of shape (S,), optional
-        The first labels, in place of Louvain's on the sum of the snapshots.
+        Earlier labels. If they repay themselves, they take the place of Louvain's starts.
 
     Attributes
     ----------
@@ -62,6 +62,7 @@ class Search:
         start: np.ndarray | None = None,
     ) -> None:
         self.rng, self.progress, self.resolution, self._n_trials = rng, progress, 1.0, 0
+        self._is_warm = start is not None
         if start is None:
             progress("Clustering the sum of the snapshots", 0.05)
             start = self._start_from_the_sum(Sums(terms))
@@ -142,8 +143,9 @@ class Search:
     def _best_start(self) -> Fit:
         """Try the sum again at a coarser resolution, and then ever shorter stretches of time."""
         best = self.move(self.first, cuts.wholes)
+        self._is_warm &= best.score > 0
         for count in (1, *stretch_counts(len(self.terms.states.clock))):
-            if not self._may_try(best):
+            if self._is_warm or not self._may_try(best):
                 break
             self.progress(f"Clustering {count} stretch(es) of time", 0.4)
             labels = Sums(self.terms, count).cluster(self.resolution if count > 1 else 1, self.rng)
@@ -161,7 +163,7 @@ class Search:
         self._weigh(independent(damped, terms.known, stickiness), labels)
         best = self.first = self.refine(labels, rate=rate)
         for resolution in (self.resolution, 1.0):
-            if self._may_try(best):
+            if not self._is_warm and self._may_try(best):
                 self.first = self.refine(Sums(self.terms).start(resolution, self.rng))
                 best = best_of(best, self.move(self.first, cuts.wholes))
         return best
