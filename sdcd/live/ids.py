@@ -9,10 +9,6 @@ from sdcd.history.labels import StateLabels
 from sdcd.history.matching import best_matching
 
 _LEAST_CLAIM = 0.2  # of both a community's members and an id's; fewer are strays
-import os
-PATIENCE = float(os.environ.get("P", 3))
-DATED = int(os.environ.get("D", 3))
-PLAIN = float(os.environ.get("Q", 0.5))
 
 
 class Latest(NamedTuple):
@@ -22,8 +18,7 @@ class Latest(NamedTuple):
     snapshot: np.ndarray
     life: np.ndarray  # -1 in the background
     confidence: np.ndarray
-    life_before: np.ndarray  # its last one before the newest snapshot, if it was seen
-    has_just_moved: np.ndarray
+    life_before: np.ndarray  # before the newest snapshot, if it had one then
 
     @classmethod
     def of(cls, lives: StateLabels, t: int) -> "Latest":
@@ -31,21 +26,15 @@ class Latest(NamedTuple):
         assert lives.confidence is not None
         life = np.where(lives.label == lives.background, -1, lives.label)
         last = np.flatnonzero(np.diff(lives.node, append=-1) != 0)
-        n_states = np.diff(last, prepend=-1)
-        before = last - ((lives.snapshot[last] == t) & (n_states > 1))
-        earlier = last - np.minimum(n_states - 1, DATED)
+        before = last - ((lives.snapshot[last] == t) & (np.diff(last, prepend=-1) > 1))
+        life_before = np.where(life[before] < 0, life[last], life[before])
         return cls(
-            lives.node[last],
-            lives.snapshot[last],
-            life[last],
-            lives.confidence[last],
-            np.where(life[before] < 0, life[last], life[before]),
-            life[earlier] != life[last],
+            lives.node[last], lives.snapshot[last], life[last], lives.confidence[last], life_before
         )
 
 
 def inherited_ids(latest: Latest, shown: np.ndarray, is_known: np.ndarray) -> np.ndarray:
-    """Return the id of each life, or -1, so that most nodes keep the one that they were shown with.
+    """Match lives with ids, so that most nodes keep theirs. Return each node's id, or -1.
 
     A node counts for the life that it was in before the newest snapshot. So a community whose
     members scatter takes its id along.
@@ -58,7 +47,7 @@ def inherited_ids(latest: Latest, shown: np.ndarray, is_known: np.ndarray) -> np
     is_known : ndarray
         Whether the node is in a known group, which keeps its id whatever the others do.
     """
-    ids = np.full(max(latest.life.max(), latest.life_before.max()) + 1, -1)
+    ids = np.full(max(latest.life.max(), latest.life_before.max()) + 2, -1)
     voters = np.flatnonzero((shown >= 0) & (latest.life_before >= 0))
     if len(voters):
         pairs = shown[voters], latest.life_before[voters]
@@ -68,16 +57,27 @@ def inherited_ids(latest: Latest, shown: np.ndarray, is_known: np.ndarray) -> np
         is_claim = votes.data >= _LEAST_CLAIM * np.maximum(of_id[votes.row], of_life[votes.col])
         kept, heirs = best_matching(votes.row[is_claim], votes.col[is_claim], votes.data[is_claim])
         ids[heirs] = kept
+    return ids[latest.life]
+
+
+def without_unfounded_changes(
+    ids: np.ndarray, life: np.ndarray, shown: np.ndarray, has_news: np.ndarray
+) -> np.ndarray:
+    """Let nodes that would change together do so only if at least half of them have news.
+
+    Otherwise the search has merely come out another way on the same edges. A newcomer whose life
+    has no id then joins the others of that life. All arrays are by node, and -1 stands for none.
+    """
+    changing = np.flatnonzero((shown >= 0) & (ids != shown))
+    party = np.unique([shown[changing], life[changing]], axis=1, return_inverse=True)[1].ravel()
+    is_founded = 2 * np.bincount(party, has_news[changing]) >= np.bincount(party)
+    staying = changing[~is_founded[party]]
+    if not len(staying):
+        return ids
+    ids, is_old = ids.copy(), (shown >= 0) & (life >= 0)
+    ids[staying] = shown[staying]
+    shape = life.max() + 2, ids.max() + 2
+    votes = sparse.csr_array((np.ones(is_old.sum()), (life[is_old], ids[is_old] + 1)), shape)
+    is_newcomer = (ids < 0) & (shown < 0)
+    ids[is_newcomer] = np.ravel(votes.argmax(axis=1))[life[is_newcomer]] - 1
     return ids
-
-
-def held_back(latest: Latest, ids: np.ndarray, shown: np.ndarray, dissent: np.ndarray, t) -> np.ndarray:
-    proposed = np.append(ids, -1)[latest.life]
-    differs = (shown >= 0) & (latest.life >= 0) & (proposed != shown) & (latest.snapshot >= t - 1)
-    is_held = np.zeros(len(shown), bool)
-    _, block = np.unique([shown[differs], latest.life[differs]], axis=1, return_inverse=True)
-    is_move = (proposed >= 0) & np.isin(shown, ids)
-    needed = np.where(is_move, PLAIN, PATIENCE)
-    needed = np.where(latest.has_just_moved, 0.5, needed)
-    is_held[differs] = (np.bincount(block, (dissent - needed)[differs]) < 0)[block]
-    return is_held

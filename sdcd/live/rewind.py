@@ -6,7 +6,8 @@ from typing import Any
 def rewind(tracker: Any, count: int = 1) -> None:
     """Drop, in place, the last ``count`` snapshots that `fit` saw. Labels and ids stay.
 
-    So does the last answer, so that snapshots which come again start from the labels they had.
+    So do the last answer and the memory. Snapshots that come again then start from the labels they
+    had, and only what differs in them is news.
     """
     live = tracker._as_live()
     n_kept = len(live.counts) - count

@@ -60,6 +60,7 @@ class LiveSide:
         The id of what belongs nowhere, or -1 until there is such a thing.
     answer : StateLabels
         The model's labels of the last window, from which the next fit starts. They are no ids.
+    memory : Memory
     inherited : Inherited
         The events that an earlier release told.
     """
@@ -117,22 +118,29 @@ class Live:
 
     def remember(self, side: int, t: int, edges: np.ndarray) -> None:
         """Take the row of snapshot t into a side's memory, with its nodes' fingerprints."""
-        memory, row, nodes = self.sides[side].memory, self.sides[side].rows[t], self.present(side, t)
+        memory, row, nodes = (
+            self.sides[side].memory,
+            self.sides[side].rows[t],
+            self.present(side, t),
+        )
         memory.note_labels(nodes, row.labels, row.confidence, t)
         memory.note("edges", nodes[row.has_edge], edges[row.has_edge])
 
     def recount(self) -> None:
-        """Bring what the rows imply up to date, after they were set or changed."""
+        """Count the communities again, after rows were set or changed."""
         rows = self.sides[0].rows
         self.counts = count_communities((row.labels for row in rows), self.sides[0].background)
 
     def start_from_shown(self) -> None:
-        """Take the labels that were shown for the last answer."""
+        """Take the labels that were shown for the last answer, and remember them."""
         n_labels = 0
         for number, side in enumerate(self.sides):
-            for t in range(len(side.rows)):
-                self.remember(number, t, fingerprints(self.history.snapshots[t], number))
+            for t, row in enumerate(side.rows):
+                side.memory.note_labels(self.present(number, t), row.labels, row.confidence, t)
             states = self.states(number, since=max(len(side.rows) - WINDOW, 0))
+            # Older edges count as changed, so that taking over a fit costs little.
+            for t in range(max(len(side.rows) - 2, 0), len(side.rows)):
+                self.remember(number, t, fingerprints(self.history.snapshots[t], number))
             labels = np.where(states.label == side.background, -1, n_labels + states.label)
             side.answer = StateLabels(states.node, states.snapshot, labels)
             n_labels = labels.max(initial=-1) + 1
@@ -180,14 +188,18 @@ class Live:
         times = times.repeat([len(row.labels) for row in rows])
         labels, confidence, has_edge = map(np.concatenate, zip(*rows, strict=True))
         linked = np.flatnonzero(has_edge)
-        states = StateLabels(nodes, times, labels, confidence, self.sides[side].background, self.step)
+        states = StateLabels(
+            nodes, times, labels, confidence, self.sides[side].background, self.step
+        )
         return states.subset(linked[np.argsort(nodes[linked], kind="stable")])
 
     def history_of(self, side: int) -> History:
         """Return the states that were shown, and their events."""
         return self.sides[side].inherited.history(self.states(side), len(self.counts))
 
-    def weighed(self, weigh: Callable[[list[History]], list[Changes]], histories: list[History]) -> list[Changes]:
+    def weighed(
+        self, weigh: Callable[[list[History]], list[Changes]], histories: list[History]
+    ) -> list[Changes]:
         """Return each side's events, with the confidence that ``weigh`` gives those of a fit."""
         inherited = [side.inherited for side in self.sides]
         if inherited[0].n_snapshots == len(self.counts) or not any(self.counts):

@@ -13,10 +13,6 @@ from sdcd.history.labels import StateLabels
 from sdcd.live.stream import WINDOW, Live
 from sdcd.parameters import make_plan
 
-import os
-W = int(os.environ.get("W", 32))
-COLD = int(os.environ.get("COLD", 0))
-
 
 class Window(NamedTuple):
     """A fit, by side. Nodes and snapshots are numbered as in the whole stream."""
@@ -24,12 +20,12 @@ class Window(NamedTuple):
     lives: list[StateLabels]
     answers: list[StateLabels]  # the model's own labels of the same states
     rate: float
-    is_counted: bool
+    has_any_count: bool  # whether the user has left the number of communities open
 
 
 def fit_window(live: Live, tracker: Any) -> Window:
     """Fit the window that ends with the newest snapshot."""
-    network, places = live.history.latest(W)
+    network, places = live.history.latest(WINDOW)
     first = len(live.history.times) - len(network)
     known = None if live.known is None else live.groups_of(places[0])
     plan = make_plan(tracker, network, known, lenient=True)
@@ -41,9 +37,9 @@ def fit_window(live: Live, tracker: Any) -> Window:
     states = StateLabels(nodes, first + given.snapshot, given.side)
     sides = [states.subset(given.side == side) for side in plan.sides]
 
-    starts = [layout.gather(_start(live, sides))] if len(live.sides[0].answer) and not COLD else []
+    start = compact(layout.gather(_start(live, sides))) if len(live.sides[0].answer) else None
     # With one seed for all updates, the search decides alike where the edges are alike.
-    fitted = answer(plan, layout.terms, np.random.default_rng(live.seed), *map(compact, starts))
+    fitted = answer(plan, layout.terms, np.random.default_rng(live.seed), start)
     labels = layout.spread(fitted.labels, -1)
     return Window(
         lives=[
@@ -52,7 +48,7 @@ def fit_window(live: Live, tracker: Any) -> Window:
         ],
         answers=[side.relabelled(labels[given.side == x]) for x, side in enumerate(sides)],
         rate=fitted.learned["rate"] / layout.step,
-        is_counted=not plan.is_unbounded,
+        has_any_count=plan.is_unbounded,
     )
 
 

@@ -10,6 +10,7 @@ from scipy import sparse
 from sdcd.history.changes import Change, Changes
 from sdcd.history.labels import StateLabels
 from sdcd.live.inherited import Inherited
+from sdcd.live.memory import Memory
 from sdcd.live.snapshots import Snapshot
 from sdcd.live.stream import Live, LiveSide, Row
 from sdcd.network.groups import Groups
@@ -38,6 +39,7 @@ def header_of(live: Live) -> dict[str, Any]:
         "n_views": live.history.n_views,
         "events": [list(map(_fields, x.inherited.changes.of_communities)) for x in live.sides],
         "n_inherited": live.sides[0].inherited.n_snapshots,
+        "n_ids": [side.memory.n_ids for side in live.sides],
         "backgrounds": [side.background for side in live.sides],
         **{key: deepcopy(getattr(live, key)) for key in _VALUES},
     }
@@ -60,13 +62,16 @@ def arrays_of(live: Live) -> Iterator[tuple[str, list[np.ndarray]]]:
         yield f"side_{number}/moves", [side.inherited.changes.moves]
         for name in _ANSWER:
             yield f"side_{number}/answer_{name}", [getattr(side.answer, name)]
+        yield f"side_{number}/memory", [side.memory[np.arange(len(live.names(number)))]]
 
 
 def live_of(header: dict[str, Any], arrays: dict[str, np.ndarray], version: int) -> Live:
     """Return the state, given its header and its joined arrays in some version of the format."""
     if version == 1:
         arrays = format_1.with_shapes(header, arrays)
-    live = format_2.without_filter(header) if version < 3 else Live(**{x: header[x] for x in _VALUES})
+    live = (
+        format_2.without_filter(header) if version < 3 else Live(**{x: header[x] for x in _VALUES})
+    )
     live.known, history = arrays.get("known"), live.history
     history.names, history.times = header["names"], list(arrays["times"])
     history.snapshots = _snapshots(header, arrays)
@@ -80,7 +85,8 @@ def live_of(header: dict[str, Any], arrays: dict[str, np.ndarray], version: int)
     if version < 3:
         live.start_from_shown()
     else:
-        for side, folder in zip(live.sides, folders, strict=True):
+        for side, folder, n_ids in zip(live.sides, folders, header["n_ids"], strict=True):
+            side.memory = Memory(folder["memory"], n_ids)
             side.answer = StateLabels(*(folder[f"answer_{name}"] for name in _ANSWER))
     return live
 
