@@ -8,6 +8,9 @@ import numpy as np
 from sdcd.compiled import interruptible
 from sdcd.history.idle import Lives, label_idle
 from sdcd.history.record import History, count_communities
+from sdcd.history.table import Members
+import os
+H=int(os.environ.get('H',32))
 from sdcd.live.checks import most_communities
 from sdcd.live.ids import Latest, inherited_ids, without_unfounded_changes
 from sdcd.live.memory import fingerprints
@@ -61,13 +64,15 @@ class _Draft:
         self.live, self.side, self.t = live, side, len(live.counts)
         self.memory, self.background = live.sides[side].memory, live.sides[side].background
         self.present, self.answer = live.present(side, self.t), live.sides[side].answer
+        self.first, self.hindsight = max(self.t + 1 - WINDOW, 0), {}
         self.row = Row.empty(len(self.present))
         self.edges = fingerprints(live.history.snapshots[-1], side)
         self.is_waiting = self.memory[self.present]["is_waiting"]
 
     def label_states(self, window: Window) -> None:
         """Write the ids of the nodes that have an edge."""
-        self.answer, latest = window.answers[self.side], Latest.of(window.lives[self.side], self.t)
+        self.answer, lives = window.answers[self.side], window.lives[self.side]
+        latest = Latest.of(lives, self.t)
         last, homes = self.memory[latest.node], self._homes(latest.node)
         is_now, order = latest.snapshot == self.t, np.argsort(self.present)
         places = order[np.searchsorted(self.present, latest.node[is_now], sorter=order)]
@@ -75,10 +80,11 @@ class _Draft:
         has_news[is_now] |= self.edges[places] != last["edges"][is_now]
 
         shown = np.where(homes >= 0, homes, last["community"])
-        fitted = inherited_ids(latest, shown, homes >= 0)
-        ids = fitted.copy()
+        earlier = self.live.states(self.side, self.first, [self.row]).placed.at(lives.node, lives.snapshot)
+        of_lives = inherited_ids(lives, earlier, latest, shown, homes >= 0)
+        fitted, ids = of_lives[latest.life], of_lives[latest.life]
+        recent = (latest.snapshot >= self.t - 1) & (latest.life >= 0)
         if window.has_any_count:  # otherwise only all the changes together meet the user's count
-            recent = (latest.snapshot >= self.t - 1) & (latest.life >= 0)
             ids[recent] = without_unfounded_changes(
                 fitted[recent], latest.life[recent], shown[recent], has_news[recent]
             )
@@ -87,6 +93,16 @@ class _Draft:
         self.row.labels[places] = self._with_new_ids(ids[is_now], latest.life[is_now])
         self.row.confidence[places], self.row.has_edge[places] = confidence[is_now], True
         self.is_waiting[places] = (stays & has_news)[is_now]
+
+        is_born = (ids < 0)[is_now] & (latest.life[is_now] >= 0)
+        of_lives[latest.life[is_now][is_born]] = self.row.labels[places][is_born]
+        if has_news[recent].sum() >= 0.2 * recent.sum():
+            since = max(self.t + 1 - H if self.first else 0, self.live.n_settled)
+            labels = np.where(np.isin(lives.node, latest.node[stays]), earlier, of_lives[lives.label])
+            labels[lives.snapshot == self.t] = self.row.labels[places]
+            for t, own in enumerate(lives.by_snapshot(self.t + 1)[since:], since):
+                own = own[labels[own] >= 0]
+                self.hindsight[t] = Members(lives.node[own], labels[own], lives.confidence[own])
 
     def label_idle_nodes(self, limit: float) -> None:
         """Write the ids of the present nodes that have no edge now, but have had one."""
@@ -113,6 +129,7 @@ class _Draft:
         """Add the row to its side."""
         side = self.live.sides[self.side]
         side.rows.append(self.row)
+        side.hindsight |= self.hindsight
         side.background, side.answer = self.background, self.answer
         self.live.remember(self.side, self.t, self.edges)
         self.memory.note("is_waiting", self.present, self.is_waiting)

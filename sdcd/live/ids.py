@@ -33,31 +33,42 @@ class Latest(NamedTuple):
         )
 
 
-def inherited_ids(latest: Latest, shown: np.ndarray, is_known: np.ndarray) -> np.ndarray:
-    """Match lives with ids, so that most nodes keep theirs. Return each node's id, or -1.
+def inherited_ids(lives: StateLabels, earlier: np.ndarray, latest: Latest, shown: np.ndarray, is_known: np.ndarray) -> np.ndarray:
+    """Match lives with ids, so that most nodes keep theirs. Return each life's id, or -1.
 
     A node counts for the life that it was in before the newest snapshot. So a community whose
-    members scatter takes its id along.
+    members scatter takes its id along. The lives and ids that are left, such as those that have
+    ended, are matched by their states.
 
     Parameters
     ----------
+    lives : StateLabels
+    earlier : ndarray
+        The id that each of those states was shown with, or -1.
     latest : Latest
     shown : ndarray
         Each node's last community, or -1.
     is_known : ndarray
         Whether the node is in a known group, which keeps its id whatever the others do.
     """
-    ids = np.full(max(latest.life.max(), latest.life_before.max()) + 2, -1)
-    voters = np.flatnonzero((shown >= 0) & (latest.life_before >= 0))
-    if len(voters):
-        pairs = shown[voters], latest.life_before[voters]
-        weights = np.where(is_known[voters], len(voters) / _LEAST_CLAIM, 1)
-        votes = sparse.csr_array((weights, pairs)).tocoo()
-        of_id, of_life = (np.bincount(x) for x in pairs)
-        is_claim = votes.data >= _LEAST_CLAIM * np.maximum(of_id[votes.row], of_life[votes.col])
-        kept, heirs = best_matching(votes.row[is_claim], votes.col[is_claim], votes.data[is_claim])
-        ids[heirs] = kept
-    return ids[latest.life]
+    ids = np.full(lives.label.max() + 2, -1)  # the last is for the life -1
+    votes = (shown >= 0) & (latest.life_before >= 0)
+    weights = np.where(is_known[votes], len(shown) / _LEAST_CLAIM, 1)
+    _match(ids, shown[votes], latest.life_before[votes], weights)
+    votes = (earlier >= 0) & (lives.label != lives.background)
+    _match(ids, earlier[votes], lives.label[votes], np.ones(votes.sum()))
+    return ids
+
+
+def _match(ids: np.ndarray, old: np.ndarray, life: np.ndarray, weights: np.ndarray) -> None:
+    """Give lives that have no id the unused ``old`` ids with which they share most."""
+    if not len(old):
+        return
+    votes = sparse.csr_array((weights, (old, life))).tocoo()
+    sizes = np.maximum(np.bincount(old)[votes.row], np.bincount(life)[votes.col])
+    is_claim = (votes.data >= _LEAST_CLAIM * sizes) & (ids[votes.col] < 0) & ~np.isin(votes.row, ids)
+    kept, heirs = best_matching(votes.row[is_claim], votes.col[is_claim], votes.data[is_claim])
+    ids[heirs] = kept
 
 
 def without_unfounded_changes(

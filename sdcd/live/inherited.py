@@ -46,4 +46,4 @@ class Inherited:
 
         events = sorted([*told, *filter(is_new, read.of_communities)], key=lambda x: x.snapshot)
         moves = read.moves[read.moves["snapshot"] >= self.n_snapshots]
-        return Changes(events, np.append(self.changes.moves, moves))
+        return Changes([x.without_members() for x in events], np.append(self.changes.moves, moves))

@@ -68,6 +68,7 @@ class LiveSide:
     rows: list[Row] = field(default_factory=list)
     background: int = -1
     answer: StateLabels = field(default_factory=no_states)
+    hindsight: dict[int, Members] = field(default_factory=dict)
     memory: Memory = field(default_factory=Memory)
     inherited: Inherited = field(default_factory=Inherited)
 
@@ -193,18 +194,31 @@ class Live:
         )
         return states.subset(linked[np.argsort(nodes[linked], kind="stable")])
 
-    def history_of(self, side: int) -> History:
-        """Return the states that were shown, and their events."""
-        return self.sides[side].inherited.history(self.states(side), len(self.counts))
+    @property
+    def n_settled(self) -> int:
+        """The first snapshots, of a fit or of an earlier release, which no window revises."""
+        return max(self.n_fitted, self.sides[0].inherited.n_snapshots)
 
-    def weighed(
-        self, weigh: Callable[[list[History]], list[Changes]], histories: list[History]
-    ) -> list[Changes]:
+    def in_hindsight(self, side: int) -> History:
+        """Return the states as the last fits that saw them have labelled them."""
+        own, parts = self.sides[side], []
+        for t, row in enumerate(own.rows):
+            shown = (x[row.has_edge] for x in (self.present(side, t), row.labels, row.confidence))
+            nodes, labels, confidence = own.hindsight.get(t, shown)
+            parts.append((nodes, np.full(len(nodes), t, np.int32), labels, confidence))
+        states = StateLabels(*map(np.concatenate, zip(*parts, strict=True)), own.background, self.step)
+        return History(states.subset(np.argsort(states.node, kind="stable")))
+
+    def history_of(self, side: int) -> History:
+        """Return the states that were shown, with the events that hindsight shows."""
+        revised = self.in_hindsight(side)
+        return History(self.states(side), self.sides[side].inherited.followed_by(revised.changes, revised.states))
+
+    def weighed(self, weigh, _) -> list[Changes]:
         """Return each side's events, with the confidence that ``weigh`` gives those of a fit."""
         inherited = [side.inherited for side in self.sides]
         if inherited[0].n_snapshots == len(self.counts) or not any(self.counts):
             return [told.changes for told in inherited]
-        if inherited[0].n_snapshots:
-            histories = [History(history.states) for history in histories]
+        histories = [self.in_hindsight(side) for side in range(len(self.sides))]
         parts = zip(inherited, weigh(histories), histories, strict=True)
         return [told.followed_by(read, history.states) for told, read, history in parts]
