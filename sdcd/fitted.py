@@ -234,8 +234,8 @@ class Fitted(ReportMethods):
         """Return the events, with the doubt of the search in their confidence."""
         if level is None:
             if not self._weighed:
-                live, sides = self._live, self._sides()
-                self._weighed = live.weighed(self._weigh, sides) if live else self._weigh(sides)
+                live = self._live
+                self._weighed = live.weighed(self._weigh) if live else self._weigh(self._sides())
             return self._weighed[side]
         if level not in self._nesting.weighed:
             self._nesting.weighed[level] = self._weigh(self._sides(level))[0]

@@ -7,18 +7,25 @@ import numpy as np
 
 from sdcd.compiled import interruptible
 from sdcd.history.idle import Lives, label_idle
+from sdcd.history.labels import StateLabels
 from sdcd.history.record import History, count_communities
 from sdcd.history.table import Members
-import os
-H=int(os.environ.get('H',32))
 from sdcd.live.checks import most_communities
-from sdcd.live.ids import Latest, inherited_ids, without_unfounded_changes
+from sdcd.live.ids import (
+    LEAST_SHARE,
+    Latest,
+    going_on_as_shown,
+    inherited_ids,
+    without_unfounded_changes,
+)
 from sdcd.live.memory import fingerprints
 from sdcd.live.stream import WINDOW, Live, LiveSide, Row
 from sdcd.live.window import Window, fit_window
 from sdcd.methods import get_method
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import without_loops
+
+_SEAM = WINDOW // 4
 
 
 @interruptible()
@@ -64,45 +71,43 @@ class _Draft:
         self.live, self.side, self.t = live, side, len(live.counts)
         self.memory, self.background = live.sides[side].memory, live.sides[side].background
         self.present, self.answer = live.present(side, self.t), live.sides[side].answer
-        self.first, self.hindsight = max(self.t + 1 - WINDOW, 0), {}
+        self.first, self.hindsight = max(self.t + 1 - WINDOW, 0), dict[int, Members]()
         self.row = Row.empty(len(self.present))
         self.edges = fingerprints(live.history.snapshots[-1], side)
         self.is_waiting = self.memory[self.present]["is_waiting"]
 
     def label_states(self, window: Window) -> None:
-        """Write the ids of the nodes that have an edge."""
+        """Write the ids of the nodes that have an edge, and revise the hindsight."""
         self.answer, lives = window.answers[self.side], window.lives[self.side]
+        earlier = self._shown_states().placed.at(lives.node, lives.snapshot)
+        lives = going_on_as_shown(lives, earlier)
         latest = Latest.of(lives, self.t)
         last, homes = self.memory[latest.node], self._homes(latest.node)
+        shown = np.where(homes >= 0, homes, last["community"])
+        life_ids = inherited_ids(lives, earlier, latest, shown, homes >= 0)
+
         is_now, order = latest.snapshot == self.t, np.argsort(self.present)
         places = order[np.searchsorted(self.present, latest.node[is_now], sorter=order)]
         has_news = last["is_waiting"].copy()
         has_news[is_now] |= self.edges[places] != last["edges"][is_now]
-
-        shown = np.where(homes >= 0, homes, last["community"])
-        earlier = self.live.states(self.side, self.first, [self.row]).placed.at(lives.node, lives.snapshot)
-        of_lives = inherited_ids(lives, earlier, latest, shown, homes >= 0)
-        fitted, ids = of_lives[latest.life], of_lives[latest.life]
-        recent = (latest.snapshot >= self.t - 1) & (latest.life >= 0)
+        is_recent = (latest.snapshot >= self.t - 1) & (latest.life >= 0)
+        ids = life_ids[latest.life]
         if window.has_any_count:  # otherwise only all the changes together meet the user's count
-            ids[recent] = without_unfounded_changes(
-                fitted[recent], latest.life[recent], shown[recent], has_news[recent]
+            ids[is_recent] = without_unfounded_changes(
+                *(x[is_recent] for x in (ids, latest.life, shown, has_news))
             )
-        stays = (ids != fitted) & (shown >= 0)
+        stays = (ids != life_ids[latest.life]) & (shown >= 0)
         confidence = np.where(stays & (last["id"] == ids), last["confidence"], latest.confidence)
-        self.row.labels[places] = self._with_new_ids(ids[is_now], latest.life[is_now])
-        self.row.confidence[places], self.row.has_edge[places] = confidence[is_now], True
-        self.is_waiting[places] = (stays & has_news)[is_now]
 
-        is_born = (ids < 0)[is_now] & (latest.life[is_now] >= 0)
-        of_lives[latest.life[is_now][is_born]] = self.row.labels[places][is_born]
-        if has_news[recent].sum() >= 0.2 * recent.sum():
-            since = max(self.t + 1 - H if self.first else 0, self.live.n_settled)
-            labels = np.where(np.isin(lives.node, latest.node[stays]), earlier, of_lives[lives.label])
-            labels[lives.snapshot == self.t] = self.row.labels[places]
-            for t, own in enumerate(lives.by_snapshot(self.t + 1)[since:], since):
-                own = own[labels[own] >= 0]
-                self.hindsight[t] = Members(lives.node[own], labels[own], lives.confidence[own])
+        is_unnamed = is_now & (ids < 0)
+        life_ids[latest.life[is_unnamed]] = ids[is_unnamed] = self._new_ids(latest.life[is_unnamed])
+        self.row.labels[places], self.row.confidence[places] = ids[is_now], confidence[is_now]
+        self.row.has_edge[places], self.is_waiting[places] = True, (stays & has_news)[is_now]
+        if has_news[is_recent].sum() >= LEAST_SHARE * is_recent.sum():
+            revised = np.where(
+                np.isin(lives.node, latest.node[stays]), earlier, life_ids[lives.label]
+            )
+            self._revise(lives.relabelled(revised))
 
     def label_idle_nodes(self, limit: float) -> None:
         """Write the ids of the present nodes that have no edge now, but have had one."""
@@ -110,10 +115,9 @@ class _Draft:
         is_idle = ~row.has_edge & (last["id"] >= 0)
         if not is_idle.any():
             return
-        last, first = last[is_idle], max(t + 1 - WINDOW, 0)
+        last, first, states = last[is_idle], self.first, self._shown_states()
         n_ids = max(self.memory.n_ids, row.labels.max() + 1)
-        states = self.live.states(self.side, first, [row])
-        states = replace(states, snapshot=states.snapshot - first, background=self.background)
+        states = replace(states, snapshot=states.snapshot - first)
         lives = Lives.of(History(states).changes, n_ids, states.placed)
         is_out_of_sight = np.bincount(states.label, minlength=n_ids) == 0
         lives.end[is_out_of_sight] = lives.size[is_out_of_sight] = 0
@@ -134,14 +138,26 @@ class _Draft:
         self.live.remember(self.side, self.t, self.edges)
         self.memory.note("is_waiting", self.present, self.is_waiting)
 
-    def _with_new_ids(self, ids: np.ndarray, life: np.ndarray) -> np.ndarray:
-        """Number the lives that have no id, and then the background if it has none."""
-        n_ids, is_born = max(self.memory.n_ids, self.background + 1), (ids < 0) & (life >= 0)
-        born, number = np.unique(life[is_born], return_inverse=True)
-        ids[is_born] = n_ids + number
+    def _shown_states(self) -> StateLabels:
+        """Return the window's states, with those of the row so far."""
+        states = self.live.states(self.side, self.first, [self.row])
+        return replace(states, background=self.background)
+
+    def _new_ids(self, life: np.ndarray) -> np.ndarray:
+        """Number lives that have no id, and then the background, -1, if it has none."""
+        n_ids, born = max(self.memory.n_ids, self.background + 1), np.unique(life[life >= 0])
         if self.background < 0 and (life < 0).any():
             self.background = n_ids + len(born)
-        return np.where(life < 0, self.background, ids)
+        return np.where(life < 0, self.background, n_ids + np.searchsorted(born, life))
+
+    def _revise(self, states: StateLabels) -> None:
+        """Take the window's word for the earlier snapshots. States without an id are left out."""
+        assert states.confidence is not None
+        # At its very start, a window cannot tell a change from what was before.
+        since = max(self.first + _SEAM if self.first else 0, self.live.n_settled)
+        for t, at in enumerate(states.by_snapshot(self.t + 1)[since : self.t], since):
+            at = at[states.label[at] >= 0]
+            self.hindsight[t] = Members(states.node[at], states.label[at], states.confidence[at])
 
     def _homes(self, nodes: np.ndarray) -> np.ndarray:
         """Return the id of each node's known group, or -1."""

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from sdcd.history.changes import merges_and_splits
 from sdcd.history.labels import StateLabels
 from sdcd.history.matching import best_matching
 
-_LEAST_CLAIM = 0.2  # of both a community's members and an id's; fewer are strays
+LEAST_SHARE = 0.2  # fewer of a community's members, or of a snapshot's nodes, are strays
 
 
 class Latest(NamedTuple):
@@ -33,7 +34,29 @@ class Latest(NamedTuple):
         )
 
 
-def inherited_ids(lives: StateLabels, earlier: np.ndarray, latest: Latest, shown: np.ndarray, is_known: np.ndarray) -> np.ndarray:
+def going_on_as_shown(lives: StateLabels, earlier: np.ndarray) -> StateLabels:
+    """Let the same part live through each merge and split as in the ids that were shown.
+
+    ``earlier`` is the id that each state was shown with, or -1.
+    """
+    labels, is_busy = lives.label.copy(), np.zeros(lives.label.max() + 1, bool)
+    for change in merges_and_splits(lives) if len(lives.placed) else ():
+        part, whole = change.parts[0], change.whole
+        is_joint = (lives.snapshot >= change.snapshot) == change.is_ending
+        of_whole = earlier[(labels == whole) & is_joint & (earlier >= 0)]
+        if not len(of_whole) or is_busy[part]:
+            continue
+        in_part, in_rest = ((labels == life) & ~is_joint for life in (part, whole))
+        has_its_id = earlier == np.bincount(of_whole).argmax()
+        if has_its_id[in_part].sum() > has_its_id[in_rest].sum():
+            labels[in_part], labels[in_rest] = whole, part
+            is_busy[[part, whole]] = True
+    return lives.relabelled(labels)
+
+
+def inherited_ids(
+    lives: StateLabels, earlier: np.ndarray, latest: Latest, shown: np.ndarray, is_known: np.ndarray
+) -> np.ndarray:
     """Match lives with ids, so that most nodes keep theirs. Return each life's id, or -1.
 
     A node counts for the life that it was in before the newest snapshot. So a community whose
@@ -53,7 +76,7 @@ def inherited_ids(lives: StateLabels, earlier: np.ndarray, latest: Latest, shown
     """
     ids = np.full(lives.label.max() + 2, -1)  # the last is for the life -1
     votes = (shown >= 0) & (latest.life_before >= 0)
-    weights = np.where(is_known[votes], len(shown) / _LEAST_CLAIM, 1)
+    weights = np.where(is_known[votes], len(shown) / LEAST_SHARE, 1)
     _match(ids, shown[votes], latest.life_before[votes], weights)
     votes = (earlier >= 0) & (lives.label != lives.background)
     _match(ids, earlier[votes], lives.label[votes], np.ones(votes.sum()))
@@ -66,7 +89,7 @@ def _match(ids: np.ndarray, old: np.ndarray, life: np.ndarray, weights: np.ndarr
         return
     votes = sparse.csr_array((weights, (old, life))).tocoo()
     sizes = np.maximum(np.bincount(old)[votes.row], np.bincount(life)[votes.col])
-    is_claim = (votes.data >= _LEAST_CLAIM * sizes) & (ids[votes.col] < 0) & ~np.isin(votes.row, ids)
+    is_claim = (votes.data >= LEAST_SHARE * sizes) & (ids[votes.col] < 0) & ~np.isin(votes.row, ids)
     kept, heirs = best_matching(votes.row[is_claim], votes.col[is_claim], votes.data[is_claim])
     ids[heirs] = kept
 

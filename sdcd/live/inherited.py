@@ -6,7 +6,6 @@ import numpy as np
 
 from sdcd.history.changes import Change, Changes
 from sdcd.history.labels import StateLabels
-from sdcd.history.record import History
 
 
 @dataclass(frozen=True)
@@ -19,14 +18,6 @@ class Inherited:
     def before(self, snapshot: int) -> "Inherited":
         """Return those of the earlier snapshots."""
         return Inherited(self.changes.before(snapshot), min(self.n_snapshots, snapshot))
-
-    def history(self, states: StateLabels, n_snapshots: int) -> History:
-        """Return the history of the states of a stream, which now has so many snapshots."""
-        if self.n_snapshots == n_snapshots:
-            return History(states, self.changes)
-        if not self.n_snapshots:
-            return History(states)
-        return History(states, self.followed_by(History(states).changes, states))
 
     def followed_by(self, read: Changes, states: StateLabels) -> Changes:
         """Add what is new among the events that were ``read`` from all the states."""

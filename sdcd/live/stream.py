@@ -60,6 +60,8 @@ class LiveSide:
         The id of what belongs nowhere, or -1 until there is such a thing.
     answer : StateLabels
         The model's labels of the last window, from which the next fit starts. They are no ids.
+    hindsight : dict of Members
+        By snapshot, the ids that a later window has given its states. Events are read from them.
     memory : Memory
     inherited : Inherited
         The events that an earlier release told.
@@ -182,7 +184,7 @@ class Live:
             yield Members(present[order], row.labels[order], row.confidence[order])
 
     def states(self, side: int, since: int = 0, upcoming: Sequence[Row] = ()) -> StateLabels:
-        """Return the states that were shown ``since`` a snapshot, and those of ``upcoming`` rows."""
+        """Return the states shown ``since`` a snapshot, and those of ``upcoming`` rows."""
         rows = [*self.sides[side].rows[since:], *upcoming]
         times = np.arange(since, since + len(rows), dtype=np.int32)
         nodes = np.concatenate([self.present(side, t) for t in times])
@@ -206,19 +208,28 @@ class Live:
             shown = (x[row.has_edge] for x in (self.present(side, t), row.labels, row.confidence))
             nodes, labels, confidence = own.hindsight.get(t, shown)
             parts.append((nodes, np.full(len(nodes), t, np.int32), labels, confidence))
-        states = StateLabels(*map(np.concatenate, zip(*parts, strict=True)), own.background, self.step)
+        states = StateLabels(
+            *map(np.concatenate, zip(*parts, strict=True)), own.background, self.step
+        )
         return History(states.subset(np.argsort(states.node, kind="stable")))
 
     def history_of(self, side: int) -> History:
         """Return the states that were shown, with the events that hindsight shows."""
+        inherited = self.sides[side].inherited
+        if not (inherited.n_snapshots or self.sides[side].hindsight):
+            return History(self.states(side))
+        if inherited.n_snapshots == len(self.counts):
+            return History(self.states(side), inherited.changes)
         revised = self.in_hindsight(side)
-        return History(self.states(side), self.sides[side].inherited.followed_by(revised.changes, revised.states))
+        return History(self.states(side), inherited.followed_by(revised.changes, revised.states))
 
-    def weighed(self, weigh, _) -> list[Changes]:
+    def weighed(self, weigh: Callable[[list[History]], list[Changes]]) -> list[Changes]:
         """Return each side's events, with the confidence that ``weigh`` gives those of a fit."""
         inherited = [side.inherited for side in self.sides]
         if inherited[0].n_snapshots == len(self.counts) or not any(self.counts):
             return [told.changes for told in inherited]
         histories = [self.in_hindsight(side) for side in range(len(self.sides))]
         parts = zip(inherited, weigh(histories), histories, strict=True)
+        if not any(side.inherited.n_snapshots or side.hindsight for side in self.sides):
+            return [read for _, read, _ in parts]
         return [told.followed_by(read, history.states) for told, read, history in parts]

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from sdcd.history.changes import Change, Changes
 from sdcd.history.labels import StateLabels
+from sdcd.history.table import Members
 from sdcd.live.inherited import Inherited
 from sdcd.live.memory import Memory
 from sdcd.live.snapshots import Snapshot
@@ -28,6 +29,7 @@ _EVENT = (
     "is_silent",
 )
 _ANSWER = ("node", "snapshot", "label")
+_HINDSIGHT = ("revised_nodes", "revised_labels", "revised_confidence")
 _CSR = ("data", "indices", "indptr")
 _VALUES = ("seed", "counts", "rate", "step", "n_fitted")
 
@@ -62,6 +64,10 @@ def arrays_of(live: Live) -> Iterator[tuple[str, list[np.ndarray]]]:
         yield f"side_{number}/moves", [side.inherited.changes.moves]
         for name in _ANSWER:
             yield f"side_{number}/answer_{name}", [getattr(side.answer, name)]
+        if side.hindsight:
+            yield f"side_{number}/revised", [np.array(list(side.hindsight))]
+            columns = zip(_HINDSIGHT, zip(*side.hindsight.values(), strict=True), strict=True)
+            yield from _joined(f"side_{number}", {name: list(x) for name, x in columns})
         yield f"side_{number}/memory", [side.memory[np.arange(len(live.names(number)))]]
 
 
@@ -86,6 +92,9 @@ def live_of(header: dict[str, Any], arrays: dict[str, np.ndarray], version: int)
         live.start_from_shown()
     else:
         for side, folder, n_ids in zip(live.sides, folders, header["n_ids"], strict=True):
+            if "revised" in folder:
+                revised = map(Members, *(_parted(folder, name) for name in _HINDSIGHT))
+                side.hindsight = dict(zip(folder["revised"].tolist(), revised, strict=True))
             side.memory = Memory(folder["memory"], n_ids)
             side.answer = StateLabels(*(folder[f"answer_{name}"] for name in _ANSWER))
     return live
