@@ -10,7 +10,7 @@ from sdcd.blockmodel.answer import Answer, answer
 from sdcd.blockmodel.layout import Layout
 from sdcd.compiled import interruptible
 from sdcd.history.labels import StateLabels
-from sdcd.history.lives import with_lasting_ids
+from sdcd.history.succession import with_lasting_ids
 from sdcd.tracking.heldout import track_by_held_out
 from sdcd.tracking.plan import Communities, Followed, Plan
 

@@ -1,7 +1,7 @@
 """What happened to communities and nodes, read from the lasting ids of states."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -135,9 +135,10 @@ def find_changes(
 
     A community that ends has merged if most of its last members went to one other community, at
     once or over several snapshots; otherwise it has died. Splits and births are the same with time
-    reversed. The nodes that a merge or a split carries are not listed as moves. Going out of sight
-    and coming back is no event, for a node or for a community, and to be in the background is to be
-    out of sight.
+    reversed. The nodes that a merge or a split carries are not listed as moves, nor are the few
+    whom a death leaves behind together, or around whom a community is born. Going out of sight and
+    coming back is no event, for a node or for a community, and to be in the background is to be out
+    of sight.
 
     Parameters
     ----------
@@ -151,20 +152,16 @@ def find_changes(
     if not len(labels.placed):
         return Changes()
 
-    def likely(endings: Endings) -> list[Ending]:
-        return [x for x in endings if not x.is_silent or x.probability >= least]
-
     traffic = np.bincount(labels.snapshot) if traffic is None else traffic
-    ends = _Ends.of(labels.placed, traffic, likely)
-    moves = _moves(
-        labels.placed, _is_move(labels.placed, ends.endings, ends.beginnings), ends.surest
-    )
+    ends = _Ends.of(labels.placed, traffic, least)
+    moves = _moves(labels.placed, _is_move(labels.placed, ends), ends.surest)
     return _blurred(Changes(ends.changes(), moves), labels.step - 1, len(traffic) - 1)
 
 
 def merges_and_splits(labels: StateLabels) -> list[Change]:
-    """Read only these of `find_changes`, which is quicker."""
-    return _Ends.of(labels.placed, np.bincount(labels.snapshot), Endings.absorptions).changes()
+    """Read only these of `find_changes`, and so spare the moves."""
+    changes = _Ends.of(labels.placed, np.bincount(labels.snapshot), LIKELY).changes()
+    return [change for change in changes if change.whole is not None]
 
 
 class _Ends(NamedTuple):
@@ -172,24 +169,36 @@ class _Ends(NamedTuple):
 
     endings: list[Ending]
     beginnings: list[Ending]
+    seeds: list[Ending]  # and remnants: the ends that belong to the event of a larger community
     snapshots: np.ndarray
     surest: np.ndarray  # the greatest confidence in each stay
 
     @classmethod
-    def of(
-        cls, steps: StateLabels, traffic: np.ndarray, read: Callable[[Endings], list[Ending]]
-    ) -> "_Ends":
+    def of(cls, steps: StateLabels, traffic: np.ndarray, least: float) -> "_Ends":
         snapshots = np.flatnonzero(traffic)
         if len(snapshots) < len(traffic):  # a snapshot without states shows nothing
             steps = replace(steps, snapshot=(np.cumsum(traffic > 0) - 1)[steps.snapshot])
         traffic, n_steps, n_stays = traffic[snapshots], len(snapshots), len(steps.stays.node)
-        endings, backwards = read(Endings(steps, traffic)), []
+        endings, backwards = list(Endings(steps, traffic)), []
         if steps.cells.snapshot[steps.cells.bounds()[:-1]].any():  # some begin later
-            backwards = read(Endings(steps.reversed(n_steps), traffic[::-1]))
+            backwards = list(Endings(steps.reversed(n_steps), traffic[::-1]))
         surest = np.full(n_stays, np.nan)
         if steps.confidence is not None:
             surest = steps.stays.peak(steps.confidence)
-        return cls(endings, [_forwards(x, n_steps, n_stays) for x in backwards], snapshots, surest)
+        beginnings = [_forwards(x, n_steps, n_stays) for x in backwards]
+
+        # A seed's end is part of a birth, and a remnant's beginning part of a death. One that
+        # amounts to less than a snapshot of that community has no event at its other end either.
+        n_states = np.bincount(steps.cells.community, steps.cells.size)
+        seeds = [x for x in endings + beginnings if x.grew_to]
+        slight = {x.community for x in seeds if n_states[x.community] < x.grew_to}
+
+        def is_told(ending: Ending) -> bool:
+            is_likely = not ending.is_silent or ending.probability >= least
+            return is_likely and not ending.grew_to and ending.community not in slight
+
+        endings, beginnings = list(filter(is_told, endings)), list(filter(is_told, beginnings))
+        return cls(endings, beginnings, seeds, snapshots, surest)
 
     def changes(self) -> list[Change]:
         changes = [
@@ -261,16 +270,18 @@ def _change(
     )
 
 
-def _is_move(labels: StateLabels, endings: list[Ending], beginnings: list[Ending]) -> np.ndarray:
+def _is_move(labels: StateLabels, ends: _Ends) -> np.ndarray:
     """Mark the stays that their node reached by a move of its own."""
     stays = labels.stays
     is_move = stays.is_arrival.copy()
     heirs, parents = np.full((2, stays.community.max() + 1), [[-1], [-2]])
-    for wholes, found in ((heirs, endings), (parents, beginnings)):
+    for wholes, found in ((heirs, ends.endings), (parents, ends.beginnings)):
         for each in found:
             if each.heir is not None:
                 is_move[each.carried + 1] = False
                 wholes[each.community] = each.heir
+    for seed in ends.seeds:
+        is_move[seed.carried + 1] = False
     # A node may be away from before a merge until after a split.
     is_move[1:] &= heirs[stays.community[:-1]] != parents[stays.community[1:]]
     return is_move

@@ -27,8 +27,9 @@ class Ending(NamedTuple):
     earliest: int
     latest: int
     members: np.ndarray  # the stays of its last members
-    carried: np.ndarray  # the stays whose end the absorption explains
+    carried: np.ndarray  # the stays whose end it explains
     is_silent: bool  # whether only silence shows it
+    grew_to: int = 0  # the first size of a new, larger community that most of its members founded
 
 
 class Departures(NamedTuple):
@@ -82,11 +83,6 @@ class Endings:
                     latest=min(ending.latest + gap, self.final),
                 )
             yield self._unless_dwindled(ending, own)
-
-    def absorptions(self) -> list[Ending]:
-        """Return only the endings that have an heir."""
-        found = ((self._absorption(community, own), own) for community, own in self._ended())
-        return [self._unless_dwindled(ending, own) for ending, own in found if ending]
 
     @cached_property
     def _silences(self) -> Silences:
@@ -165,7 +161,7 @@ class Endings:
             cells = slice(self.bounds[community], self.bounds[community + 1])
             sizes = self.cells.size[cells]
             when = int(self.cells.snapshot[cells][sizes > _LAST_SHARE * np.median(sizes)][-1]) + 1
-        return Ending(
+        death = Ending(
             community=community,
             heir=None,
             probability=_chance_of_majority(scattered, vanished),
@@ -177,6 +173,17 @@ class Endings:
             carried=own[:0],
             is_silent=is_silent,
         )
+        return self._unless_seed(death)
+
+    def _unless_seed(self, death: Ending) -> Ending:
+        """Mark a death in which most of the members go on to found a larger community."""
+        targets = self.departures.target[death.members]
+        is_new = (targets >= 0) & (self.first_seen[targets] > self.last_seen[death.community])
+        grown = np.bincount(targets[is_new], minlength=1).argmax()
+        founders, size = death.members[is_new & (targets == grown)], self._sizes(grown, 0)[:1].sum()
+        if len(targets) < min(2 * len(founders), size):
+            return death._replace(carried=founders, grew_to=int(size))
+        return death
 
     def _ages(self, community: int, own: np.ndarray) -> np.ndarray:
         """Count back from its end to each departure. Members who were away then have age 0."""

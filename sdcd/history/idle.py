@@ -28,6 +28,9 @@ class Lives(NamedTuple):
             stays = labels.stays
             origins = np.where(stays.is_arrival, np.roll(stays.community, 1), -1)
             destinations = Departures.of(labels).target
+            # Seeds and remnants end without an event of their own.
+            ids, ends, heirs = _deserted(labels, destinations)
+            lives.end[ids], lives.heir[ids] = ends, heirs
         for change in changes.standing:
             parts, other = list(change.parts), change.whole
             if other is None and len(change.members) and not change.is_silent:
@@ -55,6 +58,19 @@ class Lives(NamedTuple):
         for _ in range(int(np.log2(len(step))) + 1):
             step = step[step]
         return np.where(np.append(self.at(snapshot), False)[step], step, -1)[:-1]
+
+
+def _deserted(labels: StateLabels, destinations: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return the ids whose last members are mostly seen elsewhere later; their ends; and where."""
+    stays, cells = labels.stays, labels.cells
+    ends = cells.snapshot[cells.bounds()[1:] - 1] + 1
+    last = np.flatnonzero(stays.last + 1 == ends[stays.community])
+    moved = last[destinations[last] >= 0]
+    n_moved, n_last = (np.bincount(stays.community[x], minlength=len(ends)) for x in (moved, last))
+    heirs = np.full(len(ends), -1)
+    heirs[stays.community[moved]] = destinations[moved]
+    ids = np.flatnonzero(2 * n_moved > n_last)
+    return ids, ends[ids], heirs[ids]
 
 
 def label_idle(

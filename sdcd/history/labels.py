@@ -18,6 +18,11 @@ class Stays(NamedTuple):
     last: np.ndarray
     is_arrival: np.ndarray  # whether the stay before it is the same node's
 
+    @property
+    def is_final(self) -> np.ndarray:
+        """Whether its node is never seen after it."""
+        return np.append(~self.is_arrival[1:], True)
+
     def states_of(self, stays: np.ndarray) -> np.ndarray:
         """Return the positions of all states of some stays."""
         lengths = self.length[stays]

@@ -26,13 +26,13 @@ def judge_silences(labels: StateLabels, states: np.ndarray, turnover: float) -> 
     The odds against its end are the number of such silences to expect in a life as long as its
     own. A gap of length g, its own or another community's, vouches for a silence of length L by
     min(1, (g / L)^2); a thin snapshot adds little to a length. A silence that began with it
-    vouches too, since both may have one cause, such as an outing. A small community may also miss
-    snapshots by chance, or lose all its members to ``turnover`` at once and go on unrecognised.
-    ``states`` counts each snapshot's, those in the background too.
+    may have the same cause, such as an outing, and counts as one more long rest. A small community
+    may also miss snapshots by chance, or lose all its members to ``turnover`` at once and go on
+    unrecognised. ``states`` counts each snapshot's, those in the background too.
     """
     cells = labels.cells
     n_ids = int(cells.community[-1]) + 1
-    clock = np.append(0, np.cumsum(np.minimum(states / np.median(states), 1)))
+    clock = np.append(0, np.cumsum(_fullness(labels, len(states))))
     traffic = np.append(0, np.cumsum(states))
 
     ids, first_cell, n_seen = np.unique(cells.community, return_index=True, return_counts=True)
@@ -50,8 +50,9 @@ def judge_silences(labels: StateLabels, states: np.ndarray, turnover: float) -> 
     is_rest = edge_rate[owner] * (traffic[gap_end] - traffic[gap_start]) > _BY_CHANCE
 
     own_rests = np.bincount(owner, np.minimum(gaps / length[owner], 1) ** 2, len(ids))
-    vouched = _vouch(np.append(gaps[is_rest], _LONG_REST * clock[-1]), length)
-    any_rest = (vouched + _together(length)) / len(cells.size)
+    long_rest = _LONG_REST * clock[-1]
+    shared = _together(length) * np.minimum(long_rest / length, 1) ** 2
+    any_rest = (_vouch(np.append(gaps[is_rest], long_rest), length) + shared) / len(cells.size)
     missed = np.exp(-edge_rate * (traffic[-1] - traffic[end]))
     replaced = turnover ** cells.size[last_cell]
     against = (_USUAL_REST / length) ** 2 + own_rests + n_seen * (any_rest + missed + replaced)
@@ -60,6 +61,17 @@ def judge_silences(labels: StateLabels, states: np.ndarray, turnover: float) -> 
     found.is_end[ids] = 1 / (1 + against)
     np.maximum.at(found.longest_gap, ids[owner], gap_end - gap_start)
     return found
+
+
+def _fullness(labels: StateLabels, n_snapshots: int) -> np.ndarray:
+    """Say how near each snapshot comes to showing the usual share of the nodes then alive."""
+    stays = labels.stays
+    arrived = np.bincount(stays.first[~stays.is_arrival], minlength=n_snapshots + 1)
+    gone = np.bincount(stays.last[stays.is_final] + 1, minlength=n_snapshots + 1)
+    alive = np.cumsum(arrived - gone)[:-1]
+    seen = np.bincount(labels.cells.snapshot, labels.cells.size, n_snapshots)
+    shares = np.where(alive > 0, seen / alive.clip(1), 1)
+    return np.minimum(shares / np.median(shares[seen > 0]), 1)
 
 
 def _together(lengths: np.ndarray) -> np.ndarray:

@@ -137,9 +137,10 @@ def changes_per_snapshot(side: Side) -> np.ndarray:
 def lineage(side: Side) -> list[dict[int, tuple[str, list[int]]]]:
     """Return how each community began and how it ended, each with the others involved."""
     states, ids = side.history.states.placed, side.spells.largest_first.tolist()
-    origins: dict[int, tuple[str, list[int]]] = {id_: ("start", []) for id_ in ids}
-    fates: dict[int, tuple[str, list[int]]] = {id_: ("end", []) for id_ in ids}
     founders, heirs = _sources_and_heirs(states)
+    # A remnant or a seed has no event of its own, but its members came from or went to another.
+    origins = {x: ("split", founders[x]) if founders.get(x) else ("start", []) for x in ids}
+    fates = {x: ("merge", heirs[x]) if heirs.get(x) else ("end", []) for x in ids}
     for change in side.history.changes.standing:
         stories, others = (fates, heirs) if change.is_ending else (origins, founders)
         for id_ in change.parts:

@@ -7,7 +7,7 @@ from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.search.prolong import prolong
 from sdcd.experiments.reference.histories import draw_log
 from sdcd.history.changes import find_changes
-from sdcd.history.lives import with_lasting_ids
+from sdcd.history.succession import with_lasting_ids
 from sdcd.parameters import make_plan
 
 

@@ -16,7 +16,7 @@ from sdcd.experiments.reference.histories import draw_log
 from sdcd.generators import dynamic_lfr
 from sdcd.history.changes import find_changes
 from sdcd.history.labels import StateLabels
-from sdcd.history.lives import lives, with_lasting_ids
+from sdcd.history.lives import lives
 from sdcd.history.record import History
 from sdcd.history.recurrence import Recurrence
 
@@ -43,23 +43,6 @@ def fitted(network, **params):
 )
 def test_a_label_has_one_id_for_each_life(text, expected):
     assert np.array_equal(lives(parsed(text)), parsed(expected).label)
-
-
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        ("00011 22211", "00011 00011"),
-        ("00011 22211 33311", "00011 00011 00011"),  # twice
-        ("00011 ...11 22211", "00011 ...11 00011"),  # after a silence
-        ("00000 11122", "00000 00011"),  # the larger part of a split
-        ("00011 22222", "00011 00000"),  # and of a merge
-        ("0000 1122", "0000 1122"),  # no part has most of the members
-        ("000.. ..111", "000.. ..111"),  # one member does not carry a group
-        ("00.... 111111", "00.... 111111"),  # nor do two found one of six
-    ],
-)
-def test_a_group_that_takes_a_new_label_keeps_its_id(text, expected):
-    assert np.array_equal(with_lasting_ids(parsed(text)).label, parsed(expected).label)
 
 
 def test_none_of_many_small_communities_dies_for_its_members_to_found_another():
@@ -186,7 +169,15 @@ def test_silences_that_begin_together_are_less_surely_deaths():
         changes = find_changes(StateLabels.of_table(table, np.ones(table.shape)))
         return next(x.confidence for x in changes.of_communities if x.sources == (0,))
 
-    assert confidence([45, 45]) < 0.9 < confidence([45, 20])
+    assert confidence([48, 48]) < 0.9 < confidence([48, 20])
+
+
+def test_a_birth_in_a_network_that_was_still_small_is_a_birth():
+    table = np.tile(np.repeat([0, 1, 2], [10, 10, 60]), (40, 1))
+    table[:4, 10:], table[:15, 20:] = -1, -1
+    changes = find_changes(StateLabels.of_table(table, np.ones(table.shape))).of_communities
+    assert [(x.snapshot, x.kind) for x in changes] == [(4, "birth"), (15, "birth")]
+    assert changes[1].confidence > 0.9
 
 
 def test_the_papers_smoothings_have_no_confidence(planted, equal_blocks):

@@ -20,7 +20,7 @@ from sdcd.blockmodel.steering.grouping import group_communities
 from sdcd.blockmodel.worth import ids_of_states
 from sdcd.compiled import interruptible
 from sdcd.history.labels import StateLabels
-from sdcd.history.lives import with_lasting_ids
+from sdcd.history.succession import with_lasting_ids
 from sdcd.tracking.plan import Plan
 
 MOST_LEVELS = 4
