@@ -178,10 +178,10 @@ class _Ends(NamedTuple):
         snapshots = np.flatnonzero(traffic)
         if len(snapshots) < len(traffic):  # a snapshot without states shows nothing
             steps = replace(steps, snapshot=(np.cumsum(traffic > 0) - 1)[steps.snapshot])
-        traffic, n_steps, n_stays = traffic[snapshots], len(snapshots), len(steps.stays.node)
-        endings, backwards = list(Endings(steps, traffic)), []
+        n_steps, n_stays = len(snapshots), len(steps.stays.node)
+        endings, backwards = list(Endings(steps, n_steps)), []
         if steps.cells.snapshot[steps.cells.bounds()[:-1]].any():  # some begin later
-            backwards = list(Endings(steps.reversed(n_steps), traffic[::-1]))
+            backwards = list(Endings(steps.reversed(n_steps), n_steps))
         surest = np.full(n_stays, np.nan)
         if steps.confidence is not None:
             surest = steps.stays.peak(steps.confidence)

@@ -52,12 +52,12 @@ class Departures(NamedTuple):
 
 
 class Endings:
-    """Reads the endings of lasting ids, given each snapshot's ``traffic``: its states, above 0."""
+    """Reads the endings of lasting ids, over snapshots that all have some state."""
 
-    def __init__(self, labels: StateLabels, traffic: np.ndarray) -> None:
+    def __init__(self, labels: StateLabels, n_snapshots: int) -> None:
         self.labels, self.stays, self.departures = labels, labels.stays, Departures.of(labels)
         self.cells, self.bounds = labels.cells, labels.cells.bounds()
-        self.traffic, self.final = traffic, len(traffic) - 1
+        self.final = n_snapshots - 1
         self.first_seen = self.cells.snapshot[self.bounds[:-1]]
         self.last_seen = np.where(
             np.diff(self.bounds), self.cells.snapshot[self.bounds[1:] - 1], -1
@@ -71,7 +71,7 @@ class Endings:
         self.spans = stays.last - stays.first + 1
         self.usual_absence = float(self.spans.sum() / len(labels) - 1)
         # How often the members are replaced. Even in a stable group, each is last seen once.
-        self.renewals = max(len(traffic) * leavers.sum() / self.spans.sum() - 1, 0)
+        self.renewals = max(n_snapshots * leavers.sum() / self.spans.sum() - 1, 0)
 
     def __iter__(self) -> Iterator[Ending]:
         for community, own in self._ended():
@@ -86,7 +86,7 @@ class Endings:
 
     @cached_property
     def _silences(self) -> Silences:
-        return judge_silences(self.labels, self.traffic, self.turnover)
+        return judge_silences(self.labels, self.final + 1, self.turnover)
 
     def _ended(self) -> Iterator[tuple[int, np.ndarray]]:
         """Yield each community that is not seen at the end, with its stays."""
@@ -179,7 +179,7 @@ class Endings:
         """Mark a death in which most of the members go on to found a larger community."""
         targets = self.departures.target[death.members]
         is_new = (targets >= 0) & (self.first_seen[targets] > self.last_seen[death.community])
-        grown = np.bincount(targets[is_new], minlength=1).argmax()
+        grown = int(np.bincount(targets[is_new], minlength=1).argmax())
         founders, size = death.members[is_new & (targets == grown)], self._sizes(grown, 0)[:1].sum()
         if len(targets) < min(2 * len(founders), size):
             return death._replace(carried=founders, grew_to=int(size))

@@ -20,7 +20,7 @@ class Silences(NamedTuple):
     longest_gap: np.ndarray  # in snapshots, between its own states
 
 
-def judge_silences(labels: StateLabels, states: np.ndarray, turnover: float) -> Silences:
+def judge_silences(labels: StateLabels, n_snapshots: int, turnover: float) -> Silences:
     """Compare each community's final silence with what it would do if it lived on.
 
     The odds against its end are the number of such silences to expect in a life as long as its
@@ -28,32 +28,30 @@ def judge_silences(labels: StateLabels, states: np.ndarray, turnover: float) -> 
     min(1, (g / L)^2); a thin snapshot adds little to a length. A silence that began with it
     may have the same cause, such as an outing, and counts as one more long rest. A small community
     may also miss snapshots by chance, or lose all its members to ``turnover`` at once and go on
-    unrecognised. ``states`` counts each snapshot's, those in the background too.
+    unrecognised.
     """
     cells = labels.cells
     n_ids = int(cells.community[-1]) + 1
-    clock = np.append(0, np.cumsum(_fullness(labels, len(states))))
-    traffic = np.append(0, np.cumsum(states))
+    clock = np.append(0, np.cumsum(_fullness(labels, n_snapshots)))
 
     ids, first_cell, n_seen = np.unique(cells.community, return_index=True, return_counts=True)
     last_cell = first_cell + n_seen - 1
     first, end = cells.snapshot[first_cell], cells.snapshot[last_cell] + 1
     own_states = np.add.reduceat(cells.size, first_cell)
-    others = traffic[end] - traffic[first] - own_states
-    edge_rate = own_states / (others + 1) / 2  # its edges, for each state of another community
+    edge_rate = own_states / (clock[end] - clock[first]) / 2  # its edges in a usual snapshot
     length = np.maximum(clock[-1] - clock[end], 1e-9)
 
     is_gap = (np.diff(cells.community) == 0) & (np.diff(cells.snapshot) > 1)
     owner = np.searchsorted(ids, cells.community[1:][is_gap])
     gap_start, gap_end = cells.snapshot[:-1][is_gap] + 1, cells.snapshot[1:][is_gap]
     gaps = clock[gap_end] - clock[gap_start]
-    is_rest = edge_rate[owner] * (traffic[gap_end] - traffic[gap_start]) > _BY_CHANCE
+    is_rest = edge_rate[owner] * gaps > _BY_CHANCE
 
     own_rests = np.bincount(owner, np.minimum(gaps / length[owner], 1) ** 2, len(ids))
     long_rest = _LONG_REST * clock[-1]
     shared = _together(length) * np.minimum(long_rest / length, 1) ** 2
     any_rest = (_vouch(np.append(gaps[is_rest], long_rest), length) + shared) / len(cells.size)
-    missed = np.exp(-edge_rate * (traffic[-1] - traffic[end]))
+    missed = np.exp(-edge_rate * length)
     replaced = turnover ** cells.size[last_cell]
     against = (_USUAL_REST / length) ** 2 + own_rests + n_seen * (any_rest + missed + replaced)
 

@@ -62,6 +62,7 @@ def _breaks(labels: StateLabels, members: Membership) -> np.ndarray:
     cells, stays = labels.cells, labels.stays
     inner = np.flatnonzero(members.stayed)
     stayed, life = members.stayed[inner], cells.community[inner]
+    elapsed = cells.snapshot[inner] - cells.snapshot[inner - 1]  # turnover goes on in a silence
     n_snapshots = int(cells.snapshot.max()) + 1
     present = np.bincount(cells.snapshot, members.stayed + members.joined).clip(1)
     vanishing = np.bincount(stays.last[stays.is_final], minlength=n_snapshots) / present
@@ -74,7 +75,7 @@ def _breaks(labels: StateLabels, members: Membership) -> np.ndarray:
     ):
         size = stayed + changed
         changed_else, size_else = (np.bincount(life, x)[life] - x for x in (changed, size))
-        usual = np.maximum(changed_else / (size_else + 1), of_all)
+        usual = 1 - (1 - np.maximum(changed_else / (size_else + 1), of_all)) ** elapsed
         tested = changed >= stayed
         chance = bdtrc(changed[tested] - 1, size[tested], usual[tested])
         is_break[inner[tested]] |= chance * len(inner) < _FALSE_BREAKS

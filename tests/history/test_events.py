@@ -97,9 +97,11 @@ def test_no_id_begins_twice_or_ends_twice(seed):
         (ended if change.is_ending else begun).extend(change.parts)
         assert change.earliest <= change.snapshot <= change.latest
     assert len(begun) == len(set(begun)) and len(ended) == len(set(ended))
-    # Only a seed or a remnant lacks an event, and that is smaller than some other community.
-    peaks = np.max([np.bincount(row[row >= 0], minlength=labels.max() + 1) for row in labels], 0)
-    assert all(peaks[x] < peaks.max() or x in {*begun} & {*ended} for x in range(len(peaks)))
+    # Only a seed or a remnant lacks an event, and it shares members with one outside its life.
+    lives = [np.flatnonzero((labels == id_).any(axis=1)) for id_ in range(labels.max() + 1)]
+    for id_ in set(range(len(lives))) - ({*begun} & {*ended}):
+        others = set(labels[:, (labels == id_).any(axis=0)].ravel()) - {-1}
+        assert any(lives[x][0] > lives[id_][-1] or lives[x][-1] < lives[id_][0] for x in others)
 
 
 def test_events_carry_names_and_times():

@@ -105,10 +105,8 @@ def test_a_merge_that_the_start_dates_wrongly_is_dated_again(planted, equal_bloc
 
 
 def test_a_division_that_other_searches_do_not_find_is_doubtful():
-    graphs = [nx.connected_watts_strogatz_graph(90, 6, 0.02, seed=t) for t in range(8)]
-    for graph in graphs[4:]:
-        nx.relabel_nodes(graph, {node: (node * 7) % 90 + 90 for node in graph}, copy=False)
-        nx.relabel_nodes(graph, {node: node - 90 for node in graph}, copy=False)
+    sizes = [90] * 4 + [120] * 4
+    graphs = [nx.connected_watts_strogatz_graph(n, 6, 0.1, seed=t) for t, n in enumerate(sizes)]
     pairs = []
     for seed in range(4):
         tracker = CommunityTracker(random_state=seed).fit(graphs)
