@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..figures.look import label
+from ..running.tracking_scores import COUNTS
 from ..storage.results import SERIES, Results
 
 SCORES = {"snapshot_ami": "AMI by snapshot", "pooled_ami": "AMI over all time"}
@@ -59,7 +60,8 @@ class Standings:
         ]
         cells = pd.DataFrame(rows, columns=[*SERIES, "name", "status"]).set_index(SERIES)
         means = results.summary.pivot(index=SERIES, columns="metric", values="mean")
-        values = means.reindex(index=cells.index, columns=[*SCORES, *EVENT_SCORES, *CHANGES])
+        metrics = [*SCORES, *EVENT_SCORES, *CHANGES, *COUNTS]
+        values = means.reindex(index=cells.index, columns=metrics)
         if values["snapshot_ami"].isna().all():
             raise ValueError("the leaderboard ranks by snapshot_ami; add it to metrics")
         if all(smoothing == "hindsight" for _, smoothing in names):

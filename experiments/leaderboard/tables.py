@@ -9,9 +9,9 @@ from ..baselines import BASELINES
 from ..figures.markup import markdown_table, markdown_text
 from ..storage.publishing import PAGE
 from ..storage.results import Results
+from .pooling import pooled_changes
 from .standings import (
     CHANGES,
-    EVENT_SCORES,
     FALSE_ALARMS,
     N_RESAMPLES,
     SCORED,
@@ -30,6 +30,10 @@ _TUNED_MEANS = (
     "A peer that is tuned on the labels has seen the truth: it keeps whichever parameters of a "
     "grid give the best AMI by snapshot on each network and draw. It is never bold, and has no "
     "rank. Its time is that of the whole grid."
+)
+_POOLED_MEANS = (
+    "Sums over the networks that have such changes to find, of those that a method finished. Each "
+    "dataset counts once, and a generated network by the mean of its draws."
 )
 _CHANGES_MEAN = (
     "Mean ranks. F1 is ranked on the networks that have such changes, and false alarms on all. "
@@ -58,8 +62,8 @@ def page(standings: Standings, manifest: dict[str, Any]) -> str:
     if standings.tuned:
         parts.append(_TUNED_MEANS)
     parts += ["## CPU seconds", _grid(standings, "cpu_seconds")]
-    if standings.cells[list(EVENT_SCORES)].notna().any(axis=None):
-        parts += ["## Events", "Means over the networks that have such events.", _events(standings)]
+    if len(pooled := pooled_changes(standings, manifest.get("settings", ()))):
+        parts += ["## Events and moves", _POOLED_MEANS, *_pooled(pooled)]
     for score in standings.changes:
         parts += [f"## {CHANGES[score]}", _grid(standings, score)]
     if table := against_best_peer(standings):
@@ -138,14 +142,25 @@ def _draws(standings: Standings) -> str:
     return " ".join(sentences)
 
 
-def _events(standings: Standings) -> str:
-    means = {}
-    for score in EVENT_SCORES:
-        has_some = standings.grid(score.replace("precision", "recall")).notna()
-        means[score.replace("_", " ").capitalize()] = standings.grid(score).where(has_some).mean()
-    texts = pd.DataFrame(means).map(lambda mean: "none" if np.isnan(mean) else f"{mean:.2f}")
-    rows = ([markdown_text(name), *row] for name, *row in texts.itertuples())
-    return markdown_table(["Method", *texts], rows)
+def _pooled(pooled: pd.DataFrame) -> list[str]:
+    parts = []
+    for (data, kind), sums in pooled.groupby(["data", "kind"], sort=False):
+        rows = [
+            [
+                markdown_text(name),
+                f"{row['networks']:.0f}",
+                _share(row["found"], row["true"]),
+                _share(row["right"], row["reported"]),
+            ]
+            for (*_, name), row in sums.iterrows()
+        ]
+        header = ["Method", "Networks", "True ones found", "Reports that are right"]
+        parts += [f"### {kind.capitalize()}s, {data} networks", markdown_table(header, rows)]
+    return parts
+
+
+def _share(part: float, whole: float) -> str:
+    return f"{part / whole:.0%} of {whole:,.0f}" if whole else "none"
 
 
 def _change_ranks(standings: Standings) -> str:

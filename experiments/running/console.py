@@ -14,6 +14,7 @@ from ..planning.units import Outcome, Task, Unit
 from ..storage.publishing import PAGE
 from ..storage.results import SERIES, Results, calibration_error
 from .scoring import COMMUNITY_EVENTS
+from .tracking_scores import COUNTS
 
 _MOST_LISTED = 5
 # Rows of each metric whose rows do not bear its name.
@@ -119,8 +120,8 @@ def print_results(results: Results, folder: Path) -> None:
 def _print_settings(results: Results, folder: Path) -> None:
     metrics = results.summary["metric"]
     is_gap = metrics.str.startswith("calibration_gap_")
-    is_event = metrics.isin([f"{kind}s" for kind in COMMUNITY_EVENTS])
-    # Four more columns of events would not fit beside the other metrics.
+    is_event = metrics.isin([*(f"{kind}s" for kind in COMMUNITY_EVENTS), *COUNTS])
+    # The counts of events would not fit beside the other metrics.
     summary = results.summary if (is_gap | is_event).all() else results.summary[~is_event]
     gaps = results.scores[results.scores["metric"].str.startswith("calibration_gap_")]
     errors = {series: calibration_error(rows) for series, rows in gaps.groupby(SERIES)}

@@ -89,6 +89,23 @@ def test_more_events_found_and_fewer_false_alarms_rank_first(metric, order):
     assert f"| {order[0]} | 1.0 [1.0, 1.0] |" in table
 
 
+def test_events_are_added_up_over_networks_and_a_dataset_counts_once():
+    found = standings({("a", "external"): [0.5] * 5})
+    found.cells[["true_events", "found_events", "reported_events", "false_events"]] = [
+        [9, 6, 10, 4],
+        [1, 0, 2, 2],
+        [1, 1, 50, 49],  # the same dataset again
+        [0, 0, 70, 70],  # nothing to find
+        [4, 4, 4, 0],
+    ]
+    datasets = [{"_target_": "x"}, {"_target_": "y"}, {"_target_": "y", "kind": "signed"}]
+    datasets += [{"_target_": "z"}, None]
+    settings = [{"name": f"net{n}", "config": {"dataset": x}} for n, x in enumerate(datasets)]
+    real, generated = tables.page(found, {"settings": settings}).split("### Events, ")[1:]
+    assert real.startswith("real") and "| a | 2 | 60% of 10 | 50% of 12 |" in real
+    assert "| a | 1 | 100% of 4 | 100% of 4 |" in generated
+
+
 def test_a_users_name_stays_text():
     page = tables.page(standings({("<b>|*$x$*_", "external"): [0.5]}), {})
     assert r"| \<b\>\|\*\$x\$\*\_ |" in page

@@ -11,9 +11,12 @@ from sdcd.network.labelled import LabelledNetwork
 STILL = np.tile(np.repeat([0, 1, 2, 3], 10), (12, 1))
 
 
-def scores(truth, found, has_edge=None):
+def scores(truth, found, has_edge=None, groups=None):
     has_edge = np.ones(truth.shape) if has_edge is None else has_edge
-    network = TemporalNetwork([np.outer(row, row).astype(float) for row in has_edge])
+    # The edges follow the true ids, unless told otherwise.
+    groups = truth if groups is None else groups
+    weights = (1 + 9 * (groups[:, :, None] == groups[:, None])) * has_edge[:, None]
+    network = TemporalNetwork(list(1.0 * weights * has_edge[:, :, None]))
     names = ["snapshot_ami", "pooled_ami", "event_accuracy"]
     return score(names, LabelledNetwork(network, truth), Labelling(found))
 
@@ -49,6 +52,7 @@ def test_nodes_need_a_label_and_an_edge_and_the_unlabelled_stand_alone():
     ("found", "precision", "recall"),
     [
         (7 - merged(5), 1, 1),
+        (merged(5, 0, 1), 1, 1),
         (merged(7), 1, 1),
         (merged(8), 0, 0),
         (merged(5, 3, 2), 0, 0),
@@ -56,9 +60,9 @@ def test_nodes_need_a_label_and_an_edge_and_the_unlabelled_stand_alone():
         (np.minimum(merged(5), merged(9, 3, 2)), 0.5, 1),
         (STILL, None, 0),
     ],
-    ids=["other ids", "late", "too late", "others", "a split", "one more", "none"],
+    ids=["other ids", "other heir", "late", "too late", "others", "a split", "one more", "none"],
 )
-def test_an_event_must_match_in_kind_time_and_members(found, precision, recall):
+def test_an_event_must_match_in_direction_time_and_members(found, precision, recall):
     result = scores(merged(5), found)
     assert (result["event_precision"], result["event_recall"]) == (precision, recall)
 
@@ -87,9 +91,30 @@ def test_coming_into_sight_is_no_event():
     assert (result["event_precision"], result["event_recall"]) == (None, None)
 
 
+def test_an_event_that_the_edges_do_not_show_may_be_reported_but_need_not_be():
+    result = scores(merged(5), merged(5), groups=STILL)
+    assert (result["true_events"], result["reported_events"], result["false_events"]) == (0, 1, 0)
+
+
+def test_a_death_matches_a_merge_and_their_members_do_not_move():
+    scattered = STILL.copy()
+    scattered[5:, 10:20] = [0, 0, 0, 0, 2, 2, 2, 3, 3, 3]
+    result = scores(merged(5), scattered)
+    assert (result["event_f1"], result["reported_moves"]) == (1, 0)
+
+
+def test_a_group_of_the_unlabelled_is_not_judged_but_their_founding_one_is():
+    truth = STILL.copy()
+    truth[:, 20:] = -1
+    assert scores(truth, merged(5, 3, 2))["reported_events"] == 0
+    truth[5:, 30:] = 3
+    assert scores(truth, merged(7, 3, 2)[::-1])["event_f1"] == 1
+
+
 def test_the_truth_is_perfect_on_everything():
     data = dynamic_lfr(
         n_snapshots=3, n_births=1, n_deaths=1, n_merges=1, n_splits=1, random_state=0
     )
     found = score(["snapshot_ami", "pooled_ami", "event_accuracy"], data, Labelling(data.labels))
-    assert list(found.values()) == [1, 1, 1, 1, 1, 0, 1, 1, 1, 0]
+    assert list(found.values())[:9] == [1, 1, 1, 1, 1, 0, 8, 8, 8]  # four in each step
+    assert (found["move_f1"], found["false_moves"]) == (1, 0)
