@@ -113,7 +113,7 @@ the default tracker alone:
   updates      1,000 calls of partial_fit, against warm-started Leiden
   live         partial_fit against the oracle that sees no future
   known        the gain from knowing 5% of the labels, near the detection threshold
-  calibration  how often events and moves are true, by their confidence
+  calibration  how often events and moves are true, by their confidence; on real records too
   compilation  the first fit after installing
 
 A pass is scipy's float32 CSR product of every snapshot with one d x 2k block, on one thread.
