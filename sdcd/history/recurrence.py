@@ -1,8 +1,8 @@
-"""Whether the events of one history recur in other labellings of the same states."""
+"""Whether the changes of one history recur in other labellings of some of its states."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,108 +10,84 @@ from sdcd.history.changes import Change, Changes, find_changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
 
-_SLACK = 2  # steps by which the same event may be dated otherwise
-# A factor on a move's odds. The labels' confidence already allows for doubts that are tested here.
-_ALLOWED = 5
+_SLACK = 2  # steps by which the same change may be dated otherwise
 
 
 class Recurrence(NamedTuple):
     """What one other labelling shows of a history's changes."""
 
-    dates: dict[int, int | None]  # by place, of the events looked for; None if one does not recur
-    moves: np.ndarray | None = None  # which of the moves recur, if they were looked for
+    dates: list[int | None]  # of the communities' events; None if one does not recur
+    moves: np.ndarray  # which of the moves recur
 
     @classmethod
     def of(cls, history: History, other: StateLabels) -> "Recurrence":
-        """Look for each change."""
-        changes, labels = history.changes, history.states.placed
-        theirs = other.placed.at(labels.node, labels.snapshot)
-        dates = cls.of_events(history, other, range(len(changes.of_communities))).dates
-        return cls(dates, moves_recur(changes.moves, labels, theirs))
+        """Look for each change in labels that may lack some states."""
+        changes, labels, other = history.changes, history.states.placed, other.placed
+        theirs = other.at(labels.node, labels.snapshot)
+        events = find_changes(other, least=0).of_communities if changes.of_communities else []
+        dates = [_date_of_twin(change, labels, theirs, events) for change in changes.of_communities]
+        return cls(dates, _moves_recur(changes.moves, labels, theirs))
 
     @classmethod
-    def of_events(
-        cls,
-        history: History,
-        other: StateLabels,
-        places: Sequence[int],
-        traffic: np.ndarray | None = None,
-    ) -> "Recurrence":
-        """Look for some events of communities. ``traffic`` is as in `find_changes`."""
-        labels, dates = history.states.placed, dict[int, int | None]()
-        found = find_changes(other, 0.2, traffic).of_communities if places else []
-        for place in places:
-            change = history.changes.of_communities[place]
-            label = _main_label(change, labels, other.placed)
-            dates[place] = _twins_date(change, found, label, _SLACK * labels.step)
-        return cls(dates)
+    def none(cls, history: History) -> "Recurrence":
+        """Return what a labelling without communities shows."""
+        changes = history.changes
+        return cls([None] * len(changes.of_communities), np.zeros(len(changes.moves), bool))
 
 
-def with_support(
-    history: History, others: Sequence[Recurrence], inferred: Sequence[np.ndarray] = ()
-) -> Changes:
-    """Scale each event's confidence by how often it recurs.
+def with_support(history: History, others: Sequence[Recurrence]) -> Changes:
+    """Scale each change's confidence by the share of the labellings, ours too, that show it.
 
-    Let s be the share of the searches for it that show it, ours and the ``others``. One may miss an
-    event however plain, so the factor is 3 s^2 - 2 s^3: the chance that two of three find it. The
-    interval of a community's event widens to the dates that they give. A move is also scaled by
-    its share among the ``inferred`` labels of our placed states, which test its node's own edges.
+    The interval of a community's event widens to the dates that they give.
     """
-    changes, labels = history.changes, history.states.placed
-    events, share = list(changes.of_communities), np.ones(len(changes))
-    for place, event in enumerate(events):
-        looked = [other.dates[place] for other in others if place in other.dates]
-        dates = [date for date in looked if date is not None]
-        share[place] = (1 + len(dates)) / (1 + len(looked))
+    changes, events, votes = history.changes, [], []
+    for place, event in enumerate(changes.of_communities):
+        dates = [date for other in others if (date := other.dates[place]) is not None]
         earliest, latest = min([event.earliest, *dates]), max([event.latest, *dates])
-        events[place] = replace(event, earliest=earliest, latest=latest)
-    votes = [other.moves for other in others if other.moves is not None]
-    share[len(events) :] = (1 + sum(votes)) / (1 + len(votes))
-    confidence = changes.column("confidence")
-    factors = 3 * share**2 - 2 * share**3
-    if inferred:
-        of_labels = changes.moves["confidence"]
-        confidence[len(events) :] = _ALLOWED * of_labels / (_ALLOWED * of_labels + 1 - of_labels)
-        factors[len(events) :] *= share_showing(changes.moves, labels, inferred)
-    confidence *= factors
-    return Changes(events, changes.moves).with_confidence(confidence)
+        events.append(replace(event, earliest=earliest, latest=latest))
+        votes.append(len(dates))
+    shares = (1 + np.append(votes, sum(other.moves for other in others))) / (1 + len(others))
+    return Changes(events, changes.moves).with_confidence(changes.column("confidence") * shares)
 
 
-def share_showing(moves: np.ndarray, labels: StateLabels, others: Iterable[np.ndarray]) -> Any:
-    """Return the share of the labellings, ours too, that show each move."""
-    votes = [moves_recur(moves, labels, theirs) for theirs in others]
-    return (1 + np.sum(votes, axis=0)) / (1 + len(votes))
+def _moves_recur(moves: np.ndarray, labels: StateLabels, theirs: np.ndarray) -> np.ndarray:
+    """Mark the moves near which their node changes label in ``theirs`` too, with -1 for none.
 
-
-def moves_recur(moves: np.ndarray, labels: StateLabels, theirs: np.ndarray) -> np.ndarray:
-    """Mark the moves near which their node changes label in ``theirs`` too, with -1 for none."""
+    Only the two stays that a move links count, and each must have a state there.
+    """
+    stays, span = labels.stays, int(labels.snapshot.max(initial=0)) + 1
+    wanted = moves["node"].astype(np.int64) * span + moves["snapshot"]
+    after = np.searchsorted(stays.node * span + stays.first, wanted)
     known = np.flatnonzero(theirs >= 0)
-    if not len(known):
-        return np.zeros(len(moves), bool)
-    span = int(labels.snapshot.max()) + 1
-    keys = labels.node[known].astype(np.int64) * span + labels.snapshot[known]
-    is_change = (np.diff(theirs[known]) != 0) & (np.diff(labels.node[known]) == 0)
-    n_changes = np.append(0, np.cumsum(is_change))
-    base = moves["node"].astype(np.int64) * span
-    arrival, slack = np.searchsorted(keys, base + moves["snapshot"]), _SLACK * labels.step
-    first = np.maximum(arrival - slack - 1, np.searchsorted(keys, base))
-    last = np.minimum(arrival + slack, np.searchsorted(keys, base + span) - 1)
-    return n_changes[last.clip(0)] > n_changes[first.clip(0, len(keys) - 1)]
+    begin, arrival, end = (
+        np.searchsorted(known, state)
+        for state in (
+            stays.start[after - 1],
+            stays.start[after],
+            (stays.start + stays.length)[after],
+        )
+    )
+    reach = _SLACK * labels.step + 1
+    first, last = np.maximum(arrival - reach, begin), np.minimum(arrival + reach, end) - 1
+    n_changes = np.cumsum(np.diff(theirs[known], prepend=-1, append=-1) != 0)
+    return (begin < arrival) & (arrival < end) & (n_changes[last] > n_changes[first])
 
 
-def _main_label(change: Change, labels: StateLabels, other: StateLabels) -> int:
-    """Return the other's commonest label among the members, just inside the life concerned."""
+def _date_of_twin(
+    change: Change, labels: StateLabels, theirs: np.ndarray, events: list[Change]
+) -> int | None:
+    """Return the nearest date to ours that one of their events of the same members allows."""
     stays = labels.stays
-    states = stays.start[change.members] + (stays.length[change.members] - 1) * change.is_ending
-    theirs = other.at(labels.node[states], labels.snapshot[states])
-    found = theirs[theirs >= 0]
-    return int(np.bincount(found).argmax()) if len(found) else -1
-
-
-def _twins_date(change: Change, found: list[Change], label: int, slack: int) -> int | None:
-    for other in found:
+    states = stays.states_of(change.members)
+    states = states[theirs[states] >= 0]
+    if not len(states):
+        return None
+    distance, slack = np.abs(labels.snapshot[states] - change.snapshot), _SLACK * labels.step
+    label = np.bincount(theirs[states[distance <= distance.min() + slack]]).argmax()
+    for other in events:
         is_in_time = other.earliest - slack <= change.snapshot <= other.latest + slack
         is_in_time |= change.earliest - slack <= other.snapshot <= change.latest + slack
-        if other.kind == change.kind and is_in_time and label in (*other.sources, *other.targets):
-            return other.snapshot
+        is_alike = other.is_ending == change.is_ending and label in other.sources + other.targets
+        if is_in_time and is_alike:
+            return min(max(change.snapshot, other.earliest), other.latest)
     return None

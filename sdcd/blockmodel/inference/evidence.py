@@ -18,7 +18,6 @@ from sdcd.compiled import kernel, step
 ALIKE = 1.2  # noise within this factor gives the same labels
 _PAIRS = 1000  # in a sample, which measures a design effect to within about 5%
 _LEAST_VARIANCE = 0.01  # of the weights' mean square, since a fixed schedule has none
-_LONGEST_VISIT = 1 / 4  # of a life; a longer stay counts as a real one
 
 
 class Noise(NamedTuple):
@@ -61,22 +60,6 @@ class Noise(NamedTuple):
 def independent(states: States, known: np.ndarray | None = None, stickiness: float = 1.0) -> Terms:
     """Return the terms that take the edges as independent."""
     return Terms(states, 1 / edge_dispersion(states), stickiness, known)
-
-
-def price_of_visits(fit: Fit) -> float:
-    """Return the factor on the cost of a move, given how many of a fit's lead away and back.
-
-    A pupil at lunch with another class has not joined it. Round trips show that what the edges say
-    of a short stay does not replicate. So the factor is the design effect of repeats if a third of all
-    moves are such visits, and 1 if none are, or if the edges are independent.
-    """
-    stays = fit.by_label.stays
-    is_between = stays.is_arrival[1:-1] & stays.is_arrival[2:]
-    trips = 1 + np.flatnonzero(is_between & (stays.community[:-2] == stays.community[2:]))
-    shares_of_life = stays.length[trips] / np.diff(fit.terms.states.first)[stays.node[trips]]
-    n_visits = np.maximum(1 - shares_of_life / _LONGEST_VISIT, 0).sum()
-    share = 2 * max(n_visits - np.sqrt(n_visits), 0) / max(stays.is_arrival.sum(), 1)
-    return float(fit.terms.repeats ** min(3 * share, 1) ** 2)
 
 
 def edge_dispersion(states: States) -> np.ndarray:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sdcd.blockmodel.inference.confidence import confidence
-from sdcd.blockmodel.inference.evidence import ALIKE, Noise, independent, price_of_visits
+from sdcd.blockmodel.inference.evidence import ALIKE, Noise, independent
 from sdcd.blockmodel.inference.fit import FIRST_RATE, Fit, best_of
+from sdcd.blockmodel.inference.visits import price_of_visits
 from sdcd.blockmodel.inference.weights import with_repeats_damped
 from sdcd.blockmodel.model.objective import Terms
 from sdcd.blockmodel.model.states import compact
@@ -68,15 +69,18 @@ class Search:
             start = self._start_from_the_sum(Sums(terms))
         progress("Following the nodes through time", 0.2)
         self._weigh(terms, start)
-        self.first, self.undamped = self.refine(start), self.noise
+        self._start, self.first, self.undamped = start, self.refine(start), self.noise
 
     def run(self, *starts: np.ndarray) -> Fit:
         """Return the best fit. ``starts`` are tried beside the search's own, and win a near tie."""
         best = self._best_start()
         best, _ = self.reweighed(best, best)
         self.undamped = self.noise
-        if self.noise.repeats.max() > ALIKE:
-            best = self._with_repeats_damped(best)
+        stickiness = max(
+            self.terms.stickiness, price_of_visits(best, self._start, self.noise.edges)
+        )
+        if max(self.noise.repeats.max(), stickiness / self.terms.stickiness) > ALIKE:
+            best = self._with_repeats_damped(best, stickiness)
         for trial in (self.refine(labels).settled() for labels in starts):
             if trial.score > best.score - _PROGRESS * abs(best.score):
                 best = trial
@@ -155,16 +159,18 @@ class Search:
             best = best_of(best, trial)
         return best
 
-    def _with_repeats_damped(self, best: Fit) -> Fit:
+    def _with_repeats_damped(self, best: Fit, stickiness: float) -> Fit:
         """Allow for the repeats and the visits that the best start leaves, and choose again."""
         terms, labels, rate = best.terms, best.labels, best.chain.rate
-        stickiness = max(terms.stickiness, price_of_visits(best))
         damped = with_repeats_damped(terms.states, self.noise)
         self._weigh(independent(damped, terms.known, stickiness), labels)
         best = self.first = self.refine(labels, rate=rate)
-        for resolution in (self.resolution, 1.0):
-            if not self._is_warm and self._may_try(best):
-                self.first = self.refine(Sums(self.terms).start(resolution, self.rng))
+        for resolution in (1.0,) if self._is_warm else (self.resolution, 1.0):
+            if self._may_try(best):
+                start = (
+                    self._start if self._is_warm else Sums(self.terms).start(resolution, self.rng)
+                )
+                self.first = self.refine(start)
                 best = best_of(best, self.move(self.first, cuts.wholes))
         return best
 
