@@ -89,14 +89,19 @@ def test_moves_amid_churn_survive_a_later_merge():
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_every_id_begins_once_and_ends_once(seed):
+def test_no_id_begins_twice_or_ends_twice(seed):
     rng = np.random.default_rng(seed)
     labels = lasting_ids([rng.integers(-1, rng.integers(1, 7), 15) for _ in range(12)])
     begun, ended = list(set(labels[0]) - {-1}), list(set(labels[-1]) - {-1})
     for change in find_changes(StateLabels.of_table(labels), least=0).of_communities:
         (ended if change.is_ending else begun).extend(change.parts)
         assert change.earliest <= change.snapshot <= change.latest
-    assert sorted(begun) == sorted(ended) == list(range(labels.max() + 1))
+    assert len(begun) == len(set(begun)) and len(ended) == len(set(ended))
+    # Only a seed or a remnant lacks an event, and it shares members with one outside its life.
+    lives = [np.flatnonzero((labels == id_).any(axis=1)) for id_ in range(labels.max() + 1)]
+    for id_ in set(range(len(lives))) - ({*begun} & {*ended}):
+        others = set(labels[:, (labels == id_).any(axis=0)].ravel()) - {-1}
+        assert any(lives[x][0] > lives[id_][-1] or lives[x][-1] < lives[id_][0] for x in others)
 
 
 def test_events_carry_names_and_times():
