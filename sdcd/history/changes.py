@@ -128,9 +128,7 @@ def is_ruled_out(confidence: Any) -> Any:
     return confidence < RULED_OUT
 
 
-def find_changes(
-    labels: StateLabels, least: float = LIKELY, traffic: np.ndarray | None = None
-) -> Changes:
+def find_changes(labels: StateLabels, least: float = LIKELY) -> Changes:
     """Read the births, deaths, merges, splits and moves.
 
     A community that ends has merged if most of its last members went to one other community, at
@@ -146,13 +144,11 @@ def find_changes(
         Lasting ids. Without a confidence, the events have NaN for theirs.
     least : float
         The probability that a silence at either end of a life needs, to be a birth or a death.
-    traffic : ndarray, optional
-        The number of states in each snapshot, if the labels are of only part of a network.
     """
     if not len(labels.placed):
         return Changes()
 
-    traffic = np.bincount(labels.snapshot) if traffic is None else traffic
+    traffic = np.bincount(labels.snapshot)
     ends = _Ends.of(labels.placed, traffic, least)
     moves = _moves(labels.placed, _is_move(labels.placed, ends), ends.surest)
     return _blurred(Changes(ends.changes(), moves), labels.step - 1, len(traffic) - 1)

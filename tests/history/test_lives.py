@@ -17,7 +17,6 @@ from sdcd.generators import dynamic_lfr
 from sdcd.history.changes import find_changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.lives import lives
-from sdcd.history.record import History
 from sdcd.history.recurrence import Recurrence
 
 RELEASE = Path(__file__).parents[1] / "live" / "format_1"
@@ -148,15 +147,6 @@ def test_costly_refits_of_a_part_go_on_only_for_the_events_that_are_still_likely
     )
     assert asked[0] == [0, 1, 2, 3] and len(asked) > 1 and not any(0 in x for x in asked[1:])
     assert factors[0] == pytest.approx(7 / 27) and factors[1:] == pytest.approx(1)
-
-
-def test_the_silence_of_a_part_is_judged_by_the_traffic_of_the_whole():
-    table = np.tile(np.arange(60) // 20, (40, 1))
-    table[:20, :20] = -1
-    whole = StateLabels.of_table(table, np.ones(table.shape))
-    history, part = History(whole), whole.subset(whole.label == 0)
-    assert Recurrence.of_events(history, part, [0]).dates == {0: None}
-    assert Recurrence.of_events(history, part, [0], np.bincount(whole.snapshot)).dates == {0: 20}
 
 
 def test_silences_that_begin_together_are_less_surely_deaths():
