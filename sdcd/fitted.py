@@ -236,16 +236,18 @@ class Fitted(ReportMethods):
             self._weighed = self._weighed or self._weigh(self._sides())
             return self._weighed[side]
         if level not in self._nesting.weighed:
-            self._nesting.weighed[level] = self._weigh(self._sides(level))[0]
+            self._nesting.weighed[level] = self._weigh(
+                self._sides(level), level - self._nesting.main
+            )[0]
         return self._nesting.weighed[level]
 
-    def _weigh(self, histories: Sequence[History]) -> list[Changes]:
+    def _weigh(self, histories: Sequence[History], depth: int = 0) -> list[Changes]:
         if self._live is not None or not self._learned:
             return [history.changes for history in histories]
         from sdcd.blockmodel.support import weigh_changes
 
         with use_threads(self._settings["n_jobs"]):
-            return weigh_changes(*self._plan_again(), histories)
+            return weigh_changes(*self._plan_again(), histories, depth)
 
     def _worth(self, side: int, level: int | None = None) -> np.ndarray:
         """Return each community's share of the default tracker's objective, whatever found it."""

@@ -77,9 +77,8 @@ def divided(
 
 def significant_parts(piece: Piece) -> Partition | None:
     """Return the parts that repay themselves at all, if any do."""
-    if not is_hopeful(piece):
+    if (search := _hopeful_search(piece, clearly=False)) is None:
         return None
-    search = Search(piece.terms, piece.rng)
     fit = search.run()
     return _partition(search, fit, fit.rates.is_divided) if fit.score > 0 else None
 
@@ -87,6 +86,12 @@ def significant_parts(piece: Piece) -> Partition | None:
 def is_hopeful(piece: Piece, clearly: bool = False) -> bool:
     """Tell from Louvain's labels alone whether a search could find parts. Most have none."""
     return _may_repay(piece.terms, Sums(piece.terms).cluster(1.0, piece.rng), clearly)
+
+
+def _hopeful_search(piece: Piece, clearly: bool) -> Search | None:
+    if piece.start is not None and _may_repay(piece.terms, piece.start, clearly):
+        return Search(piece.terms, piece.rng, start=piece.start)
+    return Search(piece.terms, piece.rng) if is_hopeful(piece, clearly) else None
 
 
 def _may_repay(terms: Terms, labels: np.ndarray, clearly: bool) -> bool:
@@ -101,10 +106,8 @@ def _may_repay(terms: Terms, labels: np.ndarray, clearly: bool) -> bool:
 
 
 def _clear_parts(piece: Piece) -> Partition | None:
-    is_warm = piece.start is not None and _may_repay(piece.terms, piece.start, clearly=True)
-    if not (is_warm or is_hopeful(piece, clearly=True)):
+    if (search := _hopeful_search(piece, clearly=True)) is None:
         return None
-    search = Search(piece.terms, piece.rng, start=piece.start if is_warm else None)
     fit = search.run()
     if not fit.is_clear:
         return None

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import expit
 
-from sdcd.blockmodel.answer import answer
+from sdcd.blockmodel.answer import Answer, answer
+from sdcd.blockmodel.hierarchy import divided, significant_parts
 from sdcd.blockmodel.layout import Layout
+from sdcd.blockmodel.model.contraction import largest_overlaps
 from sdcd.blockmodel.model.states import States, compact
+from sdcd.blockmodel.search.driver import Partition
 from sdcd.blockmodel.track import lasting_sides
 from sdcd.blockmodel.worth import ids_of_states, worth
 from sdcd.compiled import interruptible
@@ -24,9 +27,12 @@ _LEFT_OUT = 0.15  # of the pairs of nodes, other ones each time: a lasting tie i
 
 @interruptible()
 def weigh_changes(
-    plan: Plan, rng: np.random.Generator, histories: Sequence[History]
+    plan: Plan, rng: np.random.Generator, histories: Sequence[History], depth: int = 0
 ) -> list[Changes]:
-    """Return each side's changes, with a confidence that the refits have confirmed or lowered."""
+    """Return each side's changes, with a confidence that the refits have confirmed or lowered.
+
+    The ``depth`` is positive if the rows' history is of a finer level, and negative if coarser.
+    """
     if not any(len(history.changes) for history in histories):
         return [history.changes for history in histories]
     layout, sides = Layout.of(plan), [history.states for history in histories]
@@ -37,8 +43,10 @@ def weigh_changes(
         is_kept = states.by_entry(states.snapshot % _REFITS != fold) & (pair_folds != fold)
         if is_kept.any():
             fewer = layout.with_entries(is_kept)
-            again = answer(plan, fewer.terms, rngs[fold], compact(fewer.gather(start)))
+            ours = compact(fewer.gather(start))
+            again = answer(plan, fewer.terms, rngs[fold], ours)
             if not again.is_doubtful:
+                again = again._replace(labels=_at_depth(depth, fewer, again, ours, rngs[fold]))
                 return list(map(Recurrence.of, histories, lasting_sides(plan, fewer, again)))
         return list(map(Recurrence.none, histories))
 
@@ -50,6 +58,19 @@ def weigh_changes(
         )
         for side, history in enumerate(histories)
     ]
+
+
+def _at_depth(
+    depth: int, layout: Layout, again: Answer, ours: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Divide a refit's communities further, or join them as our coarser labels do."""
+    labels, terms = again.labels, layout.terms._replace(known=None)
+    if depth > 0:
+        whole = Partition(labels, again.confidence)
+        return divided(terms, whole, labels, significant_parts, rng, ours).labels
+    if depth < 0:
+        return np.where(labels < 0, -1, largest_overlaps(labels + 1, ours)[labels + 1])
+    return labels
 
 
 def _pair_folds(states: States, rng: np.random.Generator) -> np.ndarray:
