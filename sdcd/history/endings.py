@@ -27,8 +27,9 @@ class Ending(NamedTuple):
     earliest: int
     latest: int
     members: np.ndarray  # the stays of its last members
-    carried: np.ndarray  # the stays whose end the absorption explains
+    carried: np.ndarray  # the stays whose end it explains
     is_silent: bool  # whether only silence shows it
+    grew_to: int = 0  # the first size of a new, larger community that most of its members founded
 
 
 class Departures(NamedTuple):
@@ -51,12 +52,12 @@ class Departures(NamedTuple):
 
 
 class Endings:
-    """Reads the endings of lasting ids, given each snapshot's ``traffic``: its states, above 0."""
+    """Reads the endings of lasting ids, over snapshots that all have some state."""
 
-    def __init__(self, labels: StateLabels, traffic: np.ndarray) -> None:
+    def __init__(self, labels: StateLabels, n_snapshots: int) -> None:
         self.labels, self.stays, self.departures = labels, labels.stays, Departures.of(labels)
         self.cells, self.bounds = labels.cells, labels.cells.bounds()
-        self.traffic, self.final = traffic, len(traffic) - 1
+        self.final = n_snapshots - 1
         self.first_seen = self.cells.snapshot[self.bounds[:-1]]
         self.last_seen = np.where(
             np.diff(self.bounds), self.cells.snapshot[self.bounds[1:] - 1], -1
@@ -70,7 +71,7 @@ class Endings:
         self.spans = stays.last - stays.first + 1
         self.usual_absence = float(self.spans.sum() / len(labels) - 1)
         # How often the members are replaced. Even in a stable group, each is last seen once.
-        self.renewals = max(len(traffic) * leavers.sum() / self.spans.sum() - 1, 0)
+        self.renewals = max(n_snapshots * leavers.sum() / self.spans.sum() - 1, 0)
 
     def __iter__(self) -> Iterator[Ending]:
         for community, own in self._ended():
@@ -83,14 +84,9 @@ class Endings:
                 )
             yield self._unless_dwindled(ending, own)
 
-    def absorptions(self) -> list[Ending]:
-        """Return only the endings that have an heir."""
-        found = ((self._absorption(community, own), own) for community, own in self._ended())
-        return [self._unless_dwindled(ending, own) for ending, own in found if ending]
-
     @cached_property
     def _silences(self) -> Silences:
-        return judge_silences(self.labels, self.traffic, self.turnover)
+        return judge_silences(self.labels, self.final + 1, self.turnover)
 
     def _ended(self) -> Iterator[tuple[int, np.ndarray]]:
         """Yield each community that is not seen at the end, with its stays."""
@@ -165,7 +161,7 @@ class Endings:
             cells = slice(self.bounds[community], self.bounds[community + 1])
             sizes = self.cells.size[cells]
             when = int(self.cells.snapshot[cells][sizes > _LAST_SHARE * np.median(sizes)][-1]) + 1
-        return Ending(
+        death = Ending(
             community=community,
             heir=None,
             probability=_chance_of_majority(scattered, vanished),
@@ -177,6 +173,17 @@ class Endings:
             carried=own[:0],
             is_silent=is_silent,
         )
+        return self._unless_seed(death)
+
+    def _unless_seed(self, death: Ending) -> Ending:
+        """Mark a death in which most of the members go on to found a larger community."""
+        targets = self.departures.target[death.members]
+        is_new = (targets >= 0) & (self.first_seen[targets] > self.last_seen[death.community])
+        grown = int(np.bincount(targets[is_new], minlength=1).argmax())
+        founders, size = death.members[is_new & (targets == grown)], self._sizes(grown, 0)[:1].sum()
+        if len(targets) < min(2 * len(founders), size):
+            return death._replace(carried=founders, grew_to=int(size))
+        return death
 
     def _ages(self, community: int, own: np.ndarray) -> np.ndarray:
         """Count back from its end to each departure. Members who were away then have age 0."""
