@@ -69,6 +69,7 @@ examples:
   sdcd update colony days/ --quiet
   sdcd update colony --refit
   sdcd update outputs/contacts mended.csv --replace
+  sdcd update outputs/contacts today.csv --json --fail-on-change
 
 {_EXIT_STATUS}"""
 
@@ -179,6 +180,8 @@ def _add_update_flags(update: argparse.ArgumentParser) -> None:
         intent.add_argument(
             f"--{name}", dest="intent", action="store_const", const=name, help=meaning
         )
+    add("--json", action="store_true", help="print what is new as one line of JSON")
+    add("--fail-on-change", action="store_true", help="exit with 3 if a sure change is new")
     _add_quiet(update)
     add("--bad-rows", choices=("refuse", "skip"), help="(default: as for 'sdcd track')")
     _add_format_flags(update)

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import json
 import logging
 import os
 import shutil
@@ -21,6 +22,7 @@ from sdcd.warning import options_spelled
 _PATIENCE_SECONDS = 3.0  # quicker work shows no progress
 _LOG_SECONDS = 10.0  # between progress lines, where they cannot overwrite each other
 _OBJECTS_PER_COLLECTION = 20_000
+_CHANGED = 3  # the exit status of --fail-on-change
 _REMEDIES = {
     "track": ("try another --out", "try a longer --window, or fewer communities"),
     "update": ("mend that, and run the same update again", "give fewer files at a time"),
@@ -48,13 +50,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(f"out of memory; {on_memory}", 1)
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
-    if not arguments.quiet:
-        try:
-            for name, text in summary.items():
-                print(f"{name:<12}", text.replace("\n", "\n" + " " * 13), flush=True)
-        except BrokenPipeError:  # as after `| head`; Python would complain again on exit
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return 0
+    lines, status = [], 0
+    if arguments.command == "update":
+        summary, data = summary
+        status = _CHANGED if arguments.fail_on_change and data["changes"] else 0
+        lines = [json.dumps(data)] if arguments.json else []
+    if not (lines or arguments.quiet):
+        indent = "\n" + " " * 13
+        lines = [f"{name:<12} " + text.replace("\n", indent) for name, text in summary.items()]
+    try:
+        for line in lines:
+            print(line, flush=True)
+    except BrokenPipeError:  # as after `| head`; Python would complain again on exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return status
 
 
 def escape_unprintable() -> None:

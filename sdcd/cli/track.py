@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from sdcd.cli.alerts import sure_changes
 from sdcd.cli.arguments import FORMAT_OPTIONS, READER_OPTIONS, TRACKER_OPTIONS
 from sdcd.cli.folder import is_half_written, locked, replacing
 from sdcd.cli.left_out import unseen_warnings, warn_of_strays, warn_of_unseen
@@ -113,6 +114,7 @@ def track(arguments: Namespace) -> dict[str, str]:
                 f"another command has changed {str(folder)!r} meanwhile; run this again"
             )
         if ledger is not None:
+            ledger.extras["told"] = sure_changes(results)
             try:
                 save_state(staging, ledger, tracker, metadata)
             except ValueError as error:  # the results themselves are still good

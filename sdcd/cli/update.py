@@ -7,6 +7,9 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from sdcd.cli.alerts import Outcome, as_data, describe_news, news, sure_changes
 from sdcd.cli.arguments import FORMAT_OPTIONS, track_command
 from sdcd.cli.folder import locked, replacing
 from sdcd.cli.left_out import far_ahead_warnings, left_out_rows, left_out_warnings, unseen_warnings
@@ -25,16 +28,21 @@ from sdcd.cli.summary import describe_tally, summarise_update
 from sdcd.cli.track import check_sources, reading_errors
 from sdcd.io.ledger.intake import take_in
 from sdcd.io.ledger.record import Ledger, Unreadable
+from sdcd.io.ledger.rows import to_numbers
+from sdcd.io.ledger.tally import Tally
 from sdcd.io.paths import expand_home
 from sdcd.old_formats.ledgers import migrate
+from sdcd.report.results import results_of
 from sdcd.tracker import CommunityTracker
 from sdcd.warning import recorded_warnings, warn
+
+_PRINTED = ("Update", "Snapshots", "Late rows", "Set aside")  # the report has the whole summary
 
 logger = logging.getLogger(__name__)
 
 
-def update(arguments: Namespace) -> dict[str, str]:
-    """Add the files' new rows; return the summary. A user's mistake raises ValueError."""
+def update(arguments: Namespace) -> Outcome:
+    """Add the files' new rows; return what is new. A user's mistake raises ValueError."""
     folder, sources = expand_home(arguments.folder), list(map(expand_home, arguments.files))
     if not folder.is_dir():
         raise ValueError(
@@ -64,17 +72,18 @@ def update(arguments: Namespace) -> dict[str, str]:
             if len(ledger.files) > n_files:
                 with replacing(folder) as staging:
                     ledger.save(staging / LEDGER)
-            return {"Update": describe_tally(tally), "Wrote": "nothing"}
+            summary = {"Update": describe_tally(tally), "Wrote": "nothing"}
+            return Outcome(summary, as_data(tally, [], False, []))
 
+        if "told" not in ledger.extras:  # an earlier release kept no list
+            ledger.extras["told"] = sure_changes(results_of(load_shown(folder) or tracker))
         with replacing(folder) as staging:
-            if arguments.refit or refresh.must_refit(tally):
+            if is_refitted := arguments.refit or refresh.must_refit(tally):
                 tracker = refresh.refit(load_shown(folder) or tracker)
                 tally.new, tally.late = tally.new + tally.late, 0
-                outcome = f"{describe_tally(tally)}; all fitted anew"
             else:
                 refresh.extend(staging)
-                outcome = describe_tally(tally)
-            summary = _write(folder, staging, record, ledger, tracker, outcome)
+            outcome = _write(folder, staging, record, refresh, tracker, tally, is_refitted)
     if tally.late:
         warn(
             f"{tally.late:,} row(s) start before {ledger.recipe.show(refresh.was_open)}, in "
@@ -84,25 +93,30 @@ def update(arguments: Namespace) -> dict[str, str]:
     for message in far_ahead_warnings(ledger, late_name):
         if tally.aside or message not in told:
             warn(message)
-    return summary
+    return outcome
 
 
 def _write(
     folder: Path,
     staging: Path,
     record: dict[str, Any],
-    ledger: Ledger,
+    refresh: Refresh,
     tracker: CommunityTracker,
-    outcome: str,
-) -> dict[str, str]:
-    """Write the state and the results, and return the summary."""
+    tally: Tally,
+    is_refitted: bool,
+) -> Outcome:
+    """Write the state and the results, and return what is new."""
+    ledger, added = refresh.ledger, describe_tally(tally) + "; all fitted anew" * is_refitted
     logger.info("Writing to %s", folder)
     with recorded_warnings() as notes:
         metadata = load_metadata(folder) if record["options"].get("metadata") else None
     results = gather_results(tracker, record["options"], metadata)
+    n_before = int(np.sum(to_numbers(tracker.times_) < refresh.was_open))
+    has_closed = is_refitted or ledger.open > refresh.was_open
+    new, ledger.extras["told"] = news(results, ledger.extras["told"], n_before, has_closed)
     save_state(staging, ledger, tracker, metadata)
     late, late_name = left_out_rows(ledger), free_names(folder)[LATE]
-    summary = summarise_update(record["summary"], {"Update": outcome}, ledger, tracker, results)
+    summary = summarise_update(record["summary"], {"Update": added}, ledger, tracker, results)
     for heading, flag in (("Late rows", "late"), ("Set aside", "aside")):
         if count := ledger.rows[flag][late.index].sum():
             summary[heading] = f"{count:,} in all, listed in {late_name}"
@@ -115,7 +129,9 @@ def _write(
     ]
     record = record | {"summary": summary, "warnings": warnings}
     written = write_outputs(folder, staging, tracker, results, record, late)
-    return summary | {"Wrote": f"{folder}: {', '.join(written)}"}
+    lines = {heading: summary[heading] for heading in _PRINTED if heading in summary}
+    lines |= {"New changes": describe_news(new), "Wrote": f"{folder}: {', '.join(written)}"}
+    return Outcome(lines, as_data(tally, new, is_refitted, written))
 
 
 def _open(folder: Path) -> tuple[dict[str, Any], Ledger, CommunityTracker]:

@@ -48,6 +48,12 @@ def no_states() -> StateLabels:
     return StateLabels(*np.zeros((3, 0), np.int32))
 
 
+def _has_todays_events(history: History) -> bool:
+    """Tell whether its labels, read again, give its events. Those of an old pickle may not."""
+    told, read = history.changes, History(history.states).changes
+    return np.array_equal(told.column("snapshot"), read.column("snapshot"))
+
+
 @dataclass
 class LiveSide:
     """The rows, or the columns of a coclustering.
@@ -115,6 +121,9 @@ class Live:
                 states = tracker._history(side).states
                 rows = live.rows_of(side, tracker._members(side), states)
                 live.sides.append(LiveSide(rows, states.background))
+        if not all(_has_todays_events(tracker._history(side)) for side in range(n_sides)):
+            for number, each in enumerate(live.sides):
+                each.inherited = Inherited(tracker._weighed_changes(number), len(network))
         live.recount()
         live.start_from_shown()
         return live

@@ -36,17 +36,16 @@ def eventful(planted, equal_blocks):
 
 
 @pytest.mark.parametrize("n_fitted", [0, 10])
-def test_events_are_dated_and_the_past_never_changes(eventful, one_by_one, mean_ami, n_fitted):
-    (network, truth), tracker, labels, events = eventful, new(), np.empty((0, 0)), []
+def test_events_are_dated_and_earlier_labels_never_change(eventful, one_by_one, mean_ami, n_fitted):
+    (network, truth), tracker, labels = eventful, new(), np.empty((0, 0))
     if n_fitted:
         tracker.fit(TemporalNetwork(network[:n_fitted], present=network.present[:n_fitted]))
     for piece in one_by_one(network, n_fitted):
         tracker.partial_fit(piece)
         assert np.array_equal(tracker.labels_[: len(labels), : labels.shape[1]], labels)
-        assert tracker.events_[: len(events)] == events
-        labels, events = tracker.labels_.copy(), tracker.events_
-    assert kinds(tracker) == [(20, "birth"), (25, "split"), (30, "merge"), (41, "death")]
-    assert len(events) < 8
+        labels = tracker.labels_.copy()
+    assert kinds(tracker) == [(20, "birth"), (25, "split"), (30, "merge"), (33, "death")]
+    assert len(tracker.events_) < 8
     assert mean_ami(truth, in_order(tracker, 180)) > 0.995
     assert np.array_equal(in_order(tracker, 180) < 0, truth < 0)
     assert np.array_equal(np.isnan(tracker.confidence_), tracker.labels_ < 0)
@@ -54,15 +53,14 @@ def test_events_are_dated_and_the_past_never_changes(eventful, one_by_one, mean_
     assert tracker.n_communities_[[0, 20, 25, 30, 33]].tolist() == [5, 6, 7, 6, 5]
 
 
-def test_a_death_stands_but_loses_its_confidence_when_the_community_returns(planted, equal_blocks):
+def test_a_community_that_returns_keeps_its_id_and_has_not_died(planted, equal_blocks):
     truth = equal_blocks(18, 60, 3)
     truth[6:16, :20] = -1
     network = planted(truth, 0.6, 0.02)
     tracker = new().fit(TemporalNetwork(network[:16], present=network.present[:16]))
     assert kinds(tracker) == [(6, "death")]
     assert tracker.summary("events")["confidence"].item() > 0.9
-    assert kinds(tracker.partial_fit(network[16:])) == [(6, "death")]
-    assert tracker.summary("events")["confidence"].tolist() == [0]
+    assert kinds(tracker.partial_fit(network[16:])) == []
     assert np.array_equal(tracker.labels_[-1], tracker.labels_[0])
     assert tracker.summary()["fate"].tolist() == ["end"] * 3
 
@@ -75,25 +73,52 @@ def test_a_graph_that_hardly_changes_has_no_sure_event(n_changed):
         if n_changed:
             nx.double_edge_swap(graphs[-1], n_changed, seed=t)
     tracker = new().partial_fit(graphs)
-    assert not kinds(tracker)
     assert (tracker.summary("events")["confidence"] < 0.9).all()
     if not n_changed:
         assert not tracker.events_
         assert (tracker.labels_ == tracker.labels_[0]).all()
 
 
-def test_later_snapshots_confirm_a_move_on_noisy_edges(planted, equal_blocks):
-    truth = equal_blocks(30, 120, 4)
-    truth[12:, 0] = 3
-    network = planted(truth, 0.25, 0.02, keep=0.6)
-    tracker = new().partial_fit(network[:14])
+def test_a_move_is_dated_with_hindsight_and_a_corrected_label_is_none():
+    network, truth = generators.dynamic_sbm(120, 20, p_in=0.25, p_out=0.13, random_state=0)
+    tracker = new().partial_fit(network)
+    n_true = np.count_nonzero(np.diff(truth, axis=0))
+    n_shown = np.count_nonzero(np.diff(tracker.labels_[3:], axis=0))
+    assert len(tracker.events_) < 1.5 * n_true < n_shown
 
-    def confidence():
-        return tracker.summary("events").query("node == 0 and snapshot >= 12")["confidence"].item()
 
-    assert confidence() < 0.9
-    tracker.partial_fit(network[14:])
-    assert confidence() > 0.9
+@pytest.mark.parametrize("is_reopened", [False, True])
+def test_next_to_nothing_new_changes_next_to_nothing(is_reopened):
+    graph = nx.powerlaw_cluster_graph(200, 3, 0.6, seed=0)  # searches divide it in many ways
+    tracker = new().fit([graph] * 2)
+    before = tracker.labels_[-1].copy()
+    if is_reopened:
+        rewind(tracker)
+    later = nx.Graph([*graph.edges, (150, 199)])
+    tracker.partial_fit([later] * 4)
+    assert set(np.array(tracker.nodes_)[(tracker.labels_ != before).any(axis=0)]) <= {150, 199}
+    assert len(tracker.events_) <= 2
+
+
+def test_a_change_in_a_small_part_of_a_lasting_graph_shows_at_once():
+    graph = nx.ring_of_cliques(20, 6)
+    merged = nx.compose(graph, nx.complete_graph(12))
+    tracker = new().fit([graph] * 6).partial_fit([merged] * 4)
+    assert kinds(tracker) == [(6, "merge")]
+    assert np.array_equal(tracker.labels_[-1, 12:], tracker.labels_[0, 12:])
+
+
+@pytest.mark.parametrize(
+    ("kind", "nodes", "label"), [("split", slice(15), 8), ("merge", slice(30), 1)]
+)
+def test_a_long_calm_does_not_delay_an_event(planted, equal_blocks, kind, nodes, label):
+    truth = equal_blocks(44, 240, 8)
+    truth[40:, nodes] = label
+    network = planted(truth, 0.7, 0.005)
+    tracker = new().fit(network[:36]).partial_fit(network[36:])
+    assert kinds(tracker) == [(40, kind)]
+    assert tracker.n_communities_[41] == len(set(truth[-1]))
+    assert tracker.summary("events")["confidence"].item() > 0.9
 
 
 def test_strangers_go_to_the_background_and_make_no_event():
@@ -125,7 +150,7 @@ def test_it_comes_close_to_the_oracle_that_sees_no_future(mean_ami):
     ceiling = [oracle_labels(TemporalNetwork(network[:t]), truth[:t])[-1] for t in range(11, 51)]
     tracker = new().partial_fit(network)
     assert mean_ami(truth[10:], tracker.labels_[10:]) > mean_ami(truth[10:], ceiling) - 0.04
-    assert 0.01 < tracker._live.learned["rate"] < 0.04
+    assert 0.01 < tracker._live.rate < 0.04
 
 
 def test_the_switching_rate_adapts(planted, equal_blocks):
@@ -135,7 +160,7 @@ def test_the_switching_rate_adapts(planted, equal_blocks):
     network = planted(truth, 0.5, 0.05)
     tracker = new().fit(network[:20])
     assert tracker._learned["rate"] < 0.01
-    assert tracker.partial_fit(network[20:])._learned["rate"] > 0.1
+    assert tracker.partial_fit(network[20:])._live.rate > 0.1
 
 
 def test_an_update_reads_only_the_latest_snapshots(planted, equal_blocks):
@@ -210,8 +235,7 @@ def test_an_interrupted_update_leaves_the_tracker_whole(eventful, one_by_one, mo
     broken, unbroken = new(), new()
     for piece in pieces:
         with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-            for name in ("_is_review_due", "review"):
-                patch.setattr(advance, name, lambda *_: 1 / 0)
+            patch.setattr(advance._Draft, "label_idle_nodes", lambda *_: 1 / 0)
             broken.partial_fit(piece)
         broken.partial_fit(piece), unbroken.partial_fit(piece)
     assert broken.to_frame().equals(unbroken.to_frame())

@@ -43,7 +43,8 @@ def test_a_loaded_tracker_continues_exactly(tmp_path, one_by_one, n_fitted):
         broken = reloaded(broken.partial_fit(piece), tmp_path)
     assert broken.to_frame().equals(unbroken.to_frame())
     assert broken.events_ == unbroken.events_
-    assert broken.summary().equals(unbroken.summary())
+    for table in ("communities", "changes"):
+        assert broken.summary(table).equals(unbroken.summary(table))
     assert broken.get_params() == unbroken.get_params()
 
 
