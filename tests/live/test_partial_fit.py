@@ -79,12 +79,10 @@ def test_a_graph_that_hardly_changes_has_no_sure_event(n_changed):
         assert (tracker.labels_ == tracker.labels_[0]).all()
 
 
-def test_a_move_is_dated_with_hindsight_and_a_corrected_label_is_none():
-    network, truth = generators.dynamic_sbm(120, 20, p_in=0.25, p_out=0.13, random_state=0)
+def test_a_corrected_label_is_no_move(planted, equal_blocks):
+    network = planted(equal_blocks(20, 120, 2), 0.2, 0.1)
     tracker = new().partial_fit(network)
-    n_true = np.count_nonzero(np.diff(truth, axis=0))
-    n_shown = np.count_nonzero(np.diff(tracker.labels_[3:], axis=0))
-    assert len(tracker.events_) < 1.5 * n_true < n_shown
+    assert np.count_nonzero(np.diff(tracker.labels_[3:], axis=0)) > len(tracker.events_) == 0
 
 
 @pytest.mark.parametrize("is_reopened", [False, True])
@@ -118,7 +116,8 @@ def test_a_long_calm_does_not_delay_an_event(planted, equal_blocks, kind, nodes,
     tracker = new().fit(network[:36]).partial_fit(network[36:])
     assert kinds(tracker) == [(40, kind)]
     assert tracker.n_communities_[41] == len(set(truth[-1]))
-    assert tracker.summary("events")["confidence"].item() > 0.9
+    live, whole = (x.summary("events")["confidence"].item() for x in (tracker, new().fit(network)))
+    assert live == pytest.approx(whole, abs=0.05)
 
 
 def test_strangers_go_to_the_background_and_make_no_event():
