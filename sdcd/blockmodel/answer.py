@@ -9,6 +9,7 @@ from sdcd.blockmodel.hierarchy import (
     divided,
     finest,
     is_hopeful,
+    joined_where_undivided,
     significant_parts,
 )
 from sdcd.blockmodel.inference.confidence import confidence
@@ -102,8 +103,10 @@ def _as_a_whole(
     if plan.counts is None and not is_doubtful and not fit.paired:
         search.progress(f"Looking for parts of {fit.n_labels:,} communities", 0.7)
         terms = terms._replace(stickiness=fit.terms.stickiness)
-        if plan.is_free and terms.known is None:
+        if plan.is_free and terms.known is None and is_main:
             partition = _with_background(terms, fit, partition, rng)
+        elif plan.is_free and terms.known is None:  # it stands apart from the rest even then
+            partition = joined_where_undivided(search, fit, fit.rates.is_divided)
         partition = finest(terms, partition, rng, start)
         if partition.labels is not fit.labels:
             fit, search.rivals = _as_one_division(search.terms, partition, fit.chain.rate), []

@@ -80,7 +80,7 @@ def significant_parts(piece: Piece) -> Partition | None:
     if (search := _hopeful_search(piece, clearly=False)) is None:
         return None
     fit = search.run()
-    return _partition(search, fit, fit.rates.is_divided) if fit.score > 0 else None
+    return joined_where_undivided(search, fit, fit.rates.is_divided) if fit.score > 0 else None
 
 
 def is_hopeful(piece: Piece, clearly: bool = False) -> bool:
@@ -111,7 +111,7 @@ def _clear_parts(piece: Piece) -> Partition | None:
     fit = search.run()
     if not fit.is_clear:
         return None
-    parts = _partition(search, fit, fit.rates.is_divided)
+    parts = joined_where_undivided(search, fit, fit.rates.is_divided)
     return finest(piece.terms, parts, piece.rng, piece.start)
 
 
@@ -140,14 +140,16 @@ def _dated_by_family(terms: Terms, partition: Partition, rng: np.random.Generato
                 fit = best_of(fit, search.move(apart, cuts.wholes))
         fit = fit.settled()
         return (
-            _partition(search, fit, clear_spells(fit.terms, fit.rates)) if fit.score > 0 else None
+            joined_where_undivided(search, fit, clear_spells(fit.terms, fit.rates))
+            if fit.score > 0
+            else None
         )
 
     has_family = (np.bincount(family) > 1)[family][life] & (partition.labels >= 0)
     return divided(terms, partition, np.where(has_family, family[life], -1), date, rng)
 
 
-def _partition(search: Search, fit: Fit, is_divided: np.ndarray) -> Partition:
+def joined_where_undivided(search: Search, fit: Fit, is_divided: np.ndarray) -> Partition:
     """Label a spell in which the edges ignore the parts by the one that was largest before it."""
     snapshot = fit.terms.states.snapshot
     labels, sure = search.partition(fit)
