@@ -47,7 +47,7 @@ def test_without_labels_and_after_the_file_changes(run, read, tmp_path):
 @pytest.fixture
 def labels_from(tmp_path):
     days = [f"2020-01-0{day}" for day in (1, 2, 3)]
-    rows = "".join(f"007,7,{day}\n7,NA,{day}\n" for day in days)
+    rows = "".join(f"007,7,{day}\n7,Ann,{day}\n" for day in days)
     (tmp_path / "edges.csv").write_text("source,target,date\n" + rows)
 
     def labels_from(text):
@@ -59,8 +59,8 @@ def labels_from(tmp_path):
 
 
 def test_a_label_holds_until_the_nodes_next_row(labels_from):
-    rows = "7,b,2020-01-03\n7,a,2019-05-01\n007,b,2020-01-02\nNA,a,2020-01-01\nNA,,2020-01-02\n"
-    expected = {"7": [0, 0, 1], "007": [-1, 1, 1], "NA": [0, -1, -1]}
+    rows = "7,b,2020-01-03\n7,a,2019-05-01\n007,b,2020-01-02\nAnn,a,2020-01-01\nAnn,,2020-01-02\n"
+    expected = {"7": [0, 0, 1], "007": [-1, 1, 1], "Ann": [0, -1, -1]}
     with pytest.warns(UserWarning, match="1 nodes are not scored .* their first 'date'"):
         assert labels_from("node,community,date\n" + rows) == expected
 
@@ -68,9 +68,15 @@ def test_a_label_holds_until_the_nodes_next_row(labels_from):
 @pytest.mark.parametrize("start", ["0", "0.0", ""])
 @pytest.mark.parametrize("change", ["2020-01-03", "1578009600"])
 def test_zero_or_no_time_means_from_the_start(labels_from, start, change):
-    rows = f"7,b,{change}\n7,a,{start}\n007,b,{start}\nNA,a,{start}\n"
-    expected = {"7": [0, 0, 1], "007": [1, 1, 1], "NA": [0, 0, 0]}
+    rows = f"7,b,{change}\n7,a,{start}\n007,b,{start}\nAnn,a,{start}\n"
+    expected = {"7": [0, 0, 1], "007": [1, 1, 1], "Ann": [0, 0, 0]}
     assert labels_from("node,community,time\n" + rows) == expected
+
+
+def test_a_node_among_words_may_be_called_na(tmp_path):
+    (tmp_path / "edges.csv").write_text("source,target,time\nEU,NA,0\nEU,NA,1\n")
+    (tmp_path / "truth.csv").write_text("node,community\nNA,b\nEU,a\n")
+    assert load(tmp_path / "edges.csv", tmp_path / "truth.csv").labels.tolist() == [[0, 1]] * 2
 
 
 def test_zero_is_a_time_like_any_other_among_numbers(tmp_path):
@@ -82,17 +88,17 @@ def test_zero_is_a_time_like_any_other_among_numbers(tmp_path):
 @pytest.mark.parametrize("separator", [",", ";", "\t", " "])
 @pytest.mark.parametrize("header", ["node,community", "Name,CLASS"])
 def test_rows_above_the_first_number_are_no_title(labels_from, header, separator):
-    text = f"{header}\nNA,a\n7,b\n007,a\n".replace(",", separator)
-    assert labels_from(text) == {"NA": [0] * 3, "7": [1] * 3, "007": [0] * 3}
+    text = f"{header}\nAnn,a\n7,b\n007,a\n".replace(",", separator)
+    assert labels_from(text) == {"Ann": [0] * 3, "7": [1] * 3, "007": [0] * 3}
 
 
 def test_labels_may_have_a_title(labels_from):
-    text = "Pupils in spring\nnode,community\nNA,a\n7,b\n007,a\n"
-    assert labels_from(text) == {"NA": [0] * 3, "7": [1] * 3, "007": [0] * 3}
+    text = "Pupils in spring\nnode,community\nAnn,a\n7,b\n007,a\n"
+    assert labels_from(text) == {"Ann": [0] * 3, "7": [1] * 3, "007": [0] * 3}
 
 
 def test_labels_may_come_as_a_workbook(labels_from, tmp_path):
-    table = pd.DataFrame({"ID": ["NA", "7", "007"], "Group": list("aba")})
+    table = pd.DataFrame({"ID": ["Ann", "7", "007"], "Group": list("aba")})
     table.to_excel(tmp_path / "truth.xlsx", index=False)
     assert load(tmp_path / "edges.csv", tmp_path / "truth.xlsx").labels[0].sum() == 1
 

@@ -104,6 +104,8 @@ data = generators.dynamic_sbm(40, 4, random_state=0)
 for smoothing in ("static", "aggregate", "geodesic"):
     tracker = CommunityTracker(smoothing=smoothing).fit(data.network)
     scoring.score(["ami", "events", "event_accuracy"], data, tracker)
-assert not [name for name in sys.modules if name.startswith(("sdcd.blockmodel", "sdcd.live"))]
+# By the modules' own names, as a stand-in for old pickles is entered under former ones.
+loaded = [getattr(module, "__name__", "") for module in sys.modules.values()]
+assert not [name for name in loaded if name.startswith(("sdcd.blockmodel", "sdcd.live"))]
 """
     subprocess.run([sys.executable, "-c", program], check=True)
