@@ -2,10 +2,12 @@
 
 import unicodedata
 from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from scipy import sparse
 
 from sdcd.io.limits import check_states
@@ -44,12 +46,13 @@ def encode_names(*columns: pd.Series, as_written: bool = True) -> list[Named]:
     codes, listed = _factorize(pd.concat([column.reset_index(drop=True) for column in columns]))
     if not as_written and (whole := whole_spellings(listed)):
         listed = [whole.get(name, name) for name in listed]
-    names = sorted_names(list(dict.fromkeys(listed)))
-    warn_of_lookalikes(names)
-    position = dict(zip(names, range(len(names)), strict=True))
-    if error := next((name for name in SPREADSHEET_ERRORS if name in position), None):
-        warn(f"{error!r} was read as a name; if it is a spreadsheet's error, mend its rows")
-    codes = np.array([position[name] for name in listed], np.int32)[codes]
+    merged, unique = pd.factorize(np.fromiter(listed, object, len(listed)))
+    order = natural_order(unique.tolist())
+    names = unique[order].tolist()
+    warn_of_lookalikes(listed)
+    if errors := sorted(set(SPREADSHEET_ERRORS).intersection(listed)):
+        warn(f"{errors[0]!r} was read as a name; if it is a spreadsheet's error, mend its rows")
+    codes = np.argsort(order).astype(np.int32)[merged][codes]
     starts = np.cumsum([len(column) for column in columns[:-1]], dtype=int)
     return [Named(names, part) for part in np.split(codes, starts)]
 
@@ -88,21 +91,22 @@ def warn_of_lookalikes(names: Iterable[Hashable]) -> None:
         look = " ".join(look.casefold().split()).strip(" .")
         if look.endswith(".0") and look[:-2].isdecimal():  # a column once stored as floats
             look = look[:-2]
-        if (twin := seen.setdefault(look, name)) is not name:
+        if (twin := seen.setdefault(look, name)) != name:
             warn(f"{twin!a} and {name!a} are different names; to join them, spell them alike")
             return
 
 
-def sorted_names(names: list[Hashable]) -> list[Hashable]:
-    """Sort 2 before 10, whether they are numbers or text."""
-    return sorted(names, key=_natural_order)
-
-
-def _natural_order(name: Hashable) -> tuple[Any, ...]:
-    if isinstance(name, int | float):
-        return 0, name, ""
-    text = str(name)
-    return (0, int(text), text) if text.isdecimal() and len(text) < 100 else (1, 0, text)
+def natural_order(names: list[Hashable]) -> np.ndarray:
+    """Return the order that puts 2 before 10, whether they are numbers or text, and words last."""
+    texts = list(map(str, names))
+    numbers = [
+        float(text) if text.isdecimal() or type(name) in (int, float) else np.inf
+        for name, text in zip(names, texts, strict=True)
+    ]
+    # Long ids may round to one float.
+    n_digits = np.where(np.abs(numbers) < 2**53, 0, list(map(len, texts))) * np.isfinite(numbers)
+    keys = pa.table({"number": numbers, "digits": n_digits, "text": pa.array(texts, pa.string())})
+    return pc.sort_indices(keys, [(key, "ascending") for key in keys.column_names]).to_numpy()
 
 
 def assemble(

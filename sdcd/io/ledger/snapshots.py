@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from sdcd.io.assembly import Named, as_name, encode_groups, sorted_names
+from sdcd.io.assembly import Named, as_name, encode_groups, natural_order
 from sdcd.io.edges import Rows, build_snapshots
 from sdcd.io.ledger.recipe import Recipe
 from sdcd.io.ledger.record import Ledger
@@ -68,7 +68,8 @@ def _names(texts: Iterable[str], earlier: Sequence[Hashable], keep_earlier: bool
     for text in texts:
         is_number = is_numbered and text.removeprefix("-").isdecimal() and str(int(text)) == text
         names.add(by_text.get(text, int(text) if is_number else text))
-    return sorted_names(list(names))
+    listed = list(names)
+    return [listed[at] for at in natural_order(listed)]
 
 
 def _named(column: pd.Series, names: list[Hashable]) -> Named:
