@@ -14,7 +14,7 @@ from sdcd.io.limits import check_states
 from sdcd.io.presence import Spells, find_presence
 from sdcd.io.tables.cells import TEXT, as_text, is_numeric
 from sdcd.io.tables.missing import SPREADSHEET_ERRORS
-from sdcd.io.tables.spelling import whole_spellings
+from sdcd.io.tables.spelling import respelled
 from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
 from sdcd.network.positions import distinct
@@ -36,16 +36,15 @@ class Named(NamedTuple):
 def encode_names(*columns: pd.Series, as_written: bool = True) -> list[Named]:
     """Number the names that the columns share, in an order that no order of rows affects.
 
-    Unless names count ``as_written``, 7.0 is 7.
+    Unless names count ``as_written``, 7.0 is 7, and é is the same as one character or as two.
     """
     if len({is_numeric(column) for column in columns}) > 1:
         # pandas reads one column as numbers and the other as text if only one holds a word.
         columns = tuple(column.convert_dtypes().astype("string") for column in columns)
     if len({column.dtype for column in columns}) > 1:  # or long ids could become floats
         columns = tuple(column.astype(object) for column in columns)
-    codes, listed = _factorize(pd.concat([column.reset_index(drop=True) for column in columns]))
-    if not as_written and (whole := whole_spellings(listed)):
-        listed = [whole.get(name, name) for name in listed]
+    joined = pd.concat([column.reset_index(drop=True) for column in columns])
+    codes, listed = _factorize(joined, as_written)
     merged, unique = pd.factorize(np.fromiter(listed, object, len(listed)))
     order = natural_order(unique.tolist())
     names = unique[order].tolist()
@@ -59,9 +58,8 @@ def encode_names(*columns: pd.Series, as_written: bool = True) -> list[Named]:
 
 def encode_groups(column: pd.Series, as_written: bool = True) -> Named:
     """Number the groups, which may be nearly as many as the rows, by their names as text."""
-    codes, names = _factorize(column)
-    whole = {} if as_written else whole_spellings(names)
-    numbers, texts = pd.factorize(pd.Series([as_name(whole.get(x, x)) for x in names]), sort=True)
+    codes, names = _factorize(column, as_written)
+    numbers, texts = pd.factorize(pd.Series(list(map(as_name, names))), sort=True)
     return Named(texts.to_numpy(object).tolist(), numbers[codes])
 
 
@@ -70,7 +68,7 @@ def as_name(name: Hashable) -> str:
     return str(int(name) if isinstance(name, float) and name.is_integer() else name)
 
 
-def _factorize(column: pd.Series) -> tuple[np.ndarray, list[Hashable]]:
+def _factorize(column: pd.Series, as_written: bool) -> tuple[np.ndarray, list[Hashable]]:
     if column.dtype == TEXT:  # pandas would copy the text, and widen the codes
         encoded = as_text(column).dictionary_encode()
         codes = np.concatenate([np.zeros(0, np.int32), *(x.indices for x in encoded.chunks)])
@@ -78,7 +76,8 @@ def _factorize(column: pd.Series) -> tuple[np.ndarray, list[Hashable]]:
     else:
         codes, names = pd.factorize(column)
         listed = names.to_numpy(object).tolist()  # Arrow's cells are slow to fetch one by one
-    return codes, [name.strip() if isinstance(name, str) else name for name in listed]
+    listed = [name.strip() if isinstance(name, str) else name for name in listed]
+    return codes, listed if as_written else respelled(listed)
 
 
 def warn_of_lookalikes(names: Iterable[Hashable]) -> None:

@@ -6,7 +6,4 @@ from pathlib import Path
 
 def expand_home(path: str | os.PathLike[str]) -> Path:
     """Expand a leading ``~``, unless it is part of a name such as ``~$edges.xlsx``."""
-    try:
-        return Path(path).expanduser()
-    except RuntimeError:
-        return Path(path)
+    return Path(os.path.expanduser(path))  # pathlib would raise on such a name

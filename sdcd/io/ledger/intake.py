@@ -19,7 +19,7 @@ from sdcd.io.ledger.tally import Tally
 from sdcd.io.ledger.timed_rows import add_rows
 from sdcd.io.ledger.whole_snapshots import add_snapshots
 from sdcd.io.tables.records import NoRows
-from sdcd.io.tables.spelling import AS_WRITTEN, has_floats
+from sdcd.io.tables.spelling import AS_WRITTEN, has_other_spellings
 from sdcd.io.times.parsing import COLUMN
 from sdcd.network.zones import UTC
 from sdcd.warning import warn
@@ -35,7 +35,7 @@ def take_in(
     options["clock"] = ledger.recipe.clock(ledger.rows["time"])
     recipe = replace(ledger.recipe, options=options)
     files: list[Later] = []
-    if has_floats(x for side in ("source", "target") for x in ledger.rows[side].cat.categories):
+    if any(has_other_spellings(ledger.rows[end].cat.categories) for end in ("source", "target")):
         recipe = replace(recipe, cell_forms=recipe.cell_forms | AS_WRITTEN)
     for file in (file for path in paths for file in list_files([path])):
         logger.info("Reading %s", file.name)

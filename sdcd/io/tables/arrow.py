@@ -1,10 +1,8 @@
 """Parquet files, and the tables of polars, DuckDB and others, which all come through Arrow."""
 
-import json
 import uuid
 from typing import Any, Protocol, runtime_checkable
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -15,6 +13,8 @@ from sdcd.io.limits import check_memory
 
 # No role can use these, and pandas fails on them, so they are read as empty columns.
 _UNUSABLE = (pa.MapType, pa.UnionType, pa.ListViewType, pa.LargeListViewType)
+# Arrow knows this type, and reads it from a file, only once pandas has used it.
+_PERIOD = type(pa.array(pd.PeriodIndex([], freq="D").array).type)
 
 
 @runtime_checkable
@@ -60,10 +60,7 @@ def _exportable(table: Any) -> ArrowStream:
 
 def _to_frame(table: pa.Table) -> pd.DataFrame:
     plain = pa.table(list(map(_plain, table.columns)), names=table.column_names)
-    frame = plain.to_pandas(types_mapper=pd.ArrowDtype, ignore_metadata=True)
-    for at, field in enumerate(table.schema):
-        if frequency := _period_frequency(field):
-            frame.isetitem(at, _period_starts(table.column(at), frequency))
+    frame = plain.to_pandas(types_mapper=_pandas_type, ignore_metadata=True)
     frame.index = pd.RangeIndex(1, len(frame) + 1)
     return frame.drop(columns="__index_level_0__", errors="ignore")
 
@@ -107,17 +104,5 @@ def _plain_type(kind: pa.DataType) -> pa.DataType:
     return kind
 
 
-def _period_frequency(field: pa.Field) -> str | None:
-    """A period is stored as its number. Arrow knows the type only once pandas has used it."""
-    if getattr(field.type, "extension_name", None) == "pandas.period":
-        return field.type.freq
-    metadata = field.metadata or {}
-    if metadata.get(b"ARROW:extension:name") == b"pandas.period":
-        return json.loads(metadata[b"ARROW:extension:metadata"])["freq"]
-    return None
-
-
-def _period_starts(column: pa.ChunkedArray, frequency: str) -> np.ndarray:
-    numbers = column.combine_chunks()
-    numbers = getattr(numbers, "storage", numbers).fill_null(pd.NaT.value)
-    return pd.PeriodIndex.from_ordinals(numbers.to_numpy(), freq=frequency).start_time.to_numpy()
+def _pandas_type(kind: pa.DataType) -> pd.ArrowDtype | None:
+    return None if isinstance(kind, _PERIOD) else pd.ArrowDtype(kind)

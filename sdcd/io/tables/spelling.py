@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
+from unicodedata import is_normalized, normalize
 
 import numpy as np
 import pandas as pd
@@ -40,16 +41,19 @@ def as_whole(name: Hashable) -> Hashable:
     return name
 
 
-def has_floats(names: Iterable[Hashable]) -> bool:
-    """Tell whether any name is written as 7.0 or 7.1 is."""
-    return any(isinstance(name, str) and _FLOAT.fullmatch(name) for name in names)
+def has_other_spellings(names: Iterable[str]) -> bool:
+    """Tell whether any name is written as 7.0 or 7.1 is, or with an accent as its own character."""
+    return any(_FLOAT.fullmatch(name) or not is_normalized("NFC", name) for name in names)
 
 
-def whole_spellings(names: list[Hashable]) -> dict[Hashable, Hashable]:
-    """Map the names that were once floats to whole numbers, unless they are codes such as 7.1."""
+def respelled(names: list[Hashable]) -> list[Hashable]:
+    """Join accents to their letters, and write 7.0 as 7, unless there are codes such as 7.1."""
+    names = [normalize("NFC", name) if isinstance(name, str) else name for name in names]
     floats = (x for x in names if isinstance(x, str) and ("." in x or "+" in x))
-    spellings: dict[Hashable, Hashable] = {x: as_whole(x) for x in floats if _FLOAT.fullmatch(x)}
-    return {} if any(name == whole for name, whole in spellings.items()) else spellings
+    whole: dict[Hashable, Hashable] = {x: as_whole(x) for x in floats if _FLOAT.fullmatch(x)}
+    if not whole or any(name == number for name, number in whole.items()):
+        return names
+    return [whole.get(name, name) for name in names]
 
 
 def refuse_damaged_names(columns: Sequence[pd.Series]) -> None:

@@ -96,3 +96,12 @@ def test_faults_are_named():
 def test_an_unused_column_may_have_any_name_and_type(name, cell):
     table = pa.table({"source": ["a"], "target": ["b"], "time": [1], name: [cell]})
     assert read_edges(table).n_edges == read_edges(table.to_pandas()).n_edges == 1
+
+
+def test_periods_in_parquet_are_their_starts(tmp_path):
+    months = pd.PeriodIndex(["2024-01", "2024-03"], freq="M")
+    pd.DataFrame({"i": ["a", "b"], "j": ["b", "c"], "time": months}).to_parquet(tmp_path / "a.pq")
+    assert read_edges(tmp_path / "a.pq").times.astype("M8[D]").astype(str).tolist() == [
+        "2024-01-01",
+        "2024-03-01",
+    ]

@@ -78,3 +78,9 @@ def test_long_ids_are_refused_only_as_floats(read, tmp_path):
     for data in (frame.astype(float), tmp_path / "a.xlsx"):
         with pytest.raises(ValueError, match="rounding joins"):
             read_edges(data)
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_accent_is_the_same_as_one_character_or_as_two(read, edges_of):
+    network = read("i,j,t\nJos\xe9,Bo,1\nBo,Jose\u0301,1\n")
+    assert edges_of(network) == {(0, "Bo", "Jos\xe9"): 2}
