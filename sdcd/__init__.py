@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 from sdcd.old_formats import former_modules
 
 if TYPE_CHECKING:
+    from sdcd.cohort.fit import fit_cohort
     from sdcd.io import read_edges
     from sdcd.methods import Method, register_method
     from sdcd.network import TemporalNetwork
     from sdcd.network.labelled import LabelledNetwork
     from sdcd.selection import geodesic_check, select_n_communities
+    from sdcd.series import read_series
     from sdcd.tracker import CommunityTracker
 
 __version__ = "0.3.0"
@@ -21,8 +23,10 @@ __all__ = [
     "LabelledNetwork",
     "Method",
     "TemporalNetwork",
+    "fit_cohort",
     "geodesic_check",
     "read_edges",
+    "read_series",
     "register_method",
     "select_n_communities",
 ]
@@ -39,8 +43,10 @@ _HOMES = {
     "LabelledNetwork": "network.labelled",
     "Method": "methods",
     "TemporalNetwork": "network",
+    "fit_cohort": "cohort.fit",
     "geodesic_check": "selection",
     "read_edges": "io",
+    "read_series": "series",
     "register_method": "methods",
     "select_n_communities": "selection",
 }

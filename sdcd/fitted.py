@@ -123,6 +123,15 @@ class Fitted(ReportMethods):
         return self._embed().geodesic
 
     @property
+    def allegiance_(self) -> np.ndarray:
+        """For each pair of nodes, the share of their time that they spend in one community."""
+        from sdcd.report.allegiance import allegiance
+        from sdcd.report.results import results_of
+
+        check_is_fitted(self, "nodes_")
+        return allegiance(results_of(self).sides[0])
+
+    @property
     def events_(self) -> list[Event]:
         """The events of ``labels_``, found on demand: noisy labels can have millions."""
         check_is_fitted(self, "nodes_")

@@ -18,6 +18,7 @@ from sdcd.parameters import check_parameters, make_plan, method_of
 from sdcd.threads import use_threads
 from sdcd.tracking.cautions import warn_about_count, warn_about_target, warn_unless_converged
 from sdcd.tracking.spectral import track_spectral
+from sdcd.tracking.stationarity import without_drift
 from sdcd.tracking.steering import read_known
 from sdcd.warning import recorded_warnings
 
@@ -90,6 +91,9 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         Each label's probability, with ``smoothing="auto"``; NaN where the label is -1.
     events_ : list of Event
         Births, deaths, merges, splits and moves, in order of time.
+    allegiance_ : ndarray of shape (d, d)
+        Of the snapshots in which two nodes both have a community, the share in which it is the
+        same; NaN if there are none.
     consensus_ : ndarray of shape (d,)
         One lasting community for each node, with ``smoothing="auto"``; fitted on first use.
     levels_ : list of ndarray of shape (T, d)
@@ -193,6 +197,8 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
             network = snapshots if ready else TemporalNetwork(snapshots, times)
             if times is None:
                 warn_about_target(y, len(network))
+            if self.smoothing == "auto" and self.stickiness:
+                network = without_drift(network, rng)
             groups, names = read_known(known, network.nodes)
             plan = make_plan(self, network, groups)
             method = "the block model" if self.smoothing == "auto" else plan.method.name

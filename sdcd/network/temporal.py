@@ -13,6 +13,7 @@ from sdcd.network.groups import Groups
 from sdcd.network.listed import Listed
 from sdcd.network.motifs import motif_adjacency
 from sdcd.network.presence import Presence
+from sdcd.network.series import Series
 from sdcd.network.simplicial import edge_adjacency
 from sdcd.network.snapshot import Snapshot, Views
 from sdcd.network.validation import Traits
@@ -70,6 +71,7 @@ class TemporalNetwork:
 
     _has_own_times = False  # as against 0, 1, ... for want of any; older pickles lack this
     _is_slice = False  # if so, its traits are those of the whole, and it may count from beyond 0
+    _series: Series | None = None  # if the snapshots are their correlations
     times: np.ndarray
     nodes: list[Hashable]
     column_nodes: list[Hashable]
@@ -153,6 +155,19 @@ class TemporalNetwork:
         return cls._of_checked(*_checked(snapshots, len(names) > 1), times, names, presence)
 
     @classmethod
+    def _of_correlations(
+        cls, matrices: Iterable[np.ndarray], times: Any, nodes: list[Hashable]
+    ) -> "TemporalNetwork":
+        """Build a network of dense matrices, in which NaN is no edge or, on the diagonal, absence."""
+        snapshots = []
+        for matrix in matrices:
+            present = np.flatnonzero(~np.isnan(matrix.diagonal())).astype(np.int32)
+            weights = np.triu(np.nan_to_num(matrix[np.ix_(present, present)]), 1)
+            snapshots.append(Snapshot((sparse.csr_array(weights + weights.T),), present, present))
+        presence = Presence.listed([snapshot.rows for snapshot in snapshots], len(nodes))
+        return cls._of_snapshots(snapshots, times, [nodes], [presence])
+
+    @classmethod
     def _of_checked(
         cls,
         snapshots: list[Snapshot],
@@ -197,7 +212,7 @@ class TemporalNetwork:
         stamps = other.times if times is None else times
         self._take(list(other._snapshots), other._traits, stamps, names, other._presence)
         self._has_own_times = other._has_own_times or times is not None
-        self._is_slice = other._is_slice
+        self._is_slice, self._series = other._is_slice, other._series
 
     def _sliced(self, chosen: range) -> "TemporalNetwork":
         n_sides, is_forwards = 1 + self.is_bipartite, chosen[0] <= chosen[-1]
@@ -209,6 +224,8 @@ class TemporalNetwork:
             [side.during(chosen) for side in self._presence[:n_sides]],
         )
         part._has_own_times, part._is_slice = is_forwards and not self._counts_snapshots(), True
+        if self._series is not None:
+            part._series = self._series._replace(starts=self._series.starts[chosen])
         return part
 
     def _set_traits(self, traits: Traits, n_views: int, bipartite: bool) -> None:

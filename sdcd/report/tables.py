@@ -7,6 +7,7 @@ import pandas as pd
 
 from sdcd.history.changes import KINDS
 from sdcd.history.labels import StateLabels
+from sdcd.report.allegiance import node_measures
 from sdcd.report.events import event_table
 from sdcd.report.results import NO_EDGES, Side
 from sdcd.report.titles import community_names
@@ -90,6 +91,7 @@ def node_table(side: Side) -> pd.DataFrame:
         "moves": moves,
         "flexibility": moves / (seen - 1).where(seen > 1),
         "mean_confidence": confidence,
+        **node_measures(side),
     }
     table = pd.DataFrame(columns, index=pd.RangeIndex(n_nodes))
     if side.metadata is not None:

@@ -4,6 +4,7 @@ import datetime
 import uuid
 from decimal import Decimal
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
