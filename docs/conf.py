@@ -10,7 +10,7 @@ from pygments.lexers import TextLexer
 import sdcd
 
 NAVIGATION = {
-    "Learn": "tutorial gallery add-a-method",
+    "Learn": "tutorial gallery series add-a-method",
     "Use": "your-data results default-tracker live updating methods performance api",
     "Compare": "leaderboard ../results/README ../results/leaderboard/leaderboard generators "
     "experiments extending clusters",
@@ -18,6 +18,7 @@ NAVIGATION = {
     "Develop": "architecture ../CONTRIBUTING",
 }
 RECORDS = (
+    "sdcd.cohort.fit.Cohort",
     "sdcd.history.events.Event",
     "sdcd.grassmann.geodesic.Geodesic",
     "sdcd.grassmann.diagnostic.GeodesicCheck",

@@ -90,7 +90,7 @@ def read_series(
     if frame.columns.has_duplicates:
         twice = frame.columns[frame.columns.duplicated()][0]
         raise ValueError(f"two columns are called {twice!r}; give each its own name")
-    stamps, frame = _split_times(frame, time)
+    stamps, frame = _split_times(frame, time, decimal)
     times = parse_times(stamps, time_format, decimal).values
     refuse_rows(stamps, pd.Index(times).duplicated(), "is the time of an earlier row too")
     order = np.argsort(times)
@@ -145,10 +145,13 @@ def _find_header(rows: list[list[str]], lines: list[int], *more: Any) -> Top:
     return find_header(rows, lines, *more)
 
 
-def _split_times(frame: pd.DataFrame, time: Hashable | None) -> tuple[pd.Series, pd.DataFrame]:
+def _split_times(
+    frame: pd.DataFrame, time: Hashable | None, decimal: str | None
+) -> tuple[pd.Series, pd.DataFrame]:
     """Return the rows' times, and the other columns."""
     if time is None:
-        time = next((name for at, name in enumerate(frame) if _is_time(frame[name], at)), "")
+        likely = (name for at, name in enumerate(frame) if _is_time(frame[name], at, decimal))
+        time = next(likely, "")
     if time != "":
         name = frame.columns[find_column(frame, time, "time")]
         return frame[name], frame.drop(columns=name)
@@ -157,14 +160,16 @@ def _split_times(frame: pd.DataFrame, time: Hashable | None) -> tuple[pd.Series,
     return frame.index.to_series(name=frame.index.name or "index"), frame
 
 
-def _is_time(column: pd.Series, position: int) -> bool:
+def _is_time(column: pd.Series, position: int, decimal: str | None) -> bool:
     """A share may be called T, but its prices go both up and down."""
     is_named = role_of(column.name) == "time" or column.name in _NAMELESS
+    if column.dtype.kind in "mM":
+        return True
     if not (is_named or position == 0):
         return False
-    numbers = pd.Series(to_numbers(column, ".")).dropna()
-    if numbers.empty:
-        return is_named or (not is_missing(column).all() and np.isnan(to_numbers(column, ",")).all())
+    numbers = pd.Series(to_numbers(column, decimal)).dropna()
+    if numbers.empty:  # it holds dates, or nothing
+        return not is_missing(column).all()
     return is_named and (numbers.is_monotonic_increasing or numbers.is_monotonic_decreasing)
 
 

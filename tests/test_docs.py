@@ -27,7 +27,7 @@ SOURCES = {
     for folder in ("sdcd", "generators", "experiments")
     for path in sorted((ROOT / folder).rglob("*.py"))
 }
-LESSONS = ("tutorial.md", "add-a-method.md", "gallery.md")  # test_lessons.py runs these
+LESSONS = ("tutorial.md", "add-a-method.md", "gallery.md", "series.md")  # see test_lessons.py
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 
 

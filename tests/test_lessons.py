@@ -62,6 +62,12 @@ def test_the_gallery_finds_what_was_planted(follow):
     assert sure_events("parliament", "time") == [["merge", "2024-07-01"]]
 
 
+def test_the_cohort_differs_in_the_regions_that_were_planted(follow):
+    found = follow("series.md")
+    assert found["differing"]["node"].tolist() == ["visual 1", "motor 1"]
+    assert Path("outputs/patient1/labels.csv").exists()
+
+
 def test_the_new_method_joins_the_leaderboard(follow):
     found = follow("add-a-method.md")
     assert found["scores"][0.7] > found["scores"][0] + 0.3

@@ -47,6 +47,7 @@ examples:
   sdcd track alliances.csv --time Since --end Until --window year
   sdcd track papers.csv --node Author --group Title --time Year
   sdcd track connectivity.mat
+  sdcd track regions.csv --series --window 50 --step 25
 
 methods:
   simple      nsc usc smm bhc     overlapping   osc csc
@@ -151,6 +152,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_quiet(track)
     _add_tracker_flags(track)
     _add_result_flags(track)
+    _add_series_flags(track)
     add_reader_flags(track)
     return parser
 
@@ -255,6 +257,17 @@ def _add_result_flags(track: argparse.ArgumentParser) -> None:
         help="add the coarser and finer communities to labels.csv and the report",
     )
     add("--gexf", action="store_true", help="write communities.gexf, with the edges, for Gephi")
+
+
+def _add_series_flags(track: argparse.ArgumentParser) -> None:
+    add = track.add_argument_group("time series").add_argument
+    add(
+        "--series",
+        action="store_true",
+        help="the file has a column for each node and a row for each time; a snapshot is their "
+        "correlations in --window rows (default: 50)",
+    )
+    add("--step", type=int, metavar="N", help="rows between windows' starts (default: --window)")
 
 
 def add_reader_flags(track: argparse.ArgumentParser) -> None:

@@ -18,6 +18,7 @@ from sdcd.cli.left_out import unseen_warnings, warn_of_strays, warn_of_unseen
 from sdcd.cli.outputs import check_folder, gather_results, write_outputs
 from sdcd.cli.overwriting import check_nothing_is_lost, input_checksums, stored_record
 from sdcd.cli.progress import WEIGHING, WRITING
+from sdcd.cli.series import read_series_file
 from sdcd.cli.state import save_state
 from sdcd.cli.summary import summarise_fit, summarise_reading
 from sdcd.io.assembly import as_name
@@ -53,6 +54,10 @@ def track(arguments: Namespace) -> dict[str, str]:
     if arguments.levels and arguments.method != "auto" and get_method(arguments.method).overlapping:
         raise ValueError("--levels needs a method without overlaps; leave out --method")
     extras = {"metadata": metadata_file and str(metadata_file), "gexf": arguments.gexf}
+    if arguments.series:
+        extras |= {"series": True, "step": arguments.step}
+    elif arguments.step is not None:
+        raise ValueError("--step is for time series; add --series, or leave it out")
     chosen = reader_options | tracker_options | steering | extras
     every_input = [*sources, *filter(None, (known_file, metadata_file))]
     check_sources(every_input)
@@ -65,7 +70,11 @@ def track(arguments: Namespace) -> dict[str, str]:
             check_folder(folder, each)
 
     with recorded_warnings() as warnings:
-        reading = read_files(sources, reader_options)
+        if arguments.series:
+            with reading_errors(source):
+                reading = read_series_file(sources, arguments.step, reader_options)
+        else:
+            reading = read_files(sources, reader_options)
     record: dict[str, Any] = {
         "input": str(source),
         "inputs": list(map(str, sources)),
@@ -91,7 +100,8 @@ def track(arguments: Namespace) -> dict[str, str]:
     warn_of_unseen(known, network.nodes)
     with recorded_warnings() as passing:  # these hold only until an update
         stored = {"known": known, "warnings": warnings}
-        ledger = _pack_ledger(reading, reader_options, stored) if can_continue(tracker) else None
+        can_update = can_continue(tracker) and not arguments.series
+        ledger = _pack_ledger(reading, reader_options, stored) if can_update else None
     del reading  # the fit needs the memory of a large log's rows
     pa.default_memory_pool().release_unused()
     tracker.fit(network, known=groups_of(known, network.nodes) or None)

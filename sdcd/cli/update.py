@@ -131,6 +131,11 @@ def _open(folder: Path) -> tuple[dict[str, Any], Ledger, CommunityTracker]:
         ) from error
     if version > FORMAT_VERSION:
         raise ValueError(f"{str(folder)!r} is from a later version of sdcd; upgrade to update it")
+    if options.get("series"):
+        raise ValueError(
+            "a result of --series cannot be updated; add the rows to its file, and run: "
+            + track_command(inputs[:1], options, folder)
+        )
     if has_state:
         try:
             ledger, tracker = load_state(folder)

@@ -29,7 +29,9 @@ class Series(NamedTuple):
             counts, sums, squares = known.T @ known, samples.T @ known, (samples**2).T @ known
             variances = squares - sums**2 / counts.clip(1)
             is_enough = counts >= max(LEAST_SAMPLES, self.window / 2)
-            spreads = np.sqrt(np.where(is_enough & (variances > _ROUNDING * squares), variances, np.nan))
+            spreads = np.sqrt(
+                np.where(is_enough & (variances > _ROUNDING * squares), variances, np.nan)
+            )
             yield (samples.T @ samples - sums * sums.T / counts.clip(1)) / (spreads * spreads.T)
 
     def surrogate(self, rng: np.random.Generator) -> "Series":

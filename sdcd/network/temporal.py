@@ -158,7 +158,7 @@ class TemporalNetwork:
     def _of_correlations(
         cls, matrices: Iterable[np.ndarray], times: Any, nodes: list[Hashable]
     ) -> "TemporalNetwork":
-        """Build a network of dense matrices, in which NaN is no edge or, on the diagonal, absence."""
+        """Take dense matrices, in which NaN is no edge or, on the diagonal, an absent node."""
         snapshots = []
         for matrix in matrices:
             present = np.flatnonzero(~np.isnan(matrix.diagonal())).astype(np.int32)

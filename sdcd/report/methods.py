@@ -40,7 +40,8 @@ class ReportMethods:
         weight that stays inside, its most central members, what it came from and became, and the
         ``evidence`` in bits that it is more than chance; the sum of those scores the whole fit. A
         node's gives its main community, its share of the time there, its moves, its flexibility,
-        moves / (snapshots - 1), and its mean confidence. A snapshot's gives its activity, its
+        moves / (snapshots - 1), its promiscuity and its mean confidence.
+        A snapshot's gives its activity, its
         modularity and its changes. ``side`` is as in `to_frame`.
 
         The events are in the order of ``events_``. Each has a ``size`` in members, the ``earliest``
@@ -49,7 +50,8 @@ class ReportMethods:
 
         ``metadata`` is a DataFrame, or a file, with a column ``node``, a column ``time`` if values
         change, and any attributes. It adds what sets each community apart, the nodes that do not
-        fit, and how closely each snapshot's communities follow each attribute.
+        fit, how closely each snapshot's communities follow each attribute, and each node's
+        recruitment and integration.
 
         Examples
         --------
