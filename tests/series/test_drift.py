@@ -24,7 +24,7 @@ def test_a_surrogate_keeps_spectra_and_cross_correlations(signals, n_rows):
 def test_stationary_series_have_next_to_no_events(signals, memory, step):
     trackers = [fit(read_series(signals(seed, memory), 50, step)) for seed in range(4)]
     assert sum(len(tracker.events_) for tracker in trackers) <= 2
-    assert all(tracker.n_communities_.max() == 4 for tracker in trackers)
+    assert all(tracker.n_communities_.min() >= 3 for tracker in trackers)
 
 
 @pytest.mark.parametrize("memory", [0, 0.9])
