@@ -62,6 +62,7 @@ _SECOND_NAMES = {
 }
 _DECIMALS = dict.fromkeys(("inside_share", "time_share", "flexibility", "mean_confidence"), 4)
 _DECIMALS |= {"confidence": 4, "chance_share": 4, "modularity": 4, "mean_size": 2, "evidence": 1}
+_DECIMALS |= {"promiscuity": 4}
 
 
 def check_folder(folder: Path, source: Path, remedy: str = "choose another --out") -> None:
@@ -181,7 +182,8 @@ def free_names(folder: Path) -> dict[str, str]:
 
 
 def _write_table(table_of: Callable[[Side], pd.DataFrame], side: Side, path: Path) -> None:
-    decimals = _DECIMALS | {f"follows_{each.name}": 4 for each in side.attributes}
+    measures = ("follows", "recruitment", "integration")
+    decimals = _DECIMALS | {f"{x}_{each.name}": 4 for each in side.attributes for x in measures}
     write_csv(table_of(side).round(decimals), path)
 
 

@@ -30,7 +30,7 @@ def node_measures(side: Side) -> dict[str, np.ndarray]:
     n_others = max(len(side.spells.largest_first) - 1, 1)
     measures = {"promiscuity": np.where(n_visited > 0, (n_visited - 1) / n_others, np.nan)}
     for attribute in side.attributes:
-        if not attribute.is_numeric:
+        if not (attribute.is_numeric or attribute.keywords):
             means = _mean_allegiance(side.members, attribute.codes, len(side.nodes))
             measures[f"recruitment_{attribute.name}"] = means[0]
             measures[f"integration_{attribute.name}"] = means[1]

@@ -9,6 +9,7 @@ from scipy.stats import rankdata
 
 from sdcd.history.labels import StateLabels
 from sdcd.io.metadata import NODE, TIME, positions_of
+from sdcd.io.tables.lists import split_lists
 from sdcd.metrics.adjusted import ami
 
 _BETTER_AS_CODES = 0.1
@@ -21,6 +22,7 @@ class Attribute(NamedTuple):
     codes: np.ndarray  # positions in `values`, or -1 for none
     values: np.ndarray  # floats in order, or text
     agreement: pd.DataFrame  # by snapshot: the `score`, and the `members` that it rests on
+    keywords: list[list[str]] | None = None  # in each value, if the values are lists
 
     @property
     def is_numeric(self) -> bool:
@@ -44,6 +46,11 @@ def attributes_of(
     for name in metadata.columns.drop([NODE, TIME], errors="ignore"):
         codes, distinct = pd.factorize(metadata[name], sort=True)
         codes, values = np.append(codes, -1).astype(np.int32)[rows], np.asarray(distinct)
+        if values.dtype.kind != "f" and (keywords := split_lists(values.tolist())):
+            # Hardly two lists are equal, so their agreement would be 0 whatever they hold.
+            unscored = _agreement(lambda *_: np.nan, members, snapshots, codes)
+            attributes.append(Attribute(name, codes, values, unscored, keywords))
+            continue
         measure = explained_ranks if values.dtype.kind == "f" else ami
         found = Attribute(name, codes, values, _agreement(measure, members, snapshots, codes))
         if found.is_numeric and not (values % 1).any():

@@ -71,7 +71,8 @@ def followed_columns(side: Side) -> list[str]:
     for attribute in side.attributes[:_COLUMNS]:
         name, score = column_text(attribute.name), attribute.score
         if np.isnan(score):
-            lines.append(f"{name}: too few different values to tell")
+            reason = "keywords, not scored" if attribute.keywords else None
+            lines.append(f"{name}: {reason or 'too few different values to tell'}")
             continue
         word = next(word for least, word in _CLOSENESS.items() if round(score, 2) >= least)
         how = ", as numbers" if attribute.is_numeric else ""

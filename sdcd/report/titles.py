@@ -10,9 +10,15 @@ IN_A_TITLE = 3
 
 
 def community_names(side: Side) -> dict[int, Hashable]:
-    """Return the name that the user gave to each community, or else its most central member's."""
-    central = side.memberships.central(1)
-    return {id_: side.names.get(id_, side.nodes[node]) for id_, (node,) in central.items()}
+    """Return each community's given name, or else its most central member's that is still free."""
+    names, ranked = dict[int, Hashable](), side.memberships.ranked
+    taken = set(map(str, side.names.values()))
+    for id_ in side.spells.largest_first.tolist():
+        free = (side.nodes[node] for node in ranked[id_] if str(side.nodes[node]) not in taken)
+        numbered = f"{side.nodes[ranked[id_][0]]} ({id_})"
+        names[id_] = side.names[id_] if id_ in side.names else next(free, numbered)
+        taken.add(str(names[id_]))
+    return dict(sorted(names.items()))
 
 
 def community_titles(side: Side) -> dict[int, str]:

@@ -83,7 +83,7 @@ def profiles_of(members: StateLabels, attributes: Sequence[Attribute]) -> dict[i
         # The attributes are in order of agreement, which keeps the titles to one column.
         found.sort(key=lambda trait: not trait.is_clear)
         first, misfits = found[0], []
-        if first.is_clear:
+        if first.is_clear and not first.attribute.keywords:
             misfits = _misfits(tallies[first.attribute.name].loc[[community]], first)
         profiles[community] = Profile(found[:_MOST_TRAITS], misfits)
     return profiles
@@ -103,15 +103,17 @@ def _traits(
     """Keep the candidates that so many nodes, drawn at random, would hardly ever show."""
     if tally.empty:
         return []
-    found = _candidates(tally, attribute)
+    stays = tally.groupby(["community", "node"])["snapshots"].sum().astype(float)
+    known = stays.groupby("community").sum()
+    if attribute.keywords:
+        tally, attribute = _by_keyword(tally, attribute)
+    found = _candidates(tally, attribute, known)
     if found.empty:
         return []
     overall = np.bincount(tally["code"], tally["snapshots"], len(attribute.values))
-    below = np.append(0, overall.cumsum()) / overall.sum()
+    below = np.append(0, overall.cumsum()) / known.sum()
     found["usual"] = below[found["high"] + 1] - below[found["low"]]
     # A node is one draw however long it stays, and brief visitors count for little (Kish).
-    stays = tally.groupby(["community", "node"])["snapshots"].sum().astype(float)
-    known = stays.groupby("community").sum()
     draws = (known**2 / (stays**2).groupby("community").sum())[found.index].to_numpy()
     found["coverage"] = (known / sizes[known.index])[found.index].to_numpy()
     n_nodes, chosen = tally["node"].nunique(), 2 * (found["high"] > found["low"]).to_numpy()
@@ -125,13 +127,21 @@ def _traits(
     return [(int(community), Trait(attribute, *rest)) for community, *rest in found.itertuples()]
 
 
-def _candidates(tally: pd.DataFrame, attribute: Attribute) -> pd.DataFrame:
+def _by_keyword(tally: pd.DataFrame, attribute: Attribute) -> tuple[pd.DataFrame, Attribute]:
+    """Count a node once for each keyword that it lists. Those become the attribute's values."""
+    keywords = pd.Series(attribute.keywords).explode().dropna()
+    codes, values = pd.factorize(keywords, sort=True)
+    listed = tally.join(pd.Series(codes, keywords.index, name="keyword"), on="code", how="inner")
+    return listed.assign(code=listed["keyword"]), attribute._replace(values=np.asarray(values))
+
+
+def _candidates(tally: pd.DataFrame, attribute: Attribute, known: pd.Series) -> pd.DataFrame:
     """Return each community's common values or, if no number has a majority, their range."""
     counts = (
         tally.groupby(["community", "code"])["snapshots"].agg(["sum", "size"]).reset_index("code")
     )
     by_community = counts.groupby("community")["sum"]
-    total = by_community.transform("sum")
+    total = known[counts.index].to_numpy()
     counts["share"] = shares = counts["sum"] / total
     is_common = shares > 0.5 if attribute.is_numeric else shares >= _LEAST_EXCESS
     rows = {}

@@ -109,6 +109,13 @@ def looks_listed(column: pd.Series) -> bool:
     return bool(np.mean(sizes > (2 if mark == "," else 1)) >= 0.25)
 
 
+def split_lists(cells: list[str]) -> list[list[str]] | None:
+    """Return the distinct items of each cell, if many cells list several."""
+    if not looks_listed(pd.Series(cells, dtype=object)) or (mark := _separator(cells)) == "and":
+        return None  # "Research and Development" is one value
+    return [sorted(set(map(_clean, _parts(cell, mark or ""))) - {""}) for cell in cells]
+
+
 def _holds_lists(column: pd.Series) -> bool:
     """Tell whether the cells are Arrow's or Python's own lists."""
     if isinstance(column.dtype, pd.ArrowDtype):
