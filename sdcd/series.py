@@ -155,6 +155,9 @@ def _split_times(
     if time != "":
         name = frame.columns[find_column(frame, time, "time")]
         return frame[name], frame.drop(columns=name)
+    if frame.index.name == "line":  # a line without any value, as of a censored scan, takes time
+        lines = frame.index
+        frame = frame.reindex(range(lines[0], lines[-1] + 1, np.diff(lines).min()))
     if frame.index.name == "line" or isinstance(frame.index, pd.MultiIndex):
         return pd.Series(np.arange(len(frame))), frame
     return frame.index.to_series(name=frame.index.name or "index"), frame

@@ -78,6 +78,12 @@ def test_files_without_times(table, tmp_path, write, nodes):
     assert (network.nodes, network.times.tolist()) == (nodes, [0, 10, 20])
 
 
+def test_an_empty_row_of_a_file_keeps_its_place(table, tmp_path):
+    table.loc[3:4] = np.nan
+    table.to_csv(tmp_path / "censored.csv", index=False)
+    assert_correlations(read_series(tmp_path / "censored.csv", 10), table)
+
+
 def test_tables_in_memory(table):
     dated = table.set_axis(DAYS)
     for given in (dated, dated.reset_index(), pa.table(dated), dated.to_period()):
