@@ -40,5 +40,7 @@ def test_movers_are_found(signals, memory, missing):
 
 def test_slices_and_pickles_keep_the_series(signals):
     network = read_series(signals(2, 0.9))
-    assert fit(list(network[2:])).events_
-    assert not fit(pickle.loads(pickle.dumps(network))[2:]).events_
+    fitted = fit(pickle.loads(pickle.dumps(network))[2:])._edges()
+    mean = np.mean([snapshot.toarray() for snapshot in network[2:]], axis=0)
+    for snapshot in fitted:
+        np.testing.assert_allclose(snapshot.toarray(), mean, atol=1e-9)
