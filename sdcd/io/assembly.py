@@ -2,17 +2,19 @@
 
 import unicodedata
 from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from scipy import sparse
 
 from sdcd.io.limits import check_states
 from sdcd.io.presence import Spells, find_presence
 from sdcd.io.tables.cells import TEXT, as_text, is_numeric
 from sdcd.io.tables.missing import SPREADSHEET_ERRORS
-from sdcd.io.tables.spelling import whole_spellings
+from sdcd.io.tables.spelling import respelled
 from sdcd.io.times.snapshots import Snapshots
 from sdcd.network import TemporalNetwork
 from sdcd.network.positions import distinct
@@ -34,31 +36,30 @@ class Named(NamedTuple):
 def encode_names(*columns: pd.Series, as_written: bool = True) -> list[Named]:
     """Number the names that the columns share, in an order that no order of rows affects.
 
-    Unless names count ``as_written``, 7.0 is 7.
+    Unless names count ``as_written``, 7.0 is 7, and é is the same as one character or as two.
     """
     if len({is_numeric(column) for column in columns}) > 1:
         # pandas reads one column as numbers and the other as text if only one holds a word.
         columns = tuple(column.convert_dtypes().astype("string") for column in columns)
     if len({column.dtype for column in columns}) > 1:  # or long ids could become floats
         columns = tuple(column.astype(object) for column in columns)
-    codes, listed = _factorize(pd.concat([column.reset_index(drop=True) for column in columns]))
-    if not as_written and (whole := whole_spellings(listed)):
-        listed = [whole.get(name, name) for name in listed]
-    names = sorted_names(list(dict.fromkeys(listed)))
-    warn_of_lookalikes(names)
-    position = dict(zip(names, range(len(names)), strict=True))
-    if error := next((name for name in SPREADSHEET_ERRORS if name in position), None):
-        warn(f"{error!r} was read as a name; if it is a spreadsheet's error, mend its rows")
-    codes = np.array([position[name] for name in listed], np.int32)[codes]
+    joined = pd.concat([column.reset_index(drop=True) for column in columns])
+    codes, listed = _factorize(joined, as_written)
+    merged, unique = pd.factorize(np.fromiter(listed, object, len(listed)))
+    order = natural_order(unique.tolist())
+    names = unique[order].tolist()
+    warn_of_lookalikes(listed)
+    if errors := sorted(set(SPREADSHEET_ERRORS).intersection(listed)):
+        warn(f"{errors[0]!r} was read as a name; if it is a spreadsheet's error, mend its rows")
+    codes = np.argsort(order).astype(np.int32)[merged][codes]
     starts = np.cumsum([len(column) for column in columns[:-1]], dtype=int)
     return [Named(names, part) for part in np.split(codes, starts)]
 
 
 def encode_groups(column: pd.Series, as_written: bool = True) -> Named:
     """Number the groups, which may be nearly as many as the rows, by their names as text."""
-    codes, names = _factorize(column)
-    whole = {} if as_written else whole_spellings(names)
-    numbers, texts = pd.factorize(pd.Series([as_name(whole.get(x, x)) for x in names]), sort=True)
+    codes, names = _factorize(column, as_written)
+    numbers, texts = pd.factorize(pd.Series(list(map(as_name, names))), sort=True)
     return Named(texts.to_numpy(object).tolist(), numbers[codes])
 
 
@@ -67,7 +68,7 @@ def as_name(name: Hashable) -> str:
     return str(int(name) if isinstance(name, float) and name.is_integer() else name)
 
 
-def _factorize(column: pd.Series) -> tuple[np.ndarray, list[Hashable]]:
+def _factorize(column: pd.Series, as_written: bool) -> tuple[np.ndarray, list[Hashable]]:
     if column.dtype == TEXT:  # pandas would copy the text, and widen the codes
         encoded = as_text(column).dictionary_encode()
         codes = np.concatenate([np.zeros(0, np.int32), *(x.indices for x in encoded.chunks)])
@@ -75,7 +76,8 @@ def _factorize(column: pd.Series) -> tuple[np.ndarray, list[Hashable]]:
     else:
         codes, names = pd.factorize(column)
         listed = names.to_numpy(object).tolist()  # Arrow's cells are slow to fetch one by one
-    return codes, [name.strip() if isinstance(name, str) else name for name in listed]
+    listed = [name.strip() if isinstance(name, str) else name for name in listed]
+    return codes, listed if as_written else respelled(listed)
 
 
 def warn_of_lookalikes(names: Iterable[Hashable]) -> None:
@@ -88,21 +90,22 @@ def warn_of_lookalikes(names: Iterable[Hashable]) -> None:
         look = " ".join(look.casefold().split()).strip(" .")
         if look.endswith(".0") and look[:-2].isdecimal():  # a column once stored as floats
             look = look[:-2]
-        if (twin := seen.setdefault(look, name)) is not name:
+        if (twin := seen.setdefault(look, name)) != name:
             warn(f"{twin!a} and {name!a} are different names; to join them, spell them alike")
             return
 
 
-def sorted_names(names: list[Hashable]) -> list[Hashable]:
-    """Sort 2 before 10, whether they are numbers or text."""
-    return sorted(names, key=_natural_order)
-
-
-def _natural_order(name: Hashable) -> tuple[Any, ...]:
-    if isinstance(name, int | float):
-        return 0, name, ""
-    text = str(name)
-    return (0, int(text), text) if text.isdecimal() and len(text) < 100 else (1, 0, text)
+def natural_order(names: list[Hashable]) -> np.ndarray:
+    """Return the order that puts 2 before 10, whether they are numbers or text, and words last."""
+    texts = list(map(str, names))
+    numbers = [
+        float(text) if text.isdecimal() or type(name) in (int, float) else np.inf
+        for name, text in zip(names, texts, strict=True)
+    ]
+    # Long ids may round to one float.
+    n_digits = np.where(np.abs(numbers) < 2**53, 0, list(map(len, texts))) * np.isfinite(numbers)
+    keys = pa.table({"number": numbers, "digits": n_digits, "text": pa.array(texts, pa.string())})
+    return pc.sort_indices(keys, [(key, "ascending") for key in keys.column_names]).to_numpy()
 
 
 def assemble(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sdcd.history.changes import KINDS
 from sdcd.history.labels import StateLabels
+from sdcd.report.allegiance import node_measures
 from sdcd.report.changes import change_table
 from sdcd.report.events import event_table
 from sdcd.report.results import NO_EDGES, Side
@@ -92,6 +93,7 @@ def node_table(side: Side) -> pd.DataFrame:
         "moves": moves,
         "flexibility": moves / (seen - 1).where(seen > 1),
         "mean_confidence": confidence,
+        **node_measures(side),
     }
     table = pd.DataFrame(columns, index=pd.RangeIndex(n_nodes))
     if side.metadata is not None:
