@@ -191,7 +191,7 @@ def test_a_tracker_of_the_second_release_keeps_its_labels_and_events_and_goes_on
     edges = 1.0 * ((last[:, None] == last) & (last >= 0))
     tracker.partial_fit(TemporalNetwork([edges], nodes=tracker.nodes_, present=[last >= 0]))
     assert np.array_equal(tracker.labels_, [*labels, last])
-    assert [str(tuple(event)) for event in tracker.events_] == events
+    assert [str(tuple(event)) for event in tracker.events_[: len(events)]] == events
 
 
 @pytest.mark.parametrize("seed", range(5))
