@@ -42,6 +42,7 @@ def going_on_as_shown(lives: StateLabels, earlier: np.ndarray) -> StateLabels:
     labels, is_busy = lives.label.copy(), np.zeros(lives.label.max() + 1, bool)
     for change in merges_and_splits(lives) if len(lives.placed) else ():
         part, whole = change.parts[0], change.whole
+        assert whole is not None
         is_joint = (lives.snapshot >= change.snapshot) == change.is_ending
         of_whole = earlier[(labels == whole) & is_joint & (earlier >= 0)]
         if not len(of_whole) or is_busy[part]:

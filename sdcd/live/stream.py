@@ -196,7 +196,7 @@ class Live:
         """Return the states shown ``since`` a snapshot, and those of ``upcoming`` rows."""
         rows = [*self.sides[side].rows[since:], *upcoming]
         times = np.arange(since, since + len(rows), dtype=np.int32)
-        nodes = np.concatenate([self.present(side, t) for t in times])
+        nodes = np.concatenate([self.present(side, t) for t in times.tolist()])
         times = times.repeat([len(row.labels) for row in rows])
         labels, confidence, has_edge = map(np.concatenate, zip(*rows, strict=True))
         linked = np.flatnonzero(has_edge)
@@ -217,9 +217,8 @@ class Live:
             shown = (x[row.has_edge] for x in (self.present(side, t), row.labels, row.confidence))
             nodes, labels, confidence = own.hindsight.get(t, shown)
             parts.append((nodes, np.full(len(nodes), t, np.int32), labels, confidence))
-        states = StateLabels(
-            *map(np.concatenate, zip(*parts, strict=True)), own.background, self.step
-        )
+        nodes, times, labels, confidence = map(np.concatenate, zip(*parts, strict=True))
+        states = StateLabels(nodes, times, labels, confidence, own.background, self.step)
         return History(states.subset(np.argsort(states.node, kind="stable")))
 
     def history_of(self, side: int) -> History:

@@ -96,7 +96,8 @@ def live_of(header: dict[str, Any], arrays: dict[str, np.ndarray], version: int)
                 revised = map(Members, *(_parted(folder, name) for name in _HINDSIGHT))
                 side.hindsight = dict(zip(folder["revised"].tolist(), revised, strict=True))
             side.memory = Memory(folder["memory"], n_ids)
-            side.answer = StateLabels(*(folder[f"answer_{name}"] for name in _ANSWER))
+            node, snapshot, label = (folder[f"answer_{name}"] for name in _ANSWER)
+            side.answer = StateLabels(node, snapshot, label)
     return live
 
 

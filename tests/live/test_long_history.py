@@ -43,12 +43,12 @@ def test_saving_and_continuing_build_no_table(tmp_path, no_tables):
     tracker.save(tmp_path / "tracker.sdcd")
     loaded = CommunityTracker.load(tmp_path / "tracker.sdcd")
     assert loaded.to_frame().equals(tracker.to_frame())
-    back = pd.DataFrame({"source": "a0", "target": ["a7", "a8", "a9"], "time": 6})
+    back = pd.DataFrame({"source": "a0", "target": [f"a{i}" for i in range(6, 11)], "time": 6})
     loaded.partial_fit(read_edges(pd.concat([cliques([6]), back])))
     label_silences(loaded, "span")
     labels = loaded.to_frame().set_index(["node", "time"])["community"]
     assert labels["a0"].to_dict() == dict.fromkeys(range(7), labels["a1", 0])
-    assert loaded._network.n_edges == 7 * 20 + 3
+    assert loaded._network.n_edges == 7 * 20 + 5
 
 
 def test_a_new_fit_shows_the_earlier_ids_in_its_frame(no_tables):

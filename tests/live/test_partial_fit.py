@@ -80,9 +80,9 @@ def test_a_graph_that_hardly_changes_has_no_sure_event(n_changed):
 
 
 def test_a_corrected_label_is_no_move(planted, equal_blocks):
-    network = planted(equal_blocks(20, 120, 2), 0.2, 0.1)
+    network = planted(equal_blocks(20, 120, 3), 0.2, 0.08)
     tracker = new().partial_fit(network)
-    assert np.count_nonzero(np.diff(tracker.labels_[3:], axis=0)) > len(tracker.events_) == 0
+    assert np.count_nonzero(np.diff(tracker.labels_, axis=0)) > len(tracker.events_) == 0
 
 
 @pytest.mark.parametrize("is_reopened", [False, True])
