@@ -9,8 +9,8 @@ from sdcd.compiled import interruptible
 from sdcd.history.idle import Lives, label_idle
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History, count_communities
-from sdcd.history.table import Members
 from sdcd.live.checks import most_communities
+from sdcd.live.hindsight import Revised, revisions
 from sdcd.live.ids import (
     LEAST_SHARE,
     Latest,
@@ -71,7 +71,7 @@ class _Draft:
         self.live, self.side, self.t = live, side, len(live.counts)
         self.memory, self.background = live.sides[side].memory, live.sides[side].background
         self.present, self.answer = live.present(side, self.t), live.sides[side].answer
-        self.first, self.hindsight = max(self.t + 1 - WINDOW, 0), dict[int, Members]()
+        self.first, self.hindsight = max(self.t + 1 - WINDOW, 0), dict[int, Revised]()
         self.row = Row.empty(len(self.present))
         self.edges = fingerprints(live.history.snapshots[-1], side)
         self.is_waiting = self.memory[self.present]["is_waiting"]
@@ -107,7 +107,7 @@ class _Draft:
             revised = np.where(
                 np.isin(lives.node, latest.node[stays]), earlier, life_ids[lives.label]
             )
-            self._revise(lives.relabelled(revised))
+            self._revise(lives, revised)
 
     def label_idle_nodes(self, limit: float) -> None:
         """Write the ids of the present nodes that have no edge now, but have had one."""
@@ -150,14 +150,11 @@ class _Draft:
             self.background = n_ids + len(born)
         return np.where(life < 0, self.background, n_ids + np.searchsorted(born, life))
 
-    def _revise(self, states: StateLabels) -> None:
-        """Take the window's word for the earlier snapshots. States without an id are left out."""
-        assert states.confidence is not None
+    def _revise(self, lives: StateLabels, ids: np.ndarray) -> None:
+        """Take the window's word for the earlier snapshots, given the ids of its states."""
         # At its very start, a window cannot tell a change from what was before.
         since = max(self.first + _SEAM if self.first else 0, self.live.n_settled)
-        for t, at in enumerate(states.by_snapshot(self.t + 1)[since : self.t], since):
-            at = at[states.label[at] >= 0]
-            self.hindsight[t] = Members(states.node[at], states.label[at], states.confidence[at])
+        self.hindsight = revisions(lives, ids, range(since, self.t))
 
     def _homes(self, nodes: np.ndarray) -> np.ndarray:
         """Return the id of each node's known group, or -1."""

@@ -11,6 +11,7 @@ from sdcd.history.changes import Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History, count_communities
 from sdcd.history.table import Members
+from sdcd.live.hindsight import Revised, stitched
 from sdcd.live.inherited import Inherited
 from sdcd.live.memory import Memory, fingerprints
 from sdcd.live.snapshots import Snapshots
@@ -66,7 +67,7 @@ class LiveSide:
         The id of what belongs nowhere, or -1 until there is such a thing.
     answer : StateLabels
         The model's labels of the last window, from which the next fit starts. They are no ids.
-    hindsight : dict of Members
+    hindsight : dict of Revised
         By snapshot, the ids that a later window has given its states. Events are read from them.
     memory : Memory
     inherited : Inherited
@@ -76,7 +77,7 @@ class LiveSide:
     rows: list[Row] = field(default_factory=list)
     background: int = -1
     answer: StateLabels = field(default_factory=no_states)
-    hindsight: dict[int, Members] = field(default_factory=dict)
+    hindsight: dict[int, Revised] = field(default_factory=dict)
     memory: Memory = field(default_factory=Memory)
     inherited: Inherited = field(default_factory=Inherited)
 
@@ -212,14 +213,16 @@ class Live:
 
     def in_hindsight(self, side: int) -> History:
         """Return the states as the last fits that saw them have labelled them."""
-        own, parts = self.sides[side], []
-        for t, row in enumerate(own.rows):
-            shown = (x[row.has_edge] for x in (self.present(side, t), row.labels, row.confidence))
-            nodes, labels, confidence = own.hindsight.get(t, shown)
-            parts.append((nodes, np.full(len(nodes), t, np.int32), labels, confidence))
-        nodes, times, labels, confidence = map(np.concatenate, zip(*parts, strict=True))
-        states = StateLabels(nodes, times, labels, confidence, own.background, self.step)
-        return History(states.subset(np.argsort(states.node, kind="stable")))
+
+        def as_shown(t: int, row: Row) -> Revised:
+            nodes, linked = self.present(side, t)[row.has_edge], row.has_edge
+            return Revised(
+                nodes, row.labels[linked], row.confidence[linked], np.zeros_like(nodes, bool)
+            )
+
+        stream = self.sides[side]
+        snapshots = [stream.hindsight.get(t) or as_shown(t, x) for t, x in enumerate(stream.rows)]
+        return stitched(snapshots, stream.background, self.step)
 
     def history_of(self, side: int) -> History:
         """Return the states that were shown, with the events that hindsight shows."""

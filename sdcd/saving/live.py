@@ -9,7 +9,7 @@ from scipy import sparse
 
 from sdcd.history.changes import Change, Changes
 from sdcd.history.labels import StateLabels
-from sdcd.history.table import Members
+from sdcd.live.hindsight import Revised
 from sdcd.live.inherited import Inherited
 from sdcd.live.memory import Memory
 from sdcd.live.snapshots import Snapshot
@@ -29,7 +29,7 @@ _EVENT = (
     "is_silent",
 )
 _ANSWER = ("node", "snapshot", "label")
-_HINDSIGHT = ("revised_nodes", "revised_labels", "revised_confidence")
+_HINDSIGHT = [f"revised_{name}" for name in Revised._fields]
 _CSR = ("data", "indices", "indptr")
 _VALUES = ("seed", "counts", "rate", "step", "n_fitted")
 
@@ -93,7 +93,7 @@ def live_of(header: dict[str, Any], arrays: dict[str, np.ndarray], version: int)
     else:
         for side, folder, n_ids in zip(live.sides, folders, header["n_ids"], strict=True):
             if "revised" in folder:
-                revised = map(Members, *(_parted(folder, name) for name in _HINDSIGHT))
+                revised = map(Revised, *(_parted(folder, name) for name in _HINDSIGHT))
                 side.hindsight = dict(zip(folder["revised"].tolist(), revised, strict=True))
             side.memory = Memory(folder["memory"], n_ids)
             node, snapshot, label = (folder[f"answer_{name}"] for name in _ANSWER)

@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork, fitted, read_edges
+from sdcd.history.labels import StateLabels
 from sdcd.live import snapshots
+from sdcd.live.hindsight import revisions, stitched
 from sdcd.live.renumber import keep_ids
 from sdcd.live.silences import label_silences
 from sdcd.network import validation
@@ -43,12 +45,12 @@ def test_saving_and_continuing_build_no_table(tmp_path, no_tables):
     tracker.save(tmp_path / "tracker.sdcd")
     loaded = CommunityTracker.load(tmp_path / "tracker.sdcd")
     assert loaded.to_frame().equals(tracker.to_frame())
-    back = pd.DataFrame({"source": "a0", "target": [f"a{i}" for i in range(6, 11)], "time": 6})
+    back = pd.DataFrame({"source": "a0", "target": ["a7", "a8", "a9", "b6"], "time": 6})
     loaded.partial_fit(read_edges(pd.concat([cliques([6]), back])))
     label_silences(loaded, "span")
     labels = loaded.to_frame().set_index(["node", "time"])["community"]
     assert labels["a0"].to_dict() == dict.fromkeys(range(7), labels["a1", 0])
-    assert loaded._network.n_edges == 7 * 20 + 5
+    assert loaded._network.n_edges == 7 * 20 + 4
 
 
 def test_a_new_fit_shows_the_earlier_ids_in_its_frame(no_tables):
@@ -103,3 +105,16 @@ def test_a_hypergraph_stays_one(tmp_path):
 )
 def test_arrays_are_narrowed_only_where_nothing_is_lost(values, expected):
     assert narrowest_type(np.split(np.array(values), [0, 1])) == expected
+
+
+@pytest.mark.parametrize(("was_seen", "expected"), [(True, [0]), (False, [])])
+def test_a_move_counts_only_if_one_window_saw_it(was_seen, expected):
+    def window(table, snapshots):
+        lives = StateLabels.of_table(table, np.ones(table.shape))
+        return list(revisions(lives, lives.label, snapshots).values())
+
+    earlier = np.tile(np.arange(10) // 5, (8, 1))
+    later = earlier.copy()
+    later[4 * was_seen :, 0] = 1
+    history = stitched(window(earlier, range(4)) + window(later, range(4, 8)), -1, 1)
+    assert history.changes.moves["node"].tolist() == expected

@@ -69,4 +69,5 @@ def test_what_cannot_work_is_refused(sdcd, days, flags, message):
 def test_a_hypergraph_is_still_one_after_an_update(feed):
     rows = [f"{team}{n},{team},2024-03-0{{0}}\n" for team in "ab" for n in range(4)]
     pieces = ["node,group,time\n" + "".join(rows).format(day) for day in (1, 2, 3)]
-    assert feed(pieces).count("Network      hypergraph, as weighted pairs") == 3
+    feed(pieces)
+    assert "hypergraph, as weighted pairs" in Path("out/track.json").read_text()

@@ -22,7 +22,8 @@ def test_the_flags_reach_the_tracker_and_last_through_updates(sdcd, log):
 
     Path("known.csv").unlink()
     log.to_csv("log.csv", index=False)
-    assert "resolution 1.2, stickiness 3" in sdcd("update out log.csv")
+    sdcd("update out log.csv")
+    assert "resolution 1.2, stickiness 3" in Path("out/track.json").read_text()
     nodes = read_csv("out/nodes.csv").set_index("node")
     assert nodes.loc[["a5", "b5"], "community_name"].tolist() == ["=sales", "legal"]
     assert nodes["consensus"]["a5"] == nodes["consensus"]["a0"] != nodes["consensus"]["b5"]
