@@ -5,19 +5,22 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
-from scipy.special import digamma, xlogy
-from sklearn.metrics import adjusted_rand_score
+from scipy.special import xlogy
 
 from sdcd import TemporalNetwork
 from sdcd.blockmodel.inference.beliefs import count_under
+from sdcd.blockmodel.inference.evidence import Noise
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.sweep import LINK, forward_backward
-from sdcd.blockmodel.inference.evidence import damp_repeats
-from sdcd.blockmodel.model.contraction import contract, is_renaming, largest_overlaps, sort_by
-from sdcd.blockmodel.model.objective import Terms, vary
+from sdcd.blockmodel.inference.weights import with_repeats_damped
+from sdcd.blockmodel.model.components import components
+from sdcd.blockmodel.model.contraction import contract, largest_overlaps, sort_by
+from sdcd.blockmodel.model.derived import pieces
+from sdcd.blockmodel.model.objective import Terms, _best_spells, vary
 from sdcd.blockmodel.model.states import States, as_matrix, weight_inside
-from sdcd.blockmodel.search import bisection, merges
+from sdcd.blockmodel.search import bisection
 from sdcd.blockmodel.search.louvain import louvain
+from sdcd.blockmodel.search.starts import matching
 from sdcd.network.working import WorkingNetwork
 
 T, D, K = 5, 15, 3
@@ -153,29 +156,32 @@ def test_sums_by_label_equal_dense_ones(states):
     some = square(contract(states.edges, np.where(own, -1, labels), factors, labels))
     assert np.allclose(some, summed * (np.arange(K) != 1)[:, None])
 
-    a, b = np.triu_indices(K, 1)
-    by_cell = contract(states.edges, states.cells(labels), factors, labels)
-    blocks = [(members.T * (states.snapshot == t)) @ mixed @ members for t in range(T)]
-    assert np.allclose(merges._between(by_cell, a, b, T, K), np.array(blocks)[:, a, b], atol=1e-4)
+
+def test_a_piece_holds_the_edges_inside_its_label(states):
+    labels = states.node % K - 1
+    found = list(pieces(states, labels))
+    assert len(found) == K - 1
+    for label, (inner, members, kept) in enumerate(found):
+        assert np.array_equal(members, np.flatnonzero(labels == label))
+        assert np.array_equal(dense(inner), dense(states)[:, kept][..., kept])
+        assert dense(inner).sum() == pytest.approx(dense(states)[:, members][..., members].sum())
 
 
-def test_partners_are_the_communities_with_most_surplus_weight(states):
-    labels = states.node % K
-    graph = contract(states.edges, states.cells(labels), np.ones(states.directions), labels)
-    weights = square(graph)[:, :K].reshape(K, T, K)
-    surplus = xlogy(weights, 2 * weights).clip(0).sum(axis=1) * ~np.eye(K, dtype=bool)
-    found = merges._partners(graph, np.ones((K, T)), 0, K).reshape(K, -1)
-    assert np.array_equal(found, np.argsort(-surplus)[:, :2])
+def test_components_are_those_of_the_sum_of_the_snapshots():
+    graphs = [nx.gnp_random_graph(80, 0.007, seed=seed) for seed in range(3)]
+    network = WorkingNetwork.of(TemporalNetwork(graphs))
+    nodes, found = np.flatnonzero(network.rows.kept), components(States.of(network))
+    expected = [x for x in nx.connected_components(nx.compose_all(graphs)) if len(x) > 1]
+    assert len(expected) > 3
+    assert sorted(sorted(nodes[found == x]) for x in set(found)) == sorted(map(sorted, expected))
 
 
-def test_repeats_of_a_pair_total_the_digamma_formula(states, monkeypatch):
-    counted = states.reweighted(np.ones(len(states.weights)))
-    nodes, r = np.eye(D)[states.node], 0.5
-    before = nodes.T @ dense(counted) @ nodes
-    monkeypatch.setattr(f"{damp_repeats.__module__}.recurrence", lambda *_: np.array([1 / r]))
-    fit = Fit.of_labels(Terms(counted, np.ones(1)), states.node % K)
-    after = nodes.T @ dense(damp_repeats(fit, power=1)) @ nodes
-    assert np.allclose(after, r * (digamma(r + before) - digamma(r)), rtol=0.03)
+@pytest.mark.parametrize(("unexplained", "power"), [(0, 1), (0.5, 0.75), (1, 0.5)])
+def test_a_pair_that_recurs_weighs_between_its_count_and_the_root(states, unexplained, power):
+    counted, nodes = states.reweighted(np.ones_like(states.weights)), np.eye(D)[states.node]
+    damped = with_repeats_damped(counted, Noise(*np.ones((3, 1)), np.array([unexplained])))
+    before, after = (nodes.T @ dense(each) @ nodes for each in (counted, damped))
+    assert np.allclose(after, before**power, rtol=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -189,17 +195,13 @@ def test_louvain_reaches_the_modularity_of_networkx(seed):
     assert nx.community.modularity(graph, ours) > nx.community.modularity(graph, theirs) - 0.015
 
 
-def test_viterbi_finds_the_best_times_to_be_one():
-    gains = np.random.default_rng(0).normal(size=(6, 5, 4))
-    kinds = {(1, 1): 1, (0, 1): 2, (1, 0): 3}
-
-    def total(own, path):
-        steps = (own[t, kinds[path[t - 1 : t + 1]]] for t in range(1, 5) if path[t - 1] or path[t])
-        return own[:, 0] @ path + sum(steps)
-
-    for own, when, best in zip(gains, *merges.viterbi(gains), strict=True):
-        score, path = max((total(own, path), path) for path in product((0, 1), repeat=5))
-        assert (best, tuple(when)) == (pytest.approx(score), path)
+@pytest.mark.parametrize("seed", range(5))
+def test_the_best_spells_beat_every_other_choice_of_snapshots(seed):
+    gains, price = np.random.default_rng(seed).normal(size=8), 0.6
+    choices = product((False, True), repeat=8)
+    score, best = max((gains @ x - price * np.diff(x).sum(), x) for x in choices)
+    is_counted, found = _best_spells(gains, price)
+    assert (found, tuple(is_counted)) == (pytest.approx(score), best)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -216,16 +218,8 @@ def test_the_largest_overlap_is_the_first_peak_of_a_cross_table(seed):
         assert largest_overlaps(groups, others, given).tolist() == expected.tolist()
 
 
-def test_a_renaming_is_a_labelling_with_the_same_groups():
-    labels = np.array([0, 1, 1, 2])
-    for others in product(range(4), repeat=4):
-        if len(set(others)) == max(others) + 1:
-            is_same = adjusted_rand_score(labels, others) == 1
-            assert is_renaming(labels, np.array(others)) == is_same
-
-
 def test_the_small_kernels():
-    taken = merges.matching(np.array([0, 1, 2, 0]), np.array([1, 2, 3, 3]), 4)
+    taken = matching(np.array([0, 1, 2, 0]), np.array([1, 2, 3, 3]), 4)
     assert taken.tolist() == [True, False, True, False]
     values, links = np.random.default_rng(0).random((2, 6))
     reach = [[links[min(i, j) + 1 : max(i, j) + 1].prod() for j in range(6)] for i in range(6)]

@@ -7,13 +7,13 @@ import pytest
 from scipy import sparse
 
 from sdcd import CommunityTracker, generators
-from sdcd.blockmodel.inference import weights
+from sdcd.blockmodel.inference import evidence
 from sdcd.blockmodel.inference.confidence import confidence
 from sdcd.blockmodel.inference.fit import Fit
-from sdcd.blockmodel.inference.evidence import in_own_units, measure_noise, recurrence
+from sdcd.blockmodel.inference.visits import price_of_visits
+from sdcd.blockmodel.inference.weights import in_own_units
 from sdcd.blockmodel.model.objective import Terms
 from sdcd.blockmodel.model.states import States
-from sdcd.blockmodel.search.visits import share_of_returns
 from sdcd.network.working import WorkingNetwork
 
 
@@ -84,27 +84,30 @@ def test_a_move_to_a_community_whose_edges_never_repeat_is_kept(planted, equal_b
 @pytest.mark.parametrize("keep", [0, 0.8])
 def test_noise_is_measured(planted, equal_blocks, keep):
     truth = equal_blocks(40, 120, 2)
-    fit = fit_of(planted(truth, 0.12, 0.08, keep), truth)
-    noise = measure_noise(fit.terms.states, fit.labels)
+    noise = evidence.Noise.of(fit_of(planted(truth, 0.12, 0.08, keep), truth))
     assert noise.edges == pytest.approx(1 - 0.1, abs=0.02)
-    assert noise.clustering == pytest.approx(1, abs=0.15)
+    assert noise.meetings == pytest.approx(1, abs=0.15)
     # The estimate is cautious, and a short series hides the longest lags.
-    assert 0.5 < noise.persistence[0] * (1 - keep) / (1 + keep) < 1.1
-    assert (recurrence(fit) > 0) == (keep > 0)
+    assert 0.5 < noise.repeats[0] * (1 - keep) / (1 + keep) < 1.1
 
 
 def test_the_sample_of_pairs_meets_every_place_in_rows_of_one_length():
-    places = weights._spread_over(0, 80_000, 2000) % 40
+    places = evidence._spread_over(0, 80_000, 2000) % 40
     assert np.bincount(places, minlength=40).min() > 25
 
 
-def test_round_trips_are_returns_and_lasting_moves_are_not(planted, equal_blocks):
+def test_only_round_trips_along_recurring_pairs_raise_the_price_of_a_move(planted, equal_blocks):
     trips, moves = equal_blocks(30, 200, 10), equal_blocks(30, 200, 10)
     trips[10:13, ::3] = moves[10:, ::3] = (moves[0, ::3] + 1) % 10
-    network = planted(trips, 0.5, 0.05)
-    homes = moves[0][fit_of(network, trips).terms.states.node]
-    assert 0.35 < share_of_returns(fit_of(network, trips), homes) < 0.5
-    assert share_of_returns(fit_of(network, moves), homes) <= 0
+
+    def price(labels, keep):
+        fit = fit_of(planted(labels, 0.5, 0.05, keep), labels)
+        noise = evidence.Noise.of(fit)
+        return price_of_visits(fit.on(noise.weigh(fit.terms)), fit.labels, noise.edges)
+
+    assert price(trips, keep=0.8) > 4
+    assert price(trips, keep=0) == pytest.approx(1, abs=0.1)
+    assert price(moves, keep=0.8) == 1
 
 
 def test_confidence_falls_where_a_near_rival_disagrees(planted, equal_blocks):

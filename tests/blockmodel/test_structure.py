@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from sdcd import CommunityTracker, generators, read_edges
+from sdcd.blockmodel.inference.evidence import ALIKE
 from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.search.driver import Search
 from sdcd.experiments.reference.histories import draw_log
@@ -122,7 +123,9 @@ def test_the_consensus_of_a_restless_network_has_its_groups(planted, equal_block
     assert np.mean(tracker.labels_ == tracker.consensus_) > 0.75
 
 
-@pytest.mark.parametrize(("in_division", "counts"), [(0.01, [8]), (0.03, [4, 8]), (0.12, [4, 8])])
+@pytest.mark.parametrize(
+    ("in_division", "counts"), [(0.01, [8]), (0.03, [4, 8]), (0.08, [4, 8]), (0.16, [4, 8])]
+)
 def test_levels_are_nested_and_only_those_of_the_network(in_division, counts):
     team = np.arange(200) // 25
     chance = np.where(team[:, None] // 2 == team // 2, in_division, 0.01)
@@ -142,10 +145,10 @@ def test_change_does_not_pass_for_noise(planted):
     truth = np.random.default_rng(0).integers(5, size=(4, 100)).repeat(4, axis=0)
     plan = make_plan(CommunityTracker(), planted(truth, 0.4, 0.03), None)
     searches = [Search(Layout.of(plan).terms, np.random.default_rng(seed)) for seed in range(8)]
-    misled = [search for search in searches if not search.has_independent_edges]
+    misled = [search for search in searches if search.noise.repeats[0] > ALIKE]
     for search in misled:
         search.run()
-    assert misled and all(search.has_independent_edges for search in misled)
+    assert misled and all(search.noise.repeats[0] < ALIKE for search in misled)
 
 
 def test_the_consensus_is_the_same_at_any_seed(planted, equal_blocks):

@@ -10,14 +10,12 @@ import pandas as pd
 import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork, read_edges
-from sdcd.blockmodel import support
 from sdcd.experiments.reference.calibration import judge
 from sdcd.experiments.reference.histories import draw_log
 from sdcd.generators import dynamic_lfr
 from sdcd.history.changes import find_changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.lives import lives
-from sdcd.history.recurrence import Recurrence
 
 RELEASE = Path(__file__).parents[1] / "live" / "format_1"
 
@@ -115,38 +113,19 @@ def test_a_division_that_other_searches_do_not_find_is_doubtful():
     assert any(weighed.confidence < 0.5 < raw.confidence for weighed, raw in pairs)
 
 
-def test_a_large_clear_network_has_only_its_events_communities_fitted_again(log, monkeypatch):
-    monkeypatch.setattr(support, "_LARGE", 0)
-    monkeypatch.setattr(support, "CLEAR", 0)
-    tracker, sizes, search = fitted(read_edges(log.rows, window=1)), [], support.answer
-
-    def counted(plan, terms, rng, **options):
-        sizes.append(len(terms.states))
-        return search(plan, terms, rng, **options)
-
-    monkeypatch.setattr(support, "answer", counted)
-    events = judge(tracker, log).query("kind != 'move'")
-    assert 0 < max(sizes) < 0.7 * len(tracker._history(0).states)
-    assert len(events) == 4 and events["true"].all() and events["confidence"].min() > 0.8
+def test_a_stay_of_one_snapshot_is_never_sure_and_a_longer_one_is(planted, equal_blocks):
+    truth = equal_blocks(12, 60, 3)
+    truth[5, 0] = truth[4:8, 1] = 1
+    moves = fitted(planted(truth, 0.9, 0.02)).summary("events")
+    assert moves["node"].tolist() == [1, 0, 0, 1]
+    assert (moves["confidence"] >= 0.9).tolist() == [True, False, False, True]
 
 
-def test_costly_refits_of_a_part_go_on_only_for_the_events_that_are_still_likely(log, monkeypatch):
-    monkeypatch.setattr(support, "_LARGE", 0)
-    monkeypatch.setattr(support, "CLEAR", 0)
-    monkeypatch.setattr(support, "_PART", np.inf)
-    history, asked = (tracker := fitted(read_edges(log.rows, window=1)))._history(0), []
-
-    def all_but_the_first_recur(part, history, rng):
-        asked.append(part.tested)
-        events = history.changes.of_communities
-        return [Recurrence({at: events[at].snapshot if at else None for at in part.tested})] * 2
-
-    monkeypatch.setattr(support._Part, "refit", all_but_the_first_recur)
-    factors = tracker._weighed_changes(0).column("confidence") / history.changes.column(
-        "confidence"
-    )
-    assert asked[0] == [0, 1, 2, 3] and len(asked) > 1 and not any(0 in x for x in asked[1:])
-    assert factors[0] == pytest.approx(7 / 27) and factors[1:] == pytest.approx(1)
+def test_nothing_is_sure_among_communities_that_were_asked_for_in_noise(planted, equal_blocks):
+    with pytest.warns(UserWarning, match="no better than chance"):
+        tracker = fitted(planted(equal_blocks(8, 80, 1), 0.1, 0), n_communities=3, stickiness=0)
+    confidence = tracker.summary("events")["confidence"]
+    assert len(confidence) > 10 and confidence.max() < 0.5
 
 
 def test_silences_that_begin_together_are_less_surely_deaths():

@@ -8,6 +8,7 @@ import pytest
 from scipy import sparse
 
 from sdcd import CommunityTracker, TemporalNetwork
+from sdcd.blockmodel.worth import worth
 from sdcd.clustering.benefit import modularity
 from sdcd.generators import dynamic_sbm
 from sdcd.history.labels import StateLabels
@@ -20,8 +21,11 @@ from sdcd.report.tables import community_table, snapshot_table
 
 
 def side_of(network, labels):
-    measure = partial(measure_mixing, network, StateLabels.of_table(labels))
-    return Side.of_table(labels, network.nodes, network.times, measure=measure)
+    states = StateLabels.of_table(labels)
+    measures = partial(measure_mixing, network, states), partial(worth, network, [states])
+    return Side.of_table(
+        labels, network.nodes, network.times, measure=measures[0], worth=measures[1]
+    )
 
 
 def cliques(labels):
@@ -71,12 +75,15 @@ def test_a_coclustering_has_barbers_modularity_with_main_partners(random_network
         assert found == pytest.approx(paired.sum() / block.sum())
 
 
-@pytest.mark.parametrize("unit", [1, 1e-200])
-def test_two_cliques_save_a_bit_an_edge_and_cost_a_bit_a_node(unit):
+def test_two_cliques_have_the_same_evidence_in_any_unit():
     labels = np.tile(np.repeat([0, 1], 5), (3, 1))
-    table = community_table(side_of(TemporalNetwork(unit * cliques(labels)), labels))
+    table, tiny = (
+        community_table(side_of(TemporalNetwork(unit * cliques(labels)), labels))
+        for unit in (1, 1e-200)
+    )
     assert table["chance_share"].tolist() == pytest.approx([0.5, 0.5])
-    assert table["evidence"].tolist() == pytest.approx([3 * 10 - 5] * 2)
+    assert table["evidence"][0] > 0
+    assert [*table["evidence"], *tiny["evidence"]] == pytest.approx([table["evidence"][0]] * 4)
 
 
 def test_groups_found_in_noise_have_modularity_but_no_evidence():
@@ -97,16 +104,16 @@ def test_a_random_graph_that_lasts_has_no_evidence_either(seen):
         labels[:, list(group)] = id_
     upper = np.triu(nx.to_numpy_array(graph)) * (rng.random((30, 200, 200)) < seen)
     side = side_of(TemporalNetwork(upper + upper.swapaxes(1, 2)), labels)
-    assert side.mixing.weighted.persistence.design_effect == pytest.approx(1 + 29 * seen, rel=0.15)
     assert community_table(side)["evidence"].max() < 0
 
 
 @pytest.mark.parametrize("p_in", [0.2, 0.8])
-def test_pairs_that_meet_again_by_chance_count_in_full(p_in):
-    network, truth = dynamic_sbm(p_in=p_in, p_out=0.05, random_state=0)
-    assert side_of(network, truth).mixing.weighted.persistence.design_effect == pytest.approx(
-        1, abs=0.1
-    )
+def test_independent_edges_are_worth_about_their_log_likelihood_ratio(planted, equal_blocks, p_in):
+    truth = equal_blocks(20, 100, 2)
+    mean, rates = (p_in + 0.05) / 2, np.array([p_in, 0.05])
+    per_pair = np.mean(rates * np.log2(rates / mean)) / (1 - mean)
+    evidence = community_table(side_of(planted(truth, p_in, 0.05), truth))["evidence"].sum()
+    assert evidence == pytest.approx(20 * 4950 * per_pair - 100, rel=0.1)
 
 
 def test_a_few_heavy_ties_that_last_do_not_hide_the_communities():
@@ -118,13 +125,13 @@ def test_a_few_heavy_ties_that_last_do_not_hide_the_communities():
     assert found.tolist() == pytest.approx(plain.tolist(), rel=0.2)
 
 
-def test_a_group_counts_as_its_members_less_one_and_not_as_its_pairs():
+def test_a_group_counts_for_far_less_than_its_pairs():
     rng, labels = np.random.default_rng(0), np.arange(200)[None] // 100
     members = [100 * (group % 2) + rng.choice(100, 10, replace=False) for group in range(120)]
     ends = np.concatenate(members), np.arange(120).repeat(10)
     snapshot = from_incidence(sparse.csr_array((np.ones(1200), ends)), seed=0)
-    table = community_table(side_of(TemporalNetwork([snapshot]), labels))
-    assert table["evidence"].tolist() == pytest.approx([60 * 9 - 100] * 2)
+    bits = community_table(side_of(TemporalNetwork([snapshot]), labels))["evidence"]
+    assert bits.between(0, 60 * 45 / 3).all()  # each of the 60 x 45 pairs alone would save a bit
 
 
 def test_the_true_history_has_more_evidence_than_worse_ones():

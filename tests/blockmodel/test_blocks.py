@@ -1,13 +1,17 @@
+"""The move for blocks of states mends labels that no single node could."""
+
 import numpy as np
 import pytest
 
 from sdcd import CommunityTracker, read_edges
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.layout import Layout
-from sdcd.blockmodel.search.prolong import prolong
+from sdcd.blockmodel.search import cuts
+from sdcd.blockmodel.search.blocks import move_blocks
 from sdcd.experiments.reference.histories import draw_log
 from sdcd.history.changes import find_changes
 from sdcd.history.succession import with_lasting_ids
+from sdcd.metrics import ami
 from sdcd.parameters import make_plan
 
 
@@ -24,9 +28,21 @@ def start_from(log, relabel):
     return Fit.of_labels(layout.terms, relabel(truth, states.snapshot)).settled()
 
 
-def prolonged(fit):
-    proposal = prolong(fit)
-    return fit if proposal is None else fit.relabelled(proposal.labels).settled()
+def moved(fit, cut):
+    rng = np.random.default_rng(0)
+    labels = move_blocks(fit, cut(fit, rng), rng)
+    return fit if labels is None else fit.relabelled(labels).settled()
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("cut", [cuts.wholes, cuts.halves])
+def test_halves_of_a_community_merge_and_a_union_of_two_splits(seed, cut):
+    log = draw_log(400, 30, 8, degree=8, turnover=0, p_move=0, random_state=seed)
+    right = start_from(log, lambda truth, _: truth)
+    truth, nodes = right.labels, right.terms.states.node
+    wrong = truth // 2 if cut is cuts.halves else 2 * truth + nodes % 2
+    found = moved(Fit.of_labels(right.terms, wrong).swept(), cut)
+    assert ami(truth, found.labels) > 0.99
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -39,12 +55,13 @@ def test_a_community_that_was_lost_in_another_for_a_while_is_found_again(seed):
 
     lost = start_from(log, lose_the_smallest)
     assert [kind for _, kind in events(lost)] == ["merge", "split"]
-    found = prolonged(lost)
+    found = moved(lost, cuts.arrivals)
     assert events(found) == []
     assert found.score > lost.score
 
 
-def test_events_that_happened_stay_where_they_were():
+@pytest.mark.parametrize("cut", [cuts.wholes, cuts.halves, cuts.arrivals, cuts.leavers])
+def test_events_that_happened_stay_where_they_were(cut):
     log = draw_log(400, 30, 14, degree=8, turnover=0.1, n_events=1)
-    found = events(prolonged(start_from(log, lambda truth, _: truth)))
+    found = events(moved(start_from(log, lambda truth, _: truth), cut))
     assert sorted(found) == sorted((event.snapshot, event.kind) for event in log.events)
