@@ -257,8 +257,9 @@ class Fitted(ReportMethods):
             return [history.changes for history in histories]
         from sdcd.blockmodel.support import weigh_changes
 
+        is_one_fit = self._live is None or self._live.n_fitted == len(self.times_)
         with use_threads(self._settings["n_jobs"]):
-            return weigh_changes(*self._plan_again(), histories, depth)
+            return weigh_changes(*self._plan_again(), histories, depth, is_warm=is_one_fit)
 
     def _worth(self, side: int, level: int | None = None) -> np.ndarray:
         """Return each community's share of the default tracker's objective, whatever found it."""

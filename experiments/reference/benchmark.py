@@ -110,7 +110,7 @@ the default tracker alone:
   logs         0.4 and 4 million rows with turnover, against Leiden and NetworKit's PLM
   year         sdcd track on 2 million nodes, 365 snapshots and 40 million rows
   reading      text tables of 2 million rows, against Arrow's CSV reader
-  updates      1,000 calls of partial_fit, against warm-started Leiden
+  updates      300 calls of partial_fit, against warm-started Leiden
   live         partial_fit against the oracle that sees no future
   known        the gain from knowing 5% of the labels, near the detection threshold
   calibration  how often events and moves are true, by their confidence; on real records too

@@ -28,7 +28,7 @@ from .reading import reading
 Row = dict[str, Any]
 
 _SIZE, _DEGREE, _MIXING = 50, 10, 0.3
-_UPDATES, _WARM = 1000, 10
+_UPDATES, _WARM = 300, 10
 _SEEDS = range(5)
 
 
@@ -77,7 +77,7 @@ def many() -> Iterator[Row]:
 
 
 def updates() -> Iterator[Row]:
-    """1,000 calls of partial_fit on that model, against warm-started Leiden; in milliseconds."""
+    """300 calls of partial_fit on that model, against warm-started Leiden; in milliseconds."""
     _tracker().partial_fit(_communities(500, 3, 0.01).network)
     for n_nodes in (1000, 5000):
         network, truth = _communities(n_nodes, _UPDATES, 0.001)

@@ -34,11 +34,11 @@ from sdcd.warning import option, warn
 class Answer(NamedTuple):
     """Each state's label, or -1 for the background, and its confidence."""
 
-    fit: Fit  # of those labels as a single division, for steering and for live updates
+    fit: Fit  # of those labels as a single division, for steering
     labels: np.ndarray
     confidence: np.ndarray
     is_doubtful: bool  # whether chance would explain the communities as well
-    learned: dict[str, Any]  # what a live update needs beside the labels; plain numbers only
+    learned: dict[str, Any]  # the rate of moves, and how they were priced; plain numbers only
 
 
 def answer(
@@ -77,7 +77,7 @@ def _by_components(
             return None
         result = _as_a_whole(plan, piece.terms, piece.rng, piece.start, is_main)
         if is_largest:
-            learned.update(result.learned, stays=float(terms.states.wait.sum()))
+            learned.update(result.learned)
         return Partition(result.labels, result.confidence)
 
     apart = Partition(component, np.ones(len(component), np.float32))
@@ -184,13 +184,8 @@ def _with_count(plan: Plan, search: Search, free: Fit, k: int) -> tuple[Fit, Par
 
 
 def _learned(search: Search, fit: Fit) -> dict[str, Any]:
-    # An update sees one snapshot, so it cannot damp repeats; they all count as noise there.
-    states, noise = search.terms.states, search.undamped
     return {
         "rate": fit.chain.rate,
-        "stays": float(states.wait.sum()),
-        "resolution": search.resolution,
         "stickiness": search.terms.stickiness,
         "paired": needs_pairs(fit),
-        "noise": dict(zip(states.layer_names, noise.excess.tolist(), strict=True)),
     }

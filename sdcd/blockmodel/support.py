@@ -27,11 +27,16 @@ _LEFT_OUT = 0.15  # of the pairs of nodes, other ones each time: a lasting tie i
 
 @interruptible()
 def weigh_changes(
-    plan: Plan, rng: np.random.Generator, histories: Sequence[History], depth: int = 0
+    plan: Plan,
+    rng: np.random.Generator,
+    histories: Sequence[History],
+    depth: int = 0,
+    is_warm: bool = True,
 ) -> list[Changes]:
     """Return each side's changes, with a confidence that the refits have confirmed or lowered.
 
     The ``depth`` is positive if the rows' history is of a finer level, and negative if coarser.
+    Refits start from the histories' labels if ``is_warm``, which is sound where one fit gave them.
     """
     if not any(len(history.changes) for history in histories):
         return [history.changes for history in histories]
@@ -44,7 +49,7 @@ def weigh_changes(
         if is_kept.any():
             fewer = layout.with_entries(is_kept)
             ours = compact(fewer.gather(start))
-            again = answer(plan, fewer.terms, rngs[fold], ours)
+            again = answer(plan, fewer.terms, rngs[fold], ours if is_warm else None)
             if not again.is_doubtful:
                 again = again._replace(labels=_at_depth(depth, fewer, again, ours, rngs[fold]))
                 return list(map(Recurrence.of, histories, lasting_sides(plan, fewer, again)))

@@ -91,25 +91,6 @@ class Changes:
         pairs = zip(self.of_communities, confidence[:n_own].tolist(), strict=True)
         return Changes([replace(change, confidence=value) for change, value in pairs], moves)
 
-    def renamed(self, ids: np.ndarray, later: int = 0) -> "Changes":
-        """Return the events under other ids, some snapshots ``later``."""
-        events = [
-            replace(
-                change.without_members(),
-                snapshot=change.snapshot + later,
-                sources=tuple(sorted(ids[list(change.sources)].tolist())),
-                targets=tuple(sorted(ids[list(change.targets)].tolist())),
-                earliest=change.earliest + later,
-                latest=change.latest + later,
-            )
-            for change in self.of_communities
-        ]
-        moves = self.moves.copy()
-        moves["source"], moves["target"] = ids[moves["source"]], ids[moves["target"]]
-        for time in ("snapshot", "earliest", "latest"):
-            moves[time] += later
-        return Changes(events, moves)
-
     def before(self, snapshot: int) -> "Changes":
         """Return the events of the earlier snapshots."""
         moves = self.moves[self.moves["snapshot"] < snapshot]

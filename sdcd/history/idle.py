@@ -41,12 +41,6 @@ class Lives(NamedTuple):
             lives.size[parts] = np.minimum(lives.size[parts], change.size)
         return lives
 
-    @classmethod
-    def now(cls, has_ended: np.ndarray, size: np.ndarray) -> "Lives":
-        """Describe the present alone, in which members have already followed any merge."""
-        nobody = np.full(len(size), -1)
-        return cls(nobody + 1, np.where(has_ended, 0, _NEVER), nobody, nobody, size)
-
     def at(self, snapshot: int | np.ndarray) -> np.ndarray:
         """Mark the ids that are alive."""
         return (self.start <= snapshot) & (snapshot < self.end)

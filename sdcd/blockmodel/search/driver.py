@@ -47,8 +47,6 @@ class Search:
     ----------
     noise, terms
         What the best labels so far leave unexplained, and the objective that allows for it.
-    undamped : Noise
-        The same for the edges as they were given.
     first : Fit
         The fit from the first start.
     rivals : list of (float, ndarray)
@@ -69,13 +67,12 @@ class Search:
             start = self._start_from_the_sum(Sums(terms))
         progress("Following the nodes through time", 0.2)
         self._weigh(terms, start)
-        self._start, self.first, self.undamped = start, self.refine(start), self.noise
+        self._start, self.first = start, self.refine(start)
 
     def run(self, *starts: np.ndarray) -> Fit:
         """Return the best fit. ``starts`` are tried beside the search's own, and win a near tie."""
         best = self._best_start()
         best, _ = self.reweighed(best, best)
-        self.undamped = self.noise
         stickiness = max(
             self.terms.stickiness, price_of_visits(best, self._start, self.noise.edges)
         )
