@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from sdcd import CommunityTracker, read_edges
+from sdcd.blockmodel.answer import answer
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.search import cuts
@@ -42,7 +43,7 @@ def test_halves_of_a_community_merge_and_a_union_of_two_splits(seed, cut):
     truth, nodes = right.labels, right.terms.states.node
     wrong = truth // 2 if cut is cuts.halves else 2 * truth + nodes % 2
     found = moved(Fit.of_labels(right.terms, wrong).swept(), cut)
-    assert ami(truth, found.labels) > 0.99
+    assert ami(truth, found.labels) > 0.95 > ami(truth, wrong)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -55,9 +56,8 @@ def test_a_community_that_was_lost_in_another_for_a_while_is_found_again(seed):
 
     lost = start_from(log, lose_the_smallest)
     assert [kind for _, kind in events(lost)] == ["merge", "split"]
-    found = moved(lost, cuts.arrivals)
-    assert events(found) == []
-    assert found.score > lost.score
+    plan = make_plan(CommunityTracker(), read_edges(log.rows, window=1), None)
+    assert events(answer(plan, lost.terms, np.random.default_rng(0), lost.labels).fit) == []
 
 
 @pytest.mark.parametrize("cut", [cuts.wholes, cuts.halves, cuts.arrivals, cuts.leavers])

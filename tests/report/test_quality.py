@@ -5,14 +5,12 @@ from functools import partial
 import networkx as nx
 import numpy as np
 import pytest
-from scipy import sparse
 
 from sdcd import CommunityTracker, TemporalNetwork
 from sdcd.blockmodel.worth import worth
 from sdcd.clustering.benefit import modularity
 from sdcd.generators import dynamic_sbm
 from sdcd.history.labels import StateLabels
-from sdcd.network.groups import from_incidence
 from sdcd.report.mixing import measure_mixing
 from sdcd.report.overview import activity
 from sdcd.report.places import community_map
@@ -125,13 +123,17 @@ def test_a_few_heavy_ties_that_last_do_not_hide_the_communities():
     assert found.tolist() == pytest.approx(plain.tolist(), rel=0.2)
 
 
-def test_a_group_counts_for_far_less_than_its_pairs():
-    rng, labels = np.random.default_rng(0), np.arange(200)[None] // 100
-    members = [100 * (group % 2) + rng.choice(100, 10, replace=False) for group in range(120)]
-    ends = np.concatenate(members), np.arange(120).repeat(10)
-    snapshot = from_incidence(sparse.csr_array((np.ones(1200), ends)), seed=0)
-    bits = community_table(side_of(TemporalNetwork([snapshot]), labels))["evidence"]
-    assert bits.between(0, 60 * 45 / 3).all()  # each of the 60 x 45 pairs alone would save a bit
+def test_a_meeting_counts_for_less_than_as_many_separate_pairs():
+    rng, labels = np.random.default_rng(0), np.tile(np.arange(200) // 100, (6, 1))
+
+    def evidence(size, count):
+        snapshots = np.zeros((6, 200, 200))
+        for t, group in np.ndindex(6, count):
+            members = 100 * (group % 2) + rng.choice(100, size, replace=False)
+            snapshots[t][np.ix_(members, members)] = 1
+        return community_table(side_of(TemporalNetwork(snapshots), labels))["evidence"].sum()
+
+    assert 0 < evidence(size=10, count=20) < evidence(size=2, count=20 * 45) / 2
 
 
 def test_the_true_history_has_more_evidence_than_worse_ones():

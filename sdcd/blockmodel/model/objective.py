@@ -266,9 +266,12 @@ def telling_gain(terms: Terms, rates: Rates) -> float:
     """Return what the communities gain on only a few edges of one member.
 
     Given enough edges, any slight preference is significant, such as pupils' for their friends.
-    This tells instead how distinct the communities are, which no length of record changes.
+    This tells instead how distinct the communities are, which no length of record changes. Each
+    view has so many edges, or one that says nothing of the division would dilute the others.
     """
-    return _TELLING_EDGES * _gains_per_edge(terms, rates)[1]
+    weights = terms.states.by_layer(terms.states.totals).sum(axis=0) * terms.trust
+    n_views = weights.sum() ** 2 / (weights @ weights)
+    return float(_TELLING_EDGES * n_views * _gains_per_edge(terms, rates)[1])
 
 
 def _gains_per_edge(terms: Terms, rates: Rates) -> tuple[float, float]:

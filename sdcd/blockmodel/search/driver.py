@@ -85,7 +85,7 @@ class Search:
             if trial.score > best.score - _PROGRESS * abs(best.score):
                 best = trial
         best = self._improved(best).settled()
-        is_chance = best.score <= 0 or (best.n_dense == 1 and is_only_degrees(best))
+        is_chance = best.score <= 0 or is_only_degrees(best)
         return self.whole() if is_chance and self.terms.n_groups < 2 else best
 
     def refine(self, labels: np.ndarray, paired: bool = False, rate: float = FIRST_RATE) -> Fit:
@@ -204,12 +204,17 @@ class Search:
 
 
 def is_only_degrees(fit: Fit) -> bool:
-    """Tell whether classes of degree, which cost nothing to name, gain as much as a fit scores.
+    """Tell whether classes of degree, which cost nothing to name, explain a fit's score.
 
-    Hubs cannot meet as often as their degrees imply, and that makes no communities.
+    Hubs cannot meet as often as their degrees imply, and that makes no communities. A pattern must
+    beat what those classes gain. Dense groups may well differ in degree, so they need only beat
+    the standard error of that gain.
     """
-    states = fit.terms.states
+    states, is_dense = fit.terms.states, fit.n_dense > 1
+    if is_dense and fit.is_near_certain:
+        return False
     degrees = np.bincount(states.node, states.degrees.sum(axis=1)) / np.diff(states.first)
     classes = np.log2(degrees / degrees.min()).astype(np.int32)[states.node]
     rival = Fit.of_labels(fit.terms._replace(known=None), 2 * classes + states.side, paired=True)
-    return rival.rates.gain >= fit.score
+    gain = max(rival.rates.gain, 0)
+    return bool(fit.score <= (np.sqrt(2 * gain) if is_dense else gain))

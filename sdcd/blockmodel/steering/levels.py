@@ -1,7 +1,7 @@
 """The coarser and the finer partitions that the edges support, nested with the tracked one.
 
-The finer one has the parts that are significant but not clear. The first coarser one is the top of
-the hierarchy. Above that, the edges between communities may show groups of them.
+The finer one has the parts that are significant but not clear. The coarser ones are the groups of
+communities that the edges between them show.
 """
 
 from dataclasses import replace
@@ -12,10 +12,8 @@ from scipy import sparse
 
 from sdcd.blockmodel.hierarchy import divided, significant_parts
 from sdcd.blockmodel.layout import Layout
-from sdcd.blockmodel.model.contraction import largest_overlaps
 from sdcd.blockmodel.model.objective import Terms
-from sdcd.blockmodel.model.states import compact
-from sdcd.blockmodel.search.driver import Partition, Search
+from sdcd.blockmodel.search.driver import Partition
 from sdcd.blockmodel.steering.grouping import group_communities
 from sdcd.blockmodel.worth import ids_of_states
 from sdcd.compiled import interruptible
@@ -54,8 +52,6 @@ def find_levels(plan: Plan, sides: list[StateLabels], rng: np.random.Generator) 
         finer = with_lasting_ids(labels)
 
     groups, coarser = np.arange(rows.label.max() + 1), []
-    if (parents := _parents(layout.terms, ids, len(groups), rng)) is not None:
-        coarser.append(groups := parents)
     while len(coarser) < MOST_LEVELS - 1 - (finer is not None):
         joined = group_communities(states, np.where(ids < 0, -1, groups[ids]), len(groups), rng)
         if joined is None:
@@ -63,19 +59,6 @@ def find_levels(plan: Plan, sides: list[StateLabels], rng: np.random.Generator) 
         groups = joined[groups]
         coarser.insert(0, groups)
     return Levels(coarser, finer)
-
-
-def _parents(terms: Terms, ids: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray | None:
-    """Return each id's community in the first division, of which the tracked ones are parts."""
-    if len(np.unique(ids[ids >= 0])) < 2:
-        return None
-    first = Search(terms, rng).run().labels
-    parents = np.full(k, -1)
-    parents[: ids.max() + 1] = largest_overlaps(ids, first)
-    has_siblings = np.bincount(parents + 1)[parents + 1] > 1
-    if np.ptp(parents[parents >= 0]) == 0 or has_siblings[ids[ids >= 0]].mean() <= _DIVIDED:
-        return None
-    return compact(np.where(parents < 0, first.max() + 1 + np.arange(k), parents))
 
 
 def _parts(terms: Terms, ids: np.ndarray, rng: np.random.Generator) -> np.ndarray | None:
