@@ -12,6 +12,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 from sdcd import generators
 from sdcd.blockmodel.search.starts import Sums
@@ -67,6 +68,9 @@ PARTS: dict[str, tuple[str, Any]] = {
     "Damped repeats": ("search.driver.with_repeats_damped", _first),
     "Meetings": ("inference.evidence._skew_of_meetings", _always(0.0)),
     "Visits": ("search.driver.price_of_visits", _always(1.0)),
+    "Swings": ("inference.visits._swings", _always(0.0)),
+    "Clear spells": ("hierarchy.clear_spells", lambda _, rates: rates.is_divided),
+    "Classes of degree": ("search.driver.is_only_degrees", _always(False)),
     "Pooling": ("layout.Layout._pooled", _first),
     "Stretches of time": ("search.driver.stretch_counts", _always(())),
     "Gathering": ("search.starts.Sums.start", Sums.cluster),
@@ -102,6 +106,26 @@ def _round_trips(random_state: int) -> LabelledNetwork:
     chances = np.where(places[:, :, None] == places[:, None], 0.3, 0.01).repeat(3, axis=0)
     edges = np.triu(rng.random((20, 200, 200)).repeat(3, axis=0) < chances, 1)
     return LabelledNetwork(TemporalNetwork(edges | edges.swapaxes(1, 2)), homes)
+
+
+def _slow_series(random_state: int) -> LabelledNetwork:
+    """Five fixed modules, in windows that hold only a few independent samples."""
+    rng, modules = np.random.default_rng(random_state), np.arange(60) // 12
+    signals = lfilter([1], [1, -0.9], rng.standard_normal((600, 65)), axis=0)
+    series = signals[:, :60] + signals[:, 60 + modules]
+    network = TemporalNetwork([np.corrcoef(window.T) for window in np.split(series, 12)])
+    return LabelledNetwork(network, np.tile(modules, (12, 1)))
+
+
+def _hubs(random_state: int) -> LabelledNetwork:
+    rng = np.random.default_rng(random_state)
+    activity = 1 + rng.pareto(1.1, 400)
+    edges = np.triu(
+        rng.poisson(2400 * np.outer(*[activity / activity.sum()] * 2), (10, 400, 400)), 1
+    )
+    return LabelledNetwork(
+        TemporalNetwork(edges + edges.swapaxes(1, 2) > 0), np.zeros((10, 400), int)
+    )
 
 
 def _log(*sizes: int, **params: Any) -> LabelledNetwork:
@@ -146,6 +170,7 @@ GENERATED: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
         "all": partial(_factors, 80, within=0.25),
         "many": partial(_factors, 200, n_communities=12, within=0.25, n_neighbors=10),
         "nearest": partial(_factors, n_communities=6, n_neighbors=5),
+        "slow": _slow_series,
     },
     "threshold": {
         "between": partial(generators.threshold_sbm, signal=0.6),
@@ -163,7 +188,8 @@ GENERATED: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
     "random graphs": {
         "lasting": partial(
             _one_community, _sbm, n_nodes=150, p_in=0.06, p_out=0.06, persistence=0.95
-        )
+        ),
+        "hubs": _hubs,
     },
 }
 REAL: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {

@@ -125,7 +125,7 @@ def _dated_by_family(terms: Terms, partition: Partition, rng: np.random.Generato
     changes = merges_and_splits(states.labelled(life))
     if not (links := [(change.whole, part) for change in changes for part in change.parts]):
         return partition
-    graph = sparse.csr_array((np.ones(len(links)), np.transpose(links)), (life.max() + 1,) * 2)
+    graph = sparse.csr_array((np.ones(len(links)), np.array(links).T), (life.max() + 1,) * 2)
     n_families, family = connected_components(graph, directed=False)
     if n_families == 1:
         return partition

@@ -55,6 +55,10 @@ class Search:
         The score and the labels of every fit that was tried on these terms.
     """
 
+    noise: Noise
+    terms: Terms
+    rivals: list[tuple[float, np.ndarray]]
+
     def __init__(
         self,
         terms: Terms,
@@ -141,7 +145,7 @@ class Search:
     def _weigh(self, terms: Terms, labels: np.ndarray) -> None:
         self.noise = Noise.of(Fit.of_labels(terms, labels))
         self.terms = self.noise.weigh(terms)
-        self.rivals: list[tuple[float, np.ndarray]] = []
+        self.rivals = []
         self._attempts: set[tuple[float, int]] = set()
 
     def _best_start(self) -> Fit:

@@ -51,7 +51,7 @@ def find_levels(plan: Plan, sides: list[StateLabels], rng: np.random.Generator) 
         labels = StateLabels(nodes, layout.given.snapshot[is_row], np.where(own < 0, -1, parts))
         finer = with_lasting_ids(labels)
 
-    groups, coarser = np.arange(rows.label.max() + 1), []
+    groups, coarser = np.arange(rows.label.max() + 1), list[np.ndarray]()
     while len(coarser) < MOST_LEVELS - 1 - (finer is not None):
         joined = group_communities(states, np.where(ids < 0, -1, groups[ids]), len(groups), rng)
         if joined is None:
