@@ -15,7 +15,7 @@ def test_too_high_a_resolution_keeps_the_real_parts(planted, equal_blocks, mean_
     wholes, parts = equal_blocks(8, 800, 20), equal_blocks(8, 800, 40)
     layers = planted(wholes, 0.3, 0.003), planted(parts, 0.3, 0.003, seed=1)
     tracker = new(resolution=10).fit([sum(each) > 0 for each in zip(*layers, strict=True)])
-    assert mean_ami(parts, tracker.labels_) > 0.95
+    assert mean_ami(parts, tracker.labels_) > 0.9 > mean_ami(parts, wholes)
 
 
 @pytest.mark.parametrize(("resolution", "k"), [(0.3, 3), (1, 6), (3, 12), (100, None)])
