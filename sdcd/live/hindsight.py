@@ -37,7 +37,7 @@ def revisions(lives: StateLabels, ids: np.ndarray, snapshots: range) -> dict[int
 
 
 def stitched(snapshots: Sequence[Revised], background: int, step: int) -> History:
-    """Join all snapshots. Where two windows merely disagree, and none saw a change, there is none."""
+    """Join all snapshots. That two windows disagree is no change, unless one of them saw it."""
     nodes, labels, confidence, has_stayed = map(np.concatenate, zip(*snapshots, strict=True))
     times = np.arange(len(snapshots), dtype=np.int32).repeat([len(x.nodes) for x in snapshots])
     order = np.argsort(nodes, kind="stable")
