@@ -69,8 +69,11 @@ def _breaks(labels: StateLabels, members: Membership) -> np.ndarray:
     appearing = np.bincount(stays.first[~stays.is_arrival], minlength=n_snapshots) / present
 
     is_break = np.zeros(len(cells.size), bool)
+    # A few who vanish one snapshot after all the others are no community of their own.
+    n_moved = np.bincount(labels.cells_of_stays[1], ~stays.is_final, len(cells.size))[inner - 1]
+    are_stragglers = (np.append(members.stayed, 0)[inner + 1] == 0) & (n_moved < stayed)
     for changed, of_all in (
-        (members.leaving[inner - 1], vanishing[cells.snapshot[inner - 1]]),
+        (members.leaving[inner - 1] * ~are_stragglers, vanishing[cells.snapshot[inner - 1]]),
         (members.joined[inner], appearing[cells.snapshot[inner]]),
     ):
         size = stayed + changed

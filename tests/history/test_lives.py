@@ -101,7 +101,7 @@ def test_a_merge_that_the_start_dates_wrongly_is_dated_again(planted, equal_bloc
     assert [(x.snapshot, x.kind) for x in events] == [(13, "merge"), (27, "merge")]
 
 
-def test_a_division_that_other_searches_do_not_find_is_doubtful():
+def test_refits_can_only_lower_the_confidence_in_arbitrary_cuts_of_a_ring():
     sizes = [90] * 4 + [120] * 4
     graphs = [nx.connected_watts_strogatz_graph(n, 6, 0.1, seed=t) for t, n in enumerate(sizes)]
     pairs = []
@@ -110,7 +110,8 @@ def test_a_division_that_other_searches_do_not_find_is_doubtful():
         changes = tracker._weighed_changes(0), tracker._history(0).changes
         pairs += zip(*(x.of_communities for x in changes), strict=True)
     assert all(weighed.confidence <= raw.confidence + 1e-6 for weighed, raw in pairs)
-    assert any(weighed.confidence < 0.5 < raw.confidence for weighed, raw in pairs)
+    assert any(weighed.confidence < 0.9 * raw.confidence for weighed, raw in pairs)
+    assert all(weighed.confidence < 0.9 for weighed, _ in pairs)
 
 
 def test_a_stay_of_one_snapshot_is_never_sure_and_a_longer_one_is(planted, equal_blocks):

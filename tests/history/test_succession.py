@@ -110,3 +110,9 @@ def test_no_two_communities_of_a_snapshot_share_an_id(seed):
     table[rng.random(table.shape) < 0.2] = -1
     ids = ids_of(table)
     assert np.array_equal(ids[:, None] == ids[:, :, None], table[:, None] == table[:, :, None])
+
+
+def test_a_few_who_vanish_a_snapshot_after_the_rest_keep_their_id():
+    table = np.tile(np.arange(60) // 20, (30, 1))
+    table[15:, 4:20] = table[16:, :4] = -1
+    assert np.array_equal(ids_of(table), table)
