@@ -11,7 +11,7 @@ import sdcd
 
 NAVIGATION = {
     "Learn": "tutorial gallery series add-a-method",
-    "Use": "your-data results default-tracker live updating methods performance api",
+    "Use": "your-data results default-tracker events live updating methods performance api",
     "Compare": "leaderboard ../results/README ../results/leaderboard/leaderboard generators "
     "experiments extending clusters",
     "The paper": "reproducing ../results/claims ../results/scaling/scaling departures",
