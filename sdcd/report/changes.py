@@ -9,7 +9,7 @@ from sdcd.io.times.texts import time_texts
 from sdcd.report.events import id_text
 from sdcd.report.results import Side
 from sdcd.report.titles import IN_A_TITLE, community_titles
-from sdcd.report.wording import count, name_list, time_word
+from sdcd.report.wording import at_word, count, name_list
 
 
 def ranked_changes(side: Side) -> list[Party]:
@@ -54,7 +54,7 @@ def largest_changes(side: Side, most: int) -> list[str]:
     lines = []
     for party in likely[:most]:
         change = party.change
-        when = f"at {time_word(side.times)}{times[change.snapshot]}"
+        when = at_word(side.times) + times[change.snapshot]
         if change.earliest < change.latest:
             when += f" ({times[change.earliest]} to {times[change.latest]})"
         line = f"{_what(party, side, titles)} {when}"

@@ -1,4 +1,4 @@
-"""One HTML file that holds the results, the charting library and our script."""
+"""One HTML file that holds the results, and the script that draws them."""
 
 import json
 import os
@@ -7,8 +7,6 @@ from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
 from string import Template
-
-from plotly.offline import get_plotlyjs
 
 from sdcd import __version__
 from sdcd.io.atomic import atomic_path
@@ -21,15 +19,10 @@ from sdcd.report.results import NO_EDGES, Results, Side
 _LARGEST = 5
 # They become one module, in this order.
 _SCRIPTS = (
-    "common",
-    "paths",
-    "alluvial",
-    "cards",
-    "communities",
-    "map",
-    "activity",
-    "events",
-    "start",
+    *("elements", "words", "data", "paths", "state", "navigation", "export", "lists", "charts"),
+    *("search", "controls", "changes", "evidence", "change-card", "node-card", "community-card"),
+    *("flows", "alluvial", "turnover", "map", "compare", "communities", "misfits", "nesting"),
+    *("activity", "start"),
 )
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d)?")
 
@@ -49,26 +42,26 @@ def render(results: Results) -> bytes:
         "title": escape(title),
         "overview": "".join(map(_overview, results.sides)),
         "warnings": _warnings(warnings),
+        "all_clear": "" if warnings else "<p>There were no warnings.</p>",
         "read": "".join(read),
         "version": __version__,
         # Base 64 throughout, so no name can end the script element.
         "data": json.dumps([pack(side) for side in results.sides]),
         "style": _asset("report.css"),
         "script": "\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
-        "plotly": get_plotlyjs(),
     }
     template = Template(_asset("report.html"))
 
     # The page states its own size, to which that statement adds too little to matter.
     size = sum(len(x.encode("utf-8", "replace")) for x in (template.template, *parts.values()))
-    page = template.substitute(parts, size=f"{size / 1e6:.1f} MB")
+    page = template.substitute(parts, size=f"{max(size / 1e6, 0.1):.1f} MB")
     return page.encode("utf-8", "backslashreplace")
 
 
 def render_overview(results: Results) -> str:
     """Return the overview alone, for a notebook, without the refits that weigh the events."""
     sides = "".join(_overview(side, weighed=False) for side in results.sides)
-    warnings = _warnings(list(results.warnings)) if results.warnings else ""
+    warnings = _warnings(list(results.warnings))
     # The classes keep MathJax from reading a name with dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore">{sides}{warnings}</div>'
 
@@ -91,7 +84,7 @@ def _overview(side: Side, weighed: bool = True) -> str:
 
 def _warnings(warnings: list[str]) -> str:
     if not warnings:
-        return "<p>There were no warnings.</p>"
+        return ""
     return f'<div class="warnings"><h2>Warnings</h2><ul>{_each("li", warnings)}</ul></div>'
 
 

@@ -10,12 +10,14 @@ from sdcd.report.quality import CLEAR
 from sdcd.report.results import Side
 from sdcd.report.tables import community_sizes, snapshot_table
 from sdcd.report.titles import community_titles
-from sdcd.report.wording import column_text, count, percent, span, time_word
+from sdcd.report.wording import at_word, column_text, count, percent, span, time_word
 
 _BUSIEST_TIMES = 3
 _COLUMNS = 8  # of the metadata
 _CLOSENESS = {0.7: "closely", 0.3: "partly", 0.05: "slightly", -np.inf: "not"}  # from these on
 _THIN = 0.5  # of the median snapshot's edges
+_FEW_EDGES = 2  # of a node in a snapshot: fewer close no triangle
+_FEW_SNAPSHOTS = 4
 
 
 def largest_communities(side: Side, most: int) -> list[str]:
@@ -28,7 +30,8 @@ def largest_communities(side: Side, most: int) -> list[str]:
         line = f"{titles[community]}: {span(own['size'])} member{'s' * int(own['size'].max() > 1)}"
         if last - first + 1 < len(times):
             start = time_word(side.times) + times[first]
-            line += f", from {start} to {times[last]}" if first < last else f", at {start}"
+            once = at_word(side.times) + times[first]
+            line += f", from {start} to {times[last]}" if first < last else f", {once}"
         lines.append(line)
     return lines
 
@@ -39,15 +42,20 @@ _NO_PEAK = "no time stands out"
 def busiest_times(side: Side) -> str:
     """Name the times at which most nodes surely changed community; empty if none ever did."""
     changes, times = sure_changes_per_snapshot(side), time_texts(side.times)
-    busiest = np.argsort(-changes, kind="stable")[:_BUSIEST_TIMES]
-    named = [f"{times[t]} ({count(changes[t], side.noun)})" for t in busiest if changes[t]]
-    if 0 < changes.max() == np.median(changes[1:]) and len(times) > 2 * _BUSIEST_TIMES:
+    if not changes.any():
+        return ""
+    order = np.argsort(-changes, kind="stable")
+    busiest, others = order[:_BUSIEST_TIMES], order[_BUSIEST_TIMES:]
+    # A time that ties with one that goes unnamed is no peak, nor is any if all are equal.
+    peaks = busiest[changes[busiest] > changes[others].max(initial=0)]
+    if not len(peaks) or (len(times) > 2 and np.ptp(changes[1:]) == 0):
         return _NO_PEAK
+    named = ", ".join(f"{times[t]} ({count(changes[t], side.noun)})" for t in peaks)
     # Without it, a peak that barely stands out would pass for news.
     usual = (
         f"; the median is {np.median(changes[1:]):,.0f}" if len(times) > 2 * len(busiest) else ""
     )
-    return f"at {time_word(side.times)}{', '.join(named)}{usual}" if named else ""
+    return at_word(side.times) + named + usual
 
 
 def quality(side: Side) -> str:
@@ -79,6 +87,22 @@ def followed_columns(side: Side) -> list[str]:
     if rest := len(side.attributes) - len(lines):
         lines.append(f"{count(rest, 'more column')}, less closely; see the table of snapshots")
     return lines
+
+
+def window_verdict(side: Side) -> str:
+    """Say, by rule of thumb, whether the snapshots are too thin or too few to show change."""
+    if side.mixing is None:
+        return "The window cannot be judged without the edges."
+    table = snapshot_table(side)
+    ends = 2 if side.noun == "node" else 1  # of an edge, among these nodes
+    degrees = ends * table["edges"] / table["nodes"].clip(lower=1)
+    usual = f"a {side.noun} usually has {degrees.median():,.1f} edges in a snapshot"
+    if degrees.median() < _FEW_EDGES:
+        return f"The window looks too short: {usual}, which says little. Try a longer one."
+    if len(table) < _FEW_SNAPSHOTS:
+        few = count(len(table), "snapshot")
+        return f"The window may be too long: {few} can show little change, and {usual}."
+    return f"The window looks long enough: {usual}."
 
 
 def activity(side: Side) -> str:

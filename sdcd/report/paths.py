@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from sdcd.history.changes import is_sure
+from sdcd.history.labels import StateLabels
 from sdcd.history.spells import Spells
 from sdcd.report.results import Side
 
 MOST_NAMES = 500_000
 MOST_SPELLS = 5_000_000
-_NAMED_IN_EACH = 24  # central members of a community, as many as its card lists at first
+MOST_RUNS = 1_000_000
+NAMED_IN_EACH = 24  # members of a community or a change, as many as its card lists at first
 
 
 def held_snapshots(spells: Spells) -> np.ndarray:
@@ -35,7 +38,7 @@ def node_order(side: Side, mentioned: np.ndarray) -> tuple[np.ndarray, int]:
     is_named = np.zeros(n_nodes, bool)
     is_named[mentioned] = True
     for nodes in memberships.ranked.values():
-        is_named[nodes[:_NAMED_IN_EACH]] = True
+        is_named[nodes[:NAMED_IN_EACH]] = True
     room = max(MOST_NAMES - int(is_named.sum()), 0)
     is_named[order[~is_named[order]][:room]] = True
     # The others are only counted, so they may stand in an order that compresses well.
@@ -45,30 +48,53 @@ def node_order(side: Side, mentioned: np.ndarray) -> tuple[np.ndarray, int]:
 
 
 def path_arrays(
-    spells: Spells, held: np.ndarray, order: np.ndarray, n_named: int
+    spells: Spells, held: np.ndarray, places: np.ndarray, n_named: int
 ) -> dict[str, np.ndarray]:
-    """Return each node's number of spells, and their fields. Times are positions in ``held``."""
-    first, stop = _steps(spells, held)
-    places = np.argsort(order)[spells.node]
+    """Return each node's number of spells, and their fields.
+
+    ``places`` are the nodes' positions in the page. A label lasts until the next ``held`` snapshot.
+    """
+    first, stop = np.append(held, spells.shape[0])[np.array(_steps(spells, held))]
+    owners = places[spells.node]
     kept = np.flatnonzero(first < stop)
-    kept = kept[np.argsort(places[kept], kind="stable")]
+    kept = kept[np.argsort(owners[kept], kind="stable")]
     arrays = {
-        "counts": np.bincount(places[kept], minlength=len(order)),
+        "counts": np.bincount(owners[kept], minlength=len(places)),
         "id": spells.community[kept],
         "first": first[kept],
         "length": (stop - first)[kept],
     }
     if spells.total_confidence is not None and spells.least_confidence is not None:
-        named = kept[places[kept] < n_named]
+        named = kept[owners[kept] < n_named]
         arrays["mean"] = np.rint(100 * spells.total_confidence[named] / spells.length[named])
         arrays["lowest"] = np.rint(100 * spells.least_confidence[named])
-    return {name: _narrowest(values) for name, values in arrays.items()}
+    return arrays
+
+
+def activity_arrays(states: StateLabels, places: np.ndarray, n_named: int) -> dict[str, np.ndarray]:
+    """Return the runs of snapshots in which a node has an edge, and is or is not in doubt.
+
+    They are for as many of the page's first nodes as `MOST_RUNS` allows.
+    """
+    in_doubt = np.zeros(len(states), bool)
+    if states.confidence is not None:
+        in_doubt = ~is_sure(states.confidence)
+    begins = np.ones(len(states), bool)
+    begins[1:] = (np.diff(states.node) != 0) | (np.diff(states.snapshot) != 1) | np.diff(in_doubt)
+    starts = np.flatnonzero(begins)
+    owners = places[states.node[starts]]
+    counts = np.bincount(owners, minlength=len(places))[:n_named]
+    counts = counts[counts.cumsum() <= MOST_RUNS]
+    kept = np.flatnonzero(owners < len(counts))
+    kept = kept[np.argsort(owners[kept], kind="stable")]
+    return {
+        "counts": counts,
+        "first": states.snapshot[starts[kept]],
+        "length": np.diff(starts, append=len(states))[kept],
+        "inDoubt": in_doubt[starts[kept]],
+    }
 
 
 def _steps(spells: Spells, held: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     step_of = np.searchsorted(held, np.arange(spells.shape[0] + 1))
     return step_of[spells.first], step_of[spells.stop]
-
-
-def _narrowest(values: np.ndarray) -> np.ndarray:
-    return values.astype(np.min_scalar_type(int(values.max(initial=0))).newbyteorder("<"))

@@ -17,22 +17,22 @@ _WIDE = 1.4  # that room is an ellipse, since a name is wider than it is high
 _STEPS = 150
 
 
-def community_map(side: Side, held: np.ndarray) -> dict[str, Any] | None:
-    """Return the places, and the links at the ``held`` snapshots; None without the edges."""
+def community_map(side: Side) -> dict[str, Any] | None:
+    """Return the places, and the links of each snapshot; None without the edges."""
     if side.mixing is None:
         return None
     cells = community_sizes(side).sort_values("size", ascending=False, kind="stable")
-    shown = cells[cells["snapshot"].isin(held)].groupby("snapshot").head(_AT_A_TIME)
+    shown = cells.groupby("snapshot").head(_AT_A_TIME)
     ids = shown.groupby("community")["size"].sum().nlargest(_IN_ALL).index.to_numpy()
     if not len(ids):
         return None
     table = shown.pivot(index="snapshot", columns="community", values="size")
-    sizes = table.reindex(index=held, columns=ids).fillna(0).to_numpy(np.int64)
-    links = _links(side, ids, held, sizes)
+    sizes = table.reindex(index=range(len(side.times)), columns=ids).fillna(0).to_numpy(np.int64)
+    links = _links(side, ids, sizes)
     scale = np.sqrt(_FILLED * _SIZE.prod() / np.pi / sizes.sum(axis=1).max())
     scale = min(scale, _WIDEST / np.sqrt(sizes.max()))
     places = _lay_out(sizes, links, scale * np.sqrt(sizes.max(axis=0)) + _ROOM)
-    most = min(_LINKS_AT_A_TIME, max(_LINKS_IN_ALL // len(held), 1))
+    most = min(_LINKS_AT_A_TIME, max(_LINKS_IN_ALL // len(sizes), 1))
     heaviest = max((weights.max(initial=0) for *_, weights in links), default=0) or 1
     return {
         "size": _SIZE.tolist(),
@@ -49,15 +49,14 @@ def community_map(side: Side, held: np.ndarray) -> dict[str, Any] | None:
 
 
 def _links(
-    side: Side, ids: np.ndarray, held: np.ndarray, sizes: np.ndarray
+    side: Side, ids: np.ndarray, sizes: np.ndarray
 ) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """Return each snapshot's links between positions in ``ids``, the heaviest first."""
     assert side.mixing is not None
     position = np.full(max(side.mixing.links[0].shape[0], ids.max() + 1), -1)
     position[ids] = np.arange(len(ids))
     links = []
-    for t, size in zip(held, sizes, strict=True):
-        between = side.mixing.links[t]
+    for between, size in zip(side.mixing.links, sizes, strict=True):
         # The links of a community of one would be that node's own edges.
         is_group = np.append(size > 1, False)[position]
         kept = is_group[between.row] & is_group[between.col]

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from sdcd.io.times.texts import time_texts
 from sdcd.network import TemporalNetwork
 
 # Controls, which a terminal would obey; marks that turn the text around; halves of characters.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _NAME_LENGTH = 32
+_YEARS = (1500, 2200)  # whole times between these read as years
 _ANSWERS = ("yes", "true", "false", "other", "unknown", "low", "medium", "high")
 
 
@@ -35,8 +37,21 @@ def percent(share: float) -> str:
 
 
 def time_word(times: np.ndarray) -> str:
-    """Return what a sentence needs before a time: nothing, if it is a date."""
-    return "" if times.dtype.kind == "M" else "time "
+    """Return what a sentence needs before a time: nothing, if it is a date or a year."""
+    if times.dtype.kind == "M":
+        return ""
+    are_years = ((times >= _YEARS[0]) & (times <= _YEARS[1]) & (times % 1 == 0)).all()
+    return "" if are_years else "time "
+
+
+def at_word(times: np.ndarray) -> str:
+    """Return the words before the time in ``in 2005``, ``on 2024-03-01`` or ``at time 7``."""
+    if time_word(times):
+        return "at time "
+    text = time_texts(times)[0]
+    if ":" in text:
+        return "at "
+    return "on " if text.count("-") == 2 else "in "
 
 
 def shorten(name: Hashable, length: int = _NAME_LENGTH) -> str:

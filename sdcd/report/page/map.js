@@ -1,54 +1,50 @@
 // The network of communities at one time
 
-const WIDEST_LINK = 14, LETTER = 7.5, LINE = 14, MOST_LETTERS = 20;
-
-function drawMap() {
-  const { map } = data;
-  $("map-section").hidden = !map;
-  if (!map) return;
-  const step = +$("map-time").value, sizes = map.sizes[step];
-  const lines = map.links[step].map(([one, other, weight]) => {
-    const [[x1, y1], [x2, y2]] = [map.places[one], map.places[other]];
-    return shape("line", { x1, y1, x2, y2, "stroke-width": Math.max(WIDEST_LINK * Math.sqrt(weight), 0.3) });
-  });
-  const discs = range(sizes.length).filter((at) => sizes[at]).map((at) => ({
-    community: data.byId.get(map.ids[at]), size: sizes[at], x: map.places[at][0], y: map.places[at][1],
-    r: Math.max(map.scale * Math.sqrt(sizes[at]), 3),
-  }));
-  $("map").setAttribute("viewBox", `0 0 ${map.size.join(" ")}`);
-  put("map", lines, discs.map((disc) => mapCircle(disc, step)), mapNames(discs));
-  const all = data.snapshots.communities[data.held[step]];
-  $("map-time").setAttribute("aria-valuetext", timeAt(step));
-  put("map-moment", data.timeWord, timeAt(step));
-  put("map-note", discs.length < all ? `Showing ${discs.length} of ${number(all)} communities, the largest. ` : "",
-    lines.length === map.mostLinks ? `Showing the ${count(lines.length, "heaviest line")}.` : "");
-}
+const WIDEST_LINK = 14, WIDEST_NAME = 130, UPRIGHT_BELOW = 560; // pixels
 
 /** Name the circles, the largest first. Where a name has no room, the number stands alone. */
-function mapNames(discs) {
+function mapNames(discs, width) {
   const taken = discs.map(({ x, y, r }) => ({ x, y, dx: 0.8 * r, dy: 0.8 * r }));
-  return discs.map(({ community: { id, name }, x, y, r }) => {
-    const letters = [...`#${id} ${name}`];
-    if (letters.length > MOST_LETTERS) letters.splice(MOST_LETTERS - 1, Infinity, "…");
-    const box = { x, y: y + r + LINE / 2 + 2, dx: (LETTER * letters.length) / 2, dy: LINE / 2 };
-    const isFree = taken.every((other) =>
-      Math.abs(other.x - x) > other.dx + box.dx || Math.abs(other.y - box.y) > other.dy + box.dy);
-    const text = isFree ? letters.join("") : `#${id}`;
-    taken.push({ ...box, dx: (LETTER * text.length) / 2 });
-    return shape("text", { x, y: y + r + LINE, "aria-hidden": true }, text);
+  return discs.map(({ id, x, y, r }) => {
+    const boxOf = (text) => {
+      const dx = textWidth(text) / 2 + 2;
+      return { text, x: clamp(x, dx, width - dx), y: y + r + 9, dx, dy: 7 };
+    };
+    const isFree = (box) => taken.every((other) =>
+      Math.abs(other.x - box.x) > other.dx + box.dx || Math.abs(other.y - box.y) > other.dy + box.dy);
+    const names = [WIDEST_NAME, WIDEST_NAME / 2].map((room) => boxOf(shortened(`#${id} ${data.byId.get(id).name}`, room)));
+    const box = names.find(isFree) ?? boxOf(`#${id}`);
+    taken.push(box);
+    return label(box.text, box.x, box.y + 4, { ...HALO, "text-anchor": "middle", "pointer-events": "none" });
   });
 }
 
-function mapCircle({ community, size, x, y, r }, step) {
-  const about = `${community.title}: ${count(size, "member")}`;
-  const circle = shape("circle",
-    { cx: x, cy: y, r, fill: rgba(community, 1), tabindex: 0, role: "button" }, shape("title", {}, about));
-  if (community.id === chosen.community) circle.setAttribute("aria-current", "true");
-  circle.onclick = () => chooseCommunity(community.id, step);
-  circle.onkeydown = (event) => {
-    if (event.key !== "Enter" && event.key !== " ") return;
-    event.preventDefault();
-    circle.onclick();
-  };
-  return circle;
+function mapCircle({ id, size, x, y, r }, isChosen) {
+  const about = `${titleOf(id)}: ${count(size, "member")}`;
+  const circle = shape("circle", { cx: x, cy: y, r, fill: colourOf(id), stroke: isChosen ? INK : "#fff", "stroke-width": isChosen ? 3 : 1.5 }, shape("title", {}, about));
+  return linked(shape("a", { "aria-label": about, "aria-current": isChosen }, circle), { community: id, ...timeField(state.time) });
+}
+
+function drawMap(width) {
+  const { map } = data, t = state.time, title = `The network ${at(t)}`;
+  $("map-panel").hidden = !map;
+  if (!map) return;
+  // On a narrow screen it stands upright, so that it shrinks less.
+  const turned = (pair) => (width < UPRIGHT_BELOW ? [pair[1], pair[0]] : pair);
+  const [across, down] = turned(map.size), zoom = width / across;
+  const places = map.places.map((place) => turned(place).map((each) => round(zoom * each))), sizes = map.sizes[t];
+  const lines = map.links[t].map(([one, other, weight]) => rule(...places[one], ...places[other],
+    { stroke: "#767e88", opacity: 0.4, "stroke-width": Math.max(zoom * WIDEST_LINK * Math.sqrt(weight), 0.3) }));
+  const discs = range(sizes.length).filter((i) => sizes[i]).map((i) =>
+    ({ id: map.ids[i], size: sizes[i], x: places[i][0], y: places[i][1], r: Math.max(zoom * map.scale * Math.sqrt(sizes[i]), 3) }));
+  const chosen = state.node === undefined ? chosenCommunities() : [labelAt(state.node, t)], all = data.snapshots.communities[t];
+  const note = flatten([
+    "A circle is a community, with an area for its members. A thicker line means more weight",
+    data.noun === "node" ? "between two." : "on the partners that two share.",
+    discs.length < all && `Showing the ${discs.length} largest of ${number(all)} communities.`,
+    lines.length === map.mostLinks && `Showing the ${count(lines.length, "heaviest line")}.`,
+  ]).join(" ");
+  put("map-title", title);
+  put("map", figure({ name: "network", title, note, width, height: zoom * down + 8 },
+    [lines, discs.map((disc) => mapCircle(disc, chosen.includes(disc.id))), mapNames(discs, width)]));
 }

@@ -1,40 +1,62 @@
-// Every node's path, as spells: runs of steps in one community, by node and then by time
+// Every node's path, as spells: runs of snapshots in one community, by node and then by time
 
-const WIDTHS = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array };
-
-/** A node's spells lie from start[node] until before start[node + 1]. */
-function readSpells({ counts, ...fields }) {
-  const start = new Uint32Array(counts.length + 1), node = new Uint32Array(fields.id.length);
-  for (let each = 0, at = 0; each < counts.length; each++) {
-    const stop = (start[each + 1] = at + counts[each]);
-    while (at < stop) node[at++] = each;
-  }
-  return { ...fields, start, node };
-}
+const ABSENT = -1;
 
 /** In a very large result, the later nodes are counted but have no name. */
 const isNamed = (node) => node < data.nodes.length;
+const runsOf = ({ start, counts }, node) => range(counts[node] ?? 0, start[node]);
 
-function spellsOf(node) {
-  const { start } = data.spells;
-  return range(start[node + 1] - start[node]).map((offset) => start[node] + offset);
-}
-
-function labelAt(node, step) {
-  const { start, id, first, length } = data.spells;
-  for (let at = start[node]; at < start[node + 1] && first[at] <= step; at++) {
-    if (step < first[at] + length[at]) return id[at];
+/** The position of the node's run that holds a snapshot, or -1. */
+function runAt({ start, first, length }, node, t) {
+  for (let run = start[node]; run < start[node + 1] && first[run] <= t; run++) {
+    if (t < first[run] + length[run]) return run;
   }
   return -1;
 }
 
-/** Call visit(node, first, stop) for each spell in a community, the most central nodes first. */
-function visitSpells(community, visit) {
-  const { node, id, first, length } = data.spells;
-  for (let at = id.indexOf(community); at >= 0; at = id.indexOf(community, at + 1)) {
-    let [from, stop] = [first[at], first[at] + length[at]];
+function labelAt(node, t) {
+  const spell = runAt(data.spells, node, t);
+  return spell < 0 ? ABSENT : data.spells.id[spell];
+}
+
+/** "idle" if a member has no edge in the snapshot, "in doubt" if its label is not sure, or "". */
+function markAt(node, t) {
+  if (node >= data.activity.counts.length) return "";
+  const run = runAt(data.activity, node, t);
+  if (run < 0) return "idle";
+  return data.activity.inDoubt[run] ? "in doubt" : "";
+}
+
+/** Each stay in a community, as { node, first, stop }, the most central nodes first. */
+function staysIn(community) {
+  const { start, id, first, length } = data.spells, stays = [];
+  for (let spell = id.indexOf(community), node = 0; spell >= 0; spell = id.indexOf(community, spell + 1)) {
+    while (start[node + 1] <= spell) node++;
+    const before = stays.at(-1), stop = first[spell] + length[spell];
     // Two spells meet where the snapshots between them are left out.
-    while (node[at + 1] === node[at] && id[at + 1] === community && first[at + 1] === stop) stop += length[++at];
-    visit(node[at], from, stop);
+    if (before?.node === node && before.stop === first[spell]) before.stop = stop;
+    else stays.push({ node, first: first[spell], stop });
   }
+  return stays;
+}
+
+/** A node's stays and the absences around them, with the mean and lowest confidence. */
+function staysOf(node) {
+  const { id, first, length, mean, lowest } = data.spells, stays = [];
+  const add = (stay) => {
+    const before = stays.at(-1);
+    if (stay.first > stay.last) return;
+    if (before?.id !== stay.id) stays.push(stay);
+    else Object.assign(before, { last: stay.last, total: before.total + stay.total, lowest: Math.min(before.lowest, stay.lowest) });
+  };
+  const absentUntil = (stop) => add({ id: ABSENT, first: (stays.at(-1)?.last ?? -1) + 1, last: stop - 1 });
+  for (const spell of runsOf(data.spells, node)) {
+    absentUntil(first[spell]);
+    add({
+      id: id[spell], first: first[spell], last: first[spell] + length[spell] - 1,
+      total: mean?.[spell] * length[spell], lowest: lowest?.[spell],
+    });
+  }
+  absentUntil(data.times.length);
+  return stays.map((stay) => ({ ...stay, mean: Math.round(stay.total / (stay.last - stay.first + 1)) }));
 }

@@ -1,68 +1,52 @@
-// Start
+// Drawing the panels from the state
 
-function inflate(base64) {
-  const text = atob(base64), bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")));
+function drawCard() {
+  const { node, community, change } = state, width = state.cardWidth;
+  const [title, body] = node !== undefined ? nodeCard(node)
+    : change !== undefined ? changeCard(change, width)
+      : community !== undefined ? communityCard(community) : ["No community was found", []];
+  put("card-title", title);
+  put("card-body", body);
 }
 
-async function show(side) {
-  const [facts, ...arrays] = await Promise.all([
-    inflate(side.facts).json(),
-    ...side.paths.map(async ([name, width, packed]) => [name, new WIDTHS[width](await inflate(packed).arrayBuffer())]),
-  ]);
-  data = {
-    ...facts,
-    spells: readSpells(Object.fromEntries(arrays)),
-    byId: new Map(facts.communities.map((each) => [each.id, Object.assign(each, { folded: fold(`${each.title} ${each.description ?? ""}`) })])),
-    lastId: facts.communities.reduce((last, { id }) => Math.max(last, id), 0),
-    inside: facts.noun === "node" ? "Weight kept inside" : "Weight with its main partner",
-  };
-  $("explorer").hidden = false;
-  for (const each of document.querySelectorAll(".noun")) each.textContent = data.noun;
-  for (const each of document.querySelectorAll(".inside")) each.textContent = data.inside;
-  for (const each of document.querySelectorAll(".confidence")) each.hidden = !data.hasConfidence;
-  put("map-weight", data.noun === "node" ? "between two communities" : "on the partners that two communities share");
-  put("left-out", data.leftOut.map((text) => make("li", text)));
-  const steps = data.held.map((_, step) => [step, timeAt(step)]);
-  fillSelect("from", steps);
-  fillSelect("to", steps, steps.length - 1);
-  const kinds = [...new Set(data.events.map((event) => event[1]))].sort().map((kind) => [kind, kind]);
-  const times = data.times.map((text, t) => [t, `${text} (${number(data.changes[t])} changed)`]);
-  fillSelect("event-kind", [["", "all"], ...kinds]);
-  fillSelect("event-time", [["", "all"], ...times]);
-  if ($("search").value) search();
-  const active = data.held.map((t) => data.snapshots.nodes[t]);
-  $("map-time").max = steps.length - 1;
-  $("map-time").value = active.reduce((best, n, step) => (n >= active[best] ? step : best), 0);
-  put("activity-note", data.activity);
-  listCommunities();
-  listLevels();
-  listEvents();
-  drawActivity();
-  await Promise.all([chooseCommunity(data.communities[0].id, undefined, false), drawChange()]);
+// Each panel, and the parts of the state that it shows besides the side and level. It is drawn only
+// when they change, so that a long list keeps its length and the reader's place.
+const PERIOD = ["from", "to"], CHART = [...PERIOD, "time", "compare", "width"];
+const PANELS = [
+  [drawMatches, ["find"]],
+  [drawChanges, [...PERIOD, "find", "kind"]],
+  [drawCard, [...PERIOD, ...CHOICES, "time", "compare", "cardWidth"]],
+  [drawAlluvial, [...CHART, ...CHOICES]],
+  [drawTurnover, CHART],
+  [drawMap, [...CHOICES, "time", "width"]],
+  [drawComparison, ["time", "compare"]],
+  [drawCommunities, [...PERIOD, "find"]],
+  [drawMisfits, [...PERIOD, "find"]],
+  [drawNesting, []],
+  [drawActivity, CHART],
+];
+
+async function render() {
+  const fields = addressFields(), address = location.hash, unknown = [], { side, level } = readLevel(fields, unknown);
+  const loaded = await loadLevel(side, level);
+  // The opening view of a large result is quicker without them.
+  if (address.length > 1 || !loaded.changes.kind.length) await loadDetails(loaded, side, level);
+  if (address !== location.hash) return; // a later step has overtaken this one
+  const before = loaded === data ? state : undefined;
+  data = loaded;
+  $("explorer").hidden = $("controls").hidden = false;
+  const widths = { width: $("panels").clientWidth, cardWidth: $("card-body").clientWidth };
+  state = { side, level, ...readView(fields, unknown), ...widths, unknown };
+  if (!before) fillControls();
+  showState();
+  for (const [draw, parts] of PANELS) {
+    if (!before || parts.some((part) => before[part] !== state[part])) draw(state.width);
+  }
+  markChosenChange();
 }
 
-const sides = JSON.parse($("data").textContent);
-$("sides").hidden = sides.length < 2;
-$("side").onchange = () => show(sides[$("side").value]);
-$("from").onchange = $("to").onchange = drawAlluvial;
-$("map-time").oninput = drawMap;
-$("moment").onchange = listMembers;
-$("search").oninput = search;
-$("search-form").onsubmit = (event) => {
-  event.preventDefault();
-  search().slice(0, 1).forEach(chooseNode);
-};
-$("community-filter").oninput = listCommunities;
-$("event-kind").onchange = $("event-time").onchange = $("event-filter").oninput = listEvents;
-await show(sides[$("side").value]);
-
-let width = $("diagram").clientWidth;
-new ResizeObserver(() => {
-  if (width === $("diagram").clientWidth) return;
-  width = $("diagram").clientWidth;
-  requestAnimationFrame(() => [drawAlluvial(), drawChange(), drawActivity()]);
-}).observe($("diagram"));
-$("status").hidden = true;
-performance.mark("ready");
+await render();
+startControls();
+startNavigation();
+new ResizeObserver(() => state.width !== $("panels").clientWidth && requestAnimationFrame(render)).observe($("panels"));
+requestAnimationFrame(() => setTimeout(() => performance.mark("ready")));
