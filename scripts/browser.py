@@ -33,7 +33,7 @@ def start() -> webdriver.Chrome:
 
 
 def open_report(browser: webdriver.Chrome, path: Path, screen: tuple[int, int] = LAPTOP) -> float:
-    """Open a report, and return the seconds until its charts were drawn."""
+    """Open a report, and return the seconds until it is painted."""
     browser.get("about:blank")
     resize(browser, screen)
     requests(browser)
@@ -53,4 +53,4 @@ def requests(browser: webdriver.Chrome) -> list[str]:
     events = (json.loads(entry["message"])["message"] for entry in browser.get_log("performance"))
     sent = (event for event in events if event["method"] == "Network.requestWillBeSent")
     addresses = (event["params"]["request"]["url"] for event in sent)
-    return [address for address in addresses if not address.startswith("data:")]
+    return [address for address in addresses if not address.startswith(("data:", "blob:"))]

@@ -33,7 +33,9 @@ FOLLOW = """
 const [name, done] = arguments, start = performance.now();
 document.getElementById("search").value = name;
 document.getElementById("search-form").requestSubmit();
-requestAnimationFrame(() => setTimeout(() => done((performance.now() - start) / 1000)));
+const check = () => (document.querySelector("[aria-busy]") ? setTimeout(check)
+  : requestAnimationFrame(() => setTimeout(() => done((performance.now() - start) / 1000))));
+check();
 """
 
 
@@ -74,16 +76,13 @@ def measure(path: Path, name: str) -> list[float]:
 
 
 def take_picture(report: Path, picture: Path) -> None:
-    """Save the top of the example's report, with a node that moves being followed."""
+    """Save the top of the example's report, with a change chosen."""
     with browser.start() as page:
-        browser.open_report(page, report, (1200, 900))
-        mover = page.find_elements("css selector", "#events bdi")[2].text
-        page.execute_async_script(FOLLOW, mover)
-        network = page.find_element("id", "map-section").rect
-        height = network["y"] + network["height"]
-        page.execute_script("scrollTo(0, 0)")
+        browser.open_report(page, report, (1280, 900))
+        page.find_elements("css selector", "#changes [data-change]")[2].click()
+        diagram = page.find_element("id", "alluvial").rect
         page.execute_script("document.documentElement.style.overflow = 'hidden'")
-        browser.resize(page, (1200, round(height) + 16))
+        browser.resize(page, (1280, round(diagram["y"] + diagram["height"]) + 16))
         time.sleep(1)  # the charts follow the new width
         page.save_screenshot(picture)
 
@@ -113,7 +112,7 @@ def main() -> None:
             if not size:
                 example = opening
             print(
-                f"| {title} | {report.stat().st_size / 1e6:.1f} MB | {opening:.1f} s "
+                f"| {title} | {report.stat().st_size / 1e6:.1f} MB | {opening:.2f} s "
                 f"| {opening / example:.1f} | {cpu:.1f} s | {following:.2f} s |",
                 flush=True,
             )

@@ -160,7 +160,7 @@ def overview(side: Side, weighed: bool = True) -> list[str]:
 
 def _change(side: Side, members: np.ndarray) -> str:
     sure, doubtful = tally(side.changes, sure=True), tally(side.changes, sure=False)
-    if not side.has_confidence:
+    if not side.changes_are_weighed:
         stays = side.history.states.placed.stays
         movers = len(np.intersect1d(stays.node[stays.is_arrival], members))
         text = (

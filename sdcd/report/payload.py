@@ -89,6 +89,7 @@ def _level(side: Side, changes: list[Party], places: np.ndarray, n_named: int) -
     facts = {
         "overview": " ".join(overview(side)),
         "hasConfidence": side.has_confidence,
+        "changesAreWeighed": side.changes_are_weighed,
         "communities": _communities(side, ids, places),
         "stacking": stacking_order(*spells.moves(), ids[:_STACKED].tolist()),
         "snapshots": measures.round(3).astype(object).where(measures.notna(), None).to_dict("list"),

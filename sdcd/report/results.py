@@ -76,6 +76,11 @@ class Side:
         """Whether the tracker says how sure its labels are."""
         return self.spells.total_confidence is not None
 
+    @property
+    def changes_are_weighed(self) -> bool:
+        """Whether the events have a confidence. Those of another level do, unlike its labels."""
+        return not np.isnan(self.changes.column("confidence")).all()
+
     @cached_property
     def changes(self) -> Changes:
         """The events, with their confidence."""

@@ -169,7 +169,7 @@ def test_gaps_and_a_thin_last_window_are_told():
 def test_the_map_links_communities_but_no_single_node():
     labels = np.array([[0, 0, 0, 1, 1, 2, 2, 3, 4]])
     network = TemporalNetwork([np.ones((9, 9))])
-    drawn = community_map(side_of(network, labels), np.arange(1))
+    drawn = community_map(side_of(network, labels))
     ids, (links,), (sizes,) = drawn["ids"], drawn["links"], drawn["sizes"]
     weights = {(ids[int(one)], ids[int(other)]): weight for one, other, weight in links}
     assert weights == pytest.approx({(0, 1): 1, (0, 2): 1, (1, 2): 4 / 6}, abs=1e-4)

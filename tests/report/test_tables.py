@@ -125,12 +125,12 @@ def test_the_overview_tells_what_the_labels_hold():
 def test_sure_changes_are_told_apart_from_doubtful_ones(story):
     (side,) = story.sides
     assert overview(side)[1] == (
-        "Sure changes: 1 merge. Change is greatest at time 2002 (3 nodes). "
+        "Sure changes: 1 merge. Change is greatest in 2002 (3 nodes). "
         "Doubtful, with a confidence under 90%: 1 move."
     )
     assert largest_changes(side, 5) == [
-        "#1 (n4, n5, n6) absorbs #2 (n9, n10, n11) at time 2002: 3 members",
-        "n0 leaves #0 (n1, n2, n3) for #1 (n4, n5, n6) at time 2001; only 60% sure",
+        "#1 (n4, n5, n6) absorbs #2 (n9, n10, n11) in 2002: 3 members",
+        "n0 leaves #0 (n1, n2, n3) for #1 (n4, n5, n6) in 2001; only 60% sure",
     ]
     table = event_table(side)
     assert list(table)[6:] == ["size", "confidence", "earliest", "latest"]

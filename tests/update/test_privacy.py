@@ -9,7 +9,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from plotly.offline import get_plotlyjs
 
 from sdcd import CommunityTracker, read_edges
 from sdcd.cli import outputs
@@ -23,7 +22,6 @@ def secrets_in(path):
     text = Path(path).read_bytes().decode("utf-8", "replace")
     for packed in re.findall(r'"facts": "([^"]+)"', text):
         text += zlib.decompress(base64.b64decode(packed)).decode()
-    text = text.replace(get_plotlyjs(), "")  # it has words and numbers of its own
     return [secret for secret in SECRETS if secret in text]
 
 

@@ -69,24 +69,27 @@ function drawAlluvial(width) {
   const alive = data.communities.filter(({ first, last }) => inPeriod(first, last)).map(({ id }) => id);
   const ids = chooseLanes(alive), { sizes, flows, laneOf } = countFlows(ids), scale = timeScale(width);
   const lanes = ids.length < alive.length ? [...ids, undefined] : ids, colours = lanes.map(colourOf);
-  const drawn = flows.sort((a, b) => b.n - a.n).slice(0, MOST_RIBBONS).filter(({ from, to }) => Math.max(from, to) < lanes.length);
+  const peakOf = (_, lane) => greatest(sizes[lane].subarray(state.from, state.to + 1));
+  const thickness = Math.min(BANDS / (sum(ids.map(peakOf)) || 1), MEMBER);
+  const isHairlineToOthers = ({ from, to, n }) => Math.max(from, to) === ids.length && (n * thickness < 1 || lanes === ids);
+  const drawn = flows.filter((flow) => !isHairlineToOthers(flow)).sort((a, b) => b.n - a.n).slice(0, MOST_RIBBONS);
   // The lane of the others is only as thick as its ribbons.
   for (const { t, from, to, n } of drawn) {
     if (to === ids.length) sizes[to][t] += n;
     if (from === ids.length) sizes[from][t - 1] += n;
   }
-  const peaks = lanes.map((_, lane) => greatest(sizes[lane].subarray(state.from, state.to + 1)));
-  const thickness = Math.min(BANDS / (sum(peaks) || 1), MEMBER);
+  const peaks = lanes.map(peakOf);
   let height = 0;
   const middles = peaks.map((peak) => (height += NAME + peak * thickness) - (peak * thickness) / 2);
   const tops = peaks.map((peak, lane) => middles[lane] - (peak * thickness) / 2);
   height = Math.ceil(height) + 8;
   const laneAt = (y) => tops.findLastIndex((top) => top - NAME + 4 <= y), chosen = chosenCommunities();
   const isBand = (t, y) => y < height && laneAt(y) < ids.length && sizes[laneAt(y)]?.[t] > 0;
-  const note = flatten([
+  const pale = gaps(scale, height), note = flatten([
     state.node !== undefined && `The black line follows \u2068${data.nodes[state.node]}\u2069.`,
     ids.length < alive.length && `Showing ${ids.length} of ${number(alive.length)} communities: the chosen, their partners and the largest.`,
-    flows.length > MOST_RIBBONS && `Showing the ${MOST_RIBBONS} thickest of ${number(flows.length)} ribbons; a shorter period has more.`,
+    drawn.length < flows.length && `${number(flows.length - drawn.length)} of ${number(flows.length)} ribbons, the thinnest, are left out.`,
+    pale && "Pale stretches have no snapshot.",
   ]).join(" ");
   put("alluvial", figure({
     name: "communities-over-time", title: `Communities, ${period(state.from, state.to)}`, note, width, height: height + AXIS, scale,
@@ -96,7 +99,7 @@ function drawAlluvial(width) {
     lanes.map((id, lane) => shape("path", {
       d: band(sizes[lane], middles[lane], thickness, scale), class: "band", fill: colours[lane], opacity: id === undefined ? 0.4 : 0.8,
     })),
-    gaps(scale, height), ribbons(drawn, sizes, middles, thickness, scale, colours), timeMarks(scale, 0, height),
+    pale, ribbons(drawn, sizes, middles, thickness, scale, colours), timeMarks(scale, 0, height),
     state.node !== undefined && nodeLine(laneOf, middles, scale),
     lanes.map((id, lane) => laneName(id, tops[lane] - 5, width, chosen.includes(id))), timeAxis(scale, height),
   ]));

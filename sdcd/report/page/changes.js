@@ -59,7 +59,7 @@ const involves = (change, test) => partOf(change, "sources").some(test) || partO
 function changeList(changes, size) {
   return list(changes, (change) => {
     const { t, isDoubtful } = readChange(change);
-    return [unbroken(data.times[t]), ": ", changeLink(change), isDoubtful && [" ", badge("doubtful")]];
+    return [changeLink(change), " ", withWholeDates(at(t)), isDoubtful && [" ", badge("doubtful")]];
   }, size, { class: "plain" });
 }
 
@@ -69,14 +69,14 @@ function matchesSearch(change) {
   return nodes.size ? partOf(change, "members").some((node) => nodes.has(node)) : involves(change, (id) => communities.has(id));
 }
 
-function changeCells(change, hasConfidence) {
+function changeCells(change) {
   const { t, earliest, latest, members, percent, isDoubtful } = readChange(change);
   if (state.find) members.sort((a, b) => found().nodes.has(b) - found().nodes.has(a));
   const cells = [
     [changeLink(change), hint(someNames(members, t))],
-    [unbroken(data.times[t]), earliest < latest && hint(`(${period(earliest, latest)})`)], number(members.length),
+    [withWholeDates(data.times[t]), earliest < latest && hint(withWholeDates(`(${period(earliest, latest)})`))], number(members.length),
   ];
-  return hasConfidence ? [...cells, percent !== undefined && [`${percent}%`, isDoubtful && [" ", badge("doubtful")]]] : cells;
+  return data.changesAreWeighed ? [...cells, percent !== undefined && [`${percent}%`, isDoubtful && [" ", badge("doubtful")]]] : cells;
 }
 
 function changeRecord(change) {
@@ -88,14 +88,14 @@ function changeRecord(change) {
 }
 
 function drawChanges() {
-  const { kind, percent } = data.changes, hasConfidence = percent.some((each) => each !== UNKNOWN);
+  const { kind, percent } = data.changes;
   const shown = changesWhere((change) => (state.kind ?? kind[change]) === kind[change] && (!state.find || matchesSearch(change)));
   const nSure = shown.filter((change) => percent[change] >= SURE).length;
-  put("change-count", count(shown.length, "change"), during(), matching(), hasConfidence && shown.length > 0 && `, of which ${number(nSure)} sure`, ".");
+  put("change-count", count(shown.length, "change"), during(), matching(), data.changesAreWeighed && shown.length > 0 && `, of which ${number(nSure)} sure`, ".");
   $("kind").parentElement.hidden = !kind.length;
   const header = ["time", "kind", "sources", "targets", "size", "confidence", "earliest", "latest", "description", "members"];
   put("changes",
-    table(["Change", "Time", "Members", ...(hasConfidence ? ["Confidence"] : [])], shown, (change) => changeCells(change, hasConfidence), 5),
+    table(["Change", "Time", "Members", ...(data.changesAreWeighed ? ["Confidence"] : [])], shown, changeCells, 5),
     shown.length > 0 && saveBar(csvButton("changes", header, () => shown.map(changeRecord))));
 }
 

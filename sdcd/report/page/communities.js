@@ -18,7 +18,7 @@ function drawCommunities() {
       communityLink(each.id), each.description && hint(make("bdi", each.description)), hint(lifeStory(each)),
       members.has(each.id) && hint("Has had ", nodeLink(members.get(each.id))),
     ],
-    joined(period(each.first, each.last).split(" ").map(unbroken), " "), unbroken(each.size),
+    withWholeDates(period(each.first, each.last)), unbroken(each.size),
     [each.inside ?? "unknown", each.chance && hint(unbroken(`${each.chance} by chance`))],
     each.evidence ? [each.evidence[0], hint(unbroken(each.evidence[1]))] : "unknown",
   ];

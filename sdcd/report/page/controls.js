@@ -17,7 +17,7 @@ function fillControls() {
   $("side").parentElement.hidden = sides.length < 2;
   $("level").parentElement.hidden = nesting.length < 2;
   $("search").placeholder = `Find a ${data.noun}`;
-  put("lead", data.overview);
+  put("lead", withWholeDates(data.overview));
   put("left-out", data.leftOut.map((text) => make("li", text)));
 }
 
@@ -25,7 +25,7 @@ function showState() {
   const { times } = data, { time, from, to, compare, side, level, kind, find, unknown } = state;
   Object.assign($("time"), { min: from, max: to, value: time });
   $("time").setAttribute("aria-valuetext", times[time]);
-  put("now", times[time]);
+  put("now", withWholeDates(times[time]));
   const values = { from: times[from], to: times[to], compare: times[compare], side: SIDES[side], level, kind: data.kinds[kind], search: find };
   for (const [id, value = ""] of Object.entries(values)) if ($(id).value !== `${value}`) $(id).value = value;
   put("status", unknown.length > 0 && `This report has no ${unknown.join(", and no ")}.`);

@@ -20,6 +20,7 @@ const shape = (tag, attributes, children) => make(tag, children, attributes, "ht
 const put = (id, ...children) => $(id).replaceChildren(...flatten(children));
 const hint = (...children) => make("div", children, { class: "hint" });
 const unbroken = (text) => make("span", text, { class: "unbroken" });
+const withWholeDates = (text) => text.split(/(\d{4}-\d\d(?:-\d\d)?)/).map((part, i) => (i % 2 ? unbroken(part) : part));
 const badge = (text) => make("span", text, { class: "badge" });
 const joined = (items, separator) => items.map((item, i) => [i > 0 && separator, item]);
 

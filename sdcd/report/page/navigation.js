@@ -86,5 +86,5 @@ function startNavigation() {
     returnTo(place);
   });
   $("return").onclick = () => returnTo(origin);
-  $("card").onkeydown = ({ key }) => key === "Escape" && returnTo(origin);
+  $("card").addEventListener("keydown", ({ key }) => key === "Escape" && returnTo(origin));
 }

@@ -21,7 +21,7 @@ function categoriesOf(node, stays) {
 function pathTable(stays) {
   const confidence = ({ id, mean, lowest }) => id !== ABSENT && [`${mean}%`, lowest < mean && hint(`lowest ${lowest}%`)];
   const cells = (stay) => [
-    period(stay.first, stay.last).split(" ").map((word, i) => [i > 0 && " ", unbroken(word)]),
+    withWholeDates(period(stay.first, stay.last)),
     stay.id === ABSENT ? "absent" : communityLink(stay.id, clamp(state.time, stay.first, stay.last)),
     ...(data.hasConfidence ? [confidence(stay)] : []),
   ];

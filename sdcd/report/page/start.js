@@ -28,6 +28,7 @@ const PANELS = [
 
 async function render() {
   const fields = addressFields(), address = location.hash, unknown = [], { side, level } = readLevel(fields, unknown);
+  $("explorer").setAttribute("aria-busy", true);
   const loaded = await loadLevel(side, level);
   // The opening view of a large result is quicker without them.
   if (address.length > 1 || !loaded.changes.kind.length) await loadDetails(loaded, side, level);
@@ -43,6 +44,7 @@ async function render() {
     if (!before || parts.some((part) => before[part] !== state[part])) draw(state.width);
   }
   markChosenChange();
+  $("explorer").removeAttribute("aria-busy");
 }
 
 await render();

@@ -12,12 +12,12 @@ function drawTurnover(width) {
   put("turnover",
     figure({
       name: "change-over-time", title: `Change, ${period(state.from, state.to)}`, width, height: TURNOVER_BOTTOM + AXIS, scale,
-      note: data.hasConfidence ? `The dark part is sure: it has a confidence of ${SURE}% or more.` : "",
-      describe: (t) => `${data.times[t]}: ${count(changed[t], data.noun)}${data.hasConfidence ? `, ${number(sure[t])} surely` : ""}`,
+      note: data.changesAreWeighed ? `The dark part is sure: it has a confidence of ${SURE}% or more.` : "",
+      describe: (t) => `${data.times[t]}: ${count(changed[t], data.noun)}${data.changesAreWeighed ? `, ${number(sure[t])} surely` : ""}`,
     }, [
       label(shortened(title, width - LEFT), LEFT, 12, { fill: GREY }), [0, most].map((n) => valueLabel(compact(n), y(n))),
       bars(scale, changed, y, PALE_BLUE), bars(scale, sure, y, BLUE),
       timeMarks(scale, TURNOVER_TOP - 6, TURNOVER_BOTTOM), timeAxis(scale, TURNOVER_BOTTOM),
     ]),
-    make("h3", `${now.length ? count(now.length, "change") : "No change"} ${at(state.time)}`), changeList(now, 3));
+    make("h3", `${now.length ? count(now.length, "change") : "No change to list"} ${at(state.time)}`), changeList(now, 3));
 }
