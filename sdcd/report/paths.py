@@ -74,6 +74,7 @@ def path_arrays(
 def activity_arrays(states: StateLabels, places: np.ndarray, n_named: int) -> dict[str, np.ndarray]:
     """Return the runs of snapshots in which a node has an edge, and is or is not in doubt.
 
+    A run's ``gap`` is the wait since the node's run before, which compresses better than its time.
     They are for as many of the page's first nodes as `MOST_RUNS` allows.
     """
     in_doubt = np.zeros(len(states), bool)
@@ -87,9 +88,11 @@ def activity_arrays(states: StateLabels, places: np.ndarray, n_named: int) -> di
     counts = counts[counts.cumsum() <= MOST_RUNS]
     kept = np.flatnonzero(owners < len(counts))
     kept = kept[np.argsort(owners[kept], kind="stable")]
+    follows = (starts > 0) & (states.node[starts] == states.node[starts - 1])
+    gaps = states.snapshot[starts] - np.where(follows, states.snapshot[starts - 1] + 1, 0)
     return {
         "counts": counts,
-        "first": states.snapshot[starts[kept]],
+        "gap": gaps[kept],
         "length": np.diff(starts, append=len(states))[kept],
         "inDoubt": in_doubt[starts[kept]],
     }

@@ -4,7 +4,7 @@ const SURE = 90; // per cent
 
 /** The "members", "sources" or "targets" of a change. */
 function partOf(change, name) {
-  const starts = data.changes[`start${capital(name)}`];
+  const starts = data.changes.starts[name];
   return data.changes[name].subarray(starts[change], starts[change + 1]);
 }
 
@@ -53,7 +53,13 @@ function changesWhere(test) {
   return passed;
 }
 
-const involves = (change, test) => partOf(change, "sources").some(test) || partOf(change, "targets").some(test);
+/** Whether any of a change's sources or targets passes a test. */
+function involves(change, test) {
+  const { sources, targets, starts } = data.changes;
+  for (let i = starts.sources[change]; i < starts.sources[change + 1]; i++) if (test(sources[i])) return true;
+  for (let i = starts.targets[change]; i < starts.targets[change + 1]; i++) if (test(targets[i])) return true;
+  return false;
+}
 
 /** A short list, for a card or below a chart. */
 function changeList(changes, size) {

@@ -55,7 +55,7 @@ async function unpackLevel(side, level) {
     (side.unpacked ??= unpackFacts(side.facts)),
     unpackFacts(level.facts), unpackRuns(level.paths), unpackArrays(level.changes),
   ]);
-  for (const list of ["Members", "Sources", "Targets"]) changes[`start${list}`] = startsOf(changes[`n${list}`]);
+  changes.starts = { members: startsOf(changes.nMembers), sources: startsOf(changes.nSources), targets: startsOf(changes.nTargets) };
   return { ...common, ...facts, spells, changes, byId: new Map(facts.communities.map((each) => [each.id, each])) };
 }
 

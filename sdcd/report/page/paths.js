@@ -6,25 +6,25 @@ const ABSENT = -1;
 const isNamed = (node) => node < data.nodes.length;
 const runsOf = ({ start, counts }, node) => range(counts[node] ?? 0, start[node]);
 
-/** The position of the node's run that holds a snapshot, or -1. */
-function runAt({ start, first, length }, node, t) {
-  for (let run = start[node]; run < start[node + 1] && first[run] <= t; run++) {
-    if (t < first[run] + length[run]) return run;
-  }
-  return -1;
-}
-
 function labelAt(node, t) {
-  const spell = runAt(data.spells, node, t);
-  return spell < 0 ? ABSENT : data.spells.id[spell];
+  const { start, id, first, length } = data.spells;
+  for (let spell = start[node]; spell < start[node + 1] && first[spell] <= t; spell++) {
+    if (t < first[spell] + length[spell]) return id[spell];
+  }
+  return ABSENT;
 }
 
 /** "idle" if a member has no edge in the snapshot, "in doubt" if its label is not sure, or "". */
 function markAt(node, t) {
-  if (node >= data.activity.counts.length) return "";
-  const run = runAt(data.activity, node, t);
-  if (run < 0) return "idle";
-  return data.activity.inDoubt[run] ? "in doubt" : "";
+  const { counts, gap, length, inDoubt } = data.activity;
+  if (node >= counts.length) return "";
+  let stop = 0;
+  for (const run of runsOf(data.activity, node)) {
+    if (t < stop + gap[run]) break;
+    stop += gap[run] + length[run];
+    if (t < stop) return inDoubt[run] ? "in doubt" : "";
+  }
+  return "idle";
 }
 
 /** Each stay in a community, as { node, first, stop }, the most central nodes first. */
