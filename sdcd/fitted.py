@@ -29,7 +29,7 @@ from sdcd.tracking.plan import Communities, Embedding, Followed, Plan
 from sdcd.tracking.steering import community_names
 
 if TYPE_CHECKING:
-    from sdcd.live.state import Live
+    from sdcd.live.stream import Live
 
 _MOST_DIMENSIONS = 64  # of an embedding that the fit did not need; it takes T x d floats for each
 _TABLES = ("labels_", "confidence_", "column_labels_", "column_confidence_")
@@ -121,6 +121,15 @@ class Fitted(ReportMethods):
     def geodesic_(self) -> Geodesic | None:
         """The fitted geodesic; with ``smoothing="auto"``, computed on first use."""
         return self._embed().geodesic
+
+    @property
+    def allegiance_(self) -> np.ndarray:
+        """For each pair of nodes, the share of their time that they spend in one community."""
+        from sdcd.report.allegiance import allegiance
+        from sdcd.report.results import results_of
+
+        check_is_fitted(self, "nodes_")
+        return allegiance(results_of(self).sides[0])
 
     @property
     def events_(self) -> list[Event]:
@@ -233,7 +242,9 @@ class Fitted(ReportMethods):
     def _weighed_changes(self, side: int, level: int | None = None) -> Changes:
         """Return the events, with the doubt of the search in their confidence."""
         if level is None:
-            self._weighed = self._weighed or self._weigh(self._sides())
+            if not self._weighed:
+                live = self._live
+                self._weighed = live.weighed(self._weigh) if live else self._weigh(self._sides())
             return self._weighed[side]
         if level not in self._nesting.weighed:
             self._nesting.weighed[level] = self._weigh(
@@ -242,7 +253,7 @@ class Fitted(ReportMethods):
         return self._nesting.weighed[level]
 
     def _weigh(self, histories: Sequence[History], depth: int = 0) -> list[Changes]:
-        if self._live is not None or not self._learned:
+        if not (self._learned or self._live):
             return [history.changes for history in histories]
         from sdcd.blockmodel.support import weigh_changes
 
@@ -269,12 +280,7 @@ class Fitted(ReportMethods):
         """Point the attributes at a live state. What costs more than an update waits for use."""
         for name in _LAZY:
             self.__dict__.pop(name, None)
-        self._live, self._learned, self._known, self._embedding = (
-            live,
-            live.learned,
-            live.known,
-            None,
-        )
+        self._live, self._learned, self._known, self._embedding = live, {}, live.known, None
         estimator: type = type(self)
         given = {name: getattr(self, name) for name in _parameter_names(estimator)}
         self._settings = given | {"random_state": live.seed}

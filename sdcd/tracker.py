@@ -18,11 +18,12 @@ from sdcd.parameters import check_parameters, make_plan, method_of
 from sdcd.threads import use_threads
 from sdcd.tracking.cautions import warn_about_count, warn_about_target, warn_unless_converged
 from sdcd.tracking.spectral import track_spectral
+from sdcd.tracking.stationarity import without_drift
 from sdcd.tracking.steering import read_known
 from sdcd.warning import recorded_warnings
 
 if TYPE_CHECKING:
-    from sdcd.live.state import Live
+    from sdcd.live.stream import Live
 
 logger = logging.getLogger(__name__)
 
@@ -90,6 +91,9 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         Each label's probability, with ``smoothing="auto"``; NaN where the label is -1.
     events_ : list of Event
         Births, deaths, merges, splits and moves, in order of time.
+    allegiance_ : ndarray of shape (d, d)
+        Of the snapshots in which two nodes both have a community, the share in which it is the
+        same; NaN if there are none.
     consensus_ : ndarray of shape (d,)
         One lasting community for each node, with ``smoothing="auto"``; fitted on first use.
     levels_ : list of ndarray of shape (T, d)
@@ -193,6 +197,8 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
             network = snapshots if ready else TemporalNetwork(snapshots, times)
             if times is None:
                 warn_about_target(y, len(network))
+            if self.smoothing == "auto" and self.stickiness:
+                network = without_drift(network, rng)
             groups, names = read_known(known, network.nodes)
             plan = make_plan(self, network, groups)
             method = "the block model" if self.smoothing == "auto" else plan.method.name
@@ -214,10 +220,11 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         return self
 
     def partial_fit(self, snapshots: Any, times: Any = None) -> "CommunityTracker":
-        """Extend a fit by later snapshots, or start one. Earlier labels and events never change.
+        """Extend a fit by later snapshots, or start one. Earlier labels never change.
 
-        Each snapshot is labelled from itself and those before it, however they are batched, at a
-        cost that does not grow with the history. New nodes are appended to ``nodes_``.
+        Each snapshot is labelled by a fit of itself and the last few before it, however they are
+        batched, at a cost that does not grow with the history. Events are read from all the labels,
+        as after `fit`. New nodes are appended to ``nodes_``.
 
         Parameters
         ----------
@@ -339,11 +346,11 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         return np.random.default_rng(seed.randint(2**31) if hasattr(seed, "randint") else seed)
 
     def _as_live(self, copy: bool = True) -> "Live":
-        from sdcd.live.state import Live
+        from sdcd.live.stream import Live
 
         if self._live is not None:
             return self._live
         if self._learned:
-            return Live.of_fit(self, len(self.times_), copy)
+            return Live.of_fit(self, copy)
         self._warnings = []
         return Live(int(self._generator().integers(2**63)))

@@ -1,130 +1,167 @@
-"""Label one more snapshot: by the model's filter, and now and then by a review of the last few."""
+"""Label one more snapshot, by a fit of the window that ends with it."""
 
-from itertools import takewhile
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from sdcd.blockmodel.answer import Answer
-from sdcd.blockmodel.inference.fit import CLEAR
 from sdcd.compiled import interruptible
-from sdcd.history.changes import LIKELY, SURE
-from sdcd.history.record import count_communities
-from sdcd.history.telling import UNCONFIRMED
-from sdcd.live.adopt import adopt
+from sdcd.history.idle import Lives, label_idle
+from sdcd.history.labels import StateLabels
+from sdcd.history.record import History, count_communities
 from sdcd.live.checks import most_communities
-from sdcd.live.filtering import Filtered, filtered
-from sdcd.live.record import Beliefs, record, with_ids
-from sdcd.live.review import Reviewed, is_calm, review
-from sdcd.live.state import WINDOW, Live, LiveSide
-from sdcd.live.steady import steady
+from sdcd.live.hindsight import Revised, revisions
+from sdcd.live.ids import (
+    LEAST_SHARE,
+    Latest,
+    going_on_as_shown,
+    inherited_ids,
+    without_unfounded_changes,
+)
+from sdcd.live.memory import fingerprints
+from sdcd.live.stream import WINDOW, Live, LiveSide, Row
+from sdcd.live.window import Window, fit_window
 from sdcd.methods import get_method
 from sdcd.network import TemporalNetwork
 from sdcd.network.working import without_loops
 
-_SOON, _USUAL, _LONGEST = 3, 6, 256  # waits for a review: after news, as a rule, and at most
-_VISITS_HOLD = 64  # snapshots, for which a finding of visits holds
-_PRESSURE = 10.0  # the least gain in log-likelihood that calls for a review
-_SILENCES = (6, 10)  # snapshots without a community, after which a review judges its silence
+_SEAM = WINDOW // 4
 
 
 @interruptible()
 def advance(live: Live, tracker: Any, network: TemporalNetwork, t: int) -> None:
     """Add snapshot t of a network. If that fails, or is interrupted, nothing is added."""
-    history, learned, clock = live.history, dict(live.learned), live.clock
-    sizes = [len(names) for names in history.names]
+    history, now = live.history, len(live.counts)
+    n_names = [len(names) for names in history.names]
     try:
         history.append(network, t)
-        if len(history.times) > 1:
-            live.clock += (history.times[-1] - history.times[-2]) / history.usual_wait
-        beliefs, reviewed = _infer(live, tracker)
+        if not now:
+            live.sides = [LiveSide() for _ in range(_count_sides(live, tracker))]
+        window = fit_window(live, tracker) if _has_an_edge(live) else None
+        drafts = [_Draft(live, side) for side in range(len(live.sides))]
+        for draft in drafts:
+            if window is not None:
+                draft.label_states(window)
+            draft.label_idle_nodes(np.inf if draft.side else most_communities(tracker))
     except BaseException:
-        history.truncate(len(live.counts), sizes)
-        live.learned, live.clock = learned, clock
+        history.truncate(now, n_names)
         raise
-    _write(live, tracker, beliefs, reviewed)
+    for draft in drafts:
+        draft.adopt()
+    if window is not None:
+        live.rate, live.step = window.rate, max(live.step, window.lives[0].step)
+    live.counts += count_communities([drafts[0].row.labels], drafts[0].background)
 
 
-def _write(live: Live, tracker: Any, beliefs: list[Beliefs], reviewed: list[Reviewed]) -> None:
-    t, learned = len(live.counts), live.learned
-    most_sure = 1.0 if learned.get("calm") else UNCONFIRMED
-    for number, side in enumerate(live.sides):
-        own, names = with_ids(side, beliefs[number], t)
-        if reviewed:
-            labels = reviewed[number].labels
-            ids = np.where(labels < len(names) - 1, names[labels.clip(-1, len(names) - 1)], -1)
-            if adopt(side, reviewed[number], ids, t, most_sure):
-                learned |= {"pressure": 0.0, "was_abrupt": False}
-            if _awaits_confirmation(side, t):
-                learned["review"] = min(learned["review"], t + _SOON)
-        record(live, number, own, np.inf if number else most_communities(tracker), most_sure)
-    live.counts += count_communities([live.sides[0].rows[-1].labels], live.sides[0].background)
+def _count_sides(live: Live, tracker: Any) -> int:
+    is_named = tracker.method not in ("auto", "general")
+    has_columns = is_named and get_method(tracker.method).column_matrix is not None
+    return 2 if has_columns else len(live.history.names)
 
 
-def _awaits_confirmation(side: LiveSide, t: int) -> bool:
-    """Tell whether an event is new, or recent and likely but not yet sure."""
-    recent = takewhile(lambda event: event.snapshot > t - _USUAL, reversed(side.told.events))
-    return any(event.snapshot == t or LIKELY <= event.confidence < SURE for event in recent)
+def _has_an_edge(live: Live) -> bool:
+    views, nodes = live.history.snapshots[-1]
+    return any((view if len(nodes) > 1 else without_loops(view)).nnz for view in views)
 
 
-def _infer(live: Live, tracker: Any) -> tuple[list[Beliefs], list[Reviewed]]:
-    history, t = live.history, len(live.counts)
-    if not t:
-        is_two = len(history.names) > 1 or (
-            tracker.method not in ("auto", "general")
-            and get_method(tracker.method).column_matrix is not None
-        )
-        live.sides = [LiveSide() for _ in range(1 + is_two)]
-    for number, side in enumerate(live.sides):
-        side.memory.make_room(len(live.names(number)))
-    views, nodes = history.snapshots[-1]
-    if not any((view if len(nodes) > 1 else without_loops(view)).nnz for view in views):
-        return [Beliefs.none()] * len(live.sides), []
-    rng, repeats = np.random.default_rng([live.seed, t]), history.repeats()
-    found = None
-    if live.learned:
-        found = steady(live, tracker, repeats) or filtered(live, tracker, repeats, rng)
-    if found is not None and not _is_review_due(live, found, repeats):
-        return found.beliefs, []
-    reviewed, answer = review(live, tracker, found and found.beliefs, rng)
-    _schedule(live, answer, found)
-    return [side.beliefs for side in reviewed], reviewed
+class _Draft:
+    """One side's row for the newest snapshot. The stream is unchanged until it is adopted."""
 
+    def __init__(self, live: Live, side: int) -> None:
+        self.live, self.side, self.t = live, side, len(live.counts)
+        self.memory, self.background = live.sides[side].memory, live.sides[side].background
+        self.present, self.answer = live.present(side, self.t), live.sides[side].answer
+        self.first, self.hindsight = max(self.t + 1 - WINDOW, 0), dict[int, Revised]()
+        self.row = Row.empty(len(self.present))
+        self.edges = fingerprints(live.history.snapshots[-1], side)
+        self.is_waiting = self.memory[self.present]["is_waiting"]
 
-def _is_review_due(live: Live, found: Filtered, repeats: list[np.ndarray]) -> bool:
-    learned, t = live.learned, len(live.counts)
-    if np.isin(found.beliefs[0].nodes, repeats[0]).all():  # nothing has changed
-        return False
-    if t >= learned.setdefault("review", t + min(t // 4, _USUAL)):
-        return True
-    is_rested = t >= learned.get("reviewed", 0) + _SOON
-    if found.is_abrupt and (is_rested or not learned.get("was_abrupt")):
-        return True
-    # A long wait rests on a filter that is sure of itself.
-    if t >= learned.get("reviewed", t) + _USUAL and found.beliefs[0].confidence.mean() < CLEAR:
-        return True
-    if found.pressure > max(_PRESSURE, 2 * learned.get("pressure", 0)):
-        return True
-    for side, beliefs in zip(live.sides, found.beliefs, strict=True):
-        last = side.communities["last"][:, None]
-        reaches = (learned.get("reviewed", 0) < last + _SILENCES) & (last + _SILENCES <= t)
-        is_silent = ~np.isin(np.arange(len(last)), beliefs.shown) & ~side.communities["has_ended"]
-        if is_rested and (reaches.any(axis=1) & is_silent).any():
-            return True
-    return False
+    def label_states(self, window: Window) -> None:
+        """Write the ids of the nodes that have an edge, and revise the hindsight."""
+        self.answer, lives = window.answers[self.side], window.lives[self.side]
+        earlier = self._shown_states().placed.at(lives.node, lives.snapshot)
+        lives = going_on_as_shown(lives, earlier)
+        latest = Latest.of(lives, self.t)
+        last, homes = self.memory[latest.node], self._homes(latest.node)
+        shown = np.where(homes >= 0, homes, last["community"])
+        life_ids = inherited_ids(lives, earlier, latest, shown, homes >= 0)
 
+        is_now, order = latest.snapshot == self.t, np.argsort(self.present)
+        places = order[np.searchsorted(self.present, latest.node[is_now], sorter=order)]
+        has_news = last["is_waiting"].copy()
+        has_news[is_now] |= self.edges[places] != last["edges"][is_now]
+        is_recent = (latest.snapshot >= self.t - 1) & (latest.life >= 0)
+        ids = life_ids[latest.life]
+        if window.has_any_count:  # otherwise only all the changes together meet the user's count
+            ids[is_recent] = without_unfounded_changes(
+                *(x[is_recent] for x in (ids, latest.life, shown, has_news))
+            )
+        stays = (ids != life_ids[latest.life]) & (shown >= 0)
+        confidence = np.where(stays & (last["id"] == ids), last["confidence"], latest.confidence)
 
-def _schedule(live: Live, answer: Answer, found: Filtered | None) -> None:
-    """Learn a review's rates. Unless it brings news, the same pressure calls for no other."""
-    t, learned = len(live.counts), answer.learned
-    wait = min(1 + t // 4, _USUAL)
-    if is_calm(answer) and t < live.learned.get("review", t):
-        wait = _SOON  # what called for this review may be too new for it to tell
-    elif is_calm(answer):  # the filter is sure enough to call for one when it is needed
-        wait = max(wait, min(2 * (t - live.learned.get("reviewed", t)), _LONGEST))
-    is_new = t >= WINDOW // 2 and learned["stickiness"] not in (1, live.learned.get("stickiness"))
-    until = t + _VISITS_HOLD if is_new else live.learned.get("visits_until", 0)
-    live.learned = learned | {"review": t + wait, "reviewed": t, "calm": is_calm(answer)}
-    live.learned["visits_until"] = until
-    if found is not None:
-        live.learned |= {"pressure": found.pressure, "was_abrupt": found.is_abrupt}
+        is_unnamed = is_now & (ids < 0)
+        life_ids[latest.life[is_unnamed]] = ids[is_unnamed] = self._new_ids(latest.life[is_unnamed])
+        self.row.labels[places], self.row.confidence[places] = ids[is_now], confidence[is_now]
+        self.row.has_edge[places], self.is_waiting[places] = True, (stays & has_news)[is_now]
+        if has_news[is_recent].sum() >= LEAST_SHARE * is_recent.sum():
+            revised = np.where(
+                np.isin(lives.node, latest.node[stays]), earlier, life_ids[lives.label]
+            )
+            self._revise(lives, revised)
+
+    def label_idle_nodes(self, limit: float) -> None:
+        """Write the ids of the present nodes that have no edge now, but have had one."""
+        row, t, last = self.row, self.t, self.memory[self.present]
+        is_idle = ~row.has_edge & (last["id"] >= 0)
+        if not is_idle.any():
+            return
+        last, first, states = last[is_idle], self.first, self._shown_states()
+        n_ids = max(self.memory.n_ids, row.labels.max() + 1)
+        states = replace(states, snapshot=states.snapshot - first)
+        lives = Lives.of(History(states).changes, n_ids, states.placed)
+        is_out_of_sight = np.bincount(states.label, minlength=n_ids) == 0
+        lives.end[is_out_of_sight] = lives.size[is_out_of_sight] = 0
+        sizes = np.bincount(row.labels[row.has_edge], minlength=n_ids)
+        ids, is_guess = label_idle(last["id"], last["id"], sizes, lives, t - first, limit)
+        homes = self._homes(self.present[is_idle])
+        row.labels[is_idle] = np.where(homes >= 0, homes, ids)
+        # Step by step, this makes 1 / (1 + rate x wait) of a certainty, as in a fit.
+        sure, waits = last["confidence"], (t - last["snapshot"]).clip(0)
+        row.confidence[is_idle] = np.where(is_guess, 0, sure / (1 + self.live.rate * waits * sure))
+
+    def adopt(self) -> None:
+        """Add the row to its side."""
+        side = self.live.sides[self.side]
+        side.rows.append(self.row)
+        side.hindsight |= self.hindsight
+        side.background, side.answer = self.background, self.answer
+        self.live.remember(self.side, self.t, self.edges)
+        self.memory.note("is_waiting", self.present, self.is_waiting)
+
+    def _shown_states(self) -> StateLabels:
+        """Return the window's states, with those of the row so far."""
+        states = self.live.states(self.side, self.first, [self.row])
+        return replace(states, background=self.background)
+
+    def _new_ids(self, life: np.ndarray) -> np.ndarray:
+        """Number lives that have no id, and then the background, -1, if it has none."""
+        n_ids, born = max(self.memory.n_ids, self.background + 1), np.unique(life[life >= 0])
+        if self.background < 0 and (life < 0).any():
+            self.background = n_ids + len(born)
+        return np.where(life < 0, self.background, n_ids + np.searchsorted(born, life))
+
+    def _revise(self, lives: StateLabels, ids: np.ndarray) -> None:
+        """Take the window's word for the earlier snapshots, given the ids of its states."""
+        # At its very start, a window cannot tell a change from what was before.
+        since = max(self.first + _SEAM if self.first else 0, self.live.n_settled)
+        self.hindsight = revisions(lives, ids, range(since, self.t))
+
+    def _homes(self, nodes: np.ndarray) -> np.ndarray:
+        """Return the id of each node's known group, or -1."""
+        known = self.live.known
+        if self.side or known is None:
+            return np.full(len(nodes), -1)
+        members = np.flatnonzero(known >= 0)
+        homes = np.full(known.max() + 2, -1)
+        np.maximum.at(homes, known[members], self.memory[members]["id"])
+        return homes[self.live.groups_of(nodes)]
