@@ -10,8 +10,8 @@ from sdcd.report.results import Side
 
 MOST_CHANGES = 50_000
 UNKNOWN = 255  # in place of a percentage
-# Explaining a change visits each state of its communities, and adds a point for each snapshot.
-MOST_WORK, _WORK_OF_A_POINT = 20_000_000, 50
+# Explaining a change visits each state of its communities, and makes a table of the snapshots.
+MOST_WORK, _WORK_OF_A_TABLE, _WORK_OF_A_ROW = 20_000_000, 20_000, 50
 _ALWAYS_EXPLAINED = 10
 _FEWEST_NODES = 3  # the weight among fewer would be that of a single edge
 
@@ -73,7 +73,7 @@ def _affordable_questions(side: Side, parties: list[Party]) -> list[Question]:
     questions: list[Question] = []
     work = 0
     for change, nodes in parties if side.explain else []:
-        work += _WORK_OF_A_POINT * len(side.times)
+        work += _WORK_OF_A_TABLE + _WORK_OF_A_ROW * len(side.times)
         work += sum(n_states.get(id_, 0) for id_ in {*change.sources, *change.targets})
         if work > MOST_WORK and len(questions) >= _ALWAYS_EXPLAINED:
             break
