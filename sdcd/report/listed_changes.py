@@ -9,7 +9,7 @@ from sdcd.report.explanation import Question
 from sdcd.report.results import Side
 
 MOST_CHANGES = 50_000
-UNKNOWN = 255  # in place of a percentage
+UNKNOWN, WITHHELD = 255, 254  # in place of a percentage
 # Explaining a change visits each state of its communities, and makes a table of the snapshots.
 MOST_WORK, _WORK_OF_A_TABLE, _WORK_OF_A_ROW = 20_000_000, 20_000, 50
 _ALWAYS_EXPLAINED = 10
@@ -50,7 +50,7 @@ def evidence_shares(side: Side, parties: list[Party]) -> np.ndarray:
     """Return percentages of the members' weight, for as many of the first changes as is cheap.
 
     The axes are the change; the sign; the old community and the new; found and by chance; and the
-    snapshot.
+    snapshot. A share is `UNKNOWN` where the members have no weight.
     """
     n_signs, n_snapshots = 1 + side.signed, len(side.times)
     questions = _affordable_questions(side, parties)
@@ -62,10 +62,11 @@ def evidence_shares(side: Side, parties: list[Party]) -> np.ndarray:
             columns = [prefix + x for x in ("to_old", "chance_old", "to_new", "chance_new")]
             weight = table[f"{prefix}weight"].to_numpy()
             parts = np.array([table[column] for column in columns]).reshape(2, 2, -1)
-            shares[at, sign] = parts / np.where(weight > 0, weight, np.nan)
+            shares[at, sign] = np.rint(100 * parts / np.where(weight > 0, weight, np.nan))
         for end, is_too_small in enumerate(_too_small(side, question)):
-            shares[at, :, end][..., is_too_small] = np.nan
-    return np.nan_to_num(np.rint(100 * shares.clip(0, 1)), nan=UNKNOWN)
+            to_end = shares[at, :, end]
+            to_end[is_too_small & ~np.isnan(to_end)] = WITHHELD
+    return np.nan_to_num(shares, nan=UNKNOWN)
 
 
 def _affordable_questions(side: Side, parties: list[Party]) -> list[Question]:

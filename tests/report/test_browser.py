@@ -250,6 +250,16 @@ def test_it_opens_on_the_largest_change_and_its_evidence(page, league):
     assert np.less(old, new).tolist() == [True, True, False, False, False]
 
 
+def test_a_silent_death_is_told_by_its_silence(page):
+    labels = np.arange(18) // 6
+    weights = np.tile(0.01 + (labels[:, None] == labels), (12, 1, 1))
+    weights[6:, 12:] = weights[6:, :, 12:] = 0
+    fitted = CommunityTracker([3] * 6 + [2] * 6, smoothing="static", random_state=0)
+    page.open(results_of(fitted.fit(TemporalNetwork(weights))))
+    assert page.text("#card-title").endswith("dies out")
+    assert page.texts("#card .plain li")[-1] == "They have no weight at all after 5."
+
+
 def test_the_period_and_the_search_filter_the_changes(page, story):
     page.open(story)
 

@@ -8,7 +8,7 @@ import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork
 from sdcd.report.categories import shown_categories
-from sdcd.report.listed_changes import UNKNOWN, changes_worth_telling, evidence_shares
+from sdcd.report.listed_changes import WITHHELD, changes_worth_telling, evidence_shares
 from sdcd.report.nesting import nesting
 from sdcd.report.overview import busiest_times, overview, window_verdict
 from sdcd.report.results import Side, results_of
@@ -52,8 +52,8 @@ def test_evidence_gives_no_single_edge_away():
     side = fitted_side(0.01 + (labels[:, :, None] == labels[:, None, :]), 3)
     ((shares,),) = evidence_shares(side, changes_worth_telling(side))
     to_old, to_new = shares[:, 0]
-    assert (to_old != UNKNOWN).all()
-    assert (to_new == UNKNOWN).tolist() == [True, True, False, False]
+    assert (to_old <= 100).all()
+    assert (to_new == WITHHELD).tolist() == [True, True, False, False]
 
 
 def test_a_group_that_is_half_of_a_community_is_part_of_it():

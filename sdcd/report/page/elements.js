@@ -16,11 +16,13 @@ function make(tag, children = [], attributes = {}, namespace = "http://www.w3.or
   return element;
 }
 
-const shape = (tag, attributes, children) => make(tag, children, attributes, "http://www.w3.org/2000/svg");
+const shape = (tag, attributes, children) =>
+  make(tag, children, attributes, "http://www.w3.org/2000/svg");
 const put = (id, ...children) => $(id).replaceChildren(...flatten(children));
 const hint = (...children) => make("div", children, { class: "hint" });
 const unbroken = (text) => make("span", text, { class: "unbroken" });
-const withWholeDates = (text) => text.split(/(\d{4}-\d\d(?:-\d\d)?)/).map((part, i) => (i % 2 ? unbroken(part) : part));
+const withWholeDates = (text) =>
+  text.split(/(\d{4}-\d\d(?:-\d\d)?)/).map((part, i) => (i % 2 ? unbroken(part) : part));
 const badge = (text) => make("span", text, { class: "badge" });
 const joined = (items, separator) => items.map((item, i) => [i > 0 && separator, item]);
 

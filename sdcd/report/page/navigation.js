@@ -19,7 +19,8 @@ function go(update, control) {
     for (const name of CHOICES) delete fields[name];
     update = { time: data.times[timeToKeep(update)], ...update };
   }
-  if (update.time !== undefined && !inPeriod(findTime(update.time))) fields.from = fields.to = undefined;
+  if (update.time !== undefined && !inPeriod(findTime(update.time)))
+    fields.from = fields.to = undefined;
   return visit({ ...fields, ...update }, control);
 }
 
@@ -52,7 +53,9 @@ function showCard() {
 function returnTo(place) {
   const holder = place && $(place.id);
   if (!holder) return;
-  const twin = [...holder.querySelectorAll("a")].find((each) => each.getAttribute("href") === place.href);
+  const twin = [...holder.querySelectorAll("a")].find(
+    (each) => each.getAttribute("href") === place.href,
+  );
   const target = twin ?? holder;
   if (target.tabIndex < 0) target.tabIndex = -1;
   target.focus();
@@ -74,9 +77,15 @@ function linked(element, update) {
 
 const link = (children, update) => linked(make("a", children), update);
 const timeField = (t) => (t === undefined ? {} : { time: data.times[t] });
-const nodeLink = (node, t) => link(make("bdi", data.nodes[node]), { node: data.nodes[node], ...timeField(t) });
-const communityLink = (id, t, text = titleOf(id)) => (data.byId.has(id) ? link(text, { community: id, ...timeField(t) }) : text);
-const communityLinks = (ids, t) => joined(ids.map((id) => communityLink(id, t)), " and ");
+const nodeLink = (node, t) =>
+  link(make("bdi", data.nodes[node]), { node: data.nodes[node], ...timeField(t) });
+const communityLink = (id, t, text = titleOf(id)) =>
+  data.byId.has(id) ? link(text, { community: id, ...timeField(t) }) : text;
+const communityLinks = (ids, t) =>
+  joined(
+    ids.map((id) => communityLink(id, t)),
+    " and ",
+  );
 
 function startNavigation() {
   if (CHOICES.some((name) => name in addressFields())) showCard();

@@ -29,10 +29,16 @@ function markAt(node, t) {
 
 /** Each stay in a community, as { node, first, stop }, the most central nodes first. */
 function staysIn(community) {
-  const { start, id, first, length } = data.spells, stays = [];
-  for (let spell = id.indexOf(community), node = 0; spell >= 0; spell = id.indexOf(community, spell + 1)) {
+  const { start, id, first, length } = data.spells,
+    stays = [];
+  for (
+    let spell = id.indexOf(community), node = 0;
+    spell >= 0;
+    spell = id.indexOf(community, spell + 1)
+  ) {
     while (start[node + 1] <= spell) node++;
-    const before = stays.at(-1), stop = first[spell] + length[spell];
+    const before = stays.at(-1),
+      stop = first[spell] + length[spell];
     // Two spells meet where the snapshots between them are left out.
     if (before?.node === node && before.stop === first[spell]) before.stop = stop;
     else stays.push({ node, first: first[spell], stop });
@@ -42,21 +48,34 @@ function staysIn(community) {
 
 /** A node's stays and the absences around them, with the mean and lowest confidence. */
 function staysOf(node) {
-  const { id, first, length, mean, lowest } = data.spells, stays = [];
+  const { id, first, length, mean, lowest } = data.spells,
+    stays = [];
   const add = (stay) => {
     const before = stays.at(-1);
     if (stay.first > stay.last) return;
     if (before?.id !== stay.id) stays.push(stay);
-    else Object.assign(before, { last: stay.last, total: before.total + stay.total, lowest: Math.min(before.lowest, stay.lowest) });
+    else
+      Object.assign(before, {
+        last: stay.last,
+        total: before.total + stay.total,
+        lowest: Math.min(before.lowest, stay.lowest),
+      });
   };
-  const absentUntil = (stop) => add({ id: ABSENT, first: (stays.at(-1)?.last ?? -1) + 1, last: stop - 1 });
+  const absentUntil = (stop) =>
+    add({ id: ABSENT, first: (stays.at(-1)?.last ?? -1) + 1, last: stop - 1 });
   for (const spell of runsOf(data.spells, node)) {
     absentUntil(first[spell]);
     add({
-      id: id[spell], first: first[spell], last: first[spell] + length[spell] - 1,
-      total: mean?.[spell] * length[spell], lowest: lowest?.[spell],
+      id: id[spell],
+      first: first[spell],
+      last: first[spell] + length[spell] - 1,
+      total: mean?.[spell] * length[spell],
+      lowest: lowest?.[spell],
     });
   }
   absentUntil(data.times.length);
-  return stays.map((stay) => ({ ...stay, mean: Math.round(stay.total / (stay.last - stay.first + 1)) }));
+  return stays.map((stay) => ({
+    ...stay,
+    mean: Math.round(stay.total / (stay.last - stay.first + 1)),
+  }));
 }

@@ -1,17 +1,24 @@
 // Drawing the panels from the state
 
 function drawCard() {
-  const { node, community, change } = state, width = state.cardWidth;
-  const [title, body] = node !== undefined ? nodeCard(node)
-    : change !== undefined ? changeCard(change, width)
-      : community !== undefined ? communityCard(community) : ["No community was found", []];
+  const { node, community, change } = state,
+    width = state.cardWidth;
+  const [title, body] =
+    node !== undefined
+      ? nodeCard(node)
+      : change !== undefined
+        ? changeCard(change, width)
+        : community !== undefined
+          ? communityCard(community)
+          : ["No community was found", []];
   put("card-title", title);
   put("card-body", body);
 }
 
 // Each panel, and the parts of the state that it shows besides the side and level. It is drawn only
 // when they change, so that a long list keeps its length and the reader's place.
-const PERIOD = ["from", "to"], CHART = [...PERIOD, "time", "compare", "width"];
+const PERIOD = ["from", "to"],
+  CHART = [...PERIOD, "time", "compare", "width"];
 const PANELS = [
   [drawMatches, ["find"]],
   [drawChanges, [...PERIOD, "find", "kind"]],
@@ -27,7 +34,10 @@ const PANELS = [
 ];
 
 async function render() {
-  const fields = addressFields(), address = location.hash, unknown = [], { side, level } = readLevel(fields, unknown);
+  const fields = addressFields(),
+    address = location.hash,
+    unknown = [],
+    { side, level } = readLevel(fields, unknown);
   $("explorer").setAttribute("aria-busy", true);
   const loaded = await loadLevel(side, level);
   // The opening view of a large result is quicker without them.
@@ -50,5 +60,7 @@ async function render() {
 await render();
 startControls();
 startNavigation();
-new ResizeObserver(() => state.width !== $("panels").clientWidth && requestAnimationFrame(render)).observe($("panels"));
+new ResizeObserver(
+  () => state.width !== $("panels").clientWidth && requestAnimationFrame(render),
+).observe($("panels"));
 requestAnimationFrame(() => setTimeout(() => performance.mark("ready")));
