@@ -27,7 +27,7 @@ SIZES = (
 )
 MOVING = 0.02
 FOLLOWED = 54321
-REPEATS = 3
+REPEATS = 7
 # Searches, chooses the first match, and waits until the browser has painted.
 FOLLOW = """
 const [name, done] = arguments, start = performance.now();
@@ -61,18 +61,32 @@ def large_results(n_nodes: int, n_communities: int, n_snapshots: int, stay: int)
     return Results([Side(spells, History(states), names, np.arange(n_snapshots), weights)])
 
 
-def measure(path: Path, name: str) -> list[float]:
-    """Return median seconds: to open a report, of the page's CPU by then, and to follow a node."""
-    runs = []
-    for _ in range(REPEATS):
-        with browser.start() as page:
-            time.sleep(2)  # the browser's own start is not the report's
-            page.execute_cdp_cmd("Performance.enable", {})
-            opening = browser.open_report(page, path)
-            metrics = page.execute_cdp_cmd("Performance.getMetrics", {})["metrics"]
-            cpu = next(metric["value"] for metric in metrics if metric["name"] == "ProcessTime")
-            runs.append((opening, cpu, page.execute_async_script(FOLLOW, name)))
-    return np.median(runs, axis=0).tolist()
+def measure(path: Path, name: str) -> tuple[float, float, float]:
+    """Return seconds: to open a report, of the page's CPU by then, and to follow a node."""
+    with browser.start() as page:
+        time.sleep(2)  # the browser's own start is not the report's
+        page.execute_cdp_cmd("Performance.enable", {})
+        opening = browser.open_report(page, path)
+        metrics = page.execute_cdp_cmd("Performance.getMetrics", {})["metrics"]
+        cpu = next(metric["value"] for metric in metrics if metric["name"] == "ProcessTime")
+        return opening, cpu, page.execute_async_script(FOLLOW, name)
+
+
+def print_table(example: Path) -> None:
+    """Measure the reports in turns, so that a change in the machine's load falls on all alike."""
+    reports = {"`examples/contacts.csv`": (example, "p01")}
+    for number, size in enumerate(SIZES):
+        write_html(large_results(*size), path := example.with_name(f"{number}.html"))
+        title = "{:,} nodes, {:,} communities, {} snapshots".format(*size)
+        reports[title] = path, f"user {FOLLOWED}"
+    medians = np.median([[measure(*x) for x in reports.values()] for _ in range(REPEATS)], axis=0)
+    print("| Report | Size | Opens in | Against the example | CPU time | Follows a node in |")
+    print("|---|---|---|---|---|---|")
+    for title, (opening, cpu, following) in zip(reports, medians, strict=True):
+        print(
+            f"| {title} | {reports[title][0].stat().st_size / 1e6:.1f} MB | {opening:.2f} s "
+            f"| {opening / medians[0, 0]:.1f} | {cpu:.2f} s | {following:.2f} s |"
+        )
 
 
 def take_picture(report: Path, picture: Path) -> None:
@@ -100,22 +114,8 @@ def main() -> None:
             sys.exit(status)
         if picture:
             take_picture(report, picture)
-            return
-        print("| Report | Size | Opens in | Against the example | CPU time | Follows a node in |")
-        print("|---|---|---|---|---|---|")
-        for size in (None, *SIZES):
-            title = "`examples/contacts.csv`"
-            if size:
-                write_html(large_results(*size), report)
-                title = "{:,} nodes, {:,} communities, {} snapshots".format(*size)
-            opening, cpu, following = measure(report, f"user {FOLLOWED}" if size else "p01")
-            if not size:
-                example = opening
-            print(
-                f"| {title} | {report.stat().st_size / 1e6:.1f} MB | {opening:.2f} s "
-                f"| {opening / example:.1f} | {cpu:.1f} s | {following:.2f} s |",
-                flush=True,
-            )
+        else:
+            print_table(report)
 
 
 if __name__ == "__main__":

@@ -1,16 +1,13 @@
 // Drawing the panels from the state
 
+function chosenCard({ node, community, change, cardWidth }) {
+  if (node !== undefined) return nodeCard(node);
+  if (change !== undefined) return changeCard(change, cardWidth);
+  return community === undefined ? ["No community was found", []] : communityCard(community);
+}
+
 function drawCard() {
-  const { node, community, change } = state,
-    width = state.cardWidth;
-  const [title, body] =
-    node !== undefined
-      ? nodeCard(node)
-      : change !== undefined
-        ? changeCard(change, width)
-        : community !== undefined
-          ? communityCard(community)
-          : ["No community was found", []];
+  const [title, body] = chosenCard(state);
   put("card-title", title);
   put("card-body", body);
 }
