@@ -22,8 +22,8 @@ Cut = Callable[[Fit, np.random.Generator], np.ndarray]
 
 _TRIAL_SWEEPS = 2  # for the neighbours of a change to follow it
 _PROGRESS = 0.003  # of the score; gains below that are within what one more sweep would change
-# The effort budget, in trials: as many as take about a second, and more for a fit in doubt.
-_FREE_ENTRIES, _TRIALS_PER_DOUBT = 3_000_000, 100
+# The effort budget, in trials: as many as take about a tenth of a second, and more for a fit in doubt.
+_FREE_ENTRIES, _TRIALS_PER_DOUBT = 300_000, 100
 
 
 class Partition(NamedTuple):
@@ -47,8 +47,6 @@ class Search:
     ----------
     noise, terms
         What the best labels so far leave unexplained, and the objective that allows for it.
-    undamped : Noise
-        The same for the edges as they were given.
     first : Fit
         The fit from the first start.
     rivals : list of (float, ndarray)
@@ -73,13 +71,12 @@ class Search:
             start = self._start_from_the_sum(Sums(terms))
         progress("Following the nodes through time", 0.2)
         self._weigh(terms, start)
-        self._start, self.first, self.undamped = start, self.refine(start), self.noise
+        self._start, self.first = start, self.refine(start)
 
     def run(self, *starts: np.ndarray) -> Fit:
         """Return the best fit. ``starts`` are tried beside the search's own, and win a near tie."""
         best = self._best_start()
         best, _ = self.reweighed(best, best)
-        self.undamped = self.noise
         stickiness = max(
             self.terms.stickiness, price_of_visits(best, self._start, self.noise.edges)
         )
