@@ -1,40 +1,81 @@
-// Every node's path, as spells: runs of steps in one community, by node and then by time
+// Every node's path, as spells: runs of snapshots in one community, by node and then by time
 
-const WIDTHS = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array };
-
-/** A node's spells lie from start[node] until before start[node + 1]. */
-function readSpells({ counts, ...fields }) {
-  const start = new Uint32Array(counts.length + 1), node = new Uint32Array(fields.id.length);
-  for (let each = 0, at = 0; each < counts.length; each++) {
-    const stop = (start[each + 1] = at + counts[each]);
-    while (at < stop) node[at++] = each;
-  }
-  return { ...fields, start, node };
-}
+const ABSENT = -1;
 
 /** In a very large result, the later nodes are counted but have no name. */
 const isNamed = (node) => node < data.nodes.length;
+const runsOf = ({ start, counts }, node) => range(counts[node] ?? 0, start[node]);
 
-function spellsOf(node) {
-  const { start } = data.spells;
-  return range(start[node + 1] - start[node]).map((offset) => start[node] + offset);
-}
-
-function labelAt(node, step) {
+function labelAt(node, t) {
   const { start, id, first, length } = data.spells;
-  for (let at = start[node]; at < start[node + 1] && first[at] <= step; at++) {
-    if (step < first[at] + length[at]) return id[at];
+  for (let spell = start[node]; spell < start[node + 1] && first[spell] <= t; spell++) {
+    if (t < first[spell] + length[spell]) return id[spell];
   }
-  return -1;
+  return ABSENT;
 }
 
-/** Call visit(node, first, stop) for each spell in a community, the most central nodes first. */
-function visitSpells(community, visit) {
-  const { node, id, first, length } = data.spells;
-  for (let at = id.indexOf(community); at >= 0; at = id.indexOf(community, at + 1)) {
-    let [from, stop] = [first[at], first[at] + length[at]];
-    // Two spells meet where the snapshots between them are left out.
-    while (node[at + 1] === node[at] && id[at + 1] === community && first[at + 1] === stop) stop += length[++at];
-    visit(node[at], from, stop);
+/** "idle" if a member has no edge in the snapshot, "in doubt" if its label is not sure, or "". */
+function markAt(node, t) {
+  const { counts, gap, length, inDoubt } = data.activity;
+  if (node >= counts.length) return "";
+  let stop = 0;
+  for (const run of runsOf(data.activity, node)) {
+    if (t < stop + gap[run]) break;
+    stop += gap[run] + length[run];
+    if (t < stop) return inDoubt[run] ? "in doubt" : "";
   }
+  return "idle";
+}
+
+/** Each stay in a community, as { node, first, stop }, the most central nodes first. */
+function staysIn(community) {
+  const { start, id, first, length } = data.spells,
+    stays = [];
+  for (
+    let spell = id.indexOf(community), node = 0;
+    spell >= 0;
+    spell = id.indexOf(community, spell + 1)
+  ) {
+    while (start[node + 1] <= spell) node++;
+    const before = stays.at(-1),
+      stop = first[spell] + length[spell];
+    // Two spells meet where the snapshots between them are left out.
+    if (before?.node === node && before.stop === first[spell]) before.stop = stop;
+    else stays.push({ node, first: first[spell], stop });
+  }
+  return stays;
+}
+
+/** A node's stays and the absences around them, with the mean and lowest confidence. */
+function staysOf(node) {
+  const { id, first, length, mean, lowest } = data.spells,
+    stays = [];
+  const add = (stay) => {
+    const before = stays.at(-1);
+    if (stay.first > stay.last) return;
+    if (before?.id !== stay.id) stays.push(stay);
+    else
+      Object.assign(before, {
+        last: stay.last,
+        total: before.total + stay.total,
+        lowest: Math.min(before.lowest, stay.lowest),
+      });
+  };
+  const absentUntil = (stop) =>
+    add({ id: ABSENT, first: (stays.at(-1)?.last ?? -1) + 1, last: stop - 1 });
+  for (const spell of runsOf(data.spells, node)) {
+    absentUntil(first[spell]);
+    add({
+      id: id[spell],
+      first: first[spell],
+      last: first[spell] + length[spell] - 1,
+      total: mean?.[spell] * length[spell],
+      lowest: lowest?.[spell],
+    });
+  }
+  absentUntil(data.times.length);
+  return stays.map((stay) => ({
+    ...stay,
+    mean: Math.round(stay.total / (stay.last - stay.first + 1)),
+  }));
 }
