@@ -13,7 +13,6 @@ os.environ["MPLBACKEND"] = "Agg"
 
 STARTUP = Path(__file__).with_name("startup")
 runpy.run_path(str(STARTUP / "sitecustomize.py"))
-sys.path.append(str(STARTUP))  # A process under a limit is given this path, and not the variable.
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [os.getenv("PYTHONPATH"), str(STARTUP)]))
 
 import numpy as np  # noqa: E402

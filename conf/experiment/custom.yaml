@@ -17,7 +17,7 @@ series:
   ours: {method: auto, smoothing: auto}
 only_fitting: true
 
-metrics: [ami, modularity, smoothness, n_communities]
+metrics: [ami, held_out_modularity, modularity, smoothness, n_communities]
 
 figure:
   _target_: sdcd.experiments.figures.ranking.draw

@@ -17,7 +17,7 @@ tracker:
   n_communities: ${sdcd.leaves:${generator.tree}}
 
 metrics: [element_centric, hierarchical_nmi, ami]
-extras: [adjacency]
+extras: [adjacency, shuffled_element_centric]
 
 figure:
   _target_: sdcd.experiments.figures.hierarchy.draw

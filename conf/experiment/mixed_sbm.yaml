@@ -9,6 +9,7 @@ settings:
 
 smoothing: [static, aggregate, geodesic, auto]
 metrics: [element_centric]
+extras: [shuffled_element_centric]
 
 figure:
   titles: {paper: Overlapping communities}

@@ -8,10 +8,11 @@ from matplotlib.lines import Line2D
 
 from .look import DEFAULT_TRACKER, kind_of
 
+# Filled for static and hollow for geodesic, as in the paper's second figure.
 _MARKS: dict[str, tuple[str, dict[str, Any]]] = {
-    "static": ("Static", {"marker": "o", "markersize": 5, "markerfacecolor": "white"}),
+    "static": ("Static", {"marker": "o", "markersize": 5}),
     "aggregate": ("Aggregate", {"marker": "|", "markersize": 8, "markeredgewidth": 1.5}),
-    "geodesic": ("Geodesic", {"marker": "o", "markersize": 6}),
+    "geodesic": ("Geodesic", {"marker": "o", "markersize": 6.5, "markerfacecolor": "none"}),
     "auto": (
         DEFAULT_TRACKER,
         {"marker": "*", "markersize": 9, "color": "black", "markeredgewidth": 0},

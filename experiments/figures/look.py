@@ -23,6 +23,7 @@ METRIC_LABELS = {
     "column_ami": "AMI of the receivers",
     "element_centric": "Element-centric similarity",
     "hierarchical_nmi": "Hierarchical NMI",
+    "held_out_modularity": "Modularity on held-out pairs",
     "modularity": "Modularity",
     "smoothness": "Smoothness (AMI with the previous snapshot)",
     "n_communities": "Communities found",

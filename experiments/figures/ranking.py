@@ -13,7 +13,7 @@ from .look import DEFAULT_TRACKER, METRIC_LABELS, drawable_metrics, kind_of, met
 from .panels import AT_MOST_ONE, title, whole_numbers
 
 _COLOURS = {"static": PALETTE[1], "aggregate": PALETTE[2], "geodesic": PALETTE[0], "auto": "black"}
-_COLOURS |= {"baseline": PALETTE[3], "external": PALETTE[4], "oracle": "0.5"}
+_COLOURS |= {"baseline": PALETTE[3], "external": PALETTE[4], "hindsight": "0.5", "oracle": "0.5"}
 _OFFSETS = {"static": -0.24, "geodesic": 0.24}
 
 

@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import json
+import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields, is_dataclass
@@ -114,8 +115,9 @@ def is_installed(path: Path) -> bool:
 
 
 def named_files_hash(params: dict[str, Any]) -> str:
-    """Hash the content of every file that a parameter names."""
-    return digest([_file_hash(Path(text)) for text in _strings(params) if _is_file(text)])
+    """Hash the content of every file that a parameter names, alone or as a word of a command."""
+    names = [name for text in _strings(params) for name in dict.fromkeys([text, *_words(text)])]
+    return digest([_file_hash(Path(name)) for name in names if _is_file(name)])
 
 
 def data_hash(data: Any) -> str:
@@ -164,6 +166,15 @@ def _is_file(text: str) -> bool:
         return Path(text).is_file()
     except (OSError, ValueError):  # Text that cannot be a path.
         return False
+
+
+def _words(text: str) -> list[str]:
+    """Split text as a shell would, and take the value of each ``--option=value`` too."""
+    try:
+        words = shlex.split(text)
+    except ValueError:  # An open quote.
+        words = text.split()
+    return [*words, *(word.partition("=")[2] for word in words)]
 
 
 def _strings(value: Any) -> Iterator[str]:

@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any
 
@@ -20,7 +20,7 @@ from sdcd.tracking.embedding import EMBEDDERS
 from ..baselines import BASELINES, Baseline, kinds
 from ..config import targets
 from ..errors import ConfigError, check_count, check_flag, unknown
-from ..running import hindsight
+from ..running import held_out, hindsight
 from ..running.clock import timed
 from . import fingerprint
 from .sources import check_labels, check_portable
@@ -146,6 +146,16 @@ class Series:
                 raise ValueError(f"{self.method} does not accept a {' '.join(refused)} network")
             labels, seconds = timed(lambda: algorithm(network, random_state=random_state, **params))
         return Labelling(check_labels(labels, network, (*self.plugins, self.method)[0])), seconds
+
+    def held_out(
+        self, data: LabelledNetwork, seeds: tuple[int, int], simplify: bool = False
+    ) -> float | None:
+        """Fit it without the pairs that the first seed hides, and return its score on those."""
+
+        def fit(shown: TemporalNetwork) -> np.ndarray:
+            return self.run(replace(data, network=self.input(shown, simplify)), seeds[1])[0].labels_
+
+        return held_out.held_out_modularity(data.network, fit, seeds[0])
 
 
 def make_series(config: dict[str, Any]) -> list[Series]:

@@ -14,7 +14,7 @@ from ..config.settings import Setting, expand
 from ..errors import ConfigError, MissingDataError, check_amount, check_count, check_flag, unknown
 from ..running import extras
 from ..running.isolation import Limits
-from ..running.scoring import METRICS, score
+from ..running.scoring import METRICS, NAMES, score
 from . import fingerprint
 from .series import Series, as_list, make_series
 from .sources import Source, make_source
@@ -96,8 +96,8 @@ def _check_keys(config: dict[str, Any]) -> None:
     if config["dataset_sims"] is not None:
         check_count("dataset_sims", config["dataset_sims"])
     for name in as_list(config["metrics"]) or [None]:
-        if not isinstance(name, str) or name not in METRICS:
-            raise unknown("metric", name, METRICS)
+        if not isinstance(name, str) or name not in NAMES:
+            raise unknown("metric", name, NAMES)
 
 
 def _limits(config: dict[str, Any]) -> Limits | None:
@@ -160,7 +160,7 @@ def _code_hash(series: Series, source: Source, metrics: list[str]) -> str:
     measuring: list[Callable[..., Any]] = [
         score,
         kinds.simplified,
-        *(METRICS[name] for name in metrics),
+        *(METRICS[name] for name in metrics if name in METRICS),
     ]
     if series.is_peer and not series.algorithm.has_lasting_ids:
         measuring.append(lasting_ids)

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 import sdcd
+from sdcd.metrics import element_centric
 from sdcd.network.labelled import LabelledNetwork
 
 _LARGEST_PICTURE = 240
+_SHUFFLES = 100
 
 
 def times(data: LabelledNetwork) -> Any:
@@ -36,6 +38,21 @@ def adjacency(data: LabelledNetwork) -> Any:
     order = order[:: -(-len(order) // _LARGEST_PICTURE)]
     rows, columns = data.network.views[0][0][order][:, order].nonzero()
     return {"n_nodes": len(order), "rows": rows, "columns": columns}
+
+
+def shuffled_element_centric(data: LabelledNetwork) -> Any:
+    """The element-centric similarity of the first snapshot's truth to shuffles of its nodes."""
+    rng = np.random.default_rng(0)
+    orders = [rng.permutation(data.network.n_nodes) for _ in range(_SHUFFLES)]
+    if data.hierarchies is not None:
+        tree = data.hierarchies[0]
+        return [element_centric(tree, _renamed(tree, order)) for order in orders]
+    truth = (data.labels if data.memberships is None else data.memberships)[0]
+    return [element_centric(truth, truth[order]) for order in orders]
+
+
+def _renamed(tree: Any, names: np.ndarray) -> Any:
+    return [_renamed(child, names) for child in tree] if np.iterable(tree) else int(names[tree])
 
 
 def plain(value: Any) -> Any:

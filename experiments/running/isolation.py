@@ -34,7 +34,7 @@ _CHILDREN_SECONDS = 1.0
 # What imports may take on a busy shared disk, before the clock starts.
 _START_SECONDS = 600
 _PR_SET_PDEATHSIG = 1
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,14 @@ class _Server:
     def __init__(self) -> None:
         self.context = _context()
         self.log = TemporaryFile()  # noqa: SIM115
-        code = f"from {__name__} import _serve; _serve()"
+        # Not through PYTHONPATH, which would break any other Python that a method starts.
+        code = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import _serve; _serve()"
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", code, str(os.getpid())],
+            [sys.executable, "-P", "-c", code, str(os.getpid()), *sys.path],
             stdin=subprocess.PIPE,
             stdout=self.log,
             stderr=self.log,
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            env=os.environ | ONE_THREAD,
             bufsize=0,
         )
         self.family = [psutil.Process(self.process.pid)]

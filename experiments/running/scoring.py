@@ -15,6 +15,7 @@ from scipy.optimize import linear_sum_assignment
 from sdcd import metrics
 from sdcd.network.labelled import LabelledNetwork
 
+from . import held_out
 from .tracking_scores import event_accuracy, pooled_ami, snapshot_ami
 
 Scores = dict[str, Any]
@@ -112,11 +113,18 @@ METRICS: dict[str, Callable[[LabelledNetwork, Any], Scores]] = {
         *(snapshot_ami, pooled_ami, event_accuracy),
     )
 }
+# The held-out score needs a fit of its own, and so is no function of an outcome.
+NAMES = (*METRICS, held_out.METRIC)
 
 
 def score(names: Iterable[str], data: LabelledNetwork, outcome: Any) -> Scores:
-    """Return the named metrics as plain numbers."""
-    scores = {key: value for name in names for key, value in METRICS[name](data, outcome).items()}
+    """Return the named metrics of an outcome."""
+    functions = [METRICS[name] for name in names if name != held_out.METRIC]
+    return plain({key: value for f in functions for key, value in f(data, outcome).items()})
+
+
+def plain(scores: Scores) -> Scores:
+    """Return scores as plain numbers."""
     return {
         key: [_plain(item) for item in value] if isinstance(value, list) else _plain(value)
         for key, value in scores.items()

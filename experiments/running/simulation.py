@@ -16,7 +16,7 @@ from ..baselines import kinds
 from ..errors import describe
 from ..planning.series import Series
 from ..planning.units import Outcome, Task, Unit
-from . import extras, scoring
+from . import extras, held_out, scoring
 from .isolation import FAILED, FINISHED, UNLIMITED, Limits, exit_with, run_alone
 
 # Warning filters, thread limits and some baselines' generators are global to a process, and a
@@ -103,6 +103,8 @@ def _score(key: str, series: Series, task: Task, data: LabelledNetwork) -> Outco
     series.warm_up()
     found, seconds = series.run(replace(data, network=network), task.seeds[1])
     scores = scoring.score(task.metrics, data, found)
+    if held_out.METRIC in task.metrics:
+        scores |= scoring.plain({held_out.METRIC: series.held_out(data, task.seeds, task.simplify)})
     return Outcome(key, scores, cpu_seconds=round(seconds, 4), unsupported=refused or None)
 
 

@@ -140,8 +140,9 @@ CLAIMS = [
         "Geodesic NSC recovers the classes perfectly at every snapshot (with bridge edges).",
         _school_is_recovered,
         "1.0",
-        "A third of the children have no contact in a given snapshot; the paper does not say how "
-        "it places its bridge edges, and ours are random.",
+        "This verdict depends on how the bridge edges are drawn, which the paper does not say. A "
+        "third of the children have no contact in a given snapshot. Our bridges are random; ones "
+        "that follow the children's numbers would mostly join classmates.",
     ),
     Claim(
         "Figure 3",

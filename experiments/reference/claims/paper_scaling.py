@@ -9,7 +9,7 @@ from ...figures.look import method_label
 from ...running.isolation import FAILED, FINISHED
 from ...scaling.tables import row_name
 from .estimates import Estimate, mean
-from .evidence import Evidence, MissingResultError
+from .evidence import Evidence, MissingResultError, OutOfReachError
 from .paper_real import TNETWORK, VARIABLE_K
 from .verdicts import Check, Claim, above, at_least, near
 
@@ -49,9 +49,14 @@ def _faster(evidence: Evidence) -> Iterator[Check]:
 def _unfinished(evidence: Evidence) -> Iterator[Check]:
     for name, stated in zip(TNETWORK, _BASELINES[2], strict=True):
         if stated is None:
-            status = evidence.cell(ROWS[2], name, "baseline")["status"]
+            cell = evidence.cell(ROWS[2], name, "baseline")
+            status = cell["status"]
             if status == FAILED:
                 raise MissingResultError(f"{method_label(name)} failed before reaching a limit")
+            if status != FINISHED and cell["stage"] != "running":
+                raise OutOfReachError(
+                    f"{method_label(name)} was not running at the {status}; we were {cell['stage']}"
+                )
             yield near(f"{method_label(name)} ({status})", Estimate(status != FINISHED), 1)
 
 

@@ -1,7 +1,9 @@
 """What the paper claims about block models."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,7 +27,8 @@ _LINES: dict[str, list[Line]] = {
     "signed": [("signed_sbm", s, "ami", _SIGNED) for s in ("unequal_density", "equal_density")],
     "overlapping": [("mixed_sbm", "paper", "element_centric", ("osc", "csc"))],
     "density": [("directed_sbm", "density", "ami", _DIRECTED)],
-    "flow": [("directed_sbm", "flow", "ami", _DIRECTED)],
+    # The paper says that RWSC, a directed Laplacian, is meant only for communities of density.
+    "flow": [("directed_sbm", "flow", "ami", ("ddsc", "bsc"))],
     "coblock": [("coblock", "paper", metric, ("scc",)) for metric in ("ami", "column_ami")],
     "hierarchical": [
         ("hierarchical_sbm", "weak", metric, ("hsc",))
@@ -35,8 +38,18 @@ _LINES: dict[str, list[Line]] = {
 }
 
 
-def _pairs(evidence: Evidence, *kinds: str) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    """Yield the name, geodesic scores and static scores of each method on these lines, or all."""
+class Pair(NamedTuple):
+    """One method's geodesic and static scores, on one setting and by one metric."""
+
+    name: str
+    geodesic: np.ndarray
+    static: np.ndarray
+    setting: Setting
+    metric: str
+
+
+def _pairs(evidence: Evidence, *kinds: str) -> Iterator[Pair]:
+    """Yield each method on these lines, or on all."""
     lines = [line for kind in kinds or _LINES for line in _LINES[kind]]
     for experiment, name, metric, methods in lines:
         setting = evidence.setting(experiment, name)
@@ -44,17 +57,28 @@ def _pairs(evidence: Evidence, *kinds: str) -> Iterator[tuple[str, np.ndarray, n
         details += [metric] * (metric != "ami")
         for method in methods:
             geodesic, static = (setting.scores(method, s, metric) for s in ("geodesic", "static"))
-            yield ", ".join([method_label(method), *details]), geodesic, static
+            title = ", ".join([method_label(method), *details])
+            yield Pair(title, geodesic, static, setting, metric)
+
+
+def _is_good(pair: Pair) -> Check:
+    label, estimate = f"{pair.name}, median", median(pair.geodesic)
+    if pair.metric != "element_centric":
+        return above(label, estimate, GOOD)
+    # This score is not adjusted for chance, and a shuffle of the truth can pass the paper's bar.
+    shuffled = pair.setting.extra("shuffled_element_centric")
+    bar = max(GOOD, round(max(shuffled), 3))
+    wanted = f"chance is {np.mean(shuffled):.3f}; > {bar:g}"
+    return replace(above(label, estimate, bar), wanted=wanted)
 
 
 def _good(evidence: Evidence, *kinds: str) -> Iterator[Check]:
-    for name, geodesic, _ in _pairs(evidence, *kinds):
-        yield above(f"{name}, median", median(geodesic), GOOD)
+    return map(_is_good, _pairs(evidence, *kinds))
 
 
 def _better(evidence: Evidence, *kinds: str) -> Iterator[Check]:
-    for name, geodesic, static in _pairs(evidence, *kinds):
-        yield above(f"{name}, gain over static", median_gain(geodesic, static))
+    for pair in _pairs(evidence, *kinds):
+        yield above(f"{pair.name}, gain over static", median_gain(pair.geodesic, pair.static))
 
 
 def _good_and_better(kind: str, evidence: Evidence) -> Iterator[Check]:
@@ -63,9 +87,9 @@ def _good_and_better(kind: str, evidence: Evidence) -> Iterator[Check]:
 
 
 def _rescues_chance(evidence: Evidence) -> Iterator[Check]:
-    for name, geodesic, static in _pairs(evidence):
-        if np.nanmedian(static) < _CHANCE:
-            yield above(f"{name}, median", median(geodesic), GOOD)
+    for pair in _pairs(evidence):
+        if np.nanmedian(pair.static) < _CHANCE:
+            yield _is_good(pair)
 
 
 def _perfect(name: str, evidence: Evidence) -> Iterator[Check]:
@@ -194,12 +218,7 @@ CLAIMS = [
     _figure("Figure 5", "Signed networks, also at equal densities", "signed", _SWITCHING_RATE),
     _figure("Figure 6", "Overlapping communities", "overlapping", _SWITCHING_RATE),
     _figure("Figure 7a", "Directed networks, by density", "density", _SWITCHING_RATE),
-    _figure(
-        "Figure 7b",
-        "Directed networks, by flow",
-        "flow",
-        "RWSC symmetrises the walk, which erases a pure flow. For the rest, the switching rate.",
-    ),
+    _figure("Figure 7b", "Directed networks, by flow", "flow", _SWITCHING_RATE),
     _figure("Figure 8", "Senders and receivers", "coblock", _SWITCHING_RATE),
     _figure(
         "Figure 9",

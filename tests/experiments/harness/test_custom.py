@@ -4,7 +4,9 @@ import pytest
 from scipy import sparse
 
 from sdcd.experiments.datasets.custom import load
-from sdcd.generators import signed_sbm
+from sdcd.experiments.figures import ranking
+from sdcd.experiments.storage.results import load_results
+from sdcd.generators import dynamic_sbm, signed_sbm
 
 QUICK = "experiment=custom", "dataset.path=edges.csv", "smoothing=geodesic", "series=null"
 
@@ -13,13 +15,17 @@ def write_edges(path, random_state=0):
     network, truth = signed_sbm(
         24, 3, 2, 0.6, 0.4, 0, eta_in=0, eta_out=0, random_state=random_state
     )
+    write_network(path, network)
+    return truth
+
+
+def write_network(path, network):
     rows = [
         (f"n{i}", f"n{j}", t, sign)
         for t, matrix in enumerate(network)
         for i, j, sign in zip(*sparse.find(sparse.triu(matrix)), strict=True)
     ]
     pd.DataFrame(rows, columns=["source", "target", "time", "weight"]).to_csv(path, index=False)
-    return truth
 
 
 def test_fitting_methods_are_scored_against_the_users_labels(run, read, tmp_path):
@@ -39,9 +45,20 @@ def test_without_labels_and_after_the_file_changes(run, read, tmp_path):
         write_edges(tmp_path / "edges.csv", seed)
         assert run(*QUICK, "method=srsc", "figure=null").status == 0
         assert read("custom").manifest["units"]["to_run"] == to_run
-    assert set(read("custom").scores.metric) == {"modularity", "smoothness", "n_communities"}
+    metrics = {"held_out_modularity", "modularity", "smoothness", "n_communities"}
+    assert set(read("custom").scores.metric) == metrics
     assert set(read("custom").scores.smoothing) == {"geodesic_variable_k"}
     assert run(*QUICK, "only_fitting=false").status == 2
+
+
+def test_a_method_that_fits_the_noise_does_not_rank_first(run, read, tmp_path):
+    network = dynamic_sbm(100, 10, 2, 0.14, 0.06, 0, random_state=0).network
+    write_network(tmp_path / "edges.csv", network)
+    assert run(*QUICK, "method=[]", "baselines=[leiden_snapshot,leiden_sum]").status == 0
+    results = load_results(read("custom").folder)
+    in_sample = results.summary.query("metric == 'modularity'").set_index("method")["mean"]
+    assert in_sample.idxmax() == "leiden_snapshot"
+    assert ranking.draw(results).axes[0].get_yticklabels()[0].get_text() == "Leiden on the sum"
 
 
 @pytest.fixture

@@ -65,3 +65,17 @@ def test_under_a_limit_a_crash_is_a_named_failure(run):
     done = run(*ONE, "method=crash", "time_limit=600")
     assert done.status == 1
     assert "FAILED tiny: crash (external), setting slow, simulation 0: its process" in done.err
+
+
+def test_a_limit_leaves_the_users_pythonpath_alone(run, mine, tmp_path, monkeypatch):
+    code = """
+import os, pathlib
+def track(network, random_state):
+    pathlib.Path("seen.txt").write_text(os.environ["PYTHONPATH"])
+    return network.present.astype(int)
+"""
+    mine("spy.py", code)
+    monkeypatch.setenv("PYTHONPATH", "the user's")
+    only = "experiment=tiny", "method=[]", "n_sims=1", "~settings.fast"
+    assert run(*only, "+series.spy._target_=spy.track", "time_limit=100").status == 0
+    assert (tmp_path / "seen.txt").read_text() == "the user's"

@@ -246,3 +246,17 @@ def test_a_package_may_export_a_function_under_its_modules_name(mine, start, fin
     mine("pack/track.py", "def track(network, random_state):\n    return network.present * 1")
     finish(start("method.probe._target_=pack.track.track", "n_sims=1", "n_jobs=1"))
     assert "probe" in set(read().scores.method)
+
+
+@pytest.mark.parametrize(
+    "command", ["sh -e my.sh", 'sh "my program.sh"', "run --file=my.sh it\\'s"]
+)
+def test_a_file_inside_a_command_is_part_of_the_key(run, mine, read, tmp_path, command):
+    mine("outer.py", "def track(network, random_state, command): return network.present * 1")
+    only = "experiment=tiny", "method=[]", "n_sims=1", "~settings.fast"
+    entry = f"+series.outer={{_target_:outer.track,command:'{command}'}}"
+    for text, to_run in (("one", 1), ("one", 0), ("two", 1)):
+        for name in ("my.sh", "my program.sh"):
+            (tmp_path / name).write_text(text)
+        assert run(*only, entry).status == 0
+        assert read().manifest["units"]["to_run"] == to_run

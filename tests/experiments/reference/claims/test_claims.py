@@ -2,12 +2,16 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from sdcd.experiments.reference.claims import page, paper_real, paper_scaling
+from sdcd.experiments.entry import main
+from sdcd.experiments.reference.claims import page, paper_real, paper_scaling, paper_synthetic
 from sdcd.experiments.reference.claims.evidence import Evidence
 from sdcd.experiments.reference.claims.verdicts import judge
+from sdcd.generators import hierarchical_sbm
+from sdcd.metrics import element_centric
 
 BASELINES = [(name, "baseline") for name in paper_real.TNETWORK]
 
@@ -60,17 +64,24 @@ def test_the_papers_own_scaling_table_holds(tmp_path):
     ]
     columns = ["n_nodes", "n_snapshots", "method", "smoothing", "status", "ami", "seconds"]
     for name in ("scaling.csv", "scores.csv"):
-        pd.DataFrame(rows, columns=columns).to_csv(tmp_path / name, index=False)
+        table = pd.DataFrame(rows, columns=columns).assign(stage="running")
+        table.to_csv(tmp_path / name, index=False)
     evidence = Evidence({"scaling": tmp_path})
     verdicts = [judge(claim, evidence).verdict for claim in paper_scaling.CLAIMS]
     assert verdicts == ["holds"] * 7
 
 
 @pytest.mark.parametrize(
-    ("status", "verdict", "of_last_row"),
-    [("memory limit", "out of reach", "holds"), ("failed", "missing", "missing")],
+    ("status", "stage", "verdict", "of_last_row"),
+    [
+        ("memory limit", "running", "out of reach", "holds"),
+        ("memory limit", "converting", "out of reach", "out of reach"),
+        ("failed", "running", "missing", "missing"),
+    ],
 )
-def test_a_limit_in_the_large_rows_leaves_no_claim_missing(tmp_path, status, verdict, of_last_row):
+def test_a_limit_in_the_large_rows_leaves_no_claim_missing(
+    tmp_path, status, stage, verdict, of_last_row
+):
     rows = [
         (*size, *one, status if row and one in BASELINES else "finished", 0.9, 1)
         for row, size in enumerate(paper_scaling.ROWS)
@@ -78,8 +89,27 @@ def test_a_limit_in_the_large_rows_leaves_no_claim_missing(tmp_path, status, ver
     ]
     columns = ["n_nodes", "n_snapshots", "method", "smoothing", "status", "ami", "seconds"]
     for name in ("scaling.csv", "scores.csv"):
-        pd.DataFrame(rows, columns=columns).to_csv(tmp_path / name, index=False)
+        pd.DataFrame(rows, columns=columns).assign(stage=stage).to_csv(tmp_path / name, index=False)
     judged = [judge(claim, Evidence({"scaling": tmp_path})) for claim in paper_scaling.CLAIMS]
     assert [one.verdict for one in judged if not one.checks][:2] == [verdict] * 2
     assert judged[-1].verdict == of_last_row
     assert page.checks_table(judged)["claim"].nunique() == len(judged)
+
+
+def test_flows_are_not_asked_of_rwsc_and_a_shuffle_does_not_pass(tmp_path):
+    names = "directed_sbm", "hierarchical_sbm"
+    small = "n_sims=1", "generator.n_snapshots=3", "smoothing=[static,geodesic]", "series=null"
+    command = f"experiment={','.join(names)}", "figure=null", "n_jobs=1", f"out={tmp_path}"
+    assert main([*command, *small]) == 0
+    evidence = Evidence({name: tmp_path / name for name in names})
+    flow, density, trees = (
+        judge(find(paper_synthetic.CLAIMS, words), evidence).checks
+        for words in ("by flow", "by density", "Hierarchies")
+    )
+    assert {check.label.partition(",")[0] for check in flow} == {"DDSC", "BSC"}
+    assert any("RWSC" in check.label for check in density)
+
+    tree = hierarchical_sbm(random_state=0).hierarchies[0]
+    shuffle = np.random.default_rng(5).permutation(120).reshape(2, 2, 30).tolist()
+    assert 0.8 < element_centric(tree, shuffle) < trees[0].low < 0.85
+    assert trees[0].wanted.startswith("chance is 0.8")
