@@ -126,7 +126,7 @@ baselines:
    multislice_uncapped, multislice_leiden, infomap, infomap_jsd, lago,
    label_smoothing, smoothed_louvain, smoothed_graph]
 
-metrics: [snapshot_ami, pooled_ami, event_accuracy]
+metrics: [snapshot_ami, pooled_ami, snapshot_nmi, snapshot_ari, event_accuracy]
 
 figure:
   _target_: sdcd.experiments.leaderboard.figure.draw

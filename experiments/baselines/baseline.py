@@ -19,7 +19,7 @@ from .kinds import refused_traits
 class Baseline:
     """A tracker from another library, callable as ``baseline(network, random_state, **params)``.
 
-    The call has three steps, so that ``detect`` can be timed without the cost of our data format.
+    The call has three steps, so that the scaling table can say which one reached a limit.
 
     Attributes
     ----------
@@ -53,16 +53,23 @@ class Baseline:
     def run(
         self, network: TemporalNetwork, random_state: int, **params: Any
     ) -> tuple[np.ndarray, float]:
-        """Return the labels, and the CPU seconds of ``detect``."""
+        """Return the labels, and the CPU seconds from the network to them, as for any method."""
         self.load()
         if refused := refused_traits(network, self.accepts):
             raise ValueError(
                 f"{self.title} cannot take a {' '.join(refused)} network; leave this baseline out"
             )
-        converted = self.convert(network)
-        found, seconds = timed(lambda: self.detect(converted, random_state, **params))
+
+        def track() -> np.ndarray:
+            found = self.detect(self.convert(network), random_state, **params)
+            return self.labels(found, network)
+
+        return timed(track)
+
+    def labels(self, found: Any, network: TemporalNetwork) -> np.ndarray:
+        """Return the output of ``detect`` as (T, d) labels whose ids last."""
         labels = self.read(found, network)
-        return labels if self.has_lasting_ids else lasting_ids(labels), seconds
+        return labels if self.has_lasting_ids else lasting_ids(labels)
 
     def fits(self, network: TemporalNetwork) -> bool:
         """Say whether the baseline handles this kind of network."""

@@ -20,6 +20,8 @@ DEFAULT_TRACKER = "Markov blocks"
 COLOURS = (*PALETTE[:6], "#882255", "#999933", "#332288")
 METRIC_LABELS = {
     "ami": "AMI",
+    "nmi": "NMI",
+    "ari": "ARI",
     "column_ami": "AMI of the receivers",
     "element_centric": "Element-centric similarity",
     "hierarchical_nmi": "Hierarchical NMI",
@@ -28,6 +30,8 @@ METRIC_LABELS = {
     "smoothness": "Smoothness (AMI with the previous snapshot)",
     "n_communities": "Communities found",
     "snapshot_ami": "AMI by snapshot",
+    "snapshot_nmi": "NMI by snapshot",
+    "snapshot_ari": "ARI by snapshot",
     "pooled_ami": "AMI over all time",
 }
 _MARKERS = "os^DvPX<>h"

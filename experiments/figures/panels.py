@@ -19,7 +19,15 @@ from .look import METRIC_LABELS, Look
 Looks = Mapping[tuple[str, str], Look]
 
 _MARKERS_PER_LINE = 5
-AT_MOST_ONE = ("ami", "column_ami", "element_centric", "hierarchical_nmi", "smoothness")
+AT_MOST_ONE = (
+    "ami",
+    "nmi",
+    "ari",
+    "column_ami",
+    "element_centric",
+    "hierarchical_nmi",
+    "smoothness",
+)
 
 
 def grid(n_panels: int, n_columns: int | None = None) -> tuple[Figure, list[Axes]]:

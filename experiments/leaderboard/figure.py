@@ -26,7 +26,7 @@ def draw(results: Results) -> Figure:
     figure = Figure(figsize=(max(10, 2 + 0.55 * n_methods), sum(heights)))
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=heights)[:, 0]
     _plot_grid(top.subplots(), standings)
-    panels = [{score: SCORES[score] for score in standings.scores}]
+    panels = [{score: SCORES[score] for score in standings.scores[:2]}]
     if events := [score for score in ("event_f1", "false_events") if score in standings.changes]:
         panels.append({score: CHANGES[score] for score in events})
     *ranks, times = bottom.subplots(1, len(panels) + 1, width_ratios=[*[1] * len(panels), 1.25])

@@ -10,7 +10,12 @@ from ..figures.look import label
 from ..running.tracking_scores import COUNTS
 from ..storage.results import SERIES, Results
 
-SCORES = {"snapshot_ami": "AMI by snapshot", "pooled_ami": "AMI over all time"}
+SCORES = {
+    "snapshot_ami": "AMI by snapshot",
+    "pooled_ami": "AMI over all time",
+    "snapshot_nmi": "NMI by snapshot",
+    "snapshot_ari": "ARI by snapshot",
+}
 EVENT_SCORES = ("event_precision", "event_recall", "move_precision", "move_recall")
 CHANGES = {
     "event_f1": "Events, F1",
@@ -99,7 +104,7 @@ class Standings:
 
     @cached_property
     def scores(self) -> list[str]:
-        """The kinds of AMI that were recorded."""
+        """The scores of labels that were recorded."""
         return [score for score in SCORES if self.cells[score].notna().any()]
 
     @cached_property

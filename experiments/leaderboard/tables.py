@@ -179,7 +179,7 @@ def _ranks(standings: Standings, score: str) -> str:
         for place, (name, row) in enumerate(standings.ranks(score).iterrows())
     ]
     header = ["Method", "Networks scored", "Mean rank", "Ranks behind the leader"]
-    return markdown_table([*header, "AMI less the leader's"], rows)
+    return markdown_table([*header, "Score less the leader's"], rows)
 
 
 def _estimate(row: pd.Series, name: str, digits: int) -> str:

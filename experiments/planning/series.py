@@ -1,12 +1,15 @@
 """What is compared: trackers, baselines, a user's algorithms and the oracle."""
 
 import copy
+import shutil
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,7 +23,7 @@ from sdcd.tracking.embedding import EMBEDDERS
 from ..baselines import BASELINES, Baseline, kinds
 from ..config import targets
 from ..errors import ConfigError, check_count, check_flag, unknown
-from ..running import held_out, hindsight
+from ..running import held_out, hindsight, program
 from ..running.clock import timed
 from . import fingerprint
 from .sources import check_labels, check_portable
@@ -66,6 +69,11 @@ class Series:
         return self.smoothing.removesuffix("_variable_k") in EMBEDDERS
 
     @property
+    def is_program(self) -> bool:
+        """Whether it is a user's ``command``."""
+        return self.smoothing == "external" and not self.plugins
+
+    @property
     def name(self) -> str:
         """Its name in messages."""
         return f"{self.method} ({self.smoothing})"
@@ -107,8 +115,9 @@ class Series:
         """Import its libraries and load its compiled code, so that its time is the fit's alone."""
         if self.algorithm is None:
             import_module("sdcd.tracker")  # Late, since it doubles the start of a process.
-        # A user's function is called only for real.
-        if self.identity in _WARM or not all(path.startswith("sdcd.") for path in self.plugins):
+        # A user's function or program is called only for real.
+        is_ours = all(path.startswith("sdcd.") for path in self.plugins)
+        if self.identity in _WARM or not is_ours or self.is_program:
             return
         _WARM.add(self.identity)
         cliques = TemporalNetwork([np.kron(np.eye(2), 1 - np.eye(5)).astype(np.float32)] * 3)
@@ -180,7 +189,7 @@ def as_list(value: Any) -> list[Any]:
 
 def _entries(config: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
     for name, entry in _named(config, "method"):
-        if "_target_" in entry and not isinstance(targets.locate(entry["_target_"]), Method):
+        if _is_algorithm(entry):
             yield f"method.{name}", {"name": name, **entry}
             continue
         for smoothing in as_list(config["smoothing"]):
@@ -190,7 +199,15 @@ def _entries(config: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
         max_sims = sims.get(name) if isinstance(sims, dict) else sims
         yield "baselines", {"baseline": name, "max_sims": max_sims}
     for name, entry in _named(config, "series"):
-        yield f"series.{name}", {"name": name, **entry} if "_target_" in entry else entry
+        is_outside = "_target_" in entry or "command" in entry
+        yield f"series.{name}", {"name": name, **entry} if is_outside else entry
+
+
+def _is_algorithm(entry: dict[str, Any]) -> bool:
+    """Tell a whole algorithm from a spectral method, which runs under each smoothing."""
+    if "_target_" in entry:
+        return not isinstance(targets.locate(entry["_target_"]), Method)
+    return "command" in entry
 
 
 def _named(config: dict[str, Any], key: str) -> list[tuple[str, dict[str, Any]]]:
@@ -240,6 +257,11 @@ def _make(key: str, entry: dict[str, Any], shared: dict[str, Any]) -> Series:
     elif target and not isinstance(algorithm, Method):
         method, smoothing = name, "external"
         code = {word: value for word, value in entry.items() if word not in ("name", "max_sims")}
+    elif "command" in params and not target:
+        method, smoothing = name, "external"
+        algorithm = _program(key, params)
+        executable = shutil.which(algorithm.func.command[0])
+        code = fingerprint.named_files_hash({"executable": executable})
     else:
         defaults = {"method": "auto", "smoothing": "auto", "n_communities": "auto"}
         params = defaults | shared | params
@@ -264,6 +286,28 @@ def _make(key: str, entry: dict[str, Any], shared: dict[str, Any]) -> Series:
     return Series(
         str(name or method), smoothing, identity, built, algorithm, plugins, max_sims, grid
     )
+
+
+def _program(key: str, entry: dict[str, Any]) -> partial[np.ndarray]:
+    """Check an entry that has a ``command``, and return its program with the parameters bound."""
+    params = dict(entry)
+    try:
+        command = program.split_command(params.pop("command"))
+    except ValueError as error:
+        raise ConfigError(f"{key}.command: {error}") from error
+    accepts = as_list(params.pop("accepts", sorted(program.Program.accepts)))
+    for trait in accepts:
+        if trait not in kinds.TRAITS:
+            raise unknown(f"trait in {key}.accepts", trait, kinds.TRAITS)
+    for path in as_list(params.pop("files", None)):
+        if not Path(str(path)).is_file():
+            raise ConfigError(f"{key}.files: {path} is not a file")
+    for name, value in params.items():
+        if name in (*program.SETTINGS, "network", "random_state"):
+            raise ConfigError(f"{key}.{name} is set by the harness; rename the parameter")
+        if isinstance(value, dict | list):
+            raise ConfigError(f"{key}.{name} must be a number or text, to fit in settings.csv")
+    return partial(program.Program(command, frozenset(accepts)), **params)
 
 
 def _check_grid(key: str, grid: Any, baseline: Baseline, fixed: dict[str, Any]) -> None:

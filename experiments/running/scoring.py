@@ -16,7 +16,7 @@ from sdcd import metrics
 from sdcd.network.labelled import LabelledNetwork
 
 from . import held_out
-from .tracking_scores import event_accuracy, pooled_ami, snapshot_ami
+from .tracking_scores import event_accuracy, pooled_ami, snapshot_ami, snapshot_ari, snapshot_nmi
 
 Scores = dict[str, Any]
 
@@ -29,6 +29,20 @@ COMMUNITY_EVENTS = ("birth", "death", "merge", "split")
 def ami(data: LabelledNetwork, outcome: Any) -> Scores:
     """Adjusted mutual information over the nodes that have a true label."""
     return {"ami": _compare(metrics.ami, data.labels, outcome.labels_)}
+
+
+def nmi(data: LabelledNetwork, outcome: Any) -> Scores:
+    """Normalised mutual information, over the mean of the two entropies."""
+    from sklearn.metrics import normalized_mutual_info_score
+
+    return {"nmi": _compare(normalized_mutual_info_score, data.labels, outcome.labels_)}
+
+
+def ari(data: LabelledNetwork, outcome: Any) -> Scores:
+    """The adjusted Rand index."""
+    from sklearn.metrics import adjusted_rand_score
+
+    return {"ari": _compare(adjusted_rand_score, data.labels, outcome.labels_)}
 
 
 def column_ami(data: LabelledNetwork, outcome: Any) -> Scores:
@@ -108,9 +122,9 @@ def calibration(data: LabelledNetwork, outcome: Any) -> Scores:
 METRICS: dict[str, Callable[[LabelledNetwork, Any], Scores]] = {
     metric.__name__: metric
     for metric in (
-        *(ami, column_ami, element_centric, hierarchical_nmi),
+        *(ami, nmi, ari, column_ami, element_centric, hierarchical_nmi),
         *(modularity, smoothness, n_communities, events, calibration),
-        *(snapshot_ami, pooled_ami, event_accuracy),
+        *(snapshot_ami, snapshot_nmi, snapshot_ari, pooled_ami, event_accuracy),
     )
 }
 # The held-out score needs a fit of its own, and so is no function of an outcome.

@@ -3,6 +3,7 @@
 Many trackers say nothing of a node while it has no edge, so such a node counts for none of them.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -21,13 +22,33 @@ COUNTS = tuple(
 
 def snapshot_ami(data: LabelledNetwork, outcome: Any) -> dict[str, Any]:
     """The mean of the snapshots' AMIs, weighted by their scored nodes. Ids play no part."""
+    return _by_snapshot("snapshot_ami", metrics.ami, data, outcome)
+
+
+def snapshot_nmi(data: LabelledNetwork, outcome: Any) -> dict[str, Any]:
+    """The same mean of normalised mutual information, which favours many small communities."""
+    from sklearn.metrics import normalized_mutual_info_score
+
+    return _by_snapshot("snapshot_nmi", normalized_mutual_info_score, data, outcome)
+
+
+def snapshot_ari(data: LabelledNetwork, outcome: Any) -> dict[str, Any]:
+    """The same mean of the adjusted Rand index."""
+    from sklearn.metrics import adjusted_rand_score
+
+    return _by_snapshot("snapshot_ari", adjusted_rand_score, data, outcome)
+
+
+def _by_snapshot(
+    name: str, metric: Callable[..., float], data: LabelledNetwork, outcome: Any
+) -> dict[str, Any]:
     pairs = [(a[a >= 0], b[a >= 0]) for a, b in zip(*_scored(data, outcome), strict=True)]
     # Against a single true community, AMI is 0 for any mistake, however small.
     pairs = [(truth, found) for truth, found in pairs if len(np.unique(truth)) > 1]
     if not pairs:
         return {}
-    values = [metrics.ami(truth, _apart(found)) for truth, found in pairs]
-    return {"snapshot_ami": np.average(values, weights=[len(truth) for truth, _ in pairs])}
+    values = [metric(truth, _apart(found)) for truth, found in pairs]
+    return {name: np.average(values, weights=[len(truth) for truth, _ in pairs])}
 
 
 def pooled_ami(data: LabelledNetwork, outcome: Any) -> dict[str, Any]:

@@ -27,8 +27,7 @@ def measure(
 ) -> None:
     """Record the accuracy and cost of the configuration's series number ``index``.
 
-    ``seconds`` is the algorithm alone: neither generation, nor conversion to a baseline's graph
-    type. ``peak_gb`` includes both.
+    ``seconds`` runs from the network to the labels. ``peak_gb`` includes its generation too.
     """
     series = make_series(config)[index]
     series.warm_up()
@@ -55,11 +54,14 @@ def _time(
     if series.smoothing == "baseline":
         baseline = series.algorithm
         baseline.load()
-        record(stage="converting")
-        graph = baseline.convert(data.network)
-        record(stage="running")
-        seconds, found = best_seconds(lambda: baseline.detect(graph, seed, **series.params))
-        return seconds, baseline.read(found, data.network)
+
+        def track() -> np.ndarray:
+            record(stage="converting")
+            graph = baseline.convert(data.network)
+            record(stage="running")
+            return baseline.labels(baseline.detect(graph, seed, **series.params), data.network)
+
+        return best_seconds(track)
     record(stage="running")
     if series.smoothing in ("external", "oracle", "hindsight"):
         return best_seconds(lambda: series.run(data, seed)[0].labels_)

@@ -141,8 +141,8 @@ CLAIMS = [
         _school_is_recovered,
         "1.0",
         "This verdict depends on how the bridge edges are drawn, which the paper does not say. A "
-        "third of the children have no contact in a given snapshot. Our bridges are random; ones "
-        "that follow the children's numbers would mostly join classmates.",
+        "third of the children have no contact in a given snapshot, so the bridges are all that "
+        "it says of them. Ours are a random chain.",
     ),
     Claim(
         "Figure 3",

@@ -75,3 +75,14 @@ def test_a_missing_library_gives_the_install_command():
     for call in (baseline.require, lambda: baseline(TemporalNetwork([CLIQUES]), 0)):
         with pytest.raises(ImportError, match=r'not_installed_here: pip install "\.\[baselines\]"'):
             call()
+
+
+def test_a_peers_time_includes_building_its_graphs(monkeypatch):
+    clock, peer = [0], BASELINES["leiden_sum"]
+
+    def convert(network):
+        clock[0] += 5
+        return peer.convert(network)
+
+    monkeypatch.setattr("sdcd.experiments.running.clock.cpu_seconds", lambda: clock[0])
+    assert replace(peer, convert=convert).run(TemporalNetwork([CLIQUES]), 0)[1] == 5

@@ -118,3 +118,12 @@ def test_the_truth_is_perfect_on_everything():
     found = score(["snapshot_ami", "pooled_ami", "event_accuracy"], data, Labelling(data.labels))
     assert list(found.values())[:9] == [1, 1, 1, 1, 1, 0, 8, 8, 8]  # four in each step
     assert (found["move_f1"], found["false_moves"]) == (1, 0)
+
+
+def test_nmi_and_ari_of_a_worked_example():
+    data = LabelledNetwork(TemporalNetwork([1 - np.eye(7)]), np.array([[0, 0, 0, 1, 1, 1, -1]]))
+    outcome = Labelling(np.array([[0, 0, 1, 1, 2, 2, 0]]))
+    # I = 2/3 ln 2. Of 15 pairs, 6 and 3 are together, and 2 in both.
+    nmi, ari = 4 / 3 * np.log(2) / np.log(6), (2 - 1.2) / (4.5 - 1.2)
+    scores = score(["nmi", "ari", "snapshot_nmi", "snapshot_ari"], data, outcome)
+    assert np.hstack(list(scores.values())) == pytest.approx([nmi, ari, nmi, ari])
