@@ -4,6 +4,7 @@
 one process check everything first, share its workers, and compare the points in one figure.
 """
 
+import copy
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -69,7 +70,7 @@ class Composer:
             if is_named and folder != startup.CONF and path.exists():
                 raise ConfigError(f"{path} is hidden by the built-in one; rename the file")
         self.hydra = startup.start_hydra(self.folders)
-        self._previews: dict[tuple[str, ...], DictConfig] = {}
+        self._loaded: dict[tuple[str, ...], DictConfig] = {}
 
     def options(self, group: str) -> list[str]:
         """Return the names of the files in a group, such as ``experiment``."""
@@ -77,7 +78,7 @@ class Composer:
 
     def requests(self, arguments: Sequence[str]) -> list[Request]:
         """Return one request for each experiment that the arguments name."""
-        self._previews.clear()
+        self._loaded.clear()
         self._follow_search_path(arguments)
         names = _experiments(self._parse(arguments))
         if not names and (self.config_name != _OURS or "hydra.sweeper" in " ".join(arguments)):
@@ -157,7 +158,7 @@ class Composer:
         return variants
 
     def _compose(self, name: str | None, choices: Sequence[Choice]) -> DictConfig:
-        config = self._load(name, choices)
+        config = copy.deepcopy(self._preview(name, choices))
         hydra_keys.check(config, _hydra_defaults())
         OmegaConf.set_struct(config, False)
         name = config.hydra.runtime.choices.get("experiment")
@@ -169,9 +170,9 @@ class Composer:
     def _preview(self, name: str | None, choices: Sequence[Choice]) -> DictConfig:
         """Load a configuration only to read it. Several steps ask for the same one."""
         texts = tuple(_texts(name, choices))
-        if texts not in self._previews:
-            self._previews[texts] = self._load(name, choices)
-        return self._previews[texts]
+        if texts not in self._loaded:
+            self._loaded[texts] = self._load(name, choices)
+        return self._loaded[texts]
 
     def _load(
         self, name: str | None, choices: Sequence[Choice], mode: RunMode = RunMode.RUN

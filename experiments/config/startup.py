@@ -7,32 +7,45 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from hydra import version
-from hydra._internal.hydra import Hydra
-from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import SearchPathQuery
+from hydra import initialize_config_dir
+from hydra.core.config_search_path import ConfigSearchPath
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.plugins import Plugins
+from hydra.plugins.search_path_plugin import SearchPathPlugin
 from omegaconf import OmegaConf
 
 from ..errors import ConfigError, first_line
-from .loading import Loader
 from .overrides import GROUPS
 
 CONF = Path(__file__).resolve().parents[2] / "conf"
 
 
-def start_hydra(folders: Sequence[Path]) -> Hydra:
-    """Return Hydra as ``hydra.main`` sets it up, which its compose API cannot: with more folders.
+class UsersFolders(SearchPathPlugin):
+    """Adds folders to Hydra's search path, as its own ``--config-dir`` does."""
+
+    folders: Sequence[Path] = ()
+
+    def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
+        """Put them after ours."""
+        for folder in self.folders:
+            search_path.append("command-line", f"file://{folder}")
+
+
+def start_hydra(folders: Sequence[Path]) -> Any:
+    """Return a Hydra that reads our folder, and then these.
 
     The modules in those folders, and in the current one, become importable.
     """
     _check_files([folder for folder in dict.fromkeys(folders) if folder != CONF])
     _import_from(*import_path(folders))
     _register_resolvers()
-    version.setbase("1.3")
-    path = create_config_search_path(str(CONF))
-    for folder in folders:
-        path.prepend("command-line", f"file://{folder}", SearchPathQuery(provider="schema"))
-    return Hydra("sdcd", Loader(path))
+    Plugins.instance().register(UsersFolders)
+    UsersFolders.folders = folders
+    try:
+        with initialize_config_dir(str(CONF), "sdcd", version_base="1.3"):
+            return GlobalHydra.instance().hydra
+    finally:
+        UsersFolders.folders = ()  # Plug-ins serve every Hydra of this process.
 
 
 def import_path(folders: Sequence[Path]) -> list[str]:

@@ -1,12 +1,12 @@
 """Objects that a configuration names by a dotted path, built by Hydra's ``instantiate``."""
 
 import inspect
+import pkgutil
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from importlib import import_module
 from typing import Any
 
-from hydra._internal.utils import _locate
 from hydra.errors import InstantiationException
 from hydra.utils import instantiate
 from omegaconf import OmegaConf
@@ -22,22 +22,21 @@ def locate(path: Any) -> Any:
     module, _, name = str(path).rpartition(".")
     try:
         try:
-            # Hydra would stop at a function that a package exports under its module's name.
+            # resolve_name would stop at a function that a package exports under its module's name.
             return getattr(import_module(module), name)
         except ModuleNotFoundError as error:
             if "." not in module or not _is_absent(error, module):
                 raise
-        return _locate(str(path))
-    except (Exception, SystemExit) as wrapper:  # The user's module may raise anything.
-        cause = wrapper.__cause__ if str(wrapper).startswith("Error loading") else None
-        error_text = " ".join(describe(cause or wrapper, str(path)).split())
+        return pkgutil.resolve_name(str(path))
+    except (Exception, SystemExit) as error:  # The user's module may raise anything.
+        error_text = " ".join(describe(error, str(path)).split())
         message = f"cannot load {path}: {error_text}"
-        if _is_absent(cause or wrapper, module) or not module:
+        if _is_absent(error, module) or not module:
             message += (
                 "; write module.name, with the module in the current folder, "
                 "in the --config-dir folder or on PYTHONPATH"
             )
-        raise ConfigError(message) from wrapper
+        raise ConfigError(message) from error
 
 
 def split(node: Any, key: str) -> tuple[str, dict[str, Any]]:

@@ -5,12 +5,11 @@ import hashlib
 import json
 import shlex
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -20,14 +19,16 @@ import sdcd
 from sdcd.network import TemporalNetwork
 
 from ..errors import RunError
-from . import source_code
 
 # Code that no unit depends on. Editing it keeps the stored simulations valid.
 _NOT_HASHED = {
     "sdcd": {"cli", "plotting", "report"},
-    "experiments": {"figures", "leaderboard", "reference", "running/console.py", "scaling"},
+    "experiments": {
+        *("development", "figures", "leaderboard", "reference", "running/console.py"),
+        *("scaling/figure.py", "scaling/tables.py"),
+    },
 }
-_BLOCK_MODEL = {"blockmodel", "live"}  # the paper's smoothings run neither
+_BLOCK_MODEL = {"blockmodel", "live"}  # the peers and the paper's smoothings run neither
 _HARNESS = Path(__file__).resolve().parents[1]
 _STANDARD_LIBRARY = (Path(ast.__file__).parent, Path(ast.__file__).parent / "lib-dynload")
 
@@ -63,16 +64,6 @@ def source_hash(with_block_model: bool = True) -> str:
             if skipped.isdisjoint([inner.parts[0], inner.as_posix()]):
                 files[f"{name}/{inner.as_posix()}"] = _code_hash(path)
     return digest(files, versions("numpy", "scipy", "scikit-learn"))
-
-
-@cache
-def partial_hash(*roots: ModuleType | Callable[..., Any]) -> str:
-    """Hash only the code that some functions or modules of ours reach.
-
-    So hours of baselines outlive an edit to the rest. To read all of our code in this way would
-    delay every run by seconds, which is why `source_hash` takes the files as they are.
-    """
-    return digest(source_code.reached_from(roots), versions("numpy", "scipy"))
 
 
 def check_source(expected: str, where: str) -> None:

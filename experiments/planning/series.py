@@ -2,9 +2,8 @@
 
 import copy
 import shutil
-import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -95,21 +94,14 @@ class Series:
         """Return the network, or with ``simplify`` the nearest one that an algorithm accepts."""
         return kinds.simplified(network, self.accepts) if simplify else network
 
-    def code_hash(self, generator: Sequence[str], *measuring: Callable[..., Any]) -> str:
-        """Hash our own source; for a baseline, only what it, the generator and ``measuring`` run.
+    def code_hash(self, generator: Sequence[str]) -> str:
+        """Hash our own source: without the block model, for a peer or the paper's smoothings.
 
-        For the paper's smoothings, the block model is left out. ``generator`` lists that one's
-        targets. A dataset has none: it is known by its content.
+        ``generator`` lists that one's targets. A dataset has none: it is known by its content.
         """
-        own = [targets.locate(target) for target in generator if target.startswith("sdcd.")]
-        is_ours = not self.plugins and len(own) == len(generator)  # a user's may call any code
-        if not (self.is_peer and is_ours):
-            source = fingerprint.source_hash(with_block_model=not (self.is_spectral and is_ours))
-            return fingerprint.digest(source, fingerprint.partial_hash(*own))
-        detect = targets.unbind(self.algorithm.detect)[0]
-        tuning = [hindsight.best_of_grid] if self.grid else []
-        # The whole module, since it also holds the baseline's record and its other two steps.
-        return fingerprint.partial_hash(sys.modules[detect.__module__], *tuning, *own, *measuring)
+        # A user's code may call any of ours.
+        is_ours = not self.plugins and all(target.startswith("sdcd.") for target in generator)
+        return fingerprint.source_hash(not (is_ours and (self.is_peer or self.is_spectral)))
 
     def warm_up(self) -> None:
         """Import its libraries and load its compiled code, so that its time is the fit's alone."""

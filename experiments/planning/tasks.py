@@ -1,20 +1,18 @@
 """From a request to checked tasks. Every fault of the configuration is found here."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from sdcd.history.linking import lasting_ids
-
-from ..baselines import BASELINES, kinds
+from ..baselines import BASELINES
 from ..config import targets
 from ..config.composition import Request
 from ..config.settings import Setting, expand
 from ..errors import ConfigError, MissingDataError, check_amount, check_count, check_flag, unknown
 from ..running import extras
 from ..running.isolation import Limits
-from ..running.scoring import METRICS, NAMES, score
+from ..running.scoring import NAMES
 from . import fingerprint
 from .series import Series, as_list, make_series
 from .sources import Source, make_source
@@ -136,13 +134,13 @@ def _tasks(setting: Setting, source: Source, series: list[Series]) -> Iterator[T
     n_sims = config["n_sims"]
     if source.generator is None:
         n_sims = min(n_sims, config["dataset_sims"] or n_sims)
-    code_hashes = {one: _code_hash(one, source, metrics) for one in series}
+    generator = source.plugins if source.generator else ()
     for sim in range(n_sims):
         seeds = source.seeds(config["seed"], sim)
         network = fingerprint.digest(source.identity, seeds)
         units = []
         for one in (one for one in series if one.max_sims is None or sim < one.max_sims):
-            how = metrics, limits and asdict(limits), flags, code_hashes[one]
+            how = metrics, limits and asdict(limits), flags, one.code_hash(generator)
             key = fingerprint.digest(network, one.identity, *how)
             units.append(Unit(key, setting.name, sim, one.name, one, None, one.plugins, limits))
         for path in as_list(config["extras"]) if sim == 0 else []:
@@ -154,14 +152,3 @@ def _tasks(setting: Setting, source: Source, series: list[Series]) -> Iterator[T
         # A dataset costs nothing to draw, so its series can run side by side.
         groups = [units] if source.generator else [[unit] for unit in units]
         yield from (Task(source, seeds, metrics, group, *flags) for group in groups)
-
-
-def _code_hash(series: Series, source: Source, metrics: list[str]) -> str:
-    measuring: list[Callable[..., Any]] = [
-        score,
-        kinds.simplified,
-        *(METRICS[name] for name in metrics if name in METRICS),
-    ]
-    if series.is_peer and not series.algorithm.has_lasting_ids:
-        measuring.append(lasting_ids)
-    return series.code_hash(source.plugins if source.generator else (), *measuring)

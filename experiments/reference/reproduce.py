@@ -17,10 +17,11 @@ from sdcd.io.paths import expand_home
 from sdcd.io.safe_text import write_csv
 
 from .. import entry
+from ..development import benchmark
 from ..errors import RunError
 from ..planning import fingerprint
 from ..storage.cache import check_writable, writing_to
-from . import benchmark, durations, front_page
+from . import durations, front_page
 from .claims import page
 from .claims.evidence import Evidence
 from .claims.steps import BENCHMARK_SUITES, STEPS, Step

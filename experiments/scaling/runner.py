@@ -23,7 +23,7 @@ from ..planning import fingerprint
 from ..planning.series import Series, as_list, make_series
 from ..planning.tasks import SIMULATION_KEYS
 from ..planning.units import Outcome
-from ..running import console, scoring
+from ..running import console
 from ..running.isolation import FAILED, Limits, run_alone
 from ..storage.cache import Store, check_writable, writing_to
 from ..storage.manifest import provenance
@@ -70,7 +70,7 @@ def run(config: dict[str, Any], folder: Path) -> int:
         size = {key: generator[key] for key in ("n_nodes", "n_snapshots")}
         name = f"{tables.row_name(**size)}, {label(one.method, one.smoothing)}"
         named = list(targets.named_in(generator))
-        code = one.code_hash(named, cell.measure, scoring.ami), fingerprint.plugin_hash(*named)
+        code = one.code_hash(named), fingerprint.plugin_hash(*named)
         key = fingerprint.digest("scaling", context, generator, one.identity, code)
         stored = store.load(key)
         n_reused += stored is not None

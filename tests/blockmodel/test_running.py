@@ -14,7 +14,7 @@ from sdcd import CommunityTracker, read_edges, threads
 from sdcd.blockmodel import progress
 from sdcd.blockmodel.inference import waves
 from sdcd.compiled import interruptible
-from sdcd.experiments.reference.logs import draw_forum
+from sdcd.experiments.development.logs import draw_forum
 from sdcd.generators import dynamic_sbm
 from sdcd.metrics import ami
 

@@ -79,7 +79,7 @@ def test_an_include_reuses_finished_simulations(run, read):
         ("experiment=sbm method=[nsc,louvain]", "unknown method 'louvain'"),
         ("experiment=sbm smoothing=geo", "unknown smoothing 'geo'"),
         ("experiment=sbm baselines=leiden", "unknown baseline 'leiden'"),
-        ("experiment=sbm metrics=nmi", "unknown metric 'nmi'"),
+        ("experiment=sbm metrics=vi", "unknown metric 'vi'"),
         ("experiment=sbm generator.p_in=0.3,1.5", "p_in must be a probability"),
         ("experiment=tiny,coblock generator.p_in=0.3", "coblock: unknown key"),
         ("experiment=sbm n_sims=0", "n_sims must be"),

@@ -8,7 +8,7 @@ MANUAL = Path(__file__).resolve().parents[3] / "docs" / "extending.md"
 
 def test_the_manuals_plugins_run_in_workers(mine, spawn, checkout, finish, read):
     files = re.findall(r"```\w+\n# mine/(\S+)\n(.*?)```", MANUAL.read_text(), re.DOTALL)
-    assert len(files) == 7
+    assert len(files) == 8
     for name, text in files:
         mine(name, text)
     arguments = "--config-dir", "mine", "experiment=rings", "n_sims=2", "n_jobs=2"

@@ -3,9 +3,8 @@ import json
 import pandas as pd
 import pytest
 
+from sdcd.experiments.development import benchmark
 from sdcd.experiments.entry import main
-from sdcd.experiments.planning import fingerprint
-from sdcd.experiments.reference import benchmark
 from sdcd.experiments.scaling import cell, runner
 from sdcd.generators import dynamic_sbm
 
@@ -46,10 +45,8 @@ def test_the_table_is_measured_and_only_changed_cells_run_again(tmp_path, calls,
 
     assert main([*SMALL, f"out={tmp_path}"]) == 0
     assert calls == [1, 0]
-    monkeypatch.setattr(fingerprint, "source_hash", lambda **_: "an edited tracker")
-    monkeypatch.setattr("sdcd.__version__", "99")
     monkeypatch.setattr("joblib.cpu_count", lambda: 99)
-    assert main([*SMALL, f"out={tmp_path}"]) == 0
+    assert main([*SMALL, f"out={tmp_path}", "+series.geodesic.max_iter=7"]) == 0
     assert calls == [1, 0, 1]
 
 

@@ -1,7 +1,7 @@
 import pandas as pd
 
 from sdcd import generators
-from sdcd.experiments.reference import ablation
+from sdcd.experiments.development import ablation
 
 
 def test_every_part_can_be_left_out_and_is_scored_on_events_too():

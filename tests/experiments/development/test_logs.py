@@ -1,6 +1,6 @@
 import pytest
 
-from sdcd.experiments.reference.logs import draw_forum
+from sdcd.experiments.development.logs import draw_forum
 
 
 @pytest.mark.parametrize("n_snapshots", [100, 365])

@@ -1,7 +1,7 @@
 import numpy as np
 
 from sdcd import CommunityTracker, TemporalNetwork
-from sdcd.experiments.reference.calibration import judge_by_record
+from sdcd.experiments.development.calibration import judge_by_record
 from sdcd.network.labelled import LabelledNetwork
 
 

@@ -1,0 +1,1 @@
+"""Tools that measure the tracker while it is developed. The wheel leaves them out."""
