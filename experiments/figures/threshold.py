@@ -10,7 +10,7 @@ from .emphasis import looks_with_baselines
 from .look import CONTROL_COLOURS, drawable_metrics
 
 
-def dynamic_threshold(memory: float) -> float:
+def dynamic_threshold(memory: Any) -> Any:
     """Return the signal below which no method detects two communities, as d and T grow."""
     return (1 - memory**2) / (1 + memory**2)
 

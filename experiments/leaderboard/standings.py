@@ -28,7 +28,7 @@ SCORED, SIMPLIFIED, UNSUPPORTED, FAILED = "scored", "simplified", "not supported
 NOT_RUN = "not run"
 N_RESAMPLES = 10_000
 # Scores that agree to this many decimals share a rank.
-_DECIMALS = 3
+DECIMALS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ class Standings:
         """
         scores = self._grid(score).drop(columns=self.tuned).dropna(how="all")
         ascending = score in FALSE_ALARMS
-        ranks = scores.round(_DECIMALS).rank(axis=1, ascending=ascending, na_option="bottom")
+        ranks = scores.round(DECIMALS).rank(axis=1, ascending=ascending, na_option="bottom")
         order = ranks.mean().sort_values(kind="stable").index
         leader = order[0]
         columns: dict[str, pd.Series] = {}
@@ -121,7 +121,7 @@ class Standings:
     def best(self, score: str, among: list[str] | None = None) -> pd.Series:
         """Return each network's best score, as ranks round it, of those that saw no labels."""
         names = [name for name in among or self.cells["name"].unique() if name not in self.tuned]
-        return self._grid(score)[names].round(_DECIMALS).max(axis=1)
+        return self._grid(score)[names].round(DECIMALS).max(axis=1)
 
     def common(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return AMI and CPU seconds on the networks that all finished.

@@ -1,4 +1,4 @@
-"""The leaderboard as Markdown and CSV."""
+"""The leaderboard as Markdown, CSV and LaTeX, with its tests."""
 
 from typing import Any
 
@@ -9,7 +9,9 @@ from ..baselines import BASELINES
 from ..figures.markup import markdown_table, markdown_text
 from ..storage.publishing import PAGE
 from ..storage.results import Results
-from .pooling import pooled_changes
+from . import critical_difference, latex
+from .pooling import each_dataset_once, pooled_changes
+from .significance import TESTS_MEAN, against_leader, paired_tests
 from .standings import (
     CHANGES,
     FALSE_ALARMS,
@@ -46,14 +48,19 @@ def tables(results: Results) -> dict[str, Any]:
     standings = Standings.of(results)
     ranked = [*standings.scores, *standings.changes]
     ranks = pd.concat({score: standings.ranks(score) for score in ranked}, names=["score"])
+    independent = each_dataset_once(standings, results.manifest["settings"])
+    tests = paired_tests(independent)
     return {
-        PAGE: page(standings, results.manifest),
+        PAGE: page(standings, results.manifest, tests),
+        "leaderboard.tex": latex.table(standings, tests),
+        "paired_tests.csv": tests,
+        "critical_difference": critical_difference.draw(independent, tests),
         "leaderboard.csv": standings.cells.round(6),
         "ranks.csv": ranks.round(4).reset_index(),
     }
 
 
-def page(standings: Standings, manifest: dict[str, Any]) -> str:
+def page(standings: Standings, manifest: dict[str, Any], tests: pd.DataFrame | None = None) -> str:
     """Return all the tables, with the ranks last, where a terminal leaves them in sight."""
     parts = ["# Leaderboard"]
     for score in standings.scores:
@@ -68,6 +75,8 @@ def page(standings: Standings, manifest: dict[str, Any]) -> str:
         parts += [f"## {CHANGES[score]}", _grid(standings, score)]
     if table := against_best_peer(standings):
         parts += ["## The default tracker and the best peer", table]
+    if tests is not None and len(tests):
+        parts += ["## Tests: AMI by snapshot", TESTS_MEAN, _tests(tests)]
     if standings.changes:
         parts += ["## Ranks: events and false alarms", _CHANGES_MEAN, _change_ranks(standings)]
     for score in reversed(standings.scores):
@@ -161,6 +170,15 @@ def _pooled(pooled: pd.DataFrame) -> list[str]:
 
 def _share(part: float, whole: float) -> str:
     return f"{part / whole:.0%} of {whole:,.0f}" if whole else "none"
+
+
+def _tests(tests: pd.DataFrame) -> str:
+    rows = [
+        [markdown_text(name), "{wins}, {ties}, {losses}".format(**row), f"{row['p_holm']:.2g}"]
+        for name, row in against_leader(tests).iterrows()
+    ]
+    leader = markdown_text(tests["first"].iloc[0])
+    return markdown_table([f"{leader} against", "Wins, ties, losses", "Corrected p"], rows)
 
 
 def _change_ranks(standings: Standings) -> str:

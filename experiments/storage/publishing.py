@@ -17,8 +17,13 @@ from .results import Results
 _BUILT_IN = "sdcd.experiments.figures."
 _COMPARISON = f"{_BUILT_IN}comparison.draw"
 # A figure's function may have ``tables(results)``, which returns some of these files' content.
+# A further figure among them is named without its suffix.
 PAGE = "leaderboard.md"
-_FIGURE_TABLES = (PAGE, "leaderboard.csv", "ranks.csv")
+_FIGURE_FILES = (
+    *(PAGE, "leaderboard.csv", "leaderboard.tex", "ranks.csv", "paired_tests.csv"),
+    *("critical_difference.png", "critical_difference.pdf"),
+)
+_HEAT_MAP = "{}_heat_map"
 
 
 def check_figure(figure: Any) -> None:
@@ -54,6 +59,7 @@ def publish(
     Nothing is replaced until every file is written, and one run writes at a time.
     """
     pictures = [f"{folder.name}.png", f"{folder.name}.pdf"]
+    heat_maps = [f"{_HEAT_MAP.format(folder.name)}.{suffix}" for suffix in ("png", "pdf")]
     with writing_to(folder), locked(folder), replacing(folder) as stage:
         failure = None
         if figure and len(results.scores):
@@ -63,7 +69,7 @@ def publish(
             results.manifest["failures"] += [failure] if failure else []
             results.write(stage)
             # What an earlier run left would not match the new scores.
-            for name in (*pictures, *_FIGURE_TABLES, "extras.json"):
+            for name in (*pictures, *heat_maps, *_FIGURE_FILES, "extras.json"):
                 if not (stage / name).exists():
                     remove_later(stage, name)
     return failure
@@ -72,13 +78,15 @@ def publish(
 def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[str, Any] | None:
     from sdcd.plotting.style import paper_style
 
+    from ..figures import heat_map
+
     target, params = targets.split(figure, "figure")
     if results.manifest["compared"] and target != _COMPARISON:
         shared = params.keys() & {"metrics", "titles"} if _is_built_in(target) else ()
         figure = {"_target_": _COMPARISON, **{key: params[key] for key in shared}}
     draw = targets.build(figure, "figure")
     logging.getLogger("fontTools").setLevel(logging.WARNING)
-    png, pdf = paths
+    png = paths[0]
     try:
         with paper_style():
             drawing = draw(results)
@@ -86,10 +94,10 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
                 _write_tables(tables(results), png.parent)
             else:
                 _note_limits(drawing, results.manifest.get("limits_reached", []))
-            drawing.savefig(png)
-            # The layout is settled, and costs more than the drawing.
-            drawing.set_layout_engine("none")
-            drawing.savefig(pdf, metadata={"CreationDate": None})
+            _save(drawing, png.parent, png.stem)
+            if heat_map.swept_pair(results):
+                metrics = params.get("metrics") if _is_built_in(target) else None
+                _save(heat_map.draw(results, metrics), png.parent, _HEAT_MAP.format(png.stem))
     except Exception as error:
         if isinstance(error, OSError) and not isinstance(error, FileNotFoundError):
             raise
@@ -103,10 +111,19 @@ def _draw(results: Results, figure: dict[str, Any], paths: list[Path]) -> dict[s
     return None
 
 
+def _save(drawing: Any, folder: Path, name: str) -> None:
+    drawing.savefig(folder / f"{name}.png")
+    # The layout is settled, and costs more than the drawing.
+    drawing.set_layout_engine("none")
+    drawing.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
+
+
 def _write_tables(tables: dict[str, Any], folder: Path) -> None:
     for name, content in tables.items():
         if isinstance(content, str):
             (folder / name).write_text(content, encoding="utf-8")
+        elif hasattr(content, "savefig"):
+            _save(content, folder, name)
         else:
             write_csv(content, folder / name)
 

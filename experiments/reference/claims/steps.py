@@ -17,7 +17,14 @@ _FREE_KEYS = (
 )
 _TABLES = {
     "scaling": ["scaling.csv", "scaling.md", "scaling.tex"],
-    "leaderboard": ["leaderboard.md", "leaderboard.csv", "ranks.csv"],
+    "leaderboard": [
+        "leaderboard.md",
+        "leaderboard.csv",
+        "ranks.csv",
+        "leaderboard.tex",
+        "paired_tests.csv",
+        "critical_difference.png",
+    ],
 }
 
 

@@ -1,13 +1,14 @@
 import sys
 from collections import Counter
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from sdcd.experiments.config.composition import Composer
 from sdcd.experiments.config.settings import expand
 from sdcd.experiments.entry import main
-from sdcd.experiments.figures import threshold
+from sdcd.experiments.figures import heat_map, threshold
 from sdcd.experiments.planning.tasks import make_plan
 from sdcd.experiments.storage.results import load_results
 
@@ -57,7 +58,9 @@ def test_a_plug_in_joins_and_what_is_missing_is_named(run, read):
     assert "nhl is left out: cannot download TeamVsTeam.csv" in done.err
     assert "## Left out\n\n- nhl: cannot download" in done.out
     first = read("leaderboard")
-    assert (first.folder / "leaderboard.png").exists()
+    for name in ("leaderboard.png", "leaderboard.tex", "critical_difference.pdf"):
+        assert (first.folder / name).exists()
+    assert len(pd.read_csv(first.folder / "paired_tests.csv")) == 6
     assert set(statuses(first.folder)["sbm"]) == {"scored"}
     assert statuses(first.folder)["correlations"].to_dict() == {
         "Geodesic NSC": "not supported",
@@ -148,3 +151,25 @@ def test_the_threshold_figure_draws_both_limits(run, read):
     short, _ = threshold.draw(load_results(read("threshold").folder)).axes
     marks = {text.get_text().replace("\n", " "): text.xy[0] for text in short.texts}
     assert marks == pytest.approx({"dynamic limit": 0.64 / 1.36, "static limit": 1})
+
+
+def test_two_swept_keys_give_a_heat_map_with_the_limits(run, read):
+    small = "generator.n_nodes=60", "generator.n_snapshots=3", "n_sims=1", "baselines=null"
+    command = "experiment=threshold", *small, "series=null", "smoothing=static"
+    done = run(*command, "generator.signal=3,0.2", "generator.memory=0,0.4,0.8")
+    assert done.status == 0, done.err
+    folder = read("threshold").folder
+    assert (folder / "threshold_heat_map.png").exists()
+    results = load_results(folder)
+    ax = heat_map.draw(results).axes[0]
+    means = results.summary.set_index("setting")["mean"]
+    assert ax.images[0].get_array()[2, 1] == means["short_memory, signal=3, memory=0.8"]
+    dynamic, static = (
+        lines.get_paths()[0].vertices * [2.8, 0.4] + [0.2, 0] for lines in ax.collections
+    )
+    signal, memory = dynamic.T
+    assert signal == pytest.approx((1 - memory**2) / (1 + memory**2), abs=1e-3)
+    assert np.allclose(static[:, 0], 1)
+
+    assert run(*command, "generator.signal=3,0.2", "generator.memory=0.4").status == 0
+    assert not list(folder.glob("*heat_map*"))

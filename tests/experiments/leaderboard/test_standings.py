@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from sdcd.experiments.leaderboard import tables
+from sdcd.experiments.leaderboard import critical_difference, latex, significance, tables
+from sdcd.experiments.leaderboard.pooling import each_dataset_once
 from sdcd.experiments.leaderboard.standings import Standings
 from sdcd.experiments.storage.results import Results, summarize
 
@@ -109,3 +110,53 @@ def test_events_are_added_up_over_networks_and_a_dataset_counts_once():
 def test_a_users_name_stays_text():
     page = tables.page(standings({("<b>|*$x$*_", "external"): [0.5]}), {})
     assert r"| \<b\>\|\*\$x\$\*\_ |" in page
+
+
+def test_holms_correction_of_a_worked_example():
+    adjusted = significance.holm(np.array([0.04, 0.01, 0.03, 0.005, 0.6, 0.9]))
+    assert adjusted == pytest.approx([0.12, 0.05, 0.12, 0.03, 1, 1])
+
+
+def close_pair_and_a_loser():
+    steps = np.arange(1, 9)
+    level = 0.8 + 0.001 * steps * (-1) ** steps
+    scores = {"a": level, "b & c": [0.8] * 8, "d": 0.7 - 0.02 * steps}
+    return standings({(name, "external"): values for name, values in scores.items()})
+
+
+def test_the_tests_and_the_diagram_join_only_what_cannot_be_told_apart():
+    found = close_pair_and_a_loser()
+    tests = significance.paired_tests(found)
+    rows = tests.set_index(["first", "second"])
+    # Eight wins of eight have the chance 2 / 2^8, and it is the least of three.
+    assert rows.loc["a", "d"].tolist() == pytest.approx([8, 0, 0, 2 / 256, 6 / 256])
+    assert rows.at[("a", "b & c"), "p_holm"] > 0.5
+    lines = critical_difference.draw(found, tests).axes[0].lines
+    assert [list(line.get_xdata()) for line in lines if line.get_linewidth() > 2] == [[1.5, 1.5]]
+
+
+def test_a_bar_never_spans_a_pair_that_differs():
+    tests = pd.DataFrame({"first": list("abd"), "second": list("cde"), "p_holm": 0.01})
+    assert significance.undivided_runs(list("abcde"), tests) == [(0, 1), (1, 2), (2, 3)]
+
+
+def test_a_missing_score_loses_and_equal_methods_do_not_differ():
+    scores = {(name, "baseline"): [0.9, 0.7] for name in ("lago", "infomap", "leiden_sum")}
+    tests = significance.paired_tests(standings(scores, limits=[("net0", "lago")]))
+    assert tests[["wins", "ties", "losses"]].to_numpy().tolist() == [[0, 2, 0], *[[1, 1, 0]] * 2]
+    assert (tests["p_holm"] == 1).all()
+
+
+def test_a_dataset_counts_once_in_the_tests():
+    datasets = [{"_target_": "x"}, {"_target_": "x", "kind": "signed"}, {"_target_": "y"}]
+    settings = [{"name": f"net{n}", "config": {"dataset": one}} for n, one in enumerate(datasets)]
+    found = each_dataset_once(standings({("a", "external"): [1, 1, 1]}), settings)
+    assert list(found.cells["network"]) == ["net0", "net2"]
+
+
+def test_the_latex_table_keeps_names_as_text_and_marks_the_best():
+    found = close_pair_and_a_loser()
+    lines = latex.table(found, significance.paired_tests(found)).splitlines()
+    assert r"\rotatebox{90}{b \& c\ }" in lines[8]
+    assert r"{net0} & 0.799 & \textbf{0.800} & 0.680 \\" in lines
+    assert r"{Mean rank} & 1.5 & 1.5 & 3.0$^*$ \\" in lines
