@@ -120,7 +120,7 @@ def test_what_is_imported_is_what_is_declared(imports):
     providers = packages_distributions()
     used = {
         canonicalize_name(providers.get(top, [top])[0])
-        for top in tops - sys.stdlib_module_names - {"sdcd"}
+        for top in tops - sys.stdlib_module_names - {"sdcd", "graph_tool"}  # in another Python
     }
     core = distributions(PROJECT["dependencies"])
     extras = [each for name, each in PROJECT["optional-dependencies"].items() if name != "dev"]

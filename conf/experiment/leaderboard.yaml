@@ -122,8 +122,9 @@ series:
       resolution: [0.5, 1, 2, 4, 16, 64]
       coupling: [0.25, 0.5, 1, 2, 4, 16]
 baselines:
-  [leiden_snapshot, leiden_warm, leiden_sum, multislice_louvain, multislice_fitted,
-   multislice_uncapped, multislice_leiden, infomap, infomap_jsd, lago,
+  [leiden_snapshot, leiden_warm, leiden_sum, leiden_window, plm,
+   multislice_louvain, multislice_fitted, multislice_uncapped, multislice_leiden,
+   infomap, infomap_jsd, lago, pisces, bethe_hessian, graph_tool,
    label_smoothing, smoothed_louvain, smoothed_graph]
 
 metrics: [snapshot_ami, pooled_ami, snapshot_nmi, snapshot_ari, event_accuracy]

@@ -9,6 +9,17 @@ from scipy import sparse
 from sdcd.network import TemporalNetwork
 
 
+def as_it_is(network: TemporalNetwork) -> TemporalNetwork:
+    """Return the network, for a baseline that reads it directly."""
+    return network
+
+
+def present_blocks(network: TemporalNetwork) -> list[sparse.csr_array]:
+    """Return each snapshot's matrix among its present nodes."""
+    nodes = map(np.flatnonzero, network.present)
+    return [adjacency[kept][:, kept] for adjacency, kept in zip(network, nodes, strict=True)]
+
+
 def mean_weight(network: TemporalNetwork) -> float:
     """Return the unit in which a coupling between snapshots means the same on every network."""
     n_entries = sum(adjacency.nnz for adjacency in network)

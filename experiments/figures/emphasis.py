@@ -8,10 +8,22 @@ from ..baselines import BASELINES
 from .look import COLOURS, Look, looks
 
 # The first three colours stay with the spectral methods.
-_OWN_COLOURS = (*(COLOURS[i] for i in (3, 4, 7, 6, 8, 5)), "#44AA99", "#117733", "#DDCC77")
-_BASELINE_COLOURS = dict(
-    zip(BASELINES, (*_OWN_COLOURS, "#AA4499", "#CC6677", "#777777", "#661100"), strict=True)
+_OWN_COLOURS = (
+    *(COLOURS[i] for i in (3, 4, 7, 6, 8, 5)),
+    "#44AA99",
+    "#117733",
+    "#DDCC77",
+    "#AA4499",
+    "#CC6677",
+    "#777777",
+    "#661100",
+    "#6699CC",
+    "#EE8866",
+    "#225555",
+    "#666633",
+    "#EE3377",
 )
+_BASELINE_COLOURS = dict(zip(BASELINES, _OWN_COLOURS, strict=True))
 
 
 def looks_with_baselines(table: pd.DataFrame) -> dict[tuple[str, str], Look]:

@@ -118,13 +118,19 @@ def _runnable(
             raise ConfigError(f"{unfit} cannot take a {network.kind} network; change method=[...]")
         if unfit:
             notes.append(f"left out, because the network is {network.kind}: {unfit}")
+    installed = []
     for one in series:
         try:
             if one.is_peer:
                 one.algorithm.require()
+            installed.append(one)
         except ImportError as error:
-            raise ConfigError(f"{error}\nTo run without baselines, add baselines=null") from error
-    return series
+            # Our extra brings every other peer, so their absence is a mistake worth stopping for.
+            if not (config["only_available"] and one.algorithm is BASELINES["graph_tool"]):
+                advice = "To run without baselines, add baselines=null"
+                raise ConfigError(f"{error}\n{advice}") from error
+            notes.append(f"{one.method} is left out: {error}")
+    return installed
 
 
 def _tasks(setting: Setting, source: Source, series: list[Series]) -> Iterator[Task]:

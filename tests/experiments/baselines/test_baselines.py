@@ -14,7 +14,9 @@ from sdcd.generators import dynamic_sbm
 
 TRUTH = np.repeat([0, 1, 2], 5)
 CLIQUES = (TRUTH[:, None] == TRUTH) - np.eye(15)
-every_baseline = pytest.mark.parametrize("baseline", BASELINES.values(), ids=list(BASELINES))
+# graph-tool needs another Python, and larger networks: see test_graph_tool.py.
+NAMES = [name for name in BASELINES if name != "graph_tool"]
+every_baseline = pytest.mark.parametrize("baseline", [BASELINES[name] for name in NAMES], ids=NAMES)
 
 
 @every_baseline
@@ -41,7 +43,7 @@ def test_absent_nodes_and_edgeless_snapshots(baseline):
 @every_baseline
 def test_weights_are_used_or_refused(baseline):
     network = TemporalNetwork([10 * CLIQUES + 1 - np.eye(15)] * 3)
-    if baseline is BASELINES["smoothed_graph"]:
+    if baseline in (BASELINES["smoothed_graph"], BASELINES["bethe_hessian"]):
         assert not baseline.fits(network)
     else:
         assert adjusted_rand_score(TRUTH, baseline(network, 0)[-1]) == 1
@@ -62,12 +64,12 @@ def test_a_seed_gives_the_same_labels_in_another_process():
     script = (
         "from sdcd.experiments.baselines import BASELINES; from sdcd.generators import dynamic_sbm;"
         "network = dynamic_sbm(30, 5, random_state=0).network;"
-        "print([baseline(network, 1).tolist() for baseline in BASELINES.values()])"
+        f"print([BASELINES[name](network, 1).tolist() for name in {NAMES}])"
     )
     environment = os.environ | {"PYTHONHASHSEED": "7"}
     other = json.loads(subprocess.check_output([sys.executable, "-c", script], env=environment))
     network = dynamic_sbm(30, 5, random_state=0).network
-    assert other == [baseline(network, 1).tolist() for baseline in BASELINES.values()]
+    assert other == [BASELINES[name](network, 1).tolist() for name in NAMES]
 
 
 def test_a_missing_library_gives_the_install_command():

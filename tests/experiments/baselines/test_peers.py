@@ -122,3 +122,10 @@ def test_a_network_is_simplified_only_as_far_as_needed(accepts, expected):
     simple = kinds.simplified(TemporalNetwork([views]), accepts)
     assert simple[0].toarray().tolist() == expected
     assert not kinds.refused_traits(simple, accepts)
+
+
+def test_the_moving_sum_reaches_as_far_as_its_radius_both_ways():
+    snapshots = np.zeros((7, 4, 4))
+    snapshots[3, 0, 1] = snapshots[3, 1, 0] = 1
+    labels = BASELINES["leiden_window"](TemporalNetwork(list(snapshots)), 0, radius=2)
+    assert (labels[:, 0] == labels[:, 1]).tolist() == [False, *[True] * 5, False]

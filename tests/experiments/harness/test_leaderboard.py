@@ -173,3 +173,13 @@ def test_two_swept_keys_give_a_heat_map_with_the_limits(run, read):
 
     assert run(*command, "generator.signal=3,0.2", "generator.memory=0.4").status == 0
     assert not list(folder.glob("*heat_map*"))
+
+
+def test_without_graph_tool_the_leaderboard_says_how_to_get_it_and_goes_on(run, monkeypatch):
+    monkeypatch.setenv("SDCD_GRAPH_TOOL_PYTHON", "no_such_python")
+    only = "presets.full=[sbm]", "~series.default", "cpu_limit=null", "figure=null"
+    command = *SMALL, *only, "baselines=[graph_tool,leiden_sum]"
+    for arguments, status in (((), 0), (("only_available=false",), 2)):
+        done = run(*command, *arguments)
+        assert done.status == status
+        assert "apt install python3-graph-tool" in done.err
