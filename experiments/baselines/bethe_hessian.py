@@ -12,6 +12,7 @@ from sdcd.network import TemporalNetwork
 from . import formats, spectra
 from .baseline import Baseline
 
+_MOST_DIMENSIONS = 128
 _POLYNOMIAL_ORDER = 300
 _STRONGEST_COUPLING = 0.99  # the matrix has a pole at 1
 
@@ -31,7 +32,9 @@ def detect(
     edges = sparse.csr_array(sparse.block_diag(list(network)), dtype=float)
     coupling = critical_signal(len(network), persistence) / np.sqrt(_branching(edges))
     matrix = hessian(edges, network.n_nodes, min(coupling, _STRONGEST_COUPLING), persistence)
-    points = negative_projection(matrix, np.random.default_rng(random_state))
+    points = _negative_eigenvectors(matrix, _MOST_DIMENSIONS)
+    if points.shape[1] == _MOST_DIMENSIONS:
+        points = negative_projection(matrix, np.random.default_rng(random_state))
     points /= np.linalg.norm(points, axis=1, keepdims=True).clip(np.finfo(float).tiny)
     k = n_communities or _count_communities(network)
     return [
@@ -69,20 +72,28 @@ def negative_projection(matrix: sparse.csr_array, rng: np.random.Generator) -> n
     """
     size = matrix.shape[0]
     low, high = -spectra.leading(-matrix, 1)[0][0], abs(matrix).sum(axis=1).max()
-    if low >= 0:
-        return np.zeros((size, 1))
     centre, radius = (high + low) / 2, 1.001 * (high - low) / 2
     scaled = (matrix - centre * sparse.eye_array(size)) / radius
     step, orders = np.arccos(-centre / radius), np.arange(1, _POLYNOMIAL_ORDER + 1)
     angle = np.pi / (_POLYNOMIAL_ORDER + 2)
     damping = (1 - orders * angle / np.pi) * np.cos(orders * angle)
     damping += np.sin(orders * angle) / np.tan(angle) * angle / np.pi
-    previous = rng.standard_normal((size, int(np.ceil(3 * np.log(size + 1)))))
+    previous = rng.standard_normal((size, _MOST_DIMENSIONS))
     current, total = scaled @ previous, (1 - step / np.pi) * previous
     for coefficient in -2 / np.pi * np.sin(orders * step) / orders * damping:
         total += coefficient * current
         previous, current = current, 2 * (scaled @ current) - previous
     return total
+
+
+def _negative_eigenvectors(matrix: sparse.csr_array, most: int) -> np.ndarray:
+    """Return the eigenvectors of the negative eigenvalues, or of the ``most`` lowest of them."""
+    wanted = 16
+    while True:
+        values, vectors = spectra.leading(-matrix, min(wanted, most))
+        if values[-1] <= 0 or wanted >= most:
+            return vectors[:, values > 0]
+        wanted *= 2
 
 
 def _branching(edges: sparse.csr_array) -> float:
@@ -92,17 +103,20 @@ def _branching(edges: sparse.csr_array) -> float:
 
 
 def _count_communities(network: TemporalNetwork) -> int:
-    """Return the median number of negative eigenvalues of a snapshot's own Bethe Hessian, or 2."""
-    counts = []
-    for adjacency in filter(lambda snapshot: snapshot.nnz, network):
-        linked = np.flatnonzero(np.diff(adjacency.indptr))
-        edges, wanted = adjacency[linked][:, linked], 16
-        coupling = min(_branching(edges) ** -0.5, _STRONGEST_COUPLING)
-        matrix = hessian(edges, len(linked), coupling, 0)
-        while (count := (spectra.leading(-matrix, wanted)[0] > 0).sum()) == wanted:
-            wanted *= 4
-        counts.append(count)
-    return max(2, round(np.median(counts or [0])))
+    """Return the number that the median snapshot shows, or their union if that is more; or 2."""
+    first, *others = network
+    counts = [_count_static(adjacency) for adjacency in network if adjacency.nnz]
+    if not counts:
+        return 1
+    return max(2, round(np.median(counts)), _count_static(sum(others, first).sign()))
+
+
+def _count_static(adjacency: sparse.csr_array) -> int:
+    """Count the negative eigenvalues of one graph's Bethe Hessian (Saade et al., 2014)."""
+    linked = np.flatnonzero(np.diff(adjacency.indptr))
+    edges = adjacency[linked][:, linked].astype(float)
+    coupling = min(_branching(edges) ** -0.5, _STRONGEST_COUPLING)
+    return _negative_eigenvectors(hessian(edges, len(linked), coupling, 0), len(linked)).shape[1]
 
 
 BASELINE = Baseline(

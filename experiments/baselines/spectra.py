@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 from scipy.sparse.linalg import eigsh
 
-_MOST_DENSE_ROWS = 2000
+_MOST_DENSE_ROWS = 1000
 _RESTARTS = 5
 
 
@@ -17,7 +17,7 @@ def leading(matrix: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
         values, vectors = linalg.eigh(matrix @ np.eye(size), driver="evd")
     else:
         start = np.random.default_rng(0).standard_normal(size)
-        values, vectors = eigsh(matrix, count, which="LA", v0=start, tol=1e-6)
+        values, vectors = eigsh(matrix, count, which="LA", v0=start, tol=1e-4)
     return values[::-1][:count], vectors[:, ::-1][:, :count].copy()
 
 
@@ -25,7 +25,7 @@ def kmeans(points: np.ndarray, k: int, random_state: int) -> np.ndarray:
     """Return the labels of scikit-learn's k-means, with no more clusters than distinct points."""
     from sklearn.cluster import KMeans
 
-    k = min(k, len(np.unique(points.round(6), axis=0)))
+    k = min(k, len(np.unique(points.round(6), axis=0))) if points.size else 0
     if k < 2:
         return np.zeros(len(points), int)
     return KMeans(k, n_init=_RESTARTS, random_state=random_state).fit_predict(points)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,8 @@ class Series:
 
     ``identity`` hashes all that decides its labels, apart from the data and our own source.
     ``plugins`` are its ``_target_`` and the nested ones. ``grid`` holds the values among which a
-    baseline is tuned with hindsight.
+    baseline is tuned with hindsight. One that is tuned on held-out pairs runs the best of its
+    ``candidates``.
     """
 
     method: str
@@ -54,6 +56,7 @@ class Series:
     plugins: tuple[str, ...] = ()
     max_sims: int | None = None
     grid: dict[str, list[Any]] | None = None
+    candidates: tuple["Series", ...] = ()
 
     @property
     def is_peer(self) -> bool:
@@ -123,6 +126,8 @@ class Series:
 
         Only the oracle and a baseline that is tuned with hindsight see the true labels.
         """
+        if self.candidates:
+            return timed(lambda: self._best(data, random_state).run(data, random_state)[0])
         if self.smoothing == "oracle":
             from sdcd.blockmodel.oracle import oracle_labels
 
@@ -155,6 +160,10 @@ class Series:
             return self.run(replace(data, network=self.input(shown, simplify)), seeds[1])[0].labels_
 
         return held_out.held_out_modularity(data.network, fit, seeds[0])
+
+    def _best(self, data: LabelledNetwork, random_state: int) -> "Series":
+        seeds = random_state, random_state
+        return max(self.candidates, key=lambda one: one.held_out(data, seeds) or 0)
 
 
 def make_series(config: dict[str, Any]) -> list[Series]:
@@ -221,6 +230,8 @@ def _algorithm(key: str, entry: dict[str, Any]) -> Any:
 
 
 def _make(key: str, entry: dict[str, Any], shared: dict[str, Any]) -> Series:
+    if "held_out" in entry:
+        return _tuned(key, entry, shared)
     params = targets.parameters(entry)
     name, max_sims = params.pop("name", None), params.pop("max_sims", None)
     if max_sims is not None:
@@ -242,7 +253,8 @@ def _make(key: str, entry: dict[str, Any], shared: dict[str, Any]) -> Series:
         algorithm = _baseline(method)
         code = method, algorithm.versions()
         if (grid := params.pop("hindsight", None)) is not None:
-            _check_grid(key, grid, algorithm, params)
+            _check_grid(key, "hindsight", grid, params)
+            targets.check_call(algorithm.detect, f"{key}.hindsight", None, random_state=0, **grid)
             smoothing, code = "hindsight", (code, grid)
     elif target and not isinstance(algorithm, Method):
         method, smoothing = name, "external"
@@ -278,6 +290,21 @@ def _make(key: str, entry: dict[str, Any], shared: dict[str, Any]) -> Series:
     )
 
 
+def _tuned(key: str, entry: dict[str, Any], shared: dict[str, Any]) -> Series:
+    """Return the series that chooses among the values in ``held_out`` on each network."""
+    fixed = dict(entry)
+    grid = fixed.pop("held_out")
+    if grid is None:
+        return _make(key, fixed, shared)
+    _check_grid(key, "held_out", grid, {})
+    points = (dict(zip(grid, values, strict=True)) for values in product(*grid.values()))
+    candidates = tuple(_make(key, fixed | point, shared) for point in points)
+    if len({(one.name, one.plugins, one.accepts) for one in candidates}) > 1:
+        raise ConfigError(f"{key}.held_out must vary the parameters of one method")
+    identity = fingerprint.digest("held_out", [one.identity for one in candidates])
+    return replace(candidates[0], identity=identity, candidates=candidates)
+
+
 def _program(key: str, entry: dict[str, Any]) -> partial[np.ndarray]:
     """Check an entry that has a ``command``, and return its program with the parameters bound."""
     params = dict(entry)
@@ -300,15 +327,14 @@ def _program(key: str, entry: dict[str, Any]) -> partial[np.ndarray]:
     return partial(program.Program(command, frozenset(accepts)), **params)
 
 
-def _check_grid(key: str, grid: Any, baseline: Baseline, fixed: dict[str, Any]) -> None:
+def _check_grid(key: str, word: str, grid: Any, fixed: dict[str, Any]) -> None:
     is_grid = isinstance(grid, dict) and all(isinstance(v, list) and v for v in grid.values())
     if not (grid and is_grid):
         raise ConfigError(
-            f"{key}.hindsight must map parameters to lists of values, as in {{coupling: [0.5, 2]}}"
+            f"{key}.{word} must map parameters to lists of values, as in {{coupling: [0.5, 2]}}"
         )
     for name in grid.keys() & fixed.keys():
-        raise ConfigError(f"{key}.{name} is also in {key}.hindsight; remove one of them")
-    targets.check_call(baseline.detect, f"{key}.hindsight", None, random_state=0, **grid)
+        raise ConfigError(f"{key}.{name} is also in {key}.{word}; remove one of them")
 
 
 def _baseline(name: str) -> Baseline:

@@ -51,7 +51,7 @@ def to_frame(cells: list[dict[str, Any]], *leading: str) -> pd.DataFrame:
 def _time(
     series: Series, data: LabelledNetwork, seed: int, n_jobs: int, record: Record
 ) -> tuple[float, np.ndarray]:
-    if series.smoothing == "baseline":
+    if series.smoothing == "baseline" and not series.candidates:
         baseline = series.algorithm
         baseline.load()
 
@@ -63,7 +63,7 @@ def _time(
 
         return best_seconds(track)
     record(stage="running")
-    if series.smoothing in ("external", "oracle", "hindsight"):
+    if series.candidates or series.smoothing in ("external", "oracle", "hindsight"):
         return best_seconds(lambda: series.run(data, seed)[0].labels_)
     # Plain matrices, so that the time includes their validation.
     matrices = data.network.snapshots

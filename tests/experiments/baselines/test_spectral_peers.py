@@ -75,3 +75,9 @@ def test_the_bethe_hessian_detects_what_one_snapshot_hides_and_no_more(mean_ami)
 
     assert score(0.7) > 0.3
     assert score(0.1) < 0.02
+
+
+def test_with_too_many_eigenvectors_the_projection_stands_in(monkeypatch, mean_ami):
+    monkeypatch.setattr(bethe_hessian, "_MOST_DIMENSIONS", 8)
+    network, truth = dynamic_sbm(90, 6, 3, 0.6, 0.03, 0.02, random_state=0)
+    assert mean_ami(truth, BASELINES["bethe_hessian"](network, 0, persistence=0.3)) > 0.9

@@ -183,3 +183,20 @@ def test_without_graph_tool_the_leaderboard_says_how_to_get_it_and_goes_on(run, 
         done = run(*command, *arguments)
         assert done.status == status
         assert "apt install python3-graph-tool" in done.err
+
+
+def test_held_out_pairs_tune_a_peer_a_tracker_and_a_plug_in_alike(run, read, mine):
+    code = "def track(network, random_state, k): return [[i * k // 60 for i in range(60)]] * 4"
+    mine("equal.py", code)
+    entries = (
+        "+series.a={baseline:multislice_louvain,held_out:{resolution:[0,1,30]}}",
+        "+series.b={method:nsc,smoothing:aggregate,held_out:{n_communities:[9,2,5]}}",
+        "+series.c={_target_:equal.track,held_out:{k:[1,2,6]}}",
+    )
+    clear = "generator.n_nodes=60", "generator.p_out=0.05", "generator.p_switch=0", "n_sims=1"
+    command = "experiment=tiny", "method=[]", "~settings.fast", *clear
+    done = run(*command, *entries)
+    assert done.status == 0, done.err
+    assert read().summary["mean"].tolist() == [1, 1, 1]
+    done = run(*command, "+series.d={held_out:{smoothing:[static,auto]}}")
+    assert done.status == 2 and "the parameters of one method" in done.err
