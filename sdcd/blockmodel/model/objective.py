@@ -32,18 +32,6 @@ _WEAKEST = 1 / 3  # of its usual strength, down to which a division lasts; see `
 _TELLING_EDGES = 15  # of a member, from which a clear division can be told; see `telling_gain`
 
 
-class Past(NamedTuple):
-    """What earlier snapshots say, in a live update.
-
-    Snapshot 0 then has no edges. It holds a state for each node seen before, whose prior is the
-    node's last belief.
-    """
-
-    beliefs: np.ndarray  # (nodes, HELD); shares of 0 for a new node
-    moved: float  # the moves and the stays so far, with the older ones discounted
-    stays: float
-
-
 class Terms(NamedTuple):
     """What a score is computed from. Only scores on the same terms can be compared."""
 
@@ -51,7 +39,6 @@ class Terms(NamedTuple):
     trust: np.ndarray  # (L,) what a unit of weight is worth, in independent Poisson counts
     stickiness: float = 1.0  # a factor on the cost of every move
     known: np.ndarray | None = None  # each node's group from 0 without gaps, or -1
-    past: Past | None = None
     repeats: float = 1.0  # the design effect of pairs that recur; see `surcharges`
 
     @property
@@ -266,9 +253,12 @@ def telling_gain(terms: Terms, rates: Rates) -> float:
     """Return what the communities gain on only a few edges of one member.
 
     Given enough edges, any slight preference is significant, such as pupils' for their friends.
-    This tells instead how distinct the communities are, which no length of record changes.
+    This tells instead how distinct the communities are, which no length of record changes. Each
+    view has so many edges, or one that says nothing of the division would dilute the others.
     """
-    return _TELLING_EDGES * _gains_per_edge(terms, rates)[1]
+    weights = terms.states.by_layer(terms.states.totals).sum(axis=0) * terms.trust
+    n_views = weights.sum() ** 2 / (weights @ weights)
+    return float(_TELLING_EDGES * n_views * _gains_per_edge(terms, rates)[1])
 
 
 def _gains_per_edge(terms: Terms, rates: Rates) -> tuple[float, float]:
