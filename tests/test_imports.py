@@ -135,3 +135,9 @@ def test_every_dependency_is_pinned_within_its_range():
     for group in (PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()):
         for requirement in map(Requirement, group):
             assert pins[canonicalize_name(requirement.name)] in requirement.specifier, requirement
+
+
+def test_nothing_in_the_wheel_imports_what_it_leaves_out(imports):
+    left_out = "sdcd.experiments.development", "sdcd.experiments.reference"
+    shipped = {name: found for name, found in imports.items() if not name.startswith(left_out)}
+    assert [name for name in shipped if any(x.startswith(left_out) for x in shipped[name])] == []

@@ -9,7 +9,7 @@ from sdcd.generators import checks
 from sdcd.network import TemporalNetwork
 from sdcd.network.labelled import LabelledNetwork
 
-from ..reference.histories import draw_log
+from .histories import draw_log
 
 # A birth and a death take one community each, and a merge and a split two.
 _COMMUNITIES_PER_ROUND = 6

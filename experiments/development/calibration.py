@@ -15,9 +15,9 @@ from sdcd.tracker import CommunityTracker
 
 from ..datasets import football, nhl, travian
 from ..datasets.college_football import football_decades
+from ..datasets.histories import Log, draw_log
 from ..errors import MissingDataError
 from ..running.event_rule import Record, match_events
-from .histories import Log, draw_log
 
 _SLACK = 2  # snapshots beyond an event's own interval
 _BOUNDS = (0, 0.3, 0.6, 0.9, 1.001)

@@ -18,9 +18,9 @@ from sdcd.metrics import ami
 from sdcd.tracker import CommunityTracker
 
 from ..baselines.leiden_snapshot import seeded
+from ..datasets.histories import Log, draw_log
 from ..running.isolation import FINISHED, Limits, run_alone
 from ..scaling.timing import peak_gb
-from .histories import Log, draw_log
 
 Row = dict[str, Any]
 Snapshot = tuple[np.ndarray, np.ndarray]  # its nodes, and its (n, 2) edges as places among them

@@ -9,7 +9,7 @@ from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.search import cuts
 from sdcd.blockmodel.search.blocks import move_blocks
-from sdcd.experiments.development.histories import draw_log
+from sdcd.experiments.datasets.histories import draw_log
 from sdcd.history.changes import find_changes
 from sdcd.history.succession import with_lasting_ids
 from sdcd.metrics import ami

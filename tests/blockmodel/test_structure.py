@@ -9,7 +9,7 @@ from sdcd import CommunityTracker, generators, read_edges
 from sdcd.blockmodel.inference.evidence import ALIKE
 from sdcd.blockmodel.layout import Layout
 from sdcd.blockmodel.search.driver import Search
-from sdcd.experiments.development.histories import draw_log
+from sdcd.experiments.datasets.histories import draw_log
 from sdcd.metrics import ami
 from sdcd.parameters import make_plan
 

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork, read_edges
+from sdcd.experiments.datasets.histories import draw_log
 from sdcd.experiments.development.calibration import judge
-from sdcd.experiments.development.histories import draw_log
 from sdcd.generators import dynamic_lfr
 from sdcd.history.changes import find_changes
 from sdcd.history.labels import StateLabels
