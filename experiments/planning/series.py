@@ -262,7 +262,7 @@ def _make(key: str, entry: dict[str, Any], shared: dict[str, Any]) -> Series:
     elif "command" in params and not target:
         method, smoothing = name, "external"
         algorithm = _program(key, params)
-        executable = shutil.which(algorithm.func.command[0])
+        executable = shutil.which(program.split_command(params["command"])[0])
         code = fingerprint.named_files_hash({"executable": executable})
     else:
         defaults = {"method": "auto", "smoothing": "auto", "n_communities": "auto"}

@@ -97,7 +97,7 @@ def read_labels(path: Path, network: TemporalNetwork) -> np.ndarray:
             f"columns {','.join(_LABEL_COLUMNS)} ({first_line(error)})"
         ) from error
     labels = np.full(network.present.shape, -1)
-    for column, size in zip(_LABEL_COLUMNS, labels.shape, strict=False):
+    for column, size in (("snapshot", len(network)), ("node", network.n_nodes)):
         if len(wrong := table.loc[~table[column].isin(range(size)), column]):
             raise ProgramError(
                 f"{path.name} has the {column} {wrong.iloc[0]}; they count from 0 to {size - 1}"
