@@ -1,13 +1,14 @@
 import sys
 from collections import Counter
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from sdcd.experiments.config.composition import Composer
 from sdcd.experiments.config.settings import expand
 from sdcd.experiments.entry import main
-from sdcd.experiments.figures import threshold
+from sdcd.experiments.figures import heat_map, threshold
 from sdcd.experiments.planning.tasks import make_plan
 from sdcd.experiments.storage.results import load_results
 
@@ -57,7 +58,9 @@ def test_a_plug_in_joins_and_what_is_missing_is_named(run, read):
     assert "nhl is left out: cannot download TeamVsTeam.csv" in done.err
     assert "## Left out\n\n- nhl: cannot download" in done.out
     first = read("leaderboard")
-    assert (first.folder / "leaderboard.png").exists()
+    for name in ("leaderboard.png", "leaderboard.tex", "critical_difference.pdf"):
+        assert (first.folder / name).exists()
+    assert len(pd.read_csv(first.folder / "paired_tests.csv")) == 6
     assert set(statuses(first.folder)["sbm"]) == {"scored"}
     assert statuses(first.folder)["correlations"].to_dict() == {
         "Geodesic NSC": "not supported",
@@ -148,3 +151,52 @@ def test_the_threshold_figure_draws_both_limits(run, read):
     short, _ = threshold.draw(load_results(read("threshold").folder)).axes
     marks = {text.get_text().replace("\n", " "): text.xy[0] for text in short.texts}
     assert marks == pytest.approx({"dynamic limit": 0.64 / 1.36, "static limit": 1})
+
+
+def test_two_swept_keys_give_a_heat_map_with_the_limits(run, read):
+    small = "generator.n_nodes=60", "generator.n_snapshots=3", "n_sims=1", "baselines=null"
+    command = "experiment=threshold", *small, "series=null", "smoothing=static"
+    done = run(*command, "generator.signal=3,0.2", "generator.memory=0,0.4,0.8")
+    assert done.status == 0, done.err
+    folder = read("threshold").folder
+    assert (folder / "threshold_heat_map.png").exists()
+    results = load_results(folder)
+    ax = heat_map.draw(results).axes[0]
+    means = results.summary.set_index("setting")["mean"]
+    assert ax.images[0].get_array()[2, 1] == means["short_memory, signal=3, memory=0.8"]
+    dynamic, static = (
+        lines.get_paths()[0].vertices * [2.8, 0.4] + [0.2, 0] for lines in ax.collections
+    )
+    signal, memory = dynamic.T
+    assert signal == pytest.approx((1 - memory**2) / (1 + memory**2), abs=1e-3)
+    assert np.allclose(static[:, 0], 1)
+
+    assert run(*command, "generator.signal=3,0.2", "generator.memory=0.4").status == 0
+    assert not list(folder.glob("*heat_map*"))
+
+
+def test_without_graph_tool_the_leaderboard_says_how_to_get_it_and_goes_on(run, monkeypatch):
+    monkeypatch.setenv("SDCD_GRAPH_TOOL_PYTHON", "no_such_python")
+    only = "presets.full=[sbm]", "~series.default", "cpu_limit=null", "figure=null"
+    command = *SMALL, *only, "baselines=[graph_tool,leiden_sum]"
+    for arguments, status in (((), 0), (("only_available=false",), 2)):
+        done = run(*command, *arguments)
+        assert done.status == status
+        assert "apt install python3-graph-tool" in done.err
+
+
+def test_held_out_pairs_tune_a_peer_a_tracker_and_a_plug_in_alike(run, read, mine):
+    code = "def track(network, random_state, k): return [[i * k // 60 for i in range(60)]] * 4"
+    mine("equal.py", code)
+    entries = (
+        "+series.a={baseline:multislice_louvain,held_out:{resolution:[0,1,30]}}",
+        "+series.b={method:nsc,smoothing:aggregate,held_out:{n_communities:[9,2,5]}}",
+        "+series.c={_target_:equal.track,held_out:{k:[1,2,6]}}",
+    )
+    clear = "generator.n_nodes=60", "generator.p_out=0.05", "generator.p_switch=0", "n_sims=1"
+    command = "experiment=tiny", "method=[]", "~settings.fast", *clear
+    done = run(*command, *entries)
+    assert done.status == 0, done.err
+    assert read().summary["mean"].tolist() == [1, 1, 1]
+    done = run(*command, "+series.d={held_out:{smoothing:[static,auto]}}")
+    assert done.status == 2 and "the parameters of one method" in done.err
