@@ -24,8 +24,8 @@ from sdcd.network.labelled import LabelledNetwork
 from sdcd.tracker import CommunityTracker
 
 from .. import datasets
+from ..datasets.histories import draw_log
 from ..running.tracking_scores import event_accuracy
-from .histories import draw_log
 
 # Each score's heading, its sign if more is better, and the least difference that is shown.
 SCORES = {

@@ -147,13 +147,15 @@ class Search:
 
     def _best_start(self) -> Fit:
         """Try the sum again at a coarser resolution, and then ever shorter stretches of time."""
-        best = self.move(self.first, cuts.wholes)
+        best, states = self.move(self.first, cuts.wholes), self.terms.states
         self._is_warm &= best.score > 0
-        for count in (1, *stretch_counts(len(self.terms.states.clock))):
+        for count in (1, *stretch_counts(len(states.clock))):
             if self._is_warm or not self._may_try(best):
                 break
             self.progress(f"Clustering {count} stretch(es) of time", 0.4)
             labels = Sums(self.terms, count).cluster(self.resolution if count > 1 else 1, self.rng)
+            if count > 1 and labels.max() * len(states.clock) > len(states.indices):
+                break  # so many labels are noise, and their tables would outgrow the edges
             best, trial = self.reweighed(best, self.move(self.refine(labels), cuts.wholes))
             if count > 1 and best.score > max(trial.score, 0):
                 break  # shorter stretches would only be noisier
