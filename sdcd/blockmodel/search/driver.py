@@ -22,7 +22,7 @@ Cut = Callable[[Fit, np.random.Generator], np.ndarray]
 
 _TRIAL_SWEEPS = 2  # for the neighbours of a change to follow it
 _PROGRESS = 0.003  # of the score; gains below that are within what one more sweep would change
-# The effort budget, in trials: as many as take about a tenth of a second, and more for a fit in doubt.
+# The effort budget, in trials: as many as take a tenth of a second, and more for a fit in doubt.
 _FREE_ENTRIES, _TRIALS_PER_DOUBT = 300_000, 100
 
 
