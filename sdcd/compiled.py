@@ -4,6 +4,7 @@ import logging
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial, wraps
 from typing import Any
 
 import numba
@@ -15,37 +16,39 @@ logger = logging.getLogger(__name__)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile a function with numba. It may call only its own file's code, and `prefetch`.
+    """Compile a function that Python calls. It may call only its own file's code, and `prefetch`.
 
     numba's cache notices a change to that one file, and to no other. A stale hint does no harm.
     """
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    jit = partial(numba.njit, function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     try:
-        dispatcher = numba.njit(cache=True, **options)(function)
+        compiled = jit(cache=True)
     except (RuntimeError, OSError):  # no cache folder is writable
-        return numba.njit(**options)(function)
-    if cache := getattr(dispatcher, "_cache", None):  # there is none with NUMBA_DISABLE_JIT
-        cache.load_overload = _optional(cache.load_overload)
-        cache.save_overload = _optional(cache.save_overload)
-    return dispatcher
+        return jit()
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        for _ in range(2):  # code that a full disk could not take is in memory the second time
+            try:
+                return compiled(*arguments)
+            except (OSError, EOFError, pickle.UnpicklingError) as error:
+                logger.info("Cannot use the cache of compiled code: %s", error)
+        compiled = jit()  # the cache cannot be read
+        return compiled(*arguments)
+
+    return call
 
 
-def _optional(access: Callable[..., Any]) -> Callable[..., Any]:
-    """Go on without the cache where it fails: a full disk, a quota, a file that was cut short."""
-
-    def guarded(*arguments: Any) -> Any:
-        try:
-            return access(*arguments)
-        except (OSError, EOFError, pickle.UnpicklingError) as error:
-            logger.info("Cannot use the cache of compiled code: %s", error)
-            return None
-
-    return guarded
+def subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a part of a kernel that makes arrays."""
+    return register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function)
 
 
 def step(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a part of a kernel that makes no array, so that a call need count no references."""
-    return register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": True}
+    return register_jitable(_nrt=False, **options)(function)
 
 
 def floats(*names: str) -> np.dtype:

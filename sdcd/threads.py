@@ -1,13 +1,12 @@
 """Threads. Sparse products and compiled kernels release the GIL, so they scale across cores.
 
-A pool lasts for one `use_threads`, and the calling thread works too. A thread starts no others.
+A pool lasts for one `use_threads`. Its threads do not inherit it, so they start no others.
 """
 
 import operator
 import os
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -27,12 +26,14 @@ _BALANCED = 250_000  # in one part, so that no thread waits long for the last
 
 
 class _Team(NamedTuple):
-    size: int  # with the calling thread
-    others: ThreadPoolExecutor | None = None
+    size: int
+    pool: ThreadPoolExecutor | None = None
 
 
 _ALONE = _Team(1)
 _team: ContextVar[_Team] = ContextVar("team", default=_ALONE)
+if hasattr(os, "register_at_fork"):  # a fork copies the pool, but not its threads
+    os.register_at_fork(after_in_child=lambda: _team.set(_ALONE))
 
 
 @cache
@@ -58,57 +59,23 @@ def use_threads(n_jobs: int | None) -> Iterator[None]:
     Our dense algebra is small: BLAS threads slow it down, and make its rounding depend on them.
     """
     count = 1 if n_jobs is None else n_jobs if n_jobs > 0 else _available_cores() + 1 + n_jobs
-    with (
-        _native_pools().limit(limits=1),
-        ThreadPoolExecutor(max(count - 1, 1)) as others,  # starts its threads when they are needed
-        _working_with(_Team(count, others) if count > 1 else _ALONE),
-    ):
-        yield
-
-
-@contextmanager
-def _working_with(team: _Team) -> Iterator[None]:
-    token = _team.set(team)
-    try:
-        yield
-    finally:
-        _team.reset(token)
+    # The pool starts its threads when they are needed.
+    with _native_pools().limit(limits=1), ThreadPoolExecutor(max(count, 1)) as pool:
+        token = _team.set(_Team(count, pool) if count > 1 else _ALONE)
+        try:
+            yield
+        finally:
+            _team.reset(token)
 
 
 def thread_map(
     function: Callable[[Item], Result], items: Sequence[Item], work: int
 ) -> list[Result]:
     """Map over ``items`` in order, on threads if ``work`` (stored entries in all) repays them."""
-    size, others = _team.get()
-    if others is None or len(items) < 2 or work < _LEAST_WORK * len(items):
+    pool = _team.get().pool
+    if pool is None or len(items) < 2 or work < _LEAST_WORK * len(items):
         return [function(item) for item in items]
-    waiting, found = deque(range(len(items))), dict[int, Result]()
-
-    def take_turns() -> None:
-        try:
-            while (place := _next_of(waiting)) is not None:
-                found[place] = function(items[place])
-        finally:
-            waiting.clear()  # after an error or a Ctrl-C, the others stop too
-
-    helpers = [others.submit(take_turns) for _ in range(min(size, len(items)) - 1)]
-    try:
-        with _working_with(_ALONE):
-            take_turns()
-    finally:
-        # One that has not begun may never do so: a fork copies the pool, but not its threads.
-        helpers = [helper for helper in helpers if not helper.cancel()]
-        wait(helpers)
-    for helper in helpers:
-        helper.result()
-    return [found[place] for place in range(len(items))]
-
-
-def _next_of(waiting: deque[int]) -> int | None:
-    try:
-        return waiting.popleft()
-    except IndexError:
-        return None
+    return list(pool.map(function, items))  # an error or a Ctrl-C cancels the items that wait
 
 
 def together(

@@ -222,7 +222,7 @@ def test_a_failure_while_writing_leaves_the_earlier_run_whole(run, monkeypatch, 
 
 def test_long_work_shows_progress(run, monkeypatch):
     monkeypatch.setattr(console, "_PATIENCE_SECONDS", 0)
-    assert run("edges.csv", *QUICK)[2].startswith("[0 s] ")
+    assert run("edges.csv", *QUICK)[2].lstrip().startswith("[0 s] ")
 
 
 def test_help_loads_nothing_numerical_and_lists_the_methods(run):

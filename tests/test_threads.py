@@ -1,8 +1,10 @@
 """A team of threads gives every result in order, stops at an error, and survives a fork."""
 
 import multiprocessing
+import signal
 import sys
 import threading
+import time
 
 import pytest
 
@@ -11,7 +13,7 @@ from sdcd.threads import in_parts, thread_map, use_threads
 MUCH = 10**7
 
 
-def test_the_caller_works_beside_the_others_and_results_keep_their_order():
+def test_threads_work_side_by_side_and_results_keep_their_order():
     meeting = threading.Barrier(3, timeout=60)
 
     def meet(item):
@@ -22,20 +24,42 @@ def test_the_caller_works_beside_the_others_and_results_keep_their_order():
         items, workers = zip(*thread_map(meet, range(6), MUCH), strict=True)
     assert items == tuple(range(6))
     assert len(set(workers)) == 3
-    assert threading.get_ident() in workers
 
 
-@pytest.mark.parametrize("in_caller", [True, False])
-def test_an_error_on_any_thread_reaches_the_caller(in_caller):
-    caller, meeting = threading.get_ident(), threading.Barrier(2, timeout=60)
+def test_an_error_reaches_the_caller():
+    with use_threads(2), pytest.raises(ZeroDivisionError):
+        thread_map(lambda item: 1 / item, [2, 1, 0, 3], MUCH)
 
-    def fail(_):
-        meeting.wait()
-        if (threading.get_ident() == caller) == in_caller:
-            raise LookupError
 
-    with use_threads(2), pytest.raises(LookupError):
-        thread_map(fail, range(2), MUCH)
+@pytest.mark.skipif(sys.platform == "win32", reason="no signal for one thread")
+def test_ctrl_c_drops_the_items_that_wait():
+    begun, caller, interrupted = [], threading.get_ident(), threading.Event()
+
+    def work(item):
+        begun.append(item)
+        if item == 0:
+            time.sleep(0.2)  # until the caller waits for the results
+            signal.pthread_kill(caller, signal.SIGINT)
+        interrupted.wait(60)
+
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
+    with use_threads(2):
+        try:
+            with pytest.raises(KeyboardInterrupt):
+                thread_map(work, range(10), MUCH)
+        finally:
+            interrupted.set()
+            signal.signal(signal.SIGINT, usual)
+    assert sorted(begun) == [0, 1]
+
+
+def test_a_thread_starts_no_others():
+    def inner_threads(_):
+        inner = thread_map(lambda _: threading.get_ident(), range(4), MUCH)
+        return set(inner) == {threading.get_ident()}
+
+    with use_threads(4):
+        assert all(thread_map(inner_threads, range(2), MUCH))
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2, 5])

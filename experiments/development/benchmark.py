@@ -105,6 +105,10 @@ suites:
   million    d = 1,000,000, T = 10, k = 5, mean degree 20
 The last three have p_in = {_CONTRAST} p_out and p_switch = 1 / (10 T).
 
+what a user waits for:
+  waits        the first run, the commands, summaries, plots and updates, as ratios of CPU times
+  waits-large  its rows for a log, at 4 million rows rather than 0.4
+
 the default tracker alone:
   many         2,000 communities among 100,000 nodes, and a tenth of that, against Leiden
   logs         0.4 and 4 million rows with turnover, against Leiden and NetworKit's PLM
@@ -114,7 +118,6 @@ the default tracker alone:
   live         partial_fit against the oracle that sees no future
   known        the gain from knowing 5% of the labels, near the detection threshold
   calibration  how often events and moves are true, by their confidence; on real records too
-  compilation  the first fit after installing
 
 A pass is scipy's float32 CSR product of every snapshot with one d x 2k block, on one thread.
 Each line has a process of its own, whose peak memory includes generating the network.

@@ -57,7 +57,7 @@ def logs() -> Iterator[Row]:
                 | _alone(_measure_fit, path)
                 | _alone(_measure_command, path)
             )
-            row |= _measure_peers(log)
+            row |= measure_peers(log)
         smallest = smallest or row
         yield row | {
             "x_leiden": row["seconds"] / row["leiden_seconds"],
@@ -131,7 +131,7 @@ def _measure_command(record: Callable[..., None], path: str) -> None:
     )
 
 
-def _measure_peers(log: Log) -> Row:
+def measure_peers(log: Log) -> Row:
     """Time each peer on every snapshot, on one thread. The building of graphs is timed apart."""
     import igraph
 

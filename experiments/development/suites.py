@@ -1,12 +1,8 @@
 """The benchmark's suites for the default tracker alone. Each yields the rows of a table."""
 
-import os
-import subprocess
-import sys
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from tempfile import TemporaryDirectory
 from time import process_time
 from typing import Any
 
@@ -24,6 +20,7 @@ from ..scaling.timing import best_seconds, peak_gb
 from .calibration import calibration
 from .logs import logs, year
 from .reading import reading
+from .waits import waits, waits_large
 
 Row = dict[str, Any]
 
@@ -146,23 +143,7 @@ def known() -> Iterator[Row]:
         }
 
 
-def compilation() -> Iterator[Row]:
-    """CPU seconds of a small fit in a new process, with an empty and a full cache of kernels."""
-    code = (
-        "import time, sdcd.generators as g; from sdcd import CommunityTracker\n"
-        "network, start = g.dynamic_sbm(random_state=0).network, time.process_time()\n"
-        "CommunityTracker(random_state=0).fit(network); print(time.process_time() - start)"
-    )
-    with TemporaryDirectory() as folder:
-        for cache in ("empty", "full"):
-            env = os.environ | {"NUMBA_CACHE_DIR": folder}
-            done = subprocess.run(
-                [sys.executable, "-c", code], env=env, capture_output=True, check=True
-            )
-            yield {"cache": cache, "seconds": float(done.stdout)}
-
-
 SUITES = {
-    suite.__name__: suite
-    for suite in (many, logs, year, reading, updates, live, known, calibration, compilation)
+    suite.__name__.replace("_", "-"): suite
+    for suite in (waits, waits_large, many, logs, year, reading, updates, live, known, calibration)
 }

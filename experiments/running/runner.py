@@ -9,8 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
+from sdcd.cli.progress import progress_bar
 from sdcd.io.paths import expand_home
 
 from ..config import targets
@@ -86,15 +85,7 @@ def _run(
         finishing = launch(tasks, request, config, composer, store)
     else:
         finishing = backends.run_tasks(tasks, config["parallel"], config["n_jobs"])
-    # A log file gets a line now and then, rather than ten a second.
-    interval = 0.1 if sys.stderr.isatty() else 10
-    bar = tqdm(
-        desc=folder.name,
-        total=counts["to_run"],
-        unit="unit",
-        mininterval=interval,
-        disable=not tasks,
-    )
+    bar = progress_bar(folder.name, total=counts["to_run"], unit="unit", disable=not tasks)
     announced: set[tuple[str, str | None]] = set()
     with bar, closing(finishing):  # type: ignore[type-var]
         for outcome in finishing:

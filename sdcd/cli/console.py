@@ -5,7 +5,6 @@ import io
 import json
 import logging
 import os
-import shutil
 import sys
 import threading
 import time
@@ -15,12 +14,13 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
+from tqdm import tqdm
+
 from sdcd.cli.arguments import as_flag, build_parser
-from sdcd.cli.progress import Progress
+from sdcd.cli.progress import Progress, progress_bar
 from sdcd.warning import options_spelled
 
 _PATIENCE_SECONDS = 3.0  # quicker work shows no progress
-_LOG_SECONDS = 10.0  # between progress lines, where they cannot overwrite each other
 _OBJECTS_PER_COLLECTION = 20_000
 _CHANGED = 3  # the exit status of --fail-on-change
 _REMEDIES = {
@@ -100,7 +100,6 @@ class _Console(logging.Handler):
         self.progress = Progress(command)
         self.finished = threading.Event()
         self.notes: set[str] = set()
-        self.progress_width = 0
 
     def emit(self, record: logging.LogRecord) -> None:
         self.progress.follow(record)
@@ -111,24 +110,19 @@ class _Console(logging.Handler):
             text = "the figure's font lacks some characters of the names; the tables have them all"
         if text not in self.notes:
             self.notes.add(text)
-            self.erase_progress()
-            print(f"note: {text}", file=sys.stderr)
+            tqdm.write(f"note: {text}", file=sys.stderr)
 
     def show_progress(self) -> None:
-        start, wait = time.monotonic(), _PATIENCE_SECONDS
-        while not self.finished.wait(wait):
-            line = f"[{time.monotonic() - start:.0f} s] {self.progress}"
-            if sys.stderr.isatty():
-                line = line[: shutil.get_terminal_size().columns - 1]
-                print(f"\r{line:<{self.progress_width}}", end="", file=sys.stderr, flush=True)
-                self.progress_width, wait = len(line), 0.5
-            else:
-                print(line, file=sys.stderr)
-                wait = _LOG_SECONDS
+        start = time.monotonic()
+        if self.finished.wait(_PATIENCE_SECONDS):
+            return
 
-    def erase_progress(self) -> None:
-        if self.progress_width:
-            print(f"\r{'':<{self.progress_width}}\r", end="", file=sys.stderr, flush=True)
+        def line() -> str:
+            return f"[{time.monotonic() - start:.0f} s] {self.progress}"
+
+        with progress_bar(line(), bar_format="{desc}", leave=False) as bar:
+            while not self.finished.wait(bar.mininterval):
+                bar.set_description_str(line())
 
 
 @contextmanager
@@ -147,6 +141,5 @@ def _reporting(command: str, show_progress: bool) -> Iterator[None]:
     finally:
         console.finished.set()
         ticker.join()
-        console.erase_progress()
         logger.removeHandler(console)
         logger.setLevel(level)

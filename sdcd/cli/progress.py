@@ -1,6 +1,10 @@
-"""How far a command is, as read from the library's log."""
+"""How far a command is, as read from the library's log, and the bar that shows it."""
 
 import logging
+import sys
+from typing import Any
+
+from tqdm import tqdm
 
 READING, FITTING, WEIGHING, WRITING = "Reading", "Fitting", "Weighing the events", "Writing"
 _STAGES = {"track": (READING, FITTING, WEIGHING, WRITING), "update": (READING, FITTING, WRITING)}
@@ -11,6 +15,12 @@ _OPENED_BY = {
     "sdcd.cli.update": WRITING,
 }
 _FIT, _COMPILER = "sdcd.blockmodel.progress", "sdcd.compiled"
+
+
+def progress_bar(description: str, **options: Any) -> tqdm:
+    """Return a bar on stderr. A log file gets it now and then, rather than five times a second."""
+    interval = 0.2 if sys.stderr.isatty() else 10
+    return tqdm(desc=description, mininterval=interval, dynamic_ncols=True, **options)
 
 
 class Progress:

@@ -13,7 +13,7 @@ from sdcd.blockmodel import HELD
 from sdcd.blockmodel.inference.beliefs import BELIEF, UNSURE, Graph
 from sdcd.blockmodel.inference.tables import Tables
 from sdcd.blockmodel.prefetch import prefetch_neighbour
-from sdcd.compiled import floats, kernel, step
+from sdcd.compiled import floats, kernel, step, subroutine
 
 _NEW_CANDIDATES, _MOST_CANDIDATES = 4, 64
 LEAST_SHARE = 0.005
@@ -112,7 +112,7 @@ def adopt(
     return moved
 
 
-@kernel
+@subroutine
 def _scratch(graph: Graph, now: Current, nodes: np.ndarray, most_candidates: int) -> _Scratch:
     """Make room for any of these nodes."""
     indptr, first, n_entries = graph.indptr, graph.first, 0

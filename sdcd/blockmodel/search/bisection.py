@@ -8,7 +8,7 @@ from sdcd.blockmodel.model.contraction import sort_by
 from sdcd.blockmodel.model.objective import TINY, Terms
 from sdcd.blockmodel.model.states import Edges
 from sdcd.blockmodel.prefetch import prefetch_rows
-from sdcd.compiled import kernel, step
+from sdcd.compiled import kernel, step, subroutine
 from sdcd.threads import in_parts
 
 _ITERATIONS, _CUTS = 12, 3
@@ -70,7 +70,7 @@ def _halve(
             halves[state] = 2 * label + (vector[i] > cuts[times[i]])
 
 
-@kernel
+@subroutine
 def _cuts(vector: np.ndarray, times: np.ndarray, n_snapshots: int) -> np.ndarray:
     """Find by 2-means where to cut each snapshot. At 0, a small part would take strays along."""
     cuts = np.zeros(n_snapshots)
@@ -86,7 +86,7 @@ def _cuts(vector: np.ndarray, times: np.ndarray, n_snapshots: int) -> np.ndarray
     return cuts
 
 
-@kernel
+@subroutine
 def _inner_edges(
     edges: Edges, factors: np.ndarray, own: np.ndarray, place: np.ndarray, offset: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -112,7 +112,7 @@ def _inner_edges(
     return ends[:used], found[:used]
 
 
-@kernel
+@subroutine
 def _iterate(
     inner: tuple[np.ndarray, np.ndarray],
     links: np.ndarray,

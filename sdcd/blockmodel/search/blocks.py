@@ -16,7 +16,7 @@ from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.model.contraction import contract
 from sdcd.blockmodel.model.objective import surcharges
 from sdcd.blockmodel.model.states import Edges, States, compact, sum_by
-from sdcd.compiled import kernel, step
+from sdcd.compiled import kernel, step, subroutine
 
 _NEIGHBOURS = 4  # labels that a block considers beside its own and a new one
 _PASSES = 3  # a merge of three takes two
@@ -188,7 +188,7 @@ def _add(slices: _Slices, labels: np.ndarray, cells: np.ndarray, piece: int, sig
                 cells[label, t, _CHANNELS + 3 * layer + _INSIDE] += sign * share * weights[entry]
 
 
-@kernel
+@subroutine
 def _candidates(
     slices: _Slices,
     law: _Law,
@@ -226,7 +226,7 @@ def _candidates(
     return m
 
 
-@kernel
+@subroutine
 def _gains(
     slices: _Slices,
     law: _Law,
@@ -306,7 +306,7 @@ def _cost_of_moving(law: _Law, n_leaving: float, n_staying: float, n_bursts: flo
     return law.stickiness * min(n_leaving * law.move_price, burst)
 
 
-@kernel
+@subroutine
 def _best_path(
     slices: _Slices,
     law: _Law,
