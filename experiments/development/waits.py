@@ -38,6 +38,7 @@ tracker.summary("changes"), tracker.levels_, tracker.consensus_
 sdcd.CommunityTracker(random_state=0).partial_fit(network)
 """
 _SUMMARIES = ("communities", "nodes", "snapshots", "events", "changes")
+_TURNS = 2  # of which the quicker counts, since the first may load modules and kernels
 
 
 def waits() -> Iterator[Row]:
@@ -105,8 +106,7 @@ def _children_seconds() -> float:
 
 def _small_networks(folder: Path) -> Iterator[Row]:
     example, leiden = read_edges(_EXAMPLE), BASELINES["leiden_snapshot"]
-    for call in _calls(folder).values():  # loads the kernels and the modules
-        call(_tracker().fit(example))
+    _tracker().partial_fit(example)  # loads the kernels and the modules
     events = dict.fromkeys(("n_births", "n_deaths", "n_merges", "n_splits"), 1)
     lfr = generators.dynamic_lfr(1000, 20, mixing=0.3, random_state=0, **events).network
     sbm = generators.dynamic_sbm(random_state=0).network
@@ -134,18 +134,25 @@ def _calls(folder: Path) -> dict[str, Callable[[CommunityTracker], object]]:
 def _after_fit(
     name: str, network: TemporalNetwork, fit: float, calls: dict[str, Callable[..., object]]
 ) -> Iterator[Row]:
-    tracker = _tracker().fit(network)
-    for wait, call in calls.items():
-        yield _row(wait, name, _seconds(partial(call, tracker)), "fit", fit)
+    turns = []
+    for _ in range(_TURNS):
+        tracker = _tracker().fit(network)
+        turns.append([_seconds(partial(call, tracker)) for call in calls.values()])
+    for wait, seconds in zip(calls, np.min(turns, axis=0), strict=True):
+        yield _row(wait, name, seconds, "fit", fit)
 
 
 def _long_series(folder: Path) -> Iterator[Row]:
     moves: dict[str, Any] = {"p_switch": 0.002, "repeat_switches": True, "random_state": 0}
     network = generators.dynamic_sbm(40, 2000, 3, 0.3, 0.05, **moves).network
     yield from _after_fit("long", network, _fit_seconds(network), _calls(folder))
-    noise = generators.dynamic_sbm(40, 2000, 2, 0.12, 0.12, random_state=0).network
-    eighth = _fit_seconds(noise.snapshots[:250])
-    yield _row("fit", "long noise", _fit_seconds(noise.snapshots), "an eighth of it", eighth)
+    # Noise costs as many starts as chance suggests, so one draw says little.
+    noises = [generators.dynamic_sbm(40, 2000, 2, 0.12, 0.12, random_state=x) for x in range(3)]
+    eighth, whole = (
+        sum(_seconds(partial(_tracker().fit, noise.network.snapshots[:length])) for noise in noises)
+        for length in (250, 2000)
+    )
+    yield _row("fit", "long noise", whole, "an eighth of it", eighth)
 
 
 def _log(folder: Path, n_nodes: int) -> Iterator[Row]:
@@ -164,9 +171,13 @@ def _log(folder: Path, n_nodes: int) -> Iterator[Row]:
     is_latest = log.rows["time"] == log.rows["time"].max()
     log.rows[~is_latest].to_csv(earlier, index=False)
     log.rows[is_latest].to_csv(latest, index=False)
-    track = _seconds(lambda: _command("track", earlier, "--window", 1, "--out", out))
+    commands = (
+        ("track", earlier, "--window", 1, "--overwrite", "--out", out),
+        ("update", out, latest),
+    )
+    turns = [[_seconds(partial(_command, *each)) for each in commands] for _ in range(_TURNS)]
+    track, update = np.min(turns, axis=0)
     yield _row("sdcd track less its start-up", name, track, "fit", fit)
-    update = _seconds(lambda: _command("update", out, latest))
     yield _row("sdcd update less its start-up", name, update, "sdcd track", track)
 
 

@@ -1,5 +1,6 @@
 """The `sdcd` command: everything that it prints, and its exit status."""
 
+import atexit
 import gc
 import io
 import json
@@ -32,6 +33,8 @@ _REMEDIES = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     escape_unprintable()
+    if argv is None:  # the process ends with the command, so its last collections are wasted
+        atexit.register(gc.freeze)
     arguments = build_parser().parse_args(argv)
     on_disk, on_memory = _REMEDIES[arguments.command]
     try:

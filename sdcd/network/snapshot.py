@@ -42,6 +42,13 @@ class Snapshot(NamedTuple):
         return rows, columns
 
 
+def entries_of(view: sparse.csr_array | sparse.csc_array) -> tuple[np.ndarray, ...]:
+    """Return the rows, columns and weights. On a small snapshot, `tocoo` takes far longer."""
+    lines = np.arange(len(view.indptr) - 1).repeat(view.indptr[1:] - view.indptr[:-1])
+    ends = (lines, view.indices) if view.format == "csr" else (view.indices, lines)
+    return *ends, view.data
+
+
 def _spread(
     matrix: sparse.csr_array, rows: np.ndarray, indices: np.ndarray, shape: tuple[int, int]
 ) -> sparse.csr_array:

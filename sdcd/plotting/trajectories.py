@@ -1,6 +1,7 @@
 """The paths of nodes through the spectral embedding."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -75,16 +76,19 @@ def plot_trajectories(
     few = len(chosen) <= _MOST_NAMES
     for at, node in enumerate(chosen):
         seen = labels[:, at] >= 0
-        points, colours = paths[seen, at], key.colours(labels[seen, at])
+        points, ids = paths[seen, at], labels[seen, at]
+        # A step has the colour of its end, and steps of one colour are one line.
+        starts = np.flatnonzero(np.diff(ids[1:], prepend=-1))
         strong = few or moves[node]
         line = LineCollection(
-            list(np.stack([points[:-1], points[1:]], axis=1)),
-            colors=colours[1:],
+            [points[start : stop + 1] for start, stop in pairwise([*starts, len(ids) - 1])],
+            colors=key.colours(ids[starts + 1]),
             linewidths=1.2 if strong else 0.6,
             alpha=0.9 if strong else 0.35,
             zorder=1 + strong,
         )
-        ax.add_collection(line)
+        ax.add_collection(line, autolim=False)
+    ax.update_datalim(paths[labels >= 0])
     last = len(labels) - 1 - np.argmax(labels[::-1] >= 0, axis=0)
     each = np.arange(len(chosen))
     ends, colours = paths[last, each], key.colours(labels[last, each])

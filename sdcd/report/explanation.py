@@ -6,6 +6,8 @@ Chance keeps each node's weight, in each snapshot, view, sign and direction.
 """
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import pairwise, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +16,11 @@ from scipy import sparse
 
 from sdcd.history.labels import StateLabels
 from sdcd.network import TemporalNetwork
+from sdcd.network.snapshot import Snapshot, entries_of
 from sdcd.report.mixing import ids_by_snapshot, transpose
 
 _MEASURES = ("weight", "to_old", "chance_old", "to_new", "chance_new")
+_BATCH = 50_000  # rows and entries
 
 
 class Question(NamedTuple):
@@ -77,17 +81,27 @@ def explain_changes(
 
     sums = np.zeros((len(snapshots), 1 + network.is_signed, len(_MEASURES), len(questions)))
     labels = ids_by_snapshot(states, [x.rows for x in snapshots], n_nodes, n_ids)
-    for t, (snapshot, ids) in enumerate(zip(snapshots, labels, strict=True)):
-        members, ids = all_members[snapshot.rows], np.minimum(ids, n_ids)
+    for times in _batches(snapshots):
+        batch = snapshots[times]
+        ids = np.minimum(np.concatenate([next(labels) for _ in batch]), n_ids)
+        members = all_members[np.concatenate([x.rows for x in batch])]
         if not members.nnz:
             continue
         groups = [
             group - group * members + members * make_up
             for group, make_up in ((old[ids], make_up_old), (new[ids], make_up_new))
         ]
-        for is_negative, edges in _layers(snapshot.views, network, two_sided):
-            sums[t, is_negative] += _measure(edges, members, groups, two_sided)
+        bounds = np.cumsum([(0, 0), *(x.views[0].shape for x in batch)], axis=0).T
+        for is_negative, edges in _layers(batch, bounds, network, two_sided):
+            sums[times, is_negative] += _measure(edges, bounds, members, groups, two_sided)
     return [_table(sums[..., at], x, network.times) for at, x in enumerate(questions)]
+
+
+def _batches(snapshots: Sequence[Snapshot]) -> Iterator[slice]:
+    """Group small snapshots, since a call of scipy costs more than all the edges of one."""
+    sizes = [len(x.rows) + sum(view.nnz for view in x.views) for x in snapshots]
+    starts = np.unique(np.cumsum(sizes) // _BATCH, return_index=True)[1]
+    return starmap(slice, pairwise([*starts, len(snapshots)]))
 
 
 def _indicator(sets: Sequence[Any], n_items: int) -> sparse.csr_array:
@@ -98,17 +112,22 @@ def _indicator(sets: Sequence[Any], n_items: int) -> sparse.csr_array:
 
 
 def _layers(
-    views: Sequence[sparse.csr_array], network: TemporalNetwork, two_sided: bool
+    batch: Sequence[Snapshot], bounds: np.ndarray, network: TemporalNetwork, two_sided: bool
 ) -> Iterator[tuple[int, sparse.coo_array]]:
-    """Yield 1 if negative, and the absolute weights, for each view, sign and direction."""
-    for view in views:
-        entries = view.tocoo(copy=False)
-        counts = network.is_bipartite | (entries.row != entries.col)
-        for is_negative, has_sign in enumerate((entries.data > 0, entries.data < 0)):
+    """Yield 1 if negative, and the absolute weights, for each view, sign and direction.
+
+    The snapshots lie along the diagonal. ``bounds`` holds their first rows and first columns.
+    """
+    for series in zip(*(x.views for x in batch), strict=True):
+        rows, columns, data = map(np.concatenate, zip(*map(entries_of, series), strict=True))
+        counts = network.is_bipartite | (rows != columns)
+        offsets = bounds[:, :-1].repeat([view.nnz for view in series], axis=1)
+        rows, columns = rows + offsets[0], columns + offsets[1]
+        for is_negative, has_sign in enumerate((data > 0, data < 0)):
             if (kept := counts & has_sign).any():
-                weights = np.abs(entries.data[kept].astype(np.float64))
-                ends = entries.row[kept], entries.col[kept]
-                edges = sparse.coo_array((weights, ends), view.shape)
+                weights = np.abs(data[kept].astype(np.float64))
+                ends = rows[kept], columns[kept]
+                edges = sparse.coo_array((weights, ends), tuple(bounds[:, -1]))
                 yield is_negative, edges
                 if network.is_directed and not two_sided:
                     yield is_negative, edges.T
@@ -116,14 +135,17 @@ def _layers(
 
 def _measure(
     edges: sparse.coo_array,
+    bounds: np.ndarray,
     members: sparse.csr_array,
     groups: Sequence[sparse.csr_array],
     two_sided: bool,
 ) -> np.ndarray:
-    """Return the `_MEASURES` of one layer. No node is its own partner, even by chance."""
+    """Return each snapshot's `_MEASURES` of a layer. No node is its own partner, even by chance."""
     sent, received = edges.sum(axis=1), edges.sum(axis=0)
     draw = sent if two_sided else received  # how much of others' weight a node attracts
-    by_chance = _ratio(sent, draw.sum() - draw)
+    by_row, by_column = (partial(_by_snapshot, each) for each in bounds)
+    all_draws = by_row(1.0, draw).repeat(np.diff(bounds[0]))
+    by_chance = _ratio(sent, all_draws - draw)
     steps = edges
     to_itself: np.ndarray = np.zeros(len(sent))
     if two_sided:
@@ -131,12 +153,20 @@ def _measure(
         steps = sparse.coo_array((shares, (edges.row, edges.col)), edges.shape)
         to_itself = np.bincount(edges.row, shares * edges.data, len(sent))
     reached = (members.T @ steps).T
-    measures = [sent @ members]
+    measures = [by_row(sent, members)]
     for group in groups:
         partners, shared = edges.T @ group if two_sided else group, group * members
-        measures.append((reached * partners).sum(axis=0) - to_itself @ shared)
-        measures.append((by_chance @ members) * (draw @ group) - (by_chance * draw) @ shared)
-    return np.maximum(measures, 0)
+        measures.append(by_column(1.0, reached * partners) - by_row(to_itself, shared))
+        expected = by_row(by_chance, members) * by_row(draw, group)
+        measures.append(expected - by_row(by_chance * draw, shared))
+    return np.maximum(np.stack(measures, axis=1), 0)
+
+
+def _by_snapshot(bounds: np.ndarray, factors: np.ndarray | float, values: Any) -> np.ndarray:
+    """Sum the rows of ``values``, times their ``factors``, between each two ``bounds``."""
+    factors, shape = np.full(bounds[-1], factors), (len(bounds) - 1, bounds[-1])
+    sums = sparse.csr_array((factors, np.arange(bounds[-1]), bounds), shape) @ values
+    return sums.toarray() if sparse.issparse(sums) else sums
 
 
 def _ratio(parts: np.ndarray, wholes: np.ndarray) -> np.ndarray:
@@ -144,11 +174,11 @@ def _ratio(parts: np.ndarray, wholes: np.ndarray) -> np.ndarray:
 
 
 def _table(sums: np.ndarray, question: Question, times: np.ndarray) -> pd.DataFrame:
-    table = pd.DataFrame({"snapshot": np.arange(len(times)), "time": times})
+    columns: dict[str, Any] = {"snapshot": np.arange(len(times)), "time": times}
     for prefix, of_sign in zip(("", "negative_"), sums.swapaxes(0, 1), strict=False):
         for name, values in zip(_MEASURES, of_sign.T, strict=True):
             is_void = (name.endswith("old") and not question.old) or (
                 name.endswith("new") and not question.new
             )
-            table[prefix + name] = np.nan if is_void else values
-    return table
+            columns[prefix + name] = np.nan if is_void else values
+    return pd.DataFrame(columns)

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from sdcd.history.labels import StateLabels
 from sdcd.network import TemporalNetwork
-from sdcd.network.snapshot import Snapshot
+from sdcd.network.snapshot import Snapshot, entries_of
 
 
 class _Edges(NamedTuple):
@@ -134,16 +134,15 @@ def _layers(
 ) -> Iterator[tuple[tuple[int, int], _Edges]]:
     """Yield the layers that have edges, by view and sign."""
     for view, matrix in enumerate(views):
-        entries = matrix.tocoo(copy=False)
-        counts = keep_loops | (entries.row != entries.col)
-        for sign, has_sign in ((1, entries.data > 0), (-1, entries.data < 0)):
+        rows, columns, data = entries_of(matrix)
+        counts = keep_loops | (rows != columns)
+        for sign, has_sign in ((1, data > 0), (-1, data < 0)):
             kept = counts & has_sign
             if not kept.any():
                 continue
             which = slice(None) if kept.all() else kept
-            rows, columns = entries.row[which].astype(np.intp), entries.col[which].astype(np.intp)
-            weights = np.divide(entries.data[which], sign * unit, dtype=np.float64)
-            yield (view, sign), _Edges(own[rows], other[columns], weights)
+            weights = np.divide(data[which], sign * unit, dtype=np.float64)
+            yield (view, sign), _Edges(own.take(rows[which]), other.take(columns[which]), weights)
 
 
 def _sums(edges: _Edges, partner: np.ndarray, n_ids: int, two_sided: bool) -> _Sums:

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from sdcd.history.spells import Spells
 from sdcd.network import TemporalNetwork
+from sdcd.network.snapshot import entries_of
 
 
 class NodeWeights(NamedTuple):
@@ -50,8 +51,7 @@ def measure_weights(
 
 
 def _positive_edges(views: Sequence[sparse.csr_array], keep_loops: bool) -> list[np.ndarray]:
-    entries = [(coo.row, coo.col, coo.data) for coo in (view.tocoo(copy=False) for view in views)]
-    rows, columns, data = zip(*entries, strict=True)
+    rows, columns, data = zip(*map(entries_of, views), strict=True)
     edges = [np.concatenate(ends, dtype=np.intp) for ends in (rows, columns)]
     edges.append(np.concatenate(data, dtype=np.float64))
     kept = (edges[2] > 0) & (keep_loops | (edges[0] != edges[1]))

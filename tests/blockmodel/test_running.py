@@ -57,6 +57,26 @@ def test_a_kernel_is_cached_if_it_can_be_and_says_when_it_compiles(tmp_path, wri
     assert ["Compiling" in run.stderr for run in runs] == [True, not writable]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="no limit on the size of files")
+@pytest.mark.parametrize("fault", ["full disk", "cut short"])
+def test_a_kernel_compiles_once_where_its_cache_fails(tmp_path, fault):
+    (tmp_path / "doubling.py").write_text(
+        "from numba.core.event import install_recorder\n"
+        "from sdcd.compiled import kernel\n"
+        "double = kernel(lambda x: 2 * x)\n"
+        "with install_recorder('numba:compile') as compilations:\n"
+        "    print(double(21), double(4), sum(x.is_start for _, x in compilations.buffer))"
+    )
+    options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
+    quota = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))\n"
+    if fault == "cut short":
+        python("import doubling", **options)
+        (index,) = tmp_path.rglob("*.nbi")
+        index.write_bytes(index.read_bytes()[:40])
+    done = python(quota * (fault == "full disk") + "import doubling", **options)
+    assert done.stdout == "42 8 1\n", done.stderr
+
+
 def test_threads_batches_and_workers_give_one_result(monkeypatch):
     tracker = CommunityTracker(random_state=0, n_jobs=1).fit(NETWORK)
     jobs = (joblib.delayed(CommunityTracker(random_state=0, n_jobs=n).fit)(NETWORK) for n in (1, 2))

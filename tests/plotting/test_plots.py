@@ -143,6 +143,20 @@ def test_trajectories_do_not_move_when_only_the_basis_turns(tracker, ax):
     assert np.linalg.norm(paths[0][0] - paths[1][0]) > 0.1
 
 
+def test_a_path_changes_colour_on_the_step_into_its_new_community(tracker, ax, monkeypatch):
+    labels = np.array([[0, 0, 1], [0, 0, 1], [1, 0, 1], [1, 0, 1]])
+    side = Side.of_table(labels, range(3), tracker.times_)
+    monkeypatch.setattr("sdcd.plotting.trajectories.unpack", lambda _: tracked_of(side))
+    moving = copy(tracker)
+    moving.embeddings_ = np.random.default_rng(0).normal(size=(4, 3, 2))
+    first, mover, second, ends = plot_trajectories(moving, ax).collections
+    before, after = mover.get_segments()
+    assert (len(before), len(after)) == (2, 3)
+    assert np.array_equal([before[-1], after[-1]], [after[0], ends.get_offsets()[0]])
+    assert np.array_equal(mover.get_colors(), [*first.get_colors(), *second.get_colors()])
+    assert all(ax.viewLim.contains(*point) for point in [*before, *after])
+
+
 def test_names_at_one_place_do_not_overlap(tracker, ax):
     plot_trajectories(tracker, ax).figure.draw_without_rendering()
     boxes = [Text.get_window_extent(name) for name in ax.texts]

@@ -358,7 +358,7 @@ def _sum_rows(edges: Edges, sums: np.ndarray, start: int, stop: int) -> None:
 
 def weight_inside(edges: Edges, labels: np.ndarray) -> np.ndarray:
     """Return the (S, C) weight from each state to its own label."""
-    inside = np.empty((len(labels), len(edges[0])))
+    labels, inside = labels.astype(np.int32, copy=False), np.empty((len(labels), len(edges[0])))
     add_up = partial(_weight_to, edges, labels, int(labels.max()) + 1, inside)
     in_parts(add_up, len(labels), len(edges[1]))
     return inside
