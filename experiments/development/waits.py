@@ -37,7 +37,7 @@ tracker = sdcd.CommunityTracker(random_state=0).fit(network)
 tracker.summary("changes"), tracker.levels_, tracker.consensus_
 sdcd.CommunityTracker(random_state=0).partial_fit(network)
 """
-_SUMMARIES = ("communities", "nodes", "snapshots", "events", "changes")
+_SUMMARIES = ("communities", "nodes", "snapshots", "changes")
 _TURNS = 2  # of which the quicker counts, since the first may load modules and kernels
 
 
@@ -123,7 +123,7 @@ def _calls(folder: Path) -> dict[str, Callable[[CommunityTracker], object]]:
     """Return the calls that follow a fit. The events come first, and pay for the refits."""
     return {
         "summary events": methodcaller("summary", "events"),
-        "then the other summaries": lambda tracker: list(map(tracker.summary, _SUMMARIES)),
+        **{f"then summary {what}": methodcaller("summary", what) for what in _SUMMARIES},
         "then to_html": methodcaller("to_html", folder / "report.html"),
         "consensus_": attrgetter("consensus_"),
         "levels_": attrgetter("levels_"),

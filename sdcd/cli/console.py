@@ -123,7 +123,8 @@ class _Console(logging.Handler):
         def line() -> str:
             return f"[{time.monotonic() - start:.0f} s] {self.progress}"
 
-        with progress_bar(line(), bar_format="{desc}", leave=False) as bar:
+        # A log file cannot erase the line, so it keeps it.
+        with progress_bar(line(), bar_format="{desc}", leave=not sys.stderr.isatty()) as bar:
             while not self.finished.wait(bar.mininterval):
                 bar.set_description_str(line())
 

@@ -44,6 +44,8 @@ def _share_of_noise(states: States, layer: int) -> float:
 
     It counts as far as the layer is sparse: where all pairs have an edge, only weights can tell.
     """
+    if len(states.clock) == 1:
+        return 0.0
     c = layer * states.directions
     sources, targets, now = sample_of_edges(states, c)
     then = _weight_at_another_time(Graph.of(states), states.node, c, sources, targets)
