@@ -128,6 +128,26 @@ def _hubs(random_state: int) -> LabelledNetwork:
     )
 
 
+def _sampled(chances: np.ndarray, labels: np.ndarray, random_state: int) -> LabelledNetwork:
+    edges = np.triu(np.random.default_rng(random_state).random(chances.shape) < chances, 1)
+    return LabelledNetwork(TemporalNetwork(edges | edges.swapaxes(1, 2)), labels)
+
+
+def _sites(random_state: int) -> LabelledNetwork:
+    """Six sites of five teams. The sites hardly meet."""
+    teams = np.tile(np.arange(450) // 15, (6, 1))
+    in_team, in_site = (x[:, :, None] == x[:, None] for x in (teams, teams // 5))
+    return _sampled(np.select([in_team, in_site], [0.4, 0.04], 0.0001), teams, random_state)
+
+
+def _dissolving(random_state: int) -> LabelledNetwork:
+    """Four groups, which mix freely in the second half."""
+    groups = np.outer(np.arange(20) < 10, np.arange(120) // 30)
+    chances = np.where(groups[:, :, None] == groups[:, None], 0.3, 0.03)
+    chances[10:] = 0.1
+    return _sampled(chances, groups, random_state)
+
+
 def _log(*sizes: int, **params: Any) -> LabelledNetwork:
     rows, truth, _ = draw_log(*sizes, **params)
     network = read_edges(rows, window=1)
@@ -147,6 +167,8 @@ GENERATED: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
         "lasting": partial(_sbm, 200, 20, 4, 0.15, 0.03, 0.02, persistence=0.9),
         "heavy weights": _heavy_weights,
     },
+    "sites": {"teams": _sites},
+    "dissolving": {"groups": _dissolving},
     "LFR": {
         "events": partial(_lfr, mixing=0.4, **_EVENTS),
         "lasting": partial(_lfr, mixing=0.4, n_merges=1, n_splits=1, persistence=0.8),
