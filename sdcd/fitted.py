@@ -29,6 +29,7 @@ from sdcd.tracking.plan import Communities, Embedding, Followed, Plan
 from sdcd.tracking.steering import community_names
 
 if TYPE_CHECKING:
+    from sdcd.blockmodel.worth import Labelled
     from sdcd.live.stream import Live
 
 _MOST_DIMENSIONS = 64  # of an embedding that the fit did not need; it takes T x d floats for each
@@ -39,6 +40,7 @@ _LAZY = (
     "geodesic_",
     "consensus_",
     "levels_",
+    "memberships_",
     "_nesting",
     "_histories",
     "_weighed",
@@ -60,7 +62,6 @@ class Fitted(ReportMethods):
     method_: str
     n_components_: int
     confidence_: np.ndarray | None
-    memberships_: np.ndarray | None
     hierarchies_: list[Any] | None
     column_labels_: np.ndarray | None
     column_confidence_: np.ndarray | None
@@ -111,7 +112,19 @@ class Fitted(ReportMethods):
             plan, rng = self._plan_again()
             return Nesting(sides[0], len(self.times_), *find_levels(plan, sides, rng))
 
-    # Being cached, these two leave alone the values that a pickle held.
+    # Being cached, these three leave alone the values that a pickle held.
+    @cached_property
+    def memberships_(self) -> Any:
+        """Each node's shares of the communities; with ``smoothing="auto"``, found on first use."""
+        self._require_block_model("memberships_")
+        from sdcd.blockmodel.overlap import memberships
+
+        rows, shape = self._history(0).states, (len(self.times_), len(self.nodes_))
+        if not len(rows):
+            return np.zeros((*shape, 0), np.float32)
+        with use_threads(self._settings["n_jobs"]):
+            return memberships(self._labelled(0), rows, self._members(0), shape)
+
     @cached_property
     def embeddings_(self) -> np.ndarray:
         """The spectral embeddings; with ``smoothing="auto"``, computed on first use."""
@@ -189,9 +202,13 @@ class Fitted(ReportMethods):
         labels, _, confidence = self._tables(side)
         return members_of(labels, confidence)
 
+    @property
+    def _has_block_model(self) -> bool:
+        return bool(self._learned or self._live)
+
     def _require_block_model(self, what: str) -> None:
         check_is_fitted(self, "nodes_")
-        if not (self._learned or self._live):
+        if not self._has_block_model:
             raise NotFittedError(
                 f"{what} needs a fit with smoothing='auto' and a method without overlaps, by "
                 "this version of sdcd; call fit again"
@@ -253,7 +270,7 @@ class Fitted(ReportMethods):
         return self._nesting.weighed[level]
 
     def _weigh(self, histories: Sequence[History], depth: int = 0) -> list[Changes]:
-        if not (self._learned or self._live):
+        if not self._has_block_model:
             return [history.changes for history in histories]
         from sdcd.blockmodel.support import weigh_changes
 
@@ -265,6 +282,21 @@ class Fitted(ReportMethods):
         from sdcd.blockmodel.worth import worth
 
         return worth(self._edges(), [history.states for history in self._sides(level)], side)
+
+    def _labelled(self, side: int, level: int | None = None) -> "Labelled":
+        from sdcd.blockmodel.worth import Labelled
+
+        return Labelled.of(self._edges(), [history.states for history in self._sides(level)], side)
+
+    def _surprises(self, side: int, level: int | None = None) -> Any:
+        from sdcd.blockmodel.surprises import surprises
+
+        return surprises(self._labelled(side, level))
+
+    def _mixing_p_values(self, side: int, level: int | None = None) -> np.ndarray:
+        from sdcd.blockmodel.shifts import mixing_p_values
+
+        return mixing_p_values(self._labelled(side, level), len(self.times_))
 
     def _most_at_once(self) -> int:
         """Return the most communities in a snapshot of the fit, without labelling idle nodes."""
@@ -284,7 +316,7 @@ class Fitted(ReportMethods):
         estimator: type = type(self)
         given = {name: getattr(self, name) for name in _parameter_names(estimator)}
         self._settings = given | {"random_state": live.seed}
-        self.nodes_, self.memberships_, self.hierarchies_ = list(live.names(0)), None, None
+        self.nodes_, self.hierarchies_ = list(live.names(0)), None
         self.column_nodes_ = list(live.names(1)) if len(live.sides) > 1 else None
 
     def _store(self, plan: Plan, found: Sequence[Communities | Followed]) -> None:
@@ -292,7 +324,7 @@ class Fitted(ReportMethods):
         sides = [finish(each, plan, side) for each, side in zip(found, plan.sides, strict=True)]
         for name in _LAZY:
             self.__dict__.pop(name, None)
-        self._live, self._embedding, self.memberships_ = None, None, None
+        self._live, self._embedding = None, None
         self.method_ = plan.method.name
         self.nodes_, self.times_ = list(network.nodes), network.times.copy()
         self.column_nodes_ = list(network.column_nodes) if len(sides) > 1 else None

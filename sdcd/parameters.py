@@ -31,6 +31,7 @@ _OPTIONAL_COUNTS = (
     "max_communities",
     "n_column_communities",
     "max_iter",
+    "min_size",
 )
 # A sweep embeds in as many dimensions as its bound, so it needs a low one.
 _SWEEP_BOUND = 10
@@ -123,6 +124,7 @@ def make_plan(
         resolution=float(tracker.resolution),
         stickiness=float(tracker.stickiness),
         known=known,
+        min_size=tracker.min_size or 1,
     )
 
 

@@ -57,7 +57,7 @@ def select_n_communities(
         with warnings.catch_warnings():  # some candidates are bound to be too large
             warnings.filterwarnings("ignore", "no snapshot has more than")
             fit = CommunityTracker(k, **parameters).fit(network)
-        found = fit.labels_ if fit.memberships_ is None else fit.memberships_
+        found = fit.memberships_ if method.overlapping else fit.labels_
         rows.append(found[:, working.rows.kept])
         if fit.column_labels_ is not None:
             columns.append(fit.column_labels_[:, working.columns.kept])

@@ -31,23 +31,39 @@ logger = logging.getLogger(__name__)
 class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
     """Find the communities of each snapshot of an evolving network, and follow them in time.
 
+    The defaults need no tuning: call `fit`, and then `summary`, `to_frame` or `to_html`. The first
+    five parameters are all that most uses need. Those from ``smoothing`` on choose among the
+    spectral methods, and set their solver.
+
     Parameters
     ----------
     n_communities : int, sequence of int or "auto"
         The number of communities, the number at each snapshot, or ``"auto"`` to find it.
-    method : str or Method
-        The spectral method: a name from `sdcd.methods.method_names`, a `Method`, or ``"auto"`` to
-        pick one by the network's kind.
+    min_size : int, optional
+        A community that never has so many members at once joins the neighbour that gains most by
+        it or, if none gains, the background. Known groups are exempt.
+    resolution : float
+        A factor on the rate that tells communities apart: above 1 finer, below 1 coarser.
+    stickiness : float
+        A factor on the cost of a move: above 1 fewer, below 1 more; 0 for independent snapshots.
+    random_state : int, numpy.random.Generator or None
+        The seed.
+    n_jobs : int
+        Threads; -1 for one per core, or ``OMP_NUM_THREADS`` if that is fewer, as in a worker of
+        joblib or Dask. The result does not depend on it.
+    min_communities, max_communities : int, optional
+        Bounds for ``n_communities="auto"``: by default none with ``smoothing="auto"``, and
+        otherwise 2 and 10. There is a warning if every snapshot falls short of the lower one.
     smoothing : {"auto", "geodesic", "aggregate", "static"}
         ``"static"`` clusters each snapshot alone, and ``"aggregate"`` their sum. ``"geodesic"`` is
         Hume and Balzano's algorithm: it clusters the points U(t_i) of the Grassmann geodesic that
         minimises sum_i |M_i - U(t_i) U(t_i)' M_i|^2. ``"auto"`` fits a dynamic block model, for
         which the geodesic is one of several starts.
+    method : str or Method
+        The spectral method: a name from `sdcd.methods.method_names`, a `Method`, or ``"auto"`` to
+        pick one by the network's kind.
     n_components : int, optional
         The embedding size k_e. By default it follows from the number of communities.
-    min_communities, max_communities : int, optional
-        Bounds for ``n_communities="auto"``: by default none with ``smoothing="auto"``, and
-        otherwise 2 and 10. There is a warning if every snapshot falls short of the lower one.
     n_column_communities : int, optional
         The number of receiving communities in coclustering, if it is not the senders'. The default
         tracker finds it separately, unless ``n_communities`` is given.
@@ -66,15 +82,6 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         The solver's tolerance; for the fast one, an angle in radians.
     max_iter : int, optional
         The most iterations: by default 100 for the fast solver and 2000 for the plain one.
-    resolution : float
-        A factor on the rate that tells communities apart: above 1 finer, below 1 coarser.
-    stickiness : float
-        A factor on the cost of a move: above 1 fewer, below 1 more; 0 for independent snapshots.
-    n_jobs : int
-        Threads; -1 for one per core, or ``OMP_NUM_THREADS`` if that is fewer, as in a worker of
-        joblib or Dask. The result does not depend on it.
-    random_state : int, numpy.random.Generator or None
-        The seed.
 
     Attributes
     ----------
@@ -108,8 +115,10 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         The size of the embeddings.
     geodesic_ : Geodesic or None
         The fitted geodesic, where one spans the whole sequence.
-    memberships_ : ndarray of shape (T, d, number of ids) or None
-        For overlapping methods, each node's shares of the communities.
+    memberships_ : ndarray of shape (T, d, number of ids), list of sparse arrays, or None
+        Each node's shares of the communities, which sum to 1 where it has a label. The default
+        tracker finds them on first use; beyond 32 ids, ``memberships_[t]`` is a sparse array. Under
+        the other smoothings, only overlapping methods have them.
     hierarchies_ : list or None
         For hierarchical methods, each snapshot's tree as nested lists of node positions.
     column_labels_, column_nodes_, column_confidence_, column_events_
@@ -129,6 +138,7 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         method: str | Method = "auto",
         smoothing: str = "auto",
         *,
+        min_size: int | None = None,
         n_components: int | None = None,
         min_communities: int | None = None,
         max_communities: int | None = None,
@@ -148,6 +158,7 @@ class CommunityTracker(Fitted, ClusterMixin, BaseEstimator):
         self.n_communities = n_communities
         self.method = method
         self.smoothing = smoothing
+        self.min_size = min_size
         self.n_components = n_components
         self.min_communities = min_communities
         self.max_communities = max_communities

@@ -27,6 +27,7 @@ from sdcd.blockmodel.search.geodesic import geodesic_start
 from sdcd.blockmodel.search.patterns import MOST_PAIRED, find_patterns, needs_pairs
 from sdcd.blockmodel.steering.counts import fit_count, follow_counts
 from sdcd.blockmodel.steering.scale import rescaled, with_stickiness
+from sdcd.blockmodel.steering.sizes import without_small
 from sdcd.tracking.plan import Plan
 from sdcd.warning import option, warn
 
@@ -55,6 +56,10 @@ def answer(
         result = result._replace(fit=fit, labels=labels, confidence=fit.certainty)
     if plan.counts is not None and np.ptp(plan.counts):
         result = result._replace(labels=follow_counts(result.fit, result.labels, plan.counts))
+    if plan.min_size > 1:
+        labels, is_forced = without_small(result.fit, result.labels, plan.min_size)
+        sure = np.where(is_forced, result.confidence / 2, result.confidence)
+        result = result._replace(labels=labels, confidence=sure)
     return result
 
 

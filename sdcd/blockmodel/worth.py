@@ -1,5 +1,7 @@
 """The objective of any labels, taken as certain, shared among their communities."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -16,23 +18,40 @@ from sdcd.network import TemporalNetwork
 from sdcd.network.working import WorkingNetwork
 
 
+class Labelled(NamedTuple):
+    """A network as the model sees it, with the ids that a tracker gave one of its sides."""
+
+    states: States
+    ids: np.ndarray  # as `ids_of_states` gives them
+    side: int
+    node: np.ndarray  # each state's row or column in the network
+    place: np.ndarray  # of the network's own states among these, which may be pooled
+
+    @classmethod
+    def of(cls, network: TemporalNetwork, sides: list[StateLabels], side: int = 0) -> "Labelled":
+        """Pool the snapshots as the fit did, and put the weights in their own units."""
+        working, step = WorkingNetwork.of(network, len(sides) > 1), sides[side].step
+        states = States.of(working, len(sides) > 1)
+        ids, place = ids_of_states(working, states, sides, side), np.arange(len(states))
+        if step > 1:
+            (states, place), of_snapshots = pooled(states, step), ids
+            ids = np.empty(len(states), of_snapshots.dtype)
+            ids[place] = of_snapshots
+        states = in_own_units(states) if network.is_weighted or step > 1 else states
+        kept = [np.flatnonzero(working.side(x > 0).kept) for x in range(len(sides))]
+        return cls(states, ids, side, np.concatenate(kept)[states.node], place)
+
+
 @interruptible()
 def worth(network: TemporalNetwork, sides: list[StateLabels], side: int = 0) -> np.ndarray:
     """Return the nats that each id of a side adds to the objective, as one division of all."""
-    working, step = WorkingNetwork.of(network, len(sides) > 1), sides[side].step
-    states = States.of(working, len(sides) > 1)
-    ids = ids_of_states(working, states, sides, side)
-    if step > 1:
-        (states, place), of_snapshots = pooled(states, step), ids
-        ids = np.empty(len(states), of_snapshots.dtype)
-        ids[place] = of_snapshots
-    states = in_own_units(states) if network.is_weighted or step > 1 else states
+    states, ids, *_ = Labelled.of(network, sides, side)
     names, labels = np.unique(ids, return_inverse=True)
     shares = np.zeros(sides[side].label.max() + 2)  # the last is the background's
     if len(names) > 1:
         # A network of flows needs pair rates, which do not always repay their price.
         laws = (False, True) if len(names) <= MOST_PAIRED else (False,)
-        terms = _weighed(independent(states), labels, laws[-1])
+        terms = weighed(independent(states), labels, laws[-1])
         fits = (Fit.of_labels(terms, labels, paired, rate=0) for paired in laws)
         shares[names] = _shares(max(fits, key=lambda fit: fit.rates.gain))
     return shares[:-1]
@@ -55,7 +74,8 @@ def ids_of_states(
     return ids
 
 
-def _weighed(terms: Terms, labels: np.ndarray, paired: bool) -> Terms:
+def weighed(terms: Terms, labels: np.ndarray, paired: bool) -> Terms:
+    """Return the terms that allow for the noise that the labels leave."""
     noise = Noise.of(Fit.of_labels(terms, labels, paired))
     if noise.repeats.max() > ALIKE:
         terms = independent(with_repeats_damped(terms.states, noise))

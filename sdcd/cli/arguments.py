@@ -29,6 +29,7 @@ TRACKER_OPTIONS = (
     "random_state",
     "resolution",
     "stickiness",
+    "min_size",
 )
 _OTHER_NAMES = {"n_communities": "-k", "random_state": "--seed"}
 
@@ -36,6 +37,17 @@ _EXIT_STATUS = (
     "exit status: 0 done, 1 out of memory or cannot write, 2 bad arguments or input, "
     "130 interrupted"
 )
+_TRACKING = """\
+Find and follow the communities of an evolving network.
+Writes report.html, and tables such as labels.csv, communities.csv and nodes.csv.
+
+Most runs need only a few options:
+  --window week                 the length of a snapshot
+  --node Author --group Title   papers, commits and meetings, which are best read as groups
+  --series --window 50          time series, with a column for each node
+  --min-size 5                  no community smaller than that
+  --metadata FILE               describe the communities by what you know of the nodes
+  --out DIR                     where to write; 'sdcd update DIR FILE' then tells what is new"""
 _EXAMPLES = f"""\
 examples:
   sdcd track examples/contacts.csv
@@ -49,15 +61,15 @@ examples:
   sdcd track connectivity.mat
   sdcd track regions.csv --series --window 50 --step 25
 
+{_EXIT_STATUS}
+
 methods:
   simple      nsc usc smm bhc     overlapping   osc csc
   signed      srsc gmsc spmsc     multiview     gmvsc pmlsc
   directed    ddsc bsc rwsc       hierarchical  hsc
   higher-order  zhou motif
   bipartite, or senders and receivers apart: scc
-  several kinds at once, such as signed and directed: general
-
-{_EXIT_STATUS}"""
+  several kinds at once, such as signed and directed: general"""
 _UPDATING = f"""\
 The last window is open: later rows complete it, and its labels may then change.
 Earlier windows are closed; rows that come late for them go to late_rows.csv, until --refit.
@@ -110,8 +122,7 @@ def build_parser() -> argparse.ArgumentParser:
         "track",
         help="find and follow the communities of an evolving network",
         usage="sdcd track FILE_OR_FOLDER... [options]",
-        description="Find and follow the communities of an evolving network.\n"
-        "Writes report.html, and tables such as labels.csv, communities.csv and nodes.csv.",
+        description=_TRACKING,
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -155,6 +166,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_result_flags(track)
     _add_series_flags(track)
     add_reader_flags(track)
+    _add_method_flags(track)
     return parser
 
 
@@ -199,21 +211,13 @@ def _add_tracker_flags(track: argparse.ArgumentParser) -> None:
         metavar="N",
         help="how many (default: auto)",
     )
+    add(
+        "--min-size",
+        type=int,
+        metavar="N",
+        help="a community that never has N members at once joins a neighbour or the background",
+    )
     add("--max-communities", type=int, metavar="N", help="the most to consider without -k")
-    add(
-        "--method",
-        default="auto",
-        type=str.lower,
-        metavar="NAME",
-        help="see below (default: by the network's kind)",
-    )
-    add(
-        "--smoothing",
-        default="auto",
-        type=str.lower,
-        metavar="NAME",
-        help="auto (default), geodesic, aggregate or static",
-    )
     add("--seed", dest="random_state", type=_seed, default=0, metavar="N", help="(default: 0)")
 
     add = track.add_argument_group("steering", "With the default smoothing.").add_argument
@@ -242,6 +246,24 @@ def _add_tracker_flags(track: argparse.ArgumentParser) -> None:
         "--consensus",
         action="store_true",
         help="add each node's one lasting community to nodes.csv",
+    )
+
+
+def _add_method_flags(track: argparse.ArgumentParser) -> None:
+    add = track.add_argument_group("spectral methods", "The default needs neither.").add_argument
+    add(
+        "--method",
+        default="auto",
+        type=str.lower,
+        metavar="NAME",
+        help="see below (default: by the network's kind)",
+    )
+    add(
+        "--smoothing",
+        default="auto",
+        type=str.lower,
+        metavar="NAME",
+        help="auto (default), geodesic, aggregate or static",
     )
 
 

@@ -31,7 +31,7 @@ from sdcd.report.events import event_table
 from sdcd.report.gexf import write_gexf
 from sdcd.report.labels import labels_of
 from sdcd.report.results import Results, Side, network_of, results_of, with_levels
-from sdcd.report.tables import community_table, listed, node_table, snapshot_table
+from sdcd.report.tables import community_table, listed, node_table, tested_snapshot_table
 from sdcd.tracker import CommunityTracker
 from sdcd.warning import recorded_warnings, warn
 
@@ -123,7 +123,7 @@ def write_outputs(
     writers["labels.csv"] = partial(_write_labels, tracker, len(results.sides[0].levels))
     writers["events.csv"] = partial(_write_table, event_table, results.sides[0])
     writers["communities.png"] = partial(_write_figure, results)
-    if tracker.memberships_ is not None:
+    if not tracker._has_block_model and tracker.memberships_ is not None:
         writers["memberships.csv"] = partial(write_csv, _memberships_table(tracker))
     if len(results.sides) > 1:
         writers["column_labels.csv"] = labels_of(tracker, "columns").write
@@ -161,7 +161,7 @@ def _readable(
     tables = {
         "communities": community_table,
         "nodes": node_table,
-        "snapshots": snapshot_table,
+        "snapshots": tested_snapshot_table,
         "changes": _changes_worth_telling,
     }
     for prefix, side in zip(("", "column_"), results.sides, strict=False):

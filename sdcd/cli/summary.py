@@ -89,8 +89,8 @@ def _network(
 def summarise_fit(tracker: Any, results: Results) -> dict[str, str]:
     """Return the lines about what was found."""
     settings = [describe_method(tracker), f"seed {tracker.random_state}"]
-    for name in ("resolution", "stickiness"):
-        if getattr(tracker, name) != 1:
+    for name in ("resolution", "stickiness", "min_size"):
+        if getattr(tracker, name) not in (None, 1):
             settings.append(f"{name} {getattr(tracker, name):g}")
     lines = {"Method": ", ".join(settings), "Communities": _communities(tracker, results)}
     if results.sides[0].levels:

@@ -37,6 +37,8 @@ from sdcd.warning import recorded_warnings, warn
 
 logger = logging.getLogger(__name__)
 
+_AS_GROUPS = "commits, papers and meetings are best read as groups, with --node and --group"
+
 
 def track(arguments: Namespace) -> dict[str, str]:
     """Read, fit and write; return the summary. A user's mistake raises ValueError."""
@@ -98,6 +100,8 @@ def track(arguments: Namespace) -> dict[str, str]:
         metadata = metadata_file and _read_metadata(metadata_file, reading, options)
     warnings += withheld(private_notes)
     network, summary = reading.network, summarise_reading(reading, arguments.window is not None)
+    if arguments.bipartite:
+        summary["Advice"] = _AS_GROUPS
     warn_of_unseen(known, network.nodes)
     with recorded_warnings() as passing:  # these hold only until an update
         stored = {"known": known, "warnings": warnings}
@@ -164,7 +168,10 @@ def read_files(sources: list[Path], options: dict[str, object]) -> Reading:
     with reading_errors(sources[0]):
         reading = read_network(sources, **options)
     if reading.looks_bipartite:
-        warn("no source is ever a target; if they are different kinds of node, pass --bipartite")
+        warn(
+            "no source is ever a target; if they are different kinds of node, pass --bipartite; "
+            + _AS_GROUPS
+        )
     return reading
 
 

@@ -6,13 +6,17 @@ from sdcd.history.record import TableHistory
 from sdcd.live.stream import Live
 from sdcd.old_formats import format_1, format_2
 
-_LATER_PARAMETERS: dict[str, Any] = {"resolution": 1.0, "stickiness": 1.0}
+_LATER_PARAMETERS: dict[str, Any] = {"resolution": 1.0, "stickiness": 1.0, "min_size": None}
 
 
 def upgraded(state: dict[str, Any]) -> dict[str, Any]:
     """Return the attributes that such a tracker has today."""
     attributes = _LATER_PARAMETERS | state
     live = attributes.get("_live")
+    if "_settings" in attributes:
+        attributes["_settings"] = _LATER_PARAMETERS | attributes["_settings"]
+    if live is not None or attributes.get("_learned"):
+        attributes.pop("memberships_", None)  # it was None, and now waits for first use
     if live is not None:
         attributes["_live"] = _without_filter(live)
     if live is None and "labels_" in attributes and not attributes.get("_histories"):

@@ -43,14 +43,15 @@ class ReportMethods:
         level: int | None = None,
         metadata: Any = None,
     ) -> "pd.DataFrame":
-        """Return the table of "communities", "nodes", "snapshots", "events" or "changes".
+        """Tabulate "communities", "nodes", "snapshots", "events", "changes" or "surprises".
 
         A community's row gives its first and last time, its sizes, the share of its members'
         weight that stays inside, its most central members, what it came from and became, and the
         ``evidence`` in bits that it is more than chance; the sum of those scores the whole fit. A
         node's gives its main community, its share of the time there, its moves, its flexibility,
         moves / (snapshots - 1), its promiscuity and its mean confidence. A snapshot's gives its
-        activity, its modularity and its changes. ``side`` and ``level`` are as in `to_frame`.
+        activity, its modularity, its changes, and the ``mixing_p_value`` of a test that the
+        communities mix as in the snapshot before. ``side`` and ``level`` are as in `to_frame`.
 
         The events are in the order of ``events_``. Each has a ``size`` in members, the ``earliest``
         and ``latest`` time at which it may have happened, and a ``confidence``: the probability
@@ -59,6 +60,9 @@ class ReportMethods:
         The changes are the same events as a person would tell them: nodes that moved together
         share a row. Each has its ``members`` and a ``description``, and the greatest product of
         size and confidence comes first. `explain` gives the evidence for one.
+
+        The surprises are the nodes and times, 1,000 at most, whose edges to other communities most
+        exceed the node's habit. Each has its ``surprise`` in bits, and those ``partners``.
 
         ``metadata`` is a DataFrame, or a file, with a column ``node``, a column ``time`` if values
         change, and any attributes. It adds what sets each community apart, the nodes that do not

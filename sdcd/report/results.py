@@ -49,6 +49,9 @@ class Side:
     measure: Callable[[], Mixing] | None = None  # reads all the edges
     worth: Callable[[], np.ndarray] | None = None  # of each id in the objective; so does this
     explain: Callable[[Sequence[Question]], list[pd.DataFrame]] | None = None  # and this
+    surprises: Callable[[], pd.DataFrame] | None = None  # and these, the first by positions
+    mixing_p_values: Callable[[], np.ndarray] | None = None
+    partners: Sequence[Hashable] = ()  # the nodes at the other end of the edges
     metadata: pd.DataFrame | None = None  # as `read_metadata` returns it
     levels: Sequence["Side"] = ()  # coarse to fine, if they are to be shown
     level: int = 0  # the place of the tracked communities among those
@@ -252,6 +255,9 @@ def _with_edges(
         explain=partial(
             explain_changes, network, states, two_sided=len(sides) > 1, transposed=side == 1
         ),
+        surprises=partial(tracker._surprises, side, level),
+        mixing_p_values=partial(tracker._mixing_p_values, side, level),
+        partners=sides[-1 - side].nodes,
         signed=network.is_signed,
     )
 

@@ -25,9 +25,10 @@ def summary_table(side: Side, what: str) -> pd.DataFrame:
     tables = {
         "communities": community_table,
         "nodes": node_table,
-        "snapshots": snapshot_table,
+        "snapshots": tested_snapshot_table,
         "events": event_table,
         "changes": change_table,
+        "surprises": surprise_table,
     }
     if what not in tables:
         raise ValueError(f"there is no summary of {what!r}; ask for one of {list(tables)}")
@@ -122,6 +123,27 @@ def snapshot_table(side: Side) -> pd.DataFrame:
     for attribute in side.attributes:
         table[f"follows_{attribute.name}"] = attribute.agreement["score"]
     return table
+
+
+def tested_snapshot_table(side: Side) -> pd.DataFrame:
+    """Add the p-value of a shift in mixing, which reads all the edges again."""
+    p_values = np.nan if side.mixing_p_values is None else side.mixing_p_values()
+    return snapshot_table(side).assign(mixing_p_value=p_values)
+
+
+def surprise_table(side: Side) -> pd.DataFrame:
+    """Return the nodes and times whose edges are least likely, and the partners that make it so."""
+    if side.surprises is None:
+        raise ValueError("this tracker does not hold its network; fit it again")
+    found = side.surprises()
+    columns = {
+        "node": pd.Series(side.nodes).array.take(found["node"]),
+        "snapshot": found["snapshot"],
+        "time": side.times[found["snapshot"]],
+        "surprise": found["surprise"],
+        "partners": [listed([side.partners[x] for x in row]) for row in found["partners"]],
+    }
+    return pd.DataFrame(columns)
 
 
 def community_sizes(side: Side) -> pd.DataFrame:

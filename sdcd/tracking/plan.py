@@ -34,6 +34,7 @@ class Plan:
     resolution: float = 1.0
     stickiness: float = 1.0
     known: np.ndarray | None = None  # the group of each of the source's rows, or -1
+    min_size: int = 1
 
     @property
     def sides(self) -> tuple[bool, ...]:

@@ -14,17 +14,20 @@ _MOST_FACTOR = 1e6
 
 
 def check_factors(tracker: Any) -> None:
-    """Raise a ValueError unless ``resolution`` and ``stickiness`` can take effect."""
+    """Raise a ValueError unless ``resolution``, ``stickiness`` and ``min_size`` can take effect."""
     for name, least, words in (("resolution", 1e-12, "above 0"), ("stickiness", 0, "0 or more")):
         value = getattr(tracker, name)
         if not isinstance(value, Real) or not least <= float(value) <= _MOST_FACTOR:
             raise ValueError(f"{name} is {value!r}; it must be a number, {words}, up to a million")
         if value != 1:
             require_block_model(tracker, option(name, value))
-    if tracker.resolution != 1 and not isinstance(tracker.n_communities, str):
-        raise ValueError(
-            f"resolution and {option('n_communities')} both set the scale; give only one"
-        )
+    if tracker.min_size not in (None, 1):
+        require_block_model(tracker, option("min_size", tracker.min_size))
+    for name in ("resolution", "min_size"):
+        if getattr(tracker, name) not in (None, 1) and not isinstance(tracker.n_communities, str):
+            raise ValueError(
+                f"{option(name)} and {option('n_communities')} both set the scale; give only one"
+            )
 
 
 def require_block_model(tracker: Any, what: str, method: Method | None = None) -> None:
@@ -42,8 +45,8 @@ def check_steering(
     tracker: Any, method: Method, known: np.ndarray | None, counts: np.ndarray | None
 ) -> None:
     """Refuse steering that the method or the counts contradict."""
-    for name in ("resolution", "stickiness"):
-        if getattr(tracker, name) != 1:
+    for name in ("resolution", "stickiness", "min_size"):
+        if getattr(tracker, name) not in (None, 1):
             require_block_model(tracker, name, method)
     if known is None:
         return

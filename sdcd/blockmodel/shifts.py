@@ -1,0 +1,79 @@
+"""A test of whether the communities mix as they did one snapshot before."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import lsqr
+from scipy.special import chdtrc
+
+from sdcd.blockmodel.model.states import States
+from sdcd.blockmodel.worth import Labelled
+
+
+def mixing_p_values(labelled: Labelled, n_snapshots: int) -> np.ndarray:
+    """Return each snapshot's p-value, or NaN where no node goes on from the one before.
+
+    This is McNemar's test on the nodes that keep their community, so a tie that lasts counts for
+    nothing. Between two communities, the pairs' changes of weight have the sum D and the sum of
+    squares V. Then chi^2 = sum (D - fitted)^2 / V, where the fit lets each community grow more or
+    less active.
+    """
+    states, ids = labelled.states, labelled.ids
+    goes_on = (np.diff(states.node) == 0) & (np.diff(states.snapshot) == 1) & (np.diff(ids) == 0)
+    later = np.flatnonzero(goes_on & (ids[1:] >= 0)) + 1
+    p_values = np.full(n_snapshots, np.nan)
+    if not len(later):
+        return p_values
+    statistic, freedom = sum(
+        _chi_squared(states, c, later, ids[later])
+        for c in range(0, len(states.indptr), states.directions)
+    )
+    # Where edges come in bunches, as at meetings, the usual snapshot shows by how much.
+    ratios = (statistic / freedom.clip(1))[freedom > 0]
+    dispersion = max(np.median(ratios), 1) if len(ratios) > 2 else 1
+    tested = np.where(freedom > 0, chdtrc(freedom.clip(1), statistic / dispersion), 1)
+    steps = np.unique(states.snapshot[later])
+    begins = np.full(len(states.clock), n_snapshots)
+    np.minimum.at(begins, states.snapshot, states.in_network[0])
+    p_values[begins[steps]] = tested[steps]
+    return p_values
+
+
+def _chi_squared(states: States, c: int, later: np.ndarray, ids: np.ndarray) -> np.ndarray:
+    """Return one channel's statistic and degrees of freedom in each snapshot, as two rows."""
+    edges, n_snapshots = states.channel(c), len(states.clock)
+    after, before = edges[later][:, later], edges[later - 1][:, later - 1]
+    cells, cell = np.unique(ids * n_snapshots + states.snapshot[later], return_inverse=True)
+    members = sparse.csr_array((np.ones(len(cell)), (np.arange(len(cell)), cell)))
+    change = after - before
+    sums = [members.T @ (x @ members) for x in (change.power(2), change, after + before)]
+    blocks = sums[0].tocoo() if states.directions == 2 else sparse.triu(sums[0], format="coo")
+    if not blocks.nnz:
+        return np.zeros((2, n_snapshots))
+    a, b, snapshot = blocks.row, blocks.col, cells % n_snapshots
+    variance, net, weight = (np.ravel(x.tocsr()[a, b]) for x in sums)
+    if states.directions == 2:  # a community sends and receives at rates of their own
+        b, snapshot = b + len(cells), np.tile(snapshot, 2)
+    error = np.sqrt(variance * np.where(a == b, 2, 1))  # an inner pair was counted from both ends
+    residuals = _without_activity(net / error, weight / error, a, b)
+    freedom = np.bincount(snapshot[a], minlength=n_snapshots)
+    freedom -= np.bincount(snapshot[_identified(a, b, len(snapshot))], minlength=n_snapshots)
+    return np.array([np.bincount(snapshot[a], residuals**2, n_snapshots), freedom])
+
+
+def _without_activity(z: np.ndarray, slope: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Return the residuals of z = slope x (growth[a] + growth[b]), by least squares."""
+    rows, columns, slopes = np.tile(np.arange(len(z)), 2), np.append(a, b), np.tile(slope, 2)
+    norms = np.sqrt(np.bincount(columns, slopes**2))
+    design = sparse.csr_array((slopes / norms[columns], (rows, columns)))
+    return z - design @ lsqr(design, z)[0]
+
+
+def _identified(a: np.ndarray, b: np.ndarray, n: int) -> np.ndarray:
+    """Mark as many growths as that fit has: all but one in each bipartite component."""
+    # Those are the components that fall in two when every edge crosses between two copies.
+    cover = sparse.csr_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a] + n)), (2 * n, 2 * n))
+    one, other = connected_components(cover, directed=False)[1].reshape(2, n)
+    is_identified = one == other
+    firsts = np.unique(np.minimum(one, other), return_index=True)[1]
+    return is_identified | ~np.isin(np.arange(n), firsts)
