@@ -10,7 +10,7 @@ from pygments.lexers import TextLexer
 import sdcd
 
 NAVIGATION = {
-    "Learn": "tutorial gallery series add-a-method",
+    "Learn": "tutorial gallery series alert fields add-a-method",
     "Use": "your-data results default-tracker live updating methods performance api",
     "Compare": "leaderboard ../results/README ../results/leaderboard/leaderboard generators "
     "experiments extending clusters",

@@ -15,7 +15,7 @@ from typing import Any
 from PIL import Image
 
 ROOT = Path(__file__).resolve().parent.parent
-LESSONS = ("tutorial.md", "add-a-method.md", "gallery.md", "series.md")
+LESSONS = ("tutorial.md", "add-a-method.md", "gallery.md", "series.md", "alert.md", "fields.md")
 # A block of code, and the block of text right after it that shows what it prints.
 STEP = re.compile(
     r"^```(?P<language>python|sh|yaml)\n(?P<code>.*?)^```\n(?:\n```text\n(?P<shown>.*?)^```\n)?",

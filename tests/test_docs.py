@@ -27,7 +27,8 @@ SOURCES = {
     for folder in ("sdcd", "generators", "experiments")
     for path in sorted((ROOT / folder).rglob("*.py"))
 }
-LESSONS = ("tutorial.md", "add-a-method.md", "gallery.md", "series.md")  # see test_lessons.py
+# See test_lessons.py.
+LESSONS = ("tutorial.md", "add-a-method.md", "gallery.md", "series.md", "alert.md", "fields.md")
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 
 

@@ -68,6 +68,19 @@ def test_the_cohort_differs_in_the_regions_that_were_planted(follow):
     assert Path("outputs/patient1/labels.csv").exists()
 
 
+def test_the_alert_tells_the_merge_the_intruder_and_the_swap(follow):
+    found = follow("alert.md")
+    assert [change["kind"] for change in found["news"]["changes"]] == ["merge"]
+    assert found["surprises"].loc[0, ["node", "time"]].tolist() == ["web 3", found["days"][17]]
+    assert found["shifts"]["time"].tolist() == [found["days"][10]]
+
+
+def test_the_fields_are_described_and_share_the_authors_that_were_planted(follow):
+    found = follow("fields.md")
+    assert len(found["fields"]) == 3
+    assert set(found["in_two"].index) == {f"{x} {n}" for x in ("Ada", "Bo") for n in range(4)}
+
+
 def test_the_new_method_joins_the_leaderboard(follow):
     found = follow("add-a-method.md")
     assert found["scores"][0.7] > found["scores"][0] + 0.3

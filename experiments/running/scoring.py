@@ -156,11 +156,11 @@ def _memberships(outcome: Any) -> list[np.ndarray]:
     shares = getattr(outcome, "memberships_", None)
     memberships = []
     for t, labels in enumerate(outcome.labels_):
-        ids = np.arange(labels.max() + 1 if shares is None else shares.shape[2])
+        ids = np.arange(labels.max() + 1 if shares is None else shares[t].shape[1])
         # A node belongs at least to its likeliest community, however many share it.
         members = labels[:, None] == ids
         if shares is not None:
-            members |= shares[t] > MEMBERSHIP_THRESHOLD
+            members[(shares[t] > MEMBERSHIP_THRESHOLD).nonzero()] = True
         members = np.column_stack([members, ~members.any(axis=1)])
         memberships.append(members[:, members.any(axis=0)])
     return memberships

@@ -13,6 +13,7 @@ from sdcd.history.table import Members
 from sdcd.memory import room_for
 
 _MOST_DENSE = 32  # ids
+_ATYPICAL = 0.1  # what a member of two counts; above 0, since a community may have no other
 _NEARLY_EQUAL = 0.99  # so that a node's label keeps the largest share
 
 
@@ -33,42 +34,49 @@ def memberships(
 
 
 def _other_communities(labelled: Labelled, n_ids: int) -> sparse.csr_array:
-    """Return each state's weight to the others that it belongs to, over that to its label's.
-
-    In a spell of a stay, a node also belongs to another community if its edges are likelier as an
-    even mixture of those of the two, by more than it costs to name the community and the spell.
-    """
+    """Return each state's weight to the others that it belongs to, over that to its label's."""
     states, ids = labelled.states, labelled.ids
-    shares = sparse.csr_array((len(states), n_ids), dtype=np.float32)
+    others = sparse.csr_array((len(states), n_ids), dtype=np.float32)
     if ids.min() == ids.max():
-        return shares
+        return others
     terms = weighed(independent(states), np.unique(ids, return_inverse=True)[1], False)
-    ties = _ties(terms, ids, n_ids)
-    evidence = _Evidence(ties, ids, states.snapshot)
-    stays = states.labelled(ids).stays
-    price = np.log(n_ids) + np.log(len(states.clock)) / 2
+    ties, labels = _ties(terms, ids, n_ids), states.labelled(ids)
+    # Those who belong to two make the two look alike, so the second pass leaves them out.
+    for _ in range(2):
+        evidence = _Evidence(ties, labels, is_typical=others.sum(axis=1) == 0)
+        others = _shared_spells(evidence, is_row=states.side == 0)
+    return others
 
+
+def _shared_spells(evidence: "_Evidence", is_row: np.ndarray) -> sparse.csr_array:
+    """Find the spells of each stay in which another community repays the price of naming both."""
+    ties, ids, stays = evidence.ties, evidence.labels.label, evidence.labels.stays
+    price = np.log(ties.shape[1]) + np.log(stays.last.max() + 1) / 2
     # Only a state with an edge to a community can speak for it.
     state, other = ties.nonzero()
-    is_open = (ids[state] >= 0) & (other != ids[state]) & (states.side[state] == 0)
+    is_open = (ids[state] >= 0) & (other != ids[state]) & is_row[state]
     state, other = state[is_open], other[is_open]
-    if not len(state):
-        return shares
     stay = np.searchsorted(stays.start, state, side="right") - 1
-    hopes = sparse.csr_array((evidence.gains(state, other).clip(0), (stay, other)))
-    stay, other = (hopes > price).nonzero()
-    if not len(stay):
-        return shares
-    state, other = stays.states_of(stay), other.repeat(stays.length[stay])
+    shape = len(stays.node), ties.shape[1]
+    hopes = sparse.coo_array((evidence.gains(state, other).clip(0), (stay, other)), shape)
+    hopes.sum_duplicates()
+    # A label swings between a node's two communities, and such a move has named the other already.
+    before = np.where(stays.is_arrival, np.roll(stays.community, 1), -1)
+    after = np.where(stays.is_final, -1, np.roll(stays.community, -1))
+    needed = price * ((hopes.col != before[hopes.row]) & (hopes.col != after[hopes.row]))
+    stay, other, needed = (x[hopes.data > needed] for x in (hopes.row, hopes.col, needed))
+
+    lengths = stays.length[stay]
+    state, other = stays.states_of(stay), other.repeat(lengths)
     columns = evidence.gains(state, other), _at(ties, state, other), _at(ties, state, ids[state])
-    ratios, ends = np.zeros(len(state), np.float32), stays.length[stay].cumsum()
-    for start, stop in zip(ends - stays.length[stay], ends, strict=True):
-        gains, away, home = (x[start:stop] for x in columns)
+    ratios = np.zeros(len(state), np.float32)
+    for stop, length, least in zip(lengths.cumsum(), lengths, needed, strict=True):
+        gains, away, home = (x[stop - length : stop] for x in columns)
         is_shared, gain = _best_spells(gains, price)
-        if gain > price:
+        if gain > least:
             ratio = away[is_shared].sum() / (home[is_shared].sum() + TINY)
-            ratios[start:stop] = is_shared * min(ratio, _NEARLY_EQUAL)
-    return sparse.csr_array((ratios, (state, other)), shares.shape)
+            ratios[stop - length : stop] = is_shared * min(ratio, _NEARLY_EQUAL)
+    return sparse.csr_array((ratios, (state, other)), ties.shape)
 
 
 def _ties(terms: Terms, ids: np.ndarray, n_ids: int) -> sparse.csr_array:
@@ -82,19 +90,22 @@ def _ties(terms: Terms, ids: np.ndarray, n_ids: int) -> sparse.csr_array:
 
 
 class _Evidence:
-    """Where the edges of each community's members lead, in each snapshot."""
+    """Where the edges of each community's typical members lead, in each snapshot."""
 
-    def __init__(self, ties: sparse.csr_array, ids: np.ndarray, snapshot: np.ndarray) -> None:
-        self.ties, self.ids, self.snapshot, self.n_ids = ties, ids, snapshot, ties.shape[1]
-        placed, n_cells = np.flatnonzero(ids >= 0), (snapshot.max() + 1) * self.n_ids
-        cells = snapshot[placed] * self.n_ids + ids[placed]
-        members = sparse.csr_array((np.ones(len(cells)), (cells, placed)), (n_cells, len(ids)))
-        sums = members @ ties
-        self.leads = sparse.csr_array(sums / (sums.sum(axis=1)[:, None] + TINY))
+    def __init__(self, ties: sparse.csr_array, labels: StateLabels, is_typical: np.ndarray) -> None:
+        self.ties, self.labels = ties, labels
+        self.first_cell = labels.snapshot.astype(np.int64) * ties.shape[1]
+        placed = np.flatnonzero(labels.label >= 0)
+        cells = (self.first_cell + labels.label)[placed]
+        shape = self.first_cell.max() + ties.shape[1], len(labels)
+        counts = np.where(is_typical[placed], 1, _ATYPICAL)
+        sums = sparse.csr_array((counts, (cells, placed)), shape) @ ties
+        self.leads = sparse.diags_array(1 / (sums.sum(axis=1) + TINY)) @ sums
+        self.leads.sort_indices()
 
     def gains(self, state: np.ndarray, other: np.ndarray) -> np.ndarray:
-        """Return the log-likelihood that states gain by belonging half to another community."""
-        home, first = self.ids[state], self.snapshot[state] * self.n_ids
+        """Return the log-likelihood that states gain if half of their edges are another's."""
+        home, first = self.labels.label[state], self.first_cell[state]
         gains = np.zeros(len(state))
         for target in (home, other):
             alone, theirs = (_at(self.leads, first + x, target) + TINY for x in (home, other))
@@ -103,7 +114,7 @@ class _Evidence:
 
 
 def _at(matrix: sparse.csr_array, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    return np.ravel(matrix[rows, columns])
+    return np.ravel(matrix[rows, columns]) if len(rows) else np.zeros(0)
 
 
 def _by_snapshot(

@@ -4,10 +4,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import lsqr
-from scipy.special import chdtrc
+from scipy.special import chdtri, fdtrc
 
 from sdcd.blockmodel.model.states import States
 from sdcd.blockmodel.worth import Labelled
+
+_EXACT = 1e6  # degrees of freedom, at which the F distribution is that of chi^2
 
 
 def mixing_p_values(labelled: Labelled, n_snapshots: int) -> np.ndarray:
@@ -29,9 +31,12 @@ def mixing_p_values(labelled: Labelled, n_snapshots: int) -> np.ndarray:
         for c in range(0, len(states.indptr), states.directions)
     )
     # Where edges come in bunches, as at meetings, the usual snapshot shows by how much.
-    ratios = (statistic / freedom.clip(1))[freedom > 0]
-    dispersion = max(np.median(ratios), 1) if len(ratios) > 2 else 1
-    tested = np.where(freedom > 0, chdtrc(freedom.clip(1), statistic / dispersion), 1)
+    has_test, tested = freedom > 0, np.ones(len(freedom))
+    statistic, freedom = statistic[has_test], freedom[has_test]
+    dispersion, measured_on = 1.0, _EXACT
+    if len(freedom) > 2:
+        dispersion, measured_on = max(np.median(statistic / chdtri(freedom, 0.5)), 1), freedom.sum()
+    tested[has_test] = fdtrc(freedom, measured_on, statistic / dispersion / freedom)
     steps = np.unique(states.snapshot[later])
     begins = np.full(len(states.clock), n_snapshots)
     np.minimum.at(begins, states.snapshot, states.in_network[0])

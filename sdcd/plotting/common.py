@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, Locator
 
 from sdcd.history.spells import Spells
 from sdcd.io.times.texts import time_texts
+from sdcd.plotting.ends import drawn_to_the_ends
 from sdcd.plotting.style import literal
 from sdcd.report.results import Side, results_of
 from sdcd.report.titles import community_names
@@ -32,7 +33,8 @@ class Tracked(NamedTuple):
 
 def tracked_of(side: Side) -> Tracked:
     """Return what the plots need of the results."""
-    return Tracked(side.spells, side.nodes, side.times, community_names(side), side.names.keys())
+    spells = drawn_to_the_ends(side.spells, side.history.states)
+    return Tracked(spells, side.nodes, side.times, community_names(side), side.names.keys())
 
 
 def unpack(tracker_or_labels: Any) -> Tracked:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from sdcd.history.spells import Spells
 from sdcd.plotting.common import Tracked, axes_or_new, label_time_axis, short_name, unpack
-from sdcd.plotting.key import MARK_POINTS, Key
+from sdcd.plotting.key import Key
 from sdcd.report.memberships import Memberships
 
 _GAP_STEPS = 4
@@ -24,8 +24,9 @@ def plot_communities(tracker_or_labels: Any, ax: Axes | None = None) -> Axes:
     Nodes are grouped by their usual community, then by where and when they move. Up to 40 are
     named; beyond 2,000, evenly spaced rows of that order are drawn. White means absent, and a
     dashed line marks a long gap between two snapshots. The 20 largest communities have a colour,
-    and are named by their known group or a central member. If they hold under half of the labels,
-    only their usual members are drawn.
+    and are named on their bands, by their known group or a central member. If they hold under half
+    of the labels, only their usual members are drawn. A tracker's nodes are drawn to the two ends
+    of the data if their silence there is no longer than a usual pause, as in `plot_flows`.
 
     If there are over 2,000 nodes, and four fifths of that map would be white, each of the largest
     communities is drawn as a band instead, as thick as it has members at each snapshot.
@@ -77,9 +78,8 @@ def _draw_bands(ax: Axes, tracked: Tracked, key: Key) -> None:
         half = np.append(size, size[-1]) / 2
         ax.fill_between(edges, middle - half, middle + half, step="post", color=colour, linewidth=0)
     ax.set(xlim=edges[[0, -1]], ylim=(lanes.sum(), 0))
-    marks = key.marks(ax, key.ids, middles.tolist())
-    ax.set_yticks(list(marks), list(marks.values()), fontsize=MARK_POINTS)
-    ax.tick_params(axis="y", length=0)
+    ax.set_yticks([])
+    _name_bands(ax, tracked.spells, key, key.ids, middles.tolist())
     ax.set_ylabel(f"Members at each time\n(up to {peaks.max():,.0f} in the thickest band)")
     key.add_legend(ax, np.array(key.ids))
 
@@ -95,6 +95,8 @@ def _draw_rows(ax: Axes, tracked: Tracked, key: Key) -> None:
     extent = (-0.5, n_snapshots - 0.5, n_nodes - 0.5, -0.5)
     labels = spells.paths(drawn)
     ax.imshow(key.colours(labels.T), aspect="auto", interpolation="nearest", extent=extent)
+    ids, starts, sizes = np.unique(usual[order], return_index=True, return_counts=True)
+    _name_bands(ax, spells, key, ids.tolist(), (starts + sizes / 2 - 0.5).tolist())
     if n_nodes <= _MOST_NAMES:
         ax.set_yticks(range(n_nodes), [short_name(nodes[node]) for node in order])
         ax.hlines(np.arange(1, n_nodes) - 0.5, *extent[:2], color="white", linewidth=0.6)
@@ -102,16 +104,21 @@ def _draw_rows(ax: Axes, tracked: Tracked, key: Key) -> None:
         usual_points = ax.get_yticklabels()[0].get_fontproperties().get_size_in_points()
         ax.tick_params(axis="y", length=0, labelsize=min(usual_points, 0.95 * row_points))
     else:
-        ids, starts, sizes = np.unique(usual[order], return_index=True, return_counts=True)
-        marks = key.marks(ax, ids.tolist(), (starts + sizes / 2 - 0.5).tolist())
-        ax.set_yticks(list(marks), list(marks.values()), fontsize=MARK_POINTS)
-        ax.tick_params(axis="y", length=0)
+        ax.set_yticks([])
         ax.hlines(starts[np.isin(ids, key.ids)] - 0.5, *extent[:2], color="white", linewidth=0.5)
     if n_nodes < len(nodes):
         ax.set_ylabel(f"The {n_nodes:,} of {len(nodes):,} nodes\nin the largest communities")
     else:
         ax.set_ylabel("Node" if n_nodes <= _MOST_NAMES else f"{n_nodes:,} nodes, by community")
     key.add_legend(ax, labels, show_absent=True)
+
+
+def _name_bands(ax: Axes, spells: Spells, key: Key, ids: list[int], heights: list[float]) -> None:
+    """Write each name in the middle of its community's life, but clear of the two sides."""
+    community, snapshot, size = spells.cells
+    middles = np.bincount(community, size * snapshot, 1) / np.bincount(community, size, 1).clip(1)
+    xs = middles[ids].clip(*(np.array([0.15, 0.85]) * spells.shape[0] - 0.5))
+    key.name_bands(ax, ids, xs.tolist(), heights, "center")
 
 
 def figure_size(n_nodes: int) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from sdcd.plotting.common import axes_or_new, label_time_axis, unpack
-from sdcd.plotting.key import MARK_POINTS, Key
+from sdcd.plotting.key import Key
 from sdcd.report.appearance import stacking_order
 
 _DEFAULT_COLUMNS = 6
@@ -22,8 +22,8 @@ def plot_flows(
     """Draw communities as bars, joined by ribbons as thick as the number of nodes they share.
 
     Where a bar is taller than its ribbons, nodes have arrived or left. The 20 largest communities
-    are named by their known group or a central member. The others share one grey bar or, if they
-    hold most of the labels, are left out.
+    are named on their bands, by their known group or a central member. The others share one grey
+    bar or, if they hold most of the labels, are left out.
 
     Parameters
     ----------
@@ -71,7 +71,7 @@ def plot_flows(
     ax.bar(column, heights, _BAR_WIDTH, starts, color=key.colours(ids[community]), zorder=2)
     reach = max(-1.02 * tops.min(), 1)
     ax.set(xlim=(-_BAR_WIDTH, len(shown) - 1 + _BAR_WIDTH), ylim=(reach, -reach), yticks=[])
-    _number_bars(ax, key, ids, sizes, tops)
+    _name_bars(ax, key, ids, sizes, tops)
     which = "Nodes in the largest communities\n" if key.crowded else "Nodes "
     ax.set_ylabel(f"{which}(up to {sizes.sum(axis=1).max():,} at a time)")
     label_time_axis(ax, tracked.times, only=shown)
@@ -81,14 +81,13 @@ def plot_flows(
     return ax
 
 
-def _number_bars(ax: Axes, key: Key, ids: np.ndarray, sizes: np.ndarray, tops: np.ndarray) -> None:
-    """Put each community's number beside its tallest bar."""
+def _name_bars(ax: Axes, key: Key, ids: np.ndarray, sizes: np.ndarray, tops: np.ndarray) -> None:
+    """Put each community's name beside its tallest bar."""
     for x in range(len(sizes)):
         here = (sizes.argmax(axis=0) == x) & (sizes[x] > 0)
-        marks = key.marks(ax, ids[here].tolist(), (tops + sizes / 2)[x, here].tolist())
         side, align = (-1, "right") if 0 < x == len(sizes) - 1 else (1, "left")
-        for y, text in marks.items():
-            ax.text(x + 0.7 * side * _BAR_WIDTH, y, text, size=MARK_POINTS, ha=align, va="center")
+        xs, ys = [x + 0.8 * side * _BAR_WIDTH] * here.sum(), (tops + sizes / 2)[x, here]
+        key.name_bands(ax, ids[here].tolist(), xs, ys.tolist(), align)
 
 
 def _choose_snapshots(snapshots: Sequence[int] | None, count: int) -> np.ndarray:

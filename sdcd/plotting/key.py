@@ -13,7 +13,8 @@ from sdcd.report.appearance import community_colours
 _GREY = 0.86
 _LONG_LEGEND = 12
 _COMPACT: dict[str, Any] = {"fontsize": 7, "title_fontsize": 8, "labelspacing": 0.3}
-MARK_POINTS = 7
+_NAME_POINTS = 7
+_BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
 
 
 class Key:
@@ -79,15 +80,17 @@ class Key:
             **compact,
         )
 
-    def marks(self, ax: Axes, ids: Sequence[int], heights: Sequence[float]) -> dict[float, str]:
-        """Return the numbers that have room at their heights, for those who see no colours."""
+    def name_bands(
+        self, ax: Axes, ids: Sequence[int], xs: Sequence[float], ys: Sequence[float], ha: str
+    ) -> None:
+        """Write each community's number and name at its place, as far as there is room."""
         points = ax.bbox.height * 72 / ax.figure.dpi / abs(np.subtract(*ax.get_ylim()))
-        marks: dict[float, str] = {}
-        for id_, height in zip(ids, heights, strict=True):
-            clear = all(abs(height - other) * points > MARK_POINTS for other in marks)
-            if id_ in self._colours and clear:
-                marks[height] = str(id_)
-        return marks
+        taken: list[float] = []
+        for id_, x, y in zip(ids, xs, ys, strict=True):
+            if id_ in self._colours and all(abs(y - at) * points > _NAME_POINTS for at in taken):
+                taken.append(y)
+                name = ax.text(x, y, self._label(id_), size=_NAME_POINTS, ha=ha, va="center")
+                name.set(bbox=_BACKING, in_layout=False)
 
     def _label(self, id_: int) -> str:
         return f"{id_}: {short_name(self._names[id_])}" if self._names else str(id_)

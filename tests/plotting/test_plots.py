@@ -73,7 +73,7 @@ def test_a_large_map_keeps_the_communities_shares_and_a_short_legend(ax):
     plot_communities([labels, labels], ax)
     is_blue = (ax.images[0].get_array()[:, 0] == to_rgb(PALETTE[0])).all(axis=1)
     assert is_blue.mean() == pytest.approx((labels == 0).mean(), abs=0.001)
-    assert texts(ax.get_yticklabels())[0] == "0"
+    assert texts(ax.texts)[0] == "0"
     assert "20 of\n30" in ax.get_legend().get_title().get_text()
 
 
@@ -90,8 +90,7 @@ def test_hundreds_of_communities_show_the_largest_by_name_and_say_so(plot):
     assert len({patch.get_facecolor() for patch in legend.get_patches()}) == 20
     assert "300" in ax.get_ylabel()
     assert "largest communities" in ax.get_ylabel()
-    numbers = [*ax.get_yticklabels(), *ax.texts]
-    assert sorted(map(int, texts(numbers))) == largest.tolist()
+    assert sorted(texts(ax.texts)) == sorted(texts(legend.get_texts()))
     for part in (legend, ax.yaxis.label):
         assert ax.figure.bbox.count_contains(part.get_window_extent().corners()) == 4
 
