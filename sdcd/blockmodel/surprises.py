@@ -19,7 +19,7 @@ def surprises(labelled: Labelled) -> pd.DataFrame:
     surprise is the log-likelihood ratio x log(x / np) + r log(r / n(1 - p)), in bits.
     """
     states = labelled.states
-    strays = _stray_edges(states, labelled.ids)
+    strays = _once_per_pair(states, _stray_edges(states, labelled.ids))
     weight = strays.sum(axis=1).astype(np.float64)
     crowd = states.snapshot * states.n_sides + states.side
     usual = (np.bincount(crowd, weight)[crowd] - weight + 1) / np.bincount(crowd)[crowd]
@@ -39,6 +39,14 @@ def surprises(labelled: Labelled) -> pd.DataFrame:
             "partners": partners,
         }
     )
+
+
+def _once_per_pair(states: States, edges: sparse.csr_array) -> sparse.csr_array:
+    """Divide each weight by the number of its pair's edges, since a lasting tie is no news."""
+    sources = states.node.repeat(np.diff(edges.indptr)).astype(np.int64)
+    pair = pd.factorize(sources * states.n_nodes + states.node[edges.indices])[0]
+    edges.data /= np.bincount(pair)[pair]
+    return edges
 
 
 def _stray_edges(states: States, ids: np.ndarray) -> sparse.csr_array:

@@ -22,8 +22,8 @@ def plot_communities(tracker_or_labels: Any, ax: Axes | None = None) -> Axes:
     """Draw one row per node and one column per snapshot, coloured by community.
 
     Nodes are grouped by their usual community, then by where and when they move. Up to 40 are
-    named; beyond 2,000, evenly spaced rows of that order are drawn. White means absent, and a
-    dashed line marks a long gap between two snapshots. The 20 largest communities have a colour,
+    named; beyond 2,000, evenly spaced rows of that order are drawn. White means no community, and
+    a dashed line marks a long gap between two snapshots. The 20 largest communities have a colour,
     and are named on their bands, by their known group or a central member. If they hold under half
     of the labels, only their usual members are drawn. A tracker's nodes are drawn to the two ends
     of the data if their silence there is no longer than a usual pause, as in `plot_flows`.
@@ -118,7 +118,7 @@ def _name_bands(ax: Axes, spells: Spells, key: Key, ids: list[int], heights: lis
     community, snapshot, size = spells.cells
     middles = np.bincount(community, size * snapshot, 1) / np.bincount(community, size, 1).clip(1)
     xs = middles[ids].clip(*(np.array([0.15, 0.85]) * spells.shape[0] - 0.5))
-    key.name_bands(ax, ids, xs.tolist(), heights, "center")
+    key.name_bands(ax, zip(ids, xs, heights, ["center"] * len(ids), strict=True))
 
 
 def figure_size(n_nodes: int) -> tuple[float, float]:

@@ -82,12 +82,15 @@ def plot_flows(
 
 
 def _name_bars(ax: Axes, key: Key, ids: np.ndarray, sizes: np.ndarray, tops: np.ndarray) -> None:
-    """Put each community's name beside its tallest bar."""
-    for x in range(len(sizes)):
-        here = (sizes.argmax(axis=0) == x) & (sizes[x] > 0)
-        side, align = (-1, "right") if 0 < x == len(sizes) - 1 else (1, "left")
-        xs, ys = [x + 0.8 * side * _BAR_WIDTH] * here.sum(), (tops + sizes / 2)[x, here]
-        key.name_bands(ax, ids[here].tolist(), xs, ys.tolist(), align)
+    """Put each community's name beside its tallest bar, on the side of the figure's middle."""
+    places = []
+    for community in np.argsort(-sizes.max(axis=0), kind="stable"):
+        x = int(sizes[:, community].argmax())
+        side, align = (-1, "right") if x >= len(sizes) / 2 else (1, "left")
+        if size := sizes[x, community]:
+            y = tops[x, community] + size / 2
+            places.append((int(ids[community]), x + 0.8 * side * _BAR_WIDTH, y, align))
+    key.name_bands(ax, places)
 
 
 def _choose_snapshots(snapshots: Sequence[int] | None, count: int) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The communities that a plot tells apart, with their colours and their legend."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ _GREY = 0.86
 _LONG_LEGEND = 12
 _COMPACT: dict[str, Any] = {"fontsize": 7, "title_fontsize": 8, "labelspacing": 0.3}
 _NAME_POINTS = 7
+_NAME_REACH = 0.5  # of the width, within which two names in one row may collide
 _BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
 
 
@@ -55,7 +56,8 @@ class Key:
         if ids - {-1, *self.ids}:
             handles.append(Patch(facecolor=str(_GREY), label="any other"))
         if show_absent and -1 in ids:
-            handles.append(Patch(facecolor="white", edgecolor="0.5", linewidth=0.5, label="absent"))
+            white = Patch(facecolor="white", edgecolor="0.5", linewidth=0.5, label="absent or none")
+            handles.append(white)
         title = "Community"
         if self.n_others:
             title = f"Largest {len(self.ids)} of\n{len(self.ids) + self.n_others:,} communities"
@@ -80,15 +82,17 @@ class Key:
             **compact,
         )
 
-    def name_bands(
-        self, ax: Axes, ids: Sequence[int], xs: Sequence[float], ys: Sequence[float], ha: str
-    ) -> None:
-        """Write each community's number and name at its place, as far as there is room."""
+    def name_bands(self, ax: Axes, places: Iterable[tuple[int, float, float, str]]) -> None:
+        """Write each id and its name at an x and a y, so aligned, unless its row is taken."""
         points = ax.bbox.height * 72 / ax.figure.dpi / abs(np.subtract(*ax.get_ylim()))
-        taken: list[float] = []
-        for id_, x, y in zip(ids, xs, ys, strict=True):
-            if id_ in self._colours and all(abs(y - at) * points > _NAME_POINTS for at in taken):
-                taken.append(y)
+        reach, taken = _NAME_REACH * np.ptp(ax.get_xlim()), list[tuple[float, float]]()
+        for id_, x, y, ha in places:
+            is_clear = all(
+                abs(y - other_y) * points > _NAME_POINTS or abs(x - other_x) > reach
+                for other_x, other_y in taken
+            )
+            if id_ in self._colours and is_clear:
+                taken.append((x, y))
                 name = ax.text(x, y, self._label(id_), size=_NAME_POINTS, ha=ha, va="center")
                 name.set(bbox=_BACKING, in_layout=False)
 

@@ -56,6 +56,15 @@ def test_a_tracker_goes_on_and_is_saved(release, name, tmp_path):
     assert ("name" in tracker.to_frame()) == name.startswith("live")
 
 
+@pytest.mark.parametrize("name", CONTINUED)
+def test_a_tracker_gains_what_its_release_lacked(release, name):
+    tracker = opened(release / name)
+    assert tracker.get_params()["min_size"] is None
+    np.testing.assert_allclose(tracker.memberships_.sum(axis=2), tracker.labels_ >= 0, atol=1e-5)
+    assert len(tracker.summary("surprises"))
+    assert len(tracker.consensus_) == len(tracker.nodes_)
+
+
 def test_networks_events_and_methods_are_whole(release):
     records = opened(release / "records.pickle")
     network, expected = records["network"], read_edges(release / "contacts.csv")

@@ -1,13 +1,14 @@
 from copy import copy
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from scipy.stats import ortho_group
 
-from sdcd import CommunityTracker
+from sdcd import CommunityTracker, read_edges
 from sdcd.grassmann.diagnostic import check_lines
 from sdcd.history.spells import Spells
 from sdcd.plotting import plot_communities, plot_flows, plot_geodesic_check, plot_trajectories
@@ -180,3 +181,16 @@ def test_wrong_input_is_refused(tracker, ax):
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+@pytest.mark.parametrize("leaves", [False, True])
+def test_a_sparse_log_tapers_only_where_members_leave(leaves, ax):
+    rng = np.random.default_rng(0)
+    group, time = rng.integers(2, size=4000), rng.integers(40, size=4000)
+    ends = 200 * group + rng.integers(np.where(leaves & (time >= 15), 100, 200), size=(2, 4000))
+    log = pd.DataFrame({"source": ends[0], "target": ends[1], "time": time})
+    tracker = CommunityTracker(2, random_state=0).fit(read_edges(log, window=1))
+    assert (tracker.labels_[0] >= 0).mean() < 0.5
+    plot_flows(tracker, ax, snapshots=[0, 39])
+    heights = [bar.get_height() for bar in ax.patches]
+    assert heights == pytest.approx([200] * 2 + [100 if leaves else 200] * 2, rel=0.05)

@@ -16,7 +16,7 @@ def without_small(fit: Fit, labels: np.ndarray, min_size: int) -> tuple[np.ndarr
     """Return labels without small communities, and mark the states that were in one.
 
     Each joins the larger neighbour whose edges' part of the objective it raises most. If it raises
-    none, it joins the background, -1.
+    none, it joins the background, -1. If no community is left, all states are one.
     """
     terms = fit.terms
     ids = _lasting_ids(terms, labels)
@@ -28,7 +28,7 @@ def without_small(fit: Fit, labels: np.ndarray, min_size: int) -> tuple[np.ndarr
     # What has joined a neighbour before its birth, or after its end, is on its own again.
     while (is_small := _sizes(terms, ids := _lasting_ids(terms, ids)) < min_size).any():
         ids = np.where(np.append(is_small, True)[ids], -1, ids)
-    return ids, was_small
+    return ids if ids.max() >= 0 else np.zeros_like(ids), was_small
 
 
 def _lasting_ids(terms: Terms, labels: np.ndarray) -> np.ndarray:
@@ -88,11 +88,15 @@ def _gains_of_joining(
     between = sparse.csc_array((weights, entries), (np.prod(shape), len(keys)))[:, chosen]
     between = between.toarray().reshape(*shape, len(chosen)).swapaxes(1, 2)
     counts = count_labels(states, labels, k + 1, weight_inside(states.edges, labels))
-    inside, volume, loops = (x[:, small] + x[:, neighbour] for x in counts[:3])
+    inside, volume, loops = (x[:, neighbour] for x in counts[:3])
+    # Its inner pairs would gain in any neighbour, however strange to it, so they are left out.
+    added = counts.volume[:, small]
+    inner_pairs = added * added[..., states.mirror]
 
     def gains(inside: np.ndarray, volume: np.ndarray, loops: np.ndarray) -> np.ndarray:
         observed = states.by_layer(inside) * terms.trust
         return fit.rates.within(observed, *unstructured(terms, volume, loops))[1].sum(axis=0)
 
-    together = gains(inside + between + between[..., states.mirror], volume, loops)
+    inside = inside + between + between[..., states.mirror]
+    together = gains(inside, volume + added, loops + inner_pairs)
     return small, neighbour, together - gains(*counts[:3])[neighbour]
