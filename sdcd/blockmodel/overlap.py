@@ -20,7 +20,7 @@ _NEARLY_EQUAL = 0.99  # so that a node's label keeps the largest share
 def memberships(
     labelled: Labelled, rows: StateLabels, members: Iterable[Members], shape: tuple[int, int]
 ) -> np.ndarray | list[sparse.csr_array]:
-    """Return the shares as one (T, d, ids) array or, for many ids, a sparse matrix for each time."""
+    """Return the shares as a (T, d, ids) array or, for many ids, as T sparse matrices."""
     n_ids = int(rows.label.max()) + 1
     others = _other_communities(labelled, n_ids)[labelled.place[: len(rows)]]
     matrices = _by_snapshot(others, rows, members, shape)

@@ -26,10 +26,8 @@ def mixing_p_values(labelled: Labelled, n_snapshots: int) -> np.ndarray:
     p_values = np.full(n_snapshots, np.nan)
     if not len(later):
         return p_values
-    statistic, freedom = sum(
-        _chi_squared(states, c, later, ids[later])
-        for c in range(0, len(states.indptr), states.directions)
-    )
+    layers = range(0, len(states.indptr), states.directions)
+    statistic, freedom = np.sum([_chi_squared(states, c, later, ids[later]) for c in layers], 0)
     # Where edges come in bunches, as at meetings, the usual snapshot shows by how much.
     has_test, tested = freedom > 0, np.ones(len(freedom))
     statistic, freedom = statistic[has_test], freedom[has_test]

@@ -152,6 +152,12 @@ def test_the_least_size_holds_through_saving_and_updates(tmp_path):
     assert tracker.summary("events").query("confidence >= 0.9").empty
 
 
+@pytest.mark.parametrize("bipartite", [False, True])
+def test_if_no_community_is_large_enough_all_are_one(bipartite):
+    network = TemporalNetwork(list(with_small_groups()), bipartite=bipartite)
+    assert fit(network, min_size=500).summary("communities")["max_size"].tolist() == [100]
+
+
 def test_a_known_group_may_be_small():
     tracker = CommunityTracker(min_size=6, random_state=0)
     assert tracker.fit(with_small_groups(), known={99: "few"}).n_communities_[-1] == 4
@@ -159,8 +165,7 @@ def test_a_known_group_may_be_small():
 
 @pytest.mark.parametrize(
     "other",
-    [{"min_size": 0}, {"min_size": 2.5}, {"smoothing": "static"}, {"method": "osc"}]
-    + [{"n_communities": 3}],
+    [{"min_size": 0}, {"min_size": 2.5}, {"smoothing": "static"}, {"method": "osc"}, {"n_communities": 3}],
 )
 def test_a_least_size_that_cannot_hold_is_refused(other):
     with pytest.raises(ValueError, match="min_size"):

@@ -28,7 +28,8 @@ def without_small(fit: Fit, labels: np.ndarray, min_size: int) -> tuple[np.ndarr
     # What has joined a neighbour before its birth, or after its end, is on its own again.
     while (is_small := _sizes(terms, ids := _lasting_ids(terms, ids)) < min_size).any():
         ids = np.where(np.append(is_small, True)[ids], -1, ids)
-    return ids if ids.max() >= 0 else np.zeros_like(ids), was_small
+    has_community = ids[terms.states.side == 0].max() >= 0
+    return ids if has_community else np.zeros_like(ids), was_small
 
 
 def _lasting_ids(terms: Terms, labels: np.ndarray) -> np.ndarray:
