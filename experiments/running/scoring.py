@@ -15,7 +15,8 @@ from scipy.optimize import linear_sum_assignment
 from sdcd import metrics
 from sdcd.network.labelled import LabelledNetwork
 
-from .tracking_scores import event_accuracy, pooled_ami, snapshot_ami
+from . import held_out
+from .tracking_scores import event_accuracy, pooled_ami, snapshot_ami, snapshot_ari, snapshot_nmi
 
 Scores = dict[str, Any]
 
@@ -28,6 +29,20 @@ COMMUNITY_EVENTS = ("birth", "death", "merge", "split")
 def ami(data: LabelledNetwork, outcome: Any) -> Scores:
     """Adjusted mutual information over the nodes that have a true label."""
     return {"ami": _compare(metrics.ami, data.labels, outcome.labels_)}
+
+
+def nmi(data: LabelledNetwork, outcome: Any) -> Scores:
+    """Normalised mutual information, over the mean of the two entropies."""
+    from sklearn.metrics import normalized_mutual_info_score
+
+    return {"nmi": _compare(normalized_mutual_info_score, data.labels, outcome.labels_)}
+
+
+def ari(data: LabelledNetwork, outcome: Any) -> Scores:
+    """The adjusted Rand index."""
+    from sklearn.metrics import adjusted_rand_score
+
+    return {"ari": _compare(adjusted_rand_score, data.labels, outcome.labels_)}
 
 
 def column_ami(data: LabelledNetwork, outcome: Any) -> Scores:
@@ -107,16 +122,23 @@ def calibration(data: LabelledNetwork, outcome: Any) -> Scores:
 METRICS: dict[str, Callable[[LabelledNetwork, Any], Scores]] = {
     metric.__name__: metric
     for metric in (
-        *(ami, column_ami, element_centric, hierarchical_nmi),
+        *(ami, nmi, ari, column_ami, element_centric, hierarchical_nmi),
         *(modularity, smoothness, n_communities, events, calibration),
-        *(snapshot_ami, pooled_ami, event_accuracy),
+        *(snapshot_ami, snapshot_nmi, snapshot_ari, pooled_ami, event_accuracy),
     )
 }
+# The held-out score needs a fit of its own, and so is no function of an outcome.
+NAMES = (*METRICS, held_out.METRIC)
 
 
 def score(names: Iterable[str], data: LabelledNetwork, outcome: Any) -> Scores:
-    """Return the named metrics as plain numbers."""
-    scores = {key: value for name in names for key, value in METRICS[name](data, outcome).items()}
+    """Return the named metrics of an outcome."""
+    functions = [METRICS[name] for name in names if name != held_out.METRIC]
+    return plain({key: value for f in functions for key, value in f(data, outcome).items()})
+
+
+def plain(scores: Scores) -> Scores:
+    """Return scores as plain numbers."""
     return {
         key: [_plain(item) for item in value] if isinstance(value, list) else _plain(value)
         for key, value in scores.items()

@@ -1,0 +1,3 @@
+"""The ablation's logs, which the leaderboard draws too."""
+
+from ..datasets.histories import draw_log as draw_log
