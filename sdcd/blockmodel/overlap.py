@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from sdcd.blockmodel.inference.evidence import independent
-from sdcd.blockmodel.model.objective import TINY, Terms, _best_spells
+from sdcd.blockmodel.model.objective import TINY, Terms, best_spells
 from sdcd.blockmodel.worth import Labelled, weighed
 from sdcd.history.labels import StateLabels
 from sdcd.history.table import Members
@@ -72,7 +72,7 @@ def _shared_spells(evidence: "_Evidence", is_row: np.ndarray) -> sparse.csr_arra
     ratios = np.zeros(len(state), np.float32)
     for stop, length, least in zip(lengths.cumsum(), lengths, needed, strict=True):
         gains, away, home = (x[stop - length : stop] for x in columns)
-        is_shared, gain = _best_spells(gains, price)
+        is_shared, gain = best_spells(gains, price)
         if gain > least:
             ratio = away[is_shared].sum() / (home[is_shared].sum() + TINY)
             ratios[stop - length : stop] = is_shared * min(ratio, _NEARLY_EQUAL)

@@ -45,7 +45,7 @@ Most runs need only a few options:
   --window week                 the length of a snapshot
   --node Author --group Title   papers, commits and meetings, which are best read as groups
   --series --window 50          time series, with a column for each node
-  --min-size 5                  no community smaller than that
+  --min-size 5                  dissolve the communities that never have so many members
   --metadata FILE               describe the communities by what you know of the nodes
   --out DIR                     where to write; 'sdcd update DIR FILE' then tells what is new"""
 _EXAMPLES = f"""\

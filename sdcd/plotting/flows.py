@@ -82,11 +82,13 @@ def plot_flows(
 
 
 def _name_bars(ax: Axes, key: Key, ids: np.ndarray, sizes: np.ndarray, tops: np.ndarray) -> None:
-    """Put each community's name beside its tallest bar, on the side of the figure's middle."""
+    """Put each community's name beside its tallest bar, where it goes on if there is room."""
     places = []
     for community in np.argsort(-sizes.max(axis=0), kind="stable"):
         x = int(sizes[:, community].argmax())
-        side, align = (-1, "right") if x >= len(sizes) / 2 else (1, "left")
+        is_near_end = x >= max(len(sizes) - 2, 1) and sizes[x - 1, community] > 0
+        has_ended = x > 0 and not sizes[x + 1 :, community].any()
+        side, align = (-1, "right") if is_near_end or has_ended else (1, "left")
         if size := sizes[x, community]:
             y = tops[x, community] + size / 2
             places.append((int(ids[community]), x + 0.8 * side * _BAR_WIDTH, y, align))

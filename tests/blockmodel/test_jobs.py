@@ -165,7 +165,13 @@ def test_a_known_group_may_be_small():
 
 @pytest.mark.parametrize(
     "other",
-    [{"min_size": 0}, {"min_size": 2.5}, {"smoothing": "static"}, {"method": "osc"}, {"n_communities": 3}],
+    [
+        {"min_size": 0},
+        {"min_size": 2.5},
+        {"smoothing": "static"},
+        {"method": "osc"},
+        {"n_communities": 3},
+    ],
 )
 def test_a_least_size_that_cannot_hold_is_refused(other):
     with pytest.raises(ValueError, match="min_size"):

@@ -16,7 +16,7 @@ from sdcd.blockmodel.inference.weights import with_repeats_damped
 from sdcd.blockmodel.model.components import components
 from sdcd.blockmodel.model.contraction import contract, largest_overlaps, sort_by
 from sdcd.blockmodel.model.derived import pieces
-from sdcd.blockmodel.model.objective import Terms, _best_spells, vary
+from sdcd.blockmodel.model.objective import Terms, best_spells, vary
 from sdcd.blockmodel.model.states import States, as_matrix, weight_inside
 from sdcd.blockmodel.search import bisection
 from sdcd.blockmodel.search.louvain import louvain
@@ -200,7 +200,7 @@ def test_the_best_spells_beat_every_other_choice_of_snapshots(seed):
     gains, price = np.random.default_rng(seed).normal(size=8), 0.6
     choices = product((False, True), repeat=8)
     score, best = max((gains @ x - price * np.diff(x).sum(), x) for x in choices)
-    is_counted, found = _best_spells(gains, price)
+    is_counted, found = best_spells(gains, price)
     assert (found, tuple(is_counted)) == (pytest.approx(score), best)
 
 

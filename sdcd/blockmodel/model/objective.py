@@ -105,7 +105,7 @@ class Rates:
         if counts.blocks.size:
             rates = cls(outside, level, inside, counts.blocks, float(gains.sum()), always, gains)
             return rates._with_pairs(terms, counts, expected)
-        is_divided, gain = _best_spells(gains, terms.stickiness * terms.life_price)
+        is_divided, gain = best_spells(gains, terms.stickiness * terms.life_price)
         return cls(outside, level, inside, counts.blocks, gain, is_divided, gains)
 
     def within(
@@ -217,11 +217,11 @@ def clear_spells(terms: Terms, rates: Rates) -> np.ndarray:
     usual = _gains_per_edge(terms, rates)[1] * _edge_ends(terms)
     shortfalls = _WEAKEST * np.sqrt(usual) - np.sqrt(np.maximum(rates.gains, 0))
     gains = rates.gains - np.maximum(shortfalls, 0) ** 2
-    return _best_spells(gains, terms.stickiness * terms.life_price)[0]
+    return best_spells(gains, terms.stickiness * terms.life_price)[0]
 
 
 @kernel
-def _best_spells(gains: np.ndarray, price: float) -> tuple[np.ndarray, float]:
+def best_spells(gains: np.ndarray, price: float) -> tuple[np.ndarray, float]:
     """Choose the snapshots whose gains count, at a price for each change. Also return the sum."""
     counted = skipped = 0.0
     was_counted = np.empty((len(gains), 2), np.bool_)
