@@ -152,10 +152,10 @@ def test_the_least_size_holds_through_saving_and_updates(tmp_path):
     assert tracker.summary("events").query("confidence >= 0.9").empty
 
 
-@pytest.mark.parametrize("bipartite", [False, True])
-def test_if_no_community_is_large_enough_all_are_one(bipartite):
-    network = TemporalNetwork(list(with_small_groups()), bipartite=bipartite)
-    assert fit(network, min_size=500).summary("communities")["max_size"].tolist() == [100]
+@pytest.mark.parametrize("method", ["auto", "scc"])
+def test_if_no_community_is_large_enough_all_are_one(method):
+    tracker = fit(with_small_groups(), min_size=500, method=method)
+    assert tracker.summary("communities")["max_size"].tolist() == [100]
 
 
 def test_a_known_group_may_be_small():
@@ -185,6 +185,8 @@ def test_the_command_takes_a_least_size_and_advises_groups(tmp_path, capsys):
     assert main(["track", str(log), "--min-size", "6", "--out", str(out)]) == 0
     assert len(pd.read_csv(out / "communities.csv")) == 3
     assert not (out / "memberships.csv").exists()
+    assert main(["update", str(out), "--refit"]) == 0
+    assert len(pd.read_csv(out / "communities.csv")) == 3
     assert "read as groups" not in capsys.readouterr().out
     assert main(["track", str(log), "--bipartite", "--out", str(tmp_path / "two")]) == 0
     assert "read as groups" in capsys.readouterr().out
