@@ -43,6 +43,8 @@ def warn_about_count(plan: Plan, smoothing: str, most: int, doubtful: bool) -> N
     elif plan.counts is None and most < plan.k_range[0]:
         message = f"no snapshot has more than {most} of the {plan.k_range[0]} communities "
         message += "that min_communities asks for; lower it"
+    elif plan.min_size > 1 and most == 1:
+        message = f"found no two communities of {plan.min_size} members; lower {option('min_size')}"
     elif plan.counts is None and most == 1:
         message = "found no community structure: all nodes are in one community"
         message += f"; to force a division, give {option('n_communities')}"

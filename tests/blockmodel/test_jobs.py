@@ -154,7 +154,8 @@ def test_the_least_size_holds_through_saving_and_updates(tmp_path):
 
 @pytest.mark.parametrize("method", ["auto", "scc"])
 def test_if_no_community_is_large_enough_all_are_one(method):
-    tracker = fit(with_small_groups(), min_size=500, method=method)
+    with pytest.warns(UserWarning, match="lower min_size"):
+        tracker = fit(with_small_groups(), min_size=500, method=method)
     assert tracker.summary("communities")["max_size"].tolist() == [100]
 
 
