@@ -1,6 +1,6 @@
 """The communities that a plot tells apart, with their colours and their legend."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ from sdcd.report.appearance import community_colours
 _GREY = 0.86
 _LONG_LEGEND = 12
 _COMPACT: dict[str, Any] = {"fontsize": 7, "title_fontsize": 8, "labelspacing": 0.3}
-MARK_POINTS = 7
+_NAME_POINTS = 7
+_NAME_REACH = 0.5  # of the width, within which two names in one row may collide
+_BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
 
 
 class Key:
@@ -54,7 +56,8 @@ class Key:
         if ids - {-1, *self.ids}:
             handles.append(Patch(facecolor=str(_GREY), label="any other"))
         if show_absent and -1 in ids:
-            handles.append(Patch(facecolor="white", edgecolor="0.5", linewidth=0.5, label="absent"))
+            white = Patch(facecolor="white", edgecolor="0.5", linewidth=0.5, label="absent or none")
+            handles.append(white)
         title = "Community"
         if self.n_others:
             title = f"Largest {len(self.ids)} of\n{len(self.ids) + self.n_others:,} communities"
@@ -79,15 +82,19 @@ class Key:
             **compact,
         )
 
-    def marks(self, ax: Axes, ids: Sequence[int], heights: Sequence[float]) -> dict[float, str]:
-        """Return the numbers that have room at their heights, for those who see no colours."""
+    def name_bands(self, ax: Axes, places: Iterable[tuple[int, float, float, str]]) -> None:
+        """Write each id and its name at an x and a y, so aligned, unless its row is taken."""
         points = ax.bbox.height * 72 / ax.figure.dpi / abs(np.subtract(*ax.get_ylim()))
-        marks: dict[float, str] = {}
-        for id_, height in zip(ids, heights, strict=True):
-            clear = all(abs(height - other) * points > MARK_POINTS for other in marks)
-            if id_ in self._colours and clear:
-                marks[height] = str(id_)
-        return marks
+        reach, taken = _NAME_REACH * np.ptp(ax.get_xlim()), list[tuple[float, float]]()
+        for id_, x, y, ha in places:
+            is_clear = all(
+                abs(y - other_y) * points > _NAME_POINTS or abs(x - other_x) > reach
+                for other_x, other_y in taken
+            )
+            if id_ in self._colours and is_clear:
+                taken.append((x, y))
+                name = ax.text(x, y, self._label(id_), size=_NAME_POINTS, ha=ha, va="center")
+                name.set(bbox=_BACKING, in_layout=False)
 
     def _label(self, id_: int) -> str:
         return f"{id_}: {short_name(self._names[id_])}" if self._names else str(id_)
