@@ -152,7 +152,7 @@ def test_a_path_changes_colour_on_the_step_into_its_new_community(tracker, ax, m
     first, mover, second, ends = plot_trajectories(moving, ax).collections
     before, after = mover.get_segments()
     assert (len(before), len(after)) == (2, 3)
-    assert np.array_equal([before[-1], after[-1]], [after[0], ends.get_offsets()[0]])
+    assert np.array_equal([before[-1], after[-1]], [after[0], ends.get_offsets()[1]])
     assert np.array_equal(mover.get_colors(), [*first.get_colors(), *second.get_colors()])
     assert all(ax.viewLim.contains(*point) for point in [*before, *after])
 
