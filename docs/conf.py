@@ -15,7 +15,7 @@ NAVIGATION = {
     "Compare": "leaderboard ../results/README ../results/leaderboard/leaderboard generators "
     "experiments extending clusters",
     "The paper": "reproducing ../results/claims ../results/scaling/scaling departures",
-    "Develop": "architecture ../CONTRIBUTING",
+    "Develop": "architecture ablation ../CONTRIBUTING",
 }
 RECORDS = (
     "sdcd.cohort.fit.Cohort",
