@@ -70,6 +70,7 @@ PARTS: dict[str, tuple[str, Any]] = {
     "Visits": ("search.driver.price_of_visits", _always(1.0)),
     "Swings": ("inference.visits._swings", _always(0.0)),
     "Clear spells": ("hierarchy.clear_spells", lambda _, rates: rates.is_divided),
+    "Margin for recurring pairs": ("inference.fit._HIDDEN", 0.0),
     "Classes of degree": ("search.driver.is_only_degrees", _always(False)),
     "Pooling": ("layout.Layout._pooled", _first),
     "Stretches of time": ("search.driver.stretch_counts", _always(())),
@@ -209,6 +210,15 @@ GENERATED: dict[str, dict[str, Callable[..., LabelledNetwork]]] = {
     "random graphs": {
         "lasting": partial(
             _one_community, _sbm, n_nodes=150, p_in=0.06, p_out=0.06, persistence=0.95
+        ),
+        "changing": partial(
+            _one_community,
+            _sbm,
+            n_nodes=200,
+            n_snapshots=40,
+            p_in=0.03,
+            p_out=0.03,
+            persistence=0.8,
         ),
         "hubs": _hubs,
     },

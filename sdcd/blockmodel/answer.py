@@ -102,6 +102,8 @@ def _as_a_whole(
     """Only a component with most of the states gets the costly starts, and reports its progress."""
     search = Search(terms, rng, Progress() if is_main else silence, start)
     fit = search.run(spread(terms)) if 1 < terms.n_groups <= MOST_PAIRED else search.run()
+    if terms.n_groups < 2 and not fit.is_significant:
+        fit = search.whole()
     if plan.counts is None and is_main:
         fit = _with_other_starts(plan, search, fit)
     partition, is_doubtful = search.partition(fit), fit.score <= 0

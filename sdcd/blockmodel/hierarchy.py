@@ -80,7 +80,7 @@ def significant_parts(piece: Piece) -> Partition | None:
     if (search := _hopeful_search(piece, clearly=False)) is None:
         return None
     fit = search.run()
-    return joined_where_undivided(search, fit, fit.rates.is_divided) if fit.score > 0 else None
+    return joined_where_undivided(search, fit, fit.rates.is_divided) if fit.is_significant else None
 
 
 def is_hopeful(piece: Piece, clearly: bool = False) -> bool:

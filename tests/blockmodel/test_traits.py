@@ -50,6 +50,12 @@ def test_one_random_graph_repeated_has_no_communities(planted, equal_blocks, see
     assert fitted_to_noise(network).n_communities_.max() == 1
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_random_ties_that_change_slowly_have_no_communities(planted, equal_blocks, seed):
+    network = planted(equal_blocks(40, 200, 1), 0.03, 0, keep=0.7 + 0.04 * seed, seed=seed)
+    assert fitted_to_noise(network).n_communities_.max() == 1
+
+
 @seeds
 def test_teams_are_found_at_sites_that_hardly_meet(planted, equal_blocks, mean_ami, seed):
     teams = equal_blocks(6, 400, 20)

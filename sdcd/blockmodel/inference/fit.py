@@ -30,6 +30,7 @@ from sdcd.threads import together
 _SETTLED = 2e-3  # the share of belief that still moves in a sweep
 SWEEPS, _MOST_SWEEPS = 3, 30  # to judge a proposal, and to finish
 _STALLED = 1.5e-3  # of the score
+_HIDDEN = 1 / 3  # of the recurring pairs' gain; labels of lasting random graphs score up to 0.27
 FIRST_RATE = 0.01  # labels that never move must not freeze the first sweep
 CLEAR = 0.99  # the mean certainty from which another sweep changes next to nothing
 
@@ -97,6 +98,15 @@ class Fit:
         if self.n_labels == 1:
             return min(self.bound, 0.0)  # rounding must not make it seem better than itself
         return self.bound - self._surcharge - self.terms.life_price * count_lives(self.by_label)
+
+    @property
+    def is_significant(self) -> bool:
+        """Whether the score outweighs what the labels may have hidden of the design effect.
+
+        That is measured on what they leave unexplained, and they were fitted to the same pairs.
+        """
+        recurring = max(self.rates.gain, 0) * (1 - 1 / self.terms.repeats)
+        return bool(self.score > _HIDDEN * recurring)
 
     @property
     def is_clear(self) -> bool:

@@ -25,7 +25,9 @@ def find_patterns(plan: Plan, search: Search, fit: Fit) -> Fit:
         start = geodesic_start(plan, search.terms.states, k, search.rng)
         trial = _merged(plan, search, search.refine(start, paired=True).settled(), n_dense)
         fit, trial = search.reweighed(fit, trial)
-        if trial.score <= fit.score or (n_dense == 1 and is_only_degrees(trial)):
+        if trial.score <= fit.score or not trial.is_significant:
+            break
+        if n_dense == 1 and is_only_degrees(trial):
             break
         fit = trial
         if max(len(_labels_of(fit, side)) for side in (0, 1)) < k:
