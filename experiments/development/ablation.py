@@ -79,6 +79,7 @@ PARTS: dict[str, tuple[str, Any]] = {
     "Belief propagation": ("answer.with_faint_communities", _always(None)),
     "Moves of blocks": ("search.driver.move_blocks", _always(None)),
     "Halves": ("search.cuts.halves", _uncut),
+    "Brief halves": ("search.cuts.brief_halves", _uncut),
     "Later ends": ("search.cuts.arrivals", _uncut),
     "Earlier beginnings": ("search.cuts.leavers", _uncut),
     "Unpaid lives": ("search.cuts.unpaid", lambda fit, rng: _uncut(fit, rng) - 1),

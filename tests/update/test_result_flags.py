@@ -32,7 +32,7 @@ def test_metadata_levels_and_gexf_steer_nothing_and_last_through_updates(sdcd, d
         assert read_csv("out/nodes.csv").dropna(subset="misfit")["node"].tolist() == ["c5"]
         assert b",'=sales\n" in Path("out/nodes.csv").read_bytes()
         snapshots = read_csv("out/snapshots.csv")
-        assert (len(snapshots), snapshots.columns[-1]) == (day, "follows_=job")
+        assert (len(snapshots), snapshots.columns[-2]) == (day, "follows_=job")
         level = CommunityTracker.load("out/tracker.sdcd").to_frame(level=0)["community"]
         assert read_csv("out/labels.csv")["level_0"].tolist() == level.tolist()
         assert sorted(nx.read_gexf("out/communities.gexf")) == nodes

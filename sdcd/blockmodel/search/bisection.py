@@ -12,15 +12,18 @@ from sdcd.compiled import kernel, step, subroutine
 from sdcd.threads import in_parts
 
 _ITERATIONS, _CUTS = 12, 3
-_MEMORY = 0.8  # how much of a state's evidence reaches the node's next one
+LASTING, BRIEF = 0.8, 0.3  # how much of a state's evidence reaches the node's next one
 _ENOUGH_EDGES = 64  # of one state; a sample shows any division that is worth making
 
 
-def bisect(terms: Terms, labels: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def bisect(
+    terms: Terms, labels: np.ndarray, rng: np.random.Generator, memory: float = LASTING
+) -> np.ndarray:
     """Divide each community a into 2a and 2a + 1.
 
     A step of the power iteration averages over each state's neighbours in its community, and then
-    along the node's states. So the halves may trade members as time passes.
+    along the node's states. So the halves may trade members as time passes. A long ``memory``
+    shows faint divisions, and a short one those that do not last.
     """
     states, labels, k = terms.states, labels.astype(np.int32, copy=False), int(labels.max()) + 1
     factors = states.by_channel(terms.trust * states.signs / np.max(terms.trust))
@@ -30,7 +33,7 @@ def bisect(terms: Terms, labels: np.ndarray, rng: np.random.Generator) -> np.nda
     n_steps = _ITERATIONS * (1 if k > 1 else 4)  # a first division may be faint
     nodes = states.node, states.snapshot, len(states.clock), rng.standard_normal(states.n_nodes)
     groups = starts, order, place
-    halve = partial(_halve, states.edges, factors, nodes, *groups, n_steps, halves)
+    halve = partial(_halve, states.edges, factors, nodes, *groups, n_steps, memory, halves)
     in_parts(halve, k, len(states.indices))
     return halves
 
@@ -44,6 +47,7 @@ def _halve(
     order: np.ndarray,
     place: np.ndarray,
     n_steps: int,
+    memory: float,
     halves: np.ndarray,
     first_label: int,
     stop_label: int,
@@ -59,7 +63,7 @@ def _halve(
         for i, state in enumerate(own):
             vector[i], times[i] = draws[node[state]], snapshot[state]
             if i and own[i - 1] == state - 1 and node[state - 1] == node[state]:
-                links[i] = _MEMORY
+                links[i] = memory
         _iterate(inner, links, times, n_snapshots, vector, n_steps)
         cuts = _cuts(vector, times, n_snapshots)
         for i, state in enumerate(own):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sdcd.blockmodel.inference.fit import Fit
-from sdcd.blockmodel.search.bisection import bisect
+from sdcd.blockmodel.search.bisection import BRIEF, LASTING, bisect
 from sdcd.blockmodel.search.pairs import gains_by_label
 
 
@@ -21,7 +21,12 @@ def unpaid(fit: Fit, rng: np.random.Generator) -> np.ndarray:
 
 def halves(fit: Fit, rng: np.random.Generator) -> np.ndarray:
     """Halve them, to split them."""
-    return bisect(fit.terms, fit.by_life.label, rng) % 2
+    return bisect(fit.terms, fit.by_life.label, rng, LASTING) % 2
+
+
+def brief_halves(fit: Fit, rng: np.random.Generator) -> np.ndarray:
+    """Halve them anew every snapshot or two, for a split that is brief or has just begun."""
+    return bisect(fit.terms, fit.by_life.label, rng, BRIEF) % 2
 
 
 def arrivals(fit: Fit, rng: np.random.Generator) -> np.ndarray:

@@ -186,7 +186,7 @@ class Search:
             before, fit = fit.score, self.move(self.move(fit, cuts.halves), cuts.wholes)
             if fit.score - before <= _PROGRESS * abs(fit.score) + 1 or not self._may_try(fit):
                 break
-        for cut in (cuts.arrivals, cuts.leavers, cuts.wholes):
+        for cut in (cuts.brief_halves, cuts.arrivals, cuts.leavers, cuts.wholes):
             if len(self.terms.states.clock) > 1 and self._may_try(fit):
                 fit = self.move(fit, cut)
         return fit
