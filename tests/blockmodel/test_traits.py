@@ -96,3 +96,17 @@ def test_separate_cliques_that_join_have_merged(equal_blocks):
     groups = equal_blocks(12, 60, 6)
     groups[6:, 10:20] = 0
     assert kinds(fitted([1.0 * (row[:, None] == row) for row in groups])) == ["merge"]
+
+
+def test_leagues_whose_clubs_go_up_and_down_stay_apart(mean_ami):
+    rng, tiers = np.random.default_rng(0), [np.arange(80) // 20]
+    strength = -np.arange(80.0)
+    for _ in range(49):
+        row, form = tiers[-1].copy(), strength + rng.normal(0, 12, 80)
+        for upper in range(3):
+            above, below = (np.flatnonzero(tiers[-1] == tier) for tier in (upper, upper + 1))
+            row[above[np.argsort(form[above])[:4]]] = upper + 1
+            row[below[np.argsort(form[below])[-4:]]] = upper
+        tiers.append(row)
+    tracker = fitted([1.0 * (row[:, None] == row) for row in tiers])
+    assert mean_ami(tiers, tracker.labels_) > 0.95

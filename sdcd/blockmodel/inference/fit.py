@@ -104,9 +104,11 @@ class Fit:
         """Whether the score outweighs what the labels may have hidden of the design effect.
 
         That is measured on what they leave unexplained, and they were fitted to the same pairs.
+        What stickiness adds to the cost of moves is no doubt about the communities themselves.
         """
         recurring = max(self.rates.gain, 0) * (1 - 1 / self.terms.repeats)
-        return bool(self.score > _HIDDEN * recurring)
+        for_stickiness = self.divergence * (1 - 1 / self.terms.stickiness)
+        return bool(self.score > max(_HIDDEN * recurring - for_stickiness, 0))
 
     @property
     def is_clear(self) -> bool:

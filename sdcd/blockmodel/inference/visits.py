@@ -26,7 +26,9 @@ def price_of_visits(fit: Fit, start: np.ndarray, dispersion: np.ndarray) -> floa
         return 1.0
     share = 2 * (n_visits - np.sqrt(n_visits)) / stays.is_arrival.sum()
     distrust = min(share / _ALL_VISITS, 1)
-    swings = max((_swings(states, start) / dispersion).max(), 1)
+    # Swings that vanish under the fit's own labels were real stays, as of a club that is promoted.
+    unexplained = np.minimum(_swings(states, start), _swings(states, fit.labels))
+    swings = max((unexplained / dispersion).max(), 1)
     return float((fit.terms.repeats**distrust * swings**2) ** distrust)
 
 
