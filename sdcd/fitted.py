@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from inspect import signature
 from types import MappingProxyType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -42,6 +42,7 @@ _LAZY = (
     "memberships_",
     "_nesting",
     "_last_labelled",
+    "_worths",
     "_histories",
     "_weighed",
     "_rosters",
@@ -73,6 +74,7 @@ class Fitted(ReportMethods):
     _embedding: Embedding | None = None
     _learned: Mapping[str, Any] = MappingProxyType({})
     _last_labelled: Mapping[tuple[Any, ...], "Labelled"] = MappingProxyType({})
+    _worths: Mapping[tuple[Any, ...], np.ndarray] = MappingProxyType({})
     _live: "Live | None" = None
     _known: np.ndarray | None = None
     _groups: Sequence[Hashable] = ()
@@ -124,7 +126,7 @@ class Fitted(ReportMethods):
         if not len(rows):
             return np.zeros((*shape, 0), np.float32)
         with use_threads(self._settings["n_jobs"]):
-            return memberships(self._labelled(0), rows, self._members(0), shape)
+            return memberships(self._labelled(self._sides(), 0), rows, self._members(0), shape)
 
     @cached_property
     def embeddings_(self) -> np.ndarray:
@@ -283,33 +285,36 @@ class Fitted(ReportMethods):
         from sdcd.blockmodel.support import weigh_changes
 
         with use_threads(self._settings["n_jobs"]):
-            return weigh_changes(*self._plan_again(), histories, since, searches)
+            worth_of = partial(self._worth, histories)
+            return weigh_changes(*self._plan_again(), histories, worth_of, since, searches)
 
-    def _worth(self, side: int, level: int | None = None) -> np.ndarray:
+    def _worth(self, histories: Sequence[History], side: int) -> np.ndarray:
         """Return each community's share of the default tracker's objective, whatever found it."""
         from sdcd.blockmodel.worth import worth
 
-        return worth(self._labelled(side, level))
+        if (key := (side, *histories)) not in self._worths:
+            self._worths = {**self._worths, key: worth(self._labelled(histories, side))}
+        return self._worths[key]
 
-    def _labelled(self, side: int, level: int | None = None) -> "Labelled":
+    def _labelled(self, histories: Sequence[History], side: int) -> "Labelled":
         """Lay the edges out with their labels. That copies them, so only the last is kept."""
         from sdcd.blockmodel.worth import Labelled
 
-        network, key = self._edges(), (side, level, *self._sides())
+        network, key = self._edges(), (side, *histories)
         if key not in self._last_labelled:
-            sides = [history.states for history in self._sides(level)]
+            sides = [history.states for history in histories]
             self._last_labelled = {key: Labelled.of(network, sides, side)}
         return self._last_labelled[key]
 
     def _surprises(self, side: int, level: int | None = None) -> Any:
         from sdcd.blockmodel.surprises import surprises
 
-        return surprises(self._labelled(side, level))
+        return surprises(self._labelled(self._sides(level), side))
 
     def _mixing_p_values(self, side: int, level: int | None = None) -> np.ndarray:
         from sdcd.blockmodel.shifts import mixing_p_values
 
-        return mixing_p_values(self._labelled(side, level), len(self.times_))
+        return mixing_p_values(self._labelled(self._sides(level), side), len(self.times_))
 
     def _most_at_once(self) -> int:
         """Return the most communities in a snapshot of the fit, without labelling idle nodes."""

@@ -59,14 +59,19 @@ class Layout(NamedTuple):
         return cls(given, np.arange(len(given), dtype=np.int32), independent(states, known))
 
     def with_entries(self, is_kept: np.ndarray) -> "Layout":
-        """Keep some of the entries, each with its mirror image, and the states that have one."""
+        """Keep some of the entries, each with its mirror image, and the states that have one.
+
+        The edges are trusted as before.
+        """
         before, known = self.terms.states, self.terms.known
         states, kept = with_entries(before, is_kept)
         if known is not None:
             known = without_gaps(known[before.node[kept[states.first[:-1]]]])
         places = np.full(len(before) + 1, -1, np.int32)
         places[kept] = np.arange(len(kept))
-        return self._replace(place=places[self.place], terms=independent(states, known))
+        trust = self.terms.trust[np.isin(before.layer_names, states.layer_names)]
+        terms = self.terms._replace(states=states, trust=trust, known=known)
+        return self._replace(place=places[self.place], terms=terms)
 
     def spread(self, values: np.ndarray, fill: float) -> np.ndarray:
         """Give each of the network's states the value of its place."""
@@ -82,7 +87,8 @@ class Layout(NamedTuple):
         states, is_loose = self.terms.states, loose_nodes(self.terms)
         if not is_loose.any():
             return self
-        return self.with_entries(states.by_entry(~is_loose[states.node]))
+        fewer = self.with_entries(states.by_entry(~is_loose[states.node]))
+        return fewer._replace(terms=independent(fewer.terms.states, fewer.terms.known))
 
     def _pooled(self) -> "Layout":
         """Pool snapshots that are too sparse to show who is active together."""

@@ -1,6 +1,6 @@
 """How sure a change is: its posterior, times the share of refits that show it too."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import expit
@@ -12,7 +12,7 @@ from sdcd.blockmodel.model.states import compact
 from sdcd.blockmodel.refit import refitted
 from sdcd.blockmodel.search.patterns import MOST_PAIRED, needs_pairs
 from sdcd.blockmodel.track import lasting_sides
-from sdcd.blockmodel.worth import Labelled, ids_of_states, weighed, worth
+from sdcd.blockmodel.worth import ids_of_states, weighed
 from sdcd.history.changes import Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
@@ -29,6 +29,7 @@ def weigh_changes(
     plan: Plan,
     rng: np.random.Generator,
     histories: Sequence[History],
+    worth_of: Callable[[int], np.ndarray],
     since: int = 0,
     searches: bool = True,
 ) -> list[Changes]:
@@ -37,7 +38,7 @@ def weigh_changes(
     The refits start from a second search, so that nothing is sure which the first found by luck, or
     which is only a seam between two windows. Where no search gives the histories' scale, as at
     another level, they start from those labels. They cover the snapshots ``since`` one, and
-    earlier changes get no support.
+    earlier changes get no support. ``worth_of`` a side is the `worth` of its ids.
     """
     if not any(len(history.changes) for history in histories):
         return [history.changes for history in histories]
@@ -52,7 +53,7 @@ def weigh_changes(
     return [
         _no_surer_than(
             with_support(history, [each[side] for each in refits], _REFITS),
-            expit(worth(Labelled.of(plan.network.source, sides, side))),
+            expit(worth_of(side)),
         )
         for side, history in enumerate(histories)
     ]
@@ -80,14 +81,10 @@ def _refits(
     def refit(fold: int) -> list[StateLabels]:
         is_kept = states.by_entry(is_wanted & (states.snapshot % _REFITS != fold))
         is_kept &= pair_folds != fold
-        has_layer = [is_kept[states.entries(layer)].any() for layer in range(len(states.signs))]
-        if not any(has_layer):
+        if not is_kept.any():
             return []
         fewer = layout.with_entries(is_kept)
-        thinned = terms._replace(
-            states=fewer.terms.states, known=fewer.terms.known, trust=terms.trust[has_layer]
-        )
-        again = refitted(thinned, compact(fewer.gather(start)), paired, rngs[fold])
+        again = refitted(fewer.terms, compact(fewer.gather(start)), paired, rngs[fold])
         return lasting_sides(plan, fewer, again, np.ones(len(again)))
 
     return [x for x in thread_map(refit, range(_REFITS), _REFITS * len(states.indices)) if x]
@@ -105,8 +102,7 @@ def _pair_folds(plan: Plan, layout: Layout, rng: np.random.Generator) -> np.ndar
     It goes by the nodes' places in the user's network, so later snapshots do not change it.
     """
     states = layout.terms.states
-    kept = [np.flatnonzero(plan.network.side(side).kept) for side in plan.sides]
-    places = layout.gather(np.concatenate(kept)[layout.given.node])
+    places = layout.gather(layout.given.places_in(plan.network))
     draws = rng.integers(2**32, size=(places.max() + 1, 2), dtype=np.uint32)
     draws = draws[places, states.side] | np.uint32(1)
     # The product of two random odd numbers, modulo 2^32, is uniform and the same from both ends.

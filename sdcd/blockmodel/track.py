@@ -37,15 +37,11 @@ def lasting_sides(
 
     Nodes are numbered as in the user's network.
     """
-    given, n_rows = layout.given, plan.network.rows.size
+    given = layout.given
     labels = layout.spread(fitted, -1)
     confidence = layout.spread(sure.astype(np.float32), 0) * (labels >= 0)
     known = layout.terms.known
     of_groups = [] if known is None else fitted[known[layout.terms.states.node] >= 0]
-    sides = []
-    for side in range(given.n_sides):
-        own = given.labelled(labels, confidence)
-        own = own.subset(given.side == side) if given.n_sides > 1 else own
-        nodes = np.flatnonzero(plan.network.side(side > 0).kept)[own.node - side * n_rows]
-        sides.append(replace(with_lasting_ids(own, of_groups), node=nodes, step=layout.step))
-    return sides
+    states = StateLabels(given.places_in(plan.network), given.snapshot, labels, confidence)
+    sides = [states.subset(given.side == x) for x in (0, 1)] if given.n_sides > 1 else [states]
+    return [replace(with_lasting_ids(side, of_groups), step=layout.step) for side in sides]

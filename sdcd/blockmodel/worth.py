@@ -38,9 +38,8 @@ class Labelled(NamedTuple):
             ids = np.empty(len(states), of_snapshots.dtype)
             ids[place] = of_snapshots
         states = in_own_units(states) if network.is_weighted or step > 1 else states
-        kept = [np.flatnonzero(working.side(x > 0).kept) for x in range(len(sides))]
         n_ids = int(sides[side].label.max()) + 1
-        return cls(states, ids, side, np.concatenate(kept)[states.node], place, n_ids)
+        return cls(states, ids, side, states.places_in(working), place, n_ids)
 
 
 def worth(labelled: Labelled) -> np.ndarray:
@@ -61,11 +60,10 @@ def ids_of_states(
     network: WorkingNetwork, states: States, sides: list[StateLabels], side: int = 0
 ) -> np.ndarray:
     """Return each state's id, or -1. The other side goes by the community that it meets most."""
-    ids = np.full(len(states), -1)
+    ids, nodes = np.full(len(states), -1), states.places_in(network)
     for number, labels in enumerate(sides):
-        is_of_side, kept = states.side == number, np.flatnonzero(network.side(number > 0).kept)
-        nodes = kept[states.node[is_of_side] - number * network.rows.size]
-        ids[is_of_side] = labels.placed.at(nodes, states.snapshot[is_of_side])
+        is_of_side = states.side == number
+        ids[is_of_side] = labels.placed.at(nodes[is_of_side], states.snapshot[is_of_side])
     if len(sides) > 1:
         edges = states.channel(side).tocoo()
         ties = sparse.csr_array((edges.data, (ids[edges.col] + 1, ids[edges.row] + 1)))

@@ -256,7 +256,7 @@ def _with_edges(
         sides[side],
         weights=measure_weights(network, [each.spells for each in sides], side),
         measure=partial(measure_mixing, network, states, partners, transposed=side == 1),
-        worth=partial(tracker._worth, side, level),
+        worth=partial(tracker._worth, tracker._sides(level), side),
         explain=partial(
             explain_changes, network, states, two_sided=len(sides) > 1, transposed=side == 1
         ),

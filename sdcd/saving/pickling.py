@@ -24,7 +24,8 @@ def pack(attributes: dict[str, Any]) -> Plain:
     """Return the state to pickle. What a subclass or a user has added stays as it is."""
     state, saved = dict(attributes), dict[str, Any](STAMP)
     saved |= {name: state.pop(f"_{name}") for name in _ALREADY_PLAIN if f"_{name}" in state}
-    state.pop("_last_labelled", None)
+    for name in ("_last_labelled", "_worths"):
+        state.pop(name, None)
     network, histories = state.pop("_network", None), state.pop("_histories", ())
     if (live := state.pop("_live", None)) is not None:
         arrays = {name: np.concatenate(pieces) for name, pieces in arrays_of(live)}

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from sdcd import CommunityTracker
-from sdcd.blockmodel.support import weigh_changes
 from sdcd.generators import dynamic_sbm
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
@@ -41,7 +40,6 @@ def test_a_split_that_is_only_a_seam_between_two_answers_is_not_sure():
     network, truth = dynamic_sbm(90, 12, 3, p_in=0.5, p_out=0.05, p_switch=0, random_state=0)
     truth[:6] = np.minimum(truth[:6], 1)
     history = History(StateLabels.of_table(truth, np.ones(truth.shape)))
-    plan, rng = CommunityTracker(random_state=0).fit(network)._plan_again()
-    (split,) = weigh_changes(plan, rng, [history])[0].of_communities
+    (split,) = CommunityTracker(random_state=0).fit(network)._weigh([history])[0].of_communities
     assert split.kind == "split"
     assert split.confidence < 0.2

@@ -202,6 +202,11 @@ class States:
         """1 / `totals`, or 0."""
         return np.divide(1, self.totals, out=np.zeros_like(self.totals), where=self.totals > 0)
 
+    def places_in(self, network: WorkingNetwork) -> np.ndarray:
+        """Return each state's row or column in the user's network. No node may be left out."""
+        sides = (network.rows, network.columns)[: self.n_sides]
+        return np.concatenate([np.flatnonzero(side.kept) for side in sides])[self.node]
+
     def by_layer(self, values: np.ndarray) -> np.ndarray:
         """Sum the last axis from channels to layers, counting an edge once, not from both ends."""
         return (values if self.directions == 1 else values[..., ::2] + values[..., 1::2]) / 2

@@ -45,7 +45,7 @@ def find_levels(plan: Plan, sides: list[StateLabels], rng: np.random.Generator) 
         parts, own = layout.spread(parts, -1)[is_row], given[is_row]
         is_stray = layout.spread(ids, -1)[is_row] != own
         parts[is_stray] = np.ravel(largest).take(own[is_stray] + 1, mode="clip") - 1
-        nodes = np.flatnonzero(plan.network.rows.kept)[layout.given.node[is_row]]
+        nodes = layout.given.places_in(plan.network)[is_row]
         labels = StateLabels(nodes, layout.given.snapshot[is_row], np.where(own < 0, -1, parts))
         finer = with_lasting_ids(labels)
 
