@@ -45,7 +45,11 @@ class Answer(NamedTuple):
 def answer(
     plan: Plan, terms: Terms, rng: np.random.Generator, start: np.ndarray | None = None
 ) -> Answer:
-    """Search, from any earlier labels (0 or more), and then meet the plan's counts and scale."""
+    """Search, and then meet the plan's counts and scale.
+
+    Earlier labels (0 or more) are one ``start`` among the search's own, and win a near tie. Alone,
+    they would hold it to the few communities that the first snapshots could show.
+    """
     if plan.is_free and terms.known is None and (component := components(terms.states)).any():
         result = _by_components(plan, terms, component[terms.states.node], rng, start)
     else:
@@ -100,8 +104,11 @@ def _as_a_whole(
     is_main: bool = True,
 ) -> Answer:
     """Only a component with most of the states gets the costly starts, and reports its progress."""
-    search = Search(terms, rng, Progress() if is_main else silence, start)
-    fit = search.run(spread(terms)) if 1 < terms.n_groups <= MOST_PAIRED else search.run()
+    search = Search(terms, rng, Progress() if is_main else silence)
+    starts = [] if start is None else [start]
+    if 1 < terms.n_groups <= MOST_PAIRED:
+        starts.append(spread(terms))
+    fit = search.run(*starts)
     if terms.n_groups < 2 and not fit.is_significant:
         fit = search.whole()
     if plan.counts is None and is_main:
@@ -114,7 +121,7 @@ def _as_a_whole(
             partition = _with_background(terms, fit, partition, rng)
         elif plan.is_free and terms.known is None:  # it stands apart from the rest even then
             partition = joined_where_undivided(search, fit, fit.rates.is_divided)
-        partition = finest(terms, partition, rng, start)
+        partition = finest(terms, partition, rng)
         if partition.labels is not fit.labels:
             fit, search.rivals = _as_one_division(search.terms, partition, fit.chain.rate), []
     if plan.resolution != 1:

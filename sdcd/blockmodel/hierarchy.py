@@ -37,12 +37,10 @@ class Piece(NamedTuple):
     rng: np.random.Generator
 
 
-def finest(
-    terms: Terms, partition: Partition, rng: np.random.Generator, start: np.ndarray | None = None
-) -> Partition:
+def finest(terms: Terms, partition: Partition, rng: np.random.Generator) -> Partition:
     """Divide communities down to the finest parts that clearly repay themselves."""
     partition = _dated_by_family(terms, partition, rng)
-    return divided(terms, partition, partition.labels, _clear_parts, rng, start)
+    return divided(terms, partition, partition.labels, _clear_parts, rng)
 
 
 def divided(
@@ -77,24 +75,16 @@ def divided(
 
 def significant_parts(piece: Piece) -> Partition | None:
     """Return the parts that repay themselves at all, if any do."""
-    if (search := _hopeful_search(piece, clearly=False)) is None:
+    if not is_hopeful(piece):
         return None
+    search = Search(piece.terms, piece.rng)
     fit = search.run()
     return joined_where_undivided(search, fit, fit.rates.is_divided) if fit.is_significant else None
 
 
 def is_hopeful(piece: Piece, clearly: bool = False) -> bool:
     """Tell from Louvain's labels alone whether a search could find parts. Most have none."""
-    return _may_repay(piece.terms, Sums(piece.terms).cluster(1.0, piece.rng), clearly)
-
-
-def _hopeful_search(piece: Piece, clearly: bool) -> Search | None:
-    if piece.start is not None and _may_repay(piece.terms, piece.start, clearly):
-        return Search(piece.terms, piece.rng, start=piece.start)
-    return Search(piece.terms, piece.rng) if is_hopeful(piece, clearly) else None
-
-
-def _may_repay(terms: Terms, labels: np.ndarray, clearly: bool) -> bool:
+    terms, labels = piece.terms, Sums(piece.terms).cluster(1.0, piece.rng)
     if not labels.any():
         return False
     rates, entries = Fit.of_labels(terms, labels).rates, labels[terms.states.first[:-1]]
@@ -106,13 +96,14 @@ def _may_repay(terms: Terms, labels: np.ndarray, clearly: bool) -> bool:
 
 
 def _clear_parts(piece: Piece) -> Partition | None:
-    if (search := _hopeful_search(piece, clearly=True)) is None:
+    if not is_hopeful(piece, clearly=True):
         return None
+    search = Search(piece.terms, piece.rng)
     fit = search.run()
     if not fit.is_clear:
         return None
     parts = joined_where_undivided(search, fit, fit.rates.is_divided)
-    return finest(piece.terms, parts, piece.rng, piece.start)
+    return finest(piece.terms, parts, piece.rng)
 
 
 def _dated_by_family(terms: Terms, partition: Partition, rng: np.random.Generator) -> Partition:

@@ -41,7 +41,7 @@ class Search:
     terms : Terms
         Those that take the edges as independent.
     start : ndarray of shape (S,), optional
-        Earlier labels. If they repay themselves, they take the place of Louvain's starts.
+        Labels that take the place of the first start.
 
     Attributes
     ----------
@@ -65,7 +65,6 @@ class Search:
         start: np.ndarray | None = None,
     ) -> None:
         self.rng, self.progress, self.resolution, self._n_trials = rng, progress, 1.0, 0
-        self._is_warm = start is not None
         if start is None:
             progress("Clustering the sum of the snapshots", 0.05)
             start = self._start_from_the_sum(Sums(terms))
@@ -148,9 +147,8 @@ class Search:
     def _best_start(self) -> Fit:
         """Try the sum again at a coarser resolution, and then ever shorter stretches of time."""
         best, states = self.move(self.first, cuts.wholes), self.terms.states
-        self._is_warm &= best.score > 0
         for count in (1, *stretch_counts(len(states.clock))):
-            if self._is_warm or not self._may_try(best):
+            if not self._may_try(best):
                 break
             self.progress(f"Clustering {count} stretch(es) of time", 0.4)
             labels = Sums(self.terms, count).cluster(self.resolution if count > 1 else 1, self.rng)
@@ -168,12 +166,9 @@ class Search:
         damped = with_repeats_damped(terms.states, self.noise)
         self._weigh(independent(damped, terms.known, stickiness), labels)
         best = self.first = self.refine(labels, rate=rate)
-        for resolution in (1.0,) if self._is_warm else (self.resolution, 1.0):
+        for resolution in (self.resolution, 1.0):
             if self._may_try(best):
-                start = (
-                    self._start if self._is_warm else Sums(self.terms).start(resolution, self.rng)
-                )
-                self.first = self.refine(start)
+                self.first = self.refine(Sums(self.terms).start(resolution, self.rng))
                 best = best_of(best, self.move(self.first, cuts.wholes))
         return best
 
