@@ -14,15 +14,14 @@ from scipy.sparse.csgraph import connected_components
 from sdcd.blockmodel.inference.evidence import independent
 from sdcd.blockmodel.inference.fit import Fit, best_of
 from sdcd.blockmodel.inference.known import without_gaps
-from sdcd.blockmodel.model.derived import pieces
+from sdcd.blockmodel.model.derived import map_pieces
 from sdcd.blockmodel.model.objective import TINY, Terms, clear_spells, telling_gain
-from sdcd.blockmodel.model.states import compact, compact_placed
+from sdcd.blockmodel.model.states import States, compact, compact_placed
 from sdcd.blockmodel.search import cuts
 from sdcd.blockmodel.search.driver import Partition, Search
 from sdcd.blockmodel.search.starts import Sums
 from sdcd.history.changes import merges_and_splits
 from sdcd.history.lives import lives
-from sdcd.threads import thread_map
 
 _HOPEFUL = 0.8  # of their naming, that Louvain's labels must repay for a search to make up the rest
 
@@ -52,24 +51,26 @@ def divided(
     start: np.ndarray | None = None,
 ) -> Partition:
     """Relabel each group of states, but -1, by the parts that ``divide`` finds in it, if any."""
-    states, todo = terms.states, []
-    for inner, members, kept in pieces(states, groups):
+    states = terms.states
+
+    def parts_of(
+        inner: States, members: np.ndarray, kept: np.ndarray, rng: np.random.Generator
+    ) -> tuple[np.ndarray, Partition] | None:
         known = terms.known
         if known is not None:
             known = without_gaps(known[states.node[kept[inner.first[:-1]]]])
         inner_terms = independent(inner, known, terms.stickiness)
         inner_start = None if start is None else compact(start[kept])
-        todo.append(Piece(inner_terms, kept, members, inner_start, *rng.spawn(1)))
-    results = thread_map(divide, todo, len(states.indices))
-    if not any(results):
+        parts = divide(piece := Piece(inner_terms, kept, members, inner_start, rng))
+        return None if parts is None else (members, _for_all_members(parts, piece, states.node))
+
+    if not (results := list(filter(None, map_pieces(states, groups, parts_of, rng)))):
         return whole
     labels, sure, n_labels = whole.labels.copy(), whole.confidence.copy(), whole.labels.max() + 1
-    for piece, parts in zip(todo, results, strict=True):
-        if parts is not None:
-            parts = _for_all_members(parts, piece, states.node)
-            labels[piece.members] = np.where(parts.labels < 0, -1, n_labels + parts.labels)
-            sure[piece.members] *= parts.confidence
-            n_labels += parts.labels.max() + 1
+    for members, parts in results:
+        labels[members] = np.where(parts.labels < 0, -1, n_labels + parts.labels)
+        sure[members] *= parts.confidence
+        n_labels += parts.labels.max() + 1
     return Partition(compact_placed(labels), sure)
 
 

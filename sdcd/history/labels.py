@@ -38,7 +38,8 @@ class Stays(NamedTuple):
         return np.add.reduceat(values, self.start, dtype=np.float64)
 
 
-class Cells(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Cells:
     """Each community in each snapshot where it has a state, by community and then by time."""
 
     community: np.ndarray
@@ -47,13 +48,18 @@ class Cells(NamedTuple):
 
     def find(self, communities: np.ndarray, snapshots: np.ndarray) -> np.ndarray:
         """Return the place of each such cell or, where there is none, of the next one."""
-        span = int(self.snapshot.max()) + 1
-        keys = self.community * span + self.snapshot
+        keys, span = self._keys
         wanted = communities.astype(np.intp, copy=False) * span + snapshots
         if keys[-1] > 30 * wanted.size:
             return np.searchsorted(keys, wanted)
         is_cell = np.bincount(keys + 1, minlength=(self.community[-1] + 1) * span)
         return is_cell.cumsum()[wanted]
+
+    @cached_property
+    def _keys(self) -> tuple[np.ndarray, int]:
+        """A rising number for each cell, and what a community adds to it."""
+        span = int(self.snapshot.max()) + 1
+        return self.community * span + self.snapshot, span
 
     def bounds(self) -> np.ndarray:
         """Return where each community's cells start, and then their number."""

@@ -15,7 +15,7 @@ from sdcd.blockmodel.inference.sweep import LINK, forward_backward
 from sdcd.blockmodel.inference.weights import with_repeats_damped
 from sdcd.blockmodel.model.components import components
 from sdcd.blockmodel.model.contraction import contract, largest_overlaps, sort_by
-from sdcd.blockmodel.model.derived import pieces
+from sdcd.blockmodel.model.derived import map_pieces
 from sdcd.blockmodel.model.objective import Terms, best_spells, vary
 from sdcd.blockmodel.model.states import States, as_matrix, weight_inside
 from sdcd.blockmodel.search import bisection
@@ -163,9 +163,9 @@ def test_sums_by_label_equal_dense_ones(states):
 
 def test_a_piece_holds_the_edges_inside_its_label(states):
     labels = states.node % K - 1
-    found = list(pieces(states, labels))
+    found = map_pieces(states, labels, lambda *piece: piece, np.random.default_rng(0))
     assert len(found) == K - 1
-    for label, (inner, members, kept) in enumerate(found):
+    for label, (inner, members, kept, _) in enumerate(found):
         assert np.array_equal(members, np.flatnonzero(labels == label))
         assert np.array_equal(dense(inner), dense(states)[:, kept][..., kept])
         assert dense(inner).sum() == pytest.approx(dense(states)[:, members][..., members].sum())

@@ -1,16 +1,15 @@
 """Networks of states that derive from another: thinned, pooled or cut apart."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
 from sdcd.blockmodel.model.contraction import sort_by
-from sdcd.blockmodel.model.states import Edges, States, as_matrix
+from sdcd.blockmodel.model.states import Edges, Result, States, as_matrix
 from sdcd.blockmodel.prefetch import prefetch_rows
 from sdcd.compiled import kernel
-from sdcd.threads import in_parts
+from sdcd.threads import in_parts, thread_map
 
 
 def with_entries(states: States, is_kept: np.ndarray) -> tuple[States, np.ndarray]:
@@ -58,26 +57,40 @@ def _copy_kept(
                 used += 1
 
 
-def pieces(states: States, labels: np.ndarray) -> Iterator[tuple[States, np.ndarray, np.ndarray]]:
-    """Yield each label's inner edges as a network, with all its states and those in the network.
+def map_pieces(
+    states: States,
+    labels: np.ndarray,
+    function: Callable[[States, np.ndarray, np.ndarray, np.random.Generator], Result],
+    rng: np.random.Generator,
+) -> list[Result]:
+    """Call ``function(inner, members, kept, rng)`` on each label's inner edges, as a network.
 
-    The label -1, and labels without an inner edge, are left out.
+    ``members`` are all the label's states, and ``kept`` those in that network. The label -1, and
+    labels without an inner edge, are left out. A piece is held only while it is in use.
     """
     labels = labels.astype(np.int32, copy=False)
     has_edge, lengths = np.zeros(len(states), bool), np.diff(states.indptr).sum(axis=0)
     _mark_inner_ends(states.edges, labels, has_edge)
     starts, order = sort_by(labels, int(labels.max()) + 1)
     place, origin = np.empty(len(states), np.int32), states.in_network
-    for start, stop in pairwise(starts[:-1]):
-        members = order[start:stop]
-        if len(kept := members[has_edge[members]]):
-            place[kept] = np.arange(len(kept))
-            room = lengths[kept].sum() + 1  # untouched pages are free
-            indptr = np.empty((len(states.indptr), len(kept) + 1), np.int64)
-            indices, weights = np.empty(room, np.int32), np.empty(room, np.float32)
-            used = _copy_inner(states.edges, labels, kept, place, (indptr, indices, weights))
-            inner = indptr, indices[:used], weights[:used]
-            yield _among(states, kept, inner, origin), members, kept
+
+    def on_piece(task: tuple[np.ndarray, np.random.Generator]) -> Result:
+        members, piece_rng = task
+        kept = members[has_edge[members]]
+        place[kept] = np.arange(len(kept))
+        room = lengths[kept].sum() + 1  # untouched pages are free
+        indptr = np.empty((len(states.indptr), len(kept) + 1), np.int64)
+        indices, weights = np.empty(room, np.int32), np.empty(room, np.float32)
+        used = _copy_inner(states.edges, labels, kept, place, (indptr, indices, weights))
+        inner = _among(states, kept, (indptr, indices[:used], weights[:used]), origin)
+        return function(inner, members, kept, piece_rng)
+
+    groups = [
+        order[starts[x] : starts[x + 1]]
+        for x in np.flatnonzero(np.bincount(labels[has_edge] + 1)[1:])
+    ]
+    tasks = list(zip(groups, rng.spawn(len(groups)), strict=True))
+    return thread_map(on_piece, tasks, len(states.indices))
 
 
 @kernel
