@@ -53,7 +53,7 @@ def _chi_squared(states: States, c: int, later: np.ndarray, ids: np.ndarray) -> 
     """Return one channel's statistic and degrees of freedom in each snapshot, as two rows."""
     n_snapshots = len(states.clock)
     cell = np.full(len(states), -1, np.int32)
-    cell[later], cells = pd.factorize(ids * n_snapshots + states.snapshot[later])
+    cell[later], cells = pd.factorize(ids * np.int64(n_snapshots) + states.snapshot[later])
     pairs = _weights_now_and_before(states.channel(c), cell >= 0, states.directions == 1)
     a, b = cell.repeat(np.diff(pairs.indptr)), cell[pairs.indices]
     if states.directions == 1:

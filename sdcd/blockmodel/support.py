@@ -37,26 +37,42 @@ def weigh_changes(
 
     The refits start from a second search, so that nothing is sure which the first found by luck, or
     which is only a seam between two windows. Where no search gives the histories' scale, as at
-    another level, they start from those labels. They cover the snapshots ``since`` one, and
+    another level, they start from those labels. The plan covers the snapshots ``since`` one, and
     earlier changes get no support. ``worth_of`` a side is the `worth` of its ids.
     """
     if not any(len(history.changes) for history in histories):
         return [history.changes for history in histories]
-    layout, sides = Layout.of(plan), [history.states for history in histories]
+    supported = _supported(plan, rng, histories, since, searches)
+    return [_no_surer_than(x, expit(worth_of(side))) for side, x in enumerate(supported)]
+
+
+def _supported(
+    plan: Plan, rng: np.random.Generator, histories: Sequence[History], since: int, searches: bool
+) -> list[Changes]:
+    """Return the changes with the refits' support. Each step frees what the next does not need."""
     for_search, for_refits = rng.spawn(2)
-    if searches:
-        labels, stickiness = _second_search(plan, layout, for_search)
-    else:
-        labels, stickiness = layout.gather(ids_of_states(plan.network, layout.given, sides)), 1.0
-    terms = layout.terms._replace(stickiness=stickiness * plan.stickiness)
-    refits = _refits(plan, layout._replace(terms=terms), compact(labels + 1), since, for_refits)
+    given = None if searches else [history.states for history in histories]
+    refits = _refits(plan, *_start(plan, given, for_search), since, for_refits)
     return [
-        _no_surer_than(
-            with_support(history, [each[side] for each in refits], _REFITS),
-            expit(worth_of(side)),
-        )
+        with_support(history, [each[side] for each in refits], _REFITS)
         for side, history in enumerate(histories)
     ]
+
+
+def _start(
+    plan: Plan, given: list[StateLabels] | None, rng: np.random.Generator
+) -> tuple[Layout, np.ndarray]:
+    """Return the labels that the refits start from, and a layout that allows for their noise."""
+    layout = Layout.of(plan)
+    if given is None:
+        labels, stickiness = _second_search(plan, layout, rng)
+    else:
+        labels, stickiness = layout.gather(ids_of_states(plan.network, layout.given, given)), 1.0
+    labels, terms = (
+        compact(labels + 1),
+        layout.terms._replace(stickiness=stickiness * plan.stickiness),
+    )
+    return layout._replace(terms=weighed(terms, labels, _may_pair(labels))), labels
 
 
 def _second_search(
@@ -67,33 +83,29 @@ def _second_search(
     return again.labels, again.learned["stickiness"]
 
 
+def _may_pair(labels: np.ndarray) -> bool:
+    return bool(0 < labels.max() < MOST_PAIRED)
+
+
 def _refits(
     plan: Plan, layout: Layout, labels: np.ndarray, since: int, rng: np.random.Generator
 ) -> list[list[StateLabels]]:
-    """Return each side's ids in each refit that has an edge. The noise is measured only once."""
-    may_pair = bool(0 < labels.max() < MOST_PAIRED)
-    terms = weighed(layout.terms, labels, may_pair)
-    paired = may_pair and needs_pairs(Fit.of_labels(terms, labels, paired=True))
-    layout, states = layout._replace(terms=terms), terms.states
+    """Return each side's placed states in each refit that has an edge."""
+    paired = _may_pair(labels) and needs_pairs(Fit.of_labels(layout.terms, labels, paired=True))
+    states = layout.terms.states
     pair_folds, rngs = _pair_folds(plan, layout, rng), rng.spawn(_REFITS)
-    start, is_wanted = layout.spread(labels, 0), _is_since(layout, since)
+    start = layout.spread(labels, 0)
 
     def refit(fold: int) -> list[StateLabels]:
-        is_kept = states.by_entry(is_wanted & (states.snapshot % _REFITS != fold))
-        is_kept &= pair_folds != fold
+        is_kept = states.by_entry(states.snapshot % _REFITS != fold) & (pair_folds != fold)
         if not is_kept.any():
             return []
         fewer = layout.with_entries(is_kept)
         again = refitted(fewer.terms, compact(fewer.gather(start)), paired, rngs[fold])
-        return lasting_sides(plan, fewer, again, np.ones(len(again)))
+        sides = [x.placed for x in lasting_sides(plan, fewer, again, np.ones(len(again)))]
+        return [StateLabels(x.node, x.snapshot + since, x.label) for x in sides]
 
     return [x for x in thread_map(refit, range(_REFITS), _REFITS * len(states.indices)) if x]
-
-
-def _is_since(layout: Layout, snapshot: int) -> np.ndarray:
-    """Mark the states in the steps of the model that reach a snapshot, or come after it."""
-    steps = layout.terms.states.snapshot
-    return steps >= steps[layout.gather(layout.given.snapshot) >= snapshot].min(initial=steps.max())
 
 
 def _pair_folds(plan: Plan, layout: Layout, rng: np.random.Generator) -> np.ndarray:

@@ -10,7 +10,7 @@ from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.weights import in_own_units, with_repeats_damped
 from sdcd.blockmodel.model.derived import pooled
 from sdcd.blockmodel.model.objective import TINY, Terms, surcharges, unstructured
-from sdcd.blockmodel.model.states import States
+from sdcd.blockmodel.model.states import States, compact
 from sdcd.blockmodel.search.patterns import MOST_PAIRED
 from sdcd.history.labels import StateLabels
 from sdcd.network import TemporalNetwork
@@ -45,7 +45,7 @@ class Labelled(NamedTuple):
 def worth(labelled: Labelled) -> np.ndarray:
     """Return the nats that each id of a side adds to the objective, as one division of all."""
     states, ids, *_ = labelled
-    names, labels = np.unique(ids, return_inverse=True)
+    names, labels = np.flatnonzero(np.bincount(ids + 1)) - 1, compact(ids + 1)
     shares = np.zeros(labelled.n_ids + 1)  # the last is the background's
     if len(names) > 1:
         # A network of flows needs pair rates, which do not always repay their price.
@@ -60,7 +60,7 @@ def ids_of_states(
     network: WorkingNetwork, states: States, sides: list[StateLabels], side: int = 0
 ) -> np.ndarray:
     """Return each state's id, or -1. The other side goes by the community that it meets most."""
-    ids, nodes = np.full(len(states), -1), states.places_in(network)
+    ids, nodes = np.full(len(states), -1, np.int32), states.places_in(network)
     for number, labels in enumerate(sides):
         is_of_side = states.side == number
         ids[is_of_side] = labels.placed.at(nodes[is_of_side], states.snapshot[is_of_side])
@@ -96,9 +96,10 @@ def _costs(fit: Fit) -> np.ndarray:
     """Return what the chain takes to give each state its label."""
     states, chain, labels = fit.terms.states, fit.chain, fit.labels
     now, before = ((states.side, states.snapshot, x) for x in (labels, np.roll(labels, 1)))
-    naming = -np.log(chain.entry[now])
-    stay = (1 - chain.burst[before]) / (1 + chain.rate * states.wait)
-    move = (1 - stay) * chain.inflow[now] / (1 + TINY - chain.inflow[before])
-    steps = -np.log(np.where(labels == before[2], stay, move) + TINY)
-    again = surcharges(fit.terms, fit.rates, fit.by_label.stays) * naming
-    return np.where(states.wait > 0, steps, naming) + again
+    chances = (1 - chain.burst[before]) / (1 + chain.rate * states.wait)  # of staying
+    moves, firsts = states.moves(labels), states.first[:-1]
+    to, source = (chain.inflow[tuple(x[moves] for x in cells)] for cells in (now, before))
+    chances[moves] = (1 - chances[moves]) * to / (1 + TINY - source)
+    costs, naming = -np.log(chances + TINY), -np.log(chain.entry[now])
+    costs[firsts] = naming[firsts]
+    return costs + surcharges(fit.terms, fit.rates, fit.by_label.stays) * naming

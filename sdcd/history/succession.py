@@ -33,7 +33,7 @@ def with_lasting_ids(labels: StateLabels, unbroken: ArrayLike = ()) -> StateLabe
         life = _following_members(placed.relabelled(life))
     if placed is labels:
         return labels.relabelled(life)
-    ids = np.full(len(labels), life.max() + 1)
+    ids = np.full(len(labels), life.max() + 1, np.int32)
     ids[is_placed] = life
     return replace(labels, label=ids, background=int(life.max()) + 1)
 

@@ -262,5 +262,5 @@ class Live:
         read = [history.changes for history in histories]
         pairs = zip(supports, read, strict=True)
         times = np.concatenate([x.column("earliest")[places_among(y, x) < 0] for y, x in pairs])
-        weighed = weigh(histories, int(times.min()) - SEAM) if len(times) else read
+        weighed = weigh(histories, max(int(times.min()) - 2 * SEAM, 0)) if len(times) else read
         return list(map(with_earlier_support, read, weighed, supports))

@@ -18,7 +18,7 @@ from sdcd.operators import split_signs
 from sdcd.threads import in_parts, thread_map
 
 LONGEST_WAIT = 10  # times the usual one; past that, a longer wait says little more
-_OF_TIMES = ("first", "sizes", "wait", "distinct_waits", "mean_wait")  # no weight changes these
+_OF_TIMES = ("first", "sizes", "distinct_waits", "mean_wait")  # no weight changes these
 
 Edges = tuple[np.ndarray, np.ndarray, np.ndarray]
 Result = TypeVar("Result")
@@ -145,7 +145,7 @@ class States:
         """The number of states in each snapshot."""
         return np.bincount(self.snapshot, minlength=len(self.clock))
 
-    @cached_property
+    @property
     def wait(self) -> np.ndarray:
         """The time since each state's predecessor; 0 for a node's first."""
         times, wait = self.clock.take(self.snapshot), np.empty(len(self))
@@ -164,7 +164,7 @@ class States:
         """The mean of `wait` in each snapshot, over the states that have a predecessor."""
         n_snapshots = len(self.clock)
         n_new = np.bincount(self.snapshot[self.first[:-1]], minlength=n_snapshots)
-        sums = np.bincount(self.snapshot, self.wait, n_snapshots)
+        sums = np.bincount(self.snapshot, np.take(*self.distinct_waits), n_snapshots)
         return sums / np.maximum(self.sizes - n_new, 1)
 
     @cached_property
@@ -205,7 +205,9 @@ class States:
     def places_in(self, network: WorkingNetwork) -> np.ndarray:
         """Return each state's row or column in the user's network. No node may be left out."""
         sides = (network.rows, network.columns)[: self.n_sides]
-        return np.concatenate([np.flatnonzero(side.kept) for side in sides])[self.node]
+        return np.concatenate([np.flatnonzero(side.kept) for side in sides], dtype=np.int32)[
+            self.node
+        ]
 
     def by_layer(self, values: np.ndarray) -> np.ndarray:
         """Sum the last axis from channels to layers, counting an edge once, not from both ends."""
@@ -237,7 +239,7 @@ class States:
     def moves(self, labels: np.ndarray) -> np.ndarray:
         """Return the states whose label is not their predecessor's."""
         changes = np.flatnonzero(labels[1:] != labels[:-1]) + 1
-        return changes[self.wait[changes] > 0]
+        return changes[self.node[changes] == self.node[changes - 1]]
 
     def entries(self, layer: int) -> slice:
         """Return where a layer lies in `indices` and `weights`."""

@@ -169,7 +169,7 @@ def _slices(states: States, runs: np.ndarray, blocks: np.ndarray) -> tuple[_Slic
 
     begun, ended = (np.bincount(place[x], minlength=n_slices) for x in (runs[:-1], runs[1:] - 1))
     carried = np.cumsum(begun - ended) - (begun - ended)
-    moves = runs[:-1][states.wait[runs[:-1]] > 0]
+    moves = runs[1:-1][states.node[runs[1:-1]] == states.node[runs[1:-1] - 1]]
     sources, targets = place[moves - 1], place[moves]
     flows = _count_pairs(targets, sources, n_slices), _count_pairs(sources, targets, n_slices)
     first = bounds_of(np.bincount(block))
