@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from sdcd.blockmodel.inference.evidence import independent
+from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.model.objective import TINY, Terms, best_spells
 from sdcd.blockmodel.worth import Labelled, weighed
 from sdcd.history.labels import StateLabels
@@ -39,7 +40,7 @@ def _other_communities(labelled: Labelled, n_ids: int) -> sparse.csr_array:
     others = sparse.csr_array((len(states), n_ids), dtype=np.float32)
     if ids.min() == ids.max():
         return others
-    terms = weighed(independent(states), np.unique(ids, return_inverse=True)[1], False)
+    terms = weighed(Fit.of_labels(independent(states), ids + 1)).terms
     ties, labels = _ties(terms, ids, n_ids), states.labelled(ids)
     # Those who belong to two make the two look alike, so the second pass leaves them out.
     for _ in range(2):

@@ -36,16 +36,17 @@ def _is_lump(fit: Fit, start: np.ndarray) -> np.ndarray:
     """Mark the communities that hold most of two communities of the start, at whatever times."""
     cells = compact(fit.terms.states.cells(start))
     homes = largest_overlaps(cells, fit.labels)
-    pairs = np.unique([homes, largest_overlaps(cells, start)], axis=1)
-    return np.bincount(pairs[0], minlength=fit.n_labels) > 1
+    pairs = np.unique(largest_overlaps(cells, start).astype(np.int64) * fit.n_labels + homes)
+    return np.bincount(pairs % fit.n_labels, minlength=fit.n_labels) > 1
 
 
 def _parts(n_in_parent: int, piece: Piece) -> Partition | None:
     assert piece.start is not None
     if len(piece.members) == n_in_parent or not piece.start.any():
         return None
-    terms = weighed(piece.terms, piece.start, paired=False)
-    if Fit.of_labels(terms, piece.start).rates.gain <= terms.life_price:
+    fit, price = Fit.of_labels(piece.terms, piece.start), piece.terms.life_price
+    # Most fail even on edges taken as independent, which spares measuring their noise.
+    if fit.rates.gain <= price or (fit := weighed(fit)).rates.gain <= price:
         return None
-    labels = refitted(terms, piece.start, False, piece.rng)
+    labels = refitted(fit.terms, piece.start, False, piece.rng)
     return Partition(labels, np.ones(len(labels), np.float32))

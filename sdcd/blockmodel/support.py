@@ -17,7 +17,6 @@ from sdcd.history.changes import Changes
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
 from sdcd.history.recurrence import with_support
-from sdcd.threads import thread_map
 from sdcd.tracking.plan import Plan
 
 # Each snapshot is left out of one refit, and so is each pair of nodes: a lasting tie is one
@@ -61,8 +60,8 @@ def _supported(
 
 def _start(
     plan: Plan, given: list[StateLabels] | None, rng: np.random.Generator
-) -> tuple[Layout, np.ndarray]:
-    """Return the labels that the refits start from, and a layout that allows for their noise."""
+) -> tuple[Layout, np.ndarray, bool]:
+    """Return the refits' layout, which allows for noise; their labels; and if pairs have rates."""
     layout = Layout.of(plan)
     if given is None:
         labels, stickiness = _second_search(plan, layout, rng)
@@ -72,7 +71,8 @@ def _start(
         compact(labels + 1),
         layout.terms._replace(stickiness=stickiness * plan.stickiness),
     )
-    return layout._replace(terms=weighed(terms, labels, _may_pair(labels))), labels
+    fit = weighed(Fit.of_labels(terms, labels, paired=0 < labels.max() < MOST_PAIRED))
+    return layout._replace(terms=fit.terms), labels, fit.paired and needs_pairs(fit)
 
 
 def _second_search(
@@ -83,15 +83,15 @@ def _second_search(
     return again.labels, again.learned["stickiness"]
 
 
-def _may_pair(labels: np.ndarray) -> bool:
-    return bool(0 < labels.max() < MOST_PAIRED)
-
-
 def _refits(
-    plan: Plan, layout: Layout, labels: np.ndarray, since: int, rng: np.random.Generator
+    plan: Plan,
+    layout: Layout,
+    labels: np.ndarray,
+    paired: bool,
+    since: int,
+    rng: np.random.Generator,
 ) -> list[list[StateLabels]]:
     """Return each side's placed states in each refit that has an edge."""
-    paired = _may_pair(labels) and needs_pairs(Fit.of_labels(layout.terms, labels, paired=True))
     states = layout.terms.states
     pair_folds, rngs = _pair_folds(plan, layout, rng), rng.spawn(_REFITS)
     start = layout.spread(labels, 0)
@@ -105,7 +105,8 @@ def _refits(
         sides = [x.placed for x in lasting_sides(plan, fewer, again, np.ones(len(again)))]
         return [StateLabels(x.node, x.snapshot + since, x.label) for x in sides]
 
-    return [x for x in thread_map(refit, range(_REFITS), _REFITS * len(states.indices)) if x]
+    # One at a time, with threads inside each, so that memory does not grow with the cores.
+    return list(filter(None, map(refit, range(_REFITS))))
 
 
 def _pair_folds(plan: Plan, layout: Layout, rng: np.random.Generator) -> np.ndarray:

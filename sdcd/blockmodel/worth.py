@@ -9,7 +9,7 @@ from sdcd.blockmodel.inference.evidence import ALIKE, Noise, independent
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.weights import in_own_units, with_repeats_damped
 from sdcd.blockmodel.model.derived import pooled
-from sdcd.blockmodel.model.objective import TINY, Terms, surcharges, unstructured
+from sdcd.blockmodel.model.objective import TINY, surcharges, unstructured
 from sdcd.blockmodel.model.states import States, compact
 from sdcd.blockmodel.search.patterns import MOST_PAIRED
 from sdcd.history.labels import StateLabels
@@ -49,10 +49,10 @@ def worth(labelled: Labelled) -> np.ndarray:
     shares = np.zeros(labelled.n_ids + 1)  # the last is the background's
     if len(names) > 1:
         # A network of flows needs pair rates, which do not always repay their price.
-        laws = (False, True) if len(names) <= MOST_PAIRED else (False,)
-        terms = weighed(independent(states), labels, laws[-1])
-        fits = (Fit.of_labels(terms, labels, paired, rate=0) for paired in laws)
-        shares[names] = _shares(max(fits, key=lambda fit: fit.rates.gain))
+        fit = weighed(Fit.of_labels(independent(states), labels, len(names) <= MOST_PAIRED, rate=0))
+        if fit.paired:
+            fit = max(Fit.of_labels(fit.terms, labels, rate=0), fit, key=lambda x: x.rates.gain)
+        shares[names] = _shares(fit)
     return shares[:-1]
 
 
@@ -72,14 +72,14 @@ def ids_of_states(
     return ids
 
 
-def weighed(terms: Terms, labels: np.ndarray, paired: bool) -> Terms:
-    """Return the terms that allow for the noise that the labels leave."""
-    noise = Noise.of(Fit.of_labels(terms, labels, paired))
+def weighed(fit: Fit) -> Fit:
+    """Return a fit of certain labels on the terms that allow for the noise that they leave."""
+    terms, noise = fit.terms, Noise.of(fit)
     if noise.repeats.max() > ALIKE:
-        damped = with_repeats_damped(terms.states, noise)
-        terms = independent(damped, terms.known, terms.stickiness)
-        noise = Noise.of(Fit.of_labels(terms, labels, paired))
-    return noise.weigh(terms)
+        terms = independent(with_repeats_damped(terms.states, noise), terms.known, terms.stickiness)
+        fit = Fit.of_labels(terms, fit.labels, fit.paired, fit.chain.rate)
+        noise = Noise.of(fit)
+    return fit.on(noise.weigh(terms))
 
 
 def _shares(fit: Fit) -> np.ndarray:

@@ -19,7 +19,7 @@ from sdcd.blockmodel.inference.known import conform
 from sdcd.blockmodel.inference.sweep import Current
 from sdcd.blockmodel.inference.tables import Tables
 from sdcd.blockmodel.inference.waves import sweep
-from sdcd.blockmodel.model.chain import Chain
+from sdcd.blockmodel.model.chain import Chain, Traffic
 from sdcd.blockmodel.model.objective import TINY, Counts, Rates, Terms, surcharges, telling_gain
 from sdcd.blockmodel.model.states import compact, weight_inside
 from sdcd.history.labels import StateLabels
@@ -204,17 +204,10 @@ class Fit:
 
     def swept(self, in_turn: bool = True) -> "Fit":
         """Update every node once: in turn, or else each given the others' present beliefs."""
-        states, beliefs, sure = self.terms.states, self.beliefs, self.labels.astype(np.uint32)
-        sure[self.doubts.states] = UNSURE
         is_whole = self.awake is None or not in_turn
-        awake = np.ones(len(states), bool) if is_whole else self.awake.copy()  # type: ignore[union-attr]
-        now = Current(beliefs, sure, awake, as_cells(self.counts))
-        tables = Tables.of(self.terms, self.rates, self.chain)
-        divergence, moved, traffic = sweep(states, tables, now, in_turn)
+        awake = np.ones(len(self.labels), bool) if is_whole else self.awake.copy()  # type: ignore[union-attr]
+        labels, doubts, counts, divergence, moved, traffic = self._sweep(awake, in_turn)
         divergence += self.terms.stickiness * self.chain.price
-        counts = as_counts(now.cells, self.counts.blocks)
-        if self.paired:
-            counts = count_under(states, beliefs, self.n_labels, True)
         rates, chain = Rates.estimate(self.terms, counts), Chain.estimate(self.terms, traffic)
         # Who was certain under other rates may not be so now.
         is_alike = (
@@ -222,11 +215,25 @@ class Fit:
             and abs(rates.gain - self.rates.gain) <= 0.02 * abs(self.rates.gain) + 1e-3
         )
         # A first sweep is priced by a chain that was only guessed, so it never settles a fit.
-        moved = moved / len(states) if self.moved < np.inf else 1.0
-        labels, doubts = sure.astype(np.int32), Doubts.among(beliefs, sure == UNSURE)
-        labels[doubts.states] = doubts.beliefs["label"][:, 0]
+        moved = moved / len(labels) if self.moved < np.inf else 1.0
         found = labels, doubts, counts, rates, chain, divergence, moved
         return Fit(self.terms, *found, awake if is_alike else None)
+
+    def _sweep(
+        self, awake: np.ndarray, in_turn: bool
+    ) -> tuple[np.ndarray, Doubts, Counts, float, float, Traffic]:
+        """Return what a sweep finds. The beliefs of all states are the peak of a fit's memory."""
+        states, beliefs, sure = self.terms.states, self.beliefs, self.labels.astype(np.uint32)
+        sure[self.doubts.states] = UNSURE
+        now = Current(beliefs, sure, awake, as_cells(self.counts))
+        sums = sweep(states, Tables.of(self.terms, self.rates, self.chain), now, in_turn)
+        if self.paired:
+            counts = count_under(states, beliefs, self.n_labels, True)
+        else:
+            counts = as_counts(now.cells, self.counts.blocks)
+        labels, doubts = sure.view(np.int32), Doubts.among(beliefs, sure == UNSURE)
+        labels[doubts.states] = doubts.beliefs["label"][:, 0]
+        return labels, doubts, counts, *sums
 
 
 def best_of(*fits: Fit) -> Fit:

@@ -134,7 +134,8 @@ def unstructured(
     states, (expected, shares) = terms.states, np.zeros((2, *volume.shape[:2], len(terms.trust)))
     sums = np.ascontiguousarray(volume), np.ascontiguousarray(loops)
     _expect(*sums, states.mirror, states.per_total, states.pairs, states.sizes, expected, shares)
-    return expected * terms.trust, shares
+    expected *= terms.trust
+    return expected, shares
 
 
 @kernel
