@@ -1,6 +1,5 @@
 """Beliefs about states, and the sums of edges and degrees under them."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +9,9 @@ from sdcd.blockmodel.model.chain import Traffic
 from sdcd.blockmodel.model.objective import Counts
 from sdcd.blockmodel.model.states import States
 from sdcd.compiled import floats, kernel
-from sdcd.threads import in_parts
 
 BELIEF = np.dtype([("label", np.uint32), ("share", np.float32)])
 _ROW = np.dtype((np.void, HELD * BELIEF.itemsize))  # numpy copies these far quicker than records
-UNSURE = np.uint32(2**32 - 1)
 CELL, TRAFFIC = floats(*Counts._fields[:3]), floats(*Traffic._fields)
 
 
@@ -51,10 +48,20 @@ class Doubts(NamedTuple):
 
     def with_labels(self, labels: np.ndarray) -> np.ndarray:
         """Return the (S, HELD) beliefs of all states."""
-        beliefs = np.empty((len(labels), HELD), BELIEF)
-        in_parts(partial(_set_certain, beliefs, labels), len(labels), beliefs.size)
-        beliefs.view(_ROW)[self.states, 0] = self.beliefs.view(_ROW)[:, 0]
-        return beliefs
+        beliefs, rows = self.as_table(labels, int(labels.max()) + 1)
+        return beliefs.take(rows, axis=0)
+
+    def as_table(self, labels: np.ndarray, k: int, room: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """Return a table of beliefs, with ``room`` for more, and each state's row in it.
+
+        The states that are certain of the label a share row a. The doubts follow, from row k.
+        """
+        n_rows = k + len(self.states)
+        beliefs, rows = np.empty((n_rows + room, HELD), BELIEF), labels.astype(np.uint32)
+        beliefs[:k], beliefs.view(_ROW)[k:n_rows] = 0, self.beliefs.view(_ROW)
+        beliefs["label"][:k, 0], beliefs["share"][:k, 0] = np.arange(k), 1
+        rows[self.states] = np.arange(k, n_rows)
+        return beliefs, rows
 
 
 def as_cells(counts: Counts) -> np.ndarray:
@@ -134,13 +141,6 @@ def _mark_neighbours(graph: Graph, states: np.ndarray, marks: np.ndarray) -> Non
         for c in range(len(graph.indptr)):
             for entry in range(graph.indptr[c, state], graph.indptr[c, state + 1]):
                 marks[graph.indices[entry]] = True
-
-
-@kernel
-def _set_certain(beliefs: np.ndarray, labels: np.ndarray, start: int, stop: int) -> None:
-    for state in range(start, stop):
-        for h in range(HELD):
-            beliefs[state, h].label, beliefs[state, h].share = labels[state] * (h == 0), h == 0
 
 
 @kernel

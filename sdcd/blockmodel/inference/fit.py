@@ -6,7 +6,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from sdcd.blockmodel.inference.beliefs import (
-    UNSURE,
     Doubts,
     as_cells,
     as_counts,
@@ -222,17 +221,19 @@ class Fit:
     def _sweep(
         self, awake: np.ndarray, in_turn: bool
     ) -> tuple[np.ndarray, Doubts, Counts, float, float, Traffic]:
-        """Return what a sweep finds. The beliefs of all states are the peak of a fit's memory."""
-        states, beliefs, sure = self.terms.states, self.beliefs, self.labels.astype(np.uint32)
-        sure[self.doubts.states] = UNSURE
-        now = Current(beliefs, sure, awake, as_cells(self.counts))
+        """Return what a sweep finds, and free its tables."""
+        states, k = self.terms.states, self.n_labels
+        beliefs, rows = self.doubts.as_table(self.labels, k, len(states))  # unused room is free
+        n_rows = np.array([k + len(self.doubts.states)])
+        now = Current(beliefs, rows, n_rows, awake, as_cells(self.counts))
         sums = sweep(states, Tables.of(self.terms, self.rates, self.chain), now, in_turn)
         if self.paired:
-            counts = count_under(states, beliefs, self.n_labels, True)
+            counts = count_under(states, beliefs.take(rows, axis=0), k, True)
         else:
             counts = as_counts(now.cells, self.counts.blocks)
-        labels, doubts = sure.view(np.int32), Doubts.among(beliefs, sure == UNSURE)
-        labels[doubts.states] = doubts.beliefs["label"][:, 0]
+        labels, unsure = rows.view(np.int32), np.flatnonzero(rows >= k)
+        doubts = Doubts(unsure, beliefs.take(rows[unsure], axis=0))
+        labels[unsure] = doubts.beliefs["label"][:, 0]
         return labels, doubts, counts, *sums
 
 

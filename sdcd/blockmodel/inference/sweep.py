@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdcd.blockmodel import HELD
-from sdcd.blockmodel.inference.beliefs import BELIEF, UNSURE, Graph
+from sdcd.blockmodel.inference.beliefs import BELIEF, Graph
 from sdcd.blockmodel.inference.tables import Tables
 from sdcd.blockmodel.prefetch import prefetch_neighbour
 from sdcd.compiled import floats, kernel, step
@@ -29,8 +29,9 @@ LINK = floats("likelihood", "stay", "leave", "inflow", "posterior", "left", "arr
 class Current(NamedTuple):
     """What a sweep reads of the present fit, and keeps up to date."""
 
-    beliefs: np.ndarray
-    sure: np.ndarray  # (S,) each state's label if it is certain, else UNSURE
+    beliefs: np.ndarray  # as `Doubts.as_table` gives them, with room for every state to doubt
+    rows: np.ndarray  # (S,) each state's, which is its label if it is certain
+    n_rows: np.ndarray  # (1,) those in use
     awake: np.ndarray  # (S,) whether a state or its neighbour has changed since it was inferred
     cells: np.ndarray  # (K, T, C) of CELL
 
@@ -88,7 +89,7 @@ def infer(
     for number, node in enumerate(nodes):
         start, stop = graph.first[node], graph.first[node + 1]
         place, m, is_sure = 0 if in_turn else places[number], np.intp(0), True
-        if not _is_asleep(now.sure, now.awake, start, stop):
+        if not _is_asleep(now, start, stop):
             for state in range(start, stop):
                 now.awake[state] = False
             _gather(graph, now, node, own)
@@ -99,15 +100,17 @@ def infer(
             m = _drop_hopeless(graph, tables, now, node, own, m)
             is_sure = m == 1
             for state in range(start, stop if is_sure else start):
-                is_sure &= now.sure[state] == own.chosen[0]
+                is_sure &= now.rows[state] == own.chosen[0]
         has_changed = False
         if is_sure:  # the commonest case
-            divergence[node] = _keep_path(graph, tables, node, now.sure, traffic)
+            divergence[node] = _keep_path(graph, tables, node, now.rows, traffic)
         else:
             divergence[node] = _follow_chain(graph, tables, node, own, m, traffic)
             for i in range(stop - start):
                 _keep_likeliest(own, i, m, new, place + i)
-                has_changed = has_changed or not _is_same(now.beliefs, start + i, new, place + i)
+                has_changed = has_changed or not _is_same(
+                    now.beliefs, now.rows[start + i], new, place + i
+                )
         for j in range(m):
             own.slot[own.chosen[j]] = _no_slot(own)
         if in_turn and has_changed:
@@ -135,9 +138,9 @@ def _no_slot(own: Scratch) -> int:
 
 
 @step
-def _is_asleep(sure: np.ndarray, awake: np.ndarray, start: int, stop: int) -> bool:
-    for state in range(start, stop):  # noqa: SIM110, since numba compiles no generator
-        if awake[state] or sure[state] == UNSURE:
+def _is_asleep(now: Current, start: int, stop: int) -> bool:
+    for state in range(start, stop):
+        if now.awake[state] or now.rows[state] >= len(now.cells):
             return False
     return True
 
@@ -150,20 +153,20 @@ def _gather(graph: Graph, now: Current, node: int, own: Scratch) -> None:
     list would be long.
     """
     indptr, indices, weights = graph.indptr, graph.indices, graph.weights
-    beliefs, sure, met, ends, is_home = now.beliefs, now.sure, own.met, own.ends, own.sums
+    beliefs, rows, met, ends, is_home = now.beliefs, now.rows, own.met, own.ends, own.sums
     used = row = np.uint64(0)
+    k = np.uint32(len(now.cells))
     for state in range(graph.first[node], graph.first[node + 1]):
-        home = beliefs[state, 0].label
+        home = beliefs[rows[state], 0].label
         for c in range(len(indptr)):
             inside, is_home[home] = np.float32(0), 1  # a comparison would compile to a branch
             for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
-                prefetch_neighbour(sure, indices, entry)
-                other, weight = np.uint32(indices[entry]), weights[entry]
-                b = sure[other]
-                if b != UNSURE:
-                    met[used].label, met[used].share = b, weight
-                    used += np.uint64(b != home)
-                    inside += weight * is_home[b]
+                prefetch_neighbour(rows, indices, entry)
+                other, weight = rows[np.uint32(indices[entry])], weights[entry]
+                if other < k:
+                    met[used].label, met[used].share = other, weight
+                    used += np.uint64(other != home)
+                    inside += weight * is_home[other]
                     continue
                 at_home = np.float32(0)
                 for h in range(HELD):
@@ -205,14 +208,14 @@ def _choose_candidates(graph: Graph, tables: Tables, now: Current, node: int, ow
     """List the node's own labels and the few that its neighbours hold most. Return their number."""
     start, stop, k, m = graph.first[node], graph.first[node + 1], len(now.cells), 0
     if len(tables.pinned) and tables.pinned[node]:
-        return _add_candidate(own, m, now.beliefs[start, 0].label)
+        return _add_candidate(own, m, now.beliefs[now.rows[start], 0].label)
     if tables.pair_logs.shape[1] or k <= HELD:
         for a in range(k):
             if tables.chain[graph.side[start], a, 0].entry > 0:
                 m = _add_candidate(own, m, a)
         return m
     for state in range(start, stop):
-        a = now.beliefs[state, 0].label
+        a = now.beliefs[now.rows[state], 0].label
         if own.slot[a] == _no_slot(own) and m < _MOST_CANDIDATES - _NEW_CANDIDATES:
             m = _add_candidate(own, m, a)
 
@@ -259,8 +262,9 @@ def _weigh_edges(
                 evidence[j, i] -= expected * rates[a, t, c].excess
         for i in range(n):
             state, t = start + i, np.uint32(graph.snapshot[start + i])
-            for h in range(HELD if now.sure[state] == UNSURE else 1):  # it does not meet itself
-                a, share = now.beliefs[state, h].label, now.beliefs[state, h].share
+            for h in range(1 if now.rows[state] < len(cells) else HELD):  # it does not meet itself
+                held = now.beliefs[now.rows[state], h]
+                a, share = held.label, held.share
                 itself = min(share * degrees[state, back], max(cells[a, t, back].volume, 0.0))
                 evidence[own.slot[a], i] += degrees[state, c] * itself * rates[a, t, c].excess
             row = np.uint64(np.intp(i) * n_channels + c)
@@ -281,8 +285,8 @@ def _weigh_pairs(
             scale = graph.degrees[state, c] * tables.background[t, c]
             for b in range(k if scale else 0):
                 _add_row(sums, -scale * now.cells[b, t, back].volume, tables.pair_excess, c, b)
-            for h in range(HELD if now.sure[state] == UNSURE else 1):
-                held = now.beliefs[state, h]
+            for h in range(1 if now.rows[state] < k else HELD):
+                held = now.beliefs[now.rows[state], h]
                 itself = held.share * graph.degrees[state, back]
                 _add_row(sums, scale * itself, tables.pair_excess, c, held.label)
             for e in range(own.ends[i * n_channels + c], own.ends[i * n_channels + c + 1]):
@@ -309,9 +313,9 @@ def _drop_hopeless(
     log_jump = tables.log_jump
     is_settled = log_jump < 0
     for i in range(n):
-        label = now.beliefs[start + i, 0].label
+        label = now.beliefs[now.rows[start + i], 0].label
         evidence[present, i] = evidence[slot[label], i] if slot[label] < present else -1e9
-        is_settled &= label == now.beliefs[start, 0].label
+        is_settled &= label == now.beliefs[now.rows[start], 0].label
         own.sums[label] = 1
     for j in range(m - 1, -1, -1):
         if own.sums[chosen[j]]:
@@ -330,7 +334,7 @@ def _drop_hopeless(
                 for i in range(n):
                     evidence[j, i] = evidence[m, i]
     for i in range(n):
-        own.sums[now.beliefs[start + i, 0].label] = 0
+        own.sums[now.beliefs[now.rows[start + i], 0].label] = 0
     return m
 
 
@@ -466,10 +470,10 @@ def _keep_likeliest(own: Scratch, i: int, m: int, new: np.ndarray, place: int) -
 
 
 @step
-def _is_same(old: np.ndarray, state: int, new: np.ndarray, place: int) -> bool:
+def _is_same(old: np.ndarray, row: int, new: np.ndarray, place: int) -> bool:
     for h in range(HELD):
-        share = old[state, h].share
-        if share != new[place, h].share or (share and old[state, h].label != new[place, h].label):
+        share = old[row, h].share
+        if share != new[place, h].share or (share and old[row, h].label != new[place, h].label):
             return False
         if share == 0:
             break
@@ -483,14 +487,15 @@ def _replace_beliefs(
     """Give a gathered node the beliefs from ``place`` on; return how much of its labels moved."""
     met, ends, change = own.met, own.ends, own.change
     indptr, indices, _, degrees, mirror, first, snapshot, _ = graph
-    (beliefs, sure, awake, cells), n_channels, moved = now, len(indptr), 0.0
+    (beliefs, rows, n_rows, awake, cells), n_channels, moved = now, len(indptr), 0.0
     for i in range(first[node + 1] - first[node]):
         state = first[node] + i
-        if _is_same(beliefs, state, new, place + i):
+        row = rows[state]
+        if _is_same(beliefs, row, new, place + i):
             continue
         t = snapshot[state]
         for h in range(2 * HELD):
-            held, sign = (beliefs[state, h], -1.0) if h < HELD else (new[place + i, h - HELD], 1.0)
+            held, sign = (beliefs[row, h], -1.0) if h < HELD else (new[place + i, h - HELD], 1.0)
             if held.share:
                 change[held.label] += sign * held.share
                 for c in range(n_channels):
@@ -498,7 +503,7 @@ def _replace_beliefs(
                     back = held.share * degrees[state, mirror[c]]
                     cells[held.label, t, c].volume += sign * degree
                     cells[held.label, t, c].loops += sign * degree * back
-        lost = abs(change[beliefs[state, 0].label])
+        lost = abs(change[beliefs[row, 0].label])
         moved += lost
         for c in range(n_channels):
             for j in range(ends[i * n_channels + c], ends[i * n_channels + c + 1]):
@@ -509,7 +514,12 @@ def _replace_beliefs(
                 for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
                     awake[np.uint32(indices[entry])] = True
         for h in range(HELD):
-            change[beliefs[state, h].label] = change[new[place + i, h].label] = 0
-            beliefs[state, h] = new[place + i, h]
-        sure[state] = UNSURE if beliefs[state, 1].share else beliefs[state, 0].label
+            change[beliefs[row, h].label] = change[new[place + i, h].label] = 0
+        if new[place + i, 1].share == 0:
+            rows[state] = new[place + i, 0].label
+            continue
+        if row < len(cells):
+            rows[state], n_rows[0] = n_rows[0], n_rows[0] + 1
+        for h in range(HELD):
+            beliefs[rows[state], h] = new[place + i, h]
     return moved
