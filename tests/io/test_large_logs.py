@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from sdcd import TemporalNetwork, read_edges
+from sdcd.cli import main
 from sdcd.io import limits
 from sdcd.io.presence import find_presence
 
@@ -53,6 +54,18 @@ def test_states_in_all_views_must_fit_in_memory(monkeypatch):
     assert read_edges(rows).n_nodes == 200
     with pytest.raises(ValueError, match=r"200 nodes with an edge in all.*50 view.*longer window"):
         read_edges(rows.assign(view=rows.index % 50))
+
+
+def test_the_command_refuses_a_log_that_it_could_read_but_not_track(tmp_path, monkeypatch, capsys):
+    rows = turnover(10, 10)
+    rows.to_csv(path := tmp_path / "log.csv", index=False)
+    free = SimpleNamespace(available=130 * len(rows))
+    monkeypatch.setattr(limits.psutil, "virtual_memory", lambda: free)
+    assert read_edges(path).n_nodes == 200
+    assert main(["track", str(path), "--out", str(tmp_path / "out")]) == 2
+    assert "needs at least" in (error := capsys.readouterr().err)
+    assert "tracking" in error
+    assert not (tmp_path / "out").exists()
 
 
 def test_matrices_are_limited_by_their_rows(tmp_path, monkeypatch):
