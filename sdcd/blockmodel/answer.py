@@ -109,8 +109,6 @@ def _as_a_whole(
     if 1 < terms.n_groups <= MOST_PAIRED:
         starts.append(spread(terms))
     fit = search.run(*starts)
-    if terms.n_groups < 2 and not fit.is_significant:
-        fit = search.whole()
     if plan.counts is None and is_main:
         fit = _with_other_starts(plan, search, fit)
     partition, is_doubtful = search.partition(fit), fit.score <= 0

@@ -129,4 +129,4 @@ def _no_surer_than(changes: Changes, of_communities: np.ndarray) -> Changes:
     of_events = [of_communities[[*x.sources, *x.targets]].min() for x in changes.of_communities]
     of_moves = np.minimum(of_communities[moves["source"]], of_communities[moves["target"]])
     caps = np.append(of_events, of_moves)
-    return changes.with_confidence(np.minimum(changes.column("confidence"), caps))
+    return changes.with_columns(confidence=np.minimum(changes.column("confidence"), caps))

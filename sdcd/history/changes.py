@@ -84,12 +84,16 @@ class Changes:
         """Return what sorts a `column` by time. In a snapshot, the moves come last."""
         return np.argsort(self.column("snapshot"), kind="stable")
 
-    def with_confidence(self, confidence: np.ndarray) -> "Changes":
-        """Return the same events, given a new `column` of confidence."""
-        n_own, moves = len(self.of_communities), self.moves.copy()
-        moves["confidence"] = confidence[n_own:]
-        pairs = zip(self.of_communities, confidence[:n_own].tolist(), strict=True)
-        return Changes([replace(change, confidence=value) for change, value in pairs], moves)
+    def with_columns(self, **columns: np.ndarray) -> "Changes":
+        """Return the same events with other values, each laid out as a `column`."""
+        moves = self.moves.copy()
+        for name, values in columns.items():
+            moves[name] = values[len(self.of_communities) :]
+        events = [
+            replace(event, **{name: values[at].item() for name, values in columns.items()})
+            for at, event in enumerate(self.of_communities)
+        ]
+        return Changes(events, moves)
 
     def before(self, snapshot: int) -> "Changes":
         """Return the events of the earlier snapshots."""

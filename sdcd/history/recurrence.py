@@ -1,7 +1,6 @@
 """Whether the changes of one history recur in other labellings of some of its states."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +22,9 @@ def with_support(history: History, others: Sequence[StateLabels], n_tried: int) 
     changes, labels = history.changes, history.states.placed
     others = [other.placed for other in others]
     theirs = [other.at(labels.node, labels.snapshot) for other in others]
-    events, votes = [], []
-    for event in changes.of_communities:
+    earliest, latest = changes.column("earliest"), changes.column("latest")
+    votes, n_events = np.zeros(len(changes)), len(changes.of_communities)
+    for at, event in enumerate(changes.of_communities):
         parts, dates = [_Part.of(labels, event, part) for part in event.parts], []
         for other, ids in zip(others, theirs, strict=True):
             for part in parts:
@@ -32,14 +32,12 @@ def with_support(history: History, others: Sequence[StateLabels], n_tried: int) 
                 if (date := part.date_in(overlaps, event.snapshot)) is not None:
                     dates.append(date)
                     break
-        earliest, latest = min([event.earliest, *dates]), max([event.latest, *dates])
-        events.append(replace(event, earliest=earliest, latest=latest))
-        votes.append(len(dates))
-    of_moves = np.zeros(len(changes.moves))
+        earliest[at], latest[at] = min([event.earliest, *dates]), max([event.latest, *dates])
+        votes[at] = len(dates)
     for ids in theirs:
-        of_moves += _moves_recur(changes.moves, labels, ids)
-    shares = (1 + np.append(votes, of_moves)) / (1 + n_tried)
-    return Changes(events, changes.moves).with_confidence(changes.column("confidence") * shares)
+        votes[n_events:] += _moves_recur(changes.moves, labels, ids)
+    confidence = changes.column("confidence") * (1 + votes) / (1 + n_tried)
+    return changes.with_columns(confidence=confidence, earliest=earliest, latest=latest)
 
 
 def _moves_recur(moves: np.ndarray, labels: StateLabels, theirs: np.ndarray) -> np.ndarray:
@@ -98,15 +96,17 @@ class _Part(NamedTuple):
 
     def date_in(self, overlaps: np.ndarray, snapshot: int) -> int | None:
         """Return the date nearest to ours that other overlaps allow, if they show the event."""
-        date = snapshot
-        for times, bounds, sign in zip(self.times, self.bounds, (1, -1), strict=True):
-            surplus = sign * (overlaps[times] - bounds)
-            if (sign > 0 or len(times)) and not (surplus > 0).any():
-                return None
-            nearer = slice(np.argmax(surplus > 0) if len(times) else 0)
-            if len(denied := times[nearer][surplus[nearer] <= 0]):
-                date = int(denied[-1] + (denied[-1] >= snapshot))
-        return date
+        (with_it, without), (least, most) = self.times, self.bounds
+        as_a_group, as_none = overlaps[with_it] - least, most - overlaps[without]
+        if not (as_a_group > 0).any() or (len(without) and not (as_none > 0).any()):
+            return None
+        denied = [*_denied(with_it, as_a_group), *_denied(without, as_none)]
+        return int(denied[-1] + (denied[-1] >= snapshot)) if denied else snapshot
+
+
+def _denied(times: np.ndarray, agreement: np.ndarray) -> np.ndarray:
+    """Return the times that disagree, before the first that agrees. NaN does neither."""
+    return times[(agreement <= 0) & (np.cumsum(agreement > 0) == 0)]
 
 
 def _first_run(times: np.ndarray, is_marked: np.ndarray) -> np.ndarray:

@@ -260,7 +260,8 @@ class Live:
         n_final = self.n_fitted - SEAM * (len(self.counts) > self.n_fitted)
         supports = [side.supports.before(n_final) for side in self.sides]
         read = [history.changes for history in histories]
-        pairs = zip(supports, read, strict=True)
-        times = np.concatenate([x.column("earliest")[places_among(y, x) < 0] for y, x in pairs])
+        places = list(map(places_among, supports, read))
+        pairs = zip(read, places, strict=True)
+        times = np.concatenate([changes.column("earliest")[at < 0] for changes, at in pairs])
         weighed = weigh(histories, max(int(times.min()) - 2 * SEAM, 0)) if len(times) else read
-        return list(map(with_earlier_support, read, weighed, supports))
+        return list(map(with_earlier_support, read, weighed, supports, places))

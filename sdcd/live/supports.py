@@ -1,7 +1,5 @@
 """How far the refits bore out the events of a fit. Updates leave that as the user has seen it."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -15,7 +13,7 @@ def supports_of(read: Changes, weighed: Changes) -> Changes:
     posterior = read.column("confidence")
     shares = weighed.column("confidence") / np.where(posterior > 0, posterior, 1)
     events = [event.without_members() for event in weighed.of_communities]
-    return Changes(events, weighed.moves).with_confidence(shares)
+    return Changes(events, weighed.moves).with_columns(confidence=shares)
 
 
 def places_among(supports: Changes, read: Changes) -> np.ndarray:
@@ -30,19 +28,13 @@ def places_among(supports: Changes, read: Changes) -> np.ndarray:
     return np.append(of_events, of_moves).astype(np.intp)
 
 
-def with_earlier_support(read: Changes, weighed: Changes, supports: Changes) -> Changes:
-    """Give the events that have a support its interval, and its share of today's posterior."""
-    places = places_among(supports, read)
+def with_earlier_support(
+    read: Changes, weighed: Changes, supports: Changes, places: np.ndarray
+) -> Changes:
+    """Give the events with a place among the supports its interval and share of the posterior."""
     is_told, columns = places >= 0, {}
     for name in ("confidence", "earliest", "latest"):
         columns[name] = weighed.column(name)
         columns[name][is_told] = supports.column(name)[places[is_told]]
     columns["confidence"][is_told] *= read.column("confidence")[is_told]
-    n_events, moves = len(read.of_communities), weighed.moves.copy()
-    for name, values in columns.items():
-        moves[name] = values[n_events:]
-    events = [
-        replace(event, **{name: values[at].item() for name, values in columns.items()})
-        for at, event in enumerate(weighed.of_communities)
-    ]
-    return Changes(events, moves)
+    return weighed.with_columns(**columns)

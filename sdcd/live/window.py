@@ -1,4 +1,4 @@
-"""Fit the latest snapshots, starting from the last answer."""
+"""Fit the latest snapshots, with the last answer as one of the starts."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -33,9 +33,9 @@ def fit_window(live: Live, tracker: Any) -> Window:
         raise ValueError("the method has changed between one set of nodes and two; call fit again")
     layout = Layout.of(plan)
     given = layout.given
-    nodes = np.concatenate([places[-x][plan.network.side(x).kept] for x in plan.sides])[given.node]
-    states = StateLabels(nodes, first + given.snapshot, given.side)
+    states = StateLabels(given.places_in(plan.network), first + given.snapshot, given.side)
     sides = [states.subset(given.side == side) for side in plan.sides]
+    sides = [replace(side, node=places[-x][side.node]) for x, side in enumerate(sides)]
 
     start = compact(layout.gather(_start(live, sides))) if len(live.sides[0].answer) else None
     # With one seed for all updates, the search decides alike where the edges are alike.

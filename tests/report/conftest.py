@@ -77,5 +77,5 @@ def story():
     side = Side.of_table(
         labels, [f"n{node}" for node in range(12)], 2000 + np.arange(3), confidence
     )
-    changes = TableHistory(labels).changes.with_confidence(np.array([0.95, 0.6]))
+    changes = TableHistory(labels).changes.with_columns(confidence=np.array([0.95, 0.6]))
     return Results([replace(side, weigh=lambda: changes)])

@@ -56,7 +56,7 @@ def test_nodes_that_move_together_share_a_row_and_the_weightiest_comes_first(fit
 
 def test_a_doubtful_mover_does_not_share_a_row_with_sure_ones():
     side = side_of("0000000011", "1111000011")
-    changes = side.history.changes.with_confidence(np.array([1, 0.02, 0.9, 0.5]))
+    changes = side.history.changes.with_columns(confidence=np.array([1, 0.02, 0.9, 0.5]))
     table = change_table(replace(side, weigh=lambda: changes))
     assert table["members"].tolist() == [("a", "c"), ("d",), ("b",)]
     assert table["confidence"].tolist() == pytest.approx([0.95, 0.5, 0.02])

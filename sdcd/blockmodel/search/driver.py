@@ -22,8 +22,8 @@ Cut = Callable[[Fit, np.random.Generator], np.ndarray]
 
 _TRIAL_SWEEPS = 2  # for the neighbours of a change to follow it
 _PROGRESS = 0.003  # of the score; gains below that are within what one more sweep would change
-# The effort budget, in trials: as many as take a tenth of a second, and more for a fit in doubt.
-_FREE_ENTRIES, _TRIALS_PER_DOUBT = 300_000, 100
+# The effort budget, in trials: as many as take a third of a second, and more for a fit in doubt.
+_FREE_ENTRIES, _TRIALS_PER_DOUBT = 1_000_000, 100
 
 
 class Partition(NamedTuple):
@@ -73,7 +73,10 @@ class Search:
         self._start, self.first = start, self.refine(start)
 
     def run(self, *starts: np.ndarray) -> Fit:
-        """Return the best fit. ``starts`` are tried beside the search's own, and win a near tie."""
+        """Return the best fit, or one community if chance explains it.
+
+        ``starts`` are tried beside the search's own, and win a near tie.
+        """
         best = self._best_start()
         best, _ = self.reweighed(best, best)
         stickiness = max(
@@ -85,7 +88,7 @@ class Search:
             if trial.score > best.score - _PROGRESS * abs(best.score):
                 best = trial
         best = self._improved(best).settled()
-        is_chance = best.score <= 0 or is_only_degrees(best)
+        is_chance = not best.is_significant or is_only_degrees(best)
         return self.whole() if is_chance and self.terms.n_groups < 2 else best
 
     def refine(self, labels: np.ndarray, paired: bool = False, rate: float = FIRST_RATE) -> Fit:
