@@ -36,6 +36,21 @@ def test_a_move_in_a_fits_last_snapshot_becomes_sure_with_the_next_ones():
     assert first["confidence"].max() < 0.9 <= later["confidence"].min()
 
 
+@pytest.mark.parametrize(
+    "parameters", [{}, {"n_communities": 3}, {"method": "scc"}], ids=["free", "k", "two sides"]
+)
+def test_moves_long_after_the_start_are_sure_by_the_recent_snapshots_alone(parameters):
+    network, truth = dynamic_sbm(90, 60, 3, p_in=0.8, p_out=0.02, p_switch=0.02, random_state=0)
+    tracker = CommunityTracker(random_state=0, **parameters).fit(network[:50])
+    tracker.summary("events")
+    events = tracker.partial_fit(network[50:]).summary("events")
+    sure = events.query("50 <= snapshot < 58 and confidence >= 0.9")
+    snapshots, movers = np.nonzero(truth[50:58] != truth[49:57])
+    assert len(movers)
+    assert sure["node"].tolist() == movers.tolist()
+    assert sure["snapshot"].tolist() == (50 + snapshots).tolist()
+
+
 def test_a_split_that_is_only_a_seam_between_two_answers_is_not_sure():
     network, truth = dynamic_sbm(90, 12, 3, p_in=0.5, p_out=0.05, p_switch=0, random_state=0)
     truth[:6] = np.minimum(truth[:6], 1)
