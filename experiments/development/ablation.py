@@ -61,7 +61,7 @@ PARTS: dict[str, tuple[str, Any]] = {
     "Parts of communities": ("hierarchy._clear_parts", _always(None)),
     "Only clear parts": ("model.objective._TELLING_EDGES", 1e9),
     "Dating by family": ("hierarchy._dated_by_family", _second),
-    "Background": ("answer._with_background", lambda _, __, partition, ___: partition),
+    "Background": ("answer.with_background", lambda _, __, partition, ___: partition),
     "Own units": ("layout.in_own_units", _first),
     "Shrunk weights": ("inference.weights._share_of_noise", _always(0.0)),
     "Repeats": ("inference.evidence._repeats", _always((0.0, 0.0))),

@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdcd.blockmodel.background import with_background
 from sdcd.blockmodel.hierarchy import (
     Piece,
     divided,
     finest,
     is_hopeful,
     joined_where_undivided,
-    significant_parts,
 )
 from sdcd.blockmodel.inference.confidence import confidence
 from sdcd.blockmodel.inference.evidence import Noise
@@ -18,7 +18,6 @@ from sdcd.blockmodel.inference.fit import Fit, best_of
 from sdcd.blockmodel.inference.known import spread
 from sdcd.blockmodel.model.components import components
 from sdcd.blockmodel.model.objective import Terms
-from sdcd.blockmodel.model.states import compact_placed
 from sdcd.blockmodel.progress import Progress, silence
 from sdcd.blockmodel.search.correlations import are_chance_correlations
 from sdcd.blockmodel.search.driver import Partition, Search
@@ -116,9 +115,9 @@ def _as_a_whole(
         search.progress(f"Looking for parts of {fit.n_labels:,} communities", 0.7)
         terms = terms._replace(stickiness=fit.terms.stickiness)
         if plan.is_free and terms.known is None and is_main:
-            partition = _with_background(terms, fit, partition, rng)
+            partition = with_background(terms, fit, partition, rng)
         elif plan.is_free and terms.known is None:  # it stands apart from the rest even then
-            partition = joined_where_undivided(search, fit, fit.rates.is_divided)
+            partition = joined_where_undivided(fit, partition, fit.rates.is_divided)
         partition = finest(terms, partition, rng)
         if partition.labels is not fit.labels:
             fit, search.rivals = _as_one_division(search.terms, partition, fit.chain.rate), []
@@ -146,25 +145,6 @@ def _with_other_starts(plan: Plan, search: Search, fit: Fit) -> Fit:
     if plan.is_free and not needs_pairs(fit):
         fit = with_faint_communities(search, fit, None) or fit
     return fit
-
-
-def _with_background(
-    terms: Terms, fit: Fit, partition: Partition, rng: np.random.Generator
-) -> Partition:
-    """Take the spells whose edges ignore the communities out of them.
-
-    Such a spell, like one with a single community, may have communities of its own, as when cup
-    groups interrupt a league.
-    """
-    has_several = np.bincount(fit.by_label.cells.snapshot, minlength=len(terms.states.clock)) > 1
-    is_undivided = ~(has_several & fit.rates.is_divided)[terms.states.snapshot]
-    if not is_undivided.any():
-        return partition
-    is_noise = is_undivided & has_several[terms.states.snapshot]
-    labels = compact_placed(np.where(is_noise, -1, partition.labels))
-    return divided(
-        terms, partition._replace(labels=labels), is_undivided - 1, significant_parts, rng
-    )
 
 
 def _as_one_division(terms: Terms, partition: Partition, rate: float, paired: bool = False) -> Fit:

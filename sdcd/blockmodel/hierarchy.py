@@ -80,7 +80,9 @@ def significant_parts(piece: Piece) -> Partition | None:
         return None
     search = Search(piece.terms, piece.rng)
     fit = search.run()
-    return joined_where_undivided(search, fit, fit.rates.is_divided) if fit.is_significant else None
+    if not fit.is_significant:
+        return None
+    return joined_where_undivided(fit, search.partition(fit), fit.rates.is_divided)
 
 
 def is_hopeful(piece: Piece, clearly: bool = False) -> bool:
@@ -103,7 +105,7 @@ def _clear_parts(piece: Piece) -> Partition | None:
     fit = search.run()
     if not fit.is_clear:
         return None
-    parts = joined_where_undivided(search, fit, fit.rates.is_divided)
+    parts = joined_where_undivided(fit, search.partition(fit), fit.rates.is_divided)
     return finest(piece.terms, parts, piece.rng)
 
 
@@ -131,20 +133,18 @@ def _dated_by_family(terms: Terms, partition: Partition, rng: np.random.Generato
                 apart = search.refine(np.where(cohorts, cohorts - 1, fit.by_life.label))
                 fit = best_of(fit, search.move(apart, cuts.wholes))
         fit = fit.settled()
-        return (
-            joined_where_undivided(search, fit, clear_spells(fit.terms, fit.rates))
-            if fit.score > 0
-            else None
-        )
+        if fit.score <= 0:
+            return None
+        is_clear = clear_spells(fit.terms, fit.rates)
+        return joined_where_undivided(fit, search.partition(fit), is_clear)
 
     has_family = (np.bincount(family) > 1)[family][life] & (partition.labels >= 0)
     return divided(terms, partition, np.where(has_family, family[life], -1), date, rng)
 
 
-def joined_where_undivided(search: Search, fit: Fit, is_divided: np.ndarray) -> Partition:
+def joined_where_undivided(fit: Fit, parts: Partition, is_divided: np.ndarray) -> Partition:
     """Label a spell in which the edges ignore the parts by the one that was largest before it."""
-    snapshot = fit.terms.states.snapshot
-    labels, sure = search.partition(fit)
+    snapshot, (labels, sure) = fit.terms.states.snapshot, parts
     if is_divided[snapshot].all() or not is_divided[snapshot].any():
         return Partition(compact(labels), sure)
     times, degrees = np.unique(snapshot[is_divided[snapshot]]), fit.terms.states.degrees.sum(axis=1)

@@ -1,0 +1,48 @@
+"""Spells of time whose edges ignore the communities: then all are one, or none has a community."""
+
+import numpy as np
+
+from sdcd.blockmodel.hierarchy import divided, joined_where_undivided, significant_parts
+from sdcd.blockmodel.inference.fit import Fit
+from sdcd.blockmodel.model.objective import Terms
+from sdcd.blockmodel.model.states import compact_placed
+from sdcd.blockmodel.search.driver import Partition
+
+
+def with_background(
+    terms: Terms, fit: Fit, partition: Partition, rng: np.random.Generator
+) -> Partition:
+    """Make each such spell one community if it is as close-knit as one, and else the background.
+
+    It may have communities of its own, as when cup groups interrupt a league.
+    """
+    snapshot = terms.states.snapshot
+    has_several = np.bincount(fit.by_label.cells.snapshot, minlength=len(terms.states.clock)) > 1
+    is_divided = has_several & fit.rates.is_divided
+    if is_divided[snapshot].all():
+        return partition
+    is_ignored = has_several & ~is_divided
+    is_one = is_ignored & _is_close_knit(fit, is_divided)
+    labels, sure = joined_where_undivided(fit, partition, ~is_one)
+    labels = compact_placed(np.where((is_ignored & ~is_one)[snapshot], -1, labels))
+    spells = np.where(is_divided, -1, 0)[snapshot]
+    return divided(terms, Partition(labels, sure), spells, significant_parts, rng)
+
+
+def _is_close_knit(fit: Fit, is_divided: np.ndarray) -> np.ndarray:
+    """Mark the spells whose pairs are likelier tied at the rate within communities than between.
+
+    Degrees cannot tell these apart, so this goes by the weight of a pair of nodes.
+    """
+    states, cells = fit.terms.states, fit.by_label.cells
+    trust = fit.terms.trust * (states.signs > 0)
+    weights, pairs = states.layer_totals @ trust, states.sizes * (states.sizes - 1.0)
+    weights_in = states.by_layer(fit.counts.inside.sum(axis=1)) @ trust
+    pairs_in = np.bincount(cells.snapshot, cells.size * (cells.size - 1.0), len(pairs))
+    within, between = (
+        (weight @ is_divided + 0.5) / (n_pairs @ is_divided + 1)
+        for weight, n_pairs in ((weights_in, pairs_in), (weights - weights_in, pairs - pairs_in))
+    )
+    log_odds = weights * np.log(within / between) - pairs * (within - between)
+    spell = np.cumsum(is_divided)
+    return np.bincount(spell, log_odds * ~is_divided)[spell] > 0
