@@ -38,13 +38,14 @@ class Stays(NamedTuple):
         return np.add.reduceat(values, self.start, dtype=np.float64)
 
 
-@dataclass(frozen=True, eq=False)
-class Cells:
-    """Each community in each snapshot where it has a state, by community and then by time."""
-
+class _CellColumns(NamedTuple):  # a tuple itself can cache nothing
     community: np.ndarray
     snapshot: np.ndarray
     size: np.ndarray
+
+
+class Cells(_CellColumns):
+    """Each community in each snapshot where it has a state, by community and then by time."""
 
     def find(self, communities: np.ndarray, snapshots: np.ndarray) -> np.ndarray:
         """Return the place of each such cell or, where there is none, of the next one."""

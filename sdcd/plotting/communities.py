@@ -115,7 +115,7 @@ def _draw_rows(ax: Axes, tracked: Tracked, key: Key) -> None:
 
 def _name_bands(ax: Axes, spells: Spells, key: Key, ids: list[int], heights: list[float]) -> None:
     """Write each name in the middle of its community's life, but clear of the two sides."""
-    community, snapshot, size = spells.cells.community, spells.cells.snapshot, spells.cells.size
+    community, snapshot, size = spells.cells
     places = np.unique(np.append(ids, community), return_inverse=True)[1]  # ids may be huge
     of_ids, of_cells = places[: len(ids)], places[len(ids) :]
     states, moments = (np.bincount(of_cells, x, len(places)) for x in (size, size * snapshot))

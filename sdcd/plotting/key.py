@@ -36,7 +36,7 @@ class Key:
         self._names, self._known = tracked.names, tracked.known
         self.ids = sorted(self._colours)
         self.n_others = len(spells.largest_first) - len(self.ids)
-        ids, sizes = spells.cells.community, spells.cells.size
+        ids, _, sizes = spells.cells
         self.crowded = 2 * sizes[np.isin(ids, self.ids)].sum() < sizes.sum()
 
     def colours(self, labels: Any) -> Any:

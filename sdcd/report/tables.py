@@ -1,7 +1,6 @@
 """A row for each community, for each node, and for each snapshot."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
@@ -150,7 +149,7 @@ def surprise_table(side: Side) -> pd.DataFrame:
 def community_sizes(side: Side) -> pd.DataFrame:
     """Return the size of each community at each snapshot where it has members."""
     cells = side.spells.cells
-    return pd.DataFrame(asdict(cells)).sort_values("snapshot", kind="stable", ignore_index=True)
+    return pd.DataFrame(cells._asdict()).sort_values("snapshot", kind="stable", ignore_index=True)
 
 
 def changes_per_snapshot(side: Side) -> np.ndarray:
