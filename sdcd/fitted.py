@@ -233,13 +233,11 @@ class Fitted(ReportMethods):
             )
         return self._network
 
-    def _plan_again(self, since: int = 0) -> tuple[Plan, np.random.Generator]:
+    def _plan_again(self) -> tuple[Plan, np.random.Generator]:
         then, known = SimpleNamespace(**self._settings), self._known
         if known is not None:
             known = np.pad(known, (0, len(self.nodes_) - len(known)), constant_values=-1)
-        plan = make_plan(
-            then, self._edges()[since:] if since else self._edges(), known, lenient=True
-        )
+        plan = make_plan(then, self._edges(), known, lenient=True)
         return plan, np.random.default_rng(then.random_state)
 
     def _embed(self) -> Embedding:
@@ -288,7 +286,7 @@ class Fitted(ReportMethods):
 
         with use_threads(self._settings["n_jobs"]):
             worth_of = partial(self._worth, histories)
-            return weigh_changes(*self._plan_again(since), histories, worth_of, since, searches)
+            return weigh_changes(*self._plan_again(), histories, worth_of, since, searches)
 
     def _worth(self, histories: Sequence[History], side: int) -> np.ndarray:
         """Return each community's share of the default tracker's objective, whatever found it."""

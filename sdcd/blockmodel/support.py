@@ -36,7 +36,7 @@ def weigh_changes(
 
     The refits start from a second search, so that nothing is sure which the first found by luck, or
     which is only a seam between two windows. Where no search gives the histories' scale, as at
-    another level, they start from those labels. The plan covers the snapshots ``since`` one, and
+    another level, they start from those labels. They cover the snapshots ``since`` one, and
     earlier changes get no support. ``worth_of`` a side is the `worth` of its ids.
     """
     if not any(len(history.changes) for history in histories):
@@ -78,7 +78,10 @@ def _start(
 def _second_search(
     plan: Plan, layout: Layout, rng: np.random.Generator
 ) -> tuple[np.ndarray, float]:
-    """Return its labels and its price of moves, and free the rest of its memory."""
+    """Return its labels and its price of moves, and free the rest of its memory.
+
+    It sees all snapshots, even after an update: the latest alone cannot tell a visit from a move.
+    """
     again = answer(plan, layout.terms, rng)
     return again.labels, again.learned["stickiness"]
 
@@ -94,19 +97,26 @@ def _refits(
     """Return each side's placed states in each refit that has an edge."""
     states = layout.terms.states
     pair_folds, rngs = _pair_folds(plan, layout, rng), rng.spawn(_REFITS)
-    start = layout.spread(labels, 0)
+    start, is_wanted = layout.spread(labels, 0), _is_since(layout, since)
 
     def refit(fold: int) -> list[StateLabels]:
-        is_kept = states.by_entry(states.snapshot % _REFITS != fold) & (pair_folds != fold)
+        is_kept = states.by_entry(is_wanted & (states.snapshot % _REFITS != fold))
+        is_kept &= pair_folds != fold
         if not is_kept.any():
             return []
         fewer = layout.with_entries(is_kept)
         again = refitted(fewer.terms, compact(fewer.gather(start)), paired, rngs[fold])
         sides = [x.placed for x in lasting_sides(plan, fewer, again, np.ones(len(again)))]
-        return [StateLabels(x.node, x.snapshot + since, x.label) for x in sides]
+        return [StateLabels(x.node, x.snapshot, x.label) for x in sides]
 
     # One at a time, with threads inside each, so that memory does not grow with the cores.
     return list(filter(None, map(refit, range(_REFITS))))
+
+
+def _is_since(layout: Layout, snapshot: int) -> np.ndarray:
+    """Mark the states in the steps of the model that reach a snapshot, or come after it."""
+    steps = layout.terms.states.snapshot
+    return steps >= steps[layout.gather(layout.given.snapshot) >= snapshot].min(initial=steps.max())
 
 
 def _pair_folds(plan: Plan, layout: Layout, rng: np.random.Generator) -> np.ndarray:

@@ -263,5 +263,5 @@ class Live:
         places = list(map(places_among, supports, read))
         pairs = zip(read, places, strict=True)
         times = np.concatenate([changes.column("earliest")[at < 0] for changes, at in pairs])
-        weighed = weigh(histories, max(int(times.min()) - 2 * SEAM, 0)) if len(times) else read
+        weighed = weigh(histories, int(times.min()) - SEAM) if len(times) else read
         return list(map(with_earlier_support, read, weighed, supports, places))
