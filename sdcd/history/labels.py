@@ -181,6 +181,12 @@ class StateLabels:
         )
 
     @cached_property
+    def stays_by_community(self) -> list[np.ndarray]:
+        """The positions of each community's stays."""
+        ids = self.stays.community
+        return np.split(np.argsort(ids, kind="stable"), np.bincount(ids).cumsum()[:-1])
+
+    @cached_property
     def cells(self) -> Cells:
         """The communities' sizes over time."""
         n_snapshots = int(self.snapshot.max()) + 1

@@ -28,8 +28,7 @@ def with_support(history: History, others: Sequence[StateLabels], n_tried: int) 
         parts, dates = [_Part.of(labels, event, part) for part in event.parts], []
         for other, ids in zip(others, theirs, strict=True):
             for part in parts:
-                overlaps = _best_overlaps(other, ids[part.states], labels.snapshot[part.states])
-                if (date := part.date_in(overlaps, event.snapshot)) is not None:
+                if (date := part.date_in(other, ids[part.states], event)) is not None:
                     dates.append(date)
                     break
         earliest[at], latest[at] = min([event.earliest, *dates]), max([event.latest, *dates])
@@ -70,14 +69,18 @@ class _Part(NamedTuple):
     """
 
     states: np.ndarray
+    snapshots: np.ndarray  # of those states
+    reach: int  # the snapshots by which labellings may differ on a date
     times: tuple[np.ndarray, np.ndarray]
     bounds: tuple[np.ndarray, np.ndarray]  # the least and the greatest overlap that agree with ours
 
     @classmethod
     def of(cls, labels: StateLabels, change: Change, community: int) -> "_Part":
         stays, reach = labels.stays, _SLACK * labels.step + 1
-        members = change.members[stays.community[change.members] == community]
-        nodes = np.unique(stays.node[members])
+        members = labels.stays_by_community[community]
+        is_near = stays.last[members] >= change.earliest - reach
+        is_near &= stays.first[members] <= change.latest + reach
+        nodes = np.unique(stays.node[members[is_near]])
         first, stop = np.searchsorted(stays.node, [nodes, nodes + 1])
         states = stays.states_of(np.concatenate(list(map(np.arange, first, stop))))
         times = np.unique(labels.snapshot[states])
@@ -92,16 +95,33 @@ class _Part(NamedTuple):
         with_it = _first_run(with_it, overlaps[with_it] > middle)
         without = _first_run(without, overlaps[without] < middle)
         bounds = overlaps[with_it] - margin, overlaps[without] + margin
-        return cls(states, (with_it, without), bounds)
+        return cls(states, labels.snapshot[states], reach, (with_it, without), bounds)
 
-    def date_in(self, overlaps: np.ndarray, snapshot: int) -> int | None:
-        """Return the date nearest to ours that other overlaps allow, if they show the event."""
+    def date_in(self, other: StateLabels, ids: np.ndarray, change: Change) -> int | None:
+        """Return the date nearest to ours that another labelling allows, if it shows the change.
+
+        ``ids`` are its labels of the members' states.
+        """
+        overlaps = _best_overlaps(other, ids, self.snapshots)
         (with_it, without), (least, most) = self.times, self.bounds
         as_a_group, as_none = overlaps[with_it] - least, most - overlaps[without]
         if not (as_a_group > 0).any() or (len(without) and not (as_none > 0).any()):
             return None
         denied = [*_denied(with_it, as_a_group), *_denied(without, as_none)]
-        return int(denied[-1] + (denied[-1] >= snapshot)) if denied else snapshot
+        date = int(denied[-1] + (denied[-1] >= change.snapshot)) if denied else change.snapshot
+        # Overlaps also change when some members are merely absent, which is no merge or split.
+        group = ids[(self.snapshots == with_it[np.argmax(as_a_group > 0)]) & (ids >= 0)]
+        span = min(change.earliest, date) - self.reach, max(change.latest, date) + self.reach
+        is_shown = change.is_silent or _has_a_move(other, np.bincount(group).argmax(), *span)
+        return date if is_shown else None
+
+
+def _has_a_move(labels: StateLabels, community: np.intp, start: int, end: int) -> bool:
+    """Tell whether any node may have joined or left a community between two snapshots."""
+    stays, members = labels.stays, labels.stays_by_community[community]
+    after = np.append(members, (members + 1) % len(stays.node))
+    arrivals = after[stays.is_arrival[after]]
+    return bool(((stays.first[arrivals] >= start) & (stays.last[arrivals - 1] <= end)).any())
 
 
 def _denied(times: np.ndarray, agreement: np.ndarray) -> np.ndarray:

@@ -47,3 +47,11 @@ def test_what_only_a_missing_snapshot_shows_is_not_borne_out():
     without_it = np.where(np.arange(12)[:, None] == 11, -1, ours)
     (event,) = weighed(ours, without_it).of_communities
     assert event.confidence <= 0.5
+
+
+def test_members_who_are_merely_absent_bear_out_no_split():
+    ours, never_apart = teams(), teams(12)
+    never_apart[6:, :6] = -1
+    ours[7:, :6] = -1
+    (split,) = (x for x in weighed(ours, never_apart).of_communities if x.kind == "split")
+    assert split.confidence <= 0.5
