@@ -4,7 +4,7 @@ import numpy as np
 
 from sdcd.blockmodel.hierarchy import divided, joined_where_undivided, significant_parts
 from sdcd.blockmodel.inference.fit import Fit
-from sdcd.blockmodel.model.objective import Terms
+from sdcd.blockmodel.model.objective import Terms, clear_spells
 from sdcd.blockmodel.model.states import compact_placed
 from sdcd.blockmodel.search.driver import Partition
 
@@ -18,7 +18,7 @@ def with_background(
     """
     snapshot = terms.states.snapshot
     has_several = np.bincount(fit.by_label.cells.snapshot, minlength=len(terms.states.clock)) > 1
-    is_divided = has_several & fit.rates.is_divided
+    is_divided = has_several & clear_spells(fit.terms, fit.rates)
     if is_divided[snapshot].all():
         return partition
     is_ignored = has_several & ~is_divided
