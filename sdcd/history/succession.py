@@ -10,7 +10,7 @@ from sdcd.history.labels import StateLabels
 from sdcd.history.lives import Membership, lives
 from sdcd.history.matching import best_matching
 
-_CARRIES = 0.4  # a group goes on only if more than this share of its members do
+CARRIES = 0.4  # a group goes on only if more than this share of its members do
 _FALSE_BREAKS = 0.1  # in a whole network, that we allow steady turnover to feign
 
 
@@ -117,5 +117,5 @@ def _successions(labels: StateLabels, members: Membership, is_first: np.ndarray)
     merged = shared * (2 * shared > n_last[earlier])
     of_last = n_last[earlier] - np.bincount(earlier, split_off)[earlier] + split_off
     of_first = n_first[later] - np.bincount(later, merged)[later] + merged
-    carries = shared > _CARRIES * np.maximum(of_last, of_first)
+    carries = shared > CARRIES * np.maximum(of_last, of_first)
     return best_matching(earlier[carries], later[carries], shared[carries])

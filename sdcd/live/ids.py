@@ -8,6 +8,7 @@ from scipy import sparse
 from sdcd.history.changes import merges_and_splits
 from sdcd.history.labels import StateLabels
 from sdcd.history.matching import best_matching
+from sdcd.history.succession import CARRIES
 
 LEAST_SHARE = 0.2  # fewer of a community's members, or of a snapshot's nodes, are strays
 
@@ -89,8 +90,9 @@ def _match(ids: np.ndarray, old: np.ndarray, life: np.ndarray, weights: np.ndarr
     if not len(old):
         return
     votes = sparse.csr_array((weights, (old, life))).tocoo()
-    sizes = np.maximum(np.bincount(old)[votes.row], np.bincount(life)[votes.col])
-    is_claim = (votes.data >= LEAST_SHARE * sizes) & (ids[votes.col] < 0) & ~np.isin(votes.row, ids)
+    smaller, larger = np.sort([np.bincount(old)[votes.row], np.bincount(life)[votes.col]], axis=0)
+    is_claim = (votes.data > CARRIES * smaller) & (votes.data >= LEAST_SHARE * larger)
+    is_claim &= (ids[votes.col] < 0) & ~np.isin(votes.row, ids)
     kept, heirs = best_matching(votes.row[is_claim], votes.col[is_claim], votes.data[is_claim])
     ids[heirs] = kept
 
