@@ -39,7 +39,7 @@ def test_a_move_in_a_fits_last_snapshot_becomes_sure_with_the_next_ones():
 @pytest.mark.parametrize(
     "parameters", [{}, {"n_communities": 3}, {"method": "scc"}], ids=["free", "k", "two sides"]
 )
-def test_moves_long_after_the_start_are_sure_by_the_recent_snapshots_alone(parameters):
+def test_moves_long_after_the_start_are_sure(parameters):
     network, truth = dynamic_sbm(90, 60, 3, p_in=0.8, p_out=0.02, p_switch=0.02, random_state=0)
     tracker = CommunityTracker(random_state=0, **parameters).fit(network[:50])
     tracker.summary("events")
