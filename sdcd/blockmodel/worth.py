@@ -9,7 +9,7 @@ from sdcd.blockmodel.inference.evidence import ALIKE, Noise, independent
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.inference.weights import in_own_units, with_repeats_damped
 from sdcd.blockmodel.model.derived import pooled
-from sdcd.blockmodel.model.objective import TINY, surcharges, unstructured
+from sdcd.blockmodel.model.objective import TINY, surcharges, unstructured, vary
 from sdcd.blockmodel.model.states import States, compact
 from sdcd.blockmodel.search.patterns import MOST_PAIRED
 from sdcd.history.labels import StateLabels
@@ -83,12 +83,20 @@ def weighed(fit: Fit) -> Fit:
 
 
 def _shares(fit: Fit) -> np.ndarray:
-    """Each community has its inner edges and its members' costs; the rest goes by degrees."""
-    terms, counts, rates = fit.terms, fit.counts, fit.rates
-    inside = terms.states.by_layer(counts.inside) * terms.trust
-    gains = rates.is_divided @ rates.within(inside, *unstructured(terms, *counts[1:3]))[1]
-    degrees = terms.states.by_layer(counts.volume.sum(axis=0)) @ terms.trust
-    rest = (rates.gain - gains.sum() - fit.chain.price) * degrees / degrees.sum()
+    """Each community has its members' edges and their costs; the other prices go by degrees."""
+    terms, states, counts, rates = fit.terms, fit.terms.states, fit.counts, fit.rates
+    inside, volume = (states.by_layer(x) * terms.trust for x in (counts.inside, counts.volume))
+    expected, shares = unstructured(terms, counts.volume, counts.loops)
+    within, by_cell = rates.within(inside, expected, shares)
+    # What an edge gains, or loses, by the rate outside in place of a single rate for all.
+    ratio = rates.outside * (states.pairs + TINY) / (states.layer_totals + TINY)
+    by_cell += np.einsum("tkl,tl->tk", volume, np.log(ratio) - ratio + 1)
+    # The law expects small communities to be denser. One that is not has a rate of its own.
+    observed, mean = (x[rates.is_divided].sum(axis=0) for x in (inside, within * expected))
+    departures = vary(observed, mean)[1].sum(axis=1)
+    gains, degrees = rates.is_divided @ by_cell + departures, volume.sum(axis=(0, 2))
+    total = rates.gain if fit.paired else rates.gain + departures.sum()
+    rest = (total - gains.sum() - fit.chain.price) * degrees / degrees.sum()
     return gains + rest - np.bincount(fit.labels, _costs(fit)) - terms.life_price
 
 

@@ -119,8 +119,8 @@ class Rates:
         within = states.by_channel((self.inside * expected).sum(axis=0))
         mean[:, same] = within.T * 2 / states.directions
         found, mean = (x.reshape(len(x), -1).T for x in (found, mean))
-        factors, prices = vary(found, mean)
-        gain = self.gain + (_poisson(found, mean, factors) - prices).sum() / 2
+        factors, pair_gains = vary(found, mean)
+        gain = self.gain + pair_gains.sum() / 2
         weights = states.totals.sum(axis=1)
         gains = self.gains + (gain - self.gain) * weights / weights.sum()
         factors = factors.T.reshape(counts.blocks.shape)
@@ -249,15 +249,16 @@ def _fit_inside(
 
 
 def vary(observed: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Let each of (n, L) Poisson counts depart from its mean by a factor f, and return the price.
+    """Let each of (n, L) Poisson counts depart from its mean by a factor f; return f and its gain.
 
     The factors have a gamma prior, whose shape s each column chooses. Then f = (observed + s) /
     (mean + s), and by Stirling's formula it costs s (f - 1 - log f) + log(1 + observed / s) / 2.
     """
     factors, prices = _departure(observed, mean, _SHAPES[:, None, None])
-    best = (_poisson(observed, mean, factors) - prices).sum(axis=1).argmax(axis=0)
+    gains = _poisson(observed, mean, factors) - prices
+    best = gains.sum(axis=1).argmax(axis=0)
     columns = np.arange(len(best))
-    return factors[best, :, columns].T, prices[best, :, columns].T
+    return factors[best, :, columns].T, gains[best, :, columns].T
 
 
 @step
