@@ -30,7 +30,7 @@ def with_background(
 
 
 def _is_close_knit(fit: Fit, is_divided: np.ndarray) -> np.ndarray:
-    """Mark the spells whose pairs are likelier tied at the rate within communities than between.
+    """Mark the spells whose pairs are likelier tied at the communities' rate than at the usual.
 
     Degrees cannot tell these apart, so this goes by the weight of a pair of nodes.
     """
@@ -39,10 +39,10 @@ def _is_close_knit(fit: Fit, is_divided: np.ndarray) -> np.ndarray:
     weights, pairs = states.layer_totals @ trust, states.sizes * (states.sizes - 1.0)
     weights_in = states.by_layer(fit.counts.inside.sum(axis=1)) @ trust
     pairs_in = np.bincount(cells.snapshot, cells.size * (cells.size - 1.0), len(pairs))
-    within, between = (
+    within, usual = (
         (weight @ is_divided + 0.5) / (n_pairs @ is_divided + 1)
-        for weight, n_pairs in ((weights_in, pairs_in), (weights - weights_in, pairs - pairs_in))
+        for weight, n_pairs in ((weights_in, pairs_in), (weights, pairs))
     )
-    log_odds = weights * np.log(within / between) - pairs * (within - between)
+    log_odds = weights * np.log(within / usual) - pairs * (within - usual)
     spell = np.cumsum(is_divided)
     return np.bincount(spell, log_odds * ~is_divided)[spell] > 0
