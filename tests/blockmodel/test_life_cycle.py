@@ -111,3 +111,41 @@ def test_a_slight_but_plain_division_is_found_where_all_seemed_one(mean_ami):
     games = np.where(np.arange(24)[:, None, None] < 4, 4 + is_same, 2 + 6 * is_same)
     labels = CommunityTracker(random_state=0).fit_predict(games * (1 - np.eye(20)))
     assert mean_ami(halves, labels) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("counts", "expected"),
+    [
+        ((1, 2), [(6, "split")]),
+        ((3, 1), [(6, "merge")]),
+        ((2, 1, 2), [(6, "merge"), (12, "split")]),
+    ],
+)
+@pytest.mark.parametrize("seed", range(2))
+def test_a_network_that_is_one_community_for_a_while_merges_or_splits(
+    planted, equal_blocks, counts, expected, seed
+):
+    truth = np.vstack([equal_blocks(6, 120, k) for k in counts])
+    tracker = CommunityTracker(random_state=0).fit(planted(truth, 0.2, 0.02, seed=seed))
+    assert [(event.snapshot, event.kind) for event in tracker.events_] == expected
+    assert tracker.summary("events")["confidence"].min() >= 0.9
+    assert tracker.confidence_.mean(axis=1).min() > 0.9
+
+
+def test_nobody_changes_league_for_a_cup(planted, equal_blocks):
+    truth, rng = equal_blocks(12, 120, 6), np.random.default_rng(0)
+    for cup in truth[1::3]:
+        cup[:] = -1
+        cup[rng.choice(120, 32, replace=False)] = np.arange(32) // 4
+    events = CommunityTracker(random_state=0).fit(planted(truth, 1, 0)).summary("events")
+    assert (events["confidence"] < 0.9).all()
+
+
+def test_the_split_of_a_small_community_is_sure_though_it_is_no_denser(equal_blocks):
+    truth, rng = equal_blocks(16, 120, 2), np.random.default_rng(0)
+    truth[8:, :10] = 2
+    counts = np.triu(rng.poisson(np.where(truth[:, :, None] == truth[:, None], 3, 0.7)), 1)
+    tracker = CommunityTracker(random_state=0).fit(counts + counts.transpose(0, 2, 1))
+    assert community_events(tracker) == [(8, "split")]
+    assert tracker.summary("events")["confidence"].item() >= 0.9
+    assert tracker.summary("communities")["evidence"].min() > 0

@@ -7,6 +7,7 @@ import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork, generators
 from sdcd.blockmodel.oracle import oracle_labels
+from sdcd.experiments.datasets.meetings import meetings
 from sdcd.live import advance
 from sdcd.live.rewind import rewind
 
@@ -302,3 +303,18 @@ def test_matrices_that_changed_after_the_fit_are_noticed(planted, equal_blocks, 
     snapshots[1].data[:] = 0
     with pytest.raises(ValueError, match="changed since the fit"):
         getattr(tracker, use)(*[snapshots[:1]] * (use == "partial_fit"))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_stream_outgrows_what_its_first_snapshots_could_show(seed):
+    network, _ = meetings(random_state=seed)
+    live, whole = new().partial_fit(network), new().fit(network)
+    assert live.n_communities_[-1] >= whole.n_communities_[-1] - 1 >= 9
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_reshuffle_that_is_seen_late_is_not_lost(planted, equal_blocks, seed):
+    truth = equal_blocks(16, 120, 4)
+    truth[8:] = np.arange(120) % 4
+    tracker = new().partial_fit(planted(truth, 0.2, 0.02, seed=seed))
+    assert kinds(tracker) == [(8, "birth")] * 4 + [(8, "death")] * 4
