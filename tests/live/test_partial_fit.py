@@ -7,7 +7,7 @@ import pytest
 
 from sdcd import CommunityTracker, TemporalNetwork, generators
 from sdcd.blockmodel.oracle import oracle_labels
-from sdcd.experiments.datasets.meetings import meetings
+from sdcd.experiments.datasets.nested_teams import nested_teams
 from sdcd.live import advance
 from sdcd.live.rewind import rewind
 
@@ -305,11 +305,13 @@ def test_matrices_that_changed_after_the_fit_are_noticed(planted, equal_blocks, 
         getattr(tracker, use)(*[snapshots[:1]] * (use == "partial_fit"))
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_a_stream_outgrows_what_its_first_snapshots_could_show(seed):
-    network, _ = meetings(random_state=seed)
-    live, whole = new().partial_fit(network), new().fit(network)
-    assert live.n_communities_[-1] >= whole.n_communities_[-1] - 1 >= 9
+def test_a_stream_outgrows_what_its_first_snapshots_could_show(mean_ami):
+    shortfalls = []
+    for network, truth in (nested_teams(random_state=seed) for seed in range(4)):
+        live = in_order(new().partial_fit(network), network.n_nodes)
+        whole = new().fit_predict(network)
+        shortfalls.append(mean_ami(truth[-1:], whole[-1:]) - mean_ami(truth[-1:], live[-1:]))
+    assert np.mean(shortfalls) < 0.04
 
 
 @pytest.mark.parametrize("seed", range(3))
