@@ -67,10 +67,8 @@ def _start(
         labels, stickiness = _second_search(plan, layout, rng)
     else:
         labels, stickiness = layout.gather(ids_of_states(plan.network, layout.given, given)), 1.0
-    labels, terms = (
-        compact(labels + 1),
-        layout.terms._replace(stickiness=stickiness * plan.stickiness),
-    )
+    labels = compact(labels + 1)
+    terms = layout.terms._replace(stickiness=stickiness * plan.stickiness)
     fit = weighed(Fit.of_labels(terms, labels, paired=0 < labels.max() < MOST_PAIRED))
     return layout._replace(terms=fit.terms), labels, fit.paired and needs_pairs(fit)
 

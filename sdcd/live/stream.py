@@ -70,7 +70,7 @@ class LiveSide:
     background : int
         The id of what belongs nowhere, or -1 until there is such a thing.
     answer : StateLabels
-        The model's labels of the last window, from which the next fit starts. They are no ids.
+        The model's labels of the last window, which the next fit tries. They are no ids.
     hindsight : dict of Revised
         By snapshot, the ids that a later window has given its states. Events are read from them.
     memory : Memory

@@ -205,9 +205,8 @@ class States:
     def places_in(self, network: WorkingNetwork) -> np.ndarray:
         """Return each state's row or column in the user's network. No node may be left out."""
         sides = (network.rows, network.columns)[: self.n_sides]
-        return np.concatenate([np.flatnonzero(side.kept) for side in sides], dtype=np.int32)[
-            self.node
-        ]
+        places = np.concatenate([np.flatnonzero(side.kept) for side in sides], dtype=np.int32)
+        return places[self.node]
 
     def by_layer(self, values: np.ndarray) -> np.ndarray:
         """Sum the last axis from channels to layers, counting an edge once, not from both ends."""
