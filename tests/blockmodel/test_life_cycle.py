@@ -132,13 +132,14 @@ def test_a_network_that_is_one_community_for_a_while_merges_or_splits(
     assert tracker.confidence_.mean(axis=1).min() > 0.9
 
 
-def test_nobody_changes_league_for_a_cup(planted, equal_blocks):
-    truth, rng = equal_blocks(12, 120, 6), np.random.default_rng(0)
+@pytest.mark.parametrize(("n_snapshots", "n_entrants"), [(12, 32), (24, 24)])
+def test_nobody_changes_league_for_a_cup(planted, equal_blocks, n_snapshots, n_entrants):
+    truth, rng = equal_blocks(n_snapshots, 120, 6), np.random.default_rng(0)
     for cup in truth[1::3]:
         cup[:] = -1
-        cup[rng.choice(120, 32, replace=False)] = np.arange(32) // 4
+        cup[rng.choice(120, n_entrants, replace=False)] = np.arange(n_entrants) // 4
     events = CommunityTracker(random_state=0).fit(planted(truth, 1, 0)).summary("events")
-    assert (events["confidence"] < 0.9).all()
+    assert (events["confidence"] < 0.5).all()
 
 
 def test_the_split_of_a_small_community_is_sure_though_it_is_no_denser(equal_blocks):
