@@ -7,6 +7,9 @@ import numpy as np
 from sdcd.history.labels import StateLabels
 from sdcd.threads import together
 
+CARRIES = 0.4  # a group goes on only if more than this share of its members do
+FALSE_BREAKS = 0.1  # of a life, that we allow chance to feign in a whole network
+
 
 class Membership(NamedTuple):
     """Numbers of members, by cell. A node is one from the first state of its stay to the last."""
@@ -55,6 +58,13 @@ def lives(labels: StateLabels) -> np.ndarray:
 def count_lives(labels: StateLabels) -> int:
     """Return the number of lives, without numbering the states."""
     return int(_begins_a_life(labels).sum())
+
+
+def roots(parents: np.ndarray) -> np.ndarray:
+    """Follow each item's parents up to the one that is its own."""
+    for _ in range(len(parents).bit_length()):  # each pass doubles the reach
+        parents = parents[parents]
+    return parents
 
 
 def _begins_a_life(labels: StateLabels) -> np.ndarray:

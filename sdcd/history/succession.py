@@ -7,11 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.special import bdtrc
 
 from sdcd.history.labels import StateLabels
-from sdcd.history.lives import Membership, lives
+from sdcd.history.lives import CARRIES, FALSE_BREAKS, Membership, lives, roots
 from sdcd.history.matching import best_matching
-
-CARRIES = 0.4  # a group goes on only if more than this share of its members do
-_FALSE_BREAKS = 0.1  # in a whole network, that we allow steady turnover to feign
+from sdcd.history.turns import apart_if_taking_turns
 
 
 def with_lasting_ids(labels: StateLabels, unbroken: ArrayLike = ()) -> StateLabels:
@@ -30,7 +28,7 @@ def with_lasting_ids(labels: StateLabels, unbroken: ArrayLike = ()) -> StateLabe
         life = np.where(np.isin(placed.label, unbroken), first_life[placed.label], life)
         life = np.unique(life, return_inverse=True)[1].astype(np.int32)
     else:
-        life = _following_members(placed.relabelled(life))
+        life = _following_members(apart_if_taking_turns(placed.relabelled(life)))
     if placed is labels:
         return labels.relabelled(life)
     ids = np.full(len(labels), life.max() + 1, np.int32)
@@ -47,9 +45,7 @@ def _following_members(labels: StateLabels) -> np.ndarray:
         return labels.label
     first_piece = np.arange(np.count_nonzero(is_first))
     first_piece[later] = earlier
-    for _ in range(len(first_piece).bit_length()):  # each pass doubles the reach along a chain
-        first_piece = first_piece[first_piece]
-    of_cell = first_piece[np.cumsum(is_first) - 1]
+    of_cell = roots(first_piece)[np.cumsum(is_first) - 1]
     return lives(labels.relabelled(of_cell[cells.find(labels.label, labels.snapshot)]))
 
 
@@ -81,7 +77,7 @@ def _breaks(labels: StateLabels, members: Membership) -> np.ndarray:
         usual = 1 - (1 - np.maximum(changed_else / (size_else + 1), of_all)) ** elapsed
         tested = changed >= stayed
         chance = bdtrc(changed[tested] - 1, size[tested], usual[tested])
-        is_break[inner[tested]] |= chance * len(inner) < _FALSE_BREAKS
+        is_break[inner[tested]] |= chance * len(inner) < FALSE_BREAKS
     return is_break
 
 
