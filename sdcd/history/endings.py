@@ -74,7 +74,9 @@ class Endings:
         self.renewals = max(n_snapshots * leavers.sum() / self.spans.sum() - 1, 0)
 
     def __iter__(self) -> Iterator[Ending]:
-        for community, own in self._ended():
+        has_ended = (self.last_seen >= 0) & (self.last_seen < self.final)
+        for community in np.flatnonzero(has_ended).tolist():
+            own = self.labels.stays_by_community[community]
             ending = self._absorption(community, own) or self._death(community, own)
             if ending.is_silent:
                 gap = int(self._silences.longest_gap[community])
@@ -87,16 +89,6 @@ class Endings:
     @cached_property
     def _silences(self) -> Silences:
         return judge_silences(self.labels, self.final + 1, self.turnover)
-
-    def _ended(self) -> Iterator[tuple[int, np.ndarray]]:
-        """Yield each community that is not seen at the end, with its stays."""
-        has_ended = (self.last_seen >= 0) & (self.last_seen < self.final)
-        stays = np.flatnonzero(has_ended[self.stays.community])
-        stays = stays[np.argsort(self.stays.community[stays], kind="stable")]
-        ended = np.flatnonzero(has_ended)
-        bounds = np.searchsorted(self.stays.community[stays], [ended, ended + 1])
-        for community, start, stop in zip(ended.tolist(), *bounds, strict=True):
-            yield community, stays[start:stop]
 
     def _unless_dwindled(self, ending: Ending, own: np.ndarray) -> Ending:
         """Discount it by how often turnover alone leaves one member, so that a group seems to end.

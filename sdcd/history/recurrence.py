@@ -17,7 +17,8 @@ def with_support(history: History, others: Sequence[StateLabels], n_tried: int) 
 
     Of the ``n_tried`` others, those are given that have any state. They show a community's event
     if its members are a group on one side of it and not on the other, whatever their ids: the same
-    groups may be told as a split or as two births. Its interval widens to the dates that they give.
+    groups may be told as a split or as two births. Its interval widens to the dates that they give,
+    and one that gives a distant date counts half.
     """
     changes, labels = history.changes, history.states.placed
     others = [other.placed for other in others]
@@ -32,7 +33,9 @@ def with_support(history: History, others: Sequence[StateLabels], n_tried: int) 
                     dates.append(date)
                     break
         earliest[at], latest[at] = min([event.earliest, *dates]), max([event.latest, *dates])
-        votes[at] = len(dates)
+        # Two dates that are each within the slack of the truth are within twice that of each other.
+        gaps = np.abs(dates - np.clip(dates, event.earliest, event.latest))
+        votes[at] = np.where(gaps <= 2 * _SLACK * labels.step, 1, 0.5).sum()
     for ids in theirs:
         votes[n_events:] += _moves_recur(changes.moves, labels, ids)
     confidence = changes.column("confidence") * (1 + votes) / (1 + n_tried)
@@ -109,11 +112,12 @@ class _Part(NamedTuple):
             return None
         denied = [*_denied(with_it, as_a_group), *_denied(without, as_none)]
         date = int(denied[-1] + (denied[-1] >= change.snapshot)) if denied else change.snapshot
+        if change.is_silent:
+            return date
         # Overlaps also change when some members are merely absent, which is no merge or split.
         group = ids[(self.snapshots == with_it[np.argmax(as_a_group > 0)]) & (ids >= 0)]
         span = min(change.earliest, date) - self.reach, max(change.latest, date) + self.reach
-        is_shown = change.is_silent or _has_a_move(other, np.bincount(group).argmax(), *span)
-        return date if is_shown else None
+        return date if _has_a_move(other, np.bincount(group).argmax(), *span) else None
 
 
 def _has_a_move(labels: StateLabels, community: np.intp, start: int, end: int) -> bool:

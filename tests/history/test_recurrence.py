@@ -42,6 +42,13 @@ def test_other_dates_widen_the_interval():
     assert (event.earliest, event.snapshot, event.latest) == (2, 6, 9)
 
 
+def test_a_distant_date_counts_half():
+    (alike,) = weighed(teams(2), teams(2)).of_communities
+    (event,) = weighed(teams(2), teams(9)).of_communities
+    assert event.confidence == pytest.approx(alike.confidence * 3 / 4)
+    assert (event.earliest, event.latest) == (2, 9)
+
+
 def test_what_only_a_missing_snapshot_shows_is_not_borne_out():
     ours = teams(11)
     without_it = np.where(np.arange(12)[:, None] == 11, -1, ours)
