@@ -18,7 +18,7 @@ def with_background(
     """
     snapshot = terms.states.snapshot
     has_several = np.bincount(fit.by_label.cells.snapshot, minlength=len(terms.states.clock)) > 1
-    is_divided = has_several & clear_spells(fit.terms, fit.rates)
+    is_divided = has_several & _spells_that_repay(fit, partition)
     if is_divided[snapshot].all():
         return partition
     is_ignored = has_several & ~is_divided
@@ -27,6 +27,19 @@ def with_background(
     labels = compact_placed(np.where((is_ignored & ~is_one)[snapshot], -1, labels))
     spells = np.where(is_divided, -1, 0)[snapshot]
     return divided(terms, Partition(labels, sure), spells, significant_parts, rng)
+
+
+def _spells_that_repay(fit: Fit, partition: Partition) -> np.ndarray:
+    """Mark the clear spells, but for the weaker ones if the objective is higher without them.
+
+    Labels that follow noise gain on the edges, and the rates adapt to them until no block moves.
+    """
+    is_clear = clear_spells(fit.terms, fit.rates)
+    is_strong = clear_spells(fit.terms, fit.rates, weakest=1)
+    if not (is_clear & ~is_strong).any():
+        return is_clear
+    joined = joined_where_undivided(fit, partition, is_strong).labels
+    return is_strong if fit.relabelled(joined).refined(2).score > fit.score else is_clear
 
 
 def _is_close_knit(fit: Fit, is_divided: np.ndarray) -> np.ndarray:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sdcd import CommunityTracker
+from sdcd import CommunityTracker, TemporalNetwork
 from sdcd.generators import dynamic_sbm
 
 
@@ -150,3 +150,21 @@ def test_the_split_of_a_small_community_is_sure_though_it_is_no_denser(equal_blo
     assert community_events(tracker) == [(8, "split")]
     assert tracker.summary("events")["confidence"].item() >= 0.9
     assert tracker.summary("communities")["evidence"].min() > 0
+
+
+@pytest.mark.parametrize("counts", [(1, 2, 4), (4, 2, 1)])
+def test_stray_enmities_do_not_divide_a_spell_with_one_faction(equal_blocks, counts):
+    truth, rng = np.vstack([equal_blocks(6, 120, k) for k in counts]), np.random.default_rng(1)
+    signs = np.where(truth[:, :, None] == truth[:, None], 1, -1)
+    upper = np.triu(signs * rng.choice([0, 1, -1], signs.shape, p=[0.8, 0.18, 0.02]), 1)
+    tracker = CommunityTracker(random_state=0).fit(upper + upper.swapaxes(1, 2))
+    assert np.array_equal(tracker.n_communities_, np.repeat(counts, 6))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_small_cocluster_begins_when_it_splits_off(equal_blocks, seed):
+    truth, rng = equal_blocks(16, 120, 2), np.random.default_rng(seed)
+    truth[8:, :10] = 2
+    chances = np.where(truth[:, :, None] == truth[:, None], 0.25, 0.025)
+    network = TemporalNetwork(rng.random(chances.shape) < chances, column_nodes=range(200, 320))
+    assert community_events(CommunityTracker(random_state=0).fit(network)) == [(8, "split")]

@@ -274,14 +274,14 @@ def _poisson(observed: Any, mean: Any, factor: Any) -> Any:
     return observed * np.log(factor) - mean * (factor - 1)
 
 
-def clear_spells(terms: Terms, rates: Rates) -> np.ndarray:
+def clear_spells(terms: Terms, rates: Rates, weakest: float = _WEAKEST) -> np.ndarray:
     """Mark the snapshots that are divided, if a division must have a share of its usual strength.
 
     Without that bound, two communities would outlive any difference between them. A gain is the
     square of a strength, in units of its standard error.
     """
     usual = _gains_per_edge(terms, rates)[1] * _edge_ends(terms)
-    shortfalls = _WEAKEST * np.sqrt(usual) - np.sqrt(np.maximum(rates.gains, 0))
+    shortfalls = weakest * np.sqrt(usual) - np.sqrt(np.maximum(rates.gains, 0))
     gains = rates.gains - np.maximum(shortfalls, 0) ** 2
     return best_spells(gains, terms.stickiness * terms.life_price)[0]
 

@@ -29,6 +29,10 @@ def find_patterns(plan: Plan, search: Search, fit: Fit) -> Fit:
             break
         if n_dense == 1 and is_only_degrees(trial):
             break
+        # Pair rates gain something under any labels, so dense groups are judged with them too.
+        may_pair = n_dense > 1 and not fit.paired and fit.n_labels <= MOST_PAIRED
+        if may_pair and trial.score <= search.refine(fit.labels, paired=True).score:
+            break
         fit = trial
         if max(len(_labels_of(fit, side)) for side in (0, 1)) < k:
             break
