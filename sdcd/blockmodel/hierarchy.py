@@ -18,12 +18,12 @@ from sdcd.blockmodel.model.derived import map_pieces
 from sdcd.blockmodel.model.objective import TINY, Terms, clear_spells, telling_gain
 from sdcd.blockmodel.model.states import States, compact, compact_placed
 from sdcd.blockmodel.search import cuts
+from sdcd.blockmodel.search.bisection import bisect
 from sdcd.blockmodel.search.driver import Partition, Search
-from sdcd.blockmodel.search.starts import Sums
 from sdcd.history.changes import merges_and_splits
 from sdcd.history.lives import lives
 
-_HOPEFUL = 0.8  # of their naming, that Louvain's labels must repay for a search to make up the rest
+_HOPEFUL = 0.8  # of their naming, that the halves must repay for a search to make up the rest
 
 
 class Piece(NamedTuple):
@@ -86,11 +86,18 @@ def significant_parts(piece: Piece) -> Partition | None:
 
 
 def is_hopeful(piece: Piece, clearly: bool = False) -> bool:
-    """Tell from Louvain's labels alone whether a search could find parts. Most have none."""
-    terms, labels = piece.terms, Sums(piece.terms).cluster(1.0, piece.rng)
+    """Tell from its spectral halves alone whether a search could find parts. Most have none.
+
+    Modularity on the sum would not do: where members come and go, it finds the periods.
+    """
+    terms = piece.terms
+    labels = bisect(terms, np.zeros(len(terms.states), np.int32), piece.rng)
     if not labels.any():
         return False
-    rates, entries = Fit.of_labels(terms, labels).rates, labels[terms.states.first[:-1]]
+    rates, entries = (
+        Fit.of_labels(terms, labels).rates,
+        terms.states.labelled(labels).stays.community,
+    )
     naming = -np.log(np.bincount(labels)[entries] / len(labels)).sum()
     gain, telling = rates.gain, len(entries) * telling_gain(terms, rates)
     if clearly:

@@ -163,3 +163,17 @@ def test_the_consensus_is_the_same_at_any_seed(planted, equal_blocks):
 def test_faint_communities_that_last_are_found_at_any_seed(seed, mean_ami):
     network, truth = generators.threshold_sbm(1000, 10, signal=0.24, memory=1, random_state=0)
     assert mean_ami(truth, CommunityTracker(2, random_state=seed).fit_predict(network)) > 0.5
+
+
+def test_a_small_party_has_a_level_though_elections_replace_half_of_the_members(mean_ami):
+    """Everyone agrees with everyone to some degree, so the sum of the snapshots shows the terms."""
+    rng, party = np.random.default_rng(0), np.repeat([0, 1, 2], [40, 12, 40])
+    usual = np.array([[0.9, 0.65, 0.2], [0.65, 0.9, 0.2], [0.2, 0.2, 0.9]])[np.ix_(party, party)]
+    members, agreement, truth = np.arange(92), np.zeros((24, 552, 552)), np.full((24, 552), -1)
+    for t in range(24):
+        if t % 4 == 0:
+            members = np.where(rng.random(92) < 0.5, 92 * (t // 4) + np.arange(92), members)
+        upper = np.triu(rng.binomial(60, usual), 1)
+        agreement[t][np.ix_(members, members)], truth[t, members] = upper + upper.T, party
+    tracker = CommunityTracker(random_state=0).fit(agreement)
+    assert mean_ami(truth, tracker.levels_[-1]) > 0.98

@@ -9,13 +9,18 @@ from sdcd.blockmodel.prefetch import prefetch_rows
 from sdcd.compiled import kernel, step
 from sdcd.threads import in_parts
 
-_ITERATIONS, _CUTS = 12, 3
+_CUTS = 3
+_STEPS, PATIENT = 12, 48  # of the power iteration; a faint division takes long to take shape
 LASTING, BRIEF = 0.8, 0.3  # how much of a state's evidence reaches the node's next one
 _ENOUGH_EDGES = 64  # of one state; a sample shows any division that is worth making
 
 
 def bisect(
-    terms: Terms, labels: np.ndarray, rng: np.random.Generator, memory: float = LASTING
+    terms: Terms,
+    labels: np.ndarray,
+    rng: np.random.Generator,
+    memory: float = LASTING,
+    n_steps: int = _STEPS,
 ) -> np.ndarray:
     """Divide each community a into 2a and 2a + 1.
 
@@ -28,7 +33,6 @@ def bisect(
     starts, order = sort_by(labels, k)
     place, is_upper = np.empty_like(order), np.empty(len(order), bool)
     place[order] = np.arange(len(order), dtype=np.int32)
-    n_steps = _ITERATIONS * (1 if k > 1 else 4)  # a first division may be faint
     draws = rng.standard_normal(states.n_nodes)
 
     def halve(first: int, stop: int) -> None:

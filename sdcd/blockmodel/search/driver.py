@@ -14,7 +14,7 @@ from sdcd.blockmodel.model.objective import Terms
 from sdcd.blockmodel.model.states import compact
 from sdcd.blockmodel.progress import silence
 from sdcd.blockmodel.search import cuts
-from sdcd.blockmodel.search.bisection import bisect
+from sdcd.blockmodel.search.bisection import PATIENT, bisect
 from sdcd.blockmodel.search.blocks import move_blocks
 from sdcd.blockmodel.search.starts import Sums, stretch_counts
 
@@ -177,8 +177,8 @@ class Search:
 
     def _improved(self, fit: Fit) -> Fit:
         """Split and merge for as long as that gains, and then look for better dates."""
-        if fit.score <= 0:  # a faint division takes long to take shape
-            halves = bisect(self.terms, np.zeros_like(fit.labels), self.rng)
+        if fit.score <= 0:
+            halves = bisect(self.terms, np.zeros_like(fit.labels), self.rng, n_steps=PATIENT)
             fit = best_of(fit, self.refine(halves).settled())
         while True:
             before, fit = fit.score, self.move(self.move(fit, cuts.halves), cuts.wholes)
