@@ -45,7 +45,8 @@ def _spells_that_repay(fit: Fit, partition: Partition) -> np.ndarray:
 def _is_close_knit(fit: Fit, is_divided: np.ndarray) -> np.ndarray:
     """Mark the spells whose pairs are likelier tied at the communities' rate than at the usual.
 
-    Degrees cannot tell these apart, so this goes by the weight of a pair of nodes.
+    Degrees cannot tell these apart, so this goes by the weight of a pair of nodes. A single
+    snapshot is a meeting of all, and no community.
     """
     states, cells = fit.terms.states, fit.by_label.cells
     trust = fit.terms.trust * (states.signs > 0)
@@ -58,4 +59,5 @@ def _is_close_knit(fit: Fit, is_divided: np.ndarray) -> np.ndarray:
     )
     log_odds = weights * np.log(within / usual) - pairs * (within - usual)
     spell = np.cumsum(is_divided)
-    return np.bincount(spell, log_odds * ~is_divided)[spell] > 0
+    odds, lengths = (np.bincount(spell, x * ~is_divided)[spell] for x in (log_odds, 1))
+    return (odds > 0) & (lengths > 1)

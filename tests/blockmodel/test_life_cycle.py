@@ -168,3 +168,11 @@ def test_a_small_cocluster_begins_when_it_splits_off(equal_blocks, seed):
     chances = np.where(truth[:, :, None] == truth[:, None], 0.25, 0.025)
     network = TemporalNetwork(rng.random(chances.shape) < chances, column_nodes=range(200, 320))
     assert community_events(CommunityTracker(random_state=0).fit(network)) == [(8, "split")]
+
+
+def test_communities_keep_their_ids_through_one_meeting_of_all(planted, equal_blocks):
+    truth = equal_blocks(16, 120, 6)
+    truth[8] = 0
+    tracker = CommunityTracker(random_state=0).fit(planted(truth, 0.3, 0.01))
+    assert tracker.events_ == []
+    assert np.array_equal(tracker.labels_[7], tracker.labels_[9])
