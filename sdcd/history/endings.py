@@ -80,10 +80,7 @@ class Endings:
             ending = self._absorption(community, own) or self._death(community, own)
             if ending.is_silent:
                 gap = int(self._silences.longest_gap[community])
-                ending = ending._replace(
-                    probability=float(self._silences.is_end[community]),
-                    latest=min(ending.latest + gap, self.final),
-                )
+                ending = ending._replace(latest=min(ending.latest + gap, self.final))
             yield self._unless_dwindled(ending, own)
 
     @cached_property
@@ -153,10 +150,11 @@ class Endings:
             cells = slice(self.bounds[community], self.bounds[community + 1])
             sizes = self.cells.size[cells]
             when = int(self.cells.snapshot[cells][sizes > _LAST_SHARE * np.median(sizes)][-1]) + 1
+        has_scattered = 0 if is_silent else _chance_of_majority(scattered, vanished)
         death = Ending(
             community=community,
             heir=None,
-            probability=_chance_of_majority(scattered, vanished),
+            probability=has_scattered + (1 - has_scattered) * float(self._silences.is_end[community]),
             unseen_from=when,
             snapshot=when,
             earliest=end if is_silent else min(end - age, when),
