@@ -94,7 +94,8 @@ class _Part(NamedTuple):
         span = reach + change.latest - change.earliest
         most = overlaps[with_it[:span]].max(initial=0)
         least = overlaps[without[:span]].min() if len(without) else 0
-        margin, middle = (most - least) / 2, (most + least) / 2
+        # Within this margin on both sides, another labelling still has a third of the change.
+        margin, middle = (most - least) / 3, (most + least) / 2
         with_it = _first_run(with_it, overlaps[with_it] > middle)
         without = _first_run(without, overlaps[without] < middle)
         bounds = overlaps[with_it] - margin, overlaps[without] + margin
