@@ -1,4 +1,4 @@
-"""Tables of snapshots x nodes are built on first use, and refused at once if they cannot fit."""
+"""What cannot fit in memory is refused at once, before the system ends the process."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,6 +1,7 @@
 """``smoothing="auto"``, from a plan to communities."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any
 
@@ -10,8 +11,12 @@ from sdcd.blockmodel.answer import answer
 from sdcd.blockmodel.layout import Layout
 from sdcd.history.labels import StateLabels
 from sdcd.history.succession import with_lasting_ids
+from sdcd.memory import room_for
 from sdcd.tracking.heldout import track_by_held_out
 from sdcd.tracking.plan import Communities, Followed, Plan
+
+# The least that a fit and its refits need beside the network. Very many communities take more.
+_BYTES_PER_ENTRY, _BYTES_PER_STATE = 20, 180
 
 
 def track_auto(
@@ -20,7 +25,8 @@ def track_auto(
     """Return the rows' communities and, for a coclustering, the columns'; and `Answer.learned`."""
     if plan.method.overlapping and plan.counts is not None:
         return [track_by_held_out(plan, rng)], {}
-    layout = Layout.of(plan)
+    with _room_for_tracking(plan):
+        layout = Layout.of(plan)
     found = answer(plan, layout.terms, rng)
     sides, clock = lasting_sides(plan, layout, found.labels, found.confidence), layout.given.clock
     if plan.method.overlapping:
@@ -28,6 +34,14 @@ def track_auto(
         return [track_by_held_out(replace(plan, counts=counts), rng)], {}
     learned = found.learned | {"rate": found.learned["rate"] / layout.step}
     return [Followed(side, clock, learned["rate"], found.is_doubtful) for side in sides], learned
+
+
+def _room_for_tracking(plan: Plan) -> AbstractContextManager[None]:
+    network = plan.network
+    n_entries = sum(view.nnz for snapshot in network.unscaled for view in snapshot.views)
+    n_states = sum(map(np.count_nonzero, network.rows.is_linked))
+    n_bytes = n_entries * _BYTES_PER_ENTRY + n_states * _BYTES_PER_STATE
+    return room_for("Tracking", n_bytes, "use longer windows, or keep fewer edges")
 
 
 def lasting_sides(

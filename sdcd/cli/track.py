@@ -29,12 +29,10 @@ from sdcd.io.edges import Reading
 from sdcd.io.known import groups_of, read_known
 from sdcd.io.ledger.record import start_ledger
 from sdcd.io.ledger.storage import PackedLedger
-from sdcd.io.limits import check_tracking
 from sdcd.io.metadata import read_metadata
 from sdcd.io.paths import expand_home
 from sdcd.live.checks import can_continue
 from sdcd.methods import get_method
-from sdcd.network import TemporalNetwork
 from sdcd.parameters import check_parameters
 from sdcd.report.wording import withheld
 from sdcd.warning import recorded_warnings, warn
@@ -113,8 +111,6 @@ def track(arguments: Namespace) -> dict[str, str]:
         ledger = _pack_ledger(reading, reader_options, stored) if can_update else None
     del reading  # the fit needs the memory of a large log's rows
     pa.default_memory_pool().release_unused()
-    if arguments.smoothing == "auto":
-        check_tracking(network.n_edges, _count_states(network))
     tracker.fit(network, known=groups_of(known, network.nodes) or None)
     results = gather_results(tracker, chosen, metadata)
     logger.info("Checking how sure each event is", extra={"stage": WEIGHING})
@@ -156,12 +152,6 @@ def _read_metadata(path: Path, reading: Reading, options: dict[str, Any]) -> pd.
     nodes = [*network.nodes, *network.column_nodes]
     with reading_errors(path):
         return read_metadata(path, nodes, network.times, zone=zone, **formats)
-
-
-def _count_states(network: TemporalNetwork) -> int:
-    """Count each node once for every snapshot in which it has an edge."""
-    masks = (x.edge_masks(network.is_directed, network.is_bipartite) for x in network._snapshots)
-    return sum(int(side.sum()) for sides in masks for side in sides[: 1 + network.is_bipartite])
 
 
 def _check_room(tracker: Tracker, n_groups: int) -> None:

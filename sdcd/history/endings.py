@@ -150,11 +150,12 @@ class Endings:
             cells = slice(self.bounds[community], self.bounds[community + 1])
             sizes = self.cells.size[cells]
             when = int(self.cells.snapshot[cells][sizes > _LAST_SHARE * np.median(sizes)][-1]) + 1
-        has_scattered = 0 if is_silent else _chance_of_majority(scattered, vanished)
+        by_leaving = 0 if is_silent else _chance_of_majority(scattered, vanished)
+        by_silence = float(self._silences.is_end[community])
         death = Ending(
             community=community,
             heir=None,
-            probability=has_scattered + (1 - has_scattered) * float(self._silences.is_end[community]),
+            probability=1 - (1 - by_leaving) * (1 - by_silence),
             unseen_from=when,
             snapshot=when,
             earliest=end if is_silent else min(end - age, when),

@@ -13,8 +13,6 @@ MAX_SPREAD = 50_000_000  # edges that intervals turn into
 _BYTES_PER_ROW = 120
 _BYTES_PER_CHARACTER = 3
 _BYTES_PER_STATE = 24  # in each view, with or without an edge there
-# What the default tracker and its refits need beside the network; more with very many communities.
-_TRACKING_PER_EDGE, _TRACKING_PER_STATE = 40, 180
 
 
 class TooLarge(ValueError):
@@ -56,16 +54,6 @@ def check_states(n_states: int, n_views: int) -> None:
             f"the snapshots have {n_states:,} nodes with an edge in all, which in {n_views} "
             f"view(s) need at least {needed / 1e9:.1f} GB of memory, and {free / 1e9:.1f} GB are "
             "free; pass a longer window, or keep fewer views"
-        )
-
-
-def check_tracking(n_edges: int, n_states: int) -> None:
-    """Refuse a network that could be read, but whose tracking would run out of memory."""
-    needed = n_edges * _TRACKING_PER_EDGE + n_states * _TRACKING_PER_STATE
-    if needed > (free := psutil.virtual_memory().available):
-        raise ValueError(
-            f"tracking {n_edges:,} edges needs at least {needed / 1e9:.1f} GB of memory, and "
-            f"{free / 1e9:.1f} GB are free; pass a longer window, or keep fewer rows"
         )
 
 

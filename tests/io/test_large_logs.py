@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sdcd import TemporalNetwork, read_edges
+from sdcd import CommunityTracker, TemporalNetwork, read_edges
 from sdcd.cli import main
 from sdcd.io import limits
 from sdcd.io.presence import find_presence
@@ -56,15 +56,17 @@ def test_states_in_all_views_must_fit_in_memory(monkeypatch):
         read_edges(rows.assign(view=rows.index % 50))
 
 
-def test_the_command_refuses_a_log_that_it_could_read_but_not_track(tmp_path, monkeypatch, capsys):
+def test_a_log_that_could_be_read_but_not_tracked_is_refused(tmp_path, monkeypatch, capsys):
     rows = turnover(10, 10)
     rows.to_csv(path := tmp_path / "log.csv", index=False)
     free = SimpleNamespace(available=130 * len(rows))
     monkeypatch.setattr(limits.psutil, "virtual_memory", lambda: free)
-    assert read_edges(path).n_nodes == 200
-    assert main(["track", str(path), "--out", str(tmp_path / "out")]) == 2
-    assert "needs at least" in (error := capsys.readouterr().err)
-    assert "tracking" in error
+    monkeypatch.setattr("sdcd.memory._ALWAYS_FITS", 0)
+    network = read_edges(path)
+    with pytest.raises(MemoryError, match=r"Tracking would take.*longer windows"):
+        CommunityTracker().fit(network)
+    assert main(["track", str(path), "--out", str(tmp_path / "out")]) == 1
+    assert "out of memory; try a longer --window" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
 
 
