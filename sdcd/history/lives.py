@@ -8,6 +8,7 @@ from sdcd.history.labels import StateLabels
 from sdcd.threads import together
 
 CARRIES = 0.4  # a group goes on only if more than this share of its members do
+LEAST_SHARE = 0.2  # fewer of a community's members, or of a snapshot's nodes, are strays
 FALSE_BREAKS = 0.1  # of a life, that we allow chance to feign in a whole network
 
 

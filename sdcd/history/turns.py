@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.special import bdtr
 
 from sdcd.history.labels import StateLabels
-from sdcd.history.lives import CARRIES, FALSE_BREAKS, Membership, lives, roots
+from sdcd.history.lives import CARRIES, FALSE_BREAKS, LEAST_SHARE, Membership, lives, roots
 
 
 def apart_if_taking_turns(labels: StateLabels) -> StateLabels:
@@ -35,7 +35,7 @@ def apart_if_taking_turns(labels: StateLabels) -> StateLabels:
             groups[0, stays & (steps[1] < groups[0])],  # of the members who were away as it began
         )
     )
-    is_apart = (n_crossings < CARRIES * n_steps) & (n_returned < CARRIES * members.stayed)
+    is_apart = (n_crossings < LEAST_SHARE * n_steps) & (n_returned < LEAST_SHARE * members.stayed)
     is_apart &= is_taken_over
     return labels.relabelled(lives(labels.relabelled(roots(np.where(is_apart, own, parent))[cell])))
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from sdcd.history.idle import Lives, label_idle
 from sdcd.history.labels import StateLabels
+from sdcd.history.lives import LEAST_SHARE
 from sdcd.history.record import History, count_communities
 from sdcd.live.checks import most_communities
 from sdcd.live.hindsight import Revised, revisions
 from sdcd.live.ids import (
-    LEAST_SHARE,
     Latest,
     going_on_as_shown,
     inherited_ids,

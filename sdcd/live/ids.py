@@ -7,10 +7,8 @@ from scipy import sparse
 
 from sdcd.history.changes import merges_and_splits
 from sdcd.history.labels import StateLabels
-from sdcd.history.lives import CARRIES
+from sdcd.history.lives import CARRIES, LEAST_SHARE
 from sdcd.history.matching import best_matching
-
-LEAST_SHARE = 0.2  # fewer of a community's members, or of a snapshot's nodes, are strays
 
 
 class Latest(NamedTuple):
