@@ -165,15 +165,27 @@ def test_faint_communities_that_last_are_found_at_any_seed(seed, mean_ami):
     assert mean_ami(truth, CommunityTracker(2, random_state=seed).fit_predict(network)) > 0.5
 
 
-def test_a_small_party_has_a_level_though_elections_replace_half_of_the_members(mean_ami):
+def parliament(party, usual, turnover, seed):
     """Everyone agrees with everyone to some degree, so the sum of the snapshots shows the terms."""
-    rng, party = np.random.default_rng(0), np.repeat([0, 1, 2], [40, 12, 40])
-    usual = np.array([[0.9, 0.65, 0.2], [0.65, 0.9, 0.2], [0.2, 0.2, 0.9]])[np.ix_(party, party)]
-    members, agreement, truth = np.arange(92), np.zeros((24, 552, 552)), np.full((24, 552), -1)
+    rng, n = np.random.default_rng(seed), len(party)
+    members, agreement, truth = np.arange(n), np.zeros((24, 6 * n, 6 * n)), np.full((24, 6 * n), -1)
     for t in range(24):
         if t % 4 == 0:
-            members = np.where(rng.random(92) < 0.5, 92 * (t // 4) + np.arange(92), members)
-        upper = np.triu(rng.binomial(60, usual), 1)
+            members = np.where(rng.random(n) < turnover, n * (t // 4) + np.arange(n), members)
+        upper = np.triu(rng.binomial(60, usual[np.ix_(party, party)]), 1)
         agreement[t][np.ix_(members, members)], truth[t, members] = upper + upper.T, party
+    return agreement, truth
+
+
+def test_a_small_party_has_a_level_though_elections_replace_half_of_the_members(mean_ami):
+    usual = np.array([[0.9, 0.65, 0.2], [0.65, 0.9, 0.2], [0.2, 0.2, 0.9]])
+    agreement, truth = parliament(np.repeat([0, 1, 2], [40, 12, 40]), usual, 0.5, seed=0)
     tracker = CommunityTracker(random_state=0).fit(agreement)
     assert mean_ami(truth, tracker.levels_[-1]) > 0.98
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_parties_that_differ_slightly_are_followed_through_elections(mean_ami, seed):
+    party = np.repeat([0, 1, 2], [40, 30, 30])
+    agreement, truth = parliament(party, 0.6 + 0.1 * np.eye(3), 0.6, seed)
+    assert mean_ami(truth, CommunityTracker(random_state=seed).fit_predict(agreement)) > 0.98

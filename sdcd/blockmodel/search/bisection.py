@@ -12,7 +12,6 @@ from sdcd.threads import in_parts
 _CUTS = 3
 _STEPS, PATIENT = 12, 48  # of the power iteration; a faint division takes long to take shape
 LASTING, BRIEF = 0.8, 0.3  # how much of a state's evidence reaches the node's next one
-_ENOUGH_EDGES = 64  # of one state; a sample shows any division that is worth making
 
 
 def bisect(
@@ -37,7 +36,7 @@ def bisect(
 
     def halve(first: int, stop: int) -> None:
         largest = int(np.diff(starts[first : stop + 1]).max(initial=0))
-        room = min(largest * len(factors) * _ENOUGH_EDGES, len(states.indices)) + 1
+        room = len(states.indices) + 1  # untouched pages are free
         ends, weights = np.empty((room, 2), np.uint32), np.empty(room, np.float32)
         by_state, by_time = np.empty((7, largest)), np.empty((5, len(states.clock)))
         scratch = ends, weights, np.empty(largest, np.uint32), by_state, by_time
@@ -121,14 +120,11 @@ def _inner_edges(
         prefetch_rows(edges, own, i, place)
         state = own[i]
         for c in range(len(indptr)):
-            entry, stop = np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])
-            stride = 1 + (indptr[c, state + 1] - indptr[c, state]) // _ENOUGH_EDGES
-            entry += np.uint64(state % stride if stride > 1 else 0)
-            while entry < stop:
+            for entry in range(np.uint64(indptr[c, state]), np.uint64(indptr[c, state + 1])):
                 other = np.uint32(place[np.uint32(indices[entry])] - offset)
                 ends[used, 0], ends[used, 1] = i, other
-                inner_weights[used] = weights[entry] * factors[c] * stride
-                used, entry = used + np.uint64(other < i), entry + np.uint64(stride)
+                inner_weights[used] = weights[entry] * factors[c]
+                used += np.uint64(other < i)
     return used
 
 
