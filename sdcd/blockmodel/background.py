@@ -38,8 +38,9 @@ def _spells_that_repay(fit: Fit, partition: Partition) -> np.ndarray:
     is_strong = clear_spells(fit.terms, fit.rates, weakest=1)
     if not (is_clear & ~is_strong).any():
         return is_clear
-    joined = joined_where_undivided(fit, partition, is_strong).labels
-    return is_strong if fit.relabelled(joined).refined(2).score > fit.score else is_clear
+    joined = joined_where_undivided(fit, partition, is_strong)
+    with_them, without = (fit.relabelled(x.labels).refined(2).score for x in (partition, joined))
+    return is_strong if without > with_them else is_clear
 
 
 def _is_close_knit(fit: Fit, is_divided: np.ndarray) -> np.ndarray:

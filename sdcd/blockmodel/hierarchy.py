@@ -94,10 +94,8 @@ def is_hopeful(piece: Piece, clearly: bool = False) -> bool:
     labels = bisect(terms, np.zeros(len(terms.states), np.int32), piece.rng)
     if not labels.any():
         return False
-    rates, entries = (
-        Fit.of_labels(terms, labels).rates,
-        terms.states.labelled(labels).stays.community,
-    )
+    halves = Fit.of_labels(terms, labels)
+    rates, entries = halves.rates, labels[halves.by_label.stays.start]
     naming = -np.log(np.bincount(labels)[entries] / len(labels)).sum()
     gain, telling = rates.gain, len(entries) * telling_gain(terms, rates)
     if clearly:

@@ -10,7 +10,7 @@ from sdcd.compiled import kernel, step
 from sdcd.threads import in_parts
 
 _CUTS = 3
-_STEPS, PATIENT = 12, 48  # of the power iteration; a faint division takes long to take shape
+STEPS, PATIENT = 12, 48  # of the power iteration; a faint division takes long to take shape
 LASTING, BRIEF = 0.8, 0.3  # how much of a state's evidence reaches the node's next one
 
 
@@ -19,7 +19,7 @@ def bisect(
     labels: np.ndarray,
     rng: np.random.Generator,
     memory: float = LASTING,
-    n_steps: int = _STEPS,
+    n_steps: int = STEPS,
 ) -> np.ndarray:
     """Divide each community a into 2a and 2a + 1.
 

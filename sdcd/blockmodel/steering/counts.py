@@ -7,7 +7,7 @@ import numpy as np
 from sdcd.blockmodel.inference.fit import Fit, best_of
 from sdcd.blockmodel.inference.known import conform, spread
 from sdcd.blockmodel.model.states import compact
-from sdcd.blockmodel.search.bisection import PATIENT, bisect
+from sdcd.blockmodel.search.bisection import PATIENT, STEPS, bisect
 from sdcd.blockmodel.search.driver import Search
 from sdcd.blockmodel.search.geodesic import geodesic_start
 from sdcd.blockmodel.search.pairs import closest_pairs, gains_by_label
@@ -79,7 +79,7 @@ def _split_up(fit: Fit, labels: np.ndarray, fewest: int, rng: np.random.Generato
     """Split at the least loss, until there are ``fewest`` communities or none will divide."""
     terms, labels = fit.terms, compact(labels)
     while (k := int(labels.max()) + 1) < fewest:
-        halves = bisect(terms, labels, rng, n_steps=PATIENT)
+        halves = bisect(terms, labels, rng, n_steps=PATIENT if k == 1 else STEPS)
         divides = np.flatnonzero(np.bincount(halves, minlength=2 * k).reshape(k, 2).all(axis=1))
         if not len(divides):
             break
