@@ -9,35 +9,37 @@ from sdcd.history.lives import CARRIES, FALSE_BREAKS, LEAST_SHARE, Membership, l
 
 
 def apart_if_taking_turns(labels: StateLabels) -> StateLabels:
-    """Number lives anew, with one for each group that is seen while the others of its life rest.
+    """Give a life of its own to each group that is seen while the others of its life rest.
 
-    A cell goes with the one in which most of its members were last seen, unless strangers have
-    taken it over, whom the members do not join when they return, and who do not join the members.
+    Such a group begins where strangers have taken a cell over. It stands apart if few of the
+    resting members join it when they return, and few nodes ever cross between the two.
     """
     members = Membership.of(labels)
     is_taken_over = _is_taken_over(labels, members)
     if not is_taken_over.any():
         return labels
-    n_cells, cell = len(is_taken_over), labels.cells.find(labels.label, labels.snapshot)
+    own, cell = np.arange(len(is_taken_over)), labels.cells.find(labels.label, labels.snapshot)
     later = 1 + np.flatnonzero(labels.node[1:] == labels.node[:-1])
-    steps, stays = cell[[later, later - 1]], labels.label[later] == labels.label[later - 1]
-    sources = sparse.csr_array((np.ones(stays.sum()), steps[:, stays]), (n_cells, n_cells))
-    own = np.arange(n_cells)
-    parent = np.where(np.diff(sources.indptr), np.ravel(sources.argmax(axis=1)), own - 1)
-    parent[members.stayed == 0] = own[members.stayed == 0]
+    source, target = cell[later - 1], cell[later]
+    stays = labels.label[later - 1] == labels.label[later]
+    parent = np.where(members.stayed, _main_sources(source[stays], target[stays], len(own)), own)
 
-    groups = roots(np.where(is_taken_over, own, parent))[steps]
-    n_steps, n_crossings, n_returned = (
-        np.bincount(x.ravel(), minlength=n_cells)
-        for x in (
-            groups,
-            groups[:, stays & (groups[0] != groups[1])],
-            groups[0, stays & (steps[1] < groups[0])],  # of the members who were away as it began
-        )
+    group = roots(np.where(is_taken_over, own, parent))  # each goes by its first cell
+    ends = group[np.array([source, target])]
+    crosses, returns = stays & (ends[0] != ends[1]), stays & (source < ends[1])
+    n_steps, n_crossings, n_returns = (
+        np.bincount(groups.ravel(), minlength=len(own))
+        for groups in (ends, ends[:, crosses], ends[1, returns])
     )
-    is_apart = (n_crossings < LEAST_SHARE * n_steps) & (n_returned < LEAST_SHARE * members.stayed)
-    is_apart &= is_taken_over
-    return labels.relabelled(lives(labels.relabelled(roots(np.where(is_apart, own, parent))[cell])))
+    is_apart = (n_crossings < LEAST_SHARE * n_steps) & (n_returns < LEAST_SHARE * members.stayed)
+    group = roots(np.where(is_taken_over & is_apart, own, parent))
+    return labels.relabelled(lives(labels.relabelled(group[cell])))
+
+
+def _main_sources(source: np.ndarray, target: np.ndarray, n_cells: int) -> np.ndarray:
+    """Return for each cell the one from which most steps lead to it, or else the one before."""
+    steps = sparse.csr_array((np.ones(len(source)), (target, source)), (n_cells, n_cells))
+    return np.where(np.diff(steps.indptr), np.ravel(steps.argmax(axis=1)), np.arange(n_cells) - 1)
 
 
 def _is_taken_over(labels: StateLabels, members: Membership) -> np.ndarray:

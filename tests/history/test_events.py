@@ -132,3 +132,11 @@ def test_an_end_is_doubtful_where_turnover_alone_would_feign_it(size, stay, is_s
     (death,) = find_changes(labels, least=0).of_communities
     assert (death.kind, death.snapshot) == ("death", 100)
     assert death.confidence > 0.9 if is_sure else death.confidence < 0.2
+
+
+def test_a_death_is_sure_if_half_scatter_and_the_others_are_never_seen_again():
+    table = np.tile(np.arange(60) // 12, (40, 1))
+    table[15:, :7], table[15:, 7:12] = [1, 2, 3, 4, 1, 2, 3], -1
+    (death,) = find_changes(StateLabels.of_table(table, np.ones(table.shape))).of_communities
+    assert (death.kind, death.snapshot) == ("death", 15)
+    assert death.confidence > 0.9

@@ -56,3 +56,11 @@ def test_the_tracker_keeps_day_and_night_teams_apart_though_some_change_shift(se
         truth.append(np.where(snapshots[-1].any(axis=0), team, -1))
     tracker, truth = CommunityTracker(random_state=seed).fit(np.array(snapshots)), np.array(truth)
     assert ami(truth[truth >= 0], tracker.labels_[truth >= 0]) > 0.95
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_members_who_seldom_come_twice_in_a_row_are_no_shifts(seed):
+    rng, is_seen = np.random.default_rng(seed), np.zeros((60, 60), bool)
+    for t in range(60):
+        is_seen[t] = rng.random(60) < np.where(is_seen[t - 1], 0.1, 0.6)
+    assert ids_of(np.where(is_seen, 0, -1)).max() == 0

@@ -310,14 +310,16 @@ def surcharges(terms: Terms, rates: Rates, stays: Stays) -> np.ndarray:
     """Return how many more times each state's label is paid for, since its node's pairs recur.
 
     Recurring pairs inflate the evidence of a node's whole life by the design effect D, and that of
-    a stay that takes the share x of it by 1 + (D - 1) x. The trust allows only for the root of D,
-    which lies midway between one snapshot and a life. A longer stay pays for the rest.
+    a stay that takes the share x of it by 1 + (D - 1) x, or at most by its length. The trust
+    allows only for the root of D, which lies midway between one snapshot and a life. A longer stay
+    pays for the rest.
     """
     lifetimes = terms.states.first[stays.node + 1] - terms.states.first[stays.node]
     share_of_life = (stays.length - 1) / np.maximum(lifetimes - 1, 1)
     mean, typical = _gains_per_edge(terms, rates)
     share_of_life *= mean / (typical + TINY)  # time in which the edges say nothing adds no repeats
-    factors = (1 + (terms.repeats - 1) * share_of_life) / np.sqrt(terms.repeats)
+    design_effects = np.minimum(1 + (terms.repeats - 1) * share_of_life, stays.length)
+    factors = design_effects / np.sqrt(terms.repeats)
     return np.repeat(np.maximum(factors - 1, 0) / stays.length, stays.length)
 
 
