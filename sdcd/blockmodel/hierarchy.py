@@ -95,11 +95,16 @@ def is_hopeful(piece: Piece, clearly: bool = False) -> bool:
     if not labels.any():
         return False
     halves = Fit.of_labels(terms, labels)
-    rates, entries = halves.rates, labels[halves.by_label.stays.start]
-    naming = -np.log(np.bincount(labels)[entries] / len(labels)).sum()
-    gain, telling = rates.gain, len(entries) * telling_gain(terms, rates)
-    if clearly:
-        gain *= telling / (gain + telling + TINY)
+    # Halves gain on any edges by following their noise. A sweep makes them pay for those moves.
+    return _may_be_clear(halves) if clearly else halves.swept().bound > 0
+
+
+def _may_be_clear(halves: Fit) -> bool:
+    """Tell whether the halves nearly repay their naming, if each member's evidence levels off."""
+    terms, rates, entries = halves.terms, halves.rates, halves.by_label.stays.community
+    naming = -np.log(np.bincount(halves.labels)[entries] / len(halves.labels)).sum()
+    telling = len(entries) * telling_gain(terms, rates)
+    gain = rates.gain * telling / (rates.gain + telling + TINY)
     return bool(gain > _HOPEFUL * (naming + terms.life_price))
 
 

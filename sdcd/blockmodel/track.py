@@ -12,6 +12,7 @@ from sdcd.blockmodel.layout import Layout
 from sdcd.history.labels import StateLabels
 from sdcd.history.succession import with_lasting_ids
 from sdcd.memory import room_for
+from sdcd.network.working import count_entries
 from sdcd.tracking.heldout import track_by_held_out
 from sdcd.tracking.plan import Communities, Followed, Plan
 
@@ -37,9 +38,10 @@ def track_auto(
 
 
 def _room_for_tracking(plan: Plan) -> AbstractContextManager[None]:
-    network = plan.network
-    n_entries = sum(view.nnz for snapshot in network.unscaled for view in snapshot.views)
-    n_states = sum(map(np.count_nonzero, network.rows.is_linked))
+    network, sides = plan.network, (plan.network.rows, plan.network.columns)[: len(plan.sides)]
+    directions = 2 if len(sides) > 1 or network.source.is_directed else 1  # `States` holds both
+    n_entries = directions * count_entries([snapshot.views for snapshot in network.unscaled])
+    n_states = sum(np.count_nonzero(mask) for side in sides for mask in side.is_linked)
     n_bytes = n_entries * _BYTES_PER_ENTRY + n_states * _BYTES_PER_STATE
     return room_for("Tracking", n_bytes, "use longer windows, or keep fewer edges")
 

@@ -7,6 +7,7 @@ import numpy as np
 from sdcd.history.changes import Changes
 from sdcd.history.endings import Departures
 from sdcd.history.labels import StateLabels
+from sdcd.history.lives import roots
 
 _NEVER = 2**31 - 1
 
@@ -48,9 +49,7 @@ class Lives(NamedTuple):
     def successors(self, snapshot: int) -> np.ndarray:
         """Map each id to itself if it is alive, or else along heirs or parents to one that is."""
         step = np.where(snapshot < self.start, self.parent, self.heir)
-        step = np.append(np.where(self.at(snapshot), np.arange(len(step)), step), -1)
-        for _ in range(int(np.log2(len(step))) + 1):
-            step = step[step]
+        step = roots(np.append(np.where(self.at(snapshot), np.arange(len(step)), step), -1))
         return np.where(np.append(self.at(snapshot), False)[step], step, -1)[:-1]
 
 

@@ -70,6 +70,18 @@ def test_a_log_that_could_be_read_but_not_tracked_is_refused(tmp_path, monkeypat
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize("kind", [{}, {"directed": True}, {"bipartite": True}])
+def test_tracking_needs_the_same_room_for_an_edge_of_any_kind(kind, monkeypatch):
+    rows = pd.DataFrame({"source": range(100), "target": range(100, 200), "time": 0})
+    network, needed = read_edges(rows, **kind), 100 * 40 + 200 * 180
+    monkeypatch.setattr("sdcd.memory._ALWAYS_FITS", 0)
+    monkeypatch.setattr(limits.psutil, "virtual_memory", lambda: SimpleNamespace(available=needed))
+    assert CommunityTracker(random_state=0).fit(network).labels_.shape[0] == 1
+    needed -= 1
+    with pytest.raises(MemoryError, match="Tracking would take"):
+        CommunityTracker(random_state=0).fit(network)
+
+
 def test_matrices_are_limited_by_their_rows(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_MATRIX_ROWS", 11)
     np.save(tmp_path / "a.npy", np.ones((3, 4, 4)))
