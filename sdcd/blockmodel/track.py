@@ -41,7 +41,7 @@ def _room_for_tracking(plan: Plan) -> AbstractContextManager[None]:
     network, sides = plan.network, (plan.network.rows, plan.network.columns)[: len(plan.sides)]
     directions = 2 if len(sides) > 1 or network.source.is_directed else 1  # `States` holds both
     n_entries = directions * count_entries([snapshot.views for snapshot in network.unscaled])
-    n_states = sum(np.count_nonzero(mask) for side in sides for mask in side.is_linked)
+    n_states = sum(int(mask.sum()) for side in sides for mask in side.is_linked)
     n_bytes = n_entries * _BYTES_PER_ENTRY + n_states * _BYTES_PER_STATE
     return room_for("Tracking", n_bytes, "use longer windows, or keep fewer edges")
 

@@ -5,8 +5,7 @@ they leave or join. So the two groups of partners do not change when the members
 Chance keeps each node's weight, in each snapshot, view, sign and direction.
 """
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from itertools import pairwise, starmap
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,11 +14,9 @@ from scipy import sparse
 
 from sdcd.history.labels import StateLabels
 from sdcd.network import TemporalNetwork
-from sdcd.network.snapshot import Snapshot, entries_of
-from sdcd.report.mixing import ids_by_snapshot, transpose
+from sdcd.report.batches import Batch, batches, ids_by_snapshot
 
 _MEASURES = ("weight", "to_old", "chance_old", "to_new", "chance_new")
-_BATCH = 50_000  # rows and entries
 
 
 class Question(NamedTuple):
@@ -81,10 +78,8 @@ def explain_changes(
     If ``two_sided``, no edge joins two of the nodes, so a member's weight to a partner is shared
     among the partner's other edges. The ``states`` are the columns' if ``transposed``.
     """
-    snapshots = [transpose(x) if transposed else x for x in network._snapshots]
-    n_nodes = max(network._shape)
     n_ids = max([int(states.label.max()), *(id_ for x in questions for id_ in x.old + x.new)]) + 1
-    all_members = _indicator([x.nodes for x in questions], n_nodes)
+    all_members = _indicator([x.nodes for x in questions], max(network._shape))
     old = _Partners(
         _indicator([x.old for x in questions], n_ids + 1),
         np.array([x.kind in ("death", "merge") for x in questions]),
@@ -94,17 +89,18 @@ def explain_changes(
         np.array([x.kind in ("birth", "split") for x in questions]),
     )
 
-    sums = np.zeros((len(snapshots), 1 + network.is_signed, len(_MEASURES), len(questions)))
-    labels = ids_by_snapshot(states, [x.rows for x in snapshots], n_nodes, n_ids)
-    for times in _batches(snapshots):
-        batch = snapshots[times]
-        ids = np.minimum(np.concatenate([next(labels) for _ in batch]), n_ids)
-        members = all_members[np.concatenate([x.rows for x in batch])]
+    sums = np.zeros((len(network), 1 + network.is_signed, len(_MEASURES), len(questions)))
+    labels = ids_by_snapshot(network, states, transposed)
+    for batch in batches(network, transposed):
+        ids = batch.take(labels)
+        ids[ids < 0] = n_ids
+        members = all_members[np.concatenate([x.rows for x in batch.snapshots])]
         if not members.nnz:
             continue
-        bounds = np.cumsum([(0, 0), *(x.views[0].shape for x in batch)], axis=0).T
-        for is_negative, edges in _layers(batch, bounds, network, two_sided):
-            sums[times, is_negative] += _measure(edges, bounds, members, ids, (old, new), two_sided)
+        for sign, layer in batch.layers():
+            for edges in [layer, layer.T] if network.is_directed and not two_sided else [layer]:
+                measures = _measure(edges, batch, members, ids, (old, new), two_sided)
+                sums[batch.times, int(sign < 0)] += measures
     sums[:, :, 1:3, [not x.old for x in questions]] = np.nan
     sums[:, :, 3:5, [not x.new for x in questions]] = np.nan
     return sums.transpose(3, 1, 2, 0)
@@ -118,13 +114,6 @@ def explanation_table(weights: np.ndarray, times: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _batches(snapshots: Sequence[Snapshot]) -> Iterator[slice]:
-    """Group small snapshots, since a call of scipy costs more than all the edges of one."""
-    sizes = [len(x.rows) + sum(view.nnz for view in x.views) for x in snapshots]
-    starts = np.unique(np.cumsum(sizes) // _BATCH, return_index=True)[1]
-    return starmap(slice, pairwise([*starts, len(snapshots)]))
-
-
 def _indicator(sets: Sequence[Any], n_items: int) -> sparse.csr_array:
     """Return a matrix with a row for each item and a column for each set."""
     items = np.concatenate([np.asarray(each, np.intp) for each in sets])
@@ -132,32 +121,9 @@ def _indicator(sets: Sequence[Any], n_items: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(items)), (items, columns)), (n_items, len(sets)))
 
 
-def _layers(
-    batch: Sequence[Snapshot], bounds: np.ndarray, network: TemporalNetwork, two_sided: bool
-) -> Iterator[tuple[int, sparse.coo_array]]:
-    """Yield 1 if negative, and the absolute weights, for each view, sign and direction.
-
-    The snapshots lie along the diagonal. ``bounds`` holds their first rows and first columns.
-    """
-    for series in zip(*(x.views for x in batch), strict=True):
-        rows, columns, data = map(np.concatenate, zip(*map(entries_of, series), strict=True))
-        counts = network.is_bipartite | (rows != columns)
-        offsets = bounds[:, :-1].repeat([view.nnz for view in series], axis=1)
-        rows, columns = rows + offsets[0], columns + offsets[1]
-        for is_negative, has_sign in enumerate((data > 0, data < 0)):
-            if (kept := counts & has_sign).any():
-                which = slice(None) if kept.all() else kept
-                weights = np.abs(data[which], dtype=np.float64)
-                ends = rows[which], columns[which]
-                edges = sparse.coo_array((weights, ends), tuple(bounds[:, -1]))
-                yield is_negative, edges
-                if network.is_directed and not two_sided:
-                    yield is_negative, edges.T
-
-
 def _measure(
     edges: sparse.coo_array,
-    bounds: np.ndarray,
+    batch: Batch,
     members: sparse.csr_array,
     ids: np.ndarray,
     groups: Sequence[_Partners],
@@ -166,8 +132,8 @@ def _measure(
     """Return each snapshot's `_MEASURES` of a layer. No node is its own partner, even by chance."""
     sent, received = edges.sum(axis=1), edges.sum(axis=0)
     draw = sent if two_sided else received  # how much of others' weight a node attracts
-    n_snapshots, n_questions = bounds.shape[1] - 1, members.shape[1]
-    of_row, of_column = (np.arange(n_snapshots).repeat(np.diff(each)) for each in bounds)
+    n_snapshots, n_questions = len(batch.snapshots), members.shape[1]
+    of_row, of_column = batch.snapshot_of(0), batch.snapshot_of(1)
     by_chance = _ratio(sent, np.bincount(of_row, draw)[of_row] - draw)
     draw_of_ids = sparse.csr_array((draw, (of_row, ids)), (n_snapshots, groups[0].ids.shape[0]))
     member, question = members.nonzero()

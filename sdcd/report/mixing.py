@@ -4,7 +4,6 @@ Chance keeps each node's weight in each snapshot, and joins the ends of the edge
 positive and the negative edges of each view are a *layer*, with a chance of its own.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,29 +12,26 @@ from scipy import sparse
 
 from sdcd.history.labels import StateLabels
 from sdcd.network import TemporalNetwork
-from sdcd.network.snapshot import Snapshot, entries_of
-
-
-class _Edges(NamedTuple):
-    rows: np.ndarray  # the groups of the ends, from `ids_by_snapshot`
-    columns: np.ndarray
-    weights: np.ndarray  # positive
+from sdcd.report.batches import batches, ids_by_snapshot
+from sdcd.report.inside import Pairing
 
 
 class Links(NamedTuple):
-    """A snapshot's edges from lower ids to higher ones. Few are drawn, so none are added up yet."""
+    """Some edges from lower ids to higher ones. Few are drawn, so none are added up yet."""
 
+    snapshot: np.ndarray
     lower: np.ndarray
     higher: np.ndarray
     weights: np.ndarray  # positive
 
 
 class _Sums(NamedTuple):
-    """The weights of one layer of a snapshot, by group."""
+    """The weights of one layer, by group of rows."""
 
     total: np.ndarray
     inside: np.ndarray
     expected: np.ndarray  # inside, by chance
+    entries: np.ndarray  # their number
 
 
 class Mixing(NamedTuple):
@@ -68,123 +64,69 @@ def measure_mixing(
     transposed : bool
         Whether the ``states`` are the columns'.
     """
-    others = states if partners is None else partners
-    n_ids = int(max(states.label.max(), others.label.max())) + 1
-    snapshots = [transpose(x) if transposed else x for x in network._snapshots]
-    entries_per_edge = 1 if network.is_directed or network.is_bipartite else 2
-    two_sided = partners is not None
-    total, expected = np.zeros((2, n_ids))
-    rows, links = [], []
+    n_ids = int(states.label.max()) + 1
     # Products of very large or very small weights would leave the range of a float.
-    most = max(float(abs(view.data).max(initial=0)) for x in snapshots for view in x.views)
+    most = max(float(abs(view.data).max(initial=0)) for x in network._snapshots for view in x.views)
     unit = 2.0 ** np.floor(np.log2(most))  # which divides without rounding
-    row_groups = ids_by_snapshot(states, [x.rows for x in snapshots], max(network._shape), n_ids)
-    column_groups = ids_by_snapshot(
-        others, [x.columns for x in snapshots], max(network._shape), n_ids
-    )
-    for snapshot, own in zip(snapshots, row_groups, strict=True):
-        other = next(column_groups) if two_sided else own
-        layers = dict(_layers(snapshot.views, own, other, unit, network.is_bipartite))
-        positive = [edges for (_, sign), edges in layers.items() if sign > 0]
-        partner = np.arange(n_ids + max(len(own), len(other)))
-        if two_sided:
-            between = _between(positive, n_ids)
-            partner[:n_ids] = np.ravel(between.argmax(axis=1))
-            shared = sparse.triu(_shared(between), 1, format="coo")
-            links.append(Links(shared.row, shared.col, shared.data))
-        else:
-            links.append(_links(positive, n_ids, network.is_directed))
-        surplus = kept = 0.0
-        for (_, sign), edges in layers.items():
-            sums = _sums(edges, partner, n_ids, two_sided)
-            surplus += sign * (sums.inside.sum() - sums.expected.sum())
+    sides = [ids_by_snapshot(network, states, transposed)]
+    sides += [] if partners is None else [ids_by_snapshot(network, partners, not transposed)]
+    total, expected = np.zeros((2, n_ids + 1))  # the last is for the nodes in no community
+    n_entries, weight, surplus, positive_weight, kept = np.zeros((5, len(network)))
+    links = []
+    for batch in batches(network, transposed):
+        layers = list(batch.layers())
+        for _, edges in layers:
+            edges.data /= unit
+        positive = [edges for sign, edges in layers if sign > 0]
+        pairing = Pairing.of(batch, positive, *map(batch.take, sides))
+        snapshot, community = batch.times.start + pairing.rows.snapshot, pairing.rows.community
+        for sign, edges in layers:
+            sums = _sums(edges, pairing)
+            np.add.at(n_entries, snapshot, sums.entries)
+            np.add.at(weight, snapshot, sums.total)
+            np.add.at(surplus, snapshot, sign * (sums.inside - sums.expected))
             if sign > 0:
-                kept += sums.inside.sum()
-                total += sums.total[:n_ids]
-                expected += sums.expected[:n_ids]
-        n_entries = sum(len(edges.weights) for edges in layers.values())
-        weight = sum(edges.weights.sum() for edges in layers.values())
-        positive_weight = sum(edges.weights.sum() for edges in positive)
-        rows.append(
-            {
-                "edges": n_entries // entries_per_edge,
-                "weight": unit * weight / entries_per_edge,
-                "modularity": surplus / weight if weight else np.nan,
-                "inside_share": kept / positive_weight if positive_weight else np.nan,
-            }
-        )
-    return Mixing(total, expected, pd.DataFrame(rows), links)
+                np.add.at(positive_weight, snapshot, sums.total)
+                np.add.at(kept, snapshot, sums.inside)
+                np.add.at(total, community, sums.total)
+                np.add.at(expected, community, sums.expected)
+        if pairing.between is None:
+            ends = snapshot[pairing.rows.of_node], community[pairing.rows.of_node]
+            backwards = [edges.T for edges in positive if network.is_directed]
+            links += [_links(edges, *ends) for edges in positive + backwards]
+        else:
+            links.append(_links(_shared(pairing.between), snapshot, community))
+    entries_per_edge = 1 if network.is_directed or network.is_bipartite else 2
+    snapshots = {
+        "edges": n_entries.astype(np.int64) // entries_per_edge,
+        "weight": unit * weight / entries_per_edge,
+        "modularity": surplus / np.where(weight > 0, weight, np.nan),
+        "inside_share": kept / np.where(positive_weight > 0, positive_weight, np.nan),
+    }
+    return Mixing(total[:-1], expected[:-1], pd.DataFrame(snapshots), links)
 
 
-def transpose(snapshot: Snapshot) -> Snapshot:
-    """Return a snapshot as its columns see it."""
-    return Snapshot(tuple(view.T for view in snapshot.views), snapshot.columns, snapshot.rows)
+def _sums(edges: sparse.coo_array, pairing: Pairing) -> _Sums:
+    rows, columns, partner, between = pairing
+    source, target = rows.of_node[edges.row], columns.of_node[edges.col]
+    sent = np.bincount(source, edges.data, len(partner))
+    received = np.bincount(target, edges.data, len(columns.snapshot) + 1)  # the last is for -1
+    inside = np.bincount(source, edges.data * pairing.is_inside(edges), len(partner))
+    whole = np.bincount(rows.snapshot, sent)[rows.snapshot]
+    expected = sent * received[partner] / np.where(whole > 0, whole, 1)
+    total = (sent + received[:-1]) / 2 if between is None else sent
+    return _Sums(total, inside, expected, np.bincount(source, minlength=len(partner)) * 1.0)
 
 
-def ids_by_snapshot(
-    states: StateLabels, listed: list[np.ndarray], n_nodes: int, n_ids: int
-) -> Iterator[np.ndarray]:
-    """Yield the ids of each snapshot's nodes. A node in no community gets a number past the ids."""
-    placed, ids = states.placed, np.full(n_nodes, -1)
-    for own, nodes in zip(placed.by_snapshot(len(listed)), listed, strict=True):
-        linked = placed.node[own]
-        ids[linked] = placed.label[own]
-        found = ids[nodes]
-        ids[linked] = -1
-        yield np.where(found >= 0, found, np.arange(n_ids, n_ids + len(nodes)))
+def _links(edges: sparse.coo_array, snapshot: np.ndarray, ids: np.ndarray) -> Links:
+    """Pick the entries that lead to a higher id, given each row's snapshot and id."""
+    snapshot, ids = snapshot.astype(np.int32), ids.astype(np.int32)
+    lower, higher = ids[edges.row], ids[edges.col]
+    kept = np.flatnonzero((lower >= 0) & (lower < higher))
+    return Links(snapshot[edges.row[kept]], lower[kept], higher[kept], edges.data[kept])
 
 
-def _layers(
-    views: tuple[sparse.csr_array, ...],
-    own: np.ndarray,
-    other: np.ndarray,
-    unit: float,
-    keep_loops: bool,
-) -> Iterator[tuple[tuple[int, int], _Edges]]:
-    """Yield the layers that have edges, by view and sign."""
-    for view, matrix in enumerate(views):
-        rows, columns, data = entries_of(matrix)
-        counts = keep_loops | (rows != columns)
-        for sign, has_sign in ((1, data > 0), (-1, data < 0)):
-            kept = counts & has_sign
-            if not kept.any():
-                continue
-            which = slice(None) if kept.all() else kept
-            weights = np.divide(data[which], sign * unit, dtype=np.float64)
-            yield (view, sign), _Edges(own.take(rows[which]), other.take(columns[which]), weights)
-
-
-def _sums(edges: _Edges, partner: np.ndarray, n_ids: int, two_sided: bool) -> _Sums:
-    is_inside = (edges.columns == partner[edges.rows]) & (edges.rows < n_ids)
-    sent = np.bincount(edges.rows, edges.weights, len(partner))
-    received = np.bincount(edges.columns, edges.weights, len(partner))
-    inside = np.bincount(edges.rows, edges.weights * is_inside, len(partner))
-    expected = sent * received[partner] / sent.sum()
-    if two_sided:  # a node in no community has no partner
-        expected[n_ids:] = 0
-    return _Sums(sent if two_sided else (sent + received) / 2, inside, expected)
-
-
-def _links(layers: list[_Edges], n_ids: int, is_directed: bool) -> Links:
-    parts = [(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))]
-    for rows, columns, weights in layers:
-        if is_directed:
-            rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
-        kept = np.flatnonzero((rows < columns) & (columns < n_ids))
-        parts.append((rows[kept], columns[kept], weights[kept]))
-    rows, columns, weights = map(np.concatenate, zip(*parts, strict=True))
-    return Links(rows.astype(np.int32), columns.astype(np.int32), weights)
-
-
-def _between(layers: list[_Edges], n_ids: int) -> sparse.csr_array:
-    blocks = sparse.csr_array((n_ids, n_ids))
-    for rows, columns, weights in layers:
-        placed = (rows < n_ids) & (columns < n_ids)
-        blocks += sparse.csr_array((weights[placed], (rows[placed], columns[placed])), blocks.shape)
-    return blocks
-
-
-def _shared(blocks: sparse.csr_array) -> sparse.csr_array:
+def _shared(blocks: sparse.csr_array) -> sparse.coo_array:
     """Return the weight that would reach one community from another by way of their partners."""
     received = blocks.sum(axis=0)
-    return blocks @ sparse.diags_array(1 / np.where(received > 0, received, 1)) @ blocks.T
+    return (blocks @ sparse.diags_array(1 / np.where(received > 0, received, 1)) @ blocks.T).tocoo()

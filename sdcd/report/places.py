@@ -1,9 +1,11 @@
 """The network of communities: a lasting place for each, and the weight between them."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from sdcd.report.mixing import Links
 from sdcd.report.results import Side
 from sdcd.report.tables import community_sizes
 
@@ -33,7 +35,9 @@ def community_map(side: Side) -> dict[str, Any] | None:
     scale = min(scale, _WIDEST / np.sqrt(sizes.max()))
     places = _lay_out(sizes, links, scale * np.sqrt(sizes.max(axis=0)) + _ROOM)
     most = min(_LINKS_AT_A_TIME, max(_LINKS_IN_ALL // len(sizes), 1))
-    heaviest = max((weights.max(initial=0) for *_, weights in links), default=0) or 1
+    shares = (links.weights / (links.weights.max(initial=0) or 1)).round(4)
+    rows = np.column_stack([links.lower, links.higher, shares])
+    bounds = np.searchsorted(links.snapshot, np.arange(len(sizes) + 1)).tolist()
     return {
         "size": _SIZE.tolist(),
         "scale": scale,
@@ -41,37 +45,31 @@ def community_map(side: Side) -> dict[str, Any] | None:
         "ids": ids.tolist(),
         "places": places.round().tolist(),
         "sizes": sizes.tolist(),
-        "links": [
-            np.column_stack([one, other, (weights / heaviest).round(4)])[:most].tolist()
-            for one, other, weights in links
-        ],
+        "links": [rows[start:stop][:most].tolist() for start, stop in pairwise(bounds)],
     }
 
 
-def _links(
-    side: Side, ids: np.ndarray, sizes: np.ndarray
-) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """Return each snapshot's links between positions in ``ids``, the heaviest first."""
+def _links(side: Side, ids: np.ndarray, sizes: np.ndarray) -> Links:
+    """Return the summed links between positions in ``ids``, by snapshot, the heaviest first."""
     assert side.mixing is not None
     position = np.full(max(len(side.mixing.total), ids.max() + 1), -1)
     position[ids] = np.arange(len(ids))
-    links = []
-    for between, size in zip(side.mixing.links, sizes, strict=True):
-        # The links of a community of one would be that node's own edges.
-        is_group = np.append(size > 1, False)[position]
-        kept = is_group[between.lower] & is_group[between.higher]
-        keys = between.lower[kept].astype(np.int64) * len(position) + between.higher[kept]
-        pairs, which = np.unique(keys, return_inverse=True)
-        weights = np.bincount(which, between.weights[kept])
-        order = np.argsort(-weights, kind="stable")
-        one, other = np.divmod(pairs[order], len(position))
-        links.append((position[one], position[other], weights[order]))
-    return links
+    # The links of a community of one would be that node's own edges.
+    is_group = np.pad(sizes > 1, ((0, 0), (0, 1)))
+    shape = len(sizes), len(position), len(position)
+    keys, weights = [np.zeros(0, np.intp)], [np.zeros(0)]
+    for snapshot, lower, higher, own in side.mixing.links:
+        kept = is_group[snapshot, position[lower]] & is_group[snapshot, position[higher]]
+        keys.append(np.ravel_multi_index((snapshot[kept], lower[kept], higher[kept]), shape))
+        weights.append(own[kept])
+    distinct, which = np.unique(np.concatenate(keys), return_inverse=True)
+    sums = np.bincount(which, np.concatenate(weights))
+    snapshot, lower, higher = np.unravel_index(distinct, shape)
+    order = np.lexsort((-sums, snapshot))
+    return Links(snapshot[order], position[lower[order]], position[higher[order]], sums[order])
 
 
-def _lay_out(
-    sizes: np.ndarray, links: list[tuple[np.ndarray, np.ndarray, np.ndarray]], radii: np.ndarray
-) -> np.ndarray:
+def _lay_out(sizes: np.ndarray, links: Links, radii: np.ndarray) -> np.ndarray:
     """Place the circles by Fruchterman and Reingold's forces, and then part those that overlap.
 
     Only communities that are drawn together repel, so one may take the place of one that is gone.
@@ -79,8 +77,7 @@ def _lay_out(
     n, is_drawn = sizes.shape[1], (sizes > 0).astype(np.float32)
     together = (is_drawn.T @ is_drawn > 0) & ~np.eye(n, dtype=bool)
     pull = np.zeros((n, n))
-    for one, other, weights in links:
-        pull[one, other] += weights
+    np.add.at(pull, (links.lower, links.higher), links.weights)
     pull += pull.T
     strength = np.sqrt(pull.sum(axis=1))
     pull /= np.where(pull > 0, np.outer(strength, strength), 1)

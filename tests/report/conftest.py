@@ -79,3 +79,9 @@ def story():
     )
     changes = TableHistory(labels).changes.with_columns(confidence=np.array([0.95, 0.6]))
     return Results([replace(side, weigh=lambda: changes)])
+
+
+@pytest.fixture(params=[1, 200, 10**6])
+def any_batch(request, monkeypatch):
+    """Read the snapshots one by one, a few at a time, and all at once."""
+    monkeypatch.setattr("sdcd.report.batches._BATCH", request.param)

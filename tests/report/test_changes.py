@@ -124,9 +124,8 @@ def by_loops(views, members, group, two_sided, directed):
 
 
 @pytest.mark.parametrize("kind", ["simple", "directed", "signed", "bipartite", "multiview"])
-@pytest.mark.parametrize("batch", [1, 200, 10**6])
-def test_the_evidence_agrees_with_plain_loops(random_network, kind, batch, monkeypatch):
-    monkeypatch.setattr("sdcd.report.explanation._BATCH", batch)
+@pytest.mark.usefixtures("any_batch")
+def test_the_evidence_agrees_with_plain_loops(random_network, kind):
     network, dense = random_network(kind)
     labels = np.random.default_rng(0).integers(-1, 3, (4, 12))
     members, two_sided = [1, 4, 11], kind == "bipartite"

@@ -32,6 +32,7 @@ def cliques(labels):
 
 
 @pytest.mark.parametrize("kind", ["simple", "directed"])
+@pytest.mark.usefixtures("any_batch")
 def test_modularity_is_networkxs_with_the_unplaced_alone(random_network, kind):
     network, _ = random_network(kind)
     labels = np.random.default_rng(0).choice([-1, 0, 1, 5], (4, 12))
@@ -51,6 +52,7 @@ def test_modularity_is_networkxs_with_the_unplaced_alone(random_network, kind):
 
 
 @pytest.mark.parametrize("kind", ["signed", "multiview"])
+@pytest.mark.usefixtures("any_batch")
 def test_signs_and_views_have_the_modularity_that_chooses_k(random_network, kind):
     _, dense = random_network(kind)
     network = TemporalNetwork(list(dense * (1 - np.eye(12))))
@@ -60,6 +62,7 @@ def test_signs_and_views_have_the_modularity_that_chooses_k(random_network, kind
 
 
 @pytest.mark.parametrize("transposed", [False, True])
+@pytest.mark.usefixtures("any_batch")
 def test_a_coclustering_has_barbers_modularity_with_main_partners(random_network, transposed):
     network, dense = random_network("bipartite")
     rng = np.random.default_rng(0)
@@ -186,3 +189,20 @@ def test_the_map_links_communities_but_no_single_node():
     places, radii = np.array(drawn["places"]), drawn["scale"] * np.sqrt(sizes)
     gaps = np.linalg.norm(places[:, None] - places, axis=2) - radii[:, None] - radii
     assert gaps[np.triu_indices(5, 1)].min() > 0
+
+
+@pytest.mark.parametrize("kind", ["simple", "directed", "multiview"])
+@pytest.mark.usefixtures("any_batch")
+def test_the_map_has_each_snapshots_own_links_heaviest_first(random_network, kind):
+    _, dense = random_network(kind)
+    labels = np.random.default_rng(0).permuted(np.tile(np.arange(12) // 4, (4, 1)), axis=1)
+    drawn = community_map(side_of(TemporalNetwork(list(dense)), labels))
+    members = labels[..., None] == drawn["ids"]
+    blocks = np.einsum("tia,tvij,tjb->tab", members, dense, members)
+    between = (blocks + blocks.swapaxes(1, 2)) * (1 - np.eye(3))
+    for links, expected in zip(drawn["links"], between / between.max(), strict=True):
+        found, weights = np.zeros((3, 3)), [weight for *_, weight in links]
+        for one, other, weight in links:
+            found[int(one), int(other)] += weight
+        np.testing.assert_allclose(found + found.T, expected, atol=1e-4)
+        assert weights == sorted(weights, reverse=True)

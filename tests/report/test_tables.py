@@ -31,6 +31,7 @@ def side_of(*rows, **more):
 
 @pytest.mark.parametrize("kind", ["simple", "signed", "directed", "multiview"])
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.usefixtures("any_batch")
 def test_the_communities_match_dense_formulas(random_network, kind, seed):
     network, dense = random_network(kind, seed)
     labels = np.random.default_rng(seed).choice([0, 1, 5], (4, 12))
@@ -55,6 +56,7 @@ def test_the_communities_match_dense_formulas(random_network, kind, seed):
         assert row.members == member.any(axis=0).sum()
 
 
+@pytest.mark.usefixtures("any_batch")
 def test_a_coclusters_weight_is_inside_if_it_goes_to_its_main_partner(random_network):
     network, dense = random_network("bipartite")
     rng = np.random.default_rng(0)
