@@ -14,7 +14,7 @@ import pandas as pd
 
 from sdcd.blockmodel.inference.fit import Fit
 from sdcd.blockmodel.model.contraction import contract
-from sdcd.blockmodel.model.objective import surcharges
+from sdcd.blockmodel.model.objective import TINY, surcharges
 from sdcd.blockmodel.model.states import Edges, States, bounds_of, compact, sum_by
 from sdcd.compiled import kernel, step
 
@@ -34,6 +34,7 @@ class _Slices(NamedTuple):
     sums: np.ndarray
     carried: np.ndarray  # the nodes that stay in the block from before each slice until it or later
     edges: Edges  # between slices, a row of ``indptr`` for each layer
+    pull: np.ndarray  # (L, slices) the product of two is the weight between them by chance
     arrivals: Edges  # the nodes that come to each slice from those of other blocks
     departures: Edges
 
@@ -167,13 +168,16 @@ def _slices(states: States, runs: np.ndarray, blocks: np.ndarray) -> tuple[_Slic
         indptr, indices, weights = map(np.concatenate, zip(*layers, strict=True))
         edges = indptr + offsets, indices, weights
 
+    volumes = 2 * states.by_layer(sums[:, _CHANNELS + _VOLUME :: 3])
+    pull = (volumes / np.sqrt(2 * states.layer_totals[snapshot] + TINY)).T.astype("f4", order="C")
+
     begun, ended = (np.bincount(place[x], minlength=n_slices) for x in (runs[:-1], runs[1:] - 1))
     carried = np.cumsum(begun - ended) - (begun - ended)
     moves = runs[1:-1][states.node[runs[1:-1]] == states.node[runs[1:-1] - 1]]
     sources, targets = place[moves - 1], place[moves]
     flows = _count_pairs(targets, sources, n_slices), _count_pairs(sources, targets, n_slices)
     first = bounds_of(np.bincount(block))
-    return _Slices(first, snapshot.astype(np.int32), sums, carried, edges, *flows), place
+    return _Slices(first, snapshot.astype(np.int32), sums, carried, edges, pull, *flows), place
 
 
 def _count_pairs(rows: np.ndarray, columns: np.ndarray, size: int) -> Edges:
@@ -259,28 +263,31 @@ def _count(
 def _candidates(
     slices: _Slices, law: _Law, labels: np.ndarray, start: int, stop: int, choice: _Choice
 ) -> int:
-    """List a block's labels, and those to which it has most edges and moves. Return the count."""
-    chosen, slot, appeal, met, m, n_met = (
-        choice.chosen,
-        choice.slot,
-        choice.appeal,
-        choice.met,
-        0,
-        0,
-    )
+    """List a block's labels, and those with which its edges and moves gain most. Count them.
+
+    Edges count as far as they exceed chance. Or the largest communities, met for a whole life,
+    would crowd out the block's own successor, which it meets only briefly.
+    """
+    chosen, slot, appeal, met = choice.chosen, choice.slot, choice.appeal, choice.met
+    m = n_met = 0
     for piece in range(start, stop):
         if slot[labels[piece]] < 0:
             chosen[m], slot[labels[piece]], m = labels[piece], m, m + 1
-    for kind, (indptr, indices, weights) in enumerate(
+    for is_move, (indptr, indices, weights) in enumerate(
         (slices.edges, slices.arrivals, slices.departures)
     ):
         for row in range(len(indptr)):
-            worth = law.move_price if kind else law.attraction[row]
-            for entry in range(np.uint64(indptr[row, start]), np.uint64(indptr[row, stop])):
-                label = np.uint32(labels[np.uint32(indices[entry])])
-                if appeal[label] == 0:
-                    met[n_met], n_met = label, n_met + 1
-                appeal[label] += worth * weights[entry] + 1e-20
+            starts, pull = indptr[row], slices.pull[row]
+            for piece in range(start, stop):
+                for entry in range(np.uint64(starts[piece]), np.uint64(starts[piece + 1])):
+                    other, worth = np.uint32(indices[entry]), law.move_price
+                    if not is_move:
+                        ratio = weights[entry] / (pull[piece] * pull[other])
+                        worth = law.attraction[row] * np.log(ratio) if ratio > 1 else 0.0
+                    label = np.uint32(labels[other])
+                    if appeal[label] == 0:
+                        met[n_met], n_met = label, n_met + 1
+                    appeal[label] += worth * weights[entry] + 1e-20
     for j in range(m):
         appeal[chosen[j]] = 0
     for _ in range(min(_NEIGHBOURS, len(chosen) - m)):
