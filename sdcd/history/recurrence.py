@@ -76,6 +76,7 @@ class _Part(NamedTuple):
     reach: int  # the snapshots by which labellings may differ on a date
     times: tuple[np.ndarray, np.ndarray]
     bounds: tuple[np.ndarray, np.ndarray]  # the least and the greatest overlap that agree with ours
+    presence: np.ndarray  # by snapshot, the share of the members against which overlaps count
 
     @classmethod
     def of(cls, labels: StateLabels, change: Change, community: int) -> "_Part":
@@ -90,8 +91,12 @@ class _Part(NamedTuple):
         before, after = times[times < change.snapshot][::-1], times[times >= change.snapshot]
         with_it, without = (before, after) if change.is_ending else (after, before)
 
-        overlaps = _best_overlaps(labels, labels.label[states], labels.snapshot[states])
         span = reach + change.latest - change.earliest
+        # Overlaps fade as members leave the network, which would bear out any merge or split.
+        n_seen = np.bincount(labels.snapshot[states]).clip(1)
+        n_near = 1 if change.whole is None else n_seen[with_it[:span]].max(initial=1)
+        presence = np.minimum(n_seen / n_near, 1)
+        overlaps = _best_overlaps(labels, labels.label[states], labels.snapshot[states]) / presence
         most = overlaps[with_it[:span]].max(initial=0)
         least = overlaps[without[:span]].min() if len(without) else 0
         # Within this margin on both sides, another labelling still has a third of the change.
@@ -99,14 +104,14 @@ class _Part(NamedTuple):
         with_it = _first_run(with_it, overlaps[with_it] > middle)
         without = _first_run(without, overlaps[without] < middle)
         bounds = overlaps[with_it] - margin, overlaps[without] + margin
-        return cls(states, labels.snapshot[states], reach, (with_it, without), bounds)
+        return cls(states, labels.snapshot[states], reach, (with_it, without), bounds, presence)
 
     def date_in(self, other: StateLabels, ids: np.ndarray, change: Change) -> int | None:
         """Return the date nearest to ours that another labelling allows, if it shows the change.
 
         ``ids`` are its labels of the members' states.
         """
-        overlaps = _best_overlaps(other, ids, self.snapshots)
+        overlaps = _best_overlaps(other, ids, self.snapshots) / self.presence
         (with_it, without), (least, most) = self.times, self.bounds
         as_a_group, as_none = overlaps[with_it] - least, most - overlaps[without]
         if not (as_a_group > 0).any() or (len(without) and not (as_none > 0).any()):

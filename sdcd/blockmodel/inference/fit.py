@@ -95,7 +95,7 @@ class Fit:
         """The lower bound on the log evidence, over that for no communities."""
         if self.n_labels == 1:
             return min(self.bound, 0.0)  # rounding must not make it seem better than itself
-        return self.bound - self._surcharge - self.terms.life_price * count_lives(self.by_label)
+        return self.bound - self._surcharge - self.terms.life_price * self.n_lives
 
     @property
     def is_significant(self) -> bool:
@@ -112,7 +112,7 @@ class Fit:
     def is_clear(self) -> bool:
         """Whether the score stays positive if each member's evidence levels off."""
         telling = len(self.by_label.stays.node) * telling_gain(self.terms, self.rates)
-        cost = self.divergence + self.terms.life_price * (count_lives(self.by_label) - 1)
+        cost = self.divergence + self.terms.life_price * (self.n_lives - 1)
         return bool(self.score > 0 and self.score * telling > cost * self.rates.gain)
 
     @property
@@ -138,6 +138,11 @@ class Fit:
     def by_life(self) -> StateLabels:
         """The same, with a number for each life of a label."""
         return self.by_label.relabelled(lives(self.by_label))
+
+    @cached_property
+    def n_lives(self) -> int:
+        """The number of those lives."""
+        return count_lives(self.by_label)
 
     @property
     def paired(self) -> bool:

@@ -96,8 +96,12 @@ class Search:
         fit = Fit.of_labels(self.terms, labels, paired, rate).swept()  # priced by a guessed chain
         return self._remembered(fit.refined(_TRIAL_SWEEPS if paired else 1))
 
-    def move(self, fit: Fit, cut: Cut) -> Fit:
-        """Move the blocks that a cut gives, if that raises the score."""
+    def move(self, fit: Fit, cut: Cut, in_rounds: bool = False) -> Fit:
+        """Move the blocks that a cut gives, if that raises the score.
+
+        ``in_rounds``, it cuts and moves again for as long as lives are joined, as Louvain does.
+        Where members come and go, a community starts as many periods, which one round only pairs.
+        """
         if fit.n_labels == 1:
             return fit
         self.progress(f"Trying to merge or split some of {fit.n_labels:,} communities", 0.5)
@@ -105,9 +109,13 @@ class Search:
         if (attempt := (fit.score, int(parts.sum()))) in self._attempts:
             return fit
         self._attempts.add(attempt)
-        if (labels := move_blocks(fit, parts, self.rng)) is None:
-            return fit
-        return best_of(fit, self._remembered(fit.relabelled(labels).refined(_TRIAL_SWEEPS)))
+        trial = fit
+        while (labels := move_blocks(trial, parts, self.rng)) is not None:
+            before, trial = trial, fit.relabelled(labels)
+            if not (in_rounds and 1 < trial.n_lives < before.n_lives):
+                break
+            parts = cut(trial, self.rng)
+        return fit if trial is fit else best_of(fit, self._remembered(trial.refined(_TRIAL_SWEEPS)))
 
     def reweighed(self, best: Fit, trial: Fit) -> tuple[Fit, Fit]:
         """Measure the noise again: what a trial explains was none. Return both on the new terms."""
@@ -181,12 +189,13 @@ class Search:
             halves = bisect(self.terms, np.zeros_like(fit.labels), self.rng, n_steps=PATIENT)
             fit = best_of(fit, self.refine(halves).settled())
         while True:
-            before, fit = fit.score, self.move(self.move(fit, cuts.halves), cuts.wholes)
+            before, fit = fit.score, self.move(fit, cuts.halves)
+            fit = self.move(fit, cuts.wholes, in_rounds=True)
             if fit.score - before <= _PROGRESS * abs(fit.score) + 1 or not self._may_try(fit):
                 break
         for cut in (cuts.brief_halves, cuts.arrivals, cuts.leavers, cuts.wholes):
             if len(self.terms.states.clock) > 1 and self._may_try(fit):
-                fit = self.move(fit, cut)
+                fit = self.move(fit, cut, in_rounds=cut is cuts.wholes)
         return fit
 
     def _may_try(self, fit: Fit) -> bool:
