@@ -65,3 +65,25 @@ def test_events_that_happened_stay_where_they_were(cut):
     log = draw_log(400, 30, 14, degree=8, turnover=0.1, n_events=1)
     found = events(moved(start_from(log, lambda truth, _: truth), cut))
     assert sorted(found) == sorted((event.snapshot, event.kind) for event in log.events)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_community_joins_its_successor_though_it_has_more_edges_to_large_ones(seed):
+    log = draw_log(500, 200, 12, degree=6, mixing=0.3, turnover=0.3, p_move=0, random_state=seed)
+    median = np.argsort(np.bincount(log.truth.label))[6]
+
+    def with_later_members_apart(truth, snapshot):
+        # The states come by node, and the nodes in order of arrival.
+        return np.where((truth == median) & (np.arange(len(truth)) > len(truth) / 2), 12, truth)
+
+    apart = start_from(log, with_later_members_apart)
+    joined = moved(apart, cuts.wholes).labels[np.isin(apart.labels, [median, 12])]
+    assert np.bincount(joined).max() > 0.9 * len(joined)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_communities_outlive_many_generations_of_members(seed):
+    log = draw_log(200, 400, 3, degree=9, mixing=0.15, turnover=0.35, p_move=0, random_state=seed)
+    tracker = CommunityTracker(random_state=0).fit(read_edges(log.rows, window=1))
+    assert tracker.to_frame()["community"].nunique() == 3
+    assert {event.kind for event in tracker.events_} <= {"move"}

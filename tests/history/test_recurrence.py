@@ -1,8 +1,11 @@
 """Which changes other labellings bear out, on tables small enough to judge by eye."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from sdcd.experiments.datasets.histories import draw_log
 from sdcd.history.labels import StateLabels
 from sdcd.history.record import History
 from sdcd.history.recurrence import with_support
@@ -62,3 +65,16 @@ def test_members_who_are_merely_absent_bear_out_no_split():
     ours[7:, :6] = -1
     (split,) = (x for x in weighed(ours, never_apart).of_communities if x.kind == "split")
     assert split.confidence <= 0.5
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_members_who_give_way_to_newcomers_bear_out_no_merge_or_split(seed):
+    truth = draw_log(200, 30, 2, turnover=0.3, p_move=0.05, random_state=seed).truth
+    smaller, larger = np.argsort(np.bincount(truth.label))
+    spell = np.digitize(truth.snapshot, [12, 18])
+    lumped = np.where(truth.label == smaller, np.array([smaller, larger, 2])[spell], larger)
+    history = History(replace(truth, label=lumped, confidence=np.ones(len(truth))))
+    shown, denied = (with_support(history, [x], 1).of_communities for x in (history.states, truth))
+    assert [event.kind for event in shown] == ["merge", "split"]
+    assert all(event.confidence > 0.9 for event in shown)
+    assert all(event.confidence < 0.9 for event in denied)
