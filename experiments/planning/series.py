@@ -24,7 +24,7 @@ from ..baselines import BASELINES, Baseline, kinds
 from ..config import targets
 from ..errors import ConfigError, check_count, check_flag, unknown
 from ..running import held_out, hindsight, program
-from ..running.clock import timed
+from ..running.clock import leave_out_compiling, timed
 from . import fingerprint
 from .labelling import Labelling
 from .sources import check_portable
@@ -110,6 +110,7 @@ class Series:
         """Import its libraries and load its compiled code, so that its time is the fit's alone."""
         if self.algorithm is None:
             import_module("sdcd.tracker")  # Late, since it doubles the start of a process.
+            leave_out_compiling()
         # A user's function or program is called only for real.
         is_ours = all(path.startswith("sdcd.") for path in self.plugins)
         if self.identity in _WARM or not is_ours or self.is_program:
