@@ -137,7 +137,7 @@ def _dated_by_family(terms: Terms, partition: Partition, rng: np.random.Generato
     def date(piece: Piece) -> Partition | None:
         search = Search(piece.terms, piece.rng, start=life[piece.kept])
         # The rates say nothing of a time at which all are one, so they are first kept apart.
-        fit = search.first
+        fit = search.refine(search.start)
         for cut in (cuts.arrivals, cuts.leavers):
             if (cohorts := cut(fit, piece.rng)).any():
                 apart = search.refine(np.where(cohorts, cohorts - 1, fit.by_life.label))

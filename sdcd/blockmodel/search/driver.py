@@ -47,8 +47,10 @@ class Search:
     ----------
     noise, terms
         What the best labels so far leave unexplained, and the objective that allows for it.
-    first : Fit
-        The fit from the first start.
+    start : ndarray of shape (S,)
+        The first start.
+    unmerged : ndarray of shape (S,)
+        The labels of the last start from the sum, refined but before any move of blocks.
     rivals : list of (float, ndarray)
         The score and the labels of every fit that was tried on these terms.
     """
@@ -70,7 +72,7 @@ class Search:
             start = self._start_from_the_sum(Sums(terms))
         progress("Following the nodes through time", 0.2)
         self._weigh(terms, start)
-        self._start, self.first = start, self.refine(start)
+        self.start = self.unmerged = start
 
     def run(self, *starts: np.ndarray) -> Fit:
         """Return the best fit, or one community if chance explains it.
@@ -79,9 +81,7 @@ class Search:
         """
         best = self._best_start()
         best, _ = self.reweighed(best, best)
-        stickiness = max(
-            self.terms.stickiness, price_of_visits(best, self._start, self.noise.edges)
-        )
+        stickiness = max(self.terms.stickiness, price_of_visits(best, self.start, self.noise.edges))
         if max(self.noise.repeats.max(), stickiness / self.terms.stickiness) > ALIKE:
             best = self._with_repeats_damped(best, stickiness)
         for trial in (self.refine(labels).settled() for labels in starts):
@@ -143,7 +143,7 @@ class Search:
 
     def whole(self) -> Fit:
         """Return the fit with one community."""
-        return Fit.of_labels(self.terms, np.zeros_like(self.first.labels))
+        return Fit.of_labels(self.terms, np.zeros_like(self.unmerged))
 
     def _start_from_the_sum(self, sums: Sums) -> np.ndarray:
         self.resolution = sums.resolution(sums.cluster(1.0, self.rng))
@@ -155,9 +155,14 @@ class Search:
         self.rivals = []
         self._attempts: set[tuple[float, int]] = set()
 
+    def _merged(self, start: np.ndarray) -> Fit:
+        fit = self.refine(start)
+        self.unmerged = fit.labels  # the fit's tables can outweigh the edges, so it is not kept
+        return self.move(fit, cuts.wholes)
+
     def _best_start(self) -> Fit:
         """Try the sum again at a coarser resolution, and then ever shorter stretches of time."""
-        best, states = self.move(self.first, cuts.wholes), self.terms.states
+        best, states = self._merged(self.start), self.terms.states
         for count in (1, *stretch_counts(len(states.clock))):
             if not self._may_try(best):
                 break
@@ -176,11 +181,11 @@ class Search:
         terms, labels, rate = best.terms, best.labels, best.chain.rate
         damped = with_repeats_damped(terms.states, self.noise)
         self._weigh(independent(damped, terms.known, stickiness), labels)
-        best = self.first = self.refine(labels, rate=rate)
+        best = self.refine(labels, rate=rate)
+        self.unmerged = best.labels
         for resolution in (self.resolution, 1.0):
             if self._may_try(best):
-                self.first = self.refine(Sums(self.terms).start(resolution, self.rng))
-                best = best_of(best, self.move(self.first, cuts.wholes))
+                best = best_of(best, self._merged(Sums(self.terms).start(resolution, self.rng)))
         return best
 
     def _improved(self, fit: Fit) -> Fit:

@@ -29,7 +29,7 @@ def fit_count(plan: Plan, search: Search, free: Fit, k: int) -> tuple[Fit, np.nd
     search.rivals.clear()
     starts, fits = [], [free] if matches else []
     if shared and np.ptp(free.labels):
-        for labels in free.labels, search.first.labels:
+        for labels in free.labels, search.unmerged:
             labels = _split_up(free, _merged_down(free, labels, k, always), k, search.rng)
             starts.append((labels, k <= MOST_PAIRED))
     if plan.method_is_given or not starts or k <= MOST_PAIRED:
