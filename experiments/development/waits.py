@@ -114,7 +114,7 @@ def _small_networks(folder: Path) -> Iterator[Row]:
         fit = _fit_seconds(network)
         theirs = best_seconds(partial(leiden.detect, leiden.convert(network), 0))[0]
         yield _row("fit", name, fit, "Leiden", theirs)
-        stream = _seconds(partial(_tracker().partial_fit, network))
+        stream = min(_seconds(partial(_tracker().partial_fit, network)) for _ in range(_TURNS))
         yield _row("partial_fit of all snapshots", name, stream, "fit", fit)
     yield from _after_fit("lfr", lfr, fit, _calls(folder))
 
