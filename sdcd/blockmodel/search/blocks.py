@@ -18,7 +18,7 @@ from sdcd.blockmodel.model.objective import TINY, surcharges
 from sdcd.blockmodel.model.states import Edges, States, bounds_of, compact, sum_by
 from sdcd.compiled import kernel, step
 
-_NEIGHBOURS = 8  # labels that a block considers beside its own and a new one
+_NEIGHBOURS = 4  # labels that a block considers beside its own and a new one
 _PASSES = 3  # a merge of three takes two
 
 # The columns of a table of sums. Three more for each channel follow.
