@@ -111,8 +111,8 @@ class Search:
         self._attempts.add(attempt)
         trial = fit
         while (labels := move_blocks(trial, parts, self.rng)) is not None:
-            before, trial = trial, fit.relabelled(labels)
-            if not (in_rounds and 1 < trial.n_lives < before.n_lives):
+            n_before, trial = trial.n_lives, fit.relabelled(labels)
+            if not (in_rounds and 1 < trial.n_lives < n_before):
                 break
             parts = cut(trial, self.rng)
         return fit if trial is fit else best_of(fit, self._remembered(trial.refined(_TRIAL_SWEEPS)))
